@@ -1,0 +1,46 @@
+cmake_minimum_required(VERSION 3.18)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Release or Debug")
+endif()
+
+project(Kerf VERSION 0.1.0 LANGUAGES C CXX
+  DESCRIPTION "Diffusion across interfaces that the mesh does not follow")
+
+option(KERF_WITH_HYPRE "Offer BoomerAMG if hypre is found" ON)
+option(KERF_WARNINGS_AS_ERRORS "Turn compiler warnings into errors" OFF)
+option(KERF_BUILD_TESTS "Build the tests (needs GoogleTest and Python)" OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(GNUInstallDirs)
+include(cmake/dependencies.cmake)
+include(cmake/target_setup.cmake)
+
+configure_file(cmake/config.h.in include/kerf/base/config.h)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
+list(FILTER sources EXCLUDE REGEX "/main\\.cc$")
+
+add_library(kerf_library STATIC ${sources})
+add_library(Kerf::kerf ALIAS kerf_library)
+set_target_properties(kerf_library PROPERTIES OUTPUT_NAME kerf EXPORT_NAME kerf)
+target_compile_features(kerf_library PUBLIC cxx_std_17)
+target_include_directories(kerf_library PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+  $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_include_directories(kerf_library SYSTEM PRIVATE ${kerf_dependency_includes})
+kerf_setup_target(kerf_library)
+target_link_libraries(kerf_library ${kerf_dependency_libraries})
+target_precompile_headers(kerf_library PRIVATE cmake/precompiled.h)
+
+add_executable(kerf source/main.cc)
+kerf_setup_target(kerf)
+target_link_libraries(kerf kerf_library)
+
+if(KERF_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+
+include(cmake/packaging.cmake)

@@ -1,0 +1,16 @@
+#ifndef kerf_analysis_problem_size_h
+#define kerf_analysis_problem_size_h
+
+#include <kerf/input/parameters.h>
+
+#include <mpi.h>
+
+namespace Kerf
+{
+  /** Throw, with an estimate, if the mesh cannot fit into memory or into the
+   * index types. Collective. */
+  void
+  check_problem_size(const Parameters &parameters, MPI_Comm communicator);
+} // namespace Kerf
+
+#endif

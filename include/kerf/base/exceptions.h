@@ -1,0 +1,63 @@
+#ifndef kerf_base_exceptions_h
+#define kerf_base_exceptions_h
+
+#include <kerf/base/config.h>
+
+#include <functional>
+#include <sstream>
+#include <stdexcept>
+#include <string>
+
+namespace Kerf
+{
+  /** The exit statuses of the executable. */
+  enum class ExitStatus
+  {
+    solved         = 0,
+    failure        = 1,
+    bad_input      = 2,
+    no_convergence = 3
+  };
+
+  /** Join anything that can be streamed into one string. */
+  template <typename... Parts>
+  std::string
+  concatenate(const Parts &...parts)
+  {
+    std::ostringstream out;
+    (out << ... << parts);
+    return out.str();
+  }
+
+  /**
+   * A failure that the user can act on. Its message is shown as it is. Either
+   * all ranks throw it together, or it is thrown inside collectively().
+   */
+  class Error : public std::runtime_error
+  {
+  public:
+    Error(const ExitStatus status, const std::string &message)
+      : std::runtime_error(message)
+      , status(status)
+    {
+    }
+
+    ExitStatus status;
+  };
+
+  template <typename... Parts>
+  Error
+  input_error(const Parts &...parts)
+  {
+    return {ExitStatus::bad_input, concatenate(parts...)};
+  }
+
+  template <typename... Parts>
+  Error
+  solver_error(const Parts &...parts)
+  {
+    return {ExitStatus::no_convergence, concatenate(parts...)};
+  }
+} // namespace Kerf
+
+#endif

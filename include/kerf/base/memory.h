@@ -1,0 +1,26 @@
+#ifndef kerf_base_memory_h
+#define kerf_base_memory_h
+
+#include <kerf/base/config.h>
+
+#include <mpi.h>
+
+namespace Kerf
+{
+  /** The bytes that one rank can use, given the machine, its limits and the
+   * ranks that share it. The least over all ranks. Collective. */
+  double
+  memory_per_rank(MPI_Comm communicator);
+
+  /** Give free memory back to the system, and start a new measurement of the
+   * peak. */
+  void
+  reset_peak_memory();
+
+  /** The sum of the ranks' peak resident memory, in units of 2^20 bytes.
+   * Collective. */
+  double
+  peak_memory_megabytes(MPI_Comm communicator);
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,67 @@
+#ifndef kerf_discretization_assembly_h
+#define kerf_discretization_assembly_h
+
+#include <kerf/discretization/enriched_space.h>
+#include <kerf/lac/stencil_matrix.h>
+
+namespace Kerf
+{
+  /** A linear function of the solution. */
+  struct Functional
+  {
+    double    constant = 0;
+    SparseRow terms;
+  };
+
+  /** The discrete problem, before Dirichlet values are imposed. */
+  struct AssembledSystem
+  {
+    StencilMatrix matrix;
+    VectorType    rhs;
+
+    /** The integral of each shape function. */
+    VectorType mass;
+
+    /** The sum of the absolute contributions to #rhs. */
+    VectorType rhs_magnitude;
+
+    /** Nonzero for the unknowns on a Robin boundary. */
+    VectorType robin_weight;
+
+    /** Marks the owned unknowns whose rows have more than cell terms. */
+    std::vector<char> is_at_interface;
+
+    /** This rank's share of the flux from one material into another, by pair of
+     * materials. */
+    std::map<std::pair<unsigned int, unsigned int>, Functional>
+      interface_fluxes;
+
+    /**
+     * For the periodic effective conductivity. With g_d the function that is
+     * one period at the upper side of axis d and zero at all other vertices,
+     * these are -a(g_d, v) and a(g_d, g_e).
+     */
+    std::vector<VectorType> period_loads;
+    std::vector<double>     period_energies;
+  };
+
+  /** Collective. */
+  template <int dim>
+  AssembledSystem
+  assemble_system(const EnrichedSpace<dim> &space,
+                  const Parameters         &parameters);
+
+  /** The value of g_d at a vertex, for all d. */
+  template <int dim>
+  Tensor<1, dim>
+  period_offset(const BackgroundMesh<dim> &mesh, const unsigned int vertex)
+  {
+    return mesh.vertices[vertex] - mesh.vertices[mesh.node(vertex)];
+  }
+
+  /** The conditions on the boundary with the given id. */
+  const BoundaryParameters &
+  boundary_with_id(const Parameters &parameters, unsigned int id);
+} // namespace Kerf
+
+#endif

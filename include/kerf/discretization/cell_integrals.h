@@ -1,0 +1,18 @@
+#ifndef kerf_discretization_cell_integrals_h
+#define kerf_discretization_cell_integrals_h
+
+#include <kerf/discretization/shape_values.h>
+
+#include <deal.II/lac/full_matrix.h>
+
+namespace Kerf
+{
+  /** The integrals of grad(phi_i) . alpha grad(phi_j). */
+  template <int dim>
+  void
+  integrate_stiffness(const ShapeValues<dim>       &shapes,
+                      const CoefficientValues<dim> &coefficient,
+                      FullMatrix<double>           &matrix);
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,80 @@
+#ifndef kerf_discretization_constrained_system_h
+#define kerf_discretization_constrained_system_h
+
+#include <kerf/discretization/assembly.h>
+#include <kerf/lac/connected_components.h>
+
+namespace Kerf
+{
+  /** Dirichlet values for the owned unknowns. */
+  struct DirichletValues
+  {
+    std::vector<char> is_constrained;
+    VectorType        values;
+  };
+
+  /**
+   * Interpolate the Dirichlet data of @p boundaries. An unknown is constrained
+   * only if its own material covers a part of an adjacent boundary face: a
+   * particle near the boundary stays free. Collective.
+   */
+  template <int dim>
+  DirichletValues
+  interpolate_dirichlet_values(
+    const EnrichedSpace<dim>              &space,
+    const std::vector<BoundaryParameters> &boundaries);
+
+  /**
+   * A positive definite system for the solution less its Dirichlet values. A
+   * connected part of the domain with no Dirichlet or Robin boundary floats: it
+   * is grounded at one unknown, and its solution is given zero mean.
+   */
+  class ConstrainedSystem
+  {
+  public:
+    ConstrainedSystem(const AssembledSystem     &system,
+                      const ConnectedComponents &components,
+                      DirichletValues            dirichlet);
+
+    /** The right-hand side for the given @p load. */
+    VectorType
+    make_rhs(const VectorType &load) const;
+
+    /** Throw if the sources of a floating part do not balance. */
+    void
+    check_balance() const;
+
+    /** Turn a solution of this system into one of the problem. */
+    void
+    distribute(VectorType &solution) const;
+
+    /** Shift each floating part of @p solution so that its integral is that of
+     * @p reference, given as integrals per unknown. */
+    void
+    match_means(VectorType                                &solution,
+                const std::function<double(unsigned int)> &reference) const;
+
+    unsigned int
+    n_floating() const;
+
+    const AssembledSystem &
+    assembled() const
+    {
+      return system;
+    }
+
+    DirichletValues dirichlet;
+    StencilMatrix   matrix;
+
+  private:
+    std::vector<unsigned int>
+    choose_grounded() const;
+
+    const AssembledSystem     &system;
+    const ConnectedComponents &components;
+    std::vector<char>          is_floating;
+    std::vector<double>        volumes;
+  };
+} // namespace Kerf
+
+#endif

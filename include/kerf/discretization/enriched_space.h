@@ -1,0 +1,91 @@
+#ifndef kerf_discretization_enriched_space_h
+#define kerf_discretization_enriched_space_h
+
+#include <kerf/geometry/cut_mesh.h>
+#include <kerf/lac/index_partition.h>
+
+namespace Kerf
+{
+  /**
+   * The unfitted finite element space. Each piece of a cell has a full set of
+   * shape functions. Two pieces share the unknown at a node if their material
+   * connects them within the cells around that node.
+   *
+   * With one resolved interface, this is the space of an hp::FECollection of
+   * FESystems of a Lagrange element and FE_Nothing. Unlike that, it also
+   * separates the two sides of a thin wall, and particles that meet in a cell.
+   */
+  template <int dim>
+  class EnrichedSpace
+  {
+  public:
+    /** Without @p enrich, all touching materials share their unknowns, as in
+     * plain FEM. */
+    EnrichedSpace(const CutMesh<dim> &cut_mesh, bool enrich);
+
+    /** The unknown at each vertex of a conducting piece. */
+    const GlobalIndex *
+    dofs(const unsigned int piece) const
+    {
+      return &piece_dofs[std::size_t(piece) * mesh.element.n_vertices];
+    }
+
+    /** The position of an unknown of an owned cell or its neighbors in the
+     * result of ghosted(). */
+    unsigned int
+    local_index(const GlobalIndex dof) const
+    {
+      return partition.is_owned(dof) ? dof - partition.first :
+                                       partition.n_owned + ghosts.position(dof);
+    }
+
+    /** The owned entries of @p vector, followed by the ghost entries.
+     * Collective. */
+    std::vector<double>
+    ghosted(const VectorType &vector) const;
+
+    /** The reverse of ghosted(): sum the entries of all ranks. Collective. */
+    VectorType
+    compress(std::vector<double> values) const;
+
+    std::size_t
+    n_local() const
+    {
+      return partition.n_owned + ghosts.indices.size();
+    }
+
+    const BackgroundMesh<dim> &mesh;
+    const CutMesh<dim>        &cut_mesh;
+    IndexPartition             partition;
+    GhostIndices               ghosts;
+
+    /** The entry of #node_materials for a node near an interface. */
+    static constexpr std::uint16_t mixed = 0xFFFF;
+
+    /** For each node, the one material that fills all cells around it. */
+    std::vector<std::uint16_t> node_materials;
+
+    /** For each node of an owned cell, its first unknown. */
+    std::vector<GlobalIndex> first_dofs;
+
+    /** For each piece, whether one of its unknowns also lives on a nearly full
+     * cell. */
+    std::vector<char> is_anchored;
+
+  private:
+    /** Returns the number of unknowns at each node, and leaves in #piece_dofs
+     * which of them each piece has. */
+    std::vector<unsigned int>
+    count_copies(bool enrich);
+
+    void
+    number_nodes(const std::vector<unsigned int> &n_copies);
+
+    void
+    find_anchored_pieces();
+
+    std::vector<GlobalIndex> piece_dofs;
+  };
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,47 @@
+#ifndef kerf_discretization_patch_values_h
+#define kerf_discretization_patch_values_h
+
+#include <kerf/discretization/enriched_space.h>
+#include <kerf/discretization/nitsche.h>
+#include <kerf/discretization/shape_values.h>
+#include <kerf/geometry/cut_quadrature.h>
+
+namespace Kerf
+{
+  /** The counterpart of FEInterfaceValues for a patch of an interface. */
+  template <int dim>
+  class PatchValues
+  {
+  public:
+    PatchValues(const EnrichedSpace<dim> &space, const Parameters &parameters);
+
+    void
+    reinit(const typename CutMesh<dim>::Patch &patch);
+
+    /** The stiffness matrix of a piece. The last two are remembered, for the
+     * patch between them. */
+    const FullMatrix<double> &
+    integrate_piece(unsigned int cell, unsigned int piece);
+
+    /** On the piece that was last integrated. */
+    ShapeValues<dim> volume_shapes;
+
+    /** Points, normals and weights are those of the first side. */
+    std::array<ShapeValues<dim>, 2> shapes;
+    PatchData                       data;
+
+  private:
+    const FullMatrix<double> &
+    stiffness(unsigned int cell, unsigned int piece);
+
+    const EnrichedSpace<dim> &space;
+    const Parameters         &parameters;
+    CutQuadratureRules<dim>   rules;
+    CoefficientValues<dim>    coefficient;
+
+    std::array<std::pair<unsigned int, FullMatrix<double>>, 2> recent_stiffness;
+    unsigned int                                               oldest = 0;
+  };
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,66 @@
+#ifndef kerf_geometry_cell_cutter_h
+#define kerf_geometry_cell_cutter_h
+
+#include <kerf/geometry/background_mesh.h>
+#include <kerf/geometry/cell_partition.h>
+#include <kerf/geometry/material_layout.h>
+
+namespace Kerf
+{
+  /**
+   * Partitions cells along the zero sets of any number of level sets, each of
+   * which is interpolated linearly on the cell's simplices. Splitting an edge
+   * splits all simplices around it, so the tiling stays conforming and the
+   * pieces fit without gaps.
+   */
+  template <int dim>
+  class CellCutter
+  {
+  public:
+    using List = typename MaterialLayout<dim>::List;
+
+    CellCutter(const BackgroundMesh<dim> &mesh,
+               const MaterialLayout<dim> &layout,
+               bool                       wants_curved_rules);
+
+    /** The level sets in @p negative are so throughout the cell. Those in @p
+     * crossing may change sign. */
+    CellPartition<dim>
+    cut(unsigned int cell, const List &negative, const List &crossing);
+
+  private:
+    using Tile = typename CellPartition<dim>::Tile;
+
+    void
+    evaluate_at_vertices(const CellMapping<dim> &mapping);
+
+    std::optional<unsigned int>
+    material_of(const Tile &tile, const CellMapping<dim> &mapping);
+
+    void
+    split_edge(unsigned int a, unsigned int b, unsigned int k);
+
+    double &
+    value(const unsigned int point, const unsigned int k)
+    {
+      return values[point * active.size() + k];
+    }
+
+    const BackgroundMesh<dim> &mesh;
+    const MaterialLayout<dim> &layout;
+    const bool                 wants_curved_rules;
+
+    // The current cell
+    List                      always_negative, active;
+    unsigned int              labelled_material = 0;
+    std::vector<Point<dim>>   points;
+    std::vector<unsigned int> faces_of_point;
+    std::vector<double>       values, tolerances;
+    std::vector<Tile>         tiles;
+
+    // Kept to save allocations
+    List tile_negative, tile_undecided;
+  };
+} // namespace Kerf
+
+#endif

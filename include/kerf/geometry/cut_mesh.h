@@ -1,0 +1,181 @@
+#ifndef kerf_geometry_cut_mesh_h
+#define kerf_geometry_cut_mesh_h
+
+#include <kerf/base/communication.h>
+#include <kerf/geometry/background_mesh.h>
+#include <kerf/geometry/cell_partition.h>
+
+#include <deque>
+#include <unordered_map>
+
+namespace Kerf
+{
+  /**
+   * The materials on a background mesh. Every local cell consists of pieces,
+   * which are numbered through the mesh. A cell that is not cut is one piece,
+   * and stores no geometry.
+   */
+  template <int dim>
+  class CutMesh
+  {
+  public:
+    /** Two pieces that touch, within one cell or across a face. */
+    struct Contact
+    {
+      static constexpr unsigned int no_face = numbers::invalid_unsigned_int;
+
+      std::array<unsigned int, 2> cells;
+      std::array<unsigned int, 2> pieces;
+
+      /** The face of the first cell, whose owner integrates over the contact.
+       */
+      unsigned int face;
+    };
+
+    /** A contact between two materials that conduct. */
+    struct Patch : Contact
+    {
+      /** In the reference coordinates of the first cell, oriented out of the
+       * first piece. */
+      std::vector<Simplex<dim - 1, dim>> facets;
+    };
+
+    CutMesh(const BackgroundMesh<dim> &mesh, const Parameters &parameters);
+
+    unsigned int
+    first_piece(const unsigned int cell) const
+    {
+      return first_pieces[cell];
+    }
+
+    unsigned int
+    end_piece(const unsigned int cell) const
+    {
+      return first_pieces[cell + 1];
+    }
+
+    unsigned int
+    n_pieces() const
+    {
+      return materials.size();
+    }
+
+    unsigned int
+    material(const unsigned int piece) const
+    {
+      return materials[piece];
+    }
+
+    bool
+    conducts(const unsigned int piece) const
+    {
+      return material_conducts[materials[piece]] != 0;
+    }
+
+    bool
+    is_cut(const unsigned int cell) const
+    {
+      return end_piece(cell) > first_piece(cell) + 1;
+    }
+
+    /** Its pieces are numbered from first_piece(). */
+    const CellPartition<dim> &
+    partition(const unsigned int cell) const
+    {
+      return is_cut(cell) ? partitions.at(cell) : whole;
+    }
+
+    double
+    volume_fraction(const unsigned int cell, const unsigned int piece) const
+    {
+      return partition(cell).pieces[piece - first_piece(cell)].volume_fraction;
+    }
+
+    /** Call <tt>visit(cell, piece)</tt> for each conducting piece of the owned
+     * cells. */
+    template <typename Function>
+    void
+    for_each_owned_piece(const Function &visit) const
+    {
+      for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+        for (unsigned int piece = first_piece(cell); piece < end_piece(cell);
+             ++piece)
+          if (mesh.is_owned(cell) && conducts(piece))
+            visit(cell, piece);
+    }
+
+    /** Overwrite the @p width values of each piece of the ghost cells with
+     * their owners'. Collective. */
+    template <typename T>
+    void
+    update_ghost_pieces(std::vector<T> &values, unsigned int width) const;
+
+    const BackgroundMesh<dim> &mesh;
+
+    /** The interfaces, in parts between two pieces, ordered by their first
+     * cell. */
+    std::vector<Patch> patches;
+
+    /** Where a conducting material passes through a face of a cut cell. */
+    std::vector<Contact> passages;
+
+    /** How many patches each piece has, up to 255. */
+    std::vector<std::uint8_t> n_patches;
+
+  private:
+    void
+    cut_cells(const Parameters &parameters);
+
+    void
+    find_inner_patches(unsigned int cell);
+
+    void
+    find_face_contacts(unsigned int          cell,
+                       unsigned int          face,
+                       std::vector<Patch>   &new_patches,
+                       std::vector<Contact> &new_passages) const;
+
+    void
+    find_contacts();
+
+    void
+    find_ghost_cells();
+
+    std::vector<char>                                    material_conducts;
+    std::vector<unsigned int>                            first_pieces;
+    std::vector<std::uint16_t>                           materials;
+    CellPartition<dim>                                   whole;
+    std::unordered_map<unsigned int, CellPartition<dim>> partitions;
+
+    /** This rank's ghost cells by owner, and its own cells by the ranks that
+     * have them as ghosts. */
+    Mail<unsigned int> ghost_cells, shared_cells;
+  };
+
+  template <int dim>
+  template <typename T>
+  void
+  CutMesh<dim>::update_ghost_pieces(std::vector<T>    &values,
+                                    const unsigned int width) const
+  {
+    const auto start = [&](const unsigned int cell) {
+      return values.begin() + std::ptrdiff_t(first_piece(cell)) * width;
+    };
+    Mail<T> outgoing;
+    for (const auto &[rank, cells] : shared_cells)
+      for (const unsigned int cell : cells)
+        outgoing[rank].insert(outgoing[rank].end(),
+                              start(cell),
+                              start(cell + 1));
+
+    for (const auto &[rank, received] : deliver(mesh.communicator, outgoing))
+      {
+        auto next = received.begin();
+        for (const unsigned int cell : ghost_cells.at(rank))
+          for (auto value = start(cell); value != start(cell + 1); ++value)
+            *value = *next++;
+      }
+  }
+} // namespace Kerf
+
+#endif

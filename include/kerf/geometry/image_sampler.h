@@ -1,0 +1,46 @@
+#ifndef kerf_geometry_image_sampler_h
+#define kerf_geometry_image_sampler_h
+
+#include <kerf/input/parameters.h>
+
+#include <deal.II/base/point.h>
+
+namespace Kerf
+{
+  /** An image as a function of position. Its values belong to the voxel
+   * centres. */
+  template <int dim>
+  class ImageSampler
+  {
+  public:
+    explicit ImageSampler(const Parameters &parameters);
+
+    /** The value of the voxel that holds @p point. */
+    float
+    nearest(const Point<dim> &point) const;
+
+    /** Multilinear between the centres, and constant or periodic beyond the
+     * outer ones. */
+    double
+    interpolate(const Point<dim> &point) const;
+
+    /**
+     * Where the interpolated image leaves a range of grey values, below and
+     * above: halfway to the next value that the image could hold. It is
+     * infinite if the image never does.
+     */
+    std::array<double, 2>
+    thresholds(const std::array<double, 2> &range) const;
+
+  private:
+    double
+    voxel_coordinate(const Point<dim> &point, unsigned int d) const;
+
+    const Image          &image;
+    const MeshParameters &box;
+    float                 lowest, highest;
+    bool                  holds_integers;
+  };
+} // namespace Kerf
+
+#endif

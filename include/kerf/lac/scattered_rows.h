@@ -1,0 +1,46 @@
+#ifndef kerf_lac_scattered_rows_h
+#define kerf_lac_scattered_rows_h
+
+#include <kerf/lac/stencil_matrix.h>
+
+#include <unordered_map>
+
+namespace Kerf
+{
+  /** Matrix rows that are summed up in any order, and on any rank, without a
+   * sparsity pattern. */
+  class ScatteredRows
+  {
+  public:
+    explicit ScatteredRows(const IndexPartition &partition);
+
+    /** Add @p entries, whose columns ascend and are distinct. */
+    void
+    add(GlobalIndex row, const SparseRow &entries);
+
+    /** Send the rows of other ranks to their owners. Collective. */
+    void
+    compress();
+
+    bool
+    is_empty(const unsigned int local_row) const
+    {
+      return slots[local_row] == 0;
+    }
+
+    /** Hand over an owned row. */
+    SparseRow
+    take(unsigned int local_row);
+
+  private:
+    const IndexPartition &partition;
+
+    /** Positions in #rows, whose first entry stays empty. */
+    std::vector<unsigned int>                     slots;
+    std::unordered_map<GlobalIndex, unsigned int> foreign_slots;
+    std::vector<SparseRow>                        rows;
+    SparseRow                                     merged;
+  };
+} // namespace Kerf
+
+#endif

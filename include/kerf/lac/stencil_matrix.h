@@ -1,0 +1,203 @@
+#ifndef kerf_lac_stencil_matrix_h
+#define kerf_lac_stencil_matrix_h
+
+#include <kerf/lac/index_partition.h>
+
+namespace Kerf
+{
+  struct MatrixEntry
+  {
+    GlobalIndex column;
+    double      value;
+  };
+
+  using SparseRow = std::vector<MatrixEntry>;
+
+  /**
+   * A distributed sparse matrix in which a run of rows that are translates of
+   * each other is stored once. Away from the interfaces, a line of a box mesh
+   * is one run, which needs no indices and vectorizes. Any other row is a run
+   * of length one, so that on an unstructured mesh this is the CSR format.
+   */
+  class StencilMatrix
+  {
+  public:
+    /**
+     * Row k of a run is row <tt>first_row + k * row_step</tt> of the matrix. It
+     * has the values of the first row, k columns further right. Only single
+     * rows have ghost columns.
+     */
+    struct Run
+    {
+      std::size_t  begin;
+      unsigned int first_row, length;
+
+      /** Owned columns come first, ascending. A ghost column is numbered after
+       * all owned ones. */
+      unsigned int n_entries, n_owned_entries;
+
+      /** The rest is set for square operators only. */
+      double diagonal;
+
+      /**
+       * Whether the row sum is zero but for round-off. Such rows are applied to
+       * differences of the vector, or at high contrast the round-off would act
+       * as a sink.
+       */
+      bool is_balanced;
+    };
+
+    /** One row, as part of its run. */
+    struct Row
+    {
+      unsigned int
+      column(const unsigned int k) const
+      {
+        return first_columns[k] + shift;
+      }
+
+      const unsigned int *first_columns;
+      const double       *values;
+      unsigned int        size, shift;
+
+      /** The rows from this one to the end of the run. */
+      unsigned int n_remaining;
+    };
+
+    class Builder;
+
+    Row
+    row(const unsigned int i) const
+    {
+      const Run         &run   = runs[run_of_row[i]];
+      const unsigned int shift = (i - run.first_row) >> (row_step - 1);
+      return {columns.data() + run.begin,
+              values.data() + run.begin,
+              run.n_entries,
+              shift,
+              run.length - shift};
+    }
+
+    double
+    diagonal(const unsigned int i) const
+    {
+      return runs[run_of_row[i]].diagonal;
+    }
+
+    GlobalIndex
+    global_column(const unsigned int local) const
+    {
+      return local < domain.n_owned ? domain.first + local :
+                                      ghosts.indices[local - domain.n_owned];
+    }
+
+    /** Row @p i with global columns. */
+    void
+    copy_row(unsigned int i, SparseRow &entries) const;
+
+    GlobalIndex
+    m() const
+    {
+      return range.size();
+    }
+
+    GlobalIndex
+    n() const
+    {
+      return domain.size();
+    }
+
+    /** Collective. */
+    std::size_t
+    n_nonzero_elements() const;
+
+    /** The bytes that one product reads from the matrix on this rank. */
+    std::size_t
+    streamed_bytes() const;
+
+    void
+    vmult(VectorType &dst, const VectorType &src) const;
+
+    void
+    vmult_add(VectorType &dst, const VectorType &src) const;
+
+    void
+    Tvmult_add(VectorType &dst, const VectorType &src) const;
+
+    IndexPartition range, domain;
+    GhostIndices   ghosts;
+
+    /** 2 in a prolongation, whose rows repeat at every other node, and else 1.
+     */
+    unsigned int              row_step = 1;
+    std::vector<Run>          runs;
+    std::vector<unsigned int> run_of_row;
+    std::vector<unsigned int> columns;
+    std::vector<double>       values;
+
+  private:
+    mutable std::vector<double> ghost_values;
+  };
+
+  /** Collects the rows of a matrix, in ascending order of their first row. */
+  class StencilMatrix::Builder
+  {
+  public:
+    /** A square operator. */
+    explicit Builder(const IndexPartition &partition);
+
+    Builder(const IndexPartition &range,
+            const IndexPartition &domain,
+            unsigned int          row_step);
+
+    /** Expect about this many entries. */
+    void
+    reserve(std::size_t n_entries);
+
+    /** Start a new run. The columns of @p entries are distinct, and get sorted.
+     */
+    void
+    add_run(unsigned int first_row, unsigned int length, SparseRow &entries);
+
+    /** Like add_run(), but continue the last run of this kind if the rows are
+     * its translates. */
+    void
+    add_or_extend(unsigned int first_row,
+                  unsigned int length,
+                  SparseRow   &entries);
+
+    /** Every row must have been added. Collective. */
+    StencilMatrix
+    finish();
+
+  private:
+    void
+    find_diagonal(Run &run);
+
+    StencilMatrix              matrix;
+    bool                       is_operator = false;
+    std::array<std::size_t, 2> open_runs   = {{SIZE_MAX, SIZE_MAX}};
+
+    /** The ghost columns, and where they stand, until their local numbers are
+     * known. */
+    std::vector<GlobalIndex> ghost_columns;
+    std::vector<std::size_t> ghost_entries;
+  };
+
+  /** The rows of @p matrix for the indices in @p wanted, which other ranks own.
+   * Collective. */
+  std::vector<SparseRow>
+  fetch_rows(const StencilMatrix &matrix, const GhostIndices &wanted);
+
+  /**
+   * @p matrix with the rows and columns of the @p constrained unknowns cleared,
+   * but for their diagonal. @p grounded lists unknowns whose diagonal is
+   * doubled. Collective.
+   */
+  StencilMatrix
+  eliminate(const StencilMatrix             &matrix,
+            const std::vector<char>         &constrained,
+            const std::vector<unsigned int> &grounded);
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,40 @@
+#ifndef kerf_multigrid_dual_basis_h
+#define kerf_multigrid_dual_basis_h
+
+#include <kerf/geometry/cell_partition.h>
+
+#include <deal.II/lac/full_matrix.h>
+
+namespace Kerf
+{
+  /**
+   * The functions psi_i in the span of the shape functions phi_j with (psi_i,
+   * phi_j) = delta_ij (phi_i, 1) on one piece of a cell.
+   *
+   * The mass matrix of the phi_j is nearly singular on a small piece. So the
+   * psi_i are expressed in the shape functions of the piece's bounding box,
+   * which span the same space.
+   */
+  template <int dim>
+  class DualBasis
+  {
+  public:
+    /** @p rule covers the piece, with points in the reference cell. */
+    DualBasis(const LinearElement<dim> &element, const VolumeRule<dim> &rule);
+
+    void
+    values(const Point<dim> &point, double *result) const;
+
+  private:
+    using Values = std::array<double, LinearElement<dim>::max_vertices>;
+
+    Values
+    scaled_basis(const Point<dim> &point) const;
+
+    const LinearElement<dim> &element;
+    Point<dim>                lower, upper;
+    FullMatrix<double>        coefficients;
+  };
+} // namespace Kerf
+
+#endif

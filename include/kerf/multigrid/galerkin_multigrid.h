@@ -1,0 +1,75 @@
+#ifndef kerf_multigrid_galerkin_multigrid_h
+#define kerf_multigrid_galerkin_multigrid_h
+
+#include <kerf/lac/preconditioner.h>
+
+#include <deque>
+#include <memory>
+
+namespace Kerf
+{
+  /** The smoothing on one level. What follows the coarse correction is the
+   * adjoint of what precedes it. */
+  class LevelSmoother
+  {
+  public:
+    virtual ~LevelSmoother() = default;
+
+    virtual void
+    smooth(VectorType       &x,
+           const VectorType &rhs,
+           bool              before_correction) const = 0;
+
+    /** The bytes that one call must move to or from memory on this rank. */
+    virtual double
+    streamed_bytes() const = 0;
+  };
+
+  /**
+   * One cycle of deal.II's Multigrid, with Galerkin operators and a direct
+   * solve on the coarsest level. It takes its prolongations as matrices, and
+   * knows neither mesh nor method.
+   */
+  class GalerkinMultigrid : public Preconditioner
+  {
+  public:
+    explicit GalerkinMultigrid(const StencilMatrix &finest);
+
+    ~GalerkinMultigrid() override;
+
+    /** The operator of the coarsest level so far. */
+    const StencilMatrix &
+    coarsest() const;
+
+    /** Give that level a smoother, and add one below it. Collective. */
+    void
+    coarsen(std::unique_ptr<LevelSmoother> smoother,
+            StencilMatrix                  prolongation);
+
+    /** Factorize the coarsest level. See SparseCholesky for @p shift.
+     * Collective. */
+    void
+    finish(bool w_cycle, double shift);
+
+    void
+    vmult(VectorType &dst, const VectorType &src) const override;
+
+    unsigned int
+    n_levels() const override;
+
+    std::map<std::string, double>
+    statistics() const override;
+
+  private:
+    class Cycle;
+
+    /** All by depth below the finest level. */
+    std::vector<const StencilMatrix *>          operators;
+    std::deque<StencilMatrix>                   coarse_operators;
+    std::vector<StencilMatrix>                  prolongations;
+    std::vector<std::unique_ptr<LevelSmoother>> smoothers;
+    std::unique_ptr<Cycle>                      cycle;
+  };
+} // namespace Kerf
+
+#endif

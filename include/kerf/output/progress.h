@@ -1,0 +1,83 @@
+#ifndef kerf_output_progress_h
+#define kerf_output_progress_h
+
+#include <kerf/base/exceptions.h>
+
+#include <chrono>
+#include <condition_variable>
+#include <mutex>
+#include <ostream>
+#include <thread>
+#include <vector>
+
+namespace Kerf
+{
+  /** What the user sees of a run: messages, a line now and then during a long
+   * stage, and a table of times. */
+  class Progress
+  {
+  public:
+    /** With a null @p out, only the times are kept. */
+    explicit Progress(std::ostream *out);
+
+    ~Progress();
+
+    Progress(const Progress &) = delete;
+    Progress &
+    operator=(const Progress &) = delete;
+
+    template <typename... Parts>
+    void
+    print(const Parts &...parts)
+    {
+      print_line(concatenate(parts...));
+    }
+
+    /** End the current stage, and start or resume another. An empty name starts
+     * none. */
+    void
+    enter(const std::string &stage);
+
+    /** Say how far the current stage is. */
+    void
+    set_status(const std::string &text);
+
+    /** The seconds of the finished stages, in their first order. */
+    const std::vector<std::pair<std::string, double>> &
+    times() const
+    {
+      return stage_times;
+    }
+
+    double
+    seconds(const std::string &stage) const;
+
+    double
+    total_seconds() const;
+
+    void
+    print_times();
+
+  private:
+    using Clock = std::chrono::steady_clock;
+
+    void
+    print_line(const std::string &line);
+
+    void
+    report_while_running();
+
+    std::ostream                               *out;
+    const Clock::time_point                     start       = Clock::now();
+    Clock::time_point                           stage_start = start;
+    std::string                                 current_stage, status;
+    std::vector<std::pair<std::string, double>> stage_times;
+
+    std::mutex              mutex;
+    std::condition_variable wake_up;
+    bool                    is_finished = false;
+    std::thread             reporter;
+  };
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,36 @@
+#ifndef kerf_output_vtu_output_h
+#define kerf_output_vtu_output_h
+
+#include <kerf/discretization/enriched_space.h>
+
+namespace Kerf
+{
+  /** A solution to be shown. */
+  struct OutputField
+  {
+    /** Appended to the names "solution" and "flux". */
+    std::string suffix;
+
+    /** As from EnrichedSpace::ghosted(). */
+    std::vector<double> values;
+
+    /** The axis along which the field grows by one period per period, if any.
+     */
+    std::optional<unsigned int> growth_axis = {};
+  };
+
+  /**
+   * Write the fields, their fluxes and the material number on the cells and,
+   * where cells are cut, on their tiles. Voids are left out. Returns the name
+   * of the file to open: STEM.vtu, or STEM.pvtu if there are several parts.
+   * Collective.
+   */
+  template <int dim>
+  std::string
+  write_vtu(const EnrichedSpace<dim>       &space,
+            const Parameters               &parameters,
+            const std::vector<OutputField> &fields,
+            const std::string              &stem);
+} // namespace Kerf
+
+#endif

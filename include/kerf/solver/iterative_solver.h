@@ -1,0 +1,40 @@
+#ifndef kerf_solver_iterative_solver_h
+#define kerf_solver_iterative_solver_h
+
+#include <kerf/input/parameters.h>
+#include <kerf/lac/preconditioner.h>
+
+namespace Kerf
+{
+  struct SolverReport
+  {
+    unsigned int n_iterations = 0;
+
+    /** For CG the mean reduction per step. For the stationary method, the
+     * paper's rho*. */
+    std::optional<double> convergence_rate;
+
+    /** |b - A x| / |b|, computed anew from the final x. */
+    std::optional<double> true_residual;
+
+    bool met_stopping_rule = false;
+
+    /** Set unless the solver converged. */
+    std::optional<Error> failure;
+  };
+
+  /** Called with each step's number and its relative residual. */
+  using SolverMonitor = std::function<void(unsigned int, double)>;
+
+  /** Solve from a zero start, by CG or by the stationary iteration. Collective.
+   */
+  SolverReport
+  solve(const StencilMatrix    &matrix,
+        const Preconditioner   &preconditioner,
+        const SolverParameters &parameters,
+        VectorType             &solution,
+        const VectorType       &rhs,
+        const SolverMonitor    &monitor = {});
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,62 @@
+#include <kerf/analysis/problem_size.h>
+#include <kerf/base/exceptions.h>
+#include <kerf/base/memory.h>
+
+#include <deal.II/base/mpi.h>
+
+#include <cmath>
+#include <iomanip>
+
+namespace Kerf
+{
+  namespace
+  {
+    /** Measured on problems with few interfaces, so that what is refused would
+     * surely not fit. */
+    double
+    bytes_per_node(const Parameters &parameters)
+    {
+      const bool is_simplex = parameters.mesh.cell_shape == CellShape::simplex;
+      const double lattice  = parameters.dimension == 2 ?
+                                (is_simplex ? 320 : 280) :
+                                (is_simplex ? 650 : 350);
+      return parameters.mesh.use_triangulation ? 2.5 * lattice : lattice;
+    }
+  } // namespace
+
+  void
+  check_problem_size(const Parameters &parameters, const MPI_Comm communicator)
+  {
+    const MeshParameters &mesh = parameters.mesh;
+    const unsigned int    dim  = parameters.dimension,
+                       n_ranks = Utilities::MPI::n_mpi_processes(communicator);
+    const double cells_per_node =
+      mesh.cell_shape == CellShape::simplex ? dim * (dim - 1) : 1;
+    const double n_cells =
+      std::pow(2., dim * mesh.refinements) *
+      (mesh.file ? static_cast<double>(mesh.file->n_cells) :
+                   cells_per_node * mesh.subdivisions[0] *
+                     mesh.subdivisions[1] * mesh.subdivisions[2]);
+    const double n_nodes = n_cells / cells_per_node;
+
+    const double needed    = n_nodes * bytes_per_node(parameters),
+                 available = n_ranks * memory_per_rank(communicator);
+    if (needed > available)
+      throw input_error(std::setprecision(3),
+                        "The mesh is too large for memory: its ",
+                        n_cells,
+                        " cells need an estimated ",
+                        needed / 1e9,
+                        " GB, and there are ",
+                        available / 1e9,
+                        " GB. Lower Mesh/Refinements or Mesh/Subdivisions, "
+                        "crop the image, or use more machines.");
+    if (n_cells / n_ranks > 2e9 ||
+        n_nodes > 0.5 * static_cast<double>(
+                          std::numeric_limits<types::global_dof_index>::max()))
+      throw input_error(
+        "The mesh is too large: its ",
+        n_cells,
+        " cells need more ranks, or a deal.II with 64-bit indices.");
+  }
+} // namespace Kerf

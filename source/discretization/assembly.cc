@@ -1,0 +1,197 @@
+#include <kerf/base/parallel_loop.h>
+#include <kerf/discretization/assembly.h>
+#include <kerf/discretization/local_assembler.h>
+#include <kerf/lac/scattered_rows.h>
+
+namespace Kerf
+{
+  namespace
+  {
+    /** Sums the contributions of all cells into the global matrix and vectors.
+     */
+    template <int dim>
+    class GlobalAssembler
+    {
+    public:
+      GlobalAssembler(const EnrichedSpace<dim> &space,
+                      const Parameters         &parameters)
+        : space(space)
+        , parameters(parameters)
+        , rows(space.partition)
+        , rhs(space.n_local())
+        , mass(rhs)
+        , rhs_magnitude(rhs)
+        , robin_weight(rhs)
+        , interface_weight(rhs)
+        , period_loads(parameters.homogenization == Homogenization::periodic ?
+                         dim :
+                         0,
+                       rhs)
+      {
+        system.period_energies.resize(period_loads.size() * dim);
+      }
+
+      AssembledSystem
+      run()
+      {
+        collectively(space.mesh.communicator, [&]() {
+          stencils.emplace(space, parameters);
+          loop(space.mesh.n_cells(),
+               2048,
+               [](LocalAssembler<dim> &local,
+                  const std::size_t    begin,
+                  const std::size_t end) { local.assemble_cells(begin, end); });
+
+          const auto &passages = space.cut_mesh.passages;
+          if (parameters.discretization.variant ==
+              NitscheVariant::ghost_penalty)
+            loop(passages.size(),
+                 512,
+                 [&](LocalAssembler<dim> &local,
+                     const std::size_t    begin,
+                     const std::size_t    end) {
+                   for (std::size_t p = begin; p < end; ++p)
+                     if (space.mesh.is_owned(passages[p].cells[0]))
+                       local.assemble_ghost_face(passages[p]);
+                 });
+        });
+
+        system.matrix        = build_matrix();
+        system.rhs           = space.compress(std::move(rhs));
+        system.mass          = space.compress(std::move(mass));
+        system.rhs_magnitude = space.compress(std::move(rhs_magnitude));
+        system.robin_weight  = space.compress(std::move(robin_weight));
+        for (const double weight : space.compress(std::move(interface_weight)))
+          system.is_at_interface.push_back(weight != 0 ? 1 : 0);
+        for (std::vector<double> &load : period_loads)
+          system.period_loads.push_back(space.compress(std::move(load)));
+        sum_in_place(space.mesh.communicator, system.period_energies);
+        return std::move(system);
+      }
+
+    private:
+      void
+      loop(const std::size_t size,
+           const std::size_t chunk_size,
+           const std::function<
+             void(LocalAssembler<dim> &, std::size_t, std::size_t)> &work)
+      {
+        parallel_loop(size,
+                      chunk_size,
+                      [&](const std::size_t begin, const std::size_t end) {
+                        const auto contributions =
+                          std::make_shared<Contributions>();
+                        LocalAssembler<dim> local(space,
+                                                  parameters,
+                                                  *stencils,
+                                                  *contributions);
+                        work(local, begin, end);
+                        return [this, contributions]() { add(*contributions); };
+                      });
+      }
+
+      void
+      add(const Contributions &contributions)
+      {
+        SparseRow entries;
+        for (const auto &[dofs, values, is_cell_term] : contributions.blocks)
+          for (std::size_t i = 0; i < dofs.size(); ++i)
+            if (!is_cell_term || !stencils->has_stencil(dofs[i]))
+              {
+                entries.clear();
+                for (std::size_t j = 0; j < dofs.size(); ++j)
+                  if (values[i * dofs.size() + j] != 0 || i == j)
+                    entries.push_back({dofs[j], values[i * dofs.size() + j]});
+                rows.add(dofs[i], entries);
+                if (!is_cell_term)
+                  interface_weight[space.local_index(dofs[i])] = 1;
+              }
+
+        for (const Contributions::Load &load : contributions.loads)
+          {
+            rhs[load.index] += load.rhs;
+            rhs_magnitude[load.index] += std::abs(load.rhs);
+            mass[load.index] += load.mass;
+          }
+        for (const auto &[index, weight] : contributions.robin_weights)
+          robin_weight[index] += weight;
+        for (unsigned int d = 0; d < period_loads.size(); ++d)
+          for (const auto &[index, value] : contributions.period_loads[d])
+            period_loads[d][index] += value;
+        for (unsigned int i = 0; i < system.period_energies.size(); ++i)
+          system.period_energies[i] += contributions.period_energies[i];
+        for (const auto &[materials, flux] : contributions.interface_fluxes)
+          {
+            Functional &total = system.interface_fluxes[materials];
+            total.constant += flux.constant;
+            total.terms.insert(total.terms.end(),
+                               flux.terms.begin(),
+                               flux.terms.end());
+          }
+      }
+
+      StencilMatrix
+      build_matrix()
+      {
+        rows.compress();
+        const IndexPartition  &partition = space.partition;
+        StencilMatrix::Builder builder(partition);
+        SparseRow              entries;
+        for (unsigned int row = 0, length = 1; row < partition.n_owned;
+             row += length)
+          {
+            length = 1;
+            if (stencils->has_stencil(partition.first + row))
+              {
+                stencils->get_row(row, entries);
+                if (rows.is_empty(row))
+                  {
+                    while (row + length < partition.n_owned &&
+                           stencils->continues_run(row + length) &&
+                           rows.is_empty(row + length))
+                      ++length;
+                    builder.add_run(row, length, entries);
+                    continue;
+                  }
+                rows.add(partition.first + row, entries);
+              }
+            entries = rows.take(row);
+            builder.add_run(row, 1, entries);
+          }
+        return builder.finish();
+      }
+
+      const EnrichedSpace<dim>        &space;
+      const Parameters                &parameters;
+      std::optional<BulkStencils<dim>> stencils;
+      ScatteredRows                    rows;
+      std::vector<double>              rhs, mass, rhs_magnitude, robin_weight,
+        interface_weight;
+      std::vector<std::vector<double>> period_loads;
+      AssembledSystem                  system;
+    };
+  } // namespace
+
+  template <int dim>
+  AssembledSystem
+  assemble_system(const EnrichedSpace<dim> &space, const Parameters &parameters)
+  {
+    return GlobalAssembler<dim>(space, parameters).run();
+  }
+
+  const BoundaryParameters &
+  boundary_with_id(const Parameters &parameters, const unsigned int id)
+  {
+    for (const BoundaryParameters &boundary : parameters.boundaries)
+      if (boundary.id == id)
+        return boundary;
+    throw input_error("The mesh has the boundary id ",
+                      id,
+                      ", which is no physical group of its file.");
+  }
+
+  template AssembledSystem
+  assemble_system(const EnrichedSpace<2> &, const Parameters &);
+  template AssembledSystem
+  assemble_system(const EnrichedSpace<3> &, const Parameters &);
+} // namespace Kerf

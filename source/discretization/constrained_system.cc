@@ -1,0 +1,215 @@
+#include <kerf/discretization/constrained_system.h>
+
+namespace Kerf
+{
+  template <int dim>
+  DirichletValues
+  interpolate_dirichlet_values(
+    const EnrichedSpace<dim>              &space,
+    const std::vector<BoundaryParameters> &boundaries)
+  {
+    const BackgroundMesh<dim> &mesh     = space.mesh;
+    const CutMesh<dim>        &cut_mesh = space.cut_mesh;
+    std::map<unsigned int, const BoundaryParameters *> by_id;
+    for (const BoundaryParameters &boundary : boundaries)
+      by_id[boundary.id] = &boundary;
+
+    // Where sides or, in plain FEM, materials meet, the values are averaged. A
+    // material that holds the vertex outranks one that only comes near.
+    struct Votes
+    {
+      std::map<std::pair<unsigned int, unsigned int>, double> values;
+      bool holds_vertex = false;
+    };
+    std::map<unsigned int, Votes> votes;
+    const auto                    visit = [&](const unsigned int cell,
+                           const unsigned int face,
+                           const unsigned int id) {
+      for (const auto &facet : cut_mesh.partition(cell).face_facets)
+        {
+          const unsigned int piece = cut_mesh.first_piece(cell) + facet.piece,
+                             material = cut_mesh.material(piece);
+          const BoundaryCondition &condition =
+            by_id.at(id)->conditions[material];
+          if (facet.beyond != face || !cut_mesh.conducts(piece) ||
+              condition.type != BoundaryType::dirichlet)
+            continue;
+          for (const unsigned int v : mesh.element.face_vertices[face])
+            if (const GlobalIndex dof = space.dofs(piece)[v];
+                space.partition.is_owned(dof))
+              {
+                const bool holds_vertex =
+                  std::count(facet.corners.begin(), facet.corners.end(), v) > 0;
+                Votes &entry = votes[dof - space.partition.first];
+                if (holds_vertex && !entry.holds_vertex)
+                  entry = {{}, true};
+                if (holds_vertex == entry.holds_vertex &&
+                    entry.values.count({id, material}) == 0)
+                  entry.values[{id, material}] = condition.value.value(
+                    mesh.vertices[mesh.vertex_index(cell, v)]);
+              }
+        }
+    };
+    collectively(mesh.communicator, [&]() {
+      for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+        for (unsigned int face = 0; face < mesh.element.n_faces; ++face)
+          if (const auto id = mesh.boundary_id(cell, face))
+            visit(cell, face, *id);
+    });
+
+    DirichletValues result{std::vector<char>(space.partition.n_owned, 0),
+                           space.partition.make_vector()};
+    for (const auto &[row, entry] : votes)
+      {
+        result.is_constrained[row] = 1;
+        for (const auto &vote : entry.values)
+          result.values.local_element(row) +=
+            vote.second / static_cast<double>(entry.values.size());
+      }
+    return result;
+  }
+
+  ConstrainedSystem::ConstrainedSystem(const AssembledSystem     &system,
+                                       const ConnectedComponents &components,
+                                       DirichletValues dirichlet_values)
+    : dirichlet(std::move(dirichlet_values))
+    , system(system)
+    , components(components)
+  {
+    for (const double support : components.sum([&](const unsigned int i) {
+           return dirichlet.is_constrained[i] +
+                  system.robin_weight.local_element(i);
+         }))
+      is_floating.push_back(support == 0 ? 1 : 0);
+    if (n_floating() > 0)
+      volumes = components.sum(
+        [&](const unsigned int i) { return system.mass.local_element(i); });
+    matrix =
+      eliminate(system.matrix, dirichlet.is_constrained, choose_grounded());
+  }
+
+  unsigned int
+  ConstrainedSystem::n_floating() const
+  {
+    return std::count(is_floating.begin(), is_floating.end(), 1);
+  }
+
+  std::vector<unsigned int>
+  ConstrainedSystem::choose_grounded() const
+  {
+    if (n_floating() == 0)
+      return {};
+
+    // The stiffest unknown holds its part most firmly.
+    struct Candidate
+    {
+      double diagonal;
+      int    rank;
+    };
+    const int rank = static_cast<int>(
+      Utilities::MPI::this_mpi_process(components.communicator));
+    std::vector<Candidate>    best(components.n_components, {-1, rank});
+    std::vector<unsigned int> rows(components.n_components);
+    for (unsigned int i = 0; i < components.of_row.size(); ++i)
+      if (const unsigned int c = components.of_row[i];
+          system.matrix.diagonal(i) > best[c].diagonal)
+        {
+          best[c].diagonal = system.matrix.diagonal(i);
+          rows[c]          = i;
+        }
+    MPI_Allreduce(MPI_IN_PLACE,
+                  best.data(),
+                  static_cast<int>(best.size()),
+                  MPI_DOUBLE_INT,
+                  MPI_MAXLOC,
+                  components.communicator);
+
+    std::vector<unsigned int> grounded;
+    for (unsigned int c = 0; c < components.n_components; ++c)
+      if (is_floating[c] != 0 && best[c].rank == rank && best[c].diagonal >= 0)
+        grounded.push_back(rows[c]);
+    return grounded;
+  }
+
+  void
+  ConstrainedSystem::check_balance() const
+  {
+    if (n_floating() == 0)
+      return;
+    const auto net = components.sum(
+      [&](const unsigned int i) { return system.rhs.local_element(i); });
+    const auto gross = components.sum([&](const unsigned int i) {
+      return system.rhs_magnitude.local_element(i);
+    });
+
+    // Data that balance exactly do so only up to the error of the quadrature
+    // and the geometry.
+    constexpr double tolerance = 0.02;
+    for (unsigned int c = 0; c < net.size(); ++c)
+      if (is_floating[c] != 0 && std::abs(net[c]) > tolerance * gross[c])
+        throw input_error(
+          "There is no steady state: a part of the domain, of volume ",
+          volumes[c],
+          ", has no Dirichlet or Robin boundary, and its sources and boundary "
+          "fluxes add up to ",
+          net[c],
+          " instead of 0. Balance them, or prescribe a value on a boundary of "
+          "that part.");
+  }
+
+  VectorType
+  ConstrainedSystem::make_rhs(const VectorType &load) const
+  {
+    VectorType rhs = matrix.range.make_vector();
+    system.matrix.vmult(rhs, dirichlet.values);
+    for (unsigned int i = 0; i < matrix.range.n_owned; ++i)
+      rhs.local_element(i) = dirichlet.is_constrained[i] != 0 ?
+                               0 :
+                               load.local_element(i) - rhs.local_element(i);
+
+    if (n_floating() > 0)
+      {
+        // Spread what imbalance is left, or it would all flow through the
+        // grounded unknown.
+        const auto net = components.sum(
+          [&](const unsigned int i) { return rhs.local_element(i); });
+        for (unsigned int i = 0; i < matrix.range.n_owned; ++i)
+          if (const unsigned int c = components.of_row[i]; is_floating[c] != 0)
+            rhs.local_element(i) -=
+              net[c] * system.mass.local_element(i) / volumes[c];
+      }
+    return rhs;
+  }
+
+  void
+  ConstrainedSystem::distribute(VectorType &solution) const
+  {
+    for (unsigned int i = 0; i < matrix.range.n_owned; ++i)
+      if (dirichlet.is_constrained[i] != 0)
+        solution.local_element(i) = dirichlet.values.local_element(i);
+    match_means(solution, [](const unsigned int) { return 0.; });
+  }
+
+  void
+  ConstrainedSystem::match_means(
+    VectorType                                &solution,
+    const std::function<double(unsigned int)> &reference) const
+  {
+    if (n_floating() == 0)
+      return;
+    const auto excess = components.sum([&](const unsigned int i) {
+      return system.mass.local_element(i) * solution.local_element(i) -
+             reference(i);
+    });
+    for (unsigned int i = 0; i < matrix.range.n_owned; ++i)
+      if (const unsigned int c = components.of_row[i]; is_floating[c] != 0)
+        solution.local_element(i) -= excess[c] / volumes[c];
+  }
+
+  template DirichletValues
+  interpolate_dirichlet_values(const EnrichedSpace<2> &,
+                               const std::vector<BoundaryParameters> &);
+  template DirichletValues
+  interpolate_dirichlet_values(const EnrichedSpace<3> &,
+                               const std::vector<BoundaryParameters> &);
+} // namespace Kerf

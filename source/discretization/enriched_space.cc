@@ -1,0 +1,243 @@
+#include <kerf/base/disjoint_sets.h>
+#include <kerf/discretization/enriched_space.h>
+
+#include <algorithm>
+
+namespace Kerf
+{
+  template <int dim>
+  EnrichedSpace<dim>::EnrichedSpace(const CutMesh<dim> &cut_mesh,
+                                    const bool          enrich)
+    : mesh(cut_mesh.mesh)
+    , cut_mesh(cut_mesh)
+  {
+    const unsigned int      n_vertices = mesh.element.n_vertices;
+    constexpr std::uint16_t unseen     = mixed - 1;
+    node_materials.assign(mesh.vertices.size(), unseen);
+    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+      {
+        const std::uint16_t material =
+          cut_mesh.is_cut(cell) ? mixed :
+                                  cut_mesh.material(cut_mesh.first_piece(cell));
+        for (unsigned int v = 0; v < n_vertices; ++v)
+          {
+            std::uint16_t &entry =
+              node_materials[mesh.node(mesh.vertex_index(cell, v))];
+            entry = entry == unseen || entry == material ? material : mixed;
+          }
+      }
+
+    number_nodes(count_copies(enrich));
+    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+      for (unsigned int piece = cut_mesh.first_piece(cell);
+           piece < cut_mesh.end_piece(cell);
+           ++piece)
+        for (unsigned int v = 0; v < n_vertices; ++v)
+          {
+            GlobalIndex &dof = piece_dofs[std::size_t(piece) * n_vertices + v];
+            dof              = cut_mesh.conducts(piece) ?
+                                 dof + first_dofs[mesh.node(mesh.vertex_index(cell, v))] :
+                                 numbers::invalid_dof_index;
+          }
+    cut_mesh.update_ghost_pieces(piece_dofs, n_vertices);
+
+    std::vector<GlobalIndex> foreign;
+    for (const GlobalIndex dof : piece_dofs)
+      if (!partition.is_owned(dof) && dof != numbers::invalid_dof_index)
+        foreign.push_back(dof);
+    ghosts = GhostIndices(partition, foreign);
+    find_anchored_pieces();
+  }
+
+  template <int dim>
+  std::vector<unsigned int>
+  EnrichedSpace<dim>::count_copies(const bool enrich)
+  {
+    const unsigned int        n_vertices = mesh.element.n_vertices;
+    std::vector<unsigned int> n_copies(mesh.vertices.size(), 0);
+    piece_dofs.assign(std::size_t(cut_mesh.n_pieces()) * n_vertices, 0);
+
+    // A slot is a vertex of a piece. Only those at mixed nodes need any work.
+    struct Slot
+    {
+      unsigned int  node, material;
+      std::uint64_t cell_id;
+      unsigned int  piece, vertex;
+    };
+    std::vector<Slot>         slots;
+    std::vector<unsigned int> band_cells;
+    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+      for (unsigned int piece = cut_mesh.first_piece(cell);
+           piece < cut_mesh.end_piece(cell);
+           ++piece)
+        for (unsigned int v = 0; v < n_vertices && cut_mesh.conducts(piece);
+             ++v)
+          if (const unsigned int node = mesh.node(mesh.vertex_index(cell, v));
+              node_materials[node] != mixed)
+            n_copies[node] = 1;
+          else
+            {
+              slots.push_back({node,
+                               cut_mesh.material(piece),
+                               mesh.cell_ids[cell],
+                               piece,
+                               v});
+              if (band_cells.empty() || band_cells.back() != cell)
+                band_cells.push_back(cell);
+            }
+
+    // This order, and with it that of the copies, is the same on all ranks.
+    std::sort(slots.begin(), slots.end(), [](const Slot &a, const Slot &b) {
+      return std::tie(a.node, a.material, a.cell_id, a.piece, a.vertex) <
+             std::tie(b.node, b.material, b.cell_id, b.piece, b.vertex);
+    });
+    const auto entry = [&](const unsigned int piece,
+                           const unsigned int v) -> GlobalIndex & {
+      return piece_dofs[std::size_t(piece) * n_vertices + v];
+    };
+    for (unsigned int s = 0; s < slots.size(); ++s)
+      entry(slots[s].piece, slots[s].vertex) = s;
+
+    DisjointSets shared(slots.size());
+    using Contact      = typename CutMesh<dim>::Contact;
+    const auto connect = [&](const Contact &contact) {
+      if (contact.face == Contact::no_face)
+        {
+          for (unsigned int v = 0; v < n_vertices; ++v)
+            shared.unite(entry(contact.pieces[0], v),
+                         entry(contact.pieces[1], v));
+          return;
+        }
+      const FaceLink<dim> link(mesh, contact.cells[0], contact.face);
+      const auto &face_vertices = mesh.element.face_vertices[contact.face];
+      for (unsigned int i = 0; i < face_vertices.size(); ++i)
+        if (node_materials[mesh.node(
+              mesh.vertex_index(contact.cells[0], face_vertices[i]))] == mixed)
+          shared.unite(entry(contact.pieces[0], face_vertices[i]),
+                       entry(contact.pieces[1], link.neighbor_vertices[i]));
+    };
+
+    std::for_each(cut_mesh.passages.begin(), cut_mesh.passages.end(), connect);
+    if (!enrich)
+      std::for_each(cut_mesh.patches.begin(), cut_mesh.patches.end(), connect);
+    for (const unsigned int cell : band_cells)
+      for (unsigned int face = 0;
+           face < mesh.element.n_faces && !cut_mesh.is_cut(cell);
+           ++face)
+        if (const auto neighbor = mesh.neighbor(cell, face);
+            neighbor && *neighbor >= cell && !cut_mesh.is_cut(*neighbor))
+          if (const Contact contact{{{cell, *neighbor}},
+                                    {{cut_mesh.first_piece(cell),
+                                      cut_mesh.first_piece(*neighbor)}},
+                                    face};
+              cut_mesh.material(contact.pieces[0]) ==
+              cut_mesh.material(contact.pieces[1]))
+            connect(contact);
+
+    for (unsigned int s = 0; s < slots.size(); ++s)
+      {
+        const unsigned int root = shared.find(s);
+        entry(slots[s].piece, slots[s].vertex) =
+          root == s ? n_copies[slots[s].node]++ :
+                      entry(slots[root].piece, slots[root].vertex);
+      }
+    return n_copies;
+  }
+
+  template <int dim>
+  void
+  EnrichedSpace<dim>::number_nodes(const std::vector<unsigned int> &n_copies)
+  {
+    // Owned nodes ascend by their global number, so the unknowns of a box mesh
+    // are in lexicographic order.
+    first_dofs.assign(mesh.vertices.size(), 0);
+    std::vector<unsigned int> owned_nodes;
+    owned_nodes.reserve(mesh.vertices.size());
+    Mail<std::uint64_t> questions;
+    Mail<unsigned int>  foreign_nodes;
+    unsigned int        n_owned = 0;
+    for (unsigned int node = 0; node < mesh.vertices.size(); ++node)
+      if (mesh.node(node) == node && mesh.vertex_owners[node] == mesh.rank)
+        {
+          owned_nodes.push_back(node);
+          first_dofs[node] = n_owned;
+          n_owned += n_copies[node];
+        }
+      else if (mesh.node(node) == node)
+        {
+          questions[mesh.vertex_owners[node]].push_back(mesh.vertex_ids[node]);
+          foreign_nodes[mesh.vertex_owners[node]].push_back(node);
+        }
+
+    partition = IndexPartition(n_owned, mesh.communicator);
+    for (const unsigned int node : owned_nodes)
+      first_dofs[node] += partition.first;
+
+    const auto replies = ask<GlobalIndex>(
+      mesh.communicator,
+      questions,
+      [&](const std::uint64_t id, std::vector<GlobalIndex> &reply) {
+        reply.push_back(first_dofs[*std::partition_point(
+          owned_nodes.begin(), owned_nodes.end(), [&](const unsigned int node) {
+            return mesh.vertex_ids[node] < id;
+          })]);
+      });
+    for (const auto &[rank, reply] : replies)
+      for (std::size_t i = 0; i < reply.size(); ++i)
+        first_dofs[foreign_nodes[rank][i]] = reply[i];
+  }
+
+  template <int dim>
+  void
+  EnrichedSpace<dim>::find_anchored_pieces()
+  {
+    const unsigned int n_vertices = mesh.element.n_vertices;
+    std::vector<char>  dof_is_anchored(n_local(), 0);
+    is_anchored.assign(cut_mesh.n_pieces(), 0);
+    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+      for (unsigned int piece = cut_mesh.first_piece(cell);
+           piece < cut_mesh.end_piece(cell);
+           ++piece)
+        if (cut_mesh.conducts(piece) &&
+            cut_mesh.volume_fraction(cell, piece) > 0.9)
+          {
+            is_anchored[piece] = 1;
+            for (unsigned int v = 0; v < n_vertices; ++v)
+              dof_is_anchored[local_index(dofs(piece)[v])] = 1;
+          }
+
+    for (unsigned int piece = 0; piece < cut_mesh.n_pieces(); ++piece)
+      for (unsigned int v = 0; v < n_vertices && is_anchored[piece] == 0 &&
+                               cut_mesh.conducts(piece);
+           ++v)
+        is_anchored[piece] = dof_is_anchored[local_index(dofs(piece)[v])];
+    cut_mesh.update_ghost_pieces(is_anchored, 1);
+  }
+
+  template <int dim>
+  std::vector<double>
+  EnrichedSpace<dim>::ghosted(const VectorType &vector) const
+  {
+    std::vector<double> ghost_values, values;
+    ghosts.import(vector.begin(), ghost_values);
+    values.reserve(n_local());
+    values.assign(vector.begin(), vector.end());
+    values.insert(values.end(), ghost_values.begin(), ghost_values.end());
+    return values;
+  }
+
+  template <int dim>
+  VectorType
+  EnrichedSpace<dim>::compress(std::vector<double> values) const
+  {
+    std::vector<double> ghost_values(values.begin() + partition.n_owned,
+                                     values.end());
+    ghosts.add_to_owners(ghost_values, values.data());
+    VectorType vector = partition.make_vector();
+    std::copy_n(values.begin(), partition.n_owned, vector.begin());
+    return vector;
+  }
+
+  template class EnrichedSpace<2>;
+  template class EnrichedSpace<3>;
+} // namespace Kerf

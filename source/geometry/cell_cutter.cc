@@ -1,0 +1,194 @@
+#include <kerf/base/exceptions.h>
+#include <kerf/geometry/cell_cutter.h>
+
+#include <algorithm>
+#include <limits>
+
+namespace Kerf
+{
+  namespace
+  {
+    /** An interface that misses a point by less than this many cell widths
+     * passes through it. */
+    constexpr double snap_distance = 1e-11;
+
+    constexpr std::size_t max_tiles = 60000;
+  } // namespace
+
+  template <int dim>
+  CellCutter<dim>::CellCutter(const BackgroundMesh<dim> &mesh,
+                              const MaterialLayout<dim> &layout,
+                              const bool                 wants_curved_rules)
+    : mesh(mesh)
+    , layout(layout)
+    , wants_curved_rules(wants_curved_rules)
+  {
+  }
+
+  template <int dim>
+  void
+  CellCutter<dim>::evaluate_at_vertices(const CellMapping<dim> &mapping)
+  {
+    values.resize(points.size() * active.size());
+    tolerances.assign(active.size(), 0);
+    for (unsigned int k = 0; k < active.size(); ++k)
+      for (unsigned int v = 0; v < points.size(); ++v)
+        {
+          // The tolerance depends on the vertex alone, so that all cells around
+          // it agree.
+          const Point<dim> &vertex    = mapping.vertices[v];
+          const double      at_vertex = layout.value(active[k], vertex);
+          double            tolerance = 0;
+          for (unsigned int d = 0; d < dim; ++d)
+            {
+              const double step = 1e-3 * mesh.cell_size[d];
+              const double reach =
+                std::max(snap_distance * mesh.cell_size[d],
+                         4 * std::numeric_limits<double>::epsilon() *
+                           std::abs(vertex[d]));
+              Point<dim> inward = vertex;
+              inward[d] +=
+                vertex[d] < mesh.bounding_box.center()[d] ? step : -step;
+              tolerance +=
+                std::abs(layout.value(active[k], inward) - at_vertex) * reach /
+                step;
+            }
+          value(v, k)   = std::abs(at_vertex) <= tolerance ? 0 : at_vertex;
+          tolerances[k] = std::max(tolerances[k], tolerance);
+        }
+  }
+
+  template <int dim>
+  std::optional<unsigned int>
+  CellCutter<dim>::material_of(const Tile             &tile,
+                               const CellMapping<dim> &mapping)
+  {
+    tile_negative = always_negative;
+    tile_undecided.clear();
+    for (unsigned int k = 0; k < active.size(); ++k)
+      {
+        bool below = false, above = false;
+        for (const unsigned int corner : tile.corners)
+          {
+            below = below || value(corner, k) < 0;
+            above = above || value(corner, k) > 0;
+          }
+        if (!below && !above)
+          {
+            // All corners lie on the interface, which says nothing about the
+            // inside.
+            Point<dim> center;
+            for (const unsigned int corner : tile.corners)
+              center += points[corner] / (dim + 1);
+            below = layout.value(active[k], mapping.to_real(center)) < 0;
+          }
+        if (below)
+          (above ? tile_undecided : tile_negative).push_back(active[k]);
+      }
+    std::sort(tile_negative.begin(), tile_negative.end());
+    return layout.material(tile_negative, tile_undecided, labelled_material);
+  }
+
+  template <int dim>
+  void
+  CellCutter<dim>::split_edge(const unsigned int a,
+                              const unsigned int b,
+                              const unsigned int k)
+  {
+    const unsigned int middle   = points.size();
+    const double       fraction = value(a, k) / (value(a, k) - value(b, k));
+    points.push_back(
+      root_between(points[a], points[b], value(a, k), value(b, k)));
+    faces_of_point.push_back(faces_of_point[a] & faces_of_point[b]);
+    values.resize(values.size() + active.size());
+    for (unsigned int j = 0; j < active.size(); ++j)
+      {
+        // Snapping here lets level sets with the same zero set cut only once.
+        const double interpolated =
+          value(a, j) + fraction * (value(b, j) - value(a, j));
+        value(middle, j) =
+          j == k || std::abs(interpolated) <= tolerances[j] ? 0 : interpolated;
+      }
+
+    for (std::size_t t = tiles.size(); t-- > 0;)
+      {
+        Tile       other = tiles[t];
+        const auto at_a =
+          std::find(tiles[t].corners.begin(), tiles[t].corners.end(), a);
+        const auto at_b =
+          std::find(other.corners.begin(), other.corners.end(), b);
+        if (at_a != tiles[t].corners.end() && at_b != other.corners.end())
+          {
+            *at_a = *at_b = middle;
+            tiles.push_back(other);
+          }
+      }
+  }
+
+  template <int dim>
+  CellPartition<dim>
+  CellCutter<dim>::cut(const unsigned int cell,
+                       const List        &negative,
+                       const List        &crossing)
+  {
+    const LinearElement<dim> &element = mesh.element;
+    const CellMapping<dim>    mapping = mesh.mapping(cell);
+    always_negative                   = negative;
+    active                            = crossing;
+    labelled_material =
+      layout.labelled_material(mapping.to_real(element.center));
+    points         = element.vertices;
+    faces_of_point = faces_of_vertices(element);
+    evaluate_at_vertices(mapping);
+
+    // A tile's entry 'piece' holds its material once that is known. Its halves
+    // inherit it.
+    constexpr auto unknown =
+      std::numeric_limits<typename CellPartition<dim>::Index>::max();
+    tiles.assign(element.simplices.size(), {{}, unknown});
+    for (unsigned int t = 0; t < tiles.size(); ++t)
+      std::copy(element.simplices[t].begin(),
+                element.simplices[t].end(),
+                tiles[t].corners.begin());
+
+    std::vector<std::pair<unsigned int, unsigned int>> edges;
+    for (unsigned int k = 0; k <= active.size(); ++k)
+      {
+        edges.clear();
+        for (Tile &tile : tiles)
+          {
+            if (tile.piece == unknown)
+              tile.piece = material_of(tile, mapping).value_or(unknown);
+            if (tile.piece == unknown && k < active.size())
+              for (const unsigned int a : tile.corners)
+                for (const unsigned int b : tile.corners)
+                  if (value(a, k) < 0 && value(b, k) > 0)
+                    edges.emplace_back(a, b);
+          }
+        std::sort(edges.begin(), edges.end());
+        edges.erase(std::unique(edges.begin(), edges.end()), edges.end());
+
+        for (const auto &[a, b] : edges)
+          {
+            split_edge(a, b, k);
+            if (tiles.size() > max_tiles)
+              throw input_error(
+                "The cell at (",
+                mapping.vertices[0],
+                ") is crossed by ",
+                active.size(),
+                " interfaces, which is too many. Refine the mesh.");
+          }
+      }
+
+    CellPartition<dim> partition =
+      make_partition(element, points, faces_of_point, tiles);
+    if (wants_curved_rules && !element.is_simplex && active.size() == 1)
+      add_curved_rules({values.begin(), values.begin() + element.n_vertices},
+                       partition);
+    return partition;
+  }
+
+  template class CellCutter<2>;
+  template class CellCutter<3>;
+} // namespace Kerf

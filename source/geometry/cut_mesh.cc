@@ -1,0 +1,219 @@
+#include <kerf/base/parallel_loop.h>
+#include <kerf/geometry/cell_cutter.h>
+#include <kerf/geometry/cut_mesh.h>
+
+#include <algorithm>
+
+namespace Kerf
+{
+  namespace
+  {
+    using List = std::vector<unsigned int>;
+
+    /** Points with the same signature share a class, so that most cells are
+     * classified by comparing a few numbers. */
+    struct PointClasses
+    {
+      std::vector<List> signatures;
+      List              of_point;
+    };
+
+    template <int dim>
+    PointClasses
+    classify_points(const MaterialLayout<dim>                    &layout,
+                    const std::size_t                             n_points,
+                    const std::function<Point<dim>(std::size_t)> &position)
+    {
+      constexpr std::size_t batch = 512;
+      PointClasses          classes;
+      classes.of_point.reserve(n_points);
+      std::map<List, unsigned int> known;
+      std::vector<Point<dim>>      points;
+      std::vector<List>            signatures;
+      for (std::size_t first = 0; first < n_points; first += batch)
+        {
+          points.clear();
+          for (std::size_t i = first; i < std::min(n_points, first + batch);
+               ++i)
+            points.push_back(position(i));
+          layout.find_signatures(points, signatures);
+
+          for (std::size_t q = 0; q < points.size(); ++q)
+            if (q > 0 && signatures[q] == signatures[q - 1])
+              classes.of_point.push_back(classes.of_point.back());
+            else
+              {
+                const auto [entry, is_new] =
+                  known.try_emplace(signatures[q], known.size());
+                if (is_new)
+                  classes.signatures.push_back(signatures[q]);
+                classes.of_point.push_back(entry->second);
+              }
+        }
+      return classes;
+    }
+
+    /** Tell the level sets that are negative at all vertices from those that
+     * may change sign. */
+    template <int dim>
+    std::pair<List, List>
+    negative_and_crossing(const BackgroundMesh<dim> &mesh,
+                          const unsigned int         cell,
+                          const PointClasses        &classes)
+    {
+      std::map<unsigned int, unsigned int> n_negative;
+      for (unsigned int v = 0; v < mesh.element.n_vertices; ++v)
+        for (const unsigned int entry :
+             classes.signatures[classes.of_point[mesh.vertex_index(cell, v)]])
+          n_negative[entry % MaterialLayout<dim>::zero_flag] +=
+            entry < MaterialLayout<dim>::zero_flag ? 1 : 0;
+
+      std::pair<List, List> result;
+      for (const auto &[level_set, count] : n_negative)
+        (count == mesh.element.n_vertices ? result.first : result.second)
+          .push_back(level_set);
+      return result;
+    }
+  } // namespace
+
+  template <int dim>
+  CutMesh<dim>::CutMesh(const BackgroundMesh<dim> &mesh,
+                        const Parameters          &parameters)
+    : mesh(mesh)
+    , whole(whole_cell(mesh.element))
+  {
+    for (const MaterialParameters &material : parameters.materials)
+      material_conducts.push_back(material.is_void() ? 0 : 1);
+    collectively(mesh.communicator, [&]() { cut_cells(parameters); });
+    find_ghost_cells();
+    find_contacts();
+  }
+
+  template <int dim>
+  void
+  CutMesh<dim>::cut_cells(const Parameters &parameters)
+  {
+    const MaterialLayout<dim> layout(parameters, mesh.bounding_box);
+    const bool                staircase =
+      parameters.discretization.quadrature == CutQuadrature::staircase;
+    const auto center = [&](const std::size_t cell) {
+      return mesh.mapping(cell).to_real(mesh.element.center);
+    };
+    const PointClasses classes =
+      staircase ? classify_points<dim>(layout, mesh.n_cells(), center) :
+                  classify_points<dim>(layout,
+                                       mesh.vertices.size(),
+                                       [&](const std::size_t v) {
+                                         return mesh.vertices[v];
+                                       });
+
+    const unsigned int last_material = parameters.materials.size() - 1;
+    List               class_material;
+    std::vector<char>  class_has_zero;
+    for (List negative : classes.signatures)
+      {
+        const auto zeros = std::remove_if(negative.begin(),
+                                          negative.end(),
+                                          [&](const unsigned int entry) {
+                                            return entry >= layout.zero_flag;
+                                          });
+        class_has_zero.push_back(zeros != negative.end() ? 1 : 0);
+        class_material.push_back(
+          layout.material({negative.begin(), zeros}, {}, last_material)
+            .value());
+      }
+
+    const auto uniform_material =
+      [&](const unsigned int cell) -> std::optional<unsigned int> {
+      const unsigned int first =
+        classes.of_point[staircase ? cell : mesh.vertex_index(cell, 0)];
+      for (unsigned int v = 1; v < mesh.element.n_vertices && !staircase; ++v)
+        if (classes.of_point[mesh.vertex_index(cell, v)] != first ||
+            class_has_zero[first] != 0)
+          return {};
+      return parameters.image_has_labels ?
+               std::min(class_material[first],
+                        layout.labelled_material(center(cell))) :
+               class_material[first];
+    };
+
+    first_pieces.reserve(mesh.n_cells() + 1);
+    first_pieces.push_back(0);
+    parallel_loop(
+      mesh.n_cells(),
+      4096,
+      [&](const std::size_t begin, const std::size_t end) {
+        struct Chunk
+        {
+          std::vector<std::uint16_t>                           materials;
+          List                                                 ends;
+          std::unordered_map<unsigned int, CellPartition<dim>> partitions;
+        };
+        const auto      chunk = std::make_shared<Chunk>();
+        CellCutter<dim> cutter(mesh,
+                               layout,
+                               parameters.discretization.quadrature ==
+                                 CutQuadrature::non_matching);
+        for (unsigned int cell = begin; cell < end; ++cell)
+          {
+            if (const auto material = uniform_material(cell))
+              chunk->materials.push_back(*material);
+            else
+              {
+                const auto [negative, crossing] =
+                  negative_and_crossing(mesh, cell, classes);
+                CellPartition<dim> partition =
+                  cutter.cut(cell, negative, crossing);
+                for (const auto &piece : partition.pieces)
+                  chunk->materials.push_back(piece.material);
+                if (partition.pieces.size() > 1)
+                  chunk->partitions.emplace(cell, std::move(partition));
+              }
+            chunk->ends.push_back(chunk->materials.size());
+          }
+
+        return [this, chunk]() {
+          for (const unsigned int cell_end : chunk->ends)
+            first_pieces.push_back(materials.size() + cell_end);
+          materials.insert(materials.end(),
+                           chunk->materials.begin(),
+                           chunk->materials.end());
+          partitions.merge(chunk->partitions);
+        };
+      });
+  }
+
+  template <int dim>
+  void
+  CutMesh<dim>::find_ghost_cells()
+  {
+    Mail<std::uint64_t> wanted;
+    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+      if (!mesh.is_owned(cell))
+        {
+          ghost_cells[mesh.cell_owners[cell]].push_back(cell);
+          wanted[mesh.cell_owners[cell]].push_back(mesh.cell_ids[cell]);
+        }
+
+    const Mail<std::uint64_t> requests = deliver(mesh.communicator, wanted);
+    if (requests.empty())
+      return;
+    List by_id(mesh.n_cells());
+    std::iota(by_id.begin(), by_id.end(), 0U);
+    if (!std::is_sorted(mesh.cell_ids.begin(), mesh.cell_ids.end()))
+      std::sort(by_id.begin(),
+                by_id.end(),
+                [&](const unsigned int a, const unsigned int b) {
+                  return mesh.cell_ids[a] < mesh.cell_ids[b];
+                });
+    for (const auto &[rank, ids] : requests)
+      for (const std::uint64_t id : ids)
+        shared_cells[rank].push_back(*std::partition_point(
+          by_id.begin(), by_id.end(), [&](const unsigned int cell) {
+            return mesh.cell_ids[cell] < id;
+          }));
+  }
+
+  template CutMesh<2>::CutMesh(const BackgroundMesh<2> &, const Parameters &);
+  template CutMesh<3>::CutMesh(const BackgroundMesh<3> &, const Parameters &);
+} // namespace Kerf

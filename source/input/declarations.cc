@@ -1,0 +1,364 @@
+#include <kerf/input/declarations.h>
+#include <kerf/input/text.h>
+
+#include <ostream>
+
+namespace Kerf
+{
+  namespace
+  {
+    using Declarations = std::vector<Declaration>;
+
+    Declarations
+    operator+(Declarations a, const Declarations &b)
+    {
+      a.insert(a.end(), b.begin(), b.end());
+      return a;
+    }
+
+    Declarations
+    top_level()
+    {
+      return {
+        {"Dimension", "2", "The space dimension.", {"2", "3"}},
+        {"Constants",
+         "",
+         "Named numbers for all expressions, as in 'r = 0.25, area = pi*r^2'. "
+         "Each may use the earlier ones."},
+        {"Materials",
+         "matrix",
+         "The names of the materials, separated by commas. A point belongs to "
+         "the first material that claims it. The last one takes the rest."}};
+    }
+
+    Declarations
+    mesh()
+    {
+      return {
+        {"Cell shape",
+         "hypercube",
+         "Quadrilaterals or hexahedra with Q1 elements, or triangles or "
+         "tetrahedra with P1 elements. A mesh file brings its own shape.",
+         {"hypercube", "simplex"}},
+        {"Lower corner",
+         "",
+         "The lower corner of the box. The origin if unset."},
+        {"Upper corner", "", "The upper corner of the box. All ones if unset."},
+        {"Subdivisions",
+         "",
+         "Cells along each axis before refinement, or one number for all axes. "
+         "If unset, 16, or one per voxel of an image."},
+        {"Refinements", "0", "How often all cells are halved."},
+        {"File",
+         "",
+         "An ASCII Gmsh file, format 2.2 or 4.1, to use in place of the box."},
+        {"Storage",
+         "automatic",
+         "'automatic' keeps a box as a lattice, which is much faster, and a "
+         "mesh file as a deal.II Triangulation. 'triangulation' uses one for a "
+         "box too. Under MPI, p4est distributes triangulations of hypercubes.",
+         {"automatic", "triangulation"}}};
+    }
+
+    Declarations
+    image()
+    {
+      return {{"File",
+               "",
+               "A TIFF, NumPy (.npy) or raw file. It sets the box and the "
+               "default mesh. The last array axis, the image's width, is x."},
+              {"Voxel size",
+               "1",
+               "The edge length of a voxel [m], or one length per axis."},
+              {"Crop",
+               "",
+               "The first and last voxel to keep, counted from 0, for each "
+               "axis: 'x0, x1, y0, y1' and in 3D 'z0, z1'."},
+              {"Type",
+               "automatic",
+               "'grey' puts a smooth interface between the voxels. 'labels' "
+               "gives each voxel to one material. 'automatic' decides from the "
+               "data and prints its choice.",
+               {"automatic", "grey", "labels"}},
+              {"Raw size",
+               "",
+               "For a raw file, the number of voxels along each axis. x varies "
+               "fastest."},
+              {"Raw data type",
+               "uint8",
+               "For a raw file, the type of a voxel.",
+               {"uint8",
+                "int8",
+                "uint16",
+                "int16",
+                "uint32",
+                "int32",
+                "uint64",
+                "int64",
+                "float32",
+                "float64"}},
+              {"Raw byte order",
+               "little endian",
+               "For a raw file, the byte order.",
+               {"little endian", "big endian"}}};
+    }
+
+    Declarations
+    material_shape()
+    {
+      return {
+        {"Level set", "", "An expression that is negative in the material."},
+        {"Particles",
+         "",
+         "A CSV file of discs or spheres, with columns x, y, (z,) radius."},
+        {"Grey values",
+         "",
+         "The lowest and highest image value of the material, or one label."}};
+    }
+
+    Declarations
+    material_data()
+    {
+      return {{"Coefficient",
+               "",
+               "The conductivity or diffusivity alpha [W/(m K)]: one "
+               "expression, one per axis ('a, b'), or a symmetric tensor by "
+               "rows ('a, b; b, c'). 0 makes a void. 1 if unset."},
+              {"Source",
+               "",
+               "The source f [W/m^3], or 'manufactured' to derive it from the "
+               "exact solution. 0 if unset."},
+              {"Exact solution",
+               "",
+               "The solution u, if known. Errors are computed when all "
+               "materials have one."},
+              {"Boundary value",
+               "",
+               "The value on Dirichlet boundaries. If unset, the exact "
+               "solution, or else 0."}};
+    }
+
+    Declarations
+    interface()
+    {
+      return {
+        {"Resistance",
+         "0",
+         "The contact (Kapitza) resistance R [m^2 K/W]. The flux from A into B "
+         "is (u_A - u_B - value jump) / R."},
+        {"Value jump",
+         "0",
+         "The prescribed u_A - u_B, on top of the drop across the resistance."},
+        {"Flux jump",
+         "0",
+         "The source on the interface [W/m^2]: the flux that enters B less the "
+         "flux that leaves A."}};
+    }
+
+    Declarations
+    boundary()
+    {
+      return {{"Type",
+               "",
+               "The kind of condition. If unset, it follows from the other "
+               "parameters given here, and is 'dirichlet' without any.",
+               {"dirichlet", "flux", "robin", "periodic"}},
+              {"Value",
+               "",
+               "The value on a Dirichlet boundary, or the ambient value of a "
+               "Robin condition. If unset, the material's boundary value."},
+              {"Flux",
+               "",
+               "The flux into the domain [W/m^2], for a flux or Robin "
+               "condition. 0 if unset."},
+              {"Transfer coefficient",
+               "",
+               "The h [W/(m^2 K)] of a Robin condition: the inward flux is h "
+               "(Value - u) + Flux."}};
+    }
+
+    Declarations
+    discretization()
+    {
+      return {
+        {"Method",
+         "ghost penalty",
+         "The Nitsche variant: N-GP, N-EV, N-LO or N in the paper's notation. "
+         "'fem' has no doubled unknowns.",
+         {"ghost penalty", "eigenvalue", "lifting", "hansbo", "fem"}},
+        {"Nitsche penalty",
+         "10",
+         "The factor gamma_0 of the 'ghost penalty' and 'hansbo' methods."},
+        {"Ghost penalty", "0.1", "The factor epsilon_G of the ghost penalty."},
+        {"Cut quadrature",
+         "clipping",
+         "'clipping' integrates exactly over a piecewise flat interface. "
+         "'non-matching' uses deal.II's curved rules in hypercubes with one "
+         "interface. 'staircase' gives each cell to the material at its "
+         "centre, as voxel codes do.",
+         {"clipping", "non-matching", "staircase"}}};
+    }
+
+    Declarations
+    solver()
+    {
+      return {
+        {"Method",
+         "cg",
+         "Conjugate gradients, the stationary iteration, or sparse Cholesky.",
+         {"cg", "richardson", "direct"}},
+        {"Preconditioner",
+         "automatic",
+         "'automatic' is the fastest robust choice, and is named in the "
+         "output. 'semi-geometric multigrid' is the paper's method.",
+         {"automatic",
+          "semi-geometric multigrid",
+          "graded multigrid",
+          "jacobi",
+          "gauss-seidel",
+          "boomeramg",
+          "ml",
+          "none"}},
+        {"Stopping norm",
+         "preconditioned",
+         "The norm of the residual r: sqrt(r'Br) with the preconditioner B, "
+         "the paper's sqrt(r'Ar), or sqrt(r'r).",
+         {"preconditioned", "energy", "l2"}},
+        {"Tolerance", "1e-10", "The factor by which that norm must fall."},
+        {"Maximum iterations",
+         "",
+         "The iteration limit. If unset, 1000 with a multigrid preconditioner "
+         "and 100000 with the others."},
+        {"AMG settings",
+         "",
+         "Changes to the settings of 'boomeramg' or 'ml', as in 'threshold = "
+         "0.5, sweeps = 2'. The performance page lists the names."}};
+    }
+
+    Declarations
+    multigrid()
+    {
+      return {{"Levels", "all", "The number of levels, the finest included."},
+              {"Transfer",
+               "pseudo-l2",
+               "The projection between the levels of the semi-geometric "
+               "multigrid. 'l2' is dense, and limited to 12000 unknowns.",
+               {"pseudo-l2", "l2"}},
+              {"Smoothing steps",
+               "",
+               "Symmetric Gauss-Seidel steps before and after the coarse "
+               "correction. If unset, 3 in the semi-geometric multigrid and 1 "
+               "in the graded one."},
+              {"Cycle", "V", "The multigrid cycle.", {"V", "W"}},
+              {"Coarse subdivisions",
+               "",
+               "Independent box meshes below the unrefined mesh, for the "
+               "semi-geometric multigrid, coarsest first: '13, 29'. Each "
+               "number counts the cells along x. The boxes cover the mesh."},
+              {"Coarse files",
+               "",
+               "Gmsh files to use as such levels, coarsest first. They lie "
+               "above any coarse boxes."}};
+    }
+
+    Declarations
+    analysis()
+    {
+      return {{"Condition number",
+               "false",
+               "Compute the spectral condition number, without the Dirichlet "
+               "rows and columns.",
+               {"false", "true"}},
+              {"Effective conductivity",
+               "none",
+               "'periodic' gives the full tensor. 'insulated sides' applies a "
+               "unit difference across each axis in turn. Both set the "
+               "boundary conditions, and ignore sources and prescribed jumps.",
+               {"none", "periodic", "insulated sides"}}};
+    }
+
+    Declarations
+    output()
+    {
+      return {
+        {"Directory",
+         "output",
+         "The folder for all results, relative to the working directory."},
+        {"Solution",
+         "true",
+         "Write the solution and its flux as VTU.",
+         {"false", "true"}}};
+    }
+  } // namespace
+
+  const std::vector<SectionDeclaration> &
+  declared_sections()
+  {
+    static const std::vector<SectionDeclaration> sections = {
+      {"", "These stand outside any subsection.", top_level()},
+      {"Mesh", "The background mesh, which ignores the interfaces.", mesh()},
+      {"Image", "A scan that gives the geometry.", image()},
+      {"All materials", "Defaults for the materials.", material_data()},
+      {"Material NAME",
+       "Each material but the last needs exactly one of `Level set`, "
+       "`Particles` and `Grey values`.",
+       material_shape() + material_data()},
+      {"Interface A and B",
+       "The conditions between two materials. Values may vary in space.",
+       interface()},
+      {"All boundaries",
+       "The condition on boundaries that have none of their own.",
+       boundary()},
+      {"Boundary NAME",
+       "The sides of a box are `left` and `right` (x), `bottom` and `top` (the "
+       "last axis), and in 3D `front` and `back` (y); or `xmin`, `xmax`, "
+       "`ymin` and so on. A Gmsh boundary goes by its physical name or number.",
+       boundary()},
+      {"Boundary NAME/Material NAME",
+       "A different condition where one material meets this boundary.",
+       boundary()},
+      {"Discretization", "The finite element method.", discretization()},
+      {"Solver", "The linear solver.", solver()},
+      {"Multigrid",
+       "Details of the two multigrid preconditioners.",
+       multigrid()},
+      {"Analysis", "What to compute besides the solution.", analysis()},
+      {"Output", "What to write.", output()}};
+    return sections;
+  }
+
+  std::string
+  choice_name(const SectionKind  section,
+              const std::string &parameter,
+              const unsigned int choice)
+  {
+    for (const Declaration &declaration :
+         declared_sections()[static_cast<unsigned int>(section)].parameters)
+      if (declaration.name == parameter)
+        return declaration.choices.at(choice);
+    return {};
+  }
+
+  void
+  write_parameter_reference(std::ostream &out)
+  {
+    out
+      << "# Parameters\n\nThis page is the output of `kerf --print-parameters "
+         "markdown`. [Input files](input.md) explains the syntax.\nUnits are "
+         "those of heat conduction in SI; any consistent set works.\n";
+    for (const auto &[title, documentation, parameters] : declared_sections())
+      {
+        out << "\n## " << (title.empty() ? "Top level" : title) << "\n\n"
+            << documentation
+            << "\n\n| Parameter | Default | Meaning |\n|---|---|---|\n";
+        for (const Declaration &parameter : parameters)
+          {
+            out << "| `" << parameter.name << "` | " << parameter.default_value
+                << " | " << parameter.documentation;
+            if (!parameter.choices.empty())
+              out << " One of `" << join(parameter.choices, "`, `") << "`.";
+            out << " |\n";
+          }
+      }
+  }
+} // namespace Kerf

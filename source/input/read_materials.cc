@@ -1,0 +1,306 @@
+#include <kerf/input/readers.h>
+#include <kerf/input/text.h>
+
+namespace Kerf
+{
+  namespace Readers
+  {
+    namespace
+    {
+      /** Symmetry is judged by value, since a*b and b*a are different trees. */
+      bool
+      are_equal(const Expression  &a,
+                const Expression  &b,
+                const std::string &origin)
+      {
+        const Point<3> arbitrary(0.31830988, 0.57721566, 0.69314718);
+        const double   first = Field({a}, origin).value(arbitrary),
+                     second  = Field({b}, origin).value(arbitrary);
+        return std::abs(first - second) <= 1e-12 * std::abs(first);
+      }
+
+      Field
+      read_coefficient(const Setting &setting, const unsigned int dim)
+      {
+        if (!setting.is_given())
+          return {{1}};
+
+        const std::vector<std::string> formulas = split(setting.text(), ",;");
+        // Read as one value per axis, a decimal comma would silently give a
+        // wrong material.
+        if (const std::string &text = setting.text();
+            formulas.size() == 2 &&
+            text.find_first_of(" \t;") == std::string::npos &&
+            formulas[0].find_first_not_of("0123456789") == std::string::npos &&
+            formulas[1].find('.') == std::string::npos &&
+            to_number(formulas[1]))
+          throw setting.error(quote(text),
+                              " is ambiguous. Write ",
+                              formulas[0],
+                              '.',
+                              formulas[1],
+                              " for one number, or '",
+                              formulas[0],
+                              ", ",
+                              formulas[1],
+                              "' for one per axis.");
+
+        std::vector<Expression> values;
+        values.reserve(formulas.size());
+        for (const std::string &formula : formulas)
+          values.push_back(setting.expression(formula, dim));
+
+        if (values.size() == dim)
+          {
+            std::vector<Expression> tensor(std::size_t(dim) * dim);
+            for (std::size_t d = 0; d < dim; ++d)
+              tensor[d * (dim + 1)] = values[d];
+            values = tensor;
+          }
+        else if (values.size() == std::size_t(dim) * dim)
+          {
+            for (unsigned int i = 0; i < dim; ++i)
+              for (unsigned int j = 0; j < i; ++j)
+                if (!are_equal(values[i * dim + j],
+                               values[j * dim + i],
+                               setting.origin()))
+                  throw setting.error("the tensor ",
+                                      quote(setting.text()),
+                                      " is not symmetric.");
+          }
+        else if (values.size() != 1)
+          throw setting.error("expected 1, ",
+                              dim,
+                              " or ",
+                              dim * dim,
+                              " values, but found ",
+                              values.size(),
+                              '.');
+
+        for (std::size_t i = 0; i < values.size(); i += dim + 1)
+          if (values[i].is_constant() && values[i].value() < 0)
+            throw setting.error(quote(setting.text()),
+                                " must not be negative.");
+        return {values, setting.origin()};
+      }
+
+      /** -div(alpha grad u) */
+      Expression
+      manufactured_source(const MaterialParameters &material,
+                          const unsigned int        dim)
+      {
+        const auto &alpha = material.coefficient.components();
+        const auto &u     = material.exact_solution->components();
+        Expression  source;
+        for (unsigned int i = 0; i < dim; ++i)
+          for (unsigned int j = 0; j < dim; ++j)
+            if (alpha.size() > 1 || i == j)
+              source =
+                source - (alpha[alpha.size() > 1 ? i * dim + j : 0] * u[1 + j])
+                           .derivative(i);
+        return source;
+      }
+
+      void
+      read_shape(const Settings     &settings,
+                 const unsigned int  index,
+                 const unsigned int  dim,
+                 InputCache         &cache,
+                 MaterialParameters &material)
+      {
+        const Settings::Section section{SectionKind::material, {index}};
+        const Setting           level_set = settings.get(section, "Level set"),
+                      particles           = settings.get(section, "Particles"),
+                      grey = settings.get(section, "Grey values");
+        const bool is_last = index + 1 == settings.material_names().size();
+
+        unsigned int n_given = 0;
+        for (const Setting *const setting : {&level_set, &particles, &grey})
+          if (setting->is_given())
+            {
+              if (is_last && setting != &grey)
+                throw setting->error(
+                  "the last of the 'Materials' takes what the others leave, "
+                  "and cannot have a shape. List another material after it.");
+              if (++n_given > 1)
+                throw setting->error("a material takes only one of 'Level "
+                                     "set', 'Particles' and 'Grey values'.");
+            }
+        if (n_given == 0 && !is_last)
+          throw settings.get({}, "Materials")
+            .error(quote(material.name),
+                   " needs a 'Level set', 'Particles' or 'Grey values' in "
+                   "subsection 'Material ",
+                   material.name,
+                   "'. Only the last material goes without.");
+
+        if (level_set.is_given())
+          material.level_set = read_field(level_set, dim);
+        if (particles.is_given())
+          {
+            const std::filesystem::path path =
+              particles.input_path(particles.text());
+            auto &list = cache.particles[concatenate(dim, path)];
+            if (!list)
+              list = std::make_shared<std::vector<Particle>>(
+                read_particles(path, dim));
+            material.particles = list;
+          }
+        if (grey.is_given())
+          {
+            const std::vector<double> range = grey.numbers();
+            if (range.size() > 2 || range.front() > range.back())
+              throw grey.error("expected one label, or the lowest and the "
+                               "highest value, but found ",
+                               quote(grey.text()),
+                               '.');
+            if (!settings.get({SectionKind::image}, "File").is_given())
+              throw grey.error("grey values need an image. Set Image/File.");
+            material.grey_values =
+              std::array<double, 2>{{range.front(), range.back()}};
+          }
+      }
+
+      void
+      read_data(const Settings     &settings,
+                const unsigned int  index,
+                const unsigned int  dim,
+                MaterialParameters &material)
+      {
+        const auto get = [&](const std::string &name) {
+          const Setting own =
+            settings.get({SectionKind::material, {index}}, name);
+          return own.is_given() ?
+                   own :
+                   settings.get({SectionKind::all_materials}, name);
+        };
+
+        material.coefficient = read_coefficient(get("Coefficient"), dim);
+
+        if (const Setting exact = get("Exact solution"); exact.is_given())
+          {
+            material.boundary_value = read_field(exact, dim);
+            std::vector<Expression> components =
+              material.boundary_value.components();
+            for (unsigned int d = 0; d < dim; ++d)
+              components.push_back(components[0].derivative(d));
+            material.exact_solution = Field(components, exact.origin());
+          }
+        if (const Setting value = get("Boundary value"); value.is_given())
+          material.boundary_value = read_field(value, dim);
+
+        const Setting source = get("Source");
+        if (canonical(source.text()) != "manufactured")
+          material.source = read_field(source, dim);
+        else if (material.exact_solution)
+          material.source =
+            Field({manufactured_source(material, dim)}, source.origin());
+        else if (!material.is_void())
+          throw source.error(
+            "'manufactured' needs an 'Exact solution' for material ",
+            quote(material.name),
+            '.');
+      }
+    } // namespace
+
+    Field
+    read_field(const Setting &setting, const unsigned int dim)
+    {
+      return {{setting.text().empty() ?
+                 0 :
+                 setting.expression(setting.text(), dim)},
+              setting.origin()};
+    }
+
+    void
+    read_materials(const Settings &settings,
+                   InputCache     &cache,
+                   Parameters     &parameters)
+    {
+      unsigned int n_conducting = 0, n_exact = 0;
+      for (const std::string &name : settings.material_names())
+        {
+          const unsigned int  index    = parameters.materials.size();
+          MaterialParameters &material = parameters.materials.emplace_back();
+          material.name                = name;
+          read_shape(settings, index, parameters.dimension, cache, material);
+          read_data(settings, index, parameters.dimension, material);
+          if (material.is_void())
+            continue;
+          ++n_conducting;
+          n_exact += material.exact_solution ? 1 : 0;
+
+          if (parameters.homogenization != Homogenization::none)
+            {
+              if (!material.source.is_zero())
+                parameters.warnings.push_back("The source of material " +
+                                              quote(name) +
+                                              " has no part in the effective "
+                                              "conductivity, and is ignored.");
+              material.source = {};
+              material.exact_solution.reset();
+            }
+        }
+
+      if (n_conducting == 0)
+        throw settings.get({}, "Materials")
+          .error("every material has Coefficient = 0, so there is nothing to "
+                 "solve.");
+      if (n_exact > 0 && n_exact < n_conducting)
+        parameters.warnings.emplace_back(
+          "Only some materials have an exact solution, so no errors are "
+          "computed.");
+    }
+
+    void
+    read_interfaces(const Settings &settings, Parameters &parameters)
+    {
+      const unsigned int dim = parameters.dimension;
+      for (const Settings::Section &section :
+           settings.sections(SectionKind::interface))
+        {
+          const unsigned int a = section.materials[0], b = section.materials[1];
+          if (a == b)
+            throw input_error(
+              section.location,
+              ": an interface lies between two different materials.");
+          if (parameters.interfaces.count({a, b}) > 0)
+            throw input_error(
+              section.location,
+              ": this interface is also described with its materials in the "
+              "other order. Use one subsection.");
+
+          const Setting       resistance = settings.get(section, "Resistance");
+          InterfaceParameters interface {
+            read_field(resistance, dim),
+              read_field(settings.get(section, "Value jump"), dim),
+              read_field(settings.get(section, "Flux jump"), dim)
+          };
+          if (interface.resistance.is_constant() &&
+              interface.resistance.components()[0].value() < 0)
+            throw resistance.error(quote(resistance.text()),
+                                   " must not be negative.");
+          if (parameters.homogenization != Homogenization::none)
+            interface.value_jump = interface.flux_jump = {};
+
+          const bool has_jump =
+            !interface.value_jump.is_zero() || !interface.flux_jump.is_zero();
+          if (parameters.discretization.variant == NitscheVariant::fem &&
+              (has_jump || !interface.resistance.is_zero()))
+            throw input_error(section.location,
+                              ": Method = fem has a continuous solution, and "
+                              "takes no interface conditions.");
+          if (has_jump && (parameters.materials[a].is_void() ||
+                           parameters.materials[b].is_void()))
+            throw input_error(section.location,
+                              ": a void has no solution, so no jump can be "
+                              "prescribed at its surface.");
+
+          parameters.interfaces[{a, b}] = interface;
+          interface.value_jump = Field({-interface.value_jump.components()[0]},
+                                       interface.value_jump.origin());
+          parameters.interfaces[{b, a}] = interface;
+        }
+    }
+  } // namespace Readers
+} // namespace Kerf

@@ -1,0 +1,67 @@
+#include <kerf/base/communication.h>
+#include <kerf/base/disjoint_sets.h>
+#include <kerf/lac/connected_components.h>
+
+namespace Kerf
+{
+  ConnectedComponents::ConnectedComponents(const StencilMatrix &matrix)
+    : communicator(matrix.range.communicator)
+    , of_row(matrix.range.n_owned)
+  {
+    // The rows of a run are connected among themselves, so runs can stand for
+    // them.
+    const auto  &runs = matrix.runs;
+    DisjointSets local(runs.size());
+    for (unsigned int r = 0; r < runs.size(); ++r)
+      for (std::size_t k = runs[r].begin;
+           k < runs[r].begin + runs[r].n_owned_entries;
+           ++k)
+        for (unsigned int j = matrix.columns[k];
+             j < matrix.columns[k] + runs[r].length;)
+          {
+            const unsigned int other = matrix.run_of_row[j];
+            local.unite(r, other);
+            j = runs[other].first_row + runs[other].length;
+          }
+
+    std::vector<unsigned int> part_of_run(runs.size());
+    unsigned int              n_parts = 0;
+    for (unsigned int r = 0; r < runs.size(); ++r)
+      part_of_run[r] =
+        local.find(r) == r ? n_parts++ : part_of_run[local.find(r)];
+    const IndexPartition parts(n_parts, communicator);
+
+    // Every rank joins the parts of all ranks, which are far fewer than the
+    // unknowns.
+    std::set<std::array<unsigned int, 2>> bridges;
+    if (parts.starts.size() > 2)
+      {
+        std::vector<double> part_of_row(of_row.size()), part_of_ghost;
+        for (unsigned int i = 0; i < of_row.size(); ++i)
+          part_of_row[i] = parts.first + part_of_run[matrix.run_of_row[i]];
+        matrix.ghosts.import(part_of_row.data(), part_of_ghost);
+        for (const auto &run : runs)
+          for (std::size_t k = run.begin + run.n_owned_entries;
+               k < run.begin + run.n_entries;
+               ++k)
+            bridges.insert(std::array<unsigned int, 2>{
+              {static_cast<unsigned int>(part_of_row[run.first_row]),
+               static_cast<unsigned int>(
+                 part_of_ghost[matrix.columns[k] - of_row.size()])}});
+      }
+    DisjointSets global(parts.size());
+    for (const auto &[a, b] :
+         join_all(communicator, std::vector(bridges.begin(), bridges.end())))
+      global.unite(a, b);
+
+    std::vector<unsigned int> component_of_part(parts.size());
+    for (unsigned int p = 0; p < parts.size(); ++p)
+      component_of_part[p] = global.find(p) == p ?
+                               n_components++ :
+                               component_of_part[global.find(p)];
+    for (unsigned int r = 0; r < runs.size(); ++r)
+      std::fill_n(of_row.begin() + runs[r].first_row,
+                  runs[r].length,
+                  component_of_part[parts.first + part_of_run[r]]);
+  }
+} // namespace Kerf

@@ -1,0 +1,35 @@
+#include <kerf/base/communication.h>
+#include <kerf/lac/preconditioner.h>
+
+#include <cmath>
+
+namespace Kerf
+{
+  Error
+  indefinite_matrix_error(const std::string &evidence)
+  {
+    return solver_error(
+      "The matrix is not positive definite: ",
+      evidence,
+      "\nRaise Discretization/Nitsche penalty (default 10) or Ghost penalty "
+      "(default 0.1), or use Method = eigenvalue, which finds a safe penalty "
+      "for each cell.");
+  }
+
+  void
+  check_diagonal(const StencilMatrix &matrix)
+  {
+    collectively(matrix.range.communicator, [&]() {
+      for (const StencilMatrix::Run &run : matrix.runs)
+        if (!std::isfinite(run.diagonal))
+          throw solver_error(
+            "The matrix has an entry that is not finite, so no residual was "
+            "computed.\nRescale the coefficients or the lengths.");
+        else if (run.diagonal <= 0)
+          throw indefinite_matrix_error(
+            concatenate("a diagonal entry is ",
+                        run.diagonal,
+                        ", so no residual was computed."));
+    });
+  }
+} // namespace Kerf

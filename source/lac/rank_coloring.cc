@@ -1,0 +1,36 @@
+#include <kerf/base/communication.h>
+#include <kerf/lac/rank_coloring.h>
+
+#include <set>
+
+namespace Kerf
+{
+  RankColoring::RankColoring(const StencilMatrix &matrix)
+    : of_rank(matrix.range.starts.size() - 1, 0)
+  {
+    const MPI_Comm     communicator = matrix.range.communicator;
+    const unsigned int rank = Utilities::MPI::this_mpi_process(communicator);
+    std::set<std::array<unsigned int, 2>> pairs;
+    for (const GlobalIndex ghost : matrix.ghosts.indices)
+      pairs.insert(std::array<unsigned int, 2>{
+        {std::max(rank, matrix.domain.owner(ghost)),
+         std::min(rank, matrix.domain.owner(ghost))}});
+
+    std::vector<std::vector<unsigned int>> lower_neighbors(of_rank.size());
+    for (const auto &[higher, lower] :
+         join_all(communicator, std::vector(pairs.begin(), pairs.end())))
+      lower_neighbors[higher].push_back(lower);
+
+    for (unsigned int r = 0; r < of_rank.size(); ++r)
+      {
+        while (std::any_of(lower_neighbors[r].begin(),
+                           lower_neighbors[r].end(),
+                           [&](const unsigned int other) {
+                             return of_rank[other] == of_rank[r];
+                           }))
+          ++of_rank[r];
+        n_colors = std::max(n_colors, of_rank[r] + 1);
+      }
+    own = of_rank[rank];
+  }
+} // namespace Kerf

@@ -1,0 +1,139 @@
+#include <kerf/base/communication.h>
+#include <kerf/lac/kernels.h>
+#include <kerf/lac/stencil_matrix.h>
+
+#include <algorithm>
+
+namespace Kerf
+{
+  void
+  StencilMatrix::copy_row(const unsigned int i, SparseRow &entries) const
+  {
+    const Row source = row(i);
+    entries.resize(source.size);
+    for (unsigned int k = 0; k < source.size; ++k)
+      entries[k] = {global_column(source.column(k)), source.values[k]};
+  }
+
+  std::size_t
+  StencilMatrix::n_nonzero_elements() const
+  {
+    std::size_t count = 0;
+    for (const Run &run : runs)
+      count += std::size_t(run.length) * run.n_entries;
+    return Utilities::MPI::sum(count, range.communicator);
+  }
+
+  std::size_t
+  StencilMatrix::streamed_bytes() const
+  {
+    return runs.size() * sizeof(Run) +
+           values.size() * (sizeof(double) + sizeof(unsigned int));
+  }
+
+  void
+  StencilMatrix::vmult(VectorType &dst, const VectorType &src) const
+  {
+    ghosts.import(src.begin(), ghost_values);
+    Kernels::multiply(
+      *this, src.begin(), ghost_values.data(), dst.begin(), false);
+  }
+
+  void
+  StencilMatrix::vmult_add(VectorType &dst, const VectorType &src) const
+  {
+    ghosts.import(src.begin(), ghost_values);
+    Kernels::multiply(
+      *this, src.begin(), ghost_values.data(), dst.begin(), true);
+  }
+
+  void
+  StencilMatrix::Tvmult_add(VectorType &dst, const VectorType &src) const
+  {
+    ghost_values.assign(ghosts.indices.size(), 0);
+    Kernels::multiply_transposed(*this,
+                                 src.begin(),
+                                 dst.begin(),
+                                 ghost_values.data());
+    ghosts.add_to_owners(ghost_values, dst.begin());
+  }
+
+  std::vector<SparseRow>
+  fetch_rows(const StencilMatrix &matrix, const GhostIndices &wanted)
+  {
+    Mail<GlobalIndex> questions;
+    for (const GlobalIndex index : wanted.indices)
+      questions[matrix.range.owner(index)].push_back(index);
+
+    constexpr GlobalIndex end_of_row = numbers::invalid_dof_index;
+    SparseRow             entries;
+    const auto            replies =
+      ask<MatrixEntry>(matrix.range.communicator,
+                       questions,
+                       [&](const GlobalIndex index, SparseRow &reply) {
+                         matrix.copy_row(index - matrix.range.first, entries);
+                         reply.insert(reply.end(),
+                                      entries.begin(),
+                                      entries.end());
+                         reply.push_back({end_of_row, 0});
+                       });
+
+    std::vector<SparseRow> rows(wanted.indices.size());
+    auto                   row = rows.begin();
+    for (const auto &[rank, reply] : replies)
+      for (const MatrixEntry &entry : reply)
+        if (entry.column == end_of_row)
+          ++row;
+        else
+          row->push_back(entry);
+    return rows;
+  }
+
+  StencilMatrix
+  eliminate(const StencilMatrix             &matrix,
+            const std::vector<char>         &constrained,
+            const std::vector<unsigned int> &grounded)
+  {
+    std::vector<char>   is_fixed = constrained;
+    std::vector<double> ghost_flags;
+    matrix.ghosts.import(
+      std::vector<double>(constrained.begin(), constrained.end()).data(),
+      ghost_flags);
+    for (const double flag : ghost_flags)
+      is_fixed.push_back(flag != 0 ? 1 : 0);
+    const std::set<unsigned int> is_grounded(grounded.begin(), grounded.end());
+
+    StencilMatrix::Builder builder(matrix.range);
+    builder.reserve(matrix.values.size() + matrix.values.size() / 8);
+    SparseRow entries;
+    for (unsigned int i = 0; i < matrix.range.n_owned;)
+      {
+        // The result repeats as long as none of the flags that it depends on
+        // changes.
+        const StencilMatrix::Row row           = matrix.row(i);
+        unsigned int             length        = row.n_remaining;
+        const auto               next_grounded = is_grounded.lower_bound(i);
+        if (next_grounded != is_grounded.end())
+          length = std::clamp(*next_grounded - i, 1U, length);
+
+        entries.clear();
+        for (unsigned int k = 0; k < row.size; ++k)
+          {
+            const unsigned int j = row.column(k);
+            if (length > 1)
+              if (const void *const change =
+                    std::memchr(&is_fixed[j], is_fixed[j] != 0 ? 0 : 1, length))
+                length = static_cast<const char *>(change) - &is_fixed[j];
+            if (j == i)
+              entries.push_back(
+                {matrix.global_column(j),
+                 row.values[k] * (is_grounded.count(i) > 0 ? 2 : 1)});
+            else if (is_fixed[i] == 0 && is_fixed[j] == 0)
+              entries.push_back({matrix.global_column(j), row.values[k]});
+          }
+        builder.add_run(i, length, entries);
+        i += length;
+      }
+    return builder.finish();
+  }
+} // namespace Kerf

@@ -1,0 +1,169 @@
+#include <kerf/lac/stencil_matrix.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace Kerf
+{
+  namespace
+  {
+    void
+    sort_by_column(SparseRow &entries)
+    {
+      const auto by_column = [](const MatrixEntry &a, const MatrixEntry &b) {
+        return a.column < b.column;
+      };
+      if (!std::is_sorted(entries.begin(), entries.end(), by_column))
+        std::sort(entries.begin(), entries.end(), by_column);
+    }
+  } // namespace
+
+  StencilMatrix::Builder::Builder(const IndexPartition &partition)
+    : Builder(partition, partition, 1)
+  {
+    is_operator = true;
+  }
+
+  StencilMatrix::Builder::Builder(const IndexPartition &range,
+                                  const IndexPartition &domain,
+                                  const unsigned int    row_step)
+  {
+    matrix.range    = range;
+    matrix.domain   = domain;
+    matrix.row_step = row_step;
+  }
+
+  void
+  StencilMatrix::Builder::reserve(const std::size_t n_entries)
+  {
+    matrix.columns.reserve(n_entries);
+    matrix.values.reserve(n_entries);
+  }
+
+  void
+  StencilMatrix::Builder::add_run(const unsigned int first_row,
+                                  const unsigned int length,
+                                  SparseRow         &entries)
+  {
+    sort_by_column(entries);
+    const IndexPartition &domain = matrix.domain;
+    Run                   run{matrix.values.size(),
+            first_row,
+            length,
+            static_cast<unsigned int>(entries.size()),
+            0,
+            0,
+            false};
+    for (const auto &[column, value] : entries)
+      if (domain.is_owned(column))
+        {
+          matrix.columns.push_back(column - domain.first);
+          matrix.values.push_back(value);
+        }
+    run.n_owned_entries = matrix.values.size() - run.begin;
+
+    if (run.n_owned_entries < run.n_entries)
+      for (const auto &[column, value] : entries)
+        if (!domain.is_owned(column))
+          {
+            Assert(length == 1,
+                   ExcMessage("Only single rows may have ghost columns."));
+            ghost_columns.push_back(column);
+            ghost_entries.push_back(matrix.columns.size());
+            matrix.columns.push_back(0);
+            matrix.values.push_back(value);
+          }
+    if (is_operator)
+      find_diagonal(run);
+    matrix.runs.push_back(run);
+  }
+
+  void
+  StencilMatrix::Builder::add_or_extend(const unsigned int first_row,
+                                        const unsigned int length,
+                                        SparseRow         &entries)
+  {
+    sort_by_column(entries);
+    std::size_t &open = open_runs[first_row % matrix.row_step];
+    if (open < matrix.runs.size())
+      {
+        Run &run = matrix.runs[open];
+        bool continues =
+          run.first_row + run.length * matrix.row_step == first_row &&
+          run.n_owned_entries == entries.size() &&
+          run.n_entries == entries.size();
+        for (unsigned int k = 0; continues && k < entries.size(); ++k)
+          continues = matrix.domain.is_owned(entries[k].column) &&
+                      entries[k].column - matrix.domain.first ==
+                        matrix.columns[run.begin + k] + run.length &&
+                      entries[k].value == matrix.values[run.begin + k];
+        if (continues)
+          {
+            run.length += length;
+            return;
+          }
+      }
+    open = matrix.runs.size();
+    add_run(first_row, length, entries);
+  }
+
+  void
+  StencilMatrix::Builder::find_diagonal(Run &run)
+  {
+    double *diagonal = nullptr;
+    double  sum = 0, magnitude = 0;
+    for (std::size_t k = run.begin; k < run.begin + run.n_entries; ++k)
+      if (k < run.begin + run.n_owned_entries &&
+          matrix.columns[k] == run.first_row)
+        diagonal = &matrix.values[k];
+      else
+        {
+          sum += matrix.values[k];
+          magnitude += std::abs(matrix.values[k]);
+        }
+    if (diagonal == nullptr)
+      return;
+
+    // The diagonal of a sliver's row can be too small to recover from the other
+    // entries.
+    run.is_balanced = std::abs(*diagonal + sum) < 1e-13 * *diagonal &&
+                      magnitude < 1e3 * *diagonal;
+    if (run.is_balanced)
+      *diagonal = -sum;
+    run.diagonal = *diagonal;
+  }
+
+  StencilMatrix
+  StencilMatrix::Builder::finish()
+  {
+    matrix.ghosts = GhostIndices(matrix.domain, ghost_columns);
+    for (std::size_t g = 0; g < ghost_entries.size(); ++g)
+      matrix.columns[ghost_entries[g]] =
+        matrix.domain.n_owned + matrix.ghosts.position(ghost_columns[g]);
+
+    matrix.run_of_row.resize(matrix.range.n_owned);
+    for (unsigned int r = 0; r < matrix.runs.size(); ++r)
+      {
+        const Run &run = matrix.runs[r];
+        for (unsigned int k = 0; k < run.length; ++k)
+          matrix.run_of_row[run.first_row + k * matrix.row_step] = r;
+
+#ifdef DEBUG
+        // The Gauss-Seidel kernel relies on this.
+        for (std::size_t k = run.begin;
+             is_operator && k < run.begin + run.n_entries;
+             ++k)
+          {
+            const unsigned int distance =
+              std::max(matrix.columns[k], run.first_row) -
+              std::min(matrix.columns[k], run.first_row);
+            Assert(
+              distance <= 1 || distance >= run.length,
+              ExcMessage(
+                "The rows of a run may couple only to their neighbors in it."));
+          }
+#endif
+      }
+    return std::move(matrix);
+  }
+} // namespace Kerf

@@ -1,0 +1,276 @@
+#include <kerf/lac/galerkin_product.h>
+#include <kerf/lac/sparse_cholesky.h>
+#include <kerf/multigrid/galerkin_multigrid.h>
+
+#include <deal.II/multigrid/multigrid.h>
+
+#include <chrono>
+
+namespace Kerf
+{
+  namespace
+  {
+
+
+    // deal.II counts levels from the coarsest, so each of these adapters
+    // indexes its list from the back.
+    class LevelMatrices : public MGMatrixBase<VectorType>
+    {
+    public:
+      explicit LevelMatrices(const std::vector<const StencilMatrix *> &matrices)
+        : matrices(matrices)
+      {
+      }
+
+      void
+      vmult(const unsigned int level,
+            VectorType        &dst,
+            const VectorType  &src) const override
+      {
+        matrices.rbegin()[level]->vmult(dst, src);
+      }
+
+      void
+      vmult_add(const unsigned int level,
+                VectorType        &dst,
+                const VectorType  &src) const override
+      {
+        matrices.rbegin()[level]->vmult_add(dst, src);
+      }
+
+      void
+      Tvmult(const unsigned int level,
+             VectorType        &dst,
+             const VectorType  &src) const override
+      {
+        vmult(level, dst, src);
+      }
+
+      void
+      Tvmult_add(const unsigned int level,
+                 VectorType        &dst,
+                 const VectorType  &src) const override
+      {
+        vmult_add(level, dst, src);
+      }
+
+      unsigned int
+      get_minlevel() const override
+      {
+        return 0;
+      }
+
+      unsigned int
+      get_maxlevel() const override
+      {
+        return matrices.size() - 1;
+      }
+
+    private:
+      const std::vector<const StencilMatrix *> &matrices;
+    };
+
+    class MatrixTransfer : public MGTransferBase<VectorType>
+    {
+    public:
+      explicit MatrixTransfer(const std::vector<StencilMatrix> &prolongations)
+        : prolongations(prolongations)
+      {
+      }
+
+      void
+      prolongate(const unsigned int to_level,
+                 VectorType        &dst,
+                 const VectorType  &src) const override
+      {
+        prolongations.rbegin()[to_level - 1].vmult(dst, src);
+      }
+
+      void
+      prolongate_and_add(const unsigned int to_level,
+                         VectorType        &dst,
+                         const VectorType  &src) const override
+      {
+        prolongations.rbegin()[to_level - 1].vmult_add(dst, src);
+      }
+
+      void
+      restrict_and_add(const unsigned int from_level,
+                       VectorType        &dst,
+                       const VectorType  &src) const override
+      {
+        prolongations.rbegin()[from_level - 1].Tvmult_add(dst, src);
+      }
+
+    private:
+      const std::vector<StencilMatrix> &prolongations;
+    };
+
+    class Smoothers : public MGSmootherBase<VectorType>
+    {
+    public:
+      Smoothers(const std::vector<std::unique_ptr<LevelSmoother>> &smoothers,
+                const bool before_correction)
+        : smoothers(smoothers)
+        , before_correction(before_correction)
+      {
+      }
+
+      void
+      clear() override
+      {
+      }
+
+      void
+      smooth(const unsigned int level,
+             VectorType        &x,
+             const VectorType  &rhs) const override
+      {
+        const auto           start    = std::chrono::steady_clock::now();
+        const LevelSmoother &smoother = *smoothers.rbegin()[level - 1];
+        smoother.smooth(x, rhs, before_correction);
+        if (level == smoothers.size())
+          {
+            seconds_on_finest += std::chrono::duration<double>(
+                                   std::chrono::steady_clock::now() - start)
+                                   .count();
+            bytes_on_finest += smoother.streamed_bytes();
+          }
+      }
+
+      mutable double seconds_on_finest = 0, bytes_on_finest = 0;
+
+    private:
+      const std::vector<std::unique_ptr<LevelSmoother>> &smoothers;
+      bool                                               before_correction;
+    };
+
+    class CoarseSolver : public MGCoarseGridBase<VectorType>
+    {
+    public:
+      CoarseSolver(const StencilMatrix &matrix, const double shift)
+        : inverse(matrix, shift)
+      {
+      }
+
+      void
+      operator()(const unsigned int /*level*/,
+                 VectorType       &dst,
+                 const VectorType &src) const override
+      {
+        inverse.vmult(dst, src);
+      }
+
+    private:
+      SparseCholesky inverse;
+    };
+  } // namespace
+
+  class GalerkinMultigrid::Cycle
+  {
+  public:
+    Cycle(const GalerkinMultigrid &levels,
+          const bool               w_cycle,
+          const double             shift)
+      : matrices(levels.operators)
+      , coarse(levels.coarsest(), shift)
+      , transfer(levels.prolongations)
+      , before(levels.smoothers, true)
+      , after(levels.smoothers, false)
+      , multigrid(matrices,
+                  coarse,
+                  transfer,
+                  before,
+                  after,
+                  0,
+                  matrices.get_maxlevel(),
+                  w_cycle ? Multigrid<VectorType>::w_cycle :
+                            Multigrid<VectorType>::v_cycle)
+    {
+      for (unsigned int level = 0; level < levels.operators.size(); ++level)
+        multigrid.defect[level] =
+          levels.operators.rbegin()[level]->range.make_vector();
+    }
+
+    LevelMatrices         matrices;
+    CoarseSolver          coarse;
+    MatrixTransfer        transfer;
+    Smoothers             before, after;
+    Multigrid<VectorType> multigrid;
+  };
+
+  GalerkinMultigrid::GalerkinMultigrid(const StencilMatrix &finest)
+    : operators({&finest})
+  {
+  }
+
+  GalerkinMultigrid::~GalerkinMultigrid() = default;
+
+  const StencilMatrix &
+  GalerkinMultigrid::coarsest() const
+  {
+    return *operators.back();
+  }
+
+  void
+  GalerkinMultigrid::coarsen(std::unique_ptr<LevelSmoother> smoother,
+                             StencilMatrix                  prolongation)
+  {
+    operators.push_back(&coarse_operators.emplace_back(
+      galerkin_product(coarsest(), prolongation)));
+    prolongations.push_back(std::move(prolongation));
+    smoothers.push_back(std::move(smoother));
+  }
+
+  void
+  GalerkinMultigrid::finish(const bool w_cycle, const double shift)
+  {
+    cycle = std::make_unique<Cycle>(*this, w_cycle, shift);
+  }
+
+  void
+  GalerkinMultigrid::vmult(VectorType &dst, const VectorType &src) const
+  {
+    // PreconditionMG would need a DoFHandler with level unknowns.
+    Multigrid<VectorType> &multigrid = cycle->multigrid;
+    const unsigned int     finest    = n_levels() - 1;
+    for (unsigned int level = 0; level < finest; ++level)
+      multigrid.defect[level] = 0;
+    multigrid.defect[finest].copy_locally_owned_data_from(src);
+    multigrid.cycle();
+    dst.swap(multigrid.solution[finest]);
+  }
+
+  unsigned int
+  GalerkinMultigrid::n_levels() const
+  {
+    return operators.size();
+  }
+
+  std::map<std::string, double>
+  GalerkinMultigrid::statistics() const
+  {
+    std::map<std::string, double> figures;
+    for (unsigned int level = 0; level < n_levels(); ++level)
+      {
+        const StencilMatrix &matrix = *operators.rbegin()[level];
+        figures[concatenate("level_", level, "_unknowns")] = matrix.m();
+        figures[concatenate("level_", level, "_nonzeros")] =
+          static_cast<double>(matrix.n_nonzero_elements());
+        figures[concatenate("level_", level, "_stored_entries")] =
+          Utilities::MPI::sum(static_cast<double>(matrix.values.size()),
+                              matrix.range.communicator);
+        if (level > 0)
+          figures[concatenate("level_", level, "_transfer_nonzeros")] =
+            static_cast<double>(
+              prolongations.rbegin()[level - 1].n_nonzero_elements());
+      }
+    if (const double seconds =
+          cycle->before.seconds_on_finest + cycle->after.seconds_on_finest;
+        seconds > 0)
+      figures["smoother_bytes_per_second"] =
+        (cycle->before.bytes_on_finest + cycle->after.bytes_on_finest) /
+        seconds;
+    return figures;
+  }
+} // namespace Kerf

@@ -1,0 +1,165 @@
+#include <kerf/lac/row_accumulator.h>
+#include <kerf/multigrid/graded_coarsening.h>
+#include <kerf/multigrid/strong_couplings.h>
+
+#include <algorithm>
+
+namespace Kerf
+{
+  namespace
+  {
+    /** The number of each coarse unknown on the coarse level, for the owned
+     * unknowns and then the ghosts. */
+    std::vector<GlobalIndex>
+    number_coarse(const StencilMatrix     &matrix,
+                  const std::vector<Role> &roles,
+                  const IndexPartition    &coarse)
+    {
+      const unsigned int       n_owned = matrix.range.n_owned;
+      std::vector<GlobalIndex> index(roles.size());
+      GlobalIndex              next = coarse.first;
+      for (unsigned int i = 0; i < n_owned; ++i)
+        {
+          index[i] = next;
+          next += roles[i] == Role::coarse ? 1 : 0;
+        }
+      if (coarse.starts.size() > 2)
+        {
+          std::vector<double> ghosts;
+          matrix.ghosts.import(
+            std::vector<double>(index.begin(), index.begin() + n_owned).data(),
+            ghosts);
+          std::copy(ghosts.begin(), ghosts.end(), index.begin() + n_owned);
+        }
+      return index;
+    }
+
+    /** Keep the largest weights, and scale them to the given sum. */
+    void
+    truncate(SparseRow &entries, const double sum)
+    {
+      static const std::size_t max_entries = env("PM", 4);
+      static const double      min_share   = env("PT", 0.1);
+      const auto               end =
+        entries.begin() +
+        static_cast<std::ptrdiff_t>(std::min(entries.size(), max_entries));
+      std::partial_sort(entries.begin(),
+                        end,
+                        entries.end(),
+                        [](const MatrixEntry &a, const MatrixEntry &b) {
+                          return a.value > b.value;
+                        });
+      entries.erase(std::find_if(entries.begin(),
+                                 end,
+                                 [&](const MatrixEntry &e) {
+                                   return e.value <
+                                          min_share * entries[0].value;
+                                 }),
+                    entries.end());
+
+      double kept = 0;
+      for (const MatrixEntry &entry : entries)
+        kept += entry.value;
+      for (MatrixEntry &entry : entries)
+        entry.value *= sum / kept;
+    }
+
+    /** One Jacobi step on the algebraic rows of @p P, with their strong
+     * couplings. It reaches coarse unknowns at distance two. */
+    StencilMatrix
+    improve(const StencilMatrix     &matrix,
+            const StencilMatrix     &P,
+            const StrongCouplings   &strong,
+            const std::vector<Role> &roles)
+    {
+      const std::vector<SparseRow> ghost_rows = fetch_rows(P, matrix.ghosts);
+      RowAccumulator               row(P.domain);
+      StencilMatrix::Builder       builder(P.range, P.domain, P.row_step);
+      builder.reserve(2 * P.values.size());
+      unsigned int u = 0;
+      for (const StencilMatrix::Run &run : P.runs)
+        {
+          while (u < strong.rows.size() && strong.rows[u] < run.first_row)
+            ++u;
+          if (run.length > 1 || roles[run.first_row] != Role::algebraic ||
+              strong.of(u).size() == 0)
+            P.copy_row(run.first_row, row.entries);
+          else
+            {
+              row.entries.clear();
+              double diagonal = strong.leaks[u], sum = 0;
+              for (const auto &[column, strength] : strong.of(u))
+                {
+                  row.add_row(strength, P, column, ghost_rows);
+                  diagonal += strength;
+                }
+              for (const MatrixEntry &entry : row.entries)
+                sum += entry.value;
+              truncate(row.entries, sum / diagonal);
+            }
+          builder.add_run(run.first_row, run.length, row.entries);
+        }
+      return builder.finish();
+    }
+  } // namespace
+
+  StencilMatrix
+  coarsen_graded(const StencilMatrix &matrix,
+                 GradedLevel         &level,
+                 const bool           keep_band)
+  {
+    const unsigned int      n_owned = matrix.range.n_owned;
+    std::vector<Role>       roles(n_owned, Role::undecided);
+    const LatticeCoarsening lattice(level.lattice);
+    lattice.assign_roles(roles);
+    if (keep_band)
+      for (unsigned int i = 0; i < n_owned; ++i)
+        if (roles[i] == Role::undecided && level.band[i] != 0 &&
+            matrix.row(i).size > 1)
+          roles[i] = Role::coarse;
+    const StrongCouplings strong(matrix, roles);
+    select_coarse_unknowns(matrix, strong, roles);
+
+    const IndexPartition           coarse(std::count(roles.begin(),
+                                           roles.begin() + n_owned,
+                                           Role::coarse),
+                                matrix.range.communicator);
+    const std::vector<GlobalIndex> coarse_index =
+      number_coarse(matrix, roles, coarse);
+
+    // The first guess takes an algebraic unknown from its coarse neighbors
+    // alone.
+    StencilMatrix::Builder builder(matrix.range, coarse, lattice.row_step());
+    unsigned int           u = 0;
+    lattice.build(
+      roles,
+      coarse_index,
+      [&](const unsigned int row, SparseRow &entries) {
+        while (strong.rows[u] < row)
+          ++u;
+        double total = 0;
+        for (const auto &[column, strength] : strong.of(u))
+          {
+            total += strength;
+            if (roles[column] == Role::coarse)
+              entries.push_back({coarse_index[column], strength});
+          }
+        truncate(entries, total / (total + strong.leaks[u]));
+      },
+      builder);
+    StencilMatrix prolongation = builder.finish();
+    for (int i = 0; i < env("JI", 1); ++i)
+      prolongation = improve(matrix, prolongation, strong, roles);
+
+    GradedLevel next{lattice.coarse_lattice(coarse_index, coarse.first),
+                     std::vector<char>(coarse.n_owned, 0)};
+    for (unsigned int i = 0; i < n_owned; ++i)
+      if (level.band[i] != 0)
+        for (unsigned int k = 0, n = prolongation.row(i).size; k < n; ++k)
+          if (const unsigned int column = prolongation.row(i).column(k);
+              column < coarse.n_owned)
+            next.band[column] = 1;
+    level = std::move(next);
+    return prolongation;
+  }
+} // namespace Kerf

@@ -1,0 +1,92 @@
+#include <kerf/lac/sparse_cholesky.h>
+#include <kerf/multigrid/semi_geometric_transfer.h>
+
+namespace Kerf
+{
+  StencilMatrix
+  projection_matrix(MortarCoupling coupling)
+  {
+    const StencilMatrix &guess = coupling.pseudo_projection;
+    if (!coupling.mass)
+      return std::move(coupling.pseudo_projection);
+
+    // Correcting the pseudo-projection keeps its accuracy on slivers, where the
+    // mass matrix has none.
+    const SparseCholesky  inverse(*coupling.mass, 1e-13);
+    const IndexPartition &range = guess.range, &domain = guess.domain;
+    VectorType unit = domain.make_vector(), column = range.make_vector(),
+               residual = column, correction = column;
+    std::vector<SparseRow> rows(range.n_owned);
+    for (GlobalIndex j = 0; j < domain.size(); ++j)
+      {
+        unit = 0;
+        if (domain.is_owned(j))
+          unit(j) = 1;
+        guess.vmult(column, unit);
+        coupling.mass->vmult(residual, column);
+        residual *= -1;
+        coupling.mixed_mass->vmult_add(residual, unit);
+        inverse.vmult(correction, residual);
+        column += correction;
+        for (unsigned int i = 0; i < range.n_owned; ++i)
+          if (std::abs(column.local_element(i)) > 1e-15)
+            rows[i].push_back({j, column.local_element(i)});
+      }
+
+    StencilMatrix::Builder builder(range, domain, 1);
+    for (unsigned int i = 0; i < range.n_owned; ++i)
+      builder.add_run(i, 1, rows[i]);
+    return builder.finish();
+  }
+
+  template <int dim>
+  StencilMatrix
+  constrain_transfer(const StencilMatrix   &projection,
+                     const LevelSpace<dim> &fine,
+                     LevelSpace<dim>       &coarse)
+  {
+    const unsigned int n_rows    = fine.partition.n_owned,
+                       n_columns = coarse.partition.n_owned;
+    std::vector<double> flags(n_columns),
+      ghost_flags(projection.ghosts.indices.size());
+    const auto flag = [&](const unsigned int column) -> double & {
+      return column < n_columns ? flags[column] :
+                                  ghost_flags[column - n_columns];
+    };
+
+    for (unsigned int i = 0; i < n_rows; ++i)
+      if (fine.is_constrained[i] != 0)
+        for (unsigned int k = 0; k < projection.row(i).size; ++k)
+          if (projection.row(i).values[k] > 0.3)
+            flag(projection.row(i).column(k)) = 1;
+    projection.ghosts.add_to_owners(ghost_flags, flags.data());
+    for (unsigned int j = 0; j < n_columns; ++j)
+      flags[j] = flags[j] > 0 && coarse.is_at_boundary[j] != 0 ? 1 : 0;
+    coarse.is_constrained.assign(flags.begin(), flags.end());
+    projection.ghosts.import(flags.data(), ghost_flags);
+
+    StencilMatrix::Builder builder(fine.partition, coarse.partition, 2);
+    SparseRow              entries;
+    for (unsigned int i = 0; i < n_rows; ++i)
+      {
+        const StencilMatrix::Row row = projection.row(i);
+        entries.clear();
+        for (unsigned int k = 0; k < row.size && fine.is_constrained[i] == 0;
+             ++k)
+          if (flag(row.column(k)) == 0)
+            entries.push_back(
+              {projection.global_column(row.column(k)), row.values[k]});
+        builder.add_or_extend(i, 1, entries);
+      }
+    return builder.finish();
+  }
+
+  template StencilMatrix
+  constrain_transfer(const StencilMatrix &,
+                     const LevelSpace<2> &,
+                     LevelSpace<2> &);
+  template StencilMatrix
+  constrain_transfer(const StencilMatrix &,
+                     const LevelSpace<3> &,
+                     LevelSpace<3> &);
+} // namespace Kerf

@@ -1,0 +1,188 @@
+#include <kerf/analysis/problem_size.h>
+#include <kerf/base/communication.h>
+#include <kerf/base/memory.h>
+#include <kerf/input/settings.h>
+#include <kerf/input/text.h>
+#include <kerf/simulation.h>
+#include <kerf/study.h>
+
+#include <iomanip>
+#include <iostream>
+
+namespace Kerf
+{
+  Study::Study(const std::filesystem::path    &file,
+               const std::vector<std::string> &overrides,
+               const MPI_Comm                  communicator)
+    : communicator(communicator)
+    , is_root(Utilities::MPI::this_mpi_process(communicator) == 0)
+  {
+    collectively(communicator, [&]() {
+      std::vector<Entry> entries = read_parameter_file(file);
+      for (const std::string &setting : overrides)
+        entries.push_back(parse_setting(setting, file.parent_path()));
+      variants = expand_sweeps(entries);
+
+      std::vector<std::string> materials;
+      unsigned int             dim = 2;
+      for (const Variant &variant : variants)
+        {
+          const Settings   settings(variant.entries);
+          const Parameters parameters(settings, cache);
+          dim = std::max(dim, parameters.dimension);
+          directories.push_back(
+            std::filesystem::absolute(parameters.output_directory / "")
+              .lexically_normal());
+          for (const std::string &name : settings.material_names())
+            if (std::count(materials.begin(), materials.end(), name) == 0)
+              materials.push_back(name);
+          while (swept_names.size() < variant.swept.size())
+            swept_names.push_back(settings.full_name(
+              variant.entries[variant.swept[swept_names.size()]]));
+        }
+      columns = result_columns(materials, dim);
+    });
+  }
+
+  std::vector<std::string>
+  Study::validate()
+  {
+    std::set<std::string> warnings;
+    for (const Variant &variant : variants)
+      {
+        const Parameters parameters(Settings(variant.entries), cache);
+        check_problem_size(parameters, communicator);
+        warnings.insert(parameters.warnings.begin(), parameters.warnings.end());
+      }
+    return {warnings.begin(), warnings.end()};
+  }
+
+  std::string
+  Study::numbered(const std::string &stem, const std::size_t run) const
+  {
+    return n_runs() == 1 ?
+             stem :
+             concatenate(stem, '-', std::setfill('0'), std::setw(4), run + 1);
+  }
+
+  std::vector<char>
+  Study::prepare_output(const bool resume)
+  {
+    std::vector<char> is_done;
+    collectively(communicator, [&]() {
+      if (!is_root)
+        return;
+      std::map<std::filesystem::path, unsigned int> n_rows;
+      for (std::size_t run = 0; run < n_runs(); ++run)
+        {
+          const std::filesystem::path &directory = directories[run];
+          if (tables.count(directory) == 0)
+            {
+              check_writable(directory);
+              tables.emplace(
+                directory,
+                ResultsTable(directory, swept_names, columns, resume));
+            }
+
+          const std::filesystem::path saved =
+            directory / (numbered("parameters", run) + ".prm");
+          const bool has_row =
+            n_rows[directory]++ < tables.at(directory).n_kept_rows();
+          if (has_row && (!std::filesystem::exists(saved) ||
+                          read_binary_file(saved, 100) !=
+                            Settings(variants[run].entries).print()))
+            throw input_error("Cannot resume: the results in '",
+                              directory.string(),
+                              "' come from other parameters. Run without "
+                              "--resume, or use another Output/Directory.");
+          is_done.push_back(has_row ? 1 : 0);
+        }
+    });
+    return join_all(communicator, is_done);
+  }
+
+  ExitStatus
+  Study::run_variant(const std::size_t run)
+  {
+    const Variant           &variant = variants[run];
+    std::vector<std::string> values, assignments;
+    for (const unsigned int e : variant.swept)
+      {
+        assignments.push_back(swept_names[values.size()] + " = " +
+                              variant.entries[e].value);
+        values.push_back(variant.entries[e].value);
+      }
+
+    reset_peak_memory();
+    Progress progress(is_root ? &std::cout : nullptr);
+    progress.print("\nRun ",
+                   run + 1,
+                   " of ",
+                   n_runs(),
+                   values.empty() ? "" : ": ",
+                   join(assignments, "; "));
+
+    const Settings settings(variant.entries);
+    RunResults     results;
+    ExitStatus     status = ExitStatus::solved;
+    try
+      {
+        simulate(Parameters(settings, cache),
+                 communicator,
+                 progress,
+                 results,
+                 numbered("solution", run));
+        progress.print_times();
+      }
+    catch (const Error &error)
+      {
+        status = error.status;
+        if (is_root)
+          std::cerr << "Error"
+                    << (n_runs() > 1 ? concatenate(" in run ", run + 1) : "")
+                    << ": " << error.what() << std::endl;
+      }
+
+    // A lone run that was refused has nothing to record, and leaves earlier
+    // results in place.
+    collectively(communicator, [&]() {
+      if (is_root && (n_runs() > 1 || status != ExitStatus::bad_input))
+        {
+          tables.at(directories[run]).add_row(values, results);
+          write_whole_file(directories[run] /
+                             (numbered("parameters", run) + ".prm"),
+                           settings.print());
+        }
+    });
+    return status;
+  }
+
+  ExitStatus
+  Study::run(const bool resume)
+  {
+    const std::vector<char> is_done       = prepare_output(resume);
+    ExitStatus              first_failure = ExitStatus::solved;
+    std::size_t             n_failed      = 0;
+    if (std::any_of(tables.begin(), tables.end(), [](const auto &table) {
+          return table.second.has_kept_failure();
+        }))
+      first_failure = ExitStatus::no_convergence;
+
+    for (std::size_t run = 0; run < n_runs(); ++run)
+      if (is_done[run] == 0)
+        if (const ExitStatus status = run_variant(run);
+            status != ExitStatus::solved && n_failed++ == 0)
+          first_failure = status;
+
+    if (is_root && n_failed > 0 && n_runs() > 1)
+      std::cout << '\n'
+                << n_failed << " of " << n_runs() << " runs failed."
+                << std::endl;
+    for (const auto &[directory, table] : tables)
+      if (n_failed < n_runs())
+        std::cout << "\nResults: " << (directory / "results.csv").string()
+                  << std::endl;
+    return static_cast<ExitStatus>(
+      Utilities::MPI::max(static_cast<int>(first_failure), communicator));
+  }
+} // namespace Kerf
