@@ -33,6 +33,10 @@ target_include_directories(kerf_library SYSTEM PRIVATE ${kerf_dependency_include
 kerf_setup_target(kerf_library)
 target_link_libraries(kerf_library ${kerf_dependency_libraries})
 target_precompile_headers(kerf_library PRIVATE cmake/precompiled.h)
+# The kernels are vectorized by hand. What the compiler adds, emulated gathers,
+# is slower than the scalar loads.
+set_source_files_properties(source/lac/kernels.cc PROPERTIES
+  COMPILE_OPTIONS -fno-tree-vectorize SKIP_PRECOMPILE_HEADERS ON)
 
 add_executable(kerf source/main.cc)
 kerf_setup_target(kerf)

@@ -1,8 +1,9 @@
 # Debug information for deal.II's templates nearly doubles the compile time,
-# so Release builds go without it.
+# so Release builds go without it, and Debug builds keep line numbers only.
 function(kerf_setup_target target)
   if(CMAKE_BUILD_TYPE STREQUAL "Debug")
     deal_ii_setup_target(${target} DEBUG)
+    target_compile_options(${target} PRIVATE -Og -g1)
   else()
     deal_ii_setup_target(${target} RELEASE)
     target_compile_options(${target} PRIVATE -O3 -g0 -fno-unroll-loops $<$<CXX_COMPILER_ID:GNU>:-fno-unroll-all-loops>)

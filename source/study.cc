@@ -113,7 +113,7 @@ namespace Kerf
         values.push_back(variant.entries[e].value);
       }
 
-    reset_peak_memory();
+    reset_heap(memory_per_rank(communicator) / 2);
     Progress progress(is_root ? &std::cout : nullptr);
     progress.print("\nRun ",
                    run + 1,

@@ -3,6 +3,7 @@
 #include <deal.II/base/mpi.h>
 #include <deal.II/base/utilities.h>
 
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -36,10 +37,22 @@ namespace Kerf
   }
 
   void
-  reset_peak_memory()
+  reset_heap([[maybe_unused]] const double bytes)
   {
 #ifdef __GLIBC__
+    mallopt(M_MMAP_MAX, 0);
+    mallopt(M_TRIM_THRESHOLD, -1);
     malloc_trim(0);
+
+    // Growing the heap reserves addresses only, and the advice stays with them.
+    const auto size   = static_cast<std::size_t>(bytes),
+               page   = static_cast<std::size_t>(sysconf(_SC_PAGE_SIZE));
+    void *const block = std::malloc(size);
+    void       *start = block;
+    if (std::size_t length = size;
+        block != nullptr && std::align(page, page, start, length) != nullptr)
+      madvise(start, length, MADV_HUGEPAGE);
+    std::free(block);
 #endif
     std::ofstream("/proc/self/clear_refs") << "5";
   }

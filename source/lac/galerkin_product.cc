@@ -3,6 +3,8 @@
 #include <kerf/lac/scattered_rows.h>
 
 #include <algorithm>
+#include <cstring>
+#include <utility>
 
 namespace Kerf
 {
@@ -57,6 +59,62 @@ namespace Kerf
       SparseRow                entries;
     };
 
+    /** Sums rows of a matrix in its local columns, without a branch that could
+     * be mispredicted. */
+    class DenseSum
+    {
+    public:
+      explicit DenseSum(const StencilMatrix &matrix)
+        : sums(matrix.domain.n_owned + matrix.ghosts.indices.size(), untouched)
+      {
+      }
+
+      void
+      add(const double factor, const StencilMatrix::Row &row)
+      {
+        if (touched.size() < n_touched + row.size)
+          touched.resize(2 * (n_touched + row.size));
+        double *__restrict const values = sums.data();
+        unsigned int *__restrict next   = touched.data() + n_touched;
+        for (std::size_t k = 0, n = row.size; k < n; ++k)
+          {
+            const unsigned int j = row.column(k);
+            *next                = j;
+            next += is_untouched(values[j]) ? 1 : 0;
+            values[j] += factor * row.values[k];
+          }
+        n_touched = next - touched.data();
+      }
+
+      /** Call <tt>visit(column, sum)</tt> for each entry, and start anew. */
+      template <typename Function>
+      void
+      flush(const Function &visit)
+      {
+        for (std::size_t t = 0; t < n_touched; ++t)
+          if (const double sum = std::exchange(sums[touched[t]], untouched);
+              !is_untouched(sum))
+            visit(touched[t], sum);
+        n_touched = 0;
+      }
+
+    private:
+      /** Adding any other number, even +0, gives something else. */
+      static constexpr double untouched = -0.;
+
+      static bool
+      is_untouched(const double value)
+      {
+        std::uint64_t bits = 0;
+        std::memcpy(&bits, &value, sizeof(bits));
+        return bits == std::uint64_t(1) << 63;
+      }
+
+      std::vector<double>       sums;
+      std::vector<unsigned int> touched;
+      std::size_t               n_touched = 0;
+    };
+
     class TripleProduct
     {
     public:
@@ -65,9 +123,8 @@ namespace Kerf
         , P(P)
         , columns(P)
         , ghost_rows(fetch_rows(P, A.ghosts))
-        , fine_values(A.domain.n_owned + A.ghosts.indices.size(), 0)
-        , is_touched(fine_values.size(), 0)
-        , touched(fine_values.size() + 1)
+        , fine_sum(A)
+        , coarse_sum(P)
         , coarse(P.domain)
       {
       }
@@ -131,37 +188,28 @@ namespace Kerf
                   const unsigned int shift,
                   unsigned int       length)
       {
-        unsigned int n_touched = 0;
         for (std::size_t e = columns.offsets[stretch];
              e < columns.offsets[stretch + 1];
              ++e)
           {
             const StencilMatrix::Row row =
               A.row(columns.entries[e].column + shift * P.row_step);
-            const double weight = columns.entries[e].value;
             length =
               std::min(length, ((row.n_remaining - 1) >> (P.row_step - 1)) + 1);
-            for (unsigned int k = 0; k < row.size; ++k)
-              {
-                // Without a branch, which could not be predicted.
-                const unsigned int j = row.column(k);
-                fine_values[j] += weight * row.values[k];
-                touched[n_touched] = j;
-                n_touched += 1 - is_touched[j];
-                is_touched[j] = 1;
-              }
+            fine_sum.add(columns.entries[e].value, row);
           }
 
         coarse.entries.clear();
-        for (unsigned int t = 0; t < n_touched; ++t)
-          {
-            const unsigned int j = touched[t];
-            coarse.add_row(fine_values[j], P, j, ghost_rows);
-            if (length > 1)
-              length = std::min(length, P.row(j).n_remaining);
-            fine_values[j] = 0;
-            is_touched[j]  = 0;
-          }
+        fine_sum.flush([&](const unsigned int j, const double value) {
+          if (j >= P.range.n_owned)
+            return coarse.add_row(value, P, j, ghost_rows);
+          const StencilMatrix::Row row = P.row(j);
+          length                       = std::min(length, row.n_remaining);
+          coarse_sum.add(value, row);
+        });
+        coarse_sum.flush([&](const unsigned int j, const double value) {
+          coarse.add(P.global_column(j), value);
+        });
         return length;
       }
 
@@ -169,11 +217,9 @@ namespace Kerf
       const Columns                columns;
       const std::vector<SparseRow> ghost_rows;
 
-      /** A row of transpose(P) A. */
-      std::vector<double>        fine_values;
-      std::vector<std::uint16_t> is_touched;
-      std::vector<unsigned int>  touched;
-      RowAccumulator             coarse;
+      /** A row of transpose(P) A, and of the result. */
+      DenseSum       fine_sum, coarse_sum;
+      RowAccumulator coarse;
     };
   } // namespace
 

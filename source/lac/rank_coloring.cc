@@ -33,4 +33,17 @@ namespace Kerf
       }
     own = of_rank[rank];
   }
+
+  unsigned int
+  RankColoring::phase(const StencilMatrix      &matrix,
+                      const StencilMatrix::Run &run) const
+  {
+    for (std::size_t k = run.begin + run.n_owned_entries;
+         k < run.begin + run.n_entries;
+         ++k)
+      if (of_rank[matrix.domain.owner(
+            matrix.global_column(matrix.columns[k]))] < own)
+        return own;
+    return 0;
+  }
 } // namespace Kerf

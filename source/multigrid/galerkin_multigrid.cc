@@ -4,7 +4,6 @@
 
 #include <deal.II/multigrid/multigrid.h>
 
-#include <chrono>
 
 namespace Kerf
 {
@@ -126,19 +125,8 @@ namespace Kerf
              VectorType        &x,
              const VectorType  &rhs) const override
       {
-        const auto           start    = std::chrono::steady_clock::now();
-        const LevelSmoother &smoother = *smoothers.rbegin()[level - 1];
-        smoother.smooth(x, rhs, before_correction);
-        if (level == smoothers.size())
-          {
-            seconds_on_finest += std::chrono::duration<double>(
-                                   std::chrono::steady_clock::now() - start)
-                                   .count();
-            bytes_on_finest += smoother.streamed_bytes();
-          }
+        smoothers.rbegin()[level - 1]->smooth(x, rhs, before_correction);
       }
-
-      mutable double seconds_on_finest = 0, bytes_on_finest = 0;
 
     private:
       const std::vector<std::unique_ptr<LevelSmoother>> &smoothers;
@@ -265,12 +253,10 @@ namespace Kerf
             static_cast<double>(
               prolongations.rbegin()[level - 1].n_nonzero_elements());
       }
-    if (const double seconds =
-          cycle->before.seconds_on_finest + cycle->after.seconds_on_finest;
-        seconds > 0)
+    if (!smoothers.empty())
       figures["smoother_bytes_per_second"] =
-        (cycle->before.bytes_on_finest + cycle->after.bytes_on_finest) /
-        seconds;
+        Utilities::MPI::sum(smoothers[0]->gauss_seidel.bytes_per_second(),
+                            coarsest().range.communicator);
     return figures;
   }
 } // namespace Kerf

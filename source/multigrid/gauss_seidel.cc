@@ -4,26 +4,14 @@
 
 namespace Kerf
 {
-  GaussSeidel::GaussSeidel(const StencilMatrix           &matrix,
-                           const std::vector<char> *const selected)
+  GaussSeidel::GaussSeidel(const StencilMatrix &matrix)
     : matrix(matrix)
   {
     check_diagonal(matrix);
     const RankColoring colors(matrix);
     phases.resize(colors.n_colors);
     for (unsigned int r = 0; r < matrix.runs.size(); ++r)
-      {
-        const StencilMatrix::Run &run       = matrix.runs[r];
-        bool                      must_wait = false;
-        for (std::size_t k = run.begin + run.n_owned_entries;
-             k < run.begin + run.n_entries;
-             ++k)
-          must_wait = must_wait ||
-                      colors.of_rank[matrix.domain.owner(
-                        matrix.global_column(matrix.columns[k]))] < colors.own;
-        if (selected == nullptr || (*selected)[run.first_row] != 0)
-          phases[must_wait ? colors.own : 0].push_back(r);
-      }
+      phases[colors.phase(matrix, matrix.runs[r])].push_back(r);
   }
 
   void
@@ -31,6 +19,7 @@ namespace Kerf
                      const VectorType &rhs,
                      const bool        forward) const
   {
+    const double start = MPI_Wtime();
     for (std::size_t p = 0; p < phases.size(); ++p)
       {
         matrix.ghosts.import(x.begin(), ghost_values);
@@ -41,19 +30,26 @@ namespace Kerf
                               x.begin(),
                               ghost_values.data());
       }
-  }
-
-  void
-  GaussSeidel::step(VectorType &x, const VectorType &rhs) const
-  {
-    sweep(x, rhs, true);
-    sweep(x, rhs, false);
+    seconds += MPI_Wtime() - start;
+    ++n_sweeps;
   }
 
   void
   GaussSeidel::vmult(VectorType &dst, const VectorType &src) const
   {
     dst = 0;
-    step(dst, src);
+    sweep(dst, src, true);
+    sweep(dst, src, false);
+  }
+
+  double
+  GaussSeidel::bytes_per_second() const
+  {
+    // A sweep reads the matrix and the right-hand side, and reads and writes
+    // the solution.
+    return n_sweeps *
+           (static_cast<double>(matrix.streamed_bytes()) +
+            3. * sizeof(double) * matrix.range.n_owned) /
+           seconds;
   }
 } // namespace Kerf

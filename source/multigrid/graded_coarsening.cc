@@ -38,9 +38,9 @@ namespace Kerf
     void
     truncate(SparseRow &entries, const double sum)
     {
-      static const std::size_t max_entries = env("PM", 4);
-      static const double      min_share   = env("PT", 0.1);
-      const auto               end =
+      constexpr std::size_t max_entries = 4;
+      constexpr double      min_share   = 0.1;
+      const auto            end =
         entries.begin() +
         static_cast<std::ptrdiff_t>(std::min(entries.size(), max_entries));
       std::partial_sort(entries.begin(),
@@ -104,19 +104,13 @@ namespace Kerf
   } // namespace
 
   StencilMatrix
-  coarsen_graded(const StencilMatrix &matrix,
-                 GradedLevel         &level,
-                 const bool           keep_band)
+  coarsen_graded(const StencilMatrix &matrix, BulkLattice &bulk)
   {
     const unsigned int      n_owned = matrix.range.n_owned;
     std::vector<Role>       roles(n_owned, Role::undecided);
-    const LatticeCoarsening lattice(level.lattice);
+    const LatticeCoarsening lattice(bulk);
     lattice.assign_roles(roles);
-    if (keep_band)
-      for (unsigned int i = 0; i < n_owned; ++i)
-        if (roles[i] == Role::undecided && level.band[i] != 0 &&
-            matrix.row(i).size > 1)
-          roles[i] = Role::coarse;
+
     const StrongCouplings strong(matrix, roles);
     select_coarse_unknowns(matrix, strong, roles);
 
@@ -147,19 +141,7 @@ namespace Kerf
         truncate(entries, total / (total + strong.leaks[u]));
       },
       builder);
-    StencilMatrix prolongation = builder.finish();
-    for (int i = 0; i < env("JI", 1); ++i)
-      prolongation = improve(matrix, prolongation, strong, roles);
-
-    GradedLevel next{lattice.coarse_lattice(coarse_index, coarse.first),
-                     std::vector<char>(coarse.n_owned, 0)};
-    for (unsigned int i = 0; i < n_owned; ++i)
-      if (level.band[i] != 0)
-        for (unsigned int k = 0, n = prolongation.row(i).size; k < n; ++k)
-          if (const unsigned int column = prolongation.row(i).column(k);
-              column < coarse.n_owned)
-            next.band[column] = 1;
-    level = std::move(next);
-    return prolongation;
+    bulk = lattice.coarse_lattice(coarse_index, coarse.first);
+    return improve(matrix, builder.finish(), strong, roles);
   }
 } // namespace Kerf

@@ -1,30 +1,53 @@
+#include <kerf/multigrid/band_relaxation.h>
+#include <kerf/multigrid/block_relaxation.h>
+#include <kerf/multigrid/graded_coarsening.h>
 #include <kerf/multigrid/graded_multigrid.h>
-#include <kerf/multigrid/smoothers.h>
-#include <kerf/multigrid/strong_couplings.h>
 
 namespace Kerf
 {
+  namespace
+  {
+    std::unique_ptr<Relaxation>
+    make_interface_relaxation(const StencilMatrix     &matrix,
+                              const std::vector<char> &band,
+                              const unsigned int       dim)
+    {
+      // In 3D, and where the strips crowd together, a factorization would fill
+      // in.
+      const double band_size =
+        Utilities::MPI::sum(static_cast<double>(
+                              std::count(band.begin(), band.end(), 1)),
+                            matrix.range.communicator);
+      if (dim == 2 && band_size < std::max(2e4, 0.05 * matrix.m()))
+        return std::make_unique<BandRelaxation>(matrix, band);
+      return std::make_unique<BlockRelaxation>(matrix, band);
+    }
+  } // namespace
+
   std::unique_ptr<GalerkinMultigrid>
   make_graded_multigrid(const StencilMatrix       &matrix,
-                        GradedLevel                level,
+                        BulkLattice                lattice,
+                        const std::vector<char>   &band,
+                        const unsigned int         dim,
                         const MultigridParameters &parameters)
   {
+    check_diagonal(matrix);
     auto              multigrid   = std::make_unique<GalerkinMultigrid>(matrix);
-    const GlobalIndex direct_size = parameters.n_levels ? 10 : env("DS", 500);
+    const GlobalIndex direct_size = parameters.n_levels ? 10 : 500;
     while (multigrid->coarsest().m() > direct_size &&
            multigrid->n_levels() < parameters.n_levels.value_or(40))
       {
-        const StencilMatrix &fine = multigrid->coarsest();
-        auto                 smoother =
-          std::make_unique<BandSmoother>(fine,
-                                         parameters.smoothing_steps.value_or(1),
-                                         level.band,
-                                         multigrid->n_levels() == 1 ?
-                                           env("BS", 2) :
-                                           env("BC", 2));
-        StencilMatrix prolongation =
-          coarsen_graded(fine, level, multigrid->n_levels() <= env("KB", 0));
-        multigrid->coarsen(std::move(smoother), std::move(prolongation));
+        const StencilMatrix &fine         = multigrid->coarsest();
+        StencilMatrix        prolongation = coarsen_graded(fine, lattice);
+        if (prolongation.n() == fine.m())
+          break;
+        multigrid->coarsen(std::make_unique<LevelSmoother>(
+                             fine,
+                             parameters.smoothing_steps.value_or(1),
+                             &fine == &matrix ?
+                               make_interface_relaxation(matrix, band, dim) :
+                               nullptr),
+                           std::move(prolongation));
       }
     multigrid->finish(parameters.w_cycle, 0);
     return multigrid;

@@ -170,7 +170,7 @@ namespace Kerf
                 builder.add_or_extend(next_row++, 1, entries);
               }
         }
-    add_rows_before(roles.size());
+    add_rows_before(builder.n_rows());
   }
 
   BulkLattice

@@ -1,6 +1,5 @@
 #include <kerf/multigrid/semi_geometric_multigrid.h>
 #include <kerf/multigrid/semi_geometric_transfer.h>
-#include <kerf/multigrid/smoothers.h>
 
 namespace Kerf
 {
@@ -173,7 +172,7 @@ namespace Kerf
           fine,
           coarse,
           {mesh->is_nested, !all_nested(mesh + 1), settings.transfer}));
-        multigrid->coarsen(std::make_unique<SymmetricSmoother>(
+        multigrid->coarsen(std::make_unique<LevelSmoother>(
                              multigrid->coarsest(),
                              settings.smoothing_steps.value_or(3)),
                            constrain_transfer(projection, fine, coarse));

@@ -6,17 +6,12 @@
 
 namespace Kerf
 {
-  double
-  env(const char *n, double d)
-  {
-    const char *v = getenv(n);
-    return v ? atof(v) : d;
-  }
+
   StrongCouplings::StrongCouplings(const StencilMatrix     &matrix,
                                    const std::vector<Role> &roles)
     : offsets(1, 0)
   {
-    const double threshold = env("TH", 0.25);
+    constexpr double threshold = 0.25;
     for (unsigned int i = 0; i < matrix.range.n_owned; ++i)
       if (roles[i] == Role::undecided)
         {

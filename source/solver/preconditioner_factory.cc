@@ -39,19 +39,18 @@ namespace Kerf
     };
 
     template <int dim>
-    GradedLevel
-    describe_finest_level(const ConstrainedSystem  &system,
-                          const EnrichedSpace<dim> &space,
-                          const Parameters         &parameters)
+    BulkLattice
+    constrained_lattice(const ConstrainedSystem  &system,
+                        const EnrichedSpace<dim> &space,
+                        const Parameters         &parameters)
     {
-      GradedLevel level{
-        make_bulk_lattice(space, parameters).value_or(BulkLattice()),
-        system.assembled().is_at_interface};
-      for (unsigned int &unknown : level.lattice.unknowns)
+      BulkLattice lattice =
+        make_bulk_lattice(space, parameters).value_or(BulkLattice());
+      for (unsigned int &unknown : lattice.unknowns)
         if (unknown != BulkLattice::irregular &&
             system.dirichlet.is_constrained[unknown] != 0)
           unknown = BulkLattice::fixed;
-      return level;
+      return lattice;
     }
   } // namespace
 
@@ -71,9 +70,11 @@ namespace Kerf
         case PreconditionerType::automatic:
         case PreconditionerType::graded_multigrid:
           return make_graded_multigrid(matrix,
-                                       describe_finest_level(system,
-                                                             space,
-                                                             parameters),
+                                       constrained_lattice(system,
+                                                           space,
+                                                           parameters),
+                                       system.assembled().is_at_interface,
+                                       dim,
                                        solver.multigrid);
         case PreconditionerType::semi_geometric_multigrid:
           return make_semi_geometric_multigrid(matrix,

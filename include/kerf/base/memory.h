@@ -12,10 +12,14 @@ namespace Kerf
   double
   memory_per_rank(MPI_Comm communicator);
 
-  /** Give free memory back to the system, and start a new measurement of the
-   * peak. */
+  /**
+   * Give free memory back to the system, and start a new measurement of the
+   * peak. From then on, up to @p bytes of heap are reused and backed by huge
+   * pages, where the system has them: faults on fresh small pages can cost more
+   * than the whole solve.
+   */
   void
-  reset_peak_memory();
+  reset_heap(double bytes);
 
   /** The sum of the ranks' peak resident memory, in units of 2^20 bytes.
    * Collective. */

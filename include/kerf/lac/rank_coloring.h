@@ -12,6 +12,11 @@ namespace Kerf
     /** Collective. */
     explicit RankColoring(const StencilMatrix &matrix);
 
+    /** When to relax a run so that no row it couples to is relaxed on another
+     * rank at the same time. */
+    unsigned int
+    phase(const StencilMatrix &matrix, const StencilMatrix::Run &run) const;
+
     std::vector<unsigned int> of_rank;
     unsigned int              own      = 0;
     unsigned int              n_colors = 1;

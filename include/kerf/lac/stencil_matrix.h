@@ -150,6 +150,12 @@ namespace Kerf
             const IndexPartition &domain,
             unsigned int          row_step);
 
+    unsigned int
+    n_rows() const
+    {
+      return matrix.range.n_owned;
+    }
+
     /** Expect about this many entries. */
     void
     reserve(std::size_t n_entries);

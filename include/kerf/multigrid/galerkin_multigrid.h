@@ -1,29 +1,14 @@
 #ifndef kerf_multigrid_galerkin_multigrid_h
 #define kerf_multigrid_galerkin_multigrid_h
 
-#include <kerf/lac/preconditioner.h>
+#include <kerf/multigrid/level_smoother.h>
 
 #include <deque>
 #include <memory>
 
 namespace Kerf
 {
-  /** The smoothing on one level. What follows the coarse correction is the
-   * adjoint of what precedes it. */
-  class LevelSmoother
-  {
-  public:
-    virtual ~LevelSmoother() = default;
 
-    virtual void
-    smooth(VectorType       &x,
-           const VectorType &rhs,
-           bool              before_correction) const = 0;
-
-    /** The bytes that one call must move to or from memory on this rank. */
-    virtual double
-    streamed_bytes() const = 0;
-  };
 
   /**
    * One cycle of deal.II's Multigrid, with Galerkin operators and a direct

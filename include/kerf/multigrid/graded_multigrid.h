@@ -2,16 +2,21 @@
 #define kerf_multigrid_graded_multigrid_h
 
 #include <kerf/input/parameters.h>
+#include <kerf/lac/bulk_lattice.h>
 #include <kerf/multigrid/galerkin_multigrid.h>
-#include <kerf/multigrid/graded_coarsening.h>
 
 namespace Kerf
 {
-  /** The graded multigrid for @p matrix, whose finest level @p level describes.
-   * Collective. */
+  /**
+   * Kerf's own multigrid. It coarsens geometrically in the bulk of @p lattice,
+   * which may be empty, and by the matrix elsewhere. On the finest level, the
+   * unknowns that @p band marks get a block smoother. Collective.
+   */
   std::unique_ptr<GalerkinMultigrid>
   make_graded_multigrid(const StencilMatrix       &matrix,
-                        GradedLevel                level,
+                        BulkLattice                lattice,
+                        const std::vector<char>   &band,
+                        unsigned int               dim,
                         const MultigridParameters &parameters);
 } // namespace Kerf
 

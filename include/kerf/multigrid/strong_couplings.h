@@ -7,8 +7,7 @@
 
 namespace Kerf
 {
-  double
-  env(const char *, double);
+
   /** For the unknowns that the lattice leaves undecided, the entries of the
    * matrix that they depend on strongly. */
   struct StrongCouplings

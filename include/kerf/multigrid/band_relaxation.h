@@ -1,0 +1,41 @@
+#ifndef kerf_multigrid_band_relaxation_h
+#define kerf_multigrid_band_relaxation_h
+
+#include <kerf/lac/sparse_cholesky.h>
+#include <kerf/multigrid/gauss_seidel.h>
+
+namespace Kerf
+{
+  /**
+   * An exact solve for the rows in the band at the interfaces. In two
+   * dimensions that band is a set of thin strips, which factorize at a cost in
+   * proportion to their length. Under MPI it is a block Gauss-Seidel sweep,
+   * with each rank's rows as a block.
+   */
+  class BandRelaxation : public Relaxation
+  {
+  public:
+    /** Collective. */
+    BandRelaxation(const StencilMatrix &matrix, const std::vector<char> &band);
+
+    void
+    sweep(VectorType &x, const VectorType &rhs, bool forward) const override;
+
+  private:
+    struct Block
+    {
+      std::vector<unsigned int>       rows;
+      std::unique_ptr<SparseCholesky> inverse;
+      mutable VectorType              residual, correction;
+    };
+
+    void
+    factorize(Block &block) const;
+
+    const StencilMatrix        &matrix;
+    std::vector<Block>          phases;
+    mutable std::vector<double> ghost_values;
+  };
+} // namespace Kerf
+
+#endif

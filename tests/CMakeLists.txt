@@ -1,0 +1,54 @@
+find_package(GTest REQUIRED)
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+
+file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cc)
+add_executable(kerf_tests ${unit_sources})
+kerf_setup_target(kerf_tests)
+target_compile_options(kerf_tests PRIVATE -O1)
+target_compile_definitions(kerf_tests PRIVATE KERF_TEST_DIRECTORY="${CMAKE_CURRENT_SOURCE_DIR}")
+target_link_libraries(kerf_tests kerf_library GTest::gtest)
+target_precompile_headers(kerf_tests PRIVATE ../cmake/precompiled.h <gtest/gtest.h>)
+
+find_program(MPIEXEC_EXECUTABLE NAMES mpirun mpiexec REQUIRED)
+
+# Open MPI is told to allow root and more ranks than cores, and to skip its
+# search for network hardware.
+set(environment
+  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+  OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+  OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1
+  OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1
+  DEAL_II_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1
+  KERF=$<TARGET_FILE:kerf> MPIEXEC=${MPIEXEC_EXECUTABLE} KERF_HAS_HYPRE=${KERF_HAS_HYPRE})
+
+# Tests with the label "small" are quick enough for deal.II's debug library.
+function(kerf_add_test name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "RANKS;LABEL" "COMMAND")
+  add_test(NAME ${name} COMMAND ${arg_COMMAND})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}"
+    PROCESSORS ${arg_RANKS} LABELS "${arg_LABEL}" TIMEOUT 900)
+endfunction()
+
+function(kerf_add_suite suite)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "LABEL" "RANKS")
+  foreach(n ${arg_RANKS})
+    kerf_add_test(${suite}.ranks_${n} RANKS ${n} LABEL "${arg_LABEL}" COMMAND
+      ${MPIEXEC_EXECUTABLE} -n ${n} $<TARGET_FILE:kerf_tests> --gtest_filter=${suite}.*)
+  endforeach()
+endfunction()
+
+kerf_add_suite(Expression     RANKS 1     LABEL small)
+kerf_add_suite(Readers        RANKS 1     LABEL small)
+kerf_add_suite(Nitsche        RANKS 1     LABEL small)
+kerf_add_suite(Enrichment     RANKS 1     LABEL small)
+kerf_add_suite(Transfer       RANKS 1 2   LABEL small)
+kerf_add_suite(LinearAlgebra  RANKS 1 2   LABEL small)
+kerf_add_suite(Images         RANKS 1 2   LABEL small)
+kerf_add_suite(Conditions     RANKS 1 2   LABEL small)
+kerf_add_suite(Patch          RANKS 1 2)
+kerf_add_suite(Degenerate     RANKS 1 2)
+kerf_add_suite(Property       RANKS 1 3)
+kerf_add_suite(Convergence    RANKS 2)
+kerf_add_suite(Homogenization RANKS 1 2)
+kerf_add_suite(Paper          RANKS 2)
+kerf_add_suite(Robustness     RANKS 1 2 4)

@@ -1,0 +1,121 @@
+#include <kerf/analysis/geometry_summary.h>
+
+#include "support.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    Input
+    example(const unsigned int number,
+            const double       a1,
+            const double       a2,
+            const unsigned int refinements)
+    {
+      return {
+        setting("include ../parameter_files/paper/example_", number, ".inc"),
+        setting("Constants = r2 = 3 - 2*sqrt(2), a1 = ", a1, ", a2 = ", a2),
+        setting("Mesh/Refinements = ", refinements)};
+    }
+
+    /** The rows of a table of reference figures, each as the input of its run
+     * and its remaining numbers. */
+    void
+    for_each_reference(
+      const std::string &file,
+      const std::function<void(const Input &, const std::vector<double> &)>
+        &check)
+    {
+      std::istringstream in(
+        read_text_file(KERF_TEST_DIRECTORY "/reference/" + file, 1));
+      std::string line;
+      std::getline(in, line);
+      while (std::getline(in, line))
+        {
+          SCOPED_TRACE(line);
+          const std::vector<std::string>           cells   = split(line, ",");
+          const std::map<std::string, std::string> methods = {
+            {"EV", "eigenvalue"}, {"LO", "lifting"}, {"GP", "ghost penalty"}};
+          std::vector<double> numbers;
+          for (std::size_t c = 5; c < cells.size(); ++c)
+            numbers.push_back(std::stod(cells[c]));
+          check(example(std::stoi(cells[0]),
+                        std::stod(cells[1]),
+                        std::stod(cells[2]),
+                        std::stoi(cells[4]) / 200) +
+                  Input{"Discretization/Method = " + methods.at(cells[3])},
+                numbers);
+        }
+    }
+  } // namespace
+
+  TEST(Paper, TableOne)
+  {
+    const std::vector<std::array<double, 4>> table = {
+      {{10403, 20200, 10767, 20566}},
+      {{40803, 80400, 41531, 81130}},
+      {{161603, 320800, 163063, 322262}},
+      {{643203, 1281600, 646127, 1284526}},
+      {{2566403, 5123200, 2572251, 5129050}}};
+    for (unsigned int level = 0; level < table.size(); ++level)
+      for (const std::size_t curved : {0, 1})
+        {
+          const Parameters parameters = parse(example(1 + curved, 1, 1, level));
+          const BackgroundMesh<2> mesh =
+            make_mesh<2>(parameters.mesh, MPI_COMM_WORLD);
+          const CutMesh<2> cut_mesh(mesh, parameters);
+          EXPECT_EQ(EnrichedSpace<2>(cut_mesh, true).partition.size(),
+                    table[level][2 * curved]);
+          EXPECT_EQ(GeometrySummary(cut_mesh, parameters).n_cells,
+                    table[level][2 * curved + 1]);
+        }
+  }
+
+  TEST(Paper, ErrorsAgreeWithAnIndependentImplementation)
+  {
+    for_each_reference(
+      "errors.csv",
+      [](const Input &input, const std::vector<double> &expected) {
+        const Results results = solve(input);
+        EXPECT_EQ(results.at("dofs"), expected[0]);
+        EXPECT_NEAR(results.at("l2_error") / expected[1], 1, 0.005);
+        EXPECT_NEAR(results.at("h1_error") / expected[2], 1, 0.005);
+        EXPECT_NEAR(results.at("energy_error") / expected[3], 1, 0.005);
+      });
+  }
+
+  TEST(Paper, ConditionNumbersAgreeWithAnIndependentImplementation)
+  {
+    for_each_reference(
+      "condition_numbers.csv",
+      [](const Input &input, const std::vector<double> &expected) {
+        EXPECT_NEAR(solve(input + Input{"Analysis/Condition number = true"})
+                        .at("condition_number") /
+                      expected[0],
+                    1,
+                    0.02);
+      });
+  }
+
+  TEST(Paper, ConditionNumberGrowsQuadraticallyAtHighContrast)
+  {
+    const auto condition = [](const unsigned int refinements) {
+      return solve(example(3, 1, 1e9, refinements) +
+                   Input{"Analysis/Condition number = true"})
+        .at("condition_number");
+    };
+    EXPECT_NEAR(std::log2(condition(2) / condition(0)) / 2, 2, 0.05);
+  }
+
+  TEST(Paper, ConditionNumberOfTheFivePointLaplacian)
+  {
+    for (const unsigned int n : {4, 30})
+      EXPECT_NEAR(solve({"Mesh/Cell shape = simplex",
+                         setting("Mesh/Subdivisions = ", n),
+                         "Analysis/Condition number = true"})
+                      .at("condition_number") *
+                    std::pow(std::tan(M_PI / (2 * n)), 2),
+                  1,
+                  2e-3);
+  }
+} // namespace Kerf

@@ -1,0 +1,61 @@
+#include "support.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    void
+    expect_few_iterations(const Input &input)
+    {
+      solve_each(input, [](const Results &results) {
+        EXPECT_LE(results.at("iterations"), 15);
+      });
+    }
+
+    std::string
+    robustness_case(const std::string &name)
+    {
+      return "include ../parameter_files/robustness/" + name + ".prm";
+    }
+  } // namespace
+
+  TEST(Robustness, ManyDiscs)
+  {
+    expect_few_iterations({robustness_case("discs"), "Mesh/Refinements = 5"});
+  }
+
+  TEST(Robustness, ExtremeContrasts)
+  {
+    expect_few_iterations({robustness_case("disc"), "Mesh/Refinements = 5"});
+  }
+
+  TEST(Robustness, Slivers)
+  {
+    // Along x, the interface runs where two ranks meet.
+    expect_few_iterations(
+      {robustness_case("sliver"),
+       "Constants = h = 1/128, offset = {1e-2 | -1e-4 | 1e-8 | 0}",
+       "Material left/Level set = {x | y} - 0.5 - offset*h"});
+  }
+
+  TEST(Robustness, ManySpheres)
+  {
+    expect_few_iterations({robustness_case("spheres"),
+                           "Mesh/Refinements = 3",
+                           "Mesh/Cell shape = hypercube",
+                           "Material spheres/Coefficient = {1e-6 | 1e6}"});
+  }
+
+  TEST(Robustness, OtherMeshes)
+  {
+    const Input input = {robustness_case("disc"),
+                         "Mesh/Refinements = 0",
+                         "Material disc/Coefficient = {1e-6 | 1e6}"};
+    expect_few_iterations(
+      input + Input{"Mesh/Subdivisions = {127, 131 | 1000, 20 | 30, 700}"});
+    expect_few_iterations(
+      input + Input{"Mesh/Cell shape = simplex",
+                    "Mesh/File = meshes/{disc | square_quadrilaterals}.msh",
+                    "Mesh/Refinements = 2"});
+  }
+} // namespace Kerf
