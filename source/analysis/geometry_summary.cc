@@ -9,9 +9,10 @@ namespace Kerf
     : volumes(parameters.materials.size())
   {
     const BackgroundMesh<dim> &mesh = cut_mesh.mesh;
-    std::vector<double>        counts(2), n_whole_cells(volumes.size());
-    std::vector<long double>   sums(volumes.size());
-    double                     regular_measure = 0;
+    std::vector<double>        counts(2), n_whole_cells(volumes.size()),
+      n_substantial_pieces(volumes.size());
+    std::vector<long double> sums(volumes.size());
+    double                   regular_measure = 0;
     for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
       if (mesh.is_owned(cell))
         {
@@ -26,8 +27,10 @@ namespace Kerf
           for (unsigned int piece = first; piece < cut_mesh.end_piece(cell);
                ++piece)
             {
-              sums[cut_mesh.material(piece)] +=
-                measure * cut_mesh.volume_fraction(cell, piece);
+              const double fraction = cut_mesh.volume_fraction(cell, piece);
+              sums[cut_mesh.material(piece)] += measure * fraction;
+              n_substantial_pieces[cut_mesh.material(piece)] +=
+                fraction > 1e-5 ? 1 : 0;
               if (cut_mesh.conducts(piece) &&
                   (piece == first ||
                    cut_mesh.material(piece - 1) != cut_mesh.material(piece)))
@@ -37,7 +40,8 @@ namespace Kerf
                                      n_whole_cells[cut_mesh.material(first)]);
         }
     volumes.assign(sums.begin(), sums.end());
-    for (std::vector<double> *const list : {&counts, &n_whole_cells, &volumes})
+    for (std::vector<double> *const list :
+         {&counts, &n_whole_cells, &n_substantial_pieces, &volumes})
       sum_in_place(mesh.communicator, *list);
     n_cells     = counts[0];
     n_cut_cells = counts[1];
@@ -70,6 +74,11 @@ namespace Kerf
                         " of its particles have a radius below the cell width ",
                         width,
                         ", and shrink or vanish."));
+        else if (n_substantial_pieces[m] == 0)
+          warnings.push_back(
+            name +
+            " is thinner than 1e-5 cells, where round-off limits the accuracy. "
+            "Model such a layer as an interface with a Resistance.");
         else if (n_whole_cells[m] == 0)
           warnings.push_back(
             name +

@@ -46,7 +46,7 @@ namespace Kerf
       if (!partition.is_owned(dof) && dof != numbers::invalid_dof_index)
         foreign.push_back(dof);
     ghosts = GhostIndices(partition, foreign);
-    find_anchored_pieces();
+    find_backing();
   }
 
   template <int dim>
@@ -189,29 +189,50 @@ namespace Kerf
 
   template <int dim>
   void
-  EnrichedSpace<dim>::find_anchored_pieces()
+  EnrichedSpace<dim>::find_backing()
   {
+    backing.assign(cut_mesh.n_pieces(), 1);
+
+
+    // Cut cells have only mixed nodes, so no other unknown matters.
     const unsigned int n_vertices = mesh.element.n_vertices;
-    std::vector<char>  dof_is_anchored(n_local(), 0);
-    is_anchored.assign(cut_mesh.n_pieces(), 0);
+    std::vector<char>  is_on_full_cell(n_local(), 0);
     for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
       for (unsigned int piece = cut_mesh.first_piece(cell);
            piece < cut_mesh.end_piece(cell);
            ++piece)
-        if (cut_mesh.conducts(piece) &&
-            cut_mesh.volume_fraction(cell, piece) > 0.9)
-          {
-            is_anchored[piece] = 1;
-            for (unsigned int v = 0; v < n_vertices; ++v)
-              dof_is_anchored[local_index(dofs(piece)[v])] = 1;
-          }
+        for (unsigned int v = 0; v < n_vertices; ++v)
+          if (node_materials[mesh.node(mesh.vertex_index(cell, v))] == mixed &&
+              cut_mesh.conducts(piece) &&
+              cut_mesh.volume_fraction(cell, piece) > 0.9)
+            is_on_full_cell[local_index(dofs(piece)[v])] = 1;
 
-    for (unsigned int piece = 0; piece < cut_mesh.n_pieces(); ++piece)
-      for (unsigned int v = 0; v < n_vertices && is_anchored[piece] == 0 &&
-                               cut_mesh.conducts(piece);
-           ++v)
-        is_anchored[piece] = dof_is_anchored[local_index(dofs(piece)[v])];
-    cut_mesh.update_ghost_pieces(is_anchored, 1);
+    std::unordered_map<unsigned int, double> largest_neighbor;
+    for (const auto &passage : cut_mesh.passages)
+      for (const unsigned int s : {0, 1})
+        {
+          double &largest = largest_neighbor[passage.pieces[s]];
+          largest         = std::max(largest,
+                             cut_mesh.volume_fraction(passage.cells[1 - s],
+                                                      passage.pieces[1 - s]));
+        }
+
+    cut_mesh.for_each_owned_piece([&](const unsigned int cell,
+                                      const unsigned int piece) {
+      if (!cut_mesh.is_cut(cell))
+        return;
+      const bool is_anchored =
+        std::any_of(dofs(piece),
+                    dofs(piece) + n_vertices,
+                    [&](const GlobalIndex dof) {
+                      return is_on_full_cell[local_index(dof)] != 0;
+                    });
+      backing[piece] =
+        is_anchored ? static_cast<float>(cut_mesh.volume_fraction(cell, piece) +
+                                         largest_neighbor[piece]) :
+                      0;
+    });
+    cut_mesh.update_ghost_pieces(backing, 1);
   }
 
   template <int dim>

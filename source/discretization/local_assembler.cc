@@ -330,6 +330,11 @@ namespace Kerf
   LocalAssembler<dim>::assemble_ghost_face(
     const typename CutMesh<dim>::Contact &passage)
   {
+    // With no full cell to extend from, the penalty would only make a speck
+    // rigid, and hard to solve for.
+    if (space.backing[passage.pieces[0]] == 0 &&
+        space.backing[passage.pieces[1]] == 0)
+      return;
     ghost_penalty.integrate(passage, matrix);
     select(passage);
     add_matrix(matrix, false);

@@ -7,10 +7,14 @@ namespace Kerf
   {
     const auto &[first, second] = patch.sides;
 
-    // The paper's choice borrows stability from a full cell nearby. Thin layers
-    // and junctions have none to lend.
-    if (!first.is_anchored || !second.is_anchored || first.share < 1 ||
-        second.share < 1)
+    // The paper's choice borrows stability from full cells nearby. Thin layers,
+    // junctions and the rough spots of a scan have too little to lend.
+    const auto is_backed = [&](const PatchData::Side &side) {
+      return side.share == 1 &&
+             side.backing >
+               std::min(0.7 * side.cell_volume, 0.5 * patch.area * patch.h);
+    };
+    if (!is_backed(first) || !is_backed(second))
       {
         Stabilization local = eigenvalue(patch);
         local.penalty *= gamma_0 / 10;

@@ -87,7 +87,8 @@ namespace Kerf
         side.share            = 1. / cut_mesh.n_patches[piece];
         side.volume = side.share * cut_mesh.volume_fraction(cell, piece) *
                       mapping.measure();
-        side.is_anchored = space.is_anchored[piece] != 0;
+        side.backing     = space.backing[piece] * mapping.measure();
+        side.cell_volume = mapping.measure();
         side.stiffness   = [this, cell, piece]() -> const FullMatrix<double>   &{
           return stiffness(cell, piece);
         };

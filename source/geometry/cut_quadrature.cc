@@ -39,7 +39,10 @@ namespace Kerf
   CutQuadratureRules<dim>::CutQuadratureRules(const CutMesh<dim> &cut_mesh,
                                               const unsigned int  n_points_1d)
     : cut_mesh(cut_mesh)
-    , simplex_rule(simplex_quadrature<dim>(n_points_1d))
+    , simplex_rule(
+        simplex_quadrature<dim>(dim == 3 && !cut_mesh.mesh.element.is_simplex ?
+                                  std::max(n_points_1d, 3U) :
+                                  n_points_1d))
     , facet_rule(simplex_quadrature<dim - 1>(3))
   {
     const LinearElement<dim> &element = cut_mesh.mesh.element;

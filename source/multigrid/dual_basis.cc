@@ -32,7 +32,8 @@ namespace Kerf
           }
       }
 
-    // The shift keeps an oblique layer invertible, which no box fits.
+    // The shift keeps an oblique layer invertible, which no box fits. Iterating
+    // removes its effect.
     const double size = mass.trace();
     mass /= size;
     mass.diagadd(1e-15);
@@ -40,13 +41,25 @@ namespace Kerf
 
     // Testing with psi_i projects a function on the piece, and evaluates the
     // result at vertex i.
-    for (unsigned int i = 0; i < n; ++i)
+    FullMatrix<double> defect(n, n);
+    for (unsigned int step = 0; step < 4; ++step)
       {
-        const Values at_vertex = scaled_basis(element.vertices[i]);
-        for (unsigned int j = 0; j < n; ++j)
-          for (unsigned int k = 0; k < n; ++k)
-            coefficients(i, j) +=
-              integrals[i] / size * at_vertex[k] * mass(k, j);
+        for (unsigned int i = 0; i < n; ++i)
+          for (unsigned int j = 0; j < n; ++j)
+            defect(i, j) = integrals[i] * scaled_basis(element.vertices[i])[j];
+        for (unsigned int q = 0; q < rule.points.size() && step > 0; ++q)
+          {
+            const Values scaled = scaled_basis(rule.points[q]);
+            Values       dual{};
+            values(rule.points[q], dual.data());
+            for (unsigned int i = 0; i < n; ++i)
+              for (unsigned int j = 0; j < n; ++j)
+                defect(i, j) -= dual[i] * scaled[j] * rule.weights[q];
+          }
+        defect /= size;
+        defect.mmult(coefficients, mass, /*adding*/ true);
+        if (mass.frobenius_norm() < 1e5)
+          break;
       }
   }
 

@@ -10,8 +10,14 @@ namespace Kerf
     if (!coupling.mass)
       return std::move(coupling.pseudo_projection);
 
-    // Correcting the pseudo-projection keeps its accuracy on slivers, where the
-    // mass matrix has none.
+    // Slivers keep the pseudo-projection, because their rows of the mass matrix
+    // give only noise.
+    double largest_mass = 0;
+    for (const StencilMatrix::Run &run : coupling.mass->runs)
+      largest_mass = std::max(largest_mass, run.diagonal);
+    const double sliver_mass =
+      1e-8 * Utilities::MPI::max(largest_mass, guess.range.communicator);
+
     const SparseCholesky  inverse(*coupling.mass, 1e-13);
     const IndexPartition &range = guess.range, &domain = guess.domain;
     VectorType unit = domain.make_vector(), column = range.make_vector(),
@@ -27,10 +33,13 @@ namespace Kerf
         residual *= -1;
         coupling.mixed_mass->vmult_add(residual, unit);
         inverse.vmult(correction, residual);
-        column += correction;
         for (unsigned int i = 0; i < range.n_owned; ++i)
-          if (std::abs(column.local_element(i)) > 1e-15)
-            rows[i].push_back({j, column.local_element(i)});
+          if (const double value = column.local_element(i) +
+                                   (coupling.mass->diagonal(i) > sliver_mass ?
+                                      correction.local_element(i) :
+                                      0);
+              std::abs(value) > 1e-15)
+            rows[i].push_back({j, value});
       }
 
     StencilMatrix::Builder builder(range, domain, 1);

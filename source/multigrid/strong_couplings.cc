@@ -11,7 +11,9 @@ namespace Kerf
                                    const std::vector<Role> &roles)
     : offsets(1, 0)
   {
-    constexpr double threshold = 0.25;
+    // On stretched Q1 cells, the diagonal neighbors reach a quarter of the true
+    // strong ones.
+    constexpr double threshold = 0.3;
     for (unsigned int i = 0; i < matrix.range.n_owned; ++i)
       if (roles[i] == Role::undecided)
         {

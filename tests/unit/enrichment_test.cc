@@ -260,7 +260,7 @@ namespace Kerf
   {
     const Stages<2> stages(
       parse({"Materials = a, b",
-             "Material a/Level set = (x-0.5)^2 + (y-0.5)^2 - 0.1",
+             "Material a/Level set = (x-0.5)^2 + (y-0.5)^2 - 0.11",
              "Mesh/Subdivisions = 20"}),
       MPI_COMM_SELF);
     const CutMesh<2> &cut_mesh = stages.cut_mesh;

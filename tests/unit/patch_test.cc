@@ -154,28 +154,30 @@ namespace Kerf
 
   TEST(Degenerate, ThinLayers)
   {
-    // The layer's resistance is 1, however thin it is.
+    // A layer of thickness t and coefficient a. The last three have resistance
+    // 1, and thus a steep gradient.
     for (const std::string s :
          {"(x - 0.5)", "(x - 0.53)", "(0.8*x + 0.6*y - 0.7)"})
-      solve_each({"Dimension = {{2 | 3}}",
-                  "Mesh/Subdivisions = {{10 | 4}}",
-                  "Constants = t = {1e-2 | 1e-4 | 1e-6}",
-                  "Materials = left, layer, right",
-                  "Material left/Level set = t/2 + " + s,
-                  "Material layer/Level set = -t/2 + " + s,
-                  "Material layer/Coefficient = t",
-                  "Material left/Exact solution = t/2 - 0.5 + " + s,
-                  "Material layer/Exact solution = " + s + "/t",
-                  "Material right/Exact solution = 0.5 - t/2 + " + s,
-                  "Solver/Tolerance = 1e-15",
-                  both_shapes,
-                  all_variants},
-                 [](const Results &results) {
-                   EXPECT_LT(results.at("l2_error"), 1e-9);
-                   // The gradient in the layer is 1/t.
-                   EXPECT_LT(results.at("h1_error"),
-                             1e-9 / results.at("volume_layer"));
-                 });
+      solve_each(
+        {"Dimension = {{2 | 3}}",
+         "Mesh/Subdivisions = {{10 | 4}}",
+         "Constants = {t = 1e-3, a = 100 | t = 1e-6, a = 0.01 | t = 1e-9, a = "
+         "100 | t = 1e-2, a = t | t = 1e-3, a = t | t = 1e-4, a = t}",
+         "Materials = left, layer, right",
+         "Material left/Level set = t/2 + " + s,
+         "Material layer/Level set = -t/2 + " + s,
+         "Material layer/Coefficient = a",
+         "Material left/Exact solution = t/2 - t/2/a + " + s,
+         "Material layer/Exact solution = " + s + "/a",
+         "Material right/Exact solution = t/2/a - t/2 + " + s,
+         "Solver/Tolerance = 1e-15",
+         both_shapes,
+         all_variants},
+        [](const Results &results) {
+          EXPECT_LT(results.at("l2_error"), 1e-9);
+          EXPECT_LT(results.at("h1_error"),
+                    1e-9 / std::max(results.at("volume_layer"), 1e-4));
+        });
   }
 
   TEST(Degenerate, ThinWallSeparatesOneMaterial)

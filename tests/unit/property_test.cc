@@ -197,6 +197,54 @@ namespace Kerf
     }
   } // namespace
 
+  TEST(Property, RoughScans)
+  {
+    // Noise with a correlation length of one to four voxels has every kind of
+    // saddle and sliver.
+    for (unsigned int seed = 0; seed < n_draws() / 10; ++seed)
+      {
+        SCOPED_TRACE(setting("seed ", seed));
+        Draws               draws(seed);
+        const unsigned int  dim = 2 + seed % 2, n = dim == 2 ? 60 : 14;
+        std::vector<double> noise(dim == 2 ? n * n : n * n * n);
+        for (double &value : noise)
+          value = draws.real(0, 255);
+        for (unsigned int pass = dim * draws.integer(0, 4); pass-- > 0;)
+          {
+            const std::vector<double> old = noise;
+            const auto                stride =
+              static_cast<std::size_t>(std::pow(n, pass % dim));
+            for (std::size_t i = 0; i < old.size(); ++i)
+              noise[i] =
+                128 + 0.6 * (old[i] + old[(i + stride) % old.size()] - 256);
+          }
+        std::string bytes;
+        for (const double value : noise)
+          bytes += static_cast<char>(
+            static_cast<unsigned char>(std::clamp(value, 0., 255.)));
+
+        const Input input =
+          draws.method(n) +
+          Input{"Mesh/Subdivisions =",
+                setting("Dimension = ", dim),
+                "Materials = a, b",
+                setting("Material a/Grey values = 0, ",
+                        draws.integer(110, 150)),
+                setting("Material a/Coefficient = ",
+                        std::pow(10., draws.real(-4, 4))),
+                "All materials/Boundary value = x",
+                "Image/File = " + scratch_file("noise.raw", bytes).string(),
+                setting("Image/Raw size = ", n),
+                "Discretization/Method = {ghost penalty | eigenvalue}"};
+        for_each_run(input,
+                     dim == 2 ? expect_symmetric_and_definite<2> :
+                                expect_symmetric_and_definite<3>);
+        solve_each(input, [](const Results &results) {
+          EXPECT_LE(results.at("iterations"), 20);
+        });
+      }
+  }
+
   TEST(Property, RandomLines)
   {
     check_planes<2>();

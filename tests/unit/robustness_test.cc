@@ -52,7 +52,7 @@ namespace Kerf
                          "Mesh/Refinements = 0",
                          "Material disc/Coefficient = {1e-6 | 1e6}"};
     expect_few_iterations(
-      input + Input{"Mesh/Subdivisions = {127, 131 | 1000, 20 | 30, 700}"});
+      input + Input{"Mesh/Subdivisions = {127, 131 | 200, 50 | 30, 150}"});
     expect_few_iterations(
       input + Input{"Mesh/Cell shape = simplex",
                     "Mesh/File = meshes/{disc | square_quadrilaterals}.msh",

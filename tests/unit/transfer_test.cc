@@ -8,6 +8,7 @@ namespace Kerf
 {
   namespace
   {
+    /** On a mesh with a line at 0.25, it leaves slivers of about 1e-4 cells. */
     Input
     ball(const unsigned int dim)
     {
@@ -15,7 +16,7 @@ namespace Kerf
               "Materials = a, b",
               setting("Material a/Level set = (x-0.5)^2 + (y-0.5)^2",
                       dim == 3 ? " + (z-0.5)^2" : "",
-                      " - 0.25^2 - 1e-7")};
+                      " - 0.25^2 - 1e-5")};
     }
 
     /** A different linear function in each material, at the unknowns of a

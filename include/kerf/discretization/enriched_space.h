@@ -68,9 +68,12 @@ namespace Kerf
     /** For each node of an owned cell, its first unknown. */
     std::vector<GlobalIndex> first_dofs;
 
-    /** For each piece, whether one of its unknowns also lives on a nearly full
-     * cell. */
-    std::vector<char> is_anchored;
+    /**
+     * For each piece, the volume that backs it up, in cells: its own and that
+     * of the largest piece it continues into. It is zero if none of its
+     * unknowns lives on a nearly full cell.
+     */
+    std::vector<float> backing;
 
   private:
     /** Returns the number of unknowns at each node, and leaves in #piece_dofs
@@ -82,7 +85,7 @@ namespace Kerf
     number_nodes(const std::vector<unsigned int> &n_copies);
 
     void
-    find_anchored_pieces();
+    find_backing();
 
     std::vector<GlobalIndex> piece_dofs;
   };

@@ -29,8 +29,10 @@ namespace Kerf
       /** The volume of the piece, times #share. */
       double volume = 0;
 
-      /** Whether the ghost penalty ties the piece to a full cell. */
-      bool is_anchored = true;
+      double cell_volume = 0;
+
+      /** The volume that the ghost penalty lets the piece rely on. */
+      double backing = 0;
 
       /** The stiffness matrix of the piece. It is computed when called for. */
       std::function<const FullMatrix<double> &()> stiffness;

@@ -16,8 +16,9 @@ namespace Kerf
   class CutQuadratureRules
   {
   public:
-    /** Volume rules are exact to degree <tt>2 n_points_1d - 1</tt>, and surface
-     * rules to degree 5. */
+    /** Volume rules are exact to degree <tt>2 n_points_1d - 1</tt>, and in cut
+     * hexahedra at least to degree 5, for their stiffness matrix. Interface
+     * rules are exact to degree 5. */
     CutQuadratureRules(const CutMesh<dim> &cut_mesh, unsigned int n_points_1d);
 
     const VolumeRule<dim> &
