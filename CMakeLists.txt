@@ -42,6 +42,10 @@ add_executable(kerf source/main.cc)
 kerf_setup_target(kerf)
 target_link_libraries(kerf kerf_library)
 
+add_executable(kerf_microbenchmarks EXCLUDE_FROM_ALL contrib/microbenchmarks.cc)
+kerf_setup_target(kerf_microbenchmarks)
+target_link_libraries(kerf_microbenchmarks kerf_library)
+
 if(KERF_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -19,7 +19,8 @@ set(environment
   OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1
   OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1
   DEAL_II_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1
-  KERF=$<TARGET_FILE:kerf> MPIEXEC=${MPIEXEC_EXECUTABLE} KERF_HAS_HYPRE=${KERF_HAS_HYPRE})
+  KERF=$<TARGET_FILE:kerf> MPIEXEC=${MPIEXEC_EXECUTABLE}
+  PYTHONPATH=${PROJECT_SOURCE_DIR}/contrib)
 
 # Tests with the label "small" are quick enough for deal.II's debug library.
 function(kerf_add_test name)
@@ -52,3 +53,26 @@ kerf_add_suite(Convergence    RANKS 2)
 kerf_add_suite(Homogenization RANKS 1 2)
 kerf_add_suite(Paper          RANKS 2)
 kerf_add_suite(Robustness     RANKS 1 2 4)
+
+file(GLOB cases RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/cases CONFIGURE_DEPENDS cases/*.prm)
+if(NOT KERF_HAS_HYPRE)
+  list(REMOVE_ITEM cases boomeramg.prm)
+endif()
+foreach(case ${cases})
+  get_filename_component(name ${case} NAME_WE)
+  if(name MATCHES "^small")
+    set(label small)
+  else()
+    set(label "")
+  endif()
+  kerf_add_test(Case.${name} RANKS 2 LABEL "${label}" COMMAND
+    ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/check_case.py ${name})
+endforeach()
+
+foreach(class Flags Results Failures)
+  kerf_add_test(CommandLine.${class} RANKS 1 COMMAND
+    ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/test_command_line.py ${class})
+endforeach()
+
+kerf_add_test(Package RANKS 1 COMMAND ${CMAKE_COMMAND} -DBUILD=${PROJECT_BINARY_DIR}
+  -P ${CMAKE_CURRENT_SOURCE_DIR}/check_package.cmake)

@@ -56,7 +56,7 @@ namespace Kerf
       const Operator identity{
         [](VectorType &dst, const VectorType &src) { dst = src; }};
       using Solver = PArpackSolver<VectorType>;
-      SolverControl control(1000, 1e-3, false, false);
+      SolverControl control(1000, 3e-4, false, false);
       Solver        solver(control,
                     partition.communicator,
                     Solver::AdditionalData(n_lanczos_vectors,

@@ -1,0 +1,195 @@
+"""Measure Kerf's solvers beside BoomerAMG and ML, on the same matrices.
+
+All stop when the true l2 residual has fallen by 1e-10. Run this on a machine
+that does nothing else.
+"""
+
+import argparse
+import subprocess
+from pathlib import Path
+from typing import Sequence
+
+from .runner import (PARAMETER_FILES, Row, executable, group, iterations, run,
+                     table)
+
+SOLVER = "Solver/Preconditioner"
+PEERS = ("boomeramg", "ml")
+CIRCLE, SPHERE = "benchmark/circle.prm", "benchmark/sphere.prm"
+STAGES = ("mesh", "cut", "unknowns", "assembly", "solver_setup", "solve",
+          "analysis")
+
+# Title: file, refinements, settings.
+CASES = {
+    "Example 3, triangles": (CIRCLE, 4, ["Mesh/Cell shape = simplex"]),
+    "Example 3, quadrilaterals": (CIRCLE, 4, []),
+    "Sphere, hexahedra": (SPHERE, 4, []),
+    "Sphere, hexahedra, N-EV":
+        (SPHERE, 4, ["Discretization/Method = eigenvalue"]),
+    "75 discs, quadrilaterals": ("robustness/discs.prm", 7, [
+        "Material discs/Coefficient = 1e6", "Mesh/Cell shape = hypercube",
+        "Discretization/Method = ghost penalty"])}
+
+# Changes to the peers' defaults, which should lose against them.
+TUNING = {
+    "boomeramg": [
+        "sweeps = 1", "threshold = 0.5", "symmetric = 0", "symmetric = 1",
+        "aggressive levels = 0", "aggressive levels = 1", "interpolation = 0",
+        "interpolation = 6", "interpolation = 17", "coarsening = 8"],
+    "ml": ["sweeps = 1", "threshold = 0", "threshold = 0.005",
+           "threshold = 0.05", "symmetric = 0, sweeps = 2"]}
+
+
+def setup_time(row: Row) -> float:
+    """The peers are not charged for copying the matrix into their format."""
+    return (float(row["time_solver_setup"])
+            - float(row.get("time_matrix_copy", 0)))
+
+
+def solver_time(row: Row) -> float:
+    if row["converged"] != "true":
+        return float("inf")
+    return setup_time(row) + float(row["time_solve"])
+
+
+def total_time(row: Row) -> float:
+    return float(row["time_total"])
+
+
+def bytes_per_unknown(row: Row) -> str:
+    return f"{float(row['peak_memory_mb']) * 2**20 / int(row['dofs']):.0f}"
+
+
+def sweep(values: Sequence[object]) -> str:
+    return "{" + " | ".join(map(str, values)) + "}"
+
+
+class Benchmark:
+    def __init__(self, output: Path, shrink: int, repeats: int) -> None:
+        self.output = output
+        self.shrink = shrink
+        self.repeats = repeats
+        printed = subprocess.check_output(
+            [executable().with_name("kerf_microbenchmarks")], text=True)
+        self.micro = {name: float(value) for name, value
+                      in map(str.split, printed.splitlines())}
+
+    def run(self, file: str, refinements: int, settings: Sequence[str],
+            key: str = SOLVER, ranks: int = 1, threads: int = 1) -> list[Row]:
+        """The fastest repeat for each value of the swept column `key`."""
+        rows = run(PARAMETER_FILES / file, self.output / "runs", [
+            f"Solver/Maximum iterations = {sweep([200] * self.repeats)}",
+            f"Mesh/Refinements = {refinements - self.shrink}",
+            "Solver/Stopping norm = l2", *settings], ranks, threads)
+        return [min(repeats, key=total_time) for repeats in group(rows, key)]
+
+    def solvers(self) -> str:
+        names = ["automatic", "semi-geometric multigrid", *PEERS]
+        lines, stages = [], []
+        for title, (file, refinements, settings) in CASES.items():
+            rows = self.run(file, refinements,
+                            [*settings, f"{SOLVER} = {sweep(names)}"])
+            peer = min(solver_time(r) for r in rows if r[SOLVER] in PEERS)
+            for row in rows:
+                lines.append([
+                    f"{title}: {row['dofs']}" if row is rows[0] else "",
+                    row[SOLVER], iterations(row),
+                    f"{float(row['true_residual']):.0e}",
+                    f"{setup_time(row):.2f}",
+                    f"{float(row['time_solve']):.2f}",
+                    f"{int(row['dofs']) / solver_time(row) / 1e6:.2f}",
+                    f"{float(row['peak_memory_mb']):.0f}",
+                    f"{peer / solver_time(row):.1f}"])
+            ours = rows[0]
+            share = (float(ours["smoother_bytes_per_second"])
+                     / self.micro["triad_bytes_per_second"])
+            stages.append([
+                title, *(f"{float(ours['time_' + s]):.2f}" for s in STAGES),
+                f"{total_time(ours):.2f}",
+                f"{total_time(ours) / solver_time(rows[2]):.2f}",
+                bytes_per_unknown(ours), f"{share:.0%}"])
+        return ("## Solvers\n\n" + table(
+            ["Case: unknowns", "Preconditioner", "Steps", "True residual",
+             "Set-up (s)", "Solve (s)", "Million unknowns/s", "Peak (MB)",
+             "Speed over the better AMG"], lines)
+            + "## The whole run with `automatic`, in seconds\n\n" + table(
+            ["Case", *STAGES, "total", "Total over BoomerAMG's solver time",
+             "Bytes per unknown", "Smoother's share of the bandwidth"],
+            stages))
+
+    def cost_table(self, title: str, rows: dict[str, Row]) -> str:
+        return f"## {title}\n\n" + table(
+            ["", "Unknowns", "Steps", "Total (s)", "Total (ns per unknown)",
+             "Solver (ns per unknown)", "Bytes per unknown"],
+            [[name, row["dofs"], iterations(row), f"{total_time(row):.2f}",
+              f"{total_time(row) / int(row['dofs']) * 1e9:.0f}",
+              f"{solver_time(row) / int(row['dofs']) * 1e9:.0f}",
+              bytes_per_unknown(row)] for name, row in rows.items()])
+
+    def scaling(self) -> str:
+        key = "Mesh/Subdivisions"
+        sizes = self.run(CIRCLE, 4, [f"{key} = {sweep([63, 100, 198])}"], key)
+        largest = [f"{key} = 198"]
+        cores = {
+            "one core": sizes[-1],
+            "two ranks": self.run(CIRCLE, 4, largest, ranks=2)[0],
+            "two threads": self.run(CIRCLE, 4, largest, threads=2)[0]}
+        materials = self.run("paper/table_3b.prm", 4, [
+            "Constants = s = 1/sqrt(2), k = {1 | 4 | 10}",
+            "Mesh/Cell shape = hypercube", f"{SOLVER} = automatic",
+            "Solver/Tolerance = 1e-10",
+            "Discretization/Method = ghost penalty"], "Constants")
+        return (
+            self.cost_table("Size: Example 3 on quadrilaterals",
+                            {f"{r[key]} · 16 cells": r for r in sizes})
+            + self.cost_table("Cores", cores)
+            + self.cost_table("Materials: Example 1 in strips", dict(zip(
+                ["2 materials", "5 materials", "11 materials"], materials))))
+
+    def components(self) -> str:
+        peers = {"expression_with_gradient": "FunctionParser",
+                 "box_mesh": "Triangulation and DoFHandler",
+                 "matrix_vector_product": "Trilinos",
+                 "galerkin_product": "Trilinos"}
+        bandwidth = self.micro["triad_bytes_per_second"] / 1e9
+        return ("## Components\n\n" + table(
+            ["Component", "Peer", "Speed over the peer"],
+            [[name.replace("_", " "), peer, f"{self.micro[name]:.1f}"]
+             for name, peer in peers.items()])
+            + f"The STREAM triad moves {bandwidth:.0f} GB/s on one core.\n\n")
+
+    def tuning(self) -> str:
+        key = "Solver/AMG settings"
+        lines = [
+            [file, peer, row[key], iterations(row), f"{solver_time(row):.2f}"]
+            for file in (CIRCLE, SPHERE) for peer, changes in TUNING.items()
+            for row in self.run(file, 4, [
+                f"{SOLVER} = {peer}", f"{key} = {sweep(changes)}"], key)]
+        return "## Settings of the peers\n\n" + table(
+            ["Case", "Peer", "Change", "Steps", "Time (s)"], lines)
+
+
+def main() -> None:
+    parts = ["solvers", "scaling", "components"]
+    parser = argparse.ArgumentParser("benchmark", description=__doc__)
+    parser.add_argument("--only", choices=[*parts, "tuning"],
+                        help="one part; 'tuning' varies the peers' settings")
+    parser.add_argument("--quick", action="store_true",
+                        help="two refinements fewer")
+    parser.add_argument("--repeats", type=int, default=2,
+                        help="report the fastest of this many runs")
+    parser.add_argument("--output", type=Path, default="output-benchmark")
+    arguments = parser.parse_args()
+
+    benchmark = Benchmark(arguments.output, 2 if arguments.quick else 0,
+                          arguments.repeats)
+    report = ""
+    for part in [arguments.only] if arguments.only else parts:
+        text = getattr(benchmark, part)()
+        print(text, end="", flush=True)
+        report += text
+    arguments.output.mkdir(parents=True, exist_ok=True)
+    (arguments.output / "results.md").write_text(report, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
