@@ -55,7 +55,7 @@ def main() -> int:
               run.stdout, sep="\n", end="", flush=True)
         return run.returncode == 0
 
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         return 0 if all(list(pool.map(check, write_units(build)))) else 1
 
 

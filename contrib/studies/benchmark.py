@@ -19,7 +19,7 @@ STAGES = ("mesh", "cut", "unknowns", "assembly", "solver_setup", "solve",
           "analysis")
 
 # Title: file, refinements, settings.
-CASES = {
+CASES: dict[str, tuple[str, int, list[str]]] = {
     "Example 3, triangles": (CIRCLE, 4, ["Mesh/Cell shape = simplex"]),
     "Example 3, quadrilaterals": (CIRCLE, 4, []),
     "Sphere, hexahedra": (SPHERE, 4, []),
@@ -70,8 +70,8 @@ class Benchmark:
         self.repeats = repeats
         printed = subprocess.check_output(
             [executable().with_name("kerf_microbenchmarks")], text=True)
-        self.micro = {name: float(value) for name, value
-                      in map(str.split, printed.splitlines())}
+        self.micro = {line.split()[0]: float(line.split()[1])
+                      for line in printed.splitlines()}
 
     def run(self, file: str, refinements: int, settings: Sequence[str],
             key: str = SOLVER, ranks: int = 1, threads: int = 1) -> list[Row]:
@@ -80,7 +80,7 @@ class Benchmark:
             f"Solver/Maximum iterations = {sweep([200] * self.repeats)}",
             f"Mesh/Refinements = {refinements - self.shrink}",
             "Solver/Stopping norm = l2", *settings], ranks, threads)
-        return [min(repeats, key=total_time) for repeats in group(rows, key)]
+        return [min(repeats, key=solver_time) for repeats in group(rows, key)]
 
     def solvers(self) -> str:
         names = ["automatic", "semi-geometric multigrid", *PEERS]

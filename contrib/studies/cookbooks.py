@@ -16,7 +16,7 @@ EXAMPLES = PARAMETER_FILES / "examples"
 def generate_scan(n: int = 48) -> Any:
     """Bright random fibres with a blurred edge, as a CT scan would show."""
     random = numpy.random.default_rng(3)
-    points = numpy.stack(numpy.mgrid[:n, :n, :n], axis=-1) + 0.5
+    points = numpy.moveaxis(numpy.indices((n, n, n)), 0, -1) + 0.5
     distance = numpy.full((n, n, n), numpy.inf)
     for _ in range(22):
         # The first array axis is z, along which few fibres run.

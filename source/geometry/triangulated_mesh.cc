@@ -91,8 +91,7 @@ namespace Kerf
       const auto n_owned =
         Utilities::MPI::all_gather(mesh.communicator,
                                    dof_handler.n_locally_owned_dofs());
-      std::vector<std::uint64_t> ends(n_owned.begin(),
-                                      n_owned.end());
+      std::vector<std::uint64_t> ends(n_owned.begin(), n_owned.end());
       std::partial_sum(ends.begin(), ends.end(), ends.begin());
       std::vector<unsigned int> renumbering(triangulation.n_vertices());
       for (const auto &[id, vertex] : local_vertex)

@@ -10,7 +10,7 @@ namespace Kerf
 {
   namespace
   {
-    constexpr std::size_t max_file_megabytes = 2048;
+    constexpr std::size_t max_mesh_megabytes = 2048;
 
     std::istringstream
     section(const GmshFile    &file,
@@ -103,7 +103,7 @@ namespace Kerf
 
   GmshFile::GmshFile(const std::filesystem::path &path, const unsigned int dim)
     : path(path)
-    , text(read_text_file(path, max_file_megabytes))
+    , text(read_text_file(path, max_mesh_megabytes))
   {
     double version = 0;
     section(*this, "MeshFormat", true) >> version;

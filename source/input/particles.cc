@@ -4,11 +4,13 @@
 
 #include <boost/algorithm/string.hpp>
 
+#include <regex>
+
 namespace Kerf
 {
   namespace
   {
-    constexpr std::size_t max_file_megabytes = 256;
+    constexpr std::size_t max_table_megabytes = 256;
 
     /** The separator of a line. Commas come late, since they may be decimal
      * marks. */
@@ -37,6 +39,16 @@ namespace Kerf
     cell_value(const std::string &cell)
     {
       return to_number(boost::replace_first_copy(cell, ",", "."));
+    }
+
+    /** A spreadsheet's error value, such as #DIV/0! or #N/A, must not hide its
+     * row. */
+    bool
+    starts_comment(const std::string &line)
+    {
+      static const std::regex error_value("#([A-Z/0]+[!?]|N/A|NV|#+)[,;\t|].*");
+      return boost::starts_with(line, "#") &&
+             !std::regex_match(line.substr(0, 20), error_value);
     }
 
     struct Layout
@@ -149,7 +161,7 @@ namespace Kerf
   std::vector<Particle>
   read_particles(const std::filesystem::path &path, const unsigned int dim)
   {
-    std::istringstream    in(read_text_file(path, max_file_megabytes));
+    std::istringstream    in(read_text_file(path, max_table_megabytes));
     std::vector<Particle> particles;
     std::optional<Layout> layout;
     std::string           header;
@@ -159,7 +171,7 @@ namespace Kerf
       {
         const std::string location =
           concatenate(path.string(), ", line ", ++line_number);
-        const bool is_comment = boost::starts_with(trim(line), "#");
+        const bool is_comment = starts_comment(trim(line));
         if (!layout)
           {
             // NumPy writes its header as a comment. Any other text up here is a

@@ -41,8 +41,10 @@ namespace Kerf
           advice =
             other.title.empty() ?
               " It belongs outside any subsection. Is an 'end' missing?" :
-              " Subsection " + quote(other.title) +
-                " has a parameter of that name." + advice;
+              concatenate(" Subsection ",
+                          quote(other.title),
+                          " has a parameter of that name.",
+                          suggestion(name, parameter_names(section)));
       throw input_error(entry.locations.back(),
                         ": unknown parameter ",
                         quote(join(entry.path, "/")),

@@ -1,4 +1,5 @@
 #include <kerf/multigrid/level_space.h>
+
 #include <boost/container/small_vector.hpp>
 
 namespace Kerf

@@ -1,9 +1,10 @@
 #include <kerf/geometry/cut_quadrature.h>
-#include <boost/container/small_vector.hpp>
 #include <kerf/lac/scattered_rows.h>
 #include <kerf/multigrid/cell_locator.h>
 #include <kerf/multigrid/dual_basis.h>
 #include <kerf/multigrid/mortar_coupling.h>
+
+#include <boost/container/small_vector.hpp>
 
 namespace Kerf
 {

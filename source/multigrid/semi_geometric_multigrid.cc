@@ -172,10 +172,10 @@ namespace Kerf
           fine,
           coarse,
           {mesh->is_nested, !all_nested(mesh + 1), settings.transfer}));
-        multigrid->coarsen(std::make_unique<LevelSmoother>(
-                             multigrid->coarsest(),
-                             settings.smoothing_steps.value_or(3)),
-                           constrain_transfer(projection, fine, coarse));
+        multigrid->coarsen(
+          std::make_unique<LevelSmoother>(multigrid->coarsest(),
+                                          settings.smoothing_steps.value_or(3)),
+          constrain_transfer(projection, fine, coarse));
         fine = std::move(coarse);
       }
 

@@ -155,14 +155,15 @@ namespace Kerf
                  const unsigned int            dim,
                  std::map<std::string, double> settings)
   {
-    // HMIS coarsening and extended+i interpolation, in hypre's numbers.
-    settings.insert({{"threshold", dim == 2 ? 0.25 : 0.25},
+    // HMIS coarsening and extended+i interpolation in matrix form, in hypre's
+    // numbers.
+    settings.insert({{"threshold", 0.25},
                      {"coarsening", 10},
-                     {"interpolation", 6},
+                     {"interpolation", 17},
                      {"row length", 4},
-                     {"aggressive levels", 0},
+                     {"aggressive levels", dim == 2 ? 0 : 1},
                      {"sweeps", 1},
-                     {"symmetric", 1}});
+                     {"symmetric", dim == 2 ? 1 : 0}});
     check_diagonal(matrix);
     return std::make_unique<BoomerAMG>(matrix, settings);
   }

@@ -89,8 +89,9 @@ namespace Kerf
           const unsigned int            dim,
           std::map<std::string, double> settings)
   {
-    settings.insert(
-      {{"threshold", dim == 2 ? 0.02 : 0.01}, {"sweeps", 1}, {"symmetric", 1}});
+    settings.insert({{"threshold", dim == 2 ? 0.02 : 0.005},
+                     {"sweeps", 1},
+                     {"symmetric", 1}});
     check_diagonal(matrix);
     return std::make_unique<SmoothedAggregation>(matrix, settings);
   }

@@ -1,5 +1,6 @@
 #include <kerf/lac/sparse_cholesky.h>
 
+#include <deal.II/base/quadrature_lib.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/fe_enriched.h>
 #include <deal.II/fe/fe_nothing.h>

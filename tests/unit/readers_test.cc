@@ -179,6 +179,7 @@ namespace Kerf
            {"x,y,size\n1,2,3\n", "no column 'radius'"},
            {"1,2,3\n1,nan,3\n", "line 2: 'nan' in column 2"},
            {"1O,2,3\n1,2,3\n", "line 1: '1O' in column 1"},
+           {"1,2,3\n#DIV/0!,2,3\n", "line 2: '#DIV/0!'"},
            {"1,2,-3\n", "must be positive"},
            {"1,2,3\n1,2\n", "line 2: found 2 values"},
            {std::string("PK\3\4\0\0", 6), "binary file"}})

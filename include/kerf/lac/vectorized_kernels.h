@@ -51,8 +51,8 @@ namespace Kerf
     template <int width>
     struct Register
     {
-      // NOLINTNEXTLINE(modernize-use-using): GCC drops the attributes of an
-      // alias
+      // GCC drops the attributes of an alias.
+      // NOLINTNEXTLINE(modernize-use-using)
       typedef double Type
         __attribute__((vector_size(8 * width), aligned(8), may_alias));
     };
