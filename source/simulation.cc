@@ -90,6 +90,7 @@ namespace Kerf
     for (const auto *const warnings : {&parameters.warnings, &summary.warnings})
       for (const std::string &warning : *warnings)
         progress.print("  Warning: ", warning);
+    check_problem_size(parameters, communicator, summary.n_cut_cells);
   }
 
   template <int dim>

@@ -29,7 +29,10 @@ CASES: dict[str, tuple[str, int, list[str]]] = {
         "Material discs/Coefficient = 1e6", "Mesh/Cell shape = hypercube",
         "Discretization/Method = ghost penalty"])}
 
-# Changes to the peers' defaults, which should lose against them.
+# BoomerAMG's default in 3D. In 2D it doubles the steps, and may still win.
+AGGRESSIVE = "aggressive levels = 1, symmetric = 0"
+
+# Changes to the peers' defaults, for the search for their best settings.
 TUNING = {
     "boomeramg": [
         "sweeps = 1", "threshold = 0.5", "symmetric = 0", "symmetric = 1",
@@ -88,7 +91,12 @@ class Benchmark:
         for title, (file, refinements, settings) in CASES.items():
             rows = self.run(file, refinements,
                             [*settings, f"{SOLVER} = {sweep(names)}"])
-            peer = min(solver_time(r) for r in rows if r[SOLVER] in PEERS)
+            if file != SPHERE:
+                rows += self.run(file, refinements, [
+                    *settings, f"{SOLVER} = {{boomeramg}}",
+                    f"Solver/AMG settings = {AGGRESSIVE}"])
+                rows[-1][SOLVER] += ", aggressive"
+            peer = min(map(solver_time, rows[2:]))
             for row in rows:
                 lines.append([
                     f"{title}: {row['dofs']}" if row is rows[0] else "",

@@ -25,7 +25,9 @@ namespace Kerf
   } // namespace
 
   void
-  check_problem_size(const Parameters &parameters, const MPI_Comm communicator)
+  check_problem_size(const Parameters &parameters,
+                     const MPI_Comm    communicator,
+                     const double      n_cut_cells)
   {
     const MeshParameters &mesh = parameters.mesh;
     const unsigned int    dim  = parameters.dimension,
@@ -39,7 +41,8 @@ namespace Kerf
                      mesh.subdivisions[1] * mesh.subdivisions[2]);
     const double n_nodes = n_cells / cells_per_node;
 
-    const double needed    = n_nodes * bytes_per_node(parameters),
+    const double needed = n_nodes * bytes_per_node(parameters) +
+                          n_cut_cells / cells_per_node * (dim == 2 ? 2e3 : 1e4),
                  available = n_ranks * memory_per_rank(communicator);
     if (needed > available)
       throw input_error(std::setprecision(3),

@@ -79,7 +79,8 @@ namespace Kerf
           case Op::abs:
             return if_less(a, 0, -d[0], d[0]);
           case Op::sqrt:
-            return d[0] / (2 * f);
+            // Zero at the tip of a cone, so that r^3 has a gradient at r = 0.
+            return if_less(0, f, d[0] / (2 * f), 0);
           case Op::exp:
             return d[0] * f;
           case Op::log:

@@ -151,7 +151,25 @@ namespace Kerf
         const std::vector<Block> &blocks =
           phases[forward ? p : phases.size() - 1 - p];
         for (std::size_t b = 0; b < blocks.size(); ++b)
-          relax(blocks[forward ? b : blocks.size() - 1 - b], x, rhs);
+          {
+            // The blocks are scattered, so their rows are requested ahead:
+            // first the place, then the entries.
+            const auto ahead =
+              [&](const std::size_t distance) -> const Block & {
+              const std::size_t next =
+                std::min(b + distance, blocks.size() - 1);
+              return blocks[forward ? next : blocks.size() - 1 - next];
+            };
+            for (const unsigned int row : ahead(6).rows)
+              __builtin_prefetch(&matrix.runs[matrix.run_of_row[row]]);
+            for (const unsigned int i : ahead(2).rows)
+              for (std::size_t k = 0, n = matrix.row(i).size; k < n; k += 8)
+                {
+                  __builtin_prefetch(matrix.row(i).values + k);
+                  __builtin_prefetch(matrix.row(i).first_columns + k);
+                }
+            relax(ahead(0), x, rhs);
+          }
       }
   }
 } // namespace Kerf

@@ -65,6 +65,13 @@ namespace Kerf
       }
   }
 
+  TEST(Expression, PowerOfTheRadiusHasAGradientAtTheOrigin)
+  {
+    EXPECT_EQ(
+      Field({parse_3d("sqrt(x^2 + y^2)^3").derivative(0)}).value(Point<3>()),
+      0);
+  }
+
   TEST(Expression, EvaluatesMorePointsThanOneBatch)
   {
     std::vector<Point<2>> points(1000);

@@ -41,7 +41,7 @@ namespace Kerf
   TEST(Robustness, ManySpheres)
   {
     expect_few_iterations({robustness_case("spheres"),
-                           "Mesh/Refinements = 3",
+                           "Mesh/Subdivisions = 4",
                            "Mesh/Cell shape = hypercube",
                            "Material spheres/Coefficient = {1e-6 | 1e6}"});
   }

@@ -10,7 +10,9 @@ namespace Kerf
   /** Throw, with an estimate, if the mesh cannot fit into memory or into the
    * index types. Collective. */
   void
-  check_problem_size(const Parameters &parameters, MPI_Comm communicator);
+  check_problem_size(const Parameters &parameters,
+                     MPI_Comm          communicator,
+                     double            n_cut_cells = 0);
 } // namespace Kerf
 
 #endif
