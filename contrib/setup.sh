@@ -63,6 +63,12 @@ python_with() {
 
 # build_kerf TARGET [CMAKE_OPTION...]
 build_kerf() {
+  # Debian 13's deal.II links with mold, but does not depend on it.
+  if grep -qs fuse-ld=mold /usr/share/cmake/deal.II/deal.IIConfig.cmake; then
+    need mold command -v mold
+    install_missing
+  fi
+
   # A compiler run takes up to 1.5 GB.
   local jobs
   jobs=$(awk -v cores="$(nproc)" '/MemTotal/ {

@@ -22,30 +22,33 @@ set(environment
   KERF=$<TARGET_FILE:kerf> MPIEXEC=${MPIEXEC_EXECUTABLE}
   PYTHONPATH=${PROJECT_SOURCE_DIR}/contrib)
 
-# Tests with the label "small" are quick enough for deal.II's debug library.
+# SMALL tests are quick enough for deal.II's debug library.
 function(kerf_add_test name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "RANKS;LABEL" "COMMAND")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "SMALL" "RANKS" "COMMAND")
   add_test(NAME ${name} COMMAND ${arg_COMMAND})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}"
-    PROCESSORS ${arg_RANKS} LABELS "${arg_LABEL}" TIMEOUT 900)
+    PROCESSORS ${arg_RANKS} TIMEOUT 900)
+  if(arg_SMALL)
+    set_tests_properties(${name} PROPERTIES LABELS small)
+  endif()
 endfunction()
 
 function(kerf_add_suite suite)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "LABEL" "RANKS")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "RANKS")
   foreach(n ${arg_RANKS})
-    kerf_add_test(${suite}.ranks_${n} RANKS ${n} LABEL "${arg_LABEL}" COMMAND
+    kerf_add_test(${suite}.ranks_${n} ${arg_UNPARSED_ARGUMENTS} RANKS ${n} COMMAND
       ${MPIEXEC_EXECUTABLE} -n ${n} $<TARGET_FILE:kerf_tests> --gtest_filter=${suite}.*)
   endforeach()
 endfunction()
 
-kerf_add_suite(Expression     RANKS 1     LABEL small)
-kerf_add_suite(Readers        RANKS 1     LABEL small)
-kerf_add_suite(Nitsche        RANKS 1     LABEL small)
-kerf_add_suite(Enrichment     RANKS 1     LABEL small)
-kerf_add_suite(Transfer       RANKS 1 2   LABEL small)
-kerf_add_suite(LinearAlgebra  RANKS 1 2   LABEL small)
-kerf_add_suite(Images         RANKS 1 2   LABEL small)
-kerf_add_suite(Conditions     RANKS 1 2   LABEL small)
+kerf_add_suite(Expression     SMALL RANKS 1)
+kerf_add_suite(Readers        SMALL RANKS 1)
+kerf_add_suite(Nitsche        SMALL RANKS 1)
+kerf_add_suite(Enrichment     SMALL RANKS 1)
+kerf_add_suite(Transfer       SMALL RANKS 1 2)
+kerf_add_suite(LinearAlgebra  SMALL RANKS 1 2)
+kerf_add_suite(Images         SMALL RANKS 1 2)
+kerf_add_suite(Conditions     SMALL RANKS 1 2)
 kerf_add_suite(Patch          RANKS 1 2)
 kerf_add_suite(Degenerate     RANKS 1 2)
 kerf_add_suite(Property       RANKS 1 3)
@@ -61,11 +64,11 @@ endif()
 foreach(case ${cases})
   get_filename_component(name ${case} NAME_WE)
   if(name MATCHES "^small")
-    set(label small)
+    set(size SMALL)
   else()
-    set(label "")
+    set(size "")
   endif()
-  kerf_add_test(Case.${name} RANKS 2 LABEL "${label}" COMMAND
+  kerf_add_test(Case.${name} ${size} RANKS 2 COMMAND
     ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/check_case.py ${name})
 endforeach()
 
