@@ -1,3 +1,4 @@
+#include <kerf/geometry/cut_quadrature.h>
 #include <kerf/lac/sparse_cholesky.h>
 
 #include <deal.II/base/quadrature_lib.h>
@@ -107,7 +108,9 @@ namespace Kerf
       void
       assemble(const Cell &cell)
       {
-        NonMatching::QuadratureGenerator<2> generator(line_rule);
+        NonMatching::AdditionalQGeneratorData accuracy;
+        accuracy.root_finder_tolerance = 1e-15;
+        NonMatching::QuadratureGenerator<2> generator(line_rule, accuracy);
         generator.generate(Line(), cell->bounding_box());
         std::vector<types::global_dof_index> dofs(8);
         cell->get_dof_indices(dofs);
@@ -195,9 +198,16 @@ namespace Kerf
                 matrix(i, j) = i == j ? 1 : 0;
               rhs(i) = 0;
             }
-        matrix.gauss_jordan();
+        // The Heaviside basis is ill-conditioned, so the solution is refined.
+        FullMatrix<double> inverse = matrix;
+        inverse.gauss_jordan();
         solution.reinit(rhs.size());
-        matrix.vmult(solution, rhs);
+        Vector<double> residual = rhs;
+        for (unsigned int step = 0; step < 3; ++step)
+          {
+            inverse.vmult_add(solution, residual);
+            matrix.residual(residual, solution, rhs);
+          }
       }
 
       /** Constant on each side. On the interface, it must be told which is
@@ -247,13 +257,23 @@ namespace Kerf
     ASSERT_GT(solution.linfty_norm(), 0.1);
 
     const HeavisideSolver peer;
+    CutQuadratureRules<2> rules(stages.cut_mesh, 2);
     stages.cut_mesh.for_each_owned_piece(
       [&](const unsigned int cell, const unsigned int piece) {
-        for (unsigned int v = 0; v < 4; ++v)
-          EXPECT_NEAR(solution(stages.space.dofs(piece)[v]),
-                      peer.value(stages.mesh.mapping(cell).vertices[v],
-                                 stages.cut_mesh.material(piece)),
-                      1e-11);
+        // The functions are compared on their piece. Beyond it, they
+        // extrapolate round-off.
+        for (const Point<2> &point : rules.on_piece(cell, piece).points)
+          {
+            std::array<double, 4> shapes{};
+            stages.mesh.element.shape_values(point, shapes.data());
+            double difference = 0;
+            for (unsigned int v = 0; v < 4; ++v)
+              difference +=
+                shapes[v] * (solution(stages.space.dofs(piece)[v]) -
+                             peer.value(stages.mesh.mapping(cell).vertices[v],
+                                        stages.cut_mesh.material(piece)));
+            EXPECT_NEAR(difference, 0, 1e-11);
+          }
       });
   }
 
