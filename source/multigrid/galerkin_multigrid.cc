@@ -99,7 +99,11 @@ namespace Kerf
                        const VectorType  &src) const override
       {
         prolongations.rbegin()[from_level - 1].Tvmult_add(dst, src);
+        has_new_residual = true;
       }
+
+      /** Whether the next smoothing is the first for its residual. */
+      mutable bool has_new_residual = true;
 
     private:
       const std::vector<StencilMatrix> &prolongations;
@@ -109,8 +113,10 @@ namespace Kerf
     {
     public:
       Smoothers(const std::vector<std::unique_ptr<LevelSmoother>> &smoothers,
+                const MatrixTransfer                              &transfer,
                 const bool before_correction)
         : smoothers(smoothers)
+        , transfer(transfer)
         , before_correction(before_correction)
       {
       }
@@ -120,16 +126,30 @@ namespace Kerf
       {
       }
 
+      /** Multigrid calls this on both visits of a W-cycle. Starting the second
+       * from zero too would make it a V-cycle. */
+      void
+      apply(const unsigned int level,
+            VectorType        &x,
+            const VectorType  &rhs) const override
+      {
+        if (level == smoothers.size() || transfer.has_new_residual)
+          x = 0;
+        smooth(level, x, rhs);
+      }
+
       void
       smooth(const unsigned int level,
              VectorType        &x,
              const VectorType  &rhs) const override
       {
         smoothers.rbegin()[level - 1]->smooth(x, rhs, before_correction);
+        transfer.has_new_residual = false;
       }
 
     private:
       const std::vector<std::unique_ptr<LevelSmoother>> &smoothers;
+      const MatrixTransfer                              &transfer;
       bool                                               before_correction;
     };
 
@@ -163,8 +183,8 @@ namespace Kerf
       : matrices(levels.operators)
       , coarse(levels.coarsest(), shift)
       , transfer(levels.prolongations)
-      , before(levels.smoothers, true)
-      , after(levels.smoothers, false)
+      , before(levels.smoothers, transfer, true)
+      , after(levels.smoothers, transfer, false)
       , multigrid(matrices,
                   coarse,
                   transfer,

@@ -107,6 +107,18 @@ namespace Kerf
     EXPECT_NEAR(std::log2(condition(2) / condition(0)) / 2, 2, 0.05);
   }
 
+  TEST(Paper, WCycleComesCloseToTheTwoGridRate)
+  {
+    const Input input =
+      example(1, 1, 1, 4) +
+      Input{"Mesh/Subdivisions = 6", "Solver/Method = richardson"};
+    const auto rate = [&](const std::string &change) {
+      return solve(input + Input{change}).at("convergence_rate");
+    };
+    EXPECT_LT(rate("Multigrid/Cycle = W"), 1.2 * rate("Multigrid/Levels = 2"));
+    EXPECT_LT(rate("Multigrid/Cycle = W"), 0.8 * rate("Multigrid/Cycle = V"));
+  }
+
   TEST(Paper, ConditionNumberOfTheFivePointLaplacian)
   {
     for (const unsigned int n : {4, 30})
