@@ -1,6 +1,6 @@
 """Measure Kerf's solvers beside BoomerAMG and ML, on the same matrices.
 
-All stop when the true l2 residual has fallen by 1e-10. Run this on a machine
+All stop when the l2 residual has fallen by 1e-10. Run this on a machine
 that does nothing else.
 """
 
