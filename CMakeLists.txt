@@ -35,7 +35,7 @@ target_link_libraries(kerf_library ${kerf_dependency_libraries})
 target_precompile_headers(kerf_library PRIVATE cmake/precompiled.h)
 # The kernels are vectorized by hand. What the compiler adds, emulated gathers,
 # is slower than the scalar loads.
-set_source_files_properties(source/lac/kernels.cc PROPERTIES
+set_source_files_properties(source/lac/kernels.cc source/lac/row_combinations.cc PROPERTIES
   COMPILE_OPTIONS -fno-tree-vectorize SKIP_PRECOMPILE_HEADERS ON)
 
 add_executable(kerf source/main.cc)

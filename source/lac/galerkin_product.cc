@@ -1,10 +1,9 @@
 #include <kerf/lac/galerkin_product.h>
-#include <kerf/lac/row_accumulator.h>
+#include <kerf/lac/row_combinations.h>
 #include <kerf/lac/scattered_rows.h>
 
 #include <algorithm>
-#include <cstring>
-#include <utility>
+#include <numeric>
 
 namespace Kerf
 {
@@ -37,17 +36,19 @@ namespace Kerf
                    starts[s] < P.columns[k] + run.length;
                    ++s)
                 visit(s,
-                      MatrixEntry{run.first_row +
-                                    (starts[s] - P.columns[k]) * P.row_step,
-                                  P.values[k]});
+                      run.first_row + (starts[s] - P.columns[k]) * P.row_step,
+                      P.values[k]);
         };
         offsets.assign(starts.size() + 1, 0);
-        for_each_entry(
-          [&](const unsigned int s, const MatrixEntry &) { ++offsets[s + 2]; });
+        for_each_entry([&](const unsigned int s, unsigned int, double) {
+          ++offsets[s + 2];
+        });
         std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
         entries.resize(offsets.back());
-        for_each_entry([&](const unsigned int s, const MatrixEntry &entry) {
-          entries[offsets[s + 1]++] = entry;
+        for_each_entry([&](const unsigned int s,
+                           const unsigned int row,
+                           const double       value) {
+          entries[offsets[s + 1]++] = {row, value};
         });
       }
 
@@ -59,60 +60,46 @@ namespace Kerf
       SparseRow                entries;
     };
 
-    /** Sums rows of a matrix in its local columns, without a branch that could
-     * be mispredicted. */
-    class DenseSum
+    /** The rows of P for the ghost columns of A. Columns that P lacks are
+     * numbered after its own ghosts. */
+    struct GhostRows
     {
-    public:
-      explicit DenseSum(const StencilMatrix &matrix)
-        : sums(matrix.domain.n_owned + matrix.ghosts.indices.size(), untouched)
+      GhostRows(const StencilMatrix &A, const StencilMatrix &P)
+        : ghost_columns(P.ghosts.indices)
+        , offsets(1, 0)
       {
-      }
-
-      void
-      add(const double factor, const StencilMatrix::Row &row)
-      {
-        if (touched.size() < n_touched + row.size)
-          touched.resize(2 * (n_touched + row.size));
-        double *__restrict const values = sums.data();
-        unsigned int *__restrict next   = touched.data() + n_touched;
-        for (std::size_t k = 0, n = row.size; k < n; ++k)
+        std::unordered_map<GlobalIndex, unsigned int> positions;
+        for (const GlobalIndex column : ghost_columns)
+          positions.emplace(column, positions.size());
+        for (const SparseRow &row : fetch_rows(P, A.ghosts))
           {
-            const unsigned int j = row.column(k);
-            *next                = j;
-            next += is_untouched(values[j]) ? 1 : 0;
-            values[j] += factor * row.values[k];
+            for (const auto &[column, value] : row)
+              {
+                if (!P.domain.is_owned(column) &&
+                    positions.emplace(column, positions.size()).second)
+                  ghost_columns.push_back(column);
+                columns.push_back(P.domain.is_owned(column) ?
+                                    column - P.domain.first :
+                                    P.domain.n_owned + positions[column]);
+                values.push_back(value);
+              }
+            offsets.push_back(columns.size());
           }
-        n_touched = next - touched.data();
       }
 
-      /** Call <tt>visit(column, sum)</tt> for each entry, and start anew. */
-      template <typename Function>
-      void
-      flush(const Function &visit)
+      StencilMatrix::Row
+      row(const unsigned int g) const
       {
-        for (std::size_t t = 0; t < n_touched; ++t)
-          if (const double sum = std::exchange(sums[touched[t]], untouched);
-              !is_untouched(sum))
-            visit(touched[t], sum);
-        n_touched = 0;
+        return {columns.data() + offsets[g],
+                values.data() + offsets[g],
+                offsets[g + 1] - offsets[g],
+                0,
+                1};
       }
 
-    private:
-      /** Adding any other number, even +0, gives something else. */
-      static constexpr double untouched = -0.;
-
-      static bool
-      is_untouched(const double value)
-      {
-        std::uint64_t bits = 0;
-        std::memcpy(&bits, &value, sizeof(bits));
-        return bits == std::uint64_t(1) << 63;
-      }
-
-      std::vector<double>       sums;
-      std::vector<unsigned int> touched;
-      std::size_t               n_touched = 0;
+      std::vector<GlobalIndex>  ghost_columns;
+      std::vector<unsigned int> offsets, columns;
+      std::vector<double>       values;
     };
 
     class TripleProduct
@@ -122,104 +109,218 @@ namespace Kerf
         : A(A)
         , P(P)
         , columns(P)
-        , ghost_rows(fetch_rows(P, A.ghosts))
-        , fine_sum(A)
-        , coarse_sum(P)
-        , coarse(P.domain)
+        , ghost_rows(A, P)
+        , p_columns(A.range.n_owned)
+        , pa_rows(A.domain.n_owned + A.ghosts.indices.size())
+        , pap_rows(P.domain.n_owned + ghost_rows.ghost_columns.size())
+        , from_others(P.domain)
+        , builder(P.domain)
       {
       }
 
       StencilMatrix
       compute()
       {
-        const IndexPartition &partition = P.domain;
-        const auto           &starts    = columns.starts;
-        const unsigned int    n_owned_stretches =
-          std::lower_bound(starts.begin(), starts.end(), partition.n_owned) -
+        const auto        &starts = columns.starts;
+        const unsigned int n_owned_stretches =
+          std::lower_bound(starts.begin(), starts.end(), P.domain.n_owned) -
           starts.begin();
 
-        ScatteredRows from_others(partition);
         for (unsigned int s = n_owned_stretches; s + 1 < starts.size(); ++s)
           {
-            compute_row(s, 0, 1);
-            std::sort(coarse.entries.begin(),
-                      coarse.entries.end(),
-                      [](const auto &a, const auto &b) {
-                        return a.column < b.column;
-                      });
-            from_others.add(P.global_column(starts[s]), coarse.entries);
+            multiply({{s, starts[s]}});
+            extract(0);
+            from_others.add(P.global_column(starts[s]), entries);
           }
         from_others.compress();
 
-        StencilMatrix::Builder builder(partition);
-        builder.reserve(A.values.size());
+        // A coarse row is seldom over three times as long as a fine one.
+        builder.reserve(3 * A.values.size() * P.n() /
+                        std::max<std::size_t>(P.m() + 1, 3 * P.n()));
         for (unsigned int s = 0; s < n_owned_stretches; ++s)
           for (unsigned int i = starts[s]; i < starts[s + 1];)
-            {
-              unsigned int length =
-                compute_row(s, i - starts[s], starts[s + 1] - i);
-              for (unsigned int k = 0; k < length; ++k)
-                if (!from_others.is_empty(i + k))
-                  length = std::max(k, 1U);
-              for (const auto &[column, value] : from_others.take(i))
-                coarse.add(column, value);
-
-              // An unknown that nothing interpolates from still needs an
-              // equation.
-              if (coarse.entries.empty())
-                coarse.add(partition.first + i, 1);
-              for (const MatrixEntry &entry : coarse.entries)
-                if (const GlobalIndex row = partition.first + i,
-                    distance =
-                      std::max(entry.column, row) - std::min(entry.column, row);
-                    distance > 1)
-                  length = std::min<GlobalIndex>(length, distance);
-              builder.add_run(i, length, coarse.entries);
-              i += length;
-            }
+            i += add_rows({s, i});
+        flush();
         return builder.finish();
       }
 
     private:
-      /** Compute this rank's share of a coarse row, and return for how many
-       * rows it repeats, up to @p length. */
-      unsigned int
-      compute_row(const unsigned int stretch,
-                  const unsigned int shift,
-                  unsigned int       length)
+      struct CoarseRow
       {
-        for (std::size_t e = columns.offsets[stretch];
-             e < columns.offsets[stretch + 1];
+        unsigned int stretch, index;
+      };
+
+      struct CoarseRun
+      {
+        unsigned int first_row, length;
+        SparseRow    entries;
+      };
+
+      /** Call <tt>visit(fine_row, weight)</tt> for the entries in a column of
+       * P. */
+      template <typename Function>
+      void
+      for_each_weight(const CoarseRow &row, const Function &visit) const
+      {
+        const unsigned int shift =
+          (row.index - columns.starts[row.stretch]) * P.row_step;
+        for (std::size_t e = columns.offsets[row.stretch];
+             e < columns.offsets[row.stretch + 1];
              ++e)
-          {
-            const StencilMatrix::Row row =
-              A.row(columns.entries[e].column + shift * P.row_step);
+          visit(columns.entries[e].column + shift, columns.entries[e].value);
+      }
+
+      /** Queue a row with all that repeat it, and return their number. */
+      unsigned int
+      add_rows(const CoarseRow &row)
+      {
+        unsigned int length = columns.starts[row.stretch + 1] - row.index;
+        if (length > 1)
+          for_each_weight(row, [&](const unsigned int i, double) {
             length =
-              std::min(length, ((row.n_remaining - 1) >> (P.row_step - 1)) + 1);
-            fine_sum.add(columns.entries[e].value, row);
+              std::min(length,
+                       ((A.row(i).n_remaining - 1) >> (P.row_step - 1)) + 1);
+          });
+        for (unsigned int k = 0; k < length; ++k)
+          if (!from_others.is_empty(row.index + k))
+            length = std::max(k, 1U);
+
+        if (length == 1)
+          {
+            single_rows.push_back(row);
+            if (single_rows.size() == RowCombinations::n_lanes)
+              flush();
+            return 1;
           }
 
-        coarse.entries.clear();
-        fine_sum.flush([&](const unsigned int j, const double value) {
-          if (j >= P.range.n_owned)
-            return coarse.add_row(value, P, j, ghost_rows);
-          const StencilMatrix::Row row = P.row(j);
-          length                       = std::min(length, row.n_remaining);
-          coarse_sum.add(value, row);
-        });
-        coarse_sum.flush([&](const unsigned int j, const double value) {
-          coarse.add(P.global_column(j), value);
-        });
+        multiply({row});
+        extract(0);
+        for (const StencilMatrix::Row &p_row : factor_rows)
+          length = std::min(length, p_row.n_remaining);
+
+        // Within a run, only neighbors may couple.
+        const GlobalIndex diagonal = P.domain.first + row.index;
+        for (const MatrixEntry &entry : entries)
+          if (const GlobalIndex distance = std::max(entry.column, diagonal) -
+                                           std::min(entry.column, diagonal);
+              distance > 1)
+            length = std::min<GlobalIndex>(length, distance);
+        runs.push_back({row.index, length, entries});
         return length;
       }
 
-      const StencilMatrix         &A, &P;
-      const Columns                columns;
-      const std::vector<SparseRow> ghost_rows;
+      /** Compute the queued single rows, and store them and the queued runs in
+       * order. */
+      void
+      flush()
+      {
+        auto       run               = runs.begin();
+        const auto store_runs_before = [&](const unsigned int row) {
+          for (; run != runs.end() && run->first_row < row; ++run)
+            store(run->first_row, run->length, run->entries);
+        };
+        multiply(single_rows);
+        for (unsigned int lane = 0; lane < single_rows.size(); ++lane)
+          {
+            store_runs_before(single_rows[lane].index);
+            extract(lane);
+            store(single_rows[lane].index, 1, entries);
+          }
+        store_runs_before(P.domain.n_owned);
+        single_rows.clear();
+        runs.clear();
+      }
 
-      /** A row of transpose(P) A, and of the result. */
-      DenseSum       fine_sum, coarse_sum;
-      RowAccumulator coarse;
+      void
+      store(const unsigned int first_row,
+            const unsigned int length,
+            SparseRow         &row)
+      {
+        if (!from_others.is_empty(first_row))
+          {
+            from_others.add(P.domain.first + first_row, row);
+            row = from_others.take(first_row);
+          }
+        // An unknown that nothing interpolates from still needs an equation.
+        if (row.empty())
+          row.emplace_back(P.domain.first + first_row, 1);
+        builder.add_run(first_row, length, row);
+      }
+
+      /** Compute this rank's share of some coarse rows, one in each lane. */
+      void
+      multiply(const std::vector<CoarseRow> &rows)
+      {
+        p_columns.clear();
+        for (unsigned int lane = 0; lane < rows.size(); ++lane)
+          for_each_weight(rows[lane],
+                          [&](const unsigned int i, const double weight) {
+                            p_columns.add(i, lane, weight);
+                          });
+
+        factor_rows.resize(p_columns.size());
+        for (unsigned int k = 0; k < factor_rows.size(); ++k)
+          factor_rows[k] = A.row(p_columns.column(k));
+        pa_rows.clear();
+        pa_rows.add(factor_rows, p_columns.sums());
+
+        factor_rows.resize(pa_rows.size());
+        for (unsigned int k = 0; k < factor_rows.size(); ++k)
+          if (const unsigned int j = pa_rows.column(k); j < P.range.n_owned)
+            factor_rows[k] = P.row(j);
+          else
+            factor_rows[k] = ghost_rows.row(j - P.range.n_owned);
+        pap_rows.clear();
+        pap_rows.add(factor_rows, pa_rows.sums());
+
+        pap_rows.sort(order);
+        global_columns.resize(order.size());
+        for (unsigned int k = 0; k < order.size(); ++k)
+          {
+            const unsigned int j       = pap_rows.column(order[k]),
+                               n_owned = P.domain.n_owned;
+            global_columns[k]          = j < n_owned ?
+                                           P.domain.first + j :
+                                           ghost_rows.ghost_columns[j - n_owned];
+          }
+      }
+
+      /** Fill #entries with one lane of the last product. */
+      void
+      extract(const unsigned int lane)
+      {
+        entries.resize(order.size());
+        MatrixEntry *next = entries.data();
+        for (std::size_t k = 0; k < order.size(); ++k)
+          {
+            const double value = pap_rows.sums()[order[k]][lane];
+            *next              = {global_columns[k], value};
+            next += value != 0 ? 1 : 0;
+          }
+        entries.resize(next - entries.data());
+
+        // Ghost columns are numbered last, whatever their global index.
+        if (!order.empty() && pap_rows.column(order.back()) >= P.domain.n_owned)
+          sort_by_column(entries);
+      }
+
+      const StencilMatrix &A, &P;
+      const Columns        columns;
+      const GhostRows      ghost_rows;
+
+      /** Rows of transpose(P), of transpose(P) A, and of the result. */
+      RowCombinations                 p_columns, pa_rows, pap_rows;
+      std::vector<StencilMatrix::Row> factor_rows;
+
+      /** The positions in #pap_rows by ascending column, and those columns. */
+      std::vector<unsigned int> order;
+      std::vector<GlobalIndex>  global_columns;
+      SparseRow                 entries;
+
+      std::vector<CoarseRow> single_rows;
+      std::vector<CoarseRun> runs;
+      ScatteredRows          from_others;
+      StencilMatrix::Builder builder;
     };
   } // namespace
 

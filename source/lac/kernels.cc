@@ -9,35 +9,12 @@ namespace Kerf
     {
 
 
-// Flattening inlines the kernel, and so compiles it for the wrapper's
-// instruction set.
-#ifdef __x86_64__
-      template <typename Kernel>
-      [[gnu::target("avx512f,fma"), gnu::flatten]] void
-      run_with_avx512(const Kernel &kernel)
-      {
-        kernel(Vectorized<8>());
-      }
-
-      template <typename Kernel>
-      [[gnu::target("avx2,fma"), gnu::flatten]] void
-      run_with_avx2(const Kernel &kernel)
-      {
-        kernel(Vectorized<4>());
-      }
-#endif
-
       template <typename Kernel>
       void
       dispatch(const Kernel &kernel)
       {
-#ifdef __x86_64__
-        if (__builtin_cpu_supports("avx512f"))
-          return run_with_avx512(kernel);
-        if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
-          return run_with_avx2(kernel);
-#endif
-        kernel(Vectorized<2>());
+        with_widest_registers(
+          [&](const auto width) { kernel(Vectorized<width>()); });
       }
     } // namespace
 
@@ -50,6 +27,48 @@ namespace Kerf
     {
       dispatch(
         [&](const auto kernels) { kernels.multiply(A, x, x_ghosts, y, add); });
+    }
+
+    void
+    multiply_runs(const StencilMatrix             &A,
+                  const std::vector<unsigned int> &runs,
+                  const double *const              x,
+                  double *const                    y)
+    {
+      dispatch(
+        [&](const auto kernels) { kernels.multiply_runs(A, runs, x, y); });
+    }
+
+    void
+    multiply_slices(const SlicedRows   &A,
+                    const unsigned int  first_slice,
+                    const unsigned int  end_slice,
+                    const bool          forward,
+                    const double *const x,
+                    const unsigned int  n_owned,
+                    const double *const x_ghosts,
+                    double *const       products)
+    {
+      dispatch([&](const auto kernels) {
+        if (x_ghosts == nullptr)
+          kernels.multiply_slices(
+            A,
+            first_slice,
+            end_slice,
+            forward,
+            [x](const unsigned int j) { return x[j]; },
+            products);
+        else
+          kernels.multiply_slices(
+            A,
+            first_slice,
+            end_slice,
+            forward,
+            [=](const unsigned int j) {
+              return j < n_owned ? x[j] : x_ghosts[j - n_owned];
+            },
+            products);
+      });
     }
 
     void

@@ -104,7 +104,8 @@ namespace Kerf
     const std::set<unsigned int> is_grounded(grounded.begin(), grounded.end());
 
     StencilMatrix::Builder builder(matrix.range);
-    builder.reserve(matrix.values.size() + matrix.values.size() / 8);
+    builder.reserve(matrix.values.size() + matrix.values.size() / 8,
+                    matrix.runs.size() + matrix.runs.size() / 8);
     SparseRow entries;
     for (unsigned int i = 0; i < matrix.range.n_owned;)
       {

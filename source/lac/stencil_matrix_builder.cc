@@ -1,22 +1,22 @@
+
 #include <kerf/lac/stencil_matrix.h>
 
 #include <algorithm>
 #include <cmath>
 
+
+
 namespace Kerf
 {
-  namespace
+  void
+  sort_by_column(SparseRow &entries)
   {
-    void
-    sort_by_column(SparseRow &entries)
-    {
-      const auto by_column = [](const MatrixEntry &a, const MatrixEntry &b) {
-        return a.column < b.column;
-      };
-      if (!std::is_sorted(entries.begin(), entries.end(), by_column))
-        std::sort(entries.begin(), entries.end(), by_column);
-    }
-  } // namespace
+    const auto by_column = [](const MatrixEntry &a, const MatrixEntry &b) {
+      return a.column < b.column;
+    };
+    if (!std::is_sorted(entries.begin(), entries.end(), by_column))
+      std::sort(entries.begin(), entries.end(), by_column);
+  }
 
   StencilMatrix::Builder::Builder(const IndexPartition &partition)
     : Builder(partition, partition, 1)
@@ -34,8 +34,10 @@ namespace Kerf
   }
 
   void
-  StencilMatrix::Builder::reserve(const std::size_t n_entries)
+  StencilMatrix::Builder::reserve(const std::size_t n_entries,
+                                  const std::size_t n_runs)
   {
+    matrix.runs.reserve(n_runs);
     matrix.columns.reserve(n_entries);
     matrix.values.reserve(n_entries);
   }
@@ -52,15 +54,21 @@ namespace Kerf
             length,
             static_cast<unsigned int>(entries.size()),
             0,
-            0,
-            false};
+            false,
+            0};
+    matrix.columns.resize(run.begin + entries.size());
+    matrix.values.resize(run.begin + entries.size());
+    unsigned int *const columns = matrix.columns.data() + run.begin;
+    double *const       values  = matrix.values.data() + run.begin;
+    const GlobalIndex   first = domain.first, n_owned = domain.n_owned;
+    unsigned int        n = 0;
     for (const auto &[column, value] : entries)
-      if (domain.is_owned(column))
+      if (column - first < n_owned)
         {
-          matrix.columns.push_back(column - domain.first);
-          matrix.values.push_back(value);
+          columns[n]  = column - first;
+          values[n++] = value;
         }
-    run.n_owned_entries = matrix.values.size() - run.begin;
+    run.n_owned_entries = n;
 
     if (run.n_owned_entries < run.n_entries)
       for (const auto &[column, value] : entries)
@@ -69,9 +77,8 @@ namespace Kerf
             Assert(length == 1,
                    ExcMessage("Only single rows may have ghost columns."));
             ghost_columns.push_back(column);
-            ghost_entries.push_back(matrix.columns.size());
-            matrix.columns.push_back(0);
-            matrix.values.push_back(value);
+            ghost_entries.push_back(run.begin + n);
+            values[n++] = value;
           }
     if (is_operator)
       find_diagonal(run);
@@ -140,6 +147,8 @@ namespace Kerf
     for (std::size_t g = 0; g < ghost_entries.size(); ++g)
       matrix.columns[ghost_entries[g]] =
         matrix.domain.n_owned + matrix.ghosts.position(ghost_columns[g]);
+
+
 
     matrix.run_of_row.resize(matrix.range.n_owned);
     for (unsigned int r = 0; r < matrix.runs.size(); ++r)

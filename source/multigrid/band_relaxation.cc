@@ -1,19 +1,17 @@
 #include <kerf/base/communication.h>
 #include <kerf/lac/kernels.h>
-#include <kerf/lac/rank_coloring.h>
 #include <kerf/multigrid/band_relaxation.h>
 
 namespace Kerf
 {
   BandRelaxation::BandRelaxation(const StencilMatrix     &matrix,
                                  const std::vector<char> &band)
-    : matrix(matrix)
+    : Relaxation(matrix)
+    , phases(ranks.n_colors)
   {
-    const RankColoring colors(matrix);
-    phases.resize(colors.n_colors);
     for (unsigned int i = 0; i < band.size(); ++i)
       if (band[i] != 0)
-        phases[colors.phase(matrix, matrix.runs[matrix.run_of_row[i]])]
+        phases[ranks.phase(matrix, matrix.runs[matrix.run_of_row[i]])]
           .rows.push_back(i);
 
     collectively(matrix.range.communicator, [&]() {
@@ -56,26 +54,20 @@ namespace Kerf
   }
 
   void
-  BandRelaxation::sweep(VectorType       &x,
-                        const VectorType &rhs,
-                        const bool        forward) const
+  BandRelaxation::relax(const unsigned int phase,
+                        const Sweep /*kind*/,
+                        const double *const b,
+                        double *const       x) const
   {
-    for (std::size_t p = 0; p < phases.size(); ++p)
-      {
-        matrix.ghosts.import(x.begin(), ghost_values);
-        const auto &[rows, inverse, residual, correction] =
-          phases[forward ? p : phases.size() - 1 - p];
-        if (rows.empty())
-          continue;
-        for (unsigned int r = 0; r < rows.size(); ++r)
-          residual.local_element(r) = rhs.local_element(rows[r]) -
-                                      Kernels::row_product(matrix,
-                                                           rows[r],
-                                                           x.begin(),
-                                                           ghost_values.data());
-        inverse->vmult(correction, residual);
-        for (unsigned int r = 0; r < rows.size(); ++r)
-          x.local_element(rows[r]) += correction.local_element(r);
-      }
+    const auto &[rows, inverse, residual, correction] = phases[phase];
+    if (rows.empty())
+      return;
+    for (unsigned int r = 0; r < rows.size(); ++r)
+      residual.local_element(r) =
+        b[rows[r]] -
+        Kernels::row_product(matrix, rows[r], x, ghost_values.data());
+    inverse->vmult(correction, residual);
+    for (unsigned int r = 0; r < rows.size(); ++r)
+      x[rows[r]] += correction.local_element(r);
   }
 } // namespace Kerf

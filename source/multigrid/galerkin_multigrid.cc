@@ -5,6 +5,7 @@
 #include <deal.II/multigrid/multigrid.h>
 
 
+
 namespace Kerf
 {
   namespace
@@ -13,11 +14,14 @@ namespace Kerf
 
     // deal.II counts levels from the coarsest, so each of these adapters
     // indexes its list from the back.
+    // Multigrid multiplies nothing but the result of a smoothing, to get its
+    // residual.
     class LevelMatrices : public MGMatrixBase<VectorType>
     {
     public:
-      explicit LevelMatrices(const std::vector<const StencilMatrix *> &matrices)
-        : matrices(matrices)
+      explicit LevelMatrices(
+        const std::vector<std::unique_ptr<LevelSmoother>> &smoothers)
+        : smoothers(smoothers)
       {
       }
 
@@ -26,7 +30,7 @@ namespace Kerf
             VectorType        &dst,
             const VectorType  &src) const override
       {
-        matrices.rbegin()[level]->vmult(dst, src);
+        smoothers.rbegin()[level - 1]->multiply_smoothed(dst, src);
       }
 
       void
@@ -34,7 +38,9 @@ namespace Kerf
                 VectorType        &dst,
                 const VectorType  &src) const override
       {
-        matrices.rbegin()[level]->vmult_add(dst, src);
+        VectorType product(dst);
+        vmult(level, product, src);
+        dst += product;
       }
 
       void
@@ -62,11 +68,11 @@ namespace Kerf
       unsigned int
       get_maxlevel() const override
       {
-        return matrices.size() - 1;
+        return smoothers.size();
       }
 
     private:
-      const std::vector<const StencilMatrix *> &matrices;
+      const std::vector<std::unique_ptr<LevelSmoother>> &smoothers;
     };
 
     class MatrixTransfer : public MGTransferBase<VectorType>
@@ -90,6 +96,7 @@ namespace Kerf
                          VectorType        &dst,
                          const VectorType  &src) const override
       {
+
         prolongations.rbegin()[to_level - 1].vmult_add(dst, src);
       }
 
@@ -133,9 +140,10 @@ namespace Kerf
             VectorType        &x,
             const VectorType  &rhs) const override
       {
-        if (level == smoothers.size() || transfer.has_new_residual)
-          x = 0;
-        smooth(level, x, rhs);
+        if (level < smoothers.size() && !transfer.has_new_residual)
+          return smooth(level, x, rhs);
+        smoothers.rbegin()[level - 1]->apply(x, rhs);
+        transfer.has_new_residual = false;
       }
 
       void
@@ -180,7 +188,7 @@ namespace Kerf
     Cycle(const GalerkinMultigrid &levels,
           const bool               w_cycle,
           const double             shift)
-      : matrices(levels.operators)
+      : matrices(levels.smoothers)
       , coarse(levels.coarsest(), shift)
       , transfer(levels.prolongations)
       , before(levels.smoothers, transfer, true)
@@ -275,7 +283,7 @@ namespace Kerf
       }
     if (!smoothers.empty())
       figures["smoother_bytes_per_second"] =
-        Utilities::MPI::sum(smoothers[0]->gauss_seidel.bytes_per_second(),
+        Utilities::MPI::sum(smoothers[0]->bytes_per_second(),
                             coarsest().range.communicator);
     return figures;
   }

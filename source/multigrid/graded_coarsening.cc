@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+
 namespace Kerf
 {
   namespace
@@ -40,26 +41,25 @@ namespace Kerf
     {
       constexpr std::size_t max_entries = 4;
       constexpr double      min_share   = 0.1;
-      const auto            end =
-        entries.begin() +
-        static_cast<std::ptrdiff_t>(std::min(entries.size(), max_entries));
-      std::partial_sort(entries.begin(),
-                        end,
-                        entries.end(),
-                        [](const MatrixEntry &a, const MatrixEntry &b) {
-                          return a.value > b.value;
-                        });
-      entries.erase(std::find_if(entries.begin(),
-                                 end,
-                                 [&](const MatrixEntry &e) {
-                                   return e.value <
-                                          min_share * entries[0].value;
-                                 }),
-                    entries.end());
-
-      double kept = 0;
-      for (const MatrixEntry &entry : entries)
-        kept += entry.value;
+      // A selection sort, since only the first few places matter.
+      std::size_t n    = 0;
+      double      kept = 0;
+      for (; n < std::min(entries.size(), max_entries); ++n)
+        {
+          std::size_t best    = n;
+          double      largest = entries[n].value;
+          for (std::size_t k = n + 1; k < entries.size(); ++k)
+            {
+              best += (k - best) & -std::size_t(entries[k].value > largest);
+              largest = std::max(largest, entries[k].value);
+            }
+          if (n > 0 && largest < min_share * entries[0].value)
+            break;
+          std::swap(entries[n].column, entries[best].column);
+          std::swap(entries[n].value, entries[best].value);
+          kept += largest;
+        }
+      entries.resize(n);
       for (MatrixEntry &entry : entries)
         entry.value *= sum / kept;
     }
@@ -75,7 +75,7 @@ namespace Kerf
       const std::vector<SparseRow> ghost_rows = fetch_rows(P, matrix.ghosts);
       RowAccumulator               row(P.domain);
       StencilMatrix::Builder       builder(P.range, P.domain, P.row_step);
-      builder.reserve(2 * P.values.size());
+      builder.reserve(P.values.size() + 3 * strong.rows.size(), P.runs.size());
       unsigned int u = 0;
       for (const StencilMatrix::Run &run : P.runs)
         {
@@ -90,6 +90,7 @@ namespace Kerf
               double diagonal = strong.leaks[u], sum = 0;
               for (const auto &[column, strength] : strong.of(u))
                 {
+
                   row.add_row(strength, P, column, ghost_rows);
                   diagonal += strength;
                 }
@@ -124,7 +125,8 @@ namespace Kerf
     // The first guess takes an algebraic unknown from its coarse neighbors
     // alone.
     StencilMatrix::Builder builder(matrix.range, coarse, lattice.row_step());
-    unsigned int           u = 0;
+    builder.reserve(4 * matrix.runs.size(), 2 * matrix.runs.size());
+    unsigned int u = 0;
     lattice.build(
       roles,
       coarse_index,
@@ -136,7 +138,7 @@ namespace Kerf
           {
             total += strength;
             if (roles[column] == Role::coarse)
-              entries.push_back({coarse_index[column], strength});
+              entries.emplace_back(coarse_index[column], strength);
           }
         truncate(entries, total / (total + strong.leaks[u]));
       },

@@ -1,16 +1,18 @@
 #include <kerf/multigrid/band_relaxation.h>
-#include <kerf/multigrid/block_relaxation.h>
+#include <kerf/multigrid/colored_gauss_seidel.h>
 #include <kerf/multigrid/graded_coarsening.h>
 #include <kerf/multigrid/graded_multigrid.h>
+
 
 namespace Kerf
 {
   namespace
   {
-    std::unique_ptr<Relaxation>
-    make_interface_relaxation(const StencilMatrix     &matrix,
-                              const std::vector<char> &band,
-                              const unsigned int       dim)
+    std::unique_ptr<LevelSmoother>
+    make_smoother(const StencilMatrix     &matrix,
+                  const std::vector<char> &band,
+                  const unsigned int       dim,
+                  const unsigned int       n_steps)
     {
       // In 3D, and where the strips crowd together, a factorization would fill
       // in.
@@ -18,9 +20,14 @@ namespace Kerf
         Utilities::MPI::sum(static_cast<double>(
                               std::count(band.begin(), band.end(), 1)),
                             matrix.range.communicator);
-      if (dim == 2 && band_size < std::max(2e4, 0.05 * matrix.m()))
-        return std::make_unique<BandRelaxation>(matrix, band);
-      return std::make_unique<BlockRelaxation>(matrix, band);
+      if (dim == 2 && band_size > 0 &&
+          band_size < std::max(2e4, 0.05 * matrix.m()))
+        return std::make_unique<LevelSmoother>(
+          std::make_unique<GaussSeidel>(matrix),
+          std::make_unique<BandRelaxation>(matrix, band),
+          n_steps);
+      return std::make_unique<LevelSmoother>(
+        std::make_unique<ColoredGaussSeidel>(matrix, band), n_steps);
     }
   } // namespace
 
@@ -32,8 +39,9 @@ namespace Kerf
                         const MultigridParameters &parameters)
   {
     check_diagonal(matrix);
-    auto              multigrid   = std::make_unique<GalerkinMultigrid>(matrix);
-    const GlobalIndex direct_size = parameters.n_levels ? 10 : 500;
+    auto multigrid = std::make_unique<GalerkinMultigrid>(matrix);
+    const std::vector<char> no_band;
+    const GlobalIndex       direct_size = parameters.n_levels ? 10 : 500;
     while (multigrid->coarsest().m() > direct_size &&
            multigrid->n_levels() < parameters.n_levels.value_or(40))
       {
@@ -41,12 +49,11 @@ namespace Kerf
         StencilMatrix        prolongation = coarsen_graded(fine, lattice);
         if (prolongation.n() == fine.m())
           break;
-        multigrid->coarsen(std::make_unique<LevelSmoother>(
-                             fine,
-                             parameters.smoothing_steps.value_or(1),
-                             &fine == &matrix ?
-                               make_interface_relaxation(matrix, band, dim) :
-                               nullptr),
+        multigrid->coarsen(make_smoother(fine,
+                                         &fine == &matrix ? band : no_band,
+                                         dim,
+                                         parameters.smoothing_steps.value_or(
+                                           1)),
                            std::move(prolongation));
       }
     multigrid->finish(parameters.w_cycle, 0);

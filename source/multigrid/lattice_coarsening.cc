@@ -125,6 +125,39 @@ namespace Kerf
         }
   }
 
+  unsigned int
+  LatticeCoarsening::count_periodic_rows(const unsigned int *const line,
+                                         const Parents            &parents,
+                                         const unsigned int        first) const
+  {
+    // The end of the stretch from a node on in which the unknowns are
+    // consecutive.
+    const auto consecutive = [](const unsigned int *const unknowns,
+                                const unsigned int        from,
+                                const unsigned int        limit) {
+      unsigned int i = from;
+      while (i < limit && unknowns[i] < BulkLattice::fixed &&
+             unknowns[i] == unknowns[from] + (i - from))
+        ++i;
+      return i;
+    };
+
+    // A row may reach one node to either side on the parent lines.
+    const std::vector<double> &weights = axes[0].weights;
+    const unsigned int         from    = weights[first] < 1 ? first - 1 : first;
+    unsigned int               end = consecutive(line, first, lattice.size[0]);
+    for (unsigned int p = 0; p < parents.size; ++p)
+      end = consecutive(parents.lines[p], from, end);
+
+    const unsigned int step = row_step();
+    unsigned int       i    = first + 1;
+    while (i + 1 < end &&
+           (i < first + step ? (weights[i] < 1) != (weights[first] < 1) :
+                               weights[i] == weights[i - step]))
+      ++i;
+    return i - first;
+  }
+
   void
   LatticeCoarsening::build(
     const std::vector<Role>                              &roles,
@@ -132,14 +165,15 @@ namespace Kerf
     const std::function<void(unsigned int, SparseRow &)> &other_row,
     StencilMatrix::Builder                               &builder) const
   {
-    SparseRow    entries;
-    unsigned int next_row        = 0;
-    const auto   add_rows_before = [&](const unsigned int end) {
+    SparseRow          entries;
+    const unsigned int step            = row_step();
+    unsigned int       next_row        = 0;
+    const auto         add_rows_before = [&](const unsigned int end) {
       for (; next_row < end; ++next_row)
         {
           entries.clear();
           if (roles[next_row] == Role::coarse)
-            entries.push_back({coarse_index[next_row], 1});
+            entries.emplace_back(coarse_index[next_row], 1);
           else
             other_row(next_row, entries);
           builder.add_or_extend(next_row, 1, entries);
@@ -152,22 +186,31 @@ namespace Kerf
           const Parents             parents = parents_of_line(j, k);
           const unsigned int *const line =
             lattice.unknowns.data() + lattice.index(0, j, k);
+          const auto add_rows = [&](const unsigned int i,
+                                    const unsigned int count) {
+            entries.clear();
+            const double wx = axes[0].weights[i];
+            for (unsigned int p = 0; p < parents.size; ++p)
+              for (unsigned int a = 0; a < (wx < 1 ? 2 : 1); ++a)
+                if (const unsigned int parent =
+                      parents.lines[p][wx < 1 ? i - 1 + 2 * a : i];
+                    parent != BulkLattice::fixed)
+                  entries.emplace_back(coarse_index[parent],
+                                       parents.weights[p] *
+                                         (a == 0 ? wx : 1 - wx));
+            builder.add_or_extend(line[i], count, entries);
+          };
+
           for (unsigned int i = 0; i < lattice.size[0]; ++i)
             if (line[i] < BulkLattice::fixed &&
                 roles[line[i]] == Role::geometric)
               {
                 add_rows_before(line[i]);
-                entries.clear();
-                const double wx = axes[0].weights[i];
-                for (unsigned int p = 0; p < parents.size; ++p)
-                  for (unsigned int a = 0; a < (wx < 1 ? 2 : 1); ++a)
-                    if (const unsigned int parent =
-                          parents.lines[p][wx < 1 ? i - 1 + 2 * a : i];
-                        parent != BulkLattice::fixed)
-                      entries.push_back(
-                        {coarse_index[parent],
-                         parents.weights[p] * (a == 0 ? wx : 1 - wx)});
-                builder.add_or_extend(next_row++, 1, entries);
+                const unsigned int n = count_periodic_rows(line, parents, i);
+                for (unsigned int k = 0; k < std::min(n, step); ++k)
+                  add_rows(i + k, (n - k + step - 1) / step);
+                next_row += n;
+                i += n - 1;
               }
         }
     add_rows_before(builder.n_rows());

@@ -1,3 +1,4 @@
+#include <kerf/multigrid/gauss_seidel.h>
 #include <kerf/multigrid/semi_geometric_multigrid.h>
 #include <kerf/multigrid/semi_geometric_transfer.h>
 
@@ -173,7 +174,8 @@ namespace Kerf
           coarse,
           {mesh->is_nested, !all_nested(mesh + 1), settings.transfer}));
         multigrid->coarsen(
-          std::make_unique<LevelSmoother>(multigrid->coarsest(),
+          std::make_unique<LevelSmoother>(std::make_unique<GaussSeidel>(
+                                            multigrid->coarsest()),
                                           settings.smoothing_steps.value_or(3)),
           constrain_transfer(projection, fine, coarse));
         fine = std::move(coarse);

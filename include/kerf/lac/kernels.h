@@ -1,6 +1,7 @@
 #ifndef kerf_lac_kernels_h
 #define kerf_lac_kernels_h
 
+#include <kerf/lac/sliced_rows.h>
 #include <kerf/lac/stencil_matrix.h>
 
 namespace Kerf
@@ -18,6 +19,26 @@ namespace Kerf
              const double        *x_ghosts,
              double              *y,
              bool                 add);
+
+    /** y = A x in the listed runs of a square matrix, which have no ghost
+     * columns. */
+    void
+    multiply_runs(const StencilMatrix             &A,
+                  const std::vector<unsigned int> &runs,
+                  const double                    *x,
+                  double                          *y);
+
+    /** The products with all lanes of a range of slices. Columns from @p
+     * n_owned on refer to @p x_ghosts, which is null if there are none. */
+    void
+    multiply_slices(const SlicedRows &A,
+                    unsigned int      first_slice,
+                    unsigned int      end_slice,
+                    bool              forward,
+                    const double     *x,
+                    unsigned int      n_owned,
+                    const double     *x_ghosts,
+                    double           *products);
 
     /** y += transpose(A) x */
     void

@@ -30,7 +30,7 @@ namespace Kerf
       else
         {
           position = entries.size();
-          entries.push_back({column, value});
+          entries.emplace_back(column, value);
         }
     }
 

@@ -7,11 +7,24 @@ namespace Kerf
 {
   struct MatrixEntry
   {
-    GlobalIndex column;
-    double      value;
+    MatrixEntry() = default;
+
+    /** Lets emplace_back() write in place. Copying from a temporary stalls the
+     * processor. */
+    MatrixEntry(const GlobalIndex column, const double value)
+      : column(column)
+      , value(value)
+    {
+    }
+
+    GlobalIndex column = 0;
+    double      value  = 0;
   };
 
   using SparseRow = std::vector<MatrixEntry>;
+
+  void
+  sort_by_column(SparseRow &entries);
 
   /**
    * A distributed sparse matrix in which a run of rows that are translates of
@@ -34,17 +47,15 @@ namespace Kerf
 
       /** Owned columns come first, ascending. A ghost column is numbered after
        * all owned ones. */
-      unsigned int n_entries, n_owned_entries;
-
-      /** The rest is set for square operators only. */
-      double diagonal;
+      unsigned int n_entries, n_owned_entries : 31;
 
       /**
        * Whether the row sum is zero but for round-off. Such rows are applied to
        * differences of the vector, or at high contrast the round-off would act
-       * as a sink.
+       * as a sink. This and the diagonal are set for square operators only.
        */
-      bool is_balanced;
+      bool   is_balanced : 1;
+      double diagonal;
     };
 
     /** One row, as part of its run. */
@@ -135,6 +146,8 @@ namespace Kerf
     std::vector<unsigned int> columns;
     std::vector<double>       values;
 
+
+
   private:
     mutable std::vector<double> ghost_values;
   };
@@ -156,9 +169,8 @@ namespace Kerf
       return matrix.range.n_owned;
     }
 
-    /** Expect about this many entries. */
-    void
-    reserve(std::size_t n_entries);
+    /** Expect about this many entries and runs. */ void
+    reserve(std::size_t n_entries, std::size_t n_runs = 0);
 
     /** Start a new run. The columns of @p entries are distinct, and get sorted.
      */

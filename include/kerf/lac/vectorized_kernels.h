@@ -1,6 +1,8 @@
 #ifndef kerf_lac_vectorized_kernels_h
 #define kerf_lac_vectorized_kernels_h
 
+#include <kerf/lac/instruction_sets.h>
+#include <kerf/lac/sliced_rows.h>
 #include <kerf/lac/stencil_matrix.h>
 
 #include <algorithm>
@@ -47,20 +49,7 @@ namespace Kerf
       return (a + b) + (c + d);
     }
 
-    /** A SIMD register that can be loaded from any address of a double. */
-    template <int width>
-    struct Register
-    {
-      // GCC drops the attributes of an alias.
-      // NOLINTNEXTLINE(modernize-use-using)
-      typedef double Type
-        __attribute__((vector_size(8 * width), aligned(8), may_alias));
-    };
-
-    /**
-     * The kernels for SIMD registers of @p width numbers. VectorizedArray
-     * cannot serve, since its width is fixed when deal.II is built.
-     */
+    /** The kernels for SIMD registers of @p width numbers. */
     template <int width>
     class Vectorized
     {
@@ -78,18 +67,67 @@ namespace Kerf
             y[run.first_row] = single_product(A, run, x, x_ghosts) +
                                (add ? y[run.first_row] : 0);
           else if (!add && A.row_step == 1)
-            run_products(A, run, x, run.length, y + run.first_row);
+            run_products<true>(A, run, x, run.length, y + run.first_row);
           else
             for (unsigned int offset = 0; offset < run.length;
                  offset += stretch)
               {
                 const unsigned int n = std::min(stretch, run.length - offset);
-                run_products(A, run, x + offset, n, products);
+                run_products<true>(A, run, x + offset, n, products);
                 double *target =
                   y + run.first_row + std::size_t(offset) * A.row_step;
                 for (unsigned int i = 0; i < n; ++i, target += A.row_step)
                   *target = products[i] + (add ? *target : 0);
               }
+      }
+
+      static void
+      multiply_runs(const StencilMatrix             &A,
+                    const std::vector<unsigned int> &runs,
+                    const double *const              x,
+                    double *const                    y)
+      {
+        for_each_run(A, runs, true, [&](const Run &run) {
+          run_products<false>(A, run, x, run.length, y + run.first_row);
+        });
+      }
+
+      /** <tt>x(j)</tt> is the entry of the vector for column j. */
+      template <typename Vector>
+      static void
+      multiply_slices(const SlicedRows  &A,
+                      const unsigned int first_slice,
+                      const unsigned int end_slice,
+                      const bool         forward,
+                      const Vector       x,
+                      double            *products)
+      {
+        constexpr std::size_t n_lanes     = SlicedRows::n_lanes,
+                              n_registers = n_lanes / width;
+        const std::ptrdiff_t step         = forward ? n_lanes : -n_lanes,
+                             ahead        = 64 * step;
+        const PackedEntry *const entries  = A.entries.data();
+        for (std::size_t done = 0; done < end_slice - first_slice; ++done)
+          {
+            const std::size_t s =
+              forward ? first_slice + done : end_slice - 1 - done;
+            const std::size_t begin = forward ? A.offsets[s] :
+                                                A.offsets[s + 1] - n_lanes,
+                              end   = forward ? A.offsets[s + 1] :
+                                                A.offsets[s] - n_lanes;
+            Pack sums[n_registers]  = {};
+            for (std::size_t k = begin; k != end; k += step)
+              {
+                __builtin_prefetch(entries + k + ahead);
+                for (std::size_t r = 0; r < n_registers; ++r)
+                  add_gathered(sums[r],
+                               entries + k + r * width,
+                               x,
+                               std::make_integer_sequence<int, width>());
+              }
+            for (std::size_t r = 0; r < n_registers; ++r)
+              pack(products + s * n_lanes + r * width) = sums[r];
+          }
       }
 
       static void
@@ -134,21 +172,16 @@ namespace Kerf
                    double *const                    x,
                    const double *const              x_ghosts)
       {
-        for (std::size_t r = 0; r < runs.size(); ++r)
-          {
-            const Run &run = A.runs[runs[forward ? r : runs.size() - 1 - r]];
-            const std::ptrdiff_t ahead = forward ? 16 : -16;
-            __builtin_prefetch(&run + ahead);
-            if (run.length == 1)
-              x[run.first_row] +=
-                (b[run.first_row] -
-                 single_product(A, run, x, x_ghosts, forward)) *
-                (1 / run.diagonal);
-            else if (forward)
-              relax_run<true>(A, run, b, x);
-            else
-              relax_run<false>(A, run, b, x);
-          }
+        for_each_run(A, runs, forward, [&](const Run &run) {
+          if (run.length == 1)
+            x[run.first_row] += (b[run.first_row] -
+                                 single_product(A, run, x, x_ghosts, forward)) *
+                                (1 / run.diagonal);
+          else if (forward)
+            relax_run<true>(A, run, b, x);
+          else
+            relax_run<false>(A, run, b, x);
+        });
       }
 
     private:
@@ -162,6 +195,34 @@ namespace Kerf
       /** Long runs are handled in stretches that fit the first-level cache. */
       static constexpr unsigned int stretch = 256;
 
+      /** The listed runs may lie far apart, so each is requested ahead: first
+       * its place, then its entries. */
+      template <typename Function>
+      static void
+      for_each_run(const StencilMatrix             &A,
+                   const std::vector<unsigned int> &runs,
+                   const bool                       forward,
+                   const Function                  &visit)
+      {
+        const auto at = [&](const std::size_t step) -> const Run & {
+          const std::size_t r = std::min(step, runs.size() - 1);
+          return A.runs[runs[forward ? r : runs.size() - 1 - r]];
+        };
+        for (std::size_t step = 0; step < runs.size(); ++step)
+          {
+            __builtin_prefetch(&at(step + 8));
+            if (const Run &next = at(step + 3); next.length > 1)
+              for (std::size_t k = next.begin;
+                   k < next.begin + next.n_entries + 7;
+                   k += 8)
+                {
+                  __builtin_prefetch(A.values.data() + k);
+                  __builtin_prefetch(A.columns.data() + k);
+                }
+            visit(at(step));
+          }
+      }
+
       static const Pack &
       pack(const double *const address)
       {
@@ -172,6 +233,22 @@ namespace Kerf
       pack(double *const address)
       {
         return *reinterpret_cast<Pack *>(address);
+      }
+
+      /** Single loads are twice as fast as the processor's gather instruction.
+       */
+      template <typename Vector, int... lanes>
+      static void
+      add_gathered(Pack                    &sums,
+                   const PackedEntry *const entries,
+                   const Vector            &x,
+                   std::integer_sequence<int, lanes...> /*all*/)
+      {
+        using Bits = typename Register<width>::Bits;
+        const Bits values =
+          *reinterpret_cast<const Bits *>(entries) & PackedEntry::value_mask;
+        sums +=
+          reinterpret_cast<Pack>(values) * Pack{x(entries[lanes].column())...};
       }
 
       static void
@@ -189,7 +266,7 @@ namespace Kerf
 
       /** The products with @p n rows of a run, at least as many as the
        * registers hold. */
-      template <std::size_t n_registers>
+      template <std::size_t n_registers, bool use_differences>
       static void
       block_products(const StencilMatrix &A,
                      const Run           &run,
@@ -208,7 +285,7 @@ namespace Kerf
             for (std::size_t r = 0; r < n_registers; ++r)
               {
                 sums[r]   = Pack{};
-                center[r] = run.is_balanced ?
+                center[r] = use_differences && run.is_balanced ?
                               pack(x + run.first_row + first + r * width) :
                               Pack{};
               }
@@ -223,7 +300,9 @@ namespace Kerf
       }
 
       /** The products with @p n rows of a run. Offsetting @p x selects the
-       * first of them. */
+       * first of them. A smoother is safe without the differences that
+       * Run::is_balanced asks for. */
+      template <bool use_differences>
       static void
       run_products(const StencilMatrix &A,
                    const Run           &run,
@@ -232,11 +311,14 @@ namespace Kerf
                    double *const        result)
       {
         if (n >= 4 * width)
-          block_products<4>(A, run, x, n, result);
+          block_products<4, use_differences>(A, run, x, n, result);
+        else if (n >= 2 * width)
+          block_products<2, use_differences>(A, run, x, n, result);
         else if (n >= width)
-          block_products<1>(A, run, x, n, result);
+          block_products<1, use_differences>(A, run, x, n, result);
         else if (n >= 2)
-          Vectorized<2>::template block_products<1>(A, run, x, n, result);
+          Vectorized<2>::template block_products<1, use_differences>(
+            A, run, x, n, result);
         else
           result[0] = single_product(A, run, x, nullptr);
       }
@@ -296,7 +378,7 @@ namespace Kerf
             const unsigned int  offset = forward ? done : run.length - done - n;
             const double *const rhs    = b + run.first_row + offset;
             double *const       target = x + run.first_row + offset;
-            run_products(A, run, x + offset, n, products);
+            run_products<false>(A, run, x + offset, n, products);
 
             double       previous = 0;
             unsigned int k        = 0;

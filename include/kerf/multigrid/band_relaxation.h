@@ -2,7 +2,7 @@
 #define kerf_multigrid_band_relaxation_h
 
 #include <kerf/lac/sparse_cholesky.h>
-#include <kerf/multigrid/gauss_seidel.h>
+#include <kerf/multigrid/relaxation.h>
 
 namespace Kerf
 {
@@ -18,8 +18,7 @@ namespace Kerf
     /** Collective. */
     BandRelaxation(const StencilMatrix &matrix, const std::vector<char> &band);
 
-    void
-    sweep(VectorType &x, const VectorType &rhs, bool forward) const override;
+
 
   private:
     struct Block
@@ -32,9 +31,13 @@ namespace Kerf
     void
     factorize(Block &block) const;
 
-    const StencilMatrix        &matrix;
-    std::vector<Block>          phases;
-    mutable std::vector<double> ghost_values;
+    void
+    relax(unsigned int  phase,
+          Sweep         kind,
+          const double *b,
+          double       *x) const override;
+
+    std::vector<Block> phases;
   };
 } // namespace Kerf
 

@@ -1,6 +1,7 @@
 #ifndef kerf_multigrid_galerkin_multigrid_h
 #define kerf_multigrid_galerkin_multigrid_h
 
+#include <kerf/lac/preconditioner.h>
 #include <kerf/multigrid/level_smoother.h>
 
 #include <deque>

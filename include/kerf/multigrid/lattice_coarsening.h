@@ -78,6 +78,13 @@ namespace Kerf
     Parents
     parents_of_line(unsigned int j, unsigned int k) const;
 
+    /** For how many nodes of a line, from the geometric node @p first on, the
+     * rows repeat with the period row_step(). At least 1. */
+    unsigned int
+    count_periodic_rows(const unsigned int *line,
+                        const Parents      &parents,
+                        unsigned int        first) const;
+
     const BulkLattice  &lattice;
     std::array<Axis, 3> axes;
   };

@@ -7,41 +7,48 @@
 
 namespace Kerf
 {
-  /** Symmetric Gauss-Seidel steps, optionally with a further relaxation between
-   * the two sweeps of each. */
+  /** Steps of a forward and a backward sweep. */
   class LevelSmoother
   {
   public:
-    LevelSmoother(const StencilMatrix        &matrix,
-                  const unsigned int          n_steps,
-                  std::unique_ptr<Relaxation> inner = nullptr)
-      : gauss_seidel(matrix)
-      , n_steps(n_steps)
-      , inner(std::move(inner))
-    {
-    }
+    LevelSmoother(std::unique_ptr<Relaxation> relaxation, unsigned int n_steps);
+
+    /** With a further relaxation between the two sweeps of each step. */
+    LevelSmoother(std::unique_ptr<GaussSeidel> outer,
+                  std::unique_ptr<Relaxation>  inner,
+                  unsigned int                 n_steps);
+
+    /** Set @p x to zero, and smooth before the coarse correction. */
+    void
+    apply(VectorType &x, const VectorType &rhs) const;
 
     /** What follows the coarse correction is the adjoint of what precedes it.
      */
     void
-    smooth(VectorType       &x,
-           const VectorType &rhs,
-           const bool        before_correction) const
+    smooth(VectorType &x, const VectorType &rhs, bool before_correction) const;
+
+    /** Multiply the result of the last smoothing by the level's operator. */
+    void
+    multiply_smoothed(VectorType &dst, const VectorType &x) const
     {
-      for (unsigned int step = 0; step < n_steps; ++step)
-        {
-          gauss_seidel.sweep(x, rhs, true);
-          if (inner)
-            inner->sweep(x, rhs, before_correction);
-          gauss_seidel.sweep(x, rhs, false);
-        }
+      outer->multiply_relaxed(dst, x);
     }
 
-    const GaussSeidel gauss_seidel;
+    /** The bytes that the outer sweeps so far had to move on this rank, divided
+     * by their time. */
+    double
+    bytes_per_second() const;
 
   private:
+    void
+    run_steps(VectorType       &x,
+              const VectorType &rhs,
+              Sweep             start,
+              Sweep             inner_sweep) const;
+
+    std::unique_ptr<Relaxation> outer, inner;
     unsigned int                n_steps;
-    std::unique_ptr<Relaxation> inner;
+    mutable double              n_sweeps = 0, seconds = 0;
   };
 } // namespace Kerf
 

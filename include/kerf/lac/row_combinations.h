@@ -1,0 +1,82 @@
+#ifndef kerf_lac_row_combinations_h
+#define kerf_lac_row_combinations_h
+
+#include <kerf/lac/stencil_matrix.h>
+
+namespace Kerf
+{
+  /**
+   * Eight linear combinations of the same sparse rows, each in one SIMD lane.
+   * Neighboring rows of a matrix product share most of their terms, so eight
+   * cost little more than two or three would on their own.
+   */
+  class RowCombinations
+  {
+  public:
+    static constexpr unsigned int n_lanes = 8;
+
+    struct alignas(64) Lanes : std::array<double, n_lanes>
+    {
+    };
+
+    /** The rows will have columns below @p n_columns. */
+    explicit RowCombinations(const std::size_t n_columns)
+      : positions(n_columns, nowhere)
+    {
+    }
+
+    /** The number of columns that have occurred. */
+    unsigned int
+    size() const
+    {
+      return n_used;
+    }
+
+    /** Those columns, in the order of their first occurrence. */
+    unsigned int
+    column(const unsigned int k) const
+    {
+      return columns[k];
+    }
+
+    /** The sums in each of those columns. */
+    const Lanes *
+    sums() const
+    {
+      return values.data();
+    }
+
+    /** Add to a single entry of one combination. */
+    void
+    add(unsigned int column, unsigned int lane, double value);
+
+    /** Add each row, times its own set of @p factors. */
+    void
+    add(const std::vector<StencilMatrix::Row> &rows, const Lanes *factors);
+
+    /** The numbers below size(), in ascending order of their columns. */
+    void
+    sort(std::vector<unsigned int> &order);
+
+    void
+    clear();
+
+  private:
+    void
+    make_room(std::size_t n_new_columns);
+
+    static constexpr unsigned int nowhere = numbers::invalid_unsigned_int;
+
+    /** Where each column stands in the lists below. */
+    std::vector<unsigned int> positions;
+    std::vector<unsigned int> columns;
+    std::vector<Lanes>        values;
+    unsigned int              n_used = 0;
+
+    /** One bit for each column. All are zero between calls of sort(). */
+    std::vector<std::uint64_t> marks;
+    std::vector<unsigned int>  words;
+  };
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,80 @@
+#ifndef kerf_lac_sliced_rows_h
+#define kerf_lac_sliced_rows_h
+
+#include <kerf/base/config.h>
+
+#include <deal.II/base/aligned_vector.h>
+#include <deal.II/base/array_view.h>
+
+#include <cstdint>
+#include <cstring>
+#include <vector>
+
+namespace Kerf
+{
+  /**
+   * A matrix entry in one word: the upper half of a double, and a local column.
+   * That is six decimal digits, with the full range of exponents that slivers
+   * and high contrasts need, and a float lacks.
+   */
+  struct PackedEntry
+  {
+    static constexpr std::uint64_t value_mask = ~std::uint64_t(0) << 32;
+
+    PackedEntry() = default;
+
+    /** @p value is rounded. */
+    PackedEntry(const unsigned int column, const double value)
+    {
+      std::memcpy(&bits, &value, sizeof(bits));
+      bits = ((bits + (std::uint64_t(1) << 31)) & value_mask) | column;
+    }
+
+    unsigned int
+    column() const
+    {
+      return static_cast<std::uint32_t>(bits);
+    }
+
+    double
+    value() const
+    {
+      const std::uint64_t upper_half = bits & value_mask;
+      double              number     = 0;
+      std::memcpy(&number, &upper_half, sizeof(number));
+      return number;
+    }
+
+    /** Left uninitialized, since each page of a large list is written only once
+     * then. */
+    std::uint64_t bits;
+  };
+
+  /**
+   * Sparse rows in slices of eight, whose entries are interleaved so that each
+   * row takes one SIMD lane (the sliced ELLPACK format). The rows of a slice
+   * are padded to the longest, so they should come sorted by length.
+   */
+  struct SlicedRows
+  {
+    static constexpr unsigned int n_lanes = 8;
+
+    using Row = ArrayView<const PackedEntry>;
+
+    /** Append up to #n_lanes rows as one slice. */
+    void
+    add_slice(const ArrayView<const Row> &rows);
+
+    unsigned int
+    n_slices() const
+    {
+      return offsets.size() - 1;
+    }
+
+    /** The first entry of each slice, and the end of the last. */
+    std::vector<std::size_t>   offsets = {0};
+    AlignedVector<PackedEntry> entries;
+  };
+} // namespace Kerf
+
+#endif
