@@ -119,7 +119,7 @@ namespace Kerf
 
   template <int dim>
   void
-  Simulation<dim>::setup_solver(DirichletValues dirichlet)
+  Simulation<dim>::impose(DirichletValues dirichlet)
   {
     preconditioner.reset();
     system.emplace(assembled, *components, std::move(dirichlet));
@@ -132,7 +132,12 @@ namespace Kerf
         " part(s) of the domain have no prescribed value, and get ",
         parameters.has_exact_solution() ? "the mean of the exact solution" :
                                           "zero mean");
+  }
 
+  template <int dim>
+  void
+  Simulation<dim>::setup_solver()
+  {
     progress.enter("solver_setup");
     preconditioner =
       make_preconditioner(parameters.solver, *system, *space, parameters);
@@ -191,7 +196,13 @@ namespace Kerf
   void
   Simulation<dim>::solve_boundary_value_problem()
   {
-    setup_solver(interpolate_dirichlet_values(*space, parameters.boundaries));
+    impose(interpolate_dirichlet_values(*space, parameters.boundaries));
+
+    // The right-hand side and the reactions need no other rows, and the solver
+    // reuses their memory.
+    assembled.matrix =
+      rows_at_constraints(assembled.matrix, system->dirichlet.is_constrained);
+    setup_solver();
     VectorType solution = solve(assembled.rhs);
     preconditioner.reset();
 
@@ -212,7 +223,8 @@ namespace Kerf
   void
   Simulation<dim>::solve_periodic_cell_problems()
   {
-    setup_solver(interpolate_dirichlet_values(*space, parameters.boundaries));
+    impose(interpolate_dirichlet_values(*space, parameters.boundaries));
+    setup_solver();
     std::vector<VectorType> solutions;
     for (unsigned int d = 0; d < dim; ++d)
       {
@@ -247,7 +259,8 @@ namespace Kerf
         DirichletValues dirichlet =
           interpolate_dirichlet_values(*space, unit_difference(parameters, d));
         const bool is_connected = percolates(*components, dirichlet);
-        setup_solver(std::move(dirichlet));
+        impose(std::move(dirichlet));
+        setup_solver();
         const VectorType solution = solve(assembled.rhs);
         fields.push_back(
           {concatenate('_', "xyz"[d]), space->ghosted(solution)});

@@ -48,10 +48,12 @@ namespace Kerf
     void
     solve_with_insulated_sides();
 
-    /** Impose Dirichlet values, and set up the preconditioner for the resulting
-     * matrix. */
     void
-    setup_solver(DirichletValues dirichlet);
+    impose(DirichletValues dirichlet);
+
+    /** Set up the preconditioner for the matrix that impose() left. */
+    void
+    setup_solver();
 
     VectorType
     solve(const VectorType &load);

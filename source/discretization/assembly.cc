@@ -93,19 +93,24 @@ namespace Kerf
       void
       add(const Contributions &contributions)
       {
-        SparseRow entries;
-        for (const auto &[dofs, values, is_cell_term] : contributions.blocks)
-          for (std::size_t i = 0; i < dofs.size(); ++i)
-            if (!is_cell_term || !stencils->has_stencil(dofs[i]))
-              {
-                entries.clear();
-                for (std::size_t j = 0; j < dofs.size(); ++j)
-                  if (values[i * dofs.size() + j] != 0 || i == j)
-                    entries.push_back({dofs[j], values[i * dofs.size() + j]});
-                rows.add(dofs[i], entries);
-                if (!is_cell_term)
-                  interface_weight[space.local_index(dofs[i])] = 1;
-              }
+        SparseRow          entries;
+        const GlobalIndex *dofs   = contributions.block_dofs.data();
+        const double      *values = contributions.block_entries.data();
+        for (const auto &[n, is_cell_term] : contributions.blocks)
+          {
+            for (std::size_t i = 0; i < n; ++i, values += n)
+              if (!is_cell_term || !stencils->has_stencil(dofs[i]))
+                {
+                  entries.clear();
+                  for (std::size_t j = 0; j < n; ++j)
+                    if (values[j] != 0 || i == j)
+                      entries.emplace_back(dofs[j], values[j]);
+                  rows.add(dofs[i], entries);
+                  if (!is_cell_term)
+                    interface_weight[space.local_index(dofs[i])] = 1;
+                }
+            dofs += n;
+          }
 
         for (const Contributions::Load &load : contributions.loads)
           {
@@ -136,7 +141,8 @@ namespace Kerf
         rows.compress();
         const IndexPartition  &partition = space.partition;
         StencilMatrix::Builder builder(partition);
-        SparseRow              entries;
+        builder.reserve(rows.n_entries() + rows.n_entries() / 4);
+        SparseRow entries;
         for (unsigned int row = 0, length = 1; row < partition.n_owned;
              row += length)
           {

@@ -27,7 +27,8 @@ namespace Kerf
           }
       }
 
-    number_nodes(count_copies(enrich));
+    std::vector<unsigned int> band_cells;
+    number_nodes(count_copies(enrich, band_cells));
     for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
       for (unsigned int piece = cut_mesh.first_piece(cell);
            piece < cut_mesh.end_piece(cell);
@@ -46,12 +47,13 @@ namespace Kerf
       if (!partition.is_owned(dof) && dof != numbers::invalid_dof_index)
         foreign.push_back(dof);
     ghosts = GhostIndices(partition, foreign);
-    find_backing();
+    find_backing(band_cells);
   }
 
   template <int dim>
   std::vector<unsigned int>
-  EnrichedSpace<dim>::count_copies(const bool enrich)
+  EnrichedSpace<dim>::count_copies(const bool                 enrich,
+                                   std::vector<unsigned int> &band_cells)
   {
     const unsigned int        n_vertices = mesh.element.n_vertices;
     std::vector<unsigned int> n_copies(mesh.vertices.size(), 0);
@@ -64,8 +66,7 @@ namespace Kerf
       std::uint64_t cell_id;
       unsigned int  piece, vertex;
     };
-    std::vector<Slot>         slots;
-    std::vector<unsigned int> band_cells;
+    std::vector<Slot> slots;
     for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
       for (unsigned int piece = cut_mesh.first_piece(cell);
            piece < cut_mesh.end_piece(cell);
@@ -189,7 +190,7 @@ namespace Kerf
 
   template <int dim>
   void
-  EnrichedSpace<dim>::find_backing()
+  EnrichedSpace<dim>::find_backing(const std::vector<unsigned int> &band_cells)
   {
     backing.assign(cut_mesh.n_pieces(), 1);
 
@@ -197,41 +198,48 @@ namespace Kerf
     // Cut cells have only mixed nodes, so no other unknown matters.
     const unsigned int n_vertices = mesh.element.n_vertices;
     std::vector<char>  is_on_full_cell(n_local(), 0);
-    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+    for (const unsigned int cell : band_cells)
       for (unsigned int piece = cut_mesh.first_piece(cell);
            piece < cut_mesh.end_piece(cell);
            ++piece)
-        for (unsigned int v = 0; v < n_vertices; ++v)
-          if (node_materials[mesh.node(mesh.vertex_index(cell, v))] == mixed &&
-              cut_mesh.conducts(piece) &&
-              cut_mesh.volume_fraction(cell, piece) > 0.9)
+        if (cut_mesh.conducts(piece) &&
+            cut_mesh.volume_fraction(cell, piece) > 0.9)
+          for (unsigned int v = 0; v < n_vertices; ++v)
             is_on_full_cell[local_index(dofs(piece)[v])] = 1;
 
-    std::unordered_map<unsigned int, double> largest_neighbor;
+    // First the largest neighbor of each cut piece.
+    std::vector<float> &largest_neighbor = backing;
+    for (const unsigned int cell : band_cells)
+      if (cut_mesh.is_cut(cell))
+        std::fill(&largest_neighbor[cut_mesh.first_piece(cell)],
+                  largest_neighbor.data() + cut_mesh.end_piece(cell),
+                  0);
     for (const auto &passage : cut_mesh.passages)
       for (const unsigned int s : {0, 1})
-        {
-          double &largest = largest_neighbor[passage.pieces[s]];
-          largest         = std::max(largest,
-                             cut_mesh.volume_fraction(passage.cells[1 - s],
-                                                      passage.pieces[1 - s]));
-        }
+        if (float &largest = largest_neighbor[passage.pieces[s]]; largest < 1)
+          largest =
+            std::max<float>(largest,
+                            cut_mesh.volume_fraction(passage.cells[1 - s],
+                                                     passage.pieces[1 - s]));
 
-    cut_mesh.for_each_owned_piece([&](const unsigned int cell,
-                                      const unsigned int piece) {
-      if (!cut_mesh.is_cut(cell))
-        return;
-      const bool is_anchored =
-        std::any_of(dofs(piece),
-                    dofs(piece) + n_vertices,
-                    [&](const GlobalIndex dof) {
-                      return is_on_full_cell[local_index(dof)] != 0;
-                    });
-      backing[piece] =
-        is_anchored ? static_cast<float>(cut_mesh.volume_fraction(cell, piece) +
-                                         largest_neighbor[piece]) :
-                      0;
-    });
+    for (const unsigned int cell : band_cells)
+      for (unsigned int piece = cut_mesh.first_piece(cell);
+           piece < cut_mesh.end_piece(cell);
+           ++piece)
+        if (cut_mesh.is_cut(cell) && cut_mesh.conducts(piece))
+          {
+            const bool is_anchored =
+              std::any_of(dofs(piece),
+                          dofs(piece) + n_vertices,
+                          [&](const GlobalIndex dof) {
+                            return is_on_full_cell[local_index(dof)] != 0;
+                          });
+            backing[piece] =
+              is_anchored ?
+                static_cast<float>(cut_mesh.volume_fraction(cell, piece) +
+                                   largest_neighbor[piece]) :
+                0;
+          }
     cut_mesh.update_ghost_pieces(backing, 1);
   }
 

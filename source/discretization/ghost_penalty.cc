@@ -12,6 +12,26 @@ namespace Kerf
   }
 
   template <int dim>
+  const FullMatrix<double> &
+  GhostPenalty<dim>::matrix(const typename CutMesh<dim>::Contact &passage)
+  {
+    const auto        &lattice  = cut_mesh.mesh.lattice;
+    const unsigned int material = cut_mesh.material(passage.pieces[0]);
+    if (!lattice || !lattice->is_regular(passage.cells[0]) ||
+        !lattice->is_regular(passage.cells[1]) ||
+        !parameters.materials[material].coefficient.is_constant())
+      {
+        integrate(passage, latest);
+        return latest;
+      }
+    FullMatrix<double> &known = shared[{
+      {material, passage.cells[0] % lattice->cells_per_box, passage.face}}];
+    if (known.empty())
+      integrate(passage, known);
+    return known;
+  }
+
+  template <int dim>
   void
   GhostPenalty<dim>::integrate(const typename CutMesh<dim>::Contact &passage,
                                FullMatrix<double>                   &matrix)

@@ -83,22 +83,24 @@ namespace Kerf
   {
     add_period_terms(local_matrix);
 
-    Contributions::Block &block =
-      result.blocks.emplace_back(Contributions::Block{dofs, {}, is_cell_term});
-    std::sort(block.dofs.begin(), block.dofs.end());
-    block.dofs.erase(std::unique(block.dofs.begin(), block.dofs.end()),
-                     block.dofs.end());
-    std::array<std::size_t, 2 * LinearElement<dim>::max_vertices> position{};
+    std::vector<GlobalIndex> &list = result.block_dofs;
+    const auto first = list.insert(list.end(), dofs.begin(), dofs.end());
+    std::sort(first, list.end());
+    const std::ptrdiff_t n = std::unique(first, list.end()) - first;
+    list.resize(list.size() - dofs.size() + n);
+    result.blocks.push_back({static_cast<unsigned int>(n), is_cell_term});
+
+    std::array<std::ptrdiff_t, 2 * LinearElement<dim>::max_vertices> position{};
     for (unsigned int i = 0; i < dofs.size(); ++i)
       position[i] =
-        std::lower_bound(block.dofs.begin(), block.dofs.end(), dofs[i]) -
-        block.dofs.begin();
-
-    const std::size_t n = block.dofs.size();
-    block.entries.resize(n * n);
+        std::count_if(first, list.end(), [&](const GlobalIndex dof) {
+          return dof < dofs[i];
+        });
+    result.block_entries.resize(result.block_entries.size() + n * n);
+    double *const entries = &result.block_entries.back() + 1 - n * n;
     for (unsigned int i = 0; i < dofs.size(); ++i)
       for (unsigned int j = 0; j < dofs.size(); ++j)
-        block.entries[position[i] * n + position[j]] += local_matrix(i, j);
+        entries[position[i] * n + position[j]] += local_matrix(i, j);
   }
 
   template <int dim>
@@ -335,9 +337,8 @@ namespace Kerf
     if (space.backing[passage.pieces[0]] == 0 &&
         space.backing[passage.pieces[1]] == 0)
       return;
-    ghost_penalty.integrate(passage, matrix);
     select(passage);
-    add_matrix(matrix, false);
+    add_matrix(ghost_penalty.matrix(passage), false);
   }
 
   template class LocalAssembler<2>;

@@ -3,6 +3,20 @@
 
 namespace Kerf
 {
+  namespace
+  {
+    template <int dim>
+    bool
+    is_diagonal(const Tensor<2, dim> &matrix)
+    {
+      for (unsigned int d = 0; d < dim; ++d)
+        for (unsigned int e = 0; e < d; ++e)
+          if (matrix[d][e] != 0 || matrix[e][d] != 0)
+            return false;
+      return true;
+    }
+  } // namespace
+
   template <int dim>
   void
   ShapeValues<dim>::evaluate(const CellMapping<dim>        &mapping,
@@ -16,22 +30,38 @@ namespace Kerf
     transformations.clear();
 
     std::array<Tensor<1, dim>, LinearElement<dim>::max_vertices>
-      reference_gradients;
+                   reference_gradients;
+    Tensor<2, dim> covariant;
+    bool           is_box = false;
     for (std::size_t q = 0; q < points.size(); ++q)
       {
-        const Point<dim> &p = reference_points[q];
+        const Point<dim> p = reference_points[q];
         if (q == 0 || !mapping.is_affine)
           {
             const Tensor<2, dim> jacobian = mapping.jacobian(p);
-            transformations.emplace_back(transpose(invert(jacobian)),
+            covariant                     = transpose(invert(jacobian));
+            transformations.emplace_back(covariant,
                                          std::abs(determinant(jacobian)));
+            is_box = !element.is_simplex && is_diagonal(jacobian);
           }
-        const Tensor<2, dim> covariant = transformations.back().first;
-        points[q]                      = mapping.to_real(p);
+        points[q] = mapping.to_real(p);
         element.shape_values(p, &values[q * n_dofs]);
-        element.shape_gradients(p, reference_gradients.data());
-        for (unsigned int i = 0; i < n_dofs; ++i)
-          gradients[q * n_dofs + i] = covariant * reference_gradients[i];
+
+        Tensor<1, dim> *const result = &gradients[q * n_dofs];
+        if (is_box)
+#pragma GCC unroll 8
+          for (unsigned int i = 0; i < LinearElement<dim>::max_vertices; ++i)
+            for (unsigned int d = 0; d < dim; ++d)
+              result[i][d] =
+                covariant[d][d] * element.hypercube_gradient(p, i)[d];
+        else if (element.is_simplex && q > 0)
+          std::copy_n(gradients.data(), n_dofs, result);
+        else
+          {
+            element.shape_gradients(p, reference_gradients.data());
+            for (unsigned int i = 0; i < n_dofs; ++i)
+              result[i] = covariant * reference_gradients[i];
+          }
       }
   }
 

@@ -23,20 +23,31 @@ namespace Kerf
       }
 
     SparseRow &target = rows[slot];
-    merged.clear();
+
+    // Most columns exist already, and their entries stay in place.
+    missing.clear();
     auto old = target.begin();
     for (const MatrixEntry &entry : entries)
       {
-        while (old != target.end() && old->column < entry.column)
-          merged.push_back(*old++);
-        const bool exists = old != target.end() && old->column == entry.column;
-        merged.push_back(
-          {entry.column, entry.value + (exists ? old++->value : 0)});
+        old = std::find_if(old, target.end(), [&](const MatrixEntry &e) {
+          return e.column >= entry.column;
+        });
+        if (old != target.end() && old->column == entry.column)
+          old++->value += entry.value;
+        else
+          missing.emplace_back(entry.column, entry.value);
       }
-    merged.insert(merged.end(), old, target.end());
-    if (merged.size() > target.capacity())
-      target.reserve(merged.size() + merged.size() / 4);
-    target.assign(merged.begin(), merged.end());
+
+    std::size_t n_old = target.size(), end = n_old + missing.size();
+    if (end > target.capacity())
+      target.reserve(end + end / 2);
+    target.resize(end);
+    for (auto entry = missing.rbegin(); entry != missing.rend(); ++entry)
+      {
+        while (n_old > 0 && target[n_old - 1].column > entry->column)
+          target[--end] = target[--n_old];
+        target[--end] = *entry;
+      }
   }
 
   void
@@ -67,6 +78,15 @@ namespace Kerf
               entries.clear();
             }
         }
+  }
+
+  std::size_t
+  ScatteredRows::n_entries() const
+  {
+    std::size_t count = 0;
+    for (const SparseRow &row : rows)
+      count += row.size();
+    return count;
   }
 
   SparseRow

@@ -89,18 +89,56 @@ namespace Kerf
     return rows;
   }
 
+  namespace
+  {
+    /** Extend the @p flags of the owned unknowns to all local columns. */
+    std::vector<char>
+    with_ghosts(const StencilMatrix &matrix, std::vector<char> flags)
+    {
+      if (matrix.range.starts.size() == 2)
+        return flags;
+      std::vector<double> ghost_flags;
+      matrix.ghosts.import(
+        std::vector<double>(flags.begin(), flags.end()).data(), ghost_flags);
+      for (const double flag : ghost_flags)
+        flags.push_back(flag != 0 ? 1 : 0);
+      return flags;
+    }
+  } // namespace
+
+  StencilMatrix
+  rows_at_constraints(const StencilMatrix     &matrix,
+                      const std::vector<char> &constrained)
+  {
+    const std::vector<char> is_fixed = with_ghosts(matrix, constrained);
+    StencilMatrix::Builder  builder(matrix.range);
+    SparseRow               entries;
+    for (const StencilMatrix::Run &run : matrix.runs)
+      {
+        entries.clear();
+        const unsigned int *const columns = matrix.columns.data() + run.begin;
+        if (std::any_of(
+              columns, columns + run.n_entries, [&](const unsigned int j) {
+                return run.length == 1 ?
+                         is_fixed[j] != 0 :
+                         std::memchr(&is_fixed[j], 1, run.length) != nullptr;
+              }))
+          {
+            matrix.copy_row(run.first_row, entries);
+            builder.add_run(run.first_row, run.length, entries);
+          }
+        else
+          builder.add_or_extend(run.first_row, run.length, entries);
+      }
+    return builder.finish();
+  }
+
   StencilMatrix
   eliminate(const StencilMatrix             &matrix,
             const std::vector<char>         &constrained,
             const std::vector<unsigned int> &grounded)
   {
-    std::vector<char>   is_fixed = constrained;
-    std::vector<double> ghost_flags;
-    matrix.ghosts.import(
-      std::vector<double>(constrained.begin(), constrained.end()).data(),
-      ghost_flags);
-    for (const double flag : ghost_flags)
-      is_fixed.push_back(flag != 0 ? 1 : 0);
+    const std::vector<char>      is_fixed = with_ghosts(matrix, constrained);
     const std::set<unsigned int> is_grounded(grounded.begin(), grounded.end());
 
     StencilMatrix::Builder builder(matrix.range);

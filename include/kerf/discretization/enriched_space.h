@@ -77,15 +77,16 @@ namespace Kerf
 
   private:
     /** Returns the number of unknowns at each node, and leaves in #piece_dofs
-     * which of them each piece has. */
+     * which of them each piece has. The cells with a mixed node go to @p
+     * band_cells. */
     std::vector<unsigned int>
-    count_copies(bool enrich);
+    count_copies(bool enrich, std::vector<unsigned int> &band_cells);
 
     void
     number_nodes(const std::vector<unsigned int> &n_copies);
 
     void
-    find_backing();
+    find_backing(const std::vector<unsigned int> &band_cells);
 
     std::vector<GlobalIndex> piece_dofs;
   };

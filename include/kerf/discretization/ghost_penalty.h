@@ -17,16 +17,23 @@ namespace Kerf
     GhostPenalty(const CutMesh<dim> &cut_mesh, const Parameters &parameters);
 
     /** The matrix for the functions of the first piece and then the second. */
-    void
-    integrate(const typename CutMesh<dim>::Contact &passage,
-              FullMatrix<double>                   &matrix);
+    const FullMatrix<double> &
+    matrix(const typename CutMesh<dim>::Contact &passage);
 
   private:
-    const CutMesh<dim>             &cut_mesh;
-    const Parameters               &parameters;
+    void
+                        integrate(const typename CutMesh<dim>::Contact &passage,
+                                  FullMatrix<double>                   &matrix);
+    const CutMesh<dim> &cut_mesh;
+    const Parameters   &parameters;
     const CutQuadratureRules<dim>   rules;
     std::array<ShapeValues<dim>, 2> shapes;
     CoefficientValues<dim>          coefficient;
+    FullMatrix<double>              latest;
+
+    /** The matrices that repeat on a lattice, by material, cell of the box, and
+     * face. */
+    std::map<std::array<unsigned int, 3>, FullMatrix<double>> shared;
   };
 } // namespace Kerf
 

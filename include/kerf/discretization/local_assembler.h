@@ -13,12 +13,12 @@ namespace Kerf
    * are those of EnrichedSpace::local_index(). */
   struct Contributions
   {
-    /** A dense matrix on distinct, ascending unknowns. */
+    /** A dense matrix on distinct, ascending unknowns. It takes the next
+     * stretches of #block_dofs and #block_entries. */
     struct Block
     {
-      std::vector<GlobalIndex> dofs;
-      std::vector<double>      entries;
-      bool                     is_cell_term;
+      unsigned int size;
+      bool         is_cell_term;
     };
 
     struct Load
@@ -28,6 +28,8 @@ namespace Kerf
     };
 
     std::vector<Block>                                          blocks;
+    std::vector<GlobalIndex>                                    block_dofs;
+    std::vector<double>                                         block_entries;
     std::vector<Load>                                           loads;
     std::vector<std::pair<unsigned int, double>>                robin_weights;
     std::array<std::vector<std::pair<unsigned int, double>>, 3> period_loads;

@@ -22,21 +22,34 @@ namespace Kerf
     explicit LinearElement(bool is_simplex);
 
     void
-    shape_values(const Point<dim> &p, double *const values) const
+    shape_values(const Point<dim> p, double *const values) const
     {
-      values[0] = 1;
+      if (is_simplex)
+        {
+          double rest = 1;
+          for (unsigned int d = 0; d < dim; ++d)
+            rest -= values[d + 1] = p[d];
+          values[0] = rest;
+        }
+      else
+#pragma GCC unroll 8
+        for (unsigned int i = 0; i < max_vertices; ++i)
+          values[i] = factor(p, i, 0) * factor(p, i, 1) * factor(p, i, 2);
+    }
+
+    /** The gradient of a Q1 function. */
+    static Tensor<1, dim>
+    hypercube_gradient(const Point<dim> &p, const unsigned int i)
+    {
+      Tensor<1, dim> gradient;
+#pragma GCC unroll 3
       for (unsigned int d = 0; d < dim; ++d)
-        if (is_simplex)
-          {
-            values[0] -= p[d];
-            values[d + 1] = p[d];
-          }
-        else
-          for (unsigned int i = 0; i < 1U << d; ++i)
-            {
-              values[i + (1U << d)] = values[i] * p[d];
-              values[i] *= 1 - p[d];
-            }
+        {
+          const double product =
+            factor(p, i, (d + 1) % 3) * factor(p, i, (d + 2) % 3);
+          gradient[d] = (i >> d & 1) != 0 ? product : -product;
+        }
+      return gradient;
     }
 
     void
@@ -50,14 +63,7 @@ namespace Kerf
           }
       else
         for (unsigned int i = 0; i < max_vertices; ++i)
-          for (unsigned int d = 0; d < dim; ++d)
-            {
-              double product = (i >> d & 1) != 0 ? 1 : -1;
-              for (unsigned int e = 0; e < dim; ++e)
-                if (e != d)
-                  product *= (i >> e & 1) != 0 ? p[e] : 1 - p[e];
-              gradients[i][d] = product;
-            }
+          gradients[i] = hypercube_gradient(p, i);
     }
 
     bool                                   is_simplex;
@@ -72,6 +78,16 @@ namespace Kerf
     /** Simplices of positive measure that tile the cell. Those of a hypercube
      * share its main diagonal. */
     std::vector<std::array<unsigned int, dim + 1>> simplices;
+
+  private:
+    /** The factor for axis @p d in the Q1 function @p i. */
+    static double
+    factor(const Point<dim> &p, const unsigned int i, const unsigned int d)
+    {
+      if (d >= dim)
+        return 1;
+      return (i >> d & 1) != 0 ? p[d] : 1 - p[d];
+    }
   };
 
   /** The map from the reference cell to one cell of the mesh. */

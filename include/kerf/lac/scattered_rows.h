@@ -28,6 +28,9 @@ namespace Kerf
       return slots[local_row] == 0;
     }
 
+    std::size_t
+    n_entries() const;
+
     /** Hand over an owned row. */
     SparseRow
     take(unsigned int local_row);
@@ -39,7 +42,7 @@ namespace Kerf
     std::vector<unsigned int>                     slots;
     std::unordered_map<GlobalIndex, unsigned int> foreign_slots;
     std::vector<SparseRow>                        rows;
-    SparseRow                                     merged;
+    SparseRow                                     missing;
   };
 } // namespace Kerf
 

@@ -216,6 +216,12 @@ namespace Kerf
   eliminate(const StencilMatrix             &matrix,
             const std::vector<char>         &constrained,
             const std::vector<unsigned int> &grounded);
+
+  /** @p matrix with its runs cleared, but for those that have a @p constrained
+   * column. Collective. */
+  StencilMatrix
+  rows_at_constraints(const StencilMatrix     &matrix,
+                      const std::vector<char> &constrained);
 } // namespace Kerf
 
 #endif
