@@ -61,7 +61,7 @@ namespace Kerf
           for (std::size_t k = 0; k < row.size; ++k)
             {
               // Whether a column is new cannot be predicted, so nothing
-              // branches on it.
+              // branches on it. Only `nowhere` has its top bit set.
               const unsigned int j = row.column(k), known = position_of[j];
               const std::size_t  position = std::min(n, known);
               n += known >> 31;

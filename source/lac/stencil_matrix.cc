@@ -170,7 +170,10 @@ namespace Kerf
             else if (is_fixed[i] == 0 && is_fixed[j] == 0)
               entries.push_back({matrix.global_column(j), row.values[k]});
           }
-        builder.add_run(i, length, entries);
+        if (is_fixed[i] != 0)
+          builder.add_or_extend(i, length, entries);
+        else
+          builder.add_run(i, length, entries);
         i += length;
       }
     return builder.finish();
