@@ -7,6 +7,7 @@ that does nothing else.
 import argparse
 import subprocess
 from pathlib import Path
+from statistics import median
 from typing import Sequence
 
 from .runner import (PARAMETER_FILES, Row, executable, group, iterations, run,
@@ -28,6 +29,14 @@ CASES: dict[str, tuple[str, int, list[str]]] = {
     "75 discs, quadrilaterals": ("robustness/discs.prm", 7, [
         "Material discs/Coefficient = 1e6", "Mesh/Cell shape = hypercube",
         "Discretization/Method = ghost penalty"])}
+
+# The cases of the robustness table with over 100,000 unknowns.
+# File: refinements, the material whose coefficient is swept.
+TABLE = {"discs": (7, "discs"), "disc": (7, "disc"), "spheres": (3, "spheres")}
+
+# The ten interfaces of Table 3(b), as one level set between two materials.
+TEN_LINES = " * ".join([*(f"(x - 0.1*(s + {i}))" for i in range(5)),
+                        *(f"(x - 0.1*({i} - s))" for i in range(6, 11))])
 
 # BoomerAMG's default in 3D. In 2D it doubles the steps, and may still win.
 AGGRESSIVE = "aggressive levels = 1, symmetric = 0"
@@ -58,8 +67,9 @@ def total_time(row: Row) -> float:
     return float(row["time_total"])
 
 
-def bytes_per_unknown(row: Row) -> str:
-    return f"{float(row['peak_memory_mb']) * 2**20 / int(row['dofs']):.0f}"
+def bytes_per_unknown(row: Row, less_megabytes: float = 0) -> str:
+    megabytes = float(row["peak_memory_mb"]) - less_megabytes
+    return f"{megabytes * 2**20 / int(row['dofs']):.0f}"
 
 
 def sweep(values: Sequence[object]) -> str:
@@ -77,13 +87,16 @@ class Benchmark:
                       for line in printed.splitlines()}
 
     def run(self, file: str, refinements: int, settings: Sequence[str],
-            key: str = SOLVER, ranks: int = 1, threads: int = 1) -> list[Row]:
-        """The fastest repeat for each value of the swept column `key`."""
+            *keys: str, ranks: int = 1, threads: int = 1) -> list[Row]:
+        """The fastest repeat for each solver and value of the swept `keys`."""
         rows = run(PARAMETER_FILES / file, self.output / "runs", [
             f"Solver/Maximum iterations = {sweep([200] * self.repeats)}",
             f"Mesh/Refinements = {refinements - self.shrink}",
             "Solver/Stopping norm = l2", *settings], ranks, threads)
-        return [min(repeats, key=solver_time) for repeats in group(rows, key)]
+        for row in rows:
+            row["ranks"] = str(ranks)
+        return [min(repeats, key=solver_time)
+                for repeats in group(rows, SOLVER, *keys)]
 
     def solvers(self) -> str:
         names = ["automatic", "semi-geometric multigrid", *PEERS]
@@ -103,6 +116,7 @@ class Benchmark:
                     row[SOLVER], iterations(row),
                     f"{float(row['true_residual']):.0e}",
                     f"{setup_time(row):.2f}",
+                    f"{float(row.get('time_matrix_copy', 0)):.2f}",
                     f"{float(row['time_solve']):.2f}",
                     f"{int(row['dofs']) / solver_time(row) / 1e6:.2f}",
                     f"{float(row['peak_memory_mb']):.0f}",
@@ -117,41 +131,77 @@ class Benchmark:
                 bytes_per_unknown(ours), f"{share:.0%}"])
         return ("## Solvers\n\n" + table(
             ["Case: unknowns", "Preconditioner", "Steps", "True residual",
-             "Set-up (s)", "Solve (s)", "Million unknowns/s", "Peak (MB)",
-             "Speed over the better AMG"], lines)
+             "Set-up (s)", "Copy (s)", "Solve (s)", "Million unknowns/s",
+             "Peak (MB)", "Speed over the better AMG"], lines)
             + "## The whole run with `automatic`, in seconds\n\n" + table(
             ["Case", *STAGES, "total", "Total over BoomerAMG's solver time",
              "Bytes per unknown", "Smoother's share of the bandwidth"],
             stages))
 
-    def cost_table(self, title: str, rows: dict[str, Row]) -> str:
-        return f"## {title}\n\n" + table(
-            ["", "Unknowns", "Steps", "Total (s)", "Total (ns per unknown)",
-             "Solver (ns per unknown)", "Bytes per unknown"],
-            [[name, row["dofs"], iterations(row), f"{total_time(row):.2f}",
-              f"{total_time(row) / int(row['dofs']) * 1e9:.0f}",
-              f"{solver_time(row) / int(row['dofs']) * 1e9:.0f}",
-              bytes_per_unknown(row)] for name, row in rows.items()])
+    def robustness(self) -> str:
+        lines = []
+        for name, (refinements, material) in TABLE.items():
+            file = f"robustness/{name}.prm"
+            keys = (f"Material {material}/Coefficient", "Mesh/Cell shape",
+                    "Discretization/Method")
+            common = ["Solver/Stopping norm = preconditioned"]
+            rows = self.run(file, refinements, [
+                *common, f"{SOLVER} = {{automatic | boomeramg}}"], *keys)
+            # ML is no match in 2D, and BoomerAMG is aggressive in 3D anyway.
+            rival = [f"{SOLVER} = ml"] if name == "spheres" else [
+                f"{SOLVER} = boomeramg", f"Solver/AMG settings = {AGGRESSIVE}"]
+            rows += self.run(file, refinements, [*common, *rival], *keys)
+            for shape in group(rows, keys[1]):
+                speeds = [min(map(solver_time, peers)) / solver_time(ours)
+                          for ours, *peers in group(shape, *keys)]
+                lines.append([
+                    name, shape[0][keys[1]], len(speeds),
+                    *(f"{f(speeds):.2f}" for f in (min, median, max))])
+        return "## Robustness cases: speed over the better AMG\n\n" + table(
+            ["Case", "Cells", "Runs", "Least", "Median", "Most"], lines)
 
     def scaling(self) -> str:
         key = "Mesh/Subdivisions"
+        empty = self.run(CIRCLE, self.shrink, [f"{key} = 4"])[0]
+        fixed = float(empty["peak_memory_mb"])
+
+        def costs(title: str, rows: dict[str, Row]) -> str:
+            return f"## {title}\n\n" + table(
+                ["", "Unknowns", "Steps", "Total (s)",
+                 "Total (ns per unknown)", "Solver (ns per unknown)",
+                 "Bytes per unknown", "Above an empty run"],
+                [[name, row["dofs"], iterations(row), f"{total_time(row):.2f}",
+                  f"{total_time(row) / int(row['dofs']) * 1e9:.0f}",
+                  f"{solver_time(row) / int(row['dofs']) * 1e9:.0f}",
+                  bytes_per_unknown(row),
+                  bytes_per_unknown(row, fixed * int(row["ranks"]))]
+                 for name, row in rows.items()])
+
+        def strips(*settings: str) -> list[Row]:
+            return self.run("paper/table_3b.prm", 4, [
+                "Mesh/Cell shape = hypercube", f"{SOLVER} = automatic",
+                "Solver/Tolerance = 1e-10",
+                "Discretization/Method = ghost penalty", *settings],
+                "Constants")
+
         sizes = self.run(CIRCLE, 4, [f"{key} = {sweep([63, 100, 198])}"], key)
         largest = [f"{key} = 198"]
         cores = {
             "one core": sizes[-1],
             "two ranks": self.run(CIRCLE, 4, largest, ranks=2)[0],
             "two threads": self.run(CIRCLE, 4, largest, threads=2)[0]}
-        materials = self.run("paper/table_3b.prm", 4, [
-            "Constants = s = 1/sqrt(2), k = {1 | 4 | 10}",
-            "Mesh/Cell shape = hypercube", f"{SOLVER} = automatic",
-            "Solver/Tolerance = 1e-10",
-            "Discretization/Method = ghost penalty"], "Constants")
+        materials = dict(zip(
+            ["2 materials, 1 interface", "5 materials, 4 interfaces",
+             "11 materials, 10 interfaces", "2 materials, 10 interfaces"],
+            strips("Constants = s = 1/sqrt(2), k = {1 | 4 | 10}")
+            + strips("Constants = s = 1/sqrt(2), k = 1",
+                     f"Material left/Level set = {TEN_LINES}")))
         return (
-            self.cost_table("Size: Example 3 on quadrilaterals",
-                            {f"{r[key]} · 16 cells": r for r in sizes})
-            + self.cost_table("Cores", cores)
-            + self.cost_table("Materials: Example 1 in strips", dict(zip(
-                ["2 materials", "5 materials", "11 materials"], materials))))
+            costs("Size: Example 3 on quadrilaterals",
+                  {f"{r[key]} · 16 cells": r for r in sizes})
+            + f"An empty run holds {fixed:.0f} MB.\n\n"
+            + costs("Cores", cores)
+            + costs("Materials: Example 1 in strips", materials))
 
     def components(self) -> str:
         peers = {"expression_with_gradient": "FunctionParser",
@@ -177,7 +227,7 @@ class Benchmark:
 
 
 def main() -> None:
-    parts = ["solvers", "scaling", "components"]
+    parts = ["solvers", "robustness", "scaling", "components"]
     parser = argparse.ArgumentParser("benchmark", description=__doc__)
     parser.add_argument("--only", choices=[*parts, "tuning"],
                         help="one part; 'tuning' varies the peers' settings")

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from .benchmark import PEERS, SOLVER, solver_time
+from .benchmark import PEERS, SOLVER
 from .runner import PARAMETER_FILES, VARIANTS, Row, group, run, table
 
 # File: what the lines of the table tell apart.
@@ -36,12 +36,10 @@ def measure(name: str, output: Path) -> list[list[str]]:
     for one, two, four, paper, peer in zip(
             lines("automatic"), lines("automatic", 2), lines("automatic", 4),
             lines("semi-geometric multigrid"), lines(PEERS[0])):
-        speed = min(solver_time(b) / solver_time(a) for a, b in zip(one, peer))
         size = int(one[0]["dofs"])
         result.append([
             name, one[0][CASES[name][-1]], f"{size:,}",
-            *map(by_variant, (one, two, four, paper, peer)),
-            f"{speed:.1f}" if size > 100000 else ""])
+            *map(by_variant, (one, two, four, paper, peer))])
     return result
 
 
@@ -52,7 +50,7 @@ def main() -> None:
     print(f"Each entry is {' / '.join(VARIANTS.values())}.\n")
     print(table(
         ["Case", "Contrast", "Unknowns", "`automatic`", "2 ranks", "4 ranks",
-         "The paper's", "BoomerAMG", "Least speed over BoomerAMG"],
+         "The paper's", "BoomerAMG"],
         [line for name in CASES for line in measure(name, output)]), end="")
 
 

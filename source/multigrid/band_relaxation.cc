@@ -63,9 +63,18 @@ namespace Kerf
     if (rows.empty())
       return;
     for (unsigned int r = 0; r < rows.size(); ++r)
-      residual.local_element(r) =
-        b[rows[r]] -
-        Kernels::row_product(matrix, rows[r], x, ghost_values.data());
+      {
+        // The band crosses the lines of the mesh, so its unknowns are requested
+        // ahead.
+        const unsigned int coming =
+          rows[std::min<std::size_t>(r + 128, rows.size() - 1)];
+        __builtin_prefetch(x + coming);
+        __builtin_prefetch(b + coming);
+        __builtin_prefetch(&matrix.run_of_row[coming]);
+        residual.local_element(r) =
+          b[rows[r]] -
+          Kernels::row_product(matrix, rows[r], x, ghost_values.data());
+      }
     inverse->vmult(correction, residual);
     for (unsigned int r = 0; r < rows.size(); ++r)
       x[rows[r]] += correction.local_element(r);

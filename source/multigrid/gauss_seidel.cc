@@ -3,13 +3,17 @@
 
 namespace Kerf
 {
-  GaussSeidel::GaussSeidel(const StencilMatrix &matrix)
+  GaussSeidel::GaussSeidel(const StencilMatrix     &matrix,
+                           const std::vector<char> &skip)
     : Relaxation(matrix)
     , phases(ranks.n_colors)
   {
     check_diagonal(matrix);
     for (unsigned int r = 0; r < matrix.runs.size(); ++r)
-      phases[ranks.phase(matrix, matrix.runs[r])].push_back(r);
+      if (const StencilMatrix::Run &run = matrix.runs[r];
+          skip.empty() || skip[run.first_row] == 0 ||
+          run.n_owned_entries < run.n_entries)
+        phases[ranks.phase(matrix, run)].push_back(r);
   }
 
   void

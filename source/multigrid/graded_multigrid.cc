@@ -23,7 +23,7 @@ namespace Kerf
       if (dim == 2 && band_size > 0 &&
           band_size < std::max(2e4, 0.05 * matrix.m()))
         return std::make_unique<LevelSmoother>(
-          std::make_unique<GaussSeidel>(matrix),
+          std::make_unique<GaussSeidel>(matrix, band),
           std::make_unique<BandRelaxation>(matrix, band),
           n_steps);
       return std::make_unique<LevelSmoother>(

@@ -29,7 +29,7 @@ namespace Kerf
   {
     // On stretched Q1 cells, the diagonal neighbors reach a quarter of the true
     // strong ones.
-    constexpr double  threshold = 0.26;
+    constexpr double  threshold = 0.3;
     const std::size_t n_rows =
       std::count(roles.begin(), roles.end(), Role::undecided);
     rows.reserve(n_rows);

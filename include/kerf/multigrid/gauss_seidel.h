@@ -10,8 +10,10 @@ namespace Kerf
   class GaussSeidel : public Relaxation, public Preconditioner
   {
   public:
-    /** Collective. */
-    explicit GaussSeidel(const StencilMatrix &matrix);
+    /** Single rows that @p skip marks are left to another relaxation, unless
+     * they couple to another rank. It may be empty. Collective. */
+    explicit GaussSeidel(const StencilMatrix     &matrix,
+                         const std::vector<char> &skip = {});
 
     /** A forward and a backward sweep from zero. */
     void
