@@ -248,7 +248,8 @@ namespace Kerf
                "",
                "Symmetric Gauss-Seidel steps before and after the coarse "
                "correction. If unset, 3 in the semi-geometric multigrid and 1 "
-               "in the graded one."},
+               "in the graded one, which takes 2 at the interfaces of small 3D "
+               "meshes."},
               {"Cycle", "V", "The multigrid cycle.", {"V", "W"}},
               {"Coarse subdivisions",
                "",

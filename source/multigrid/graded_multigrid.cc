@@ -9,10 +9,10 @@ namespace Kerf
   namespace
   {
     std::unique_ptr<LevelSmoother>
-    make_smoother(const StencilMatrix     &matrix,
-                  const std::vector<char> &band,
-                  const unsigned int       dim,
-                  const unsigned int       n_steps)
+    make_smoother(const StencilMatrix              &matrix,
+                  const std::vector<char>          &band,
+                  const unsigned int                dim,
+                  const std::optional<unsigned int> n_steps)
     {
       // In 3D, and where the strips crowd together, a factorization would fill
       // in.
@@ -25,9 +25,14 @@ namespace Kerf
         return std::make_unique<LevelSmoother>(
           std::make_unique<GaussSeidel>(matrix, band),
           std::make_unique<BandRelaxation>(matrix, band),
-          n_steps);
+          n_steps.value_or(1));
+
+      // A coarse mesh is nearly all interface. There a second step saves up to
+      // three of CG, and costs little beside the assembly.
+      const bool is_coarse = band_size > 0 && matrix.m() < 50000;
       return std::make_unique<LevelSmoother>(
-        std::make_unique<ColoredGaussSeidel>(matrix, band), n_steps);
+        std::make_unique<ColoredGaussSeidel>(matrix, band),
+        n_steps.value_or(is_coarse ? 2 : 1));
     }
   } // namespace
 
@@ -52,8 +57,7 @@ namespace Kerf
         multigrid->coarsen(make_smoother(fine,
                                          &fine == &matrix ? band : no_band,
                                          dim,
-                                         parameters.smoothing_steps.value_or(
-                                           1)),
+                                         parameters.smoothing_steps),
                            std::move(prolongation));
       }
     multigrid->finish(parameters.w_cycle, 0);
