@@ -198,10 +198,14 @@ namespace Kerf
   {
     impose(interpolate_dirichlet_values(*space, parameters.boundaries));
 
-    // The right-hand side and the reactions need no other rows, and the solver
-    // reuses their memory.
+    // The solver reuses the memory of what neither the right-hand side nor the
+    // fluxes need.
     assembled.matrix =
       rows_at_constraints(assembled.matrix, system->dirichlet.is_constrained);
+    VectorType().swap(assembled.rhs_magnitude);
+    VectorType().swap(assembled.robin_weight);
+    if (system->n_floating() == 0)
+      VectorType().swap(assembled.mass);
     setup_solver();
     VectorType solution = solve(assembled.rhs);
     preconditioner.reset();

@@ -177,6 +177,12 @@ namespace Kerf
     const auto &axes   = space.mesh.lattice->axes;
     const auto  ranges = owned_lines(space.mesh);
     BulkLattice bulk;
+    bulk.is_isotropic =
+      std::all_of(parameters.materials.begin(),
+                  parameters.materials.end(),
+                  [](const MaterialParameters &material) {
+                    return material.coefficient.components().size() == 1;
+                  });
     for (unsigned int d = 0; d < 3; ++d)
       {
         bulk.coordinates[d] = axes[d].coordinates;

@@ -15,6 +15,25 @@ namespace Kerf
       entries[k] = {global_column(source.column(k)), source.values[k]};
   }
 
+  void
+  StencilMatrix::append_run(const StencilMatrix &whole, const Run &run)
+  {
+    runs.emplace_back(run).begin           = values.size();
+    const unsigned int *const first_column = whole.columns.data() + run.begin;
+    const double *const       first_value  = whole.values.data() + run.begin;
+    columns.insert(columns.end(), first_column, first_column + run.n_entries);
+    values.insert(values.end(), first_value, first_value + run.n_entries);
+  }
+
+  void
+  StencilMatrix::clear_rows()
+  {
+    runs       = std::vector<Run>();
+    run_of_row = std::vector<unsigned int>();
+    columns    = std::vector<unsigned int>();
+    values     = std::vector<double>();
+  }
+
   std::size_t
   StencilMatrix::n_nonzero_elements() const
   {

@@ -112,24 +112,21 @@ namespace Kerf
     /** Runs are rounded like the rows that they couple to, which keeps the
      * symmetry. */
     void
-    copy_rounded(StencilMatrix::Run run)
+    copy_rounded(const StencilMatrix::Run &original)
     {
-      StencilMatrix           &bulk = result.bulk;
-      const StencilMatrix::Row row  = matrix.row(run.first_row);
-      run.begin                     = bulk.values.size();
-      std::size_t diagonal          = 0;
-      for (unsigned int k = 0; k < row.size; ++k)
-        {
-          const double rounded = PackedEntry(0, row.values[k]).value();
-          if (row.column(k) == run.first_row)
-            diagonal = bulk.values.size();
-          else
-            run.diagonal += row.values[k] - rounded;
-          bulk.columns.push_back(row.column(k));
-          bulk.values.push_back(rounded);
-        }
+      StencilMatrix &bulk = result.bulk;
+      bulk.append_run(matrix, original);
+      StencilMatrix::Run &run      = bulk.runs.back();
+      std::size_t         diagonal = 0;
+      for (std::size_t k = run.begin; k < bulk.values.size(); ++k)
+        if (bulk.columns[k] == run.first_row)
+          diagonal = k;
+        else
+          {
+            const double rounded = PackedEntry(0, bulk.values[k]).value();
+            run.diagonal += std::exchange(bulk.values[k], rounded) - rounded;
+          }
       bulk.values[diagonal] = run.diagonal;
-      bulk.runs.push_back(run);
     }
 
     void

@@ -78,8 +78,8 @@ namespace Kerf
     class MatrixTransfer : public MGTransferBase<VectorType>
     {
     public:
-      explicit MatrixTransfer(const std::vector<StencilMatrix> &prolongations)
-        : prolongations(prolongations)
+      explicit MatrixTransfer(const std::deque<LevelTransfer> &transfers)
+        : transfers(transfers)
       {
       }
 
@@ -88,7 +88,8 @@ namespace Kerf
                  VectorType        &dst,
                  const VectorType  &src) const override
       {
-        prolongations.rbegin()[to_level - 1].vmult(dst, src);
+        dst = 0;
+        prolongate_and_add(to_level, dst, src);
       }
 
       void
@@ -97,7 +98,7 @@ namespace Kerf
                          const VectorType  &src) const override
       {
 
-        prolongations.rbegin()[to_level - 1].vmult_add(dst, src);
+        transfers.rbegin()[to_level - 1].prolongate_and_add(dst, src);
       }
 
       void
@@ -105,7 +106,7 @@ namespace Kerf
                        VectorType        &dst,
                        const VectorType  &src) const override
       {
-        prolongations.rbegin()[from_level - 1].Tvmult_add(dst, src);
+        transfers.rbegin()[from_level - 1].restrict_and_add(dst, src);
         has_new_residual = true;
       }
 
@@ -113,7 +114,7 @@ namespace Kerf
       mutable bool has_new_residual = true;
 
     private:
-      const std::vector<StencilMatrix> &prolongations;
+      const std::deque<LevelTransfer> &transfers;
     };
 
     class Smoothers : public MGSmootherBase<VectorType>
@@ -190,7 +191,7 @@ namespace Kerf
           const double             shift)
       : matrices(levels.smoothers)
       , coarse(levels.coarsest(), shift)
-      , transfer(levels.prolongations)
+      , transfer(levels.transfers)
       , before(levels.smoothers, transfer, true)
       , after(levels.smoothers, transfer, false)
       , multigrid(matrices,
@@ -216,8 +217,19 @@ namespace Kerf
   };
 
   GalerkinMultigrid::GalerkinMultigrid(const StencilMatrix &finest)
-    : operators({&finest})
   {
+    add_operator(finest);
+  }
+
+  void
+  GalerkinMultigrid::add_operator(const StencilMatrix &matrix)
+  {
+    operators.push_back(&matrix);
+    sizes.push_back(
+      {static_cast<double>(matrix.n_nonzero_elements()),
+       Utilities::MPI::sum(static_cast<double>(matrix.values.size()),
+                           matrix.range.communicator),
+       0});
   }
 
   GalerkinMultigrid::~GalerkinMultigrid() = default;
@@ -230,11 +242,15 @@ namespace Kerf
 
   void
   GalerkinMultigrid::coarsen(std::unique_ptr<LevelSmoother> smoother,
-                             StencilMatrix                  prolongation)
+                             const StencilMatrix           &prolongation)
   {
-    operators.push_back(&coarse_operators.emplace_back(
-      galerkin_product(coarsest(), prolongation)));
-    prolongations.push_back(std::move(prolongation));
+    StencilMatrix product = galerkin_product(coarsest(), prolongation);
+    if (!coarse_operators.empty() && !smoother->reads_rows())
+      coarse_operators.back().clear_rows();
+    sizes.back().n_transfer_nonzeros =
+      static_cast<double>(prolongation.n_nonzero_elements());
+    add_operator(coarse_operators.emplace_back(std::move(product)));
+    transfers.emplace_back(prolongation);
     smoothers.push_back(std::move(smoother));
   }
 
@@ -269,17 +285,15 @@ namespace Kerf
     std::map<std::string, double> figures;
     for (unsigned int level = 0; level < n_levels(); ++level)
       {
-        const StencilMatrix &matrix = *operators.rbegin()[level];
-        figures[concatenate("level_", level, "_unknowns")] = matrix.m();
-        figures[concatenate("level_", level, "_nonzeros")] =
-          static_cast<double>(matrix.n_nonzero_elements());
+        const LevelSizes &size = sizes.rbegin()[level];
+        figures[concatenate("level_", level, "_unknowns")] =
+          operators.rbegin()[level]->m();
+        figures[concatenate("level_", level, "_nonzeros")] = size.n_nonzeros;
         figures[concatenate("level_", level, "_stored_entries")] =
-          Utilities::MPI::sum(static_cast<double>(matrix.values.size()),
-                              matrix.range.communicator);
+          size.n_stored_entries;
         if (level > 0)
           figures[concatenate("level_", level, "_transfer_nonzeros")] =
-            static_cast<double>(
-              prolongations.rbegin()[level - 1].n_nonzero_elements());
+            size.n_transfer_nonzeros;
       }
     if (!smoothers.empty())
       figures["smoother_bytes_per_second"] =

@@ -60,8 +60,19 @@ namespace Kerf
           kept += largest;
         }
       entries.resize(n);
-      for (MatrixEntry &entry : entries)
-        entry.value *= sum / kept;
+
+      // Rounded weights fit a PackedEntry. The largest takes the rest, so a sum
+      // of 1 stays exact.
+      const auto rounded = [](const double weight) {
+        constexpr double scale = 1 << 20;
+        return static_cast<double>(
+                 static_cast<std::int64_t>(weight * scale + 0.5)) /
+               scale;
+      };
+      double rest = rounded(sum);
+      for (std::size_t k = n; k-- > 0;)
+        rest -= entries[k].value =
+          k > 0 ? rounded(entries[k].value * (sum / kept)) : rest;
     }
 
     /** One Jacobi step on the algebraic rows of @p P, with their strong
@@ -112,7 +123,13 @@ namespace Kerf
     const LatticeCoarsening lattice(bulk);
     lattice.assign_roles(roles);
 
-    const StrongCouplings strong(matrix, roles);
+    // On stretched Q1 cells, the diagonal neighbors reach a quarter of the true
+    // strong ones. Where no direction is weak, a lower threshold gives smaller
+    // levels in 3D.
+    const StrongCouplings strong(
+      matrix,
+      roles,
+      bulk.is_isotropic && lattice.halves_three_axes() ? 0.15 : 0.3);
     select_coarse_unknowns(matrix, strong, roles);
 
     const IndexPartition           coarse(std::count(roles.begin(),

@@ -51,14 +51,14 @@ namespace Kerf
            multigrid->n_levels() < parameters.n_levels.value_or(40))
       {
         const StencilMatrix &fine         = multigrid->coarsest();
-        StencilMatrix        prolongation = coarsen_graded(fine, lattice);
+        const StencilMatrix  prolongation = coarsen_graded(fine, lattice);
         if (prolongation.n() == fine.m())
           break;
         multigrid->coarsen(make_smoother(fine,
                                          &fine == &matrix ? band : no_band,
                                          dim,
                                          parameters.smoothing_steps),
-                           std::move(prolongation));
+                           prolongation);
       }
     multigrid->finish(parameters.w_cycle, 0);
     return multigrid;

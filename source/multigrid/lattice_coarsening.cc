@@ -223,6 +223,7 @@ namespace Kerf
   {
     BulkLattice                              coarse;
     std::array<std::vector<unsigned int>, 3> kept;
+    coarse.is_isotropic = lattice.is_isotropic;
     for (unsigned int d = 0; d < 3; ++d)
       {
         for (unsigned int i = 0; i < lattice.size[d]; ++i)

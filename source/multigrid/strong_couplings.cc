@@ -24,12 +24,10 @@ namespace Kerf
   } // namespace
 
   StrongCouplings::StrongCouplings(const StencilMatrix     &matrix,
-                                   const std::vector<Role> &roles)
+                                   const std::vector<Role> &roles,
+                                   const double             threshold)
     : offsets(1, 0)
   {
-    // On stretched Q1 cells, the diagonal neighbors reach a quarter of the true
-    // strong ones.
-    constexpr double  threshold = 0.3;
     const std::size_t n_rows =
       std::count(roles.begin(), roles.end(), Role::undecided);
     rows.reserve(n_rows);

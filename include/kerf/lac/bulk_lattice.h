@@ -23,6 +23,9 @@ namespace Kerf
     /** A bulk node with a Dirichlet value. */
     static constexpr unsigned int fixed = irregular - 1;
 
+    /** Whether all materials are, constant or not. */
+    bool is_isotropic = false;
+
     /** The lines of the whole mesh. */
     std::array<std::vector<double>, 3> coordinates;
 

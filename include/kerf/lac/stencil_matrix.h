@@ -106,6 +106,15 @@ namespace Kerf
     void
     copy_row(unsigned int i, SparseRow &entries) const;
 
+    /** Copy a run of a matrix with the same rows and columns. Such an excerpt
+     * serves for products and sweeps, but not for row(). */
+    void
+    append_run(const StencilMatrix &whole, const Run &run);
+
+    /** Free all rows. The partitions and ghosts stay. */
+    void
+    clear_rows();
+
     GlobalIndex
     m() const
     {

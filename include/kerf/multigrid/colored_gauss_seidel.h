@@ -30,6 +30,12 @@ namespace Kerf
     void
     multiply_relaxed(VectorType &dst, const VectorType &x) const override;
 
+    bool
+    reads_rows() const override
+    {
+      return false;
+    }
+
   private:
     class Builder;
 

@@ -3,6 +3,7 @@
 
 #include <kerf/lac/preconditioner.h>
 #include <kerf/multigrid/level_smoother.h>
+#include <kerf/multigrid/level_transfer.h>
 
 #include <deque>
 #include <memory>
@@ -30,7 +31,7 @@ namespace Kerf
     /** Give that level a smoother, and add one below it. Collective. */
     void
     coarsen(std::unique_ptr<LevelSmoother> smoother,
-            StencilMatrix                  prolongation);
+            const StencilMatrix           &prolongation);
 
     /** Factorize the coarsest level. See SparseCholesky for @p shift.
      * Collective. */
@@ -49,10 +50,19 @@ namespace Kerf
   private:
     class Cycle;
 
+    struct LevelSizes
+    {
+      double n_nonzeros, n_stored_entries, n_transfer_nonzeros;
+    };
+
+    void
+    add_operator(const StencilMatrix &matrix);
+
     /** All by depth below the finest level. */
     std::vector<const StencilMatrix *>          operators;
     std::deque<StencilMatrix>                   coarse_operators;
-    std::vector<StencilMatrix>                  prolongations;
+    std::vector<LevelSizes>                     sizes;
+    std::deque<LevelTransfer>                   transfers;
     std::vector<std::unique_ptr<LevelSmoother>> smoothers;
     std::unique_ptr<Cycle>                      cycle;
   };

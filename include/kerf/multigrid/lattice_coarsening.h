@@ -35,6 +35,16 @@ namespace Kerf
     void
     assign_roles(std::vector<Role> &roles) const;
 
+    /** Whether the cells are about cubes. */
+    bool
+    halves_three_axes() const
+    {
+      for (unsigned int d = 0; d < 3; ++d)
+        if (axes[d].n_coarse == lattice.coordinates[d].size())
+          return false;
+      return true;
+    }
+
     /** The period with which the rows of the prolongation repeat. */
     unsigned int
     row_step() const

@@ -34,6 +34,12 @@ namespace Kerf
       outer->multiply_relaxed(dst, x);
     }
 
+    bool
+    reads_rows() const
+    {
+      return outer->reads_rows();
+    }
+
     /** The bytes that the outer sweeps so far had to move on this rank, divided
      * by their time. */
     double

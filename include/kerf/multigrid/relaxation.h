@@ -54,6 +54,13 @@ namespace Kerf
       matrix.vmult(dst, x);
     }
 
+    /** Whether the rows of the matrix are needed after the set-up. */
+    virtual bool
+    reads_rows() const
+    {
+      return true;
+    }
+
     /** The bytes that a sweep has to move on this rank. It reads the matrix and
      * the right-hand side, and reads and writes the solution. */
     std::size_t

@@ -21,8 +21,11 @@ namespace Kerf
       float strength;
     };
 
+    /** A coupling is strong from @p threshold times the largest of its row on.
+     */
     StrongCouplings(const StencilMatrix     &matrix,
-                    const std::vector<Role> &roles);
+                    const std::vector<Role> &roles,
+                    double                   threshold);
 
     ArrayView<const Coupling>
     of(const unsigned int u) const

@@ -1,0 +1,47 @@
+#ifndef kerf_multigrid_level_transfer_h
+#define kerf_multigrid_level_transfer_h
+
+#include <kerf/lac/sliced_rows.h>
+#include <kerf/lac/stencil_matrix.h>
+
+namespace Kerf
+{
+  /**
+   * Applies a prolongation and its transpose. Its single rows have one to four
+   * entries in no predictable order, and are twice as fast in slices.
+   */
+  class LevelTransfer
+  {
+  public:
+    /** Collective. */
+    explicit LevelTransfer(const StencilMatrix &prolongation);
+
+    void
+    prolongate_and_add(VectorType &fine, const VectorType &coarse) const;
+
+    void
+    restrict_and_add(VectorType &coarse, const VectorType &fine) const;
+
+  private:
+    static constexpr unsigned int window_size = 1024;
+
+    /** Nearby single rows, sorted by their length. */
+    struct Window
+    {
+      std::vector<unsigned int> rows;
+      SlicedRows                slices;
+    };
+
+    void
+    add_window(const StencilMatrix             &prolongation,
+               const std::vector<unsigned int> &rows);
+
+    std::vector<Window> windows;
+
+    /** The longer runs, and the rows that have ghost columns or more digits
+     * than a slice holds. */
+    StencilMatrix rest;
+  };
+} // namespace Kerf
+
+#endif
