@@ -207,20 +207,13 @@ namespace Kerf
           for (unsigned int v = 0; v < n_vertices; ++v)
             is_on_full_cell[local_index(dofs(piece)[v])] = 1;
 
-    // First the largest neighbor of each cut piece.
-    std::vector<float> &largest_neighbor = backing;
-    for (const unsigned int cell : band_cells)
-      if (cut_mesh.is_cut(cell))
-        std::fill(&largest_neighbor[cut_mesh.first_piece(cell)],
-                  largest_neighbor.data() + cut_mesh.end_piece(cell),
-                  0);
+    std::vector<float> largest_neighbor(cut_mesh.n_pieces(), 0);
     for (const auto &passage : cut_mesh.passages)
       for (const unsigned int s : {0, 1})
-        if (float &largest = largest_neighbor[passage.pieces[s]]; largest < 1)
-          largest =
-            std::max<float>(largest,
-                            cut_mesh.volume_fraction(passage.cells[1 - s],
-                                                     passage.pieces[1 - s]));
+        largest_neighbor[passage.pieces[s]] =
+          std::max(largest_neighbor[passage.pieces[s]],
+                   static_cast<float>(cut_mesh.volume_fraction(
+                     passage.cells[1 - s], passage.pieces[1 - s])));
 
     for (const unsigned int cell : band_cells)
       for (unsigned int piece = cut_mesh.first_piece(cell);

@@ -1,31 +1,38 @@
+#include <kerf/base/counting_sort.h>
 #include <kerf/lac/sliced_rows.h>
 
 #include <algorithm>
 
 namespace Kerf
 {
-  void
-  SlicedRows::add_slice(const ArrayView<const Row> &rows)
+  std::vector<unsigned int>
+  SlicedRows::append(const PackedRows &rows)
   {
-    AssertIndexRange(rows.size() - 1, n_lanes);
-    const Row        &longest = *std::max_element(rows.begin(),
-                                           rows.end(),
-                                           [](const Row &a, const Row &b) {
-                                             return a.size() < b.size();
-                                           });
-    const std::size_t begin   = offsets.back();
-    offsets.push_back(begin + longest.size() * n_lanes);
+    std::vector<unsigned int> order =
+      sort_by_key(rows.n_rows(),
+                  [&](const unsigned int k) { return rows[k].size(); });
+    std::reverse(order.begin(), order.end());
 
-    // The padding reads an entry of the vector that is in the cache anyway.
-    const PackedEntry padding(longest.size() > 0 ? longest[0].column() : 0, 0);
-    entries.resize_fast(offsets.back());
-    const std::size_t length = longest.size();
-    for (std::size_t lane = 0; lane < n_lanes; ++lane)
+    for (std::size_t first = 0; first < order.size(); first += n_lanes)
       {
-        PackedEntry *const target = entries.data() + begin + lane;
-        const Row          row    = lane < rows.size() ? rows[lane] : Row();
-        for (std::size_t k = 0; k < length; ++k)
-          target[k * n_lanes] = *(k < row.size() ? row.data() + k : &padding);
+        const auto        longest = rows[order[first]];
+        const std::size_t begin = offsets.back(), length = longest.size();
+        offsets.push_back(begin + length * n_lanes);
+        entries.resize_fast(offsets.back());
+
+        // The padding reads an entry of the vector that is in the cache anyway.
+        const PackedEntry padding(length > 0 ? longest[0].column() : 0, 0);
+        for (std::size_t lane = 0; lane < n_lanes; ++lane)
+          {
+            const auto         row    = first + lane < order.size() ?
+                                          rows[order[first + lane]] :
+                                          ArrayView<const PackedEntry>();
+            PackedEntry *const target = entries.data() + begin + lane;
+            for (std::size_t k = 0; k < length; ++k)
+              target[k * n_lanes] =
+                *(k < row.size() ? row.data() + k : &padding);
+          }
       }
+    return order;
   }
 } // namespace Kerf

@@ -197,10 +197,15 @@ namespace Kerf
       for (const unsigned int c : list)
         for (const unsigned int i : clusters[c])
           n_entries += matrix.row(i).size;
-      for (SplitRows &side : sides)
-        side.restart(3 * n_entries);
+      for (PackedRows &side : sides)
+        {
+          // Three packed entries hold all digits of a double.
+          side.entries.resize(std::max(side.entries.size(), 3 * n_entries));
+          side.offsets.resize(1);
+        }
 
-      for (const unsigned int k : sort(list.size(), [&](const unsigned int k) {
+      for (const unsigned int k :
+           sort_by_key(list.size(), [&](const unsigned int k) {
              return clusters[list[k]].size();
            }))
         {
@@ -213,7 +218,12 @@ namespace Kerf
           store_cluster(rows);
         }
       for (const Side side : {lower, upper})
-        store_slices(side, result.members.data() + color.first_member);
+        {
+          unsigned int place = color.first_slice * SlicedRows::n_lanes;
+          for (const unsigned int k :
+               result.triangles[side].slices.append(sides[side]))
+            result.members[color.first_member + k].places[side] = place++;
+        }
 
       color.end_slice       = result.triangles[lower].slices.n_slices();
       color.end_batch       = result.batches.size();
@@ -230,7 +240,7 @@ namespace Kerf
       const StencilMatrix::Row row       = matrix.row(i);
       const double             threshold = thresholds[i];
       const unsigned int       own_turn  = turns[i];
-      SplitRows               &before = sides[lower], &after = sides[upper];
+      PackedRows              &before = sides[lower], &after = sides[upper];
       const std::size_t        lower_begin = before.offsets.back(),
                         upper_begin        = after.offsets.back();
       PackedEntry *next_lower           = before.entries.data() + lower_begin,
@@ -293,46 +303,7 @@ namespace Kerf
       invert_block(n, inverse);
     }
 
-    void
-    store_slices(const Side side, Member *const members)
-    {
-      SlicedRows        &slices = result.triangles[side].slices;
-      const SplitRows   &rows   = sides[side];
-      const unsigned int n_rows = rows.offsets.size() - 1;
-      const auto        &by_length =
-        sort(n_rows, [&](const unsigned int k) { return rows[k].size(); });
-      SlicedRows::Row slice[SlicedRows::n_lanes];
-      for (unsigned int k = 0; k < n_rows; ++k)
-        {
-          const unsigned int member = by_length[n_rows - 1 - k],
-                             lane   = k % SlicedRows::n_lanes;
-          slice[lane].reinit(rows[member].data(), rows[member].size());
-          members[member].places[side] =
-            slices.n_slices() * SlicedRows::n_lanes + lane;
-          if (lane + 1 == SlicedRows::n_lanes || k + 1 == n_rows)
-            slices.add_slice({slice, lane + 1});
-        }
-    }
 
-    /** The rows of one color in one triangle. */
-    struct SplitRows
-    {
-      void
-      restart(const std::size_t max_entries)
-      {
-        entries.resize(std::max(entries.size(), max_entries));
-        offsets.assign(1, 0);
-      }
-
-      SlicedRows::Row
-      operator[](const unsigned int k) const
-      {
-        return {entries.data() + offsets[k], offsets[k + 1] - offsets[k]};
-      }
-
-      std::vector<PackedEntry> entries;
-      std::vector<std::size_t> offsets;
-    };
 
     ColoredGaussSeidel  &result;
     const StencilMatrix &matrix;
@@ -349,8 +320,8 @@ namespace Kerf
                  n_rows_in_runs = 0;
     bool is_at_seam             = false;
 
-    std::array<SplitRows, 2> sides;
-    CountingSort             sort;
+    /** The rows of one color in each triangle. */
+    std::array<PackedRows, 2> sides;
   };
 
   ColoredGaussSeidel::ColoredGaussSeidel(const StencilMatrix     &matrix,

@@ -11,7 +11,7 @@ namespace Kerf
     check_diagonal(matrix);
     for (unsigned int r = 0; r < matrix.runs.size(); ++r)
       if (const StencilMatrix::Run &run = matrix.runs[r];
-          skip.empty() || skip[run.first_row] == 0 ||
+          skip.empty() || run.length > 1 || skip[run.first_row] == 0 ||
           run.n_owned_entries < run.n_entries)
         phases[ranks.phase(matrix, run)].push_back(r);
   }

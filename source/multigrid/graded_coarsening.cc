@@ -69,10 +69,14 @@ namespace Kerf
                  static_cast<std::int64_t>(weight * scale + 0.5)) /
                scale;
       };
-      double rest = rounded(sum);
-      for (std::size_t k = n; k-- > 0;)
-        rest -= entries[k].value =
-          k > 0 ? rounded(entries[k].value * (sum / kept)) : rest;
+      if (n == 0)
+        return;
+      entries[0].value = rounded(sum);
+      for (std::size_t k = 1; k < n; ++k)
+        {
+          entries[k].value = rounded(entries[k].value * (sum / kept));
+          entries[0].value -= entries[k].value;
+        }
     }
 
     /** One Jacobi step on the algebraic rows of @p P, with their strong

@@ -1,4 +1,4 @@
-#include <kerf/base/counting_sort.h>
+
 #include <kerf/lac/kernels.h>
 #include <kerf/multigrid/level_transfer.h>
 
@@ -34,33 +34,21 @@ namespace Kerf
   LevelTransfer::add_window(const StencilMatrix             &prolongation,
                             const std::vector<unsigned int> &rows)
   {
-    constexpr unsigned int   n_lanes = SlicedRows::n_lanes;
-    std::vector<PackedEntry> entries;
-    std::vector<std::size_t> offsets = {0};
+    PackedRows packed;
     for (const unsigned int i : rows)
       {
         const StencilMatrix::Row row = prolongation.row(i);
         for (unsigned int k = 0; k < row.size; ++k)
-          entries.emplace_back(row.column(k), row.values[k]);
-        offsets.push_back(entries.size());
+          packed.entries.emplace_back(row.column(k), row.values[k]);
+        packed.offsets.push_back(packed.entries.size());
       }
 
     Window &window = windows.emplace_back();
-    window.rows.reserve(rows.size());
-    window.slices.entries.reserve(entries.size() + std::size_t(16) * n_lanes);
-    CountingSort    sort;
-    SlicedRows::Row slice[n_lanes];
-    for (const unsigned int r : sort(rows.size(), [&](const unsigned int k) {
-           return offsets[k + 1] - offsets[k];
-         }))
-      {
-        const std::size_t lane = window.rows.size() % n_lanes;
-        slice[lane].reinit(entries.data() + offsets[r],
-                           offsets[r + 1] - offsets[r]);
-        window.rows.push_back(rows[r]);
-        if (lane + 1 == n_lanes || window.rows.size() == rows.size())
-          window.slices.add_slice({slice, lane + 1});
-      }
+    window.slices.entries.reserve(packed.entries.size() +
+                                  packed.entries.size() / 16);
+    window.rows = window.slices.append(packed);
+    for (unsigned int &row : window.rows)
+      row = rows[row];
   }
 
   void

@@ -75,19 +75,19 @@ namespace Kerf
     check_slices(const bool forward)
     {
       // Row i has the entries j + 1 in the columns j < i, and x is 1, 2, 3, ...
-      constexpr unsigned int       n_rows = 13, n_lanes = SlicedRows::n_lanes;
-      std::vector<PackedEntry>     entries;
-      std::vector<SlicedRows::Row> rows;
-      entries.reserve(n_rows);
-      rows.reserve(n_rows);
+      constexpr unsigned int n_rows = 13, n_lanes = SlicedRows::n_lanes;
+      PackedRows             rows;
       for (unsigned int i = 0; i < n_rows; ++i)
         {
-          rows.emplace_back(entries.data(), i);
-          entries.emplace_back(i, i + 1);
+          for (unsigned int j = 0; j < i; ++j)
+            rows.entries.emplace_back(j, j + 1);
+          rows.offsets.push_back(rows.entries.size());
         }
-      SlicedRows slices;
-      slices.add_slice({rows.data(), n_lanes});
-      slices.add_slice({rows.data() + n_lanes, n_rows - n_lanes});
+      SlicedRows                slices;
+      std::vector<unsigned int> row_in_lane = slices.append(rows);
+      ASSERT_EQ(std::set(row_in_lane.begin(), row_in_lane.end()).size(),
+                n_rows);
+      row_in_lane.resize(std::size_t(2) * n_lanes, 0);
 
       std::vector<double> products(std::size_t(2) * n_lanes, -1);
       Kernels::Vectorized<width>::multiply_slices(
@@ -97,8 +97,11 @@ namespace Kerf
         forward,
         [](const unsigned int j) { return j + 1.; },
         products.data());
-      for (unsigned int i = 0; i < products.size(); ++i)
-        EXPECT_EQ(products[i], i < n_rows ? i * (i + 1) * (2 * i + 1) / 6. : 0);
+      for (unsigned int lane = 0; lane < products.size(); ++lane)
+        {
+          const double i = row_in_lane[lane];
+          EXPECT_EQ(products[lane], i * (i + 1) * (2 * i + 1) / 6);
+        }
     }
 
     /** The x coordinate of each unknown of a lattice. */

@@ -9,32 +9,23 @@
 
 namespace Kerf
 {
-
-  /** Sorts by small keys, and keeps its memory for the next time. */
-  class CountingSort
+  /** The numbers below @p n, in ascending order of <tt>key(k)</tt>, which is a
+   * small integer. The sort is stable, and takes linear time. */
+  template <typename Key>
+  std::vector<unsigned int>
+  sort_by_key(const unsigned int n, const Key &key)
   {
-  public:
-    /** The numbers below @p n, in ascending order of <tt>key(k)</tt>. */
-    template <typename Key>
-    const std::vector<unsigned int> &
-    operator()(const unsigned int n, const Key &key)
-    {
-      unsigned int largest = 0;
-      for (unsigned int k = 0; k < n; ++k)
-        largest = std::max<unsigned int>(largest, key(k));
-      counts.assign(largest + 2, 0);
-      for (unsigned int k = 0; k < n; ++k)
-        ++counts[key(k) + 1];
-      std::partial_sum(counts.begin(), counts.end(), counts.begin());
-      order.resize(n);
-      for (unsigned int k = 0; k < n; ++k)
-        order[counts[key(k)]++] = k;
-      return order;
-    }
-
-  private:
-    std::vector<unsigned int> counts, order;
-  };
+    std::size_t largest = 0;
+    for (unsigned int k = 0; k < n; ++k)
+      largest = std::max<std::size_t>(largest, key(k));
+    std::vector<unsigned int> starts(largest + 2, 0), order(n);
+    for (unsigned int k = 0; k < n; ++k)
+      ++starts[key(k) + 1];
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    for (unsigned int k = 0; k < n; ++k)
+      order[starts[key(k)]++] = k;
+    return order;
+  }
 } // namespace Kerf
 
 #endif

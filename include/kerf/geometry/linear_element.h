@@ -28,7 +28,10 @@ namespace Kerf
         {
           double rest = 1;
           for (unsigned int d = 0; d < dim; ++d)
-            rest -= values[d + 1] = p[d];
+            {
+              values[d + 1] = p[d];
+              rest -= p[d];
+            }
           values[0] = rest;
         }
       else

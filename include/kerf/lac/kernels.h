@@ -28,8 +28,10 @@ namespace Kerf
                   const double                    *x,
                   double                          *y);
 
-    /** The products with all lanes of a range of slices. Columns from @p
-     * n_owned on refer to @p x_ghosts, which is null if there are none. */
+    /** The products with all lanes of a range of slices, each at its lane's
+     * place in @p products. @p forward is the direction in which memory is
+     * read. Columns from @p n_owned on refer to @p x_ghosts, which is null if
+     * there are none. */
     void
     multiply_slices(const SlicedRows &A,
                     unsigned int      first_slice,

@@ -50,20 +50,38 @@ namespace Kerf
     std::uint64_t bits;
   };
 
+  /** Sparse rows, one after the other. #entries may have room to spare. */
+  struct PackedRows
+  {
+    unsigned int
+    n_rows() const
+    {
+      return offsets.size() - 1;
+    }
+
+    ArrayView<const PackedEntry>
+    operator[](const unsigned int k) const
+    {
+      return {entries.data() + offsets[k], offsets[k + 1] - offsets[k]};
+    }
+
+    std::vector<PackedEntry> entries;
+    std::vector<std::size_t> offsets = {0};
+  };
+
   /**
    * Sparse rows in slices of eight, whose entries are interleaved so that each
    * row takes one SIMD lane (the sliced ELLPACK format). The rows of a slice
-   * are padded to the longest, so they should come sorted by length.
+   * are padded to the longest.
    */
   struct SlicedRows
   {
     static constexpr unsigned int n_lanes = 8;
 
-    using Row = ArrayView<const PackedEntry>;
-
-    /** Append up to #n_lanes rows as one slice. */
-    void
-    add_slice(const ArrayView<const Row> &rows);
+    /** Put @p rows into new slices, the longest first. Returns which of them
+     * each new lane holds. */
+    std::vector<unsigned int>
+    append(const PackedRows &rows);
 
     unsigned int
     n_slices() const

@@ -235,7 +235,8 @@ namespace Kerf
         return *reinterpret_cast<Pack *>(address);
       }
 
-      /** Single loads are twice as fast as the processor's gather instruction.
+      /** Single loads are up to twice as fast as the processor's gather
+       * instruction.
        */
       template <typename Vector, int... lanes>
       static void

@@ -7,8 +7,8 @@
 namespace Kerf
 {
   /**
-   * Applies a prolongation and its transpose. Its single rows have one to four
-   * entries in no predictable order, and are twice as fast in slices.
+   * Applies a prolongation and its transpose. Its single rows are kept in
+   * slices, since they are too short and uneven for a loop of their own.
    */
   class LevelTransfer
   {
