@@ -156,7 +156,8 @@ class Benchmark:
                           for ours, *peers in group(shape, *keys)]
                 lines.append([
                     name, shape[0][keys[1]], len(speeds),
-                    *(f"{f(speeds):.2f}" for f in (min, median, max))])
+                    f"{min(speeds):.2f}", f"{median(speeds):.2f}",
+                    f"{max(speeds):.2f}"])
         return "## Robustness cases: speed over the better AMG\n\n" + table(
             ["Case", "Cells", "Runs", "Least", "Median", "Most"], lines)
 
