@@ -3,6 +3,7 @@
 #include <kerf/multigrid/strong_couplings.h>
 
 #include <algorithm>
+#include <cmath>
 
 
 namespace Kerf
@@ -65,9 +66,7 @@ namespace Kerf
       // of 1 stays exact.
       const auto rounded = [](const double weight) {
         constexpr double scale = 1 << 20;
-        return static_cast<double>(
-                 static_cast<std::int64_t>(weight * scale + 0.5)) /
-               scale;
+        return std::floor(weight * scale + 0.5) / scale;
       };
       if (n == 0)
         return;
