@@ -141,7 +141,7 @@ namespace Kerf
         rows.compress();
         const IndexPartition  &partition = space.partition;
         StencilMatrix::Builder builder(partition);
-        builder.reserve(rows.n_entries() + rows.n_entries() / 4);
+        builder.reserve(rows.n_entries() * 5 / 4);
         SparseRow entries;
         for (unsigned int row = 0, length = 1; row < partition.n_owned;
              row += length)

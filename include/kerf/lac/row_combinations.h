@@ -7,8 +7,8 @@ namespace Kerf
 {
   /**
    * Eight linear combinations of the same sparse rows, each in one SIMD lane.
-   * Neighboring rows of a matrix product share most of their terms, so eight
-   * cost little more than two or three would on their own.
+   * Neighboring rows of a matrix product share many of their terms, which are
+   * then looked up once.
    */
   class RowCombinations
   {

@@ -45,8 +45,8 @@ namespace Kerf
       return number;
     }
 
-    /** Left uninitialized, since each page of a large list is written only once
-     * then. */
+    /** Left uninitialized, so that AlignedVector::resize_fast() writes nothing.
+     */
     std::uint64_t bits;
   };
 

@@ -178,7 +178,8 @@ namespace Kerf
       return matrix.range.n_owned;
     }
 
-    /** Expect about this many entries and runs. */ void
+    /** Expect about this many entries and runs. */
+    void
     reserve(std::size_t n_entries, std::size_t n_runs = 0);
 
     /** Start a new run. The columns of @p entries are distinct, and get sorted.
