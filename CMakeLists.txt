@@ -29,6 +29,8 @@ target_include_directories(kerf_library PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+# Headers beside the sources are internal, and are not installed.
+target_include_directories(kerf_library PRIVATE source)
 target_include_directories(kerf_library SYSTEM PRIVATE ${kerf_dependency_includes})
 kerf_setup_target(kerf_library)
 target_link_libraries(kerf_library ${kerf_dependency_libraries})

@@ -6,6 +6,7 @@ add_executable(kerf_tests ${unit_sources})
 kerf_setup_target(kerf_tests)
 target_compile_options(kerf_tests PRIVATE -O1)
 target_compile_definitions(kerf_tests PRIVATE KERF_TEST_DIRECTORY="${CMAKE_CURRENT_SOURCE_DIR}")
+target_include_directories(kerf_tests PRIVATE ${PROJECT_SOURCE_DIR}/source)
 target_link_libraries(kerf_tests kerf_library GTest::gtest)
 target_precompile_headers(kerf_tests PRIVATE ../cmake/precompiled.h <gtest/gtest.h>)
 

@@ -10,6 +10,9 @@
 
 namespace Kerf
 {
+  struct Fluxes;
+  struct PreciseVector;
+
   /** One run: from checked parameters to results. */
   template <int dim>
   class Simulation
@@ -40,11 +43,13 @@ namespace Kerf
     assemble();
 
     void
-    solve_boundary_value_problem();
+    output_results();
 
+    // The kinds of problem
+    void
+    solve_boundary_value_problem();
     void
     solve_periodic_cell_problems();
-
     void
     solve_with_insulated_sides();
 
@@ -55,23 +60,40 @@ namespace Kerf
     void
     setup_solver();
 
-    VectorType
+    /** Solve as the user's Solver subsection says. */
+    PreciseVector
     solve(const VectorType &load);
+
+    /** Replace the preconditioner by one that can judge a solution's error. */
+    void
+    setup_refinement();
+
+    /** Refine a solution until a(u, u) has settled, and return that. */
+    double
+    settle_energy(PreciseVector              &solution,
+                  std::optional<unsigned int> growth_axis);
+
+    Fluxes
+    settle_fluxes(PreciseVector &solution);
+
+    void
+    finish_refinement(PreciseVector &solution, unsigned int n_steps);
+
+    void
+    add_field(const std::string          &suffix,
+              const PreciseVector        &solution,
+              std::optional<unsigned int> growth_axis);
 
     void
     compute_condition_number();
-
     void
     compute_errors();
-
     void
-    compute_fluxes(const VectorType &solution);
+    report_fluxes(const Fluxes &fluxes);
 
+    /** Check and report a tensor, given by rows. */
     void
-    report_conductivity(unsigned int axis, double conductivity);
-
-    void
-    output_results();
+    report_conductivity(const std::vector<double> &tensor);
 
     const Parameters &parameters;
     const MPI_Comm    communicator;
@@ -88,6 +110,7 @@ namespace Kerf
     std::optional<ConstrainedSystem>   system;
     std::unique_ptr<Preconditioner>    preconditioner;
     std::vector<OutputField>           fields;
+    unsigned int                       n_solves = 0, n_refinement_steps = 0;
   };
 
   /** Run the Simulation of the right dimension, and add its times and memory to

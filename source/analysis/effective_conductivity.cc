@@ -2,32 +2,14 @@
 
 #include <numeric>
 
+#include "analysis/periodic_cell.h"
+#include "discretization/difference_form.h"
+
 namespace Kerf
 {
   namespace
   {
-    /** At high contrast, the terms of these sums are far larger than their
-     * total. */
-    long double
-    precise_dot(const VectorType &a, const VectorType &b)
-    {
-      long double sum =
-        std::inner_product(a.begin(),
-                           a.end(),
-                           b.begin(),
-                           0.L,
-                           std::plus<>(),
-                           [](const long double x, const long double y) {
-                             return x * y;
-                           });
-      MPI_Allreduce(MPI_IN_PLACE,
-                    &sum,
-                    1,
-                    MPI_LONG_DOUBLE,
-                    MPI_SUM,
-                    a.get_mpi_communicator());
-      return sum;
-    }
+
 
     /** alpha_dd, and the inverse of (alpha^-1)_dd, for a constant coefficient.
      */
@@ -75,49 +57,27 @@ namespace Kerf
   double
   energy(const AssembledSystem &system, const VectorType &solution)
   {
-    VectorType product = system.matrix.range.make_vector();
-    system.matrix.vmult(product, solution);
-    return static_cast<double>(precise_dot(solution, product));
+    const PreciseVector u(solution);
+    double              at_boundary = 0;
+    for (const RobinTerm &term : system.robin_terms)
+      at_boundary += term.conductance * std::pow(solution(term.row), 2);
+    return DifferenceForm::energy(system, u, {}, u, {}) +
+           Utilities::MPI::sum(at_boundary, system.matrix.range.communicator);
   }
 
   std::vector<double>
   periodic_conductivity(const AssembledSystem         &system,
                         const std::vector<VectorType> &solutions,
-                        const Parameters              &parameters,
-                        const std::vector<double>     &volumes)
+                        const Parameters & /*parameters*/,
+                        const std::vector<double> &volumes)
   {
-    // k_de = a(u_d + g_d, u_e + g_e) / volume
-    const std::size_t dim = solutions.size();
-    const double volume   = std::accumulate(volumes.begin(), volumes.end(), 0.);
-    std::vector<double> tensor(dim * dim);
-    VectorType          product = system.matrix.range.make_vector();
-    for (std::size_t d = 0; d < dim; ++d)
-      {
-        system.matrix.vmult(product, solutions[d]);
-        product -= system.period_loads[d];
-        for (std::size_t e = 0; e <= d; ++e)
-          tensor[d * dim + e] = tensor[e * dim + d] =
-            static_cast<double>(
-              system.period_energies[d * dim + e] -
-              precise_dot(system.period_loads[e], solutions[d]) +
-              precise_dot(product, solutions[e])) /
-            volume;
-      }
-
-    // Where voids block an axis, all that is left of the initial energy is
-    // round-off.
-    const bool has_void =
-      std::any_of(parameters.materials.begin(),
-                  parameters.materials.end(),
-                  [](const auto &m) { return m.is_void(); });
-    for (std::size_t d = 0; d < dim && has_void; ++d)
-      if (tensor[d * (dim + 1)] * volume <=
-          std::max(1e-14, 10 * std::pow(parameters.solver.tolerance, 2)) *
-            system.period_energies[d * (dim + 1)])
-        for (std::size_t e = 0; e < dim; ++e)
-          tensor[d * dim + e] = tensor[e * dim + d] = 0;
-    return tensor;
+    return periodic_conductivity(
+      system,
+      std::vector<PreciseVector>(solutions.begin(), solutions.end()),
+      winds_round_axes(system),
+      std::accumulate(volumes.begin(), volumes.end(), 0.));
   }
+
 
   std::optional<std::array<double, 2>>
   wiener_bounds(const Parameters          &parameters,

@@ -2,81 +2,215 @@
 #include <kerf/discretization/shape_values.h>
 #include <kerf/geometry/cut_quadrature.h>
 
+#include <unordered_map>
+
+#include "analysis/flux_meter.h"
+#include "discretization/difference_form.h"
+
 namespace Kerf
 {
   namespace
   {
-    /** The integrals of a shape function over one Dirichlet boundary: alone,
-     * and times the outward flux of the solution. */
-    struct Trace
+    unsigned int
+    boundary_index(const Parameters &parameters, const unsigned int id)
     {
-      double weight = 0, flux = 0;
-    };
+      return &boundary_with_id(parameters, id) - parameters.boundaries.data();
+    }
 
-    template <int dim>
-    struct BoundaryIntegrator
+    /** <tt>difference(j, i)</tt> is u_j - u_i, by local indices of the space.
+     */
+    template <int dim, typename Function>
+    std::map<std::pair<unsigned int, unsigned int>, Flux>
+    measure_interfaces(const EnrichedSpace<dim> &space,
+                       const AssembledSystem    &system,
+                       const Function           &difference)
     {
-      void
-      add_face(const unsigned int        cell,
-               const unsigned int        face,
-               const unsigned int        piece,
-               const BoundaryParameters &boundary)
+      // The terms of a patch are some tens of times the flux density.
+      constexpr double scale_per_term = 0.01;
+
+      struct Part
       {
-        const unsigned int material = space.cut_mesh.material(piece),
-                           index    = &boundary - parameters.boundaries.data();
-        const BoundaryCondition &condition = boundary.conditions[material];
+        unsigned int from, to;
+        Flux         flux;
+      };
+      std::vector<Part> parts;
+      for (const auto &[materials, functional] : system.interface_fluxes)
+        {
+          long double sum       = functional.constant;
+          double      magnitude = 0;
+          for (std::size_t t = 0; t < functional.terms.size(); ++t)
+            {
+              const double term =
+                functional.terms[t].value *
+                difference(space.local_index(functional.terms[t].column),
+                           space.local_index(functional.references[t]));
+              sum += term;
+              magnitude += std::abs(term);
+            }
+          parts.push_back({materials.first,
+                           materials.second,
+                           {static_cast<double>(sum),
+                            static_cast<double>(std::abs(sum)) +
+                              scale_per_term * magnitude}});
+        }
+
+      std::map<std::pair<unsigned int, unsigned int>, Flux> fluxes;
+      for (const auto &[from, to, part] :
+           join_all(space.mesh.communicator, parts))
+        {
+          Flux &flux = fluxes[{from, to}];
+          flux.value += part.value;
+          flux.scale += part.scale;
+        }
+      return fluxes;
+    }
+  } // namespace
+
+  template <int dim>
+  FluxMeter<dim>::FluxMeter(const EnrichedSpace<dim> &space,
+                            const Parameters         &parameters,
+                            const AssembledSystem    &system)
+    : space(space)
+    , parameters(parameters)
+    , system(system)
+  {
+    const CutMesh<dim> &cut_mesh = space.cut_mesh;
+    for (unsigned int cell = 0; cell < space.mesh.n_cells(); ++cell)
+      for (unsigned int face = 0; face < space.mesh.element.n_faces; ++face)
+        if (const auto id = space.mesh.boundary_id(cell, face))
+          for (unsigned int piece = cut_mesh.first_piece(cell);
+               piece < cut_mesh.end_piece(cell);
+               ++piece)
+            if (cut_mesh.conducts(piece))
+              faces.push_back(
+                {cell, face, piece, boundary_index(parameters, *id)});
+  }
+
+  template <int dim>
+  void
+  FluxMeter<dim>::integrate_faces(const GhostedVector &u,
+                                  Fluxes              &fluxes,
+                                  std::vector<Trace>  &traces) const
+  {
+    CutQuadratureRules<dim> rules(space.cut_mesh, 1);
+    ShapeValues<dim>        shapes;
+    CoefficientValues<dim>  coefficient;
+    std::vector<double>     outflow, inflow;
+    for (const auto &[cell, face, piece, boundary] : faces)
+      {
+        const unsigned int       material = space.cut_mesh.material(piece);
+        const BoundaryCondition &condition =
+          parameters.boundaries[boundary].conditions[material];
+        if (condition.type == BoundaryType::flux && condition.flux.is_zero())
+          continue;
         shapes.reinit(space.mesh.mapping(cell),
                       rules.on_face(cell, face, piece));
         coefficient.reinit(parameters.materials[material].coefficient,
                            shapes.points);
+        condition.flux.value_list(shapes.points, inflow);
 
+        const GlobalIndex *const dofs = space.dofs(piece);
+        std::array<double, LinearElement<dim>::max_vertices> differences{};
+        for (unsigned int i = 1; i < shapes.n_dofs; ++i)
+          differences[i] = u.difference(space.local_index(dofs[i]),
+                                        space.local_index(dofs[0]));
+
+        outflow.resize(shapes.n_points());
         for (unsigned int q = 0; q < shapes.n_points(); ++q)
           {
-            double         value = 0;
             Tensor<1, dim> gradient;
-            for (unsigned int i = 0; i < shapes.n_dofs; ++i)
+            for (unsigned int i = 1; i < shapes.n_dofs; ++i)
+              gradient += differences[i] * shapes.gradient(i, q);
+            const Tensor<1, dim> density = -coefficient.apply(q, gradient);
+            outflow[q]                   = density * shapes.normals[q];
+            if (space.mesh.is_owned(cell))
               {
-                const double u =
-                  solution[space.local_index(space.dofs(piece)[i])];
-                value += u * shapes.value(i, q);
-                gradient += u * shapes.gradient(i, q);
+                fluxes.boundaries[boundary].value -= inflow[q] * shapes.JxW[q];
+                fluxes.boundaries[boundary].scale +=
+                  (density.norm() + std::abs(inflow[q])) * shapes.JxW[q];
               }
-
-            const Point<dim> &point = shapes.points[q];
-            if (condition.type == BoundaryType::dirichlet)
-              for (const unsigned int i :
-                   space.mesh.element.face_vertices[face])
-                {
-                  Trace &trace =
-                    traces[{space.local_index(space.dofs(piece)[i]), index}];
-                  const double weight = shapes.value(i, q) * shapes.JxW[q];
-                  trace.weight += weight;
-                  trace.flux -= weight * (coefficient.apply(q, gradient) *
-                                          shapes.normals[q]);
-                }
-            else if (condition.type == BoundaryType::robin)
-              fluxes[index] += (condition.transfer_coefficient.value(point) *
-                                  (value - condition.value.value(point)) -
-                                condition.flux.value(point)) *
-                               shapes.JxW[q];
-            else
-              fluxes[index] -= condition.flux.value(point) * shapes.JxW[q];
           }
+
+        for (const unsigned int i : space.mesh.element.face_vertices[face])
+          if (condition.type == BoundaryType::dirichlet &&
+              space.partition.is_owned(dofs[i]))
+            {
+              Trace trace{space.local_index(dofs[i]), boundary, 0, 0};
+              for (unsigned int q = 0; q < shapes.n_points(); ++q)
+                {
+                  trace.weight += shapes.value(i, q) * shapes.JxW[q];
+                  trace.flux += shapes.value(i, q) * shapes.JxW[q] * outflow[q];
+                }
+              traces.push_back(trace);
+            }
+      }
+  }
+
+  template <int dim>
+  Fluxes
+  FluxMeter<dim>::measure(const VectorType &high, const VectorType &low) const
+  {
+    const MPI_Comm      communicator = space.mesh.communicator;
+    const GhostedVector u(high, low, space.ghosts),
+      u_by_column(high, low, system.matrix.ghosts);
+    Fluxes fluxes;
+    fluxes.boundaries.resize(parameters.boundaries.size());
+    std::vector<Trace> traces;
+    collectively(communicator, [&]() { integrate_faces(u, fluxes, traces); });
+
+    const auto add_exchange = [&](const unsigned int boundary,
+                                  const double       value) {
+      for (Flux *const flux : {&fluxes.boundaries[boundary], &fluxes.exchanged})
+        {
+          flux->value += value;
+          flux->scale += std::abs(value);
+        }
+    };
+    for (const RobinTerm &term : system.robin_terms)
+      add_exchange(boundary_index(parameters, term.boundary_id),
+                   term.conductance *
+                     u.excess(space.local_index(term.row), term.ambient));
+
+    // An unknown on an edge has one reaction for two sides. Each gets its own
+    // estimate, and a share of the difference.
+    struct Reaction
+    {
+      double weight = 0, excess = 0;
+    };
+    std::unordered_map<unsigned int, Reaction> reactions(traces.size());
+    for (const Trace &trace : traces)
+      {
+        const auto [entry, is_new] = reactions.try_emplace(trace.row);
+        if (is_new)
+          entry->second.excess =
+            DifferenceForm::row_residual(system, u_by_column, trace.row);
+        entry->second.weight += trace.weight;
+        entry->second.excess -= trace.flux;
+      }
+    for (const Trace &trace : traces)
+      if (const Reaction &reaction = reactions[trace.row]; reaction.weight > 0)
+        add_exchange(trace.boundary,
+                     trace.flux +
+                       reaction.excess * trace.weight / reaction.weight);
+
+    std::vector<Flux *> all = {&fluxes.exchanged};
+    for (Flux &flux : fluxes.boundaries)
+      all.push_back(&flux);
+    for (Flux *const flux : all)
+      {
+        std::vector<double> sums = {flux->value, flux->scale};
+        sum_in_place(communicator, sums);
+        *flux = {sums[0], sums[1]};
       }
 
-      const EnrichedSpace<dim> &space;
-      const Parameters         &parameters;
-      std::vector<double>       solution;
-      CutQuadratureRules<dim>   rules{space.cut_mesh, 1};
-      ShapeValues<dim>          shapes      = {};
-      CoefficientValues<dim>    coefficient = {};
-      std::vector<double>       fluxes =
-        std::vector<double>(parameters.boundaries.size());
-
-      /** By unknown and boundary. */
-      std::map<std::pair<unsigned int, unsigned int>, Trace> traces = {};
-    };
-  } // namespace
+    fluxes.interfaces =
+      measure_interfaces(space,
+                         system,
+                         [&](const unsigned int j, const unsigned int i) {
+                           return u.difference(j, i);
+                         });
+    return fluxes;
+  }
 
   template <int dim>
   std::vector<double>
@@ -85,43 +219,12 @@ namespace Kerf
                   const AssembledSystem    &system,
                   const VectorType         &solution)
   {
-    BoundaryIntegrator<dim> integrator{space,
-                                       parameters,
-                                       space.ghosted(solution)};
-    collectively(space.mesh.communicator, [&]() {
-      space.cut_mesh.for_each_owned_piece(
-        [&](const unsigned int cell, const unsigned int piece) {
-          for (unsigned int face = 0; face < space.mesh.element.n_faces; ++face)
-            if (const auto id = space.mesh.boundary_id(cell, face))
-              integrator.add_face(cell,
-                                  face,
-                                  piece,
-                                  boundary_with_id(parameters, *id));
-        });
-    });
-
-    // An unknown on an edge has one reaction for two sides. Each gets its own
-    // estimate, and a share of the difference.
-    std::vector<double> weights(space.n_local()), estimates(space.n_local());
-    for (const auto &[place, trace] : integrator.traces)
-      {
-        weights[place.first] += trace.weight;
-        estimates[place.first] += trace.flux;
-      }
-    VectorType excess = space.compress(std::move(estimates));
-    system.matrix.vmult_add(excess, solution);
-    excess.sadd(-1, system.rhs);
-    const std::vector<double> differences   = space.ghosted(excess),
-                              total_weights = space.ghosted(
-                                space.compress(std::move(weights)));
-    for (const auto &[place, trace] : integrator.traces)
-      if (total_weights[place.first] > 0)
-        integrator.fluxes[place.second] +=
-          trace.flux +
-          differences[place.first] * trace.weight / total_weights[place.first];
-
-    sum_in_place(space.mesh.communicator, integrator.fluxes);
-    return integrator.fluxes;
+    const Fluxes fluxes = FluxMeter<dim>(space, parameters, system)
+                            .measure(solution, space.partition.make_vector());
+    std::vector<double> values(fluxes.boundaries.size());
+    for (std::size_t b = 0; b < values.size(); ++b)
+      values[b] = fluxes.boundaries[b].value;
+    return values;
   }
 
   template <int dim>
@@ -130,34 +233,19 @@ namespace Kerf
                    const AssembledSystem     &system,
                    const std::vector<double> &ghosted_solution)
   {
-    struct Part
-    {
-      unsigned int from, to;
-      double       flux;
-    };
-    std::vector<Part> parts;
-    for (const auto &[materials, functional] : system.interface_fluxes)
-      {
-        long double flux = functional.constant;
-        for (const auto &[dof, weight] : functional.terms)
-          flux += weight * ghosted_solution[space.local_index(dof)];
-        parts.push_back(
-          {materials.first, materials.second, static_cast<double>(flux)});
-      }
-
-    std::map<std::pair<unsigned int, unsigned int>, double> fluxes;
-    for (const Part &part : join_all(space.mesh.communicator, parts))
-      fluxes[{part.from, part.to}] += part.flux;
-    return fluxes;
+    std::map<std::pair<unsigned int, unsigned int>, double> values;
+    for (const auto &[materials, flux] : measure_interfaces(
+           space, system, [&](const unsigned int j, const unsigned int i) {
+             return ghosted_solution[j] - ghosted_solution[i];
+           }))
+      values[materials] = flux.value;
+    return values;
   }
 
+  template class FluxMeter<2>;
+  template class FluxMeter<3>;
   template std::vector<double>
   boundary_fluxes(const EnrichedSpace<2> &,
-                  const Parameters &,
-                  const AssembledSystem &,
-                  const VectorType &);
-  template std::vector<double>
-  boundary_fluxes(const EnrichedSpace<3> &,
                   const Parameters &,
                   const AssembledSystem &,
                   const VectorType &);
@@ -165,6 +253,11 @@ namespace Kerf
   interface_fluxes(const EnrichedSpace<2> &,
                    const AssembledSystem &,
                    const std::vector<double> &);
+  template std::vector<double>
+  boundary_fluxes(const EnrichedSpace<3> &,
+                  const Parameters &,
+                  const AssembledSystem &,
+                  const VectorType &);
   template std::map<std::pair<unsigned int, unsigned int>, double>
   interface_fluxes(const EnrichedSpace<3> &,
                    const AssembledSystem &,

@@ -7,6 +7,32 @@ namespace Kerf
 {
   namespace
   {
+    /** Send each term to the owner of its row, and sort them by row there.
+     * Collective. */
+    template <typename Term>
+    void
+    collect_by_row(const IndexPartition &partition, std::vector<Term> &terms)
+    {
+      Mail<Term> outgoing;
+      const auto foreign =
+        std::stable_partition(terms.begin(),
+                              terms.end(),
+                              [&](const Term &term) {
+                                return partition.is_owned(term.row);
+                              });
+      for (auto term = foreign; term != terms.end(); ++term)
+        outgoing[partition.owner(term->row)].push_back(*term);
+      terms.erase(foreign, terms.end());
+      for (const auto &[rank, received] :
+           deliver(partition.communicator, outgoing))
+        terms.insert(terms.end(), received.begin(), received.end());
+      std::stable_sort(terms.begin(),
+                       terms.end(),
+                       [](const Term &a, const Term &b) {
+                         return a.row < b.row;
+                       });
+    }
+
     /** Sums the contributions of all cells into the global matrix and vectors.
      */
     template <int dim>
@@ -29,6 +55,8 @@ namespace Kerf
                        rhs)
       {
         system.period_energies.resize(period_loads.size() * dim);
+        for (unsigned int d = 0; d < period_loads.size(); ++d)
+          system.period[d] = space.mesh.bounding_box.side_length(d);
       }
 
       AssembledSystem
@@ -56,8 +84,14 @@ namespace Kerf
                  });
         });
 
-        system.matrix        = build_matrix();
-        system.rhs           = space.compress(std::move(rhs));
+        collect_by_row(space.partition, system.robin_terms);
+        collect_by_row(space.partition, wrapped);
+        system.matrix = build_matrix();
+        system.rhs    = space.compress(std::move(rhs));
+        if (on_any_rank(space.mesh.communicator, !system.robin_terms.empty()))
+          system.rhs_without_ambient = system.rhs;
+        for (const RobinTerm &term : system.robin_terms)
+          system.rhs(term.row) += term.conductance * term.ambient;
         system.mass          = space.compress(std::move(mass));
         system.rhs_magnitude = space.compress(std::move(rhs_magnitude));
         system.robin_weight  = space.compress(std::move(robin_weight));
@@ -96,13 +130,13 @@ namespace Kerf
         SparseRow          entries;
         const GlobalIndex *dofs   = contributions.block_dofs.data();
         const double      *values = contributions.block_entries.data();
-        for (const auto &[n, is_cell_term] : contributions.blocks)
+        for (const auto &[n, is_cell_term, wraps] : contributions.blocks)
           {
             for (std::size_t i = 0; i < n; ++i, values += n)
               if (!is_cell_term || !stencils->has_stencil(dofs[i]))
                 {
                   entries.clear();
-                  for (std::size_t j = 0; j < n; ++j)
+                  for (std::size_t j = 0; j < n && !wraps; ++j)
                     if (values[j] != 0 || i == j)
                       entries.emplace_back(dofs[j], values[j]);
                   rows.add(dofs[i], entries);
@@ -112,9 +146,21 @@ namespace Kerf
             dofs += n;
           }
 
+        for (const PeriodicEntry &entry : contributions.periodic_entries)
+          if (entry.periods == decltype(entry.periods){})
+            {
+              entries.assign(1, {entry.column, entry.value});
+              rows.add(entry.row, entries);
+            }
+          else
+            wrapped.push_back(entry);
+        system.robin_terms.insert(system.robin_terms.end(),
+                                  contributions.robin_terms.begin(),
+                                  contributions.robin_terms.end());
+
         for (const Contributions::Load &load : contributions.loads)
           {
-            rhs[load.index] += load.rhs;
+            rhs[load.index] += load.is_ambient ? 0 : load.rhs;
             rhs_magnitude[load.index] += std::abs(load.rhs);
             mass[load.index] += load.mass;
           }
@@ -132,6 +178,33 @@ namespace Kerf
             total.terms.insert(total.terms.end(),
                                flux.terms.begin(),
                                flux.terms.end());
+            total.references.insert(total.references.end(),
+                                    flux.references.begin(),
+                                    flux.references.end());
+          }
+      }
+
+      /** Record a row that has the entries of #wrapped from @p next on, and
+       * complete it with them. */
+      void
+      close_seam(const GlobalIndex                           row,
+                 std::vector<PeriodicEntry>::const_iterator &next,
+                 SparseRow                                  &entries)
+      {
+        std::map<std::pair<GlobalIndex, std::array<std::int8_t, 3>>, double>
+          images;
+        for (const auto &[column, value] : entries)
+          images[{column, {}}] = value;
+        for (; next != wrapped.end() && next->row == row; ++next)
+          images[{next->column, next->periods}] += next->value;
+
+        entries.clear();
+        for (const auto &[image, value] : images)
+          {
+            system.seam_rows.push_back({row, image.first, image.second, value});
+            if (entries.empty() || entries.back().column != image.first)
+              entries.emplace_back(image.first, 0);
+            entries.back().value += value;
           }
       }
 
@@ -143,6 +216,8 @@ namespace Kerf
         StencilMatrix::Builder builder(partition);
         builder.reserve(rows.n_entries() * 5 / 4);
         SparseRow entries;
+        auto      next_wrapped = wrapped.cbegin();
+        auto      next_robin   = system.robin_terms.cbegin();
         for (unsigned int row = 0, length = 1; row < partition.n_owned;
              row += length)
           {
@@ -156,13 +231,23 @@ namespace Kerf
                            stencils->continues_run(row + length) &&
                            rows.is_empty(row + length))
                       ++length;
-                    builder.add_run(row, length, entries);
+                    builder.add_run(row, length, entries, 0.);
                     continue;
                   }
                 rows.add(partition.first + row, entries);
               }
-            entries = rows.take(row);
-            builder.add_run(row, 1, entries);
+            entries               = rows.take(row);
+            const GlobalIndex dof = partition.first + row;
+            if (next_wrapped != wrapped.end() && next_wrapped->row == dof)
+              close_seam(dof, next_wrapped, entries);
+
+            // All other terms vanish for a constant.
+            double row_sum = 0;
+            for (; next_robin != system.robin_terms.end() &&
+                   next_robin->row == dof;
+                 ++next_robin)
+              row_sum += next_robin->conductance;
+            builder.add_run(row, 1, entries, row_sum);
           }
         return builder.finish();
       }
@@ -175,6 +260,9 @@ namespace Kerf
         interface_weight;
       std::vector<std::vector<double>> period_loads;
       AssembledSystem                  system;
+
+      /** The entries across periodic sides, which are not in #rows. */
+      std::vector<PeriodicEntry> wrapped;
     };
   } // namespace
 

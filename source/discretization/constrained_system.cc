@@ -62,9 +62,14 @@ namespace Kerf
     for (const auto &[row, entry] : votes)
       {
         result.is_constrained[row] = 1;
+
+        // Equal values must give exactly that value.
+        const double first  = entry.values.begin()->second;
+        double       excess = 0;
         for (const auto &vote : entry.values)
-          result.values.local_element(row) +=
-            vote.second / static_cast<double>(entry.values.size());
+          excess += vote.second - first;
+        result.values.local_element(row) =
+          first + excess / static_cast<double>(entry.values.size());
       }
     return result;
   }
@@ -167,6 +172,13 @@ namespace Kerf
                                0 :
                                load.local_element(i) - rhs.local_element(i);
 
+    spread_imbalance(rhs);
+    return rhs;
+  }
+
+  void
+  ConstrainedSystem::spread_imbalance(VectorType &rhs) const
+  {
     if (n_floating() > 0)
       {
         // Spread what imbalance is left, or it would all flow through the
@@ -178,7 +190,6 @@ namespace Kerf
             rhs.local_element(i) -=
               net[c] * system.mass.local_element(i) / volumes[c];
       }
-    return rhs;
   }
 
   void
@@ -195,15 +206,63 @@ namespace Kerf
     VectorType                                &solution,
     const std::function<double(unsigned int)> &reference) const
   {
+    if (n_floating() > 0)
+      solution += mean_shifts(solution, reference);
+  }
+
+  VectorType
+  ConstrainedSystem::mean_shifts(
+    const VectorType                          &solution,
+    const std::function<double(unsigned int)> &reference) const
+  {
+    VectorType shifts = matrix.range.make_vector();
     if (n_floating() == 0)
-      return;
+      return shifts;
     const auto excess = components.sum([&](const unsigned int i) {
       return system.mass.local_element(i) * solution.local_element(i) -
              reference(i);
     });
     for (unsigned int i = 0; i < matrix.range.n_owned; ++i)
       if (const unsigned int c = components.of_row[i]; is_floating[c] != 0)
-        solution.local_element(i) -= excess[c] / volumes[c];
+        shifts.local_element(i) = -excess[c] / volumes[c];
+    return shifts;
+  }
+
+  void
+  ConstrainedSystem::level_undriven_parts(VectorType &solution) const
+  {
+    // The largest prescribed value of each part, and the largest of their
+    // negatives.
+    std::vector<double> extremes(2 * components.n_components,
+                                 -std::numeric_limits<double>::max());
+    const auto add_value = [&](const unsigned int row, const double value) {
+      double *const of_part = &extremes[2 * components.of_row[row]];
+      of_part[0]            = std::max(of_part[0], value);
+      of_part[1]            = std::max(of_part[1], -value);
+    };
+    for (unsigned int i = 0; i < matrix.range.n_owned; ++i)
+      if (dirichlet.is_constrained[i] != 0)
+        add_value(i, dirichlet.values.local_element(i));
+    for (const RobinTerm &term : system.robin_terms)
+      add_value(term.row - matrix.range.first, term.ambient);
+    Utilities::MPI::max(extremes, components.communicator, extremes);
+
+    const auto has_one_value = [&](const std::size_t c) {
+      return extremes[2 * c] == -extremes[2 * c + 1];
+    };
+    bool any_has_one_value = false;
+    for (unsigned int c = 0; c < components.n_components; ++c)
+      any_has_one_value = any_has_one_value || has_one_value(c);
+    if (!any_has_one_value)
+      return;
+
+    const auto loads = components.sum([&](const unsigned int i) {
+      return std::abs(system.sources().local_element(i));
+    });
+    for (unsigned int i = 0; i < matrix.range.n_owned; ++i)
+      if (const std::size_t c = components.of_row[i];
+          has_one_value(c) && loads[c] == 0)
+        solution.local_element(i) = extremes[2 * c];
   }
 
   template DirichletValues

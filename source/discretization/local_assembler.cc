@@ -81,14 +81,15 @@ namespace Kerf
   LocalAssembler<dim>::add_matrix(const FullMatrix<double> &local_matrix,
                                   const bool                is_cell_term)
   {
-    add_period_terms(local_matrix);
+    const bool wraps = add_period_terms(local_matrix);
 
     std::vector<GlobalIndex> &list = result.block_dofs;
     const auto first = list.insert(list.end(), dofs.begin(), dofs.end());
     std::sort(first, list.end());
     const std::ptrdiff_t n = std::unique(first, list.end()) - first;
     list.resize(list.size() - dofs.size() + n);
-    result.blocks.push_back({static_cast<unsigned int>(n), is_cell_term});
+    result.blocks.push_back(
+      {static_cast<unsigned int>(n), is_cell_term, wraps});
 
     std::array<std::ptrdiff_t, 2 * LinearElement<dim>::max_vertices> position{};
     for (unsigned int i = 0; i < dofs.size(); ++i)
@@ -104,7 +105,7 @@ namespace Kerf
   }
 
   template <int dim>
-  void
+  bool
   LocalAssembler<dim>::add_period_terms(const FullMatrix<double> &local_matrix)
   {
     // Constants have no energy, so only differences of the offsets matter.
@@ -113,13 +114,23 @@ namespace Kerf
                     [&](const auto &offset) {
                       return offset == period_offsets[0];
                     }))
-      return;
+      return false;
+
     for (unsigned int i = 0; i < dofs.size(); ++i)
       {
         Tensor<1, dim> product;
         for (unsigned int j = 0; j < dofs.size(); ++j)
-          product +=
-            local_matrix(i, j) * (period_offsets[j] - period_offsets[i]);
+          {
+            const Tensor<1, dim> offset = period_offsets[j] - period_offsets[i];
+            product += local_matrix(i, j) * offset;
+
+            PeriodicEntry entry{dofs[i], dofs[j], {}, local_matrix(i, j)};
+            for (unsigned int d = 0; d < dim; ++d)
+              entry.periods[d] = static_cast<std::int8_t>(std::lround(
+                offset[d] / space.mesh.bounding_box.side_length(d)));
+            if (entry.value != 0 || i == j)
+              result.periodic_entries.push_back(entry);
+          }
         for (unsigned int d = 0; d < dim; ++d)
           {
             result.period_loads[d].emplace_back(space.local_index(dofs[i]),
@@ -129,6 +140,7 @@ namespace Kerf
                 product[d] * period_offsets[i][e];
           }
       }
+    return true;
   }
 
   template <int dim>
@@ -267,16 +279,28 @@ namespace Kerf
         for (unsigned int i = 0; i < dofs.size(); ++i)
           {
             Contributions::Load load{space.local_index(dofs[i]), 0, 0};
+
+            // Taken as a difference, a constant ambient value stays exact.
+            double conductance = 0, ambient_excess = 0;
             for (unsigned int q = 0; q < shapes.n_points(); ++q)
               {
                 const double weight = shapes.value(i, q) * shapes.JxW[q];
-                load.rhs +=
-                  weight * (field_values[q] + transfer[q] * ambient[q]);
+                load.rhs += weight * field_values[q];
+                conductance += weight * transfer[q];
+                ambient_excess +=
+                  weight * transfer[q] * (ambient[q] - ambient[0]);
                 for (unsigned int j = 0; j < dofs.size(); ++j)
                   matrix(i, j) += weight * transfer[q] * shapes.value(j, q);
               }
             result.loads.push_back(load);
             result.robin_weights.emplace_back(load.index, matrix(i, i));
+            if (conductance > 0)
+              {
+                const double mean = ambient[0] + ambient_excess / conductance;
+                result.robin_terms.push_back({dofs[i], *id, conductance, mean});
+                result.loads.push_back(
+                  {load.index, conductance * mean, 0, true});
+              }
           }
         if (condition.type == BoundaryType::robin)
           add_matrix(matrix, false);
@@ -313,13 +337,14 @@ namespace Kerf
 
     // Testing with 1 on the earlier material's side gives the flux that leaves
     // it.
-    if (parameters.homogenization != Homogenization::none)
+    if (parameters.homogenization != Homogenization::none || a == b)
       return;
     Functional        &flux   = result.interface_fluxes[std::minmax(a, b)];
     const unsigned int n_side = dofs.size() / 2, first = a < b ? 0 : n_side;
     for (unsigned int j = 0; j < dofs.size(); ++j)
       {
         flux.terms.push_back({dofs[j], 0});
+        flux.references.push_back(dofs[0]);
         for (unsigned int i = first; i < first + n_side; ++i)
           flux.terms.back().value += matrix(i, j);
       }

@@ -83,8 +83,14 @@ namespace Kerf
 
   /*
    * With a resistance R, the form is that of Juntunen and Stenberg for Robin
-   * conditions. It is the paper's at R = 0, and tends to [u][v] / R without any
-   * loss of stability in between.
+   * conditions. It is consistent for any length d, and stable for d <= 1/gamma:
+   *
+   *   ([u][v] - d {flux u}[v] - d [u]{flux v} - d R {flux u}{flux v}) / (R +
+   * d).
+   *
+   * With d = max(1/gamma - R, 0) it is the paper's at R = 0, and plain [u][v]/R
+   * from R = 1/gamma on. Flux terms that stayed would couple the two sides
+   * strongly, however large R is, and mislead an algebraic coarsening.
    */
   void
   integrate_interface(const PatchData       &patch,
@@ -111,7 +117,8 @@ namespace Kerf
       {
         const double resistance = conditions.resistance[q],
                      source     = conditions.flux_jump[q];
-        const double weight     = patch.JxW[q] / (1 + gamma * resistance);
+        const double penalty = gamma * resistance > 1 ? 1 / resistance : gamma,
+                     consistency = std::max(1 - gamma * resistance, 0.);
         // The resistance acts on the plain mean of the fluxes, and the form on
         // the weighted one.
         const double prescribed =
@@ -130,8 +137,10 @@ namespace Kerf
 
         for (unsigned int i = 0; i < n; ++i)
           {
-            const double on_jump = weight * (gamma * jump[i] - flux[i]);
-            const double on_flux = weight * (jump[i] + resistance * flux[i]);
+            const double on_jump =
+              patch.JxW[q] * (penalty * jump[i] - consistency * flux[i]);
+            const double on_flux =
+              patch.JxW[q] * consistency * (jump[i] + resistance * flux[i]);
             rhs[i] += on_jump * prescribed;
             double *const row = &matrix(i, 0);
             for (unsigned int j = 0; j <= i; ++j)

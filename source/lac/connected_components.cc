@@ -5,19 +5,31 @@
 namespace Kerf
 {
   ConnectedComponents::ConnectedComponents(const StencilMatrix &matrix)
+    : ConnectedComponents(matrix, {})
+  {
+  }
+
+  ConnectedComponents::ConnectedComponents(
+    const StencilMatrix                                   &matrix,
+    const std::function<bool(unsigned int, unsigned int)> &is_cut)
     : communicator(matrix.range.communicator)
     , of_row(matrix.range.n_owned)
   {
     // The rows of a run are connected among themselves, so runs can stand for
     // them.
-    const auto  &runs = matrix.runs;
+    const auto &runs    = matrix.runs;
+    const auto  couples = [&](const StencilMatrix::Run &run,
+                             const std::size_t         k) {
+      return !is_cut || run.length > 1 ||
+             !is_cut(run.first_row, matrix.columns[k]);
+    };
     DisjointSets local(runs.size());
     for (unsigned int r = 0; r < runs.size(); ++r)
       for (std::size_t k = runs[r].begin;
            k < runs[r].begin + runs[r].n_owned_entries;
            ++k)
         for (unsigned int j = matrix.columns[k];
-             j < matrix.columns[k] + runs[r].length;)
+             j < matrix.columns[k] + runs[r].length && couples(runs[r], k);)
           {
             const unsigned int other = matrix.run_of_row[j];
             local.unite(r, other);
@@ -44,10 +56,11 @@ namespace Kerf
           for (std::size_t k = run.begin + run.n_owned_entries;
                k < run.begin + run.n_entries;
                ++k)
-            bridges.insert(std::array<unsigned int, 2>{
-              {static_cast<unsigned int>(part_of_row[run.first_row]),
-               static_cast<unsigned int>(
-                 part_of_ghost[matrix.columns[k] - of_row.size()])}});
+            if (couples(run, k))
+              bridges.insert(std::array<unsigned int, 2>{
+                {static_cast<unsigned int>(part_of_row[run.first_row]),
+                 static_cast<unsigned int>(
+                   part_of_ghost[matrix.columns[k] - of_row.size()])}});
       }
     DisjointSets global(parts.size());
     for (const auto &[a, b] :

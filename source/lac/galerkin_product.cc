@@ -102,6 +102,22 @@ namespace Kerf
       std::vector<double>       values;
     };
 
+    /** What a row of P lacks of interpolating a constant. */
+    double
+    defect(const StencilMatrix::Row &row)
+    {
+      return std::accumulate(row.values,
+                             row.values + row.size,
+                             1.,
+                             std::minus<>());
+    }
+
+    /**
+     * The diagonal of a coarse function that covers a whole good conductor is
+     * lost to cancellation, so it is recovered from the row sum. With the row
+     * sums s of A and the defects d = 1 - P 1, that is transpose(P) (s - A d),
+     * in which nothing cancels. It travels as a last entry of each row.
+     */
     class TripleProduct
     {
     public:
@@ -115,7 +131,14 @@ namespace Kerf
         , pap_rows(P.domain.n_owned + ghost_rows.ghost_columns.size())
         , from_others(P.domain)
         , builder(P.domain)
+        , row_sum_column(P.n())
       {
+        has_defect.resize(P.range.n_owned + A.ghosts.indices.size());
+        for (const StencilMatrix::Run &run : P.runs)
+          if (defect(P.row(run.first_row)) != 0)
+            for (unsigned int k = 0; k < run.length; ++k)
+              has_defect[run.first_row + k * P.row_step] = 1;
+        std::fill(has_defect.begin() + P.range.n_owned, has_defect.end(), 1);
       }
 
       StencilMatrix
@@ -203,7 +226,7 @@ namespace Kerf
         for (const MatrixEntry &entry : entries)
           if (const GlobalIndex distance = std::max(entry.column, diagonal) -
                                            std::min(entry.column, diagonal);
-              distance > 1)
+              distance > 1 && entry.column != row_sum_column)
             length = std::min<GlobalIndex>(length, distance);
         runs.push_back({row.index, length, entries});
         return length;
@@ -241,10 +264,18 @@ namespace Kerf
             from_others.add(P.domain.first + first_row, row);
             row = from_others.take(first_row);
           }
+        double row_sum = row.back().value;
+        row.pop_back();
+        const GlobalIndex diagonal = P.domain.first + first_row;
+        if (std::none_of(row.begin(), row.end(), [&](const MatrixEntry &e) {
+              return e.column == diagonal;
+            }))
+          row.emplace_back(diagonal, 0);
+
         // An unknown that nothing interpolates from still needs an equation.
-        if (row.empty())
-          row.emplace_back(P.domain.first + first_row, 1);
-        builder.add_run(first_row, length, row);
+        if (row.size() == 1 && row_sum == 0)
+          row_sum = 1;
+        builder.add_run(first_row, length, row, row_sum);
       }
 
       /** Compute this rank's share of some coarse rows, one in each lane. */
@@ -252,10 +283,12 @@ namespace Kerf
       multiply(const std::vector<CoarseRow> &rows)
       {
         p_columns.clear();
+        row_sums = {};
         for (unsigned int lane = 0; lane < rows.size(); ++lane)
           for_each_weight(rows[lane],
                           [&](const unsigned int i, const double weight) {
                             p_columns.add(i, lane, weight);
+                            row_sums[lane] += weight * A.row_sum(i);
                           });
 
         factor_rows.resize(p_columns.size());
@@ -270,6 +303,13 @@ namespace Kerf
             factor_rows[k] = P.row(j);
           else
             factor_rows[k] = ghost_rows.row(j - P.range.n_owned);
+        for (unsigned int k = 0; k < factor_rows.size(); ++k)
+          if (has_defect[pa_rows.column(k)] != 0)
+            {
+              const double missing = defect(factor_rows[k]);
+              for (unsigned int lane = 0; lane < rows.size(); ++lane)
+                row_sums[lane] -= pa_rows.sums()[k][lane] * missing;
+            }
         pap_rows.clear();
         pap_rows.add(factor_rows, pa_rows.sums());
 
@@ -302,6 +342,7 @@ namespace Kerf
         // Ghost columns are numbered last, whatever their global index.
         if (!order.empty() && pap_rows.column(order.back()) >= P.domain.n_owned)
           sort_by_column(entries);
+        entries.emplace_back(row_sum_column, row_sums[lane]);
       }
 
       const StencilMatrix &A, &P;
@@ -321,12 +362,20 @@ namespace Kerf
       std::vector<CoarseRun> runs;
       ScatteredRows          from_others;
       StencilMatrix::Builder builder;
+
+      const GlobalIndex      row_sum_column;
+      RowCombinations::Lanes row_sums{};
+
+      /** By column of A. The ghosts are all marked. */
+      std::vector<char> has_defect;
     };
   } // namespace
 
   StencilMatrix
   galerkin_product(const StencilMatrix &A, const StencilMatrix &P)
   {
+    Assert(A.row_sums.size() == A.runs.size(),
+           ExcMessage("A must be built as a square operator."));
     return TripleProduct(A, P).compute();
   }
 } // namespace Kerf

@@ -32,6 +32,7 @@ namespace Kerf
     run_of_row = std::vector<unsigned int>();
     columns    = std::vector<unsigned int>();
     values     = std::vector<double>();
+    row_sums   = std::vector<double>();
   }
 
   std::size_t
@@ -144,7 +145,10 @@ namespace Kerf
               }))
           {
             matrix.copy_row(run.first_row, entries);
-            builder.add_run(run.first_row, run.length, entries);
+            builder.add_run(run.first_row,
+                            run.length,
+                            entries,
+                            matrix.row_sum(run.first_row));
           }
         else
           builder.add_or_extend(run.first_row, run.length, entries);
@@ -174,6 +178,8 @@ namespace Kerf
         if (next_grounded != is_grounded.end())
           length = std::clamp(*next_grounded - i, 1U, length);
 
+        double row_sum = matrix.row_sum(i) +
+                         (is_grounded.count(i) > 0 ? matrix.diagonal(i) : 0);
         entries.clear();
         for (unsigned int k = 0; k < row.size; ++k)
           {
@@ -188,11 +194,13 @@ namespace Kerf
                  row.values[k] * (is_grounded.count(i) > 0 ? 2 : 1)});
             else if (is_fixed[i] == 0 && is_fixed[j] == 0)
               entries.push_back({matrix.global_column(j), row.values[k]});
+            else
+              row_sum -= row.values[k];
           }
         if (is_fixed[i] != 0)
           builder.add_or_extend(i, length, entries);
         else
-          builder.add_run(i, length, entries);
+          builder.add_run(i, length, entries, row_sum);
         i += length;
       }
     return builder.finish();

@@ -47,6 +47,15 @@ namespace Kerf
                                   const unsigned int length,
                                   SparseRow         &entries)
   {
+    add_run(first_row, length, entries, {});
+  }
+
+  void
+  StencilMatrix::Builder::add_run(const unsigned int          first_row,
+                                  const unsigned int          length,
+                                  SparseRow                  &entries,
+                                  const std::optional<double> row_sum)
+  {
     sort_by_column(entries);
     const IndexPartition &domain = matrix.domain;
     Run                   run{matrix.values.size(),
@@ -81,7 +90,7 @@ namespace Kerf
             values[n++] = value;
           }
     if (is_operator)
-      find_diagonal(run);
+      find_diagonal(run, row_sum);
     matrix.runs.push_back(run);
   }
 
@@ -115,7 +124,8 @@ namespace Kerf
   }
 
   void
-  StencilMatrix::Builder::find_diagonal(Run &run)
+  StencilMatrix::Builder::find_diagonal(Run                        &run,
+                                        const std::optional<double> row_sum)
   {
     double *diagonal = nullptr;
     double  sum = 0, magnitude = 0;
@@ -129,15 +139,22 @@ namespace Kerf
           magnitude += std::abs(matrix.values[k]);
         }
     if (diagonal == nullptr)
-      return;
+      {
+        matrix.row_sums.push_back(sum);
+        return;
+      }
+
+    const bool   sums_to_zero = std::abs(*diagonal + sum) < 1e-13 * *diagonal;
+    const double exact_sum    = matrix.row_sums.emplace_back(
+      row_sum.value_or(sums_to_zero ? 0 : *diagonal + sum));
 
     // The diagonal of a sliver's row can be too small to recover from the other
     // entries.
-    run.is_balanced = std::abs(*diagonal + sum) < 1e-13 * *diagonal &&
-                      magnitude < 1e3 * *diagonal;
-    if (run.is_balanced)
-      *diagonal = -sum;
-    run.diagonal = *diagonal;
+    const bool is_recoverable = magnitude < 1e3 * (exact_sum - sum);
+    if (is_recoverable && (row_sum || sums_to_zero))
+      *diagonal = exact_sum - sum;
+    run.is_balanced = is_recoverable && exact_sum == 0;
+    run.diagonal    = *diagonal;
   }
 
   StencilMatrix

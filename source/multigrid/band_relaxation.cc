@@ -50,7 +50,10 @@ namespace Kerf
           }
         builder.add_run(r, 1, entries);
       }
-    block.inverse = std::make_unique<SparseCholesky>(builder.finish());
+
+    // A good conductor within the band leaves a pivot that is all round-off.
+    // The shift makes sure that it errs on the safe side.
+    block.inverse = std::make_unique<SparseCholesky>(builder.finish(), 1e-14);
   }
 
   void

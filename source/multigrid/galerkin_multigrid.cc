@@ -4,6 +4,8 @@
 
 #include <deal.II/multigrid/multigrid.h>
 
+#include "lac/dense_elimination.h"
+
 
 
 namespace Kerf
@@ -166,8 +168,11 @@ namespace Kerf
     {
     public:
       CoarseSolver(const StencilMatrix &matrix, const double shift)
-        : inverse(matrix, shift)
       {
+        if (shift == 0 && matrix.m() <= DenseElimination::max_size)
+          inverse = std::make_unique<DenseElimination>(matrix);
+        else
+          inverse = std::make_unique<SparseCholesky>(matrix, shift);
       }
 
       void
@@ -175,11 +180,11 @@ namespace Kerf
                  VectorType       &dst,
                  const VectorType &src) const override
       {
-        inverse.vmult(dst, src);
+        inverse->vmult(dst, src);
       }
 
     private:
-      SparseCholesky inverse;
+      std::unique_ptr<Preconditioner> inverse;
     };
   } // namespace
 

@@ -3,6 +3,8 @@
 #include <kerf/multigrid/graded_coarsening.h>
 #include <kerf/multigrid/graded_multigrid.h>
 
+#include "lac/dense_elimination.h"
+
 
 namespace Kerf
 {
@@ -46,7 +48,8 @@ namespace Kerf
     check_diagonal(matrix);
     auto multigrid = std::make_unique<GalerkinMultigrid>(matrix);
     const std::vector<char> no_band;
-    const GlobalIndex       direct_size = parameters.n_levels ? 10 : 500;
+    const GlobalIndex       direct_size =
+      parameters.n_levels ? 10 : DenseElimination::max_size;
     while (multigrid->coarsest().m() > direct_size &&
            multigrid->n_levels() < parameters.n_levels.value_or(40))
       {

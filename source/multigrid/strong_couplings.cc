@@ -8,18 +8,14 @@ namespace Kerf
 
   namespace
   {
-    /** The size of the most negative entry of a row, and the sum of all. */
-    std::pair<double, double>
-    summarize(const StencilMatrix::Row &row)
+    /** The size of the most negative entry of a row. */
+    double
+    largest_coupling(const StencilMatrix::Row &row)
     {
-      double lowest = 0, sum = 0;
-#pragma omp simd reduction(min : lowest) reduction(+ : sum)
+      double lowest = 0;
       for (std::size_t k = 0; k < row.size; ++k)
-        {
-          lowest = row.values[k] < lowest ? row.values[k] : lowest;
-          sum += row.values[k];
-        }
-      return {-lowest, sum};
+        lowest = row.values[k] < lowest ? row.values[k] : lowest;
+      return -lowest;
     }
   } // namespace
 
@@ -39,12 +35,10 @@ namespace Kerf
       if (roles[i] == Role::undecided)
         {
           const StencilMatrix::Row row = matrix.row(i);
-          const auto [largest, sum]    = summarize(row);
+          const double largest = largest_coupling(row), sum = matrix.row_sum(i);
 
           // The smoother alone takes care of a row that its diagonal dominates.
-          const bool is_balanced =
-            matrix.runs[matrix.run_of_row[i]].is_balanced ||
-            sum < 1e-12 * largest;
+          const bool is_balanced = sum < 1e-12 * largest;
           if (largest > 0 && (is_balanced || sum < 20 * largest))
             {
               // Which entries are strong cannot be predicted, so nothing

@@ -189,8 +189,7 @@ namespace Kerf
           norm,
           "; wanted was ",
           tolerance * rhs_norm,
-          ".\nThe system is too ill-conditioned for this solver. Try "
-          "Solver/Method = direct, or a lower contrast.");
+          ".\nThe system is too ill-conditioned for this solver.");
     }
   } // namespace
 

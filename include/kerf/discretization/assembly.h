@@ -11,6 +11,27 @@ namespace Kerf
   {
     double    constant = 0;
     SparseRow terms;
+
+    /** For each term, an unknown nearby. The weights of the terms that share
+     * one add up to zero, so they may be applied to the differences from it. */
+    std::vector<GlobalIndex> references;
+  };
+
+  /** One face's part of a Robin condition in one row, less the terms that
+   * vanish for a constant: conductance (u_row - ambient). */
+  struct RobinTerm
+  {
+    GlobalIndex  row;
+    unsigned int boundary_id;
+    double       conductance, ambient;
+  };
+
+  /** A matrix entry whose column lies some whole periods away from its row. */
+  struct PeriodicEntry
+  {
+    GlobalIndex                row, column;
+    std::array<std::int8_t, 3> periods;
+    double                     value;
   };
 
   /** The discrete problem, before Dirichlet values are imposed. */
@@ -43,6 +64,24 @@ namespace Kerf
      */
     std::vector<VectorType> period_loads;
     std::vector<double>     period_energies;
+
+    /** Also for that: the owned rows that reach across a periodic side, in
+     * ascending order, with the periodic images of a column kept apart. */
+    std::vector<PeriodicEntry> seam_rows;
+    std::array<double, 3>      period = {{0, 0, 0}};
+
+    /** Those of the owned rows, in ascending order. */
+    std::vector<RobinTerm> robin_terms;
+
+    /** #rhs without the ambient values of #robin_terms, which can swamp the
+     * rest. */
+    const VectorType &
+    sources() const
+    {
+      return rhs_without_ambient ? *rhs_without_ambient : rhs;
+    }
+
+    std::optional<VectorType> rhs_without_ambient;
   };
 
   /** Collective. */

@@ -40,6 +40,10 @@ namespace Kerf
     VectorType
     make_rhs(const VectorType &load) const;
 
+    /** Make @p rhs add up to zero on each floating part. */
+    void
+    spread_imbalance(VectorType &rhs) const;
+
     /** Throw if the sources of a floating part do not balance. */
     void
     check_balance() const;
@@ -53,6 +57,23 @@ namespace Kerf
     void
     match_means(VectorType                                &solution,
                 const std::function<double(unsigned int)> &reference) const;
+
+    /** What match_means() adds. */
+    VectorType
+    mean_shifts(const VectorType                          &solution,
+                const std::function<double(unsigned int)> &reference) const;
+
+    /** In a part with no sources and one prescribed value, set @p solution to
+     * that value. Its fluxes are then zero, and not round-off. */
+    void
+    level_undriven_parts(VectorType &solution) const;
+
+    /** Whether an owned unknown is in a floating part. */
+    bool
+    floats(const unsigned int row) const
+    {
+      return is_floating[components.of_row[row]] != 0;
+    }
 
     unsigned int
     n_floating() const;

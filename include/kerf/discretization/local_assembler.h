@@ -19,12 +19,18 @@ namespace Kerf
     {
       unsigned int size;
       bool         is_cell_term;
+
+      /** Whether its entries are also in #periodic_entries. */
+      bool wraps = false;
     };
 
     struct Load
     {
       unsigned int index;
       double       rhs, mass;
+
+      /** Whether it is the ambient value's part of #robin_terms. */
+      bool is_ambient = false;
     };
 
     std::vector<Block>                                          blocks;
@@ -35,7 +41,9 @@ namespace Kerf
     std::array<std::vector<std::pair<unsigned int, double>>, 3> period_loads;
     std::array<double, 9> period_energies{};
     std::map<std::pair<unsigned int, unsigned int>, Functional>
-      interface_fluxes;
+                               interface_fluxes;
+    std::vector<RobinTerm>     robin_terms;
+    std::vector<PeriodicEntry> periodic_entries;
   };
 
   /** Integrates the terms of the weak form. Each thread has its own. */
@@ -89,7 +97,8 @@ namespace Kerf
     void
     add_matrix(const FullMatrix<double> &local_matrix, bool is_cell_term);
 
-    void
+    /** Returns whether the matrix reaches across a periodic side. */
+    bool
     add_period_terms(const FullMatrix<double> &local_matrix);
 
     const EnrichedSpace<dim> &space;

@@ -3,6 +3,8 @@
 
 #include <kerf/lac/stencil_matrix.h>
 
+#include <functional>
+
 namespace Kerf
 {
   /** The connected components of the graph of a symmetric matrix. */
@@ -10,6 +12,12 @@ namespace Kerf
   {
     /** Collective. */
     explicit ConnectedComponents(const StencilMatrix &matrix);
+
+    /** The same without the entries of single rows for which
+     * <tt>is_cut(local_row, local_column)</tt> holds. Collective. */
+    ConnectedComponents(
+      const StencilMatrix                                   &matrix,
+      const std::function<bool(unsigned int, unsigned int)> &is_cut);
 
     /** The sum over each component of <tt>value(local_row)</tt>, on all ranks.
      * Collective. */

@@ -3,6 +3,8 @@
 
 #include <kerf/lac/index_partition.h>
 
+#include <optional>
+
 namespace Kerf
 {
   struct MatrixEntry
@@ -95,11 +97,26 @@ namespace Kerf
       return runs[run_of_row[i]].diagonal;
     }
 
+    /** For square operators only. See #row_sums. */
+    double
+    row_sum(const unsigned int i) const
+    {
+      return row_sums[run_of_row[i]];
+    }
+
     GlobalIndex
     global_column(const unsigned int local) const
     {
       return local < domain.n_owned ? domain.first + local :
                                       ghosts.indices[local - domain.n_owned];
+    }
+
+    /** The reverse of global_column(). */
+    unsigned int
+    local_column(const GlobalIndex global) const
+    {
+      return domain.is_owned(global) ? global - domain.first :
+                                       domain.n_owned + ghosts.position(global);
     }
 
     /** Row @p i with global columns. */
@@ -157,6 +174,13 @@ namespace Kerf
 
 
 
+    /**
+     * For a square operator, the row sum of each run. It is what ties an
+     * unknown to zero, and in a good conductor it can lie far below the
+     * round-off of the entries. So it is carried along, and not summed up.
+     */
+    std::vector<double> row_sums;
+
   private:
     mutable std::vector<double> ghost_values;
   };
@@ -187,6 +211,14 @@ namespace Kerf
     void
     add_run(unsigned int first_row, unsigned int length, SparseRow &entries);
 
+    /** The same for an operator whose row sum is known better than its
+     * diagonal entry, which may be corrected. */
+    void
+    add_run(unsigned int          first_row,
+            unsigned int          length,
+            SparseRow            &entries,
+            std::optional<double> row_sum);
+
     /** Like add_run(), but continue the last run of this kind if the rows are
      * its translates. */
     void
@@ -200,7 +232,7 @@ namespace Kerf
 
   private:
     void
-    find_diagonal(Run &run);
+    find_diagonal(Run &run, std::optional<double> row_sum);
 
     StencilMatrix              matrix;
     bool                       is_operator = false;

@@ -14,6 +14,37 @@ namespace Kerf
   namespace Kernels
   {
     /**
+     * sum_j a_j (x_j - c) + (row sum) c for the first row of a run. With c from
+     * the column of the largest entry, no entry changes by more than its own
+     * round-off, and a constant meets none.
+     */
+    inline double
+    product_about_largest(const StencilMatrix      &A,
+                          const StencilMatrix::Run &run,
+                          const double *const       x,
+                          const double *const       x_ghosts)
+    {
+      const double *const values = A.values.data() + run.begin;
+      const auto          entry  = [&](const std::size_t k) {
+        const unsigned int j = A.columns[run.begin + k];
+        return k < run.n_owned_entries ? x[j] : x_ghosts[j - A.domain.n_owned];
+      };
+      if (run.n_entries == 0)
+        return 0;
+      const double center =
+        entry(std::max_element(values,
+                               values + run.n_entries,
+                               [](const double a, const double b) {
+                                 return std::abs(a) < std::abs(b);
+                               }) -
+              values);
+      double sum = A.row_sums[&run - A.runs.data()] * center;
+      for (std::size_t k = 0; k < run.n_entries; ++k)
+        sum += values[k] * (entry(k) - center);
+      return sum;
+    }
+
+    /**
      * The product with the first row of a run. Four partial sums hide the
      * latency of the additions. The entries of the next rows, in the given
      * direction, are requested on the way: the hardware does not foresee rows
@@ -26,6 +57,10 @@ namespace Kerf
                    const double *const       x_ghosts,
                    const bool                forward = true)
     {
+      if (!run.is_balanced && !A.row_sums.empty())
+        return product_about_largest(A, run, x, x_ghosts);
+
+
       const unsigned int *const columns = A.columns.data() + run.begin;
       const double *const       values  = A.values.data() + run.begin;
       const double              center = run.is_balanced ? x[run.first_row] : 0;

@@ -17,6 +17,9 @@ namespace Kerf
     /** The axis along which the field grows by one period per period, if any.
      */
     std::optional<unsigned int> growth_axis = {};
+
+    /** What round-off took from each of #values. It may be empty. */
+    std::vector<double> remainders = {};
   };
 
   /**

@@ -1,0 +1,62 @@
+#include "solver/refinement.h"
+
+namespace Kerf
+{
+  unsigned int
+  refine(const ConstrainedSystem         &system,
+         const Preconditioner            &multigrid,
+         const DifferenceForm::GrowthAxis axis,
+         const double                     accuracy,
+         const ErrorEstimator            &estimate,
+         PreciseVector                   &solution)
+  {
+    // Each pass gains up to ten digits, and a solution has 32.
+    constexpr unsigned int max_passes = 6;
+    constexpr double       round_off  = 1e-12;
+
+    unsigned int n_steps         = 0;
+    double       previous_energy = std::numeric_limits<double>::max();
+    for (unsigned int pass = 0;; ++pass)
+      {
+        const VectorType residual =
+          DifferenceForm::residual(system, solution, axis);
+        VectorType correction = system.matrix.range.make_vector();
+        multigrid.vmult(correction, residual);
+        const double         energy = std::abs(residual * correction);
+        const AlgebraicError error  = estimate(residual, correction);
+
+        const bool has_stalled =
+          pass == max_passes || energy > 0.1 * previous_energy;
+        if (error.relative <= accuracy ||
+            (has_stalled && error.overall <= round_off))
+          return n_steps;
+        if (pass == max_passes || !std::isfinite(energy))
+          throw solver_error(
+            "The results did not settle: after ",
+            n_steps,
+            " further iterations their relative error is still about ",
+            error.relative,
+            "; wanted was ",
+            accuracy,
+            ".\nLower the contrast. Kerf resolves 1e20, and a material with "
+            "Coefficient = 0 is a perfect insulator.");
+        previous_energy = energy;
+
+        // An error near 1 says only that the result has no correct digit.
+        SolverParameters parameters;
+        parameters.max_iterations = 200;
+        if (error.relative < 0.01)
+          parameters.tolerance =
+            std::max(parameters.tolerance, 0.03 * accuracy / error.relative);
+        const SolverReport report =
+          solve(system.matrix, multigrid, parameters, correction, residual);
+        if (!report.met_stopping_rule)
+          throw Error(
+            report.failure->status,
+            concatenate(report.failure->what(),
+                        "\nThis happened while the solution was refined."));
+        n_steps += report.n_iterations;
+        solution.add(correction);
+      }
+  }
+} // namespace Kerf

@@ -1,0 +1,47 @@
+#ifndef kerf_solver_refinement_h
+#define kerf_solver_refinement_h
+
+#include <kerf/solver/iterative_solver.h>
+
+#include "discretization/difference_form.h"
+
+namespace Kerf
+{
+  /** How far the results of a solution are from those of the discrete
+   * equations. */
+  struct AlgebraicError
+  {
+    /** The largest error of a result, relative to that result. */
+    double relative;
+
+    /** The same relative to the largest of the results. This is all that a
+     * result can meet which is zero but for round-off. */
+    double overall;
+  };
+
+  /** Given the residual of a solution, and the preconditioner's estimate of its
+   * error. The latter may be overwritten. */
+  using ErrorEstimator =
+    std::function<AlgebraicError(const VectorType &, VectorType &)>;
+
+  /**
+   * Iterative refinement: correct @p solution by CG until its results have the
+   * relative @p accuracy, and return the number of steps. Most solutions need
+   * none.
+   *
+   * A residual that has fallen by the tolerance is not enough. At high contrast
+   * or on a large offset, the first residual dwarfs the fluxes, and its norm is
+   * blind to the poor conductor.
+   *
+   * Throws if the results do not settle. Collective.
+   */
+  unsigned int
+  refine(const ConstrainedSystem   &system,
+         const Preconditioner      &multigrid,
+         DifferenceForm::GrowthAxis axis,
+         double                     accuracy,
+         const ErrorEstimator      &estimate,
+         PreciseVector             &solution);
+} // namespace Kerf
+
+#endif
