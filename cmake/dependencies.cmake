@@ -14,8 +14,13 @@ endforeach()
 find_package(TIFF REQUIRED)
 find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
-set(kerf_dependency_includes ${TIFF_INCLUDE_DIRS} ${CHOLMOD_INCLUDE_DIR})
-set(kerf_dependency_libraries ${TIFF_LIBRARIES} ${CHOLMOD_LIBRARY})
+find_path(GMSH_INCLUDE_DIR gmsh.h REQUIRED)
+find_library(GMSH_LIBRARY gmsh REQUIRED)
+find_package(ZLIB REQUIRED)
+set(kerf_dependency_includes
+  ${TIFF_INCLUDE_DIRS} ${CHOLMOD_INCLUDE_DIR} ${GMSH_INCLUDE_DIR} ${ZLIB_INCLUDE_DIRS})
+set(kerf_dependency_libraries
+  ${TIFF_LIBRARIES} ${CHOLMOD_LIBRARY} ${GMSH_LIBRARY} ${ZLIB_LIBRARIES})
 
 set(KERF_HAS_HYPRE OFF)
 if(KERF_WITH_HYPRE)

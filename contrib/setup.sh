@@ -49,6 +49,8 @@ need_build_tools() {
   need libopenblas0-serial has_deal_ii
   need openmpi-bin command -v mpiexec
   need libtiff-dev has_header tiffio.h
+  need libgmsh-dev has_header gmsh.h
+  need zlib1g-dev has_header zlib.h
   need libsuitesparse-dev has_header cholmod.h
 }
 

@@ -1,3 +1,4 @@
+#include <kerf/base/communication.h>
 #include <kerf/command_line.h>
 #include <kerf/input/settings.h>
 #include <kerf/input/text.h>
@@ -143,15 +144,9 @@ Exit status: 0 solved, 2 bad input, 3 no convergence, 1 anything else.
           << "Error: " << error.what() << std::endl;
         return error.status;
       }
-    catch (const std::bad_alloc &)
-      {
-        std::cerr
-          << "Error: Out of memory. Use a coarser mesh, or more machines."
-          << std::endl;
-      }
     catch (const std::exception &exception)
       {
-        std::cerr << "Internal error: " << exception.what() << std::endl;
+        std::cerr << "Error: " << as_error(exception).what() << std::endl;
       }
 
     // The other ranks know nothing of this failure, and would wait forever.

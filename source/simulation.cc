@@ -57,6 +57,8 @@ namespace Kerf
                      image->size[2],
                      " voxels (x, y, z), read as ",
                      parameters.image_has_labels ? "labels" : "grey values");
+    for (const std::string &note : parameters.notes)
+      progress.print("  Note: ", note);
     mesh = make_mesh<dim>(parameters.mesh, communicator);
   }
 

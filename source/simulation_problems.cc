@@ -21,6 +21,13 @@ namespace Kerf
       return std::max(parameters.solver.tolerance, 1e-7);
     }
 
+    /** The larger of two figures, or that which is not a number. */
+    double
+    worse(const double a, const double b)
+    {
+      return b <= a || std::isnan(a) ? a : b;
+    }
+
     /** What is checked is allowed more, since the solver's error is only
      * estimated. */
     double
@@ -51,7 +58,7 @@ namespace Kerf
     setup_refinement();
     const Fluxes fluxes = settle_fluxes(solution);
     preconditioner.reset();
-    check_flux_balance(*system, fluxes, check_tolerance(parameters));
+
 
     if (parameters.has_exact_solution() && system->n_floating() > 0)
       {
@@ -173,15 +180,13 @@ namespace Kerf
 
     // Of several solves, the worst is reported.
     progress.enter("analysis");
+    residuals.push_back({rhs.l2_norm(), report.true_residual.value()});
+    record_true_residual();
     for (const auto &[column, value] :
          {std::pair("iterations", std::optional<double>(report.n_iterations)),
-          std::pair("convergence_rate", report.convergence_rate),
-          std::pair("true_residual", report.true_residual)})
+          std::pair("convergence_rate", report.convergence_rate)})
       if (value)
-        { // A value that is not a number is worse than any.
-          double &worst = results.columns[column];
-          worst         = *value <= worst || std::isnan(worst) ? worst : *value;
-        }
+        results.columns[column] = worse(results.columns[column], *value);
 
     // What is left of the true residual is a matter for the refinement.
     if (!report.met_stopping_rule)
@@ -194,7 +199,7 @@ namespace Kerf
                    ", true residual ",
                    std::setprecision(2),
                    *report.true_residual);
-    const bool is_first = n_solves++ == 0;
+    const bool is_first = residuals.size() == 1;
     if (is_first)
       for (const auto &figure : preconditioner->statistics())
         results.details.emplace_back(figure);
@@ -204,6 +209,15 @@ namespace Kerf
     return PreciseVector(std::move(solution));
   }
 
+
+  template <int dim>
+  void
+  Simulation<dim>::record_true_residual()
+  {
+    double &worst = results.columns["true_residual"] = 0;
+    for (const Residual &residual : residuals)
+      worst = worse(worst, residual.relative);
+  }
 
   template <int dim>
   void
@@ -235,14 +249,13 @@ namespace Kerf
       const double relative = std::sqrt(std::abs(residual * error / energy));
       return AlgebraicError{relative, relative};
     };
-    const unsigned int n_steps =
-      refine(*system,
-             *preconditioner,
-             growth_axis,
-             std::sqrt(result_accuracy(parameters) / 10),
-             estimate,
-             solution);
-    finish_refinement(solution, n_steps);
+    finish_refinement(solution,
+                      refine(*system,
+                             *preconditioner,
+                             growth_axis,
+                             std::sqrt(result_accuracy(parameters) / 10),
+                             estimate,
+                             solution));
     return energy;
   }
 
@@ -251,30 +264,41 @@ namespace Kerf
   Simulation<dim>::settle_fluxes(PreciseVector &solution)
   {
     const FluxMeter<dim> meter(*space, parameters, assembled);
+    const Flux           source = total_source(*system);
     Fluxes               fluxes;
     const auto           estimate = [&](const VectorType           &/*residual*/,
                               VectorType &error) {
       fluxes = meter.measure(solution.high, solution.low);
       error += solution.low;
-      return flux_error(fluxes, meter.measure(solution.high, error));
+      AlgebraicError result =
+        flux_error(fluxes, meter.measure(solution.high, error));
+      result.relative =
+        std::max(result.relative, flux_imbalance(fluxes, source));
+      return result;
     };
-    const unsigned int n_steps = refine(*system,
-                                        *preconditioner,
-                                        {},
-                                        result_accuracy(parameters),
-                                        estimate,
-                                        solution);
-    finish_refinement(solution, n_steps);
+    finish_refinement(solution,
+                      refine(*system,
+                             *preconditioner,
+                             {},
+                             result_accuracy(parameters),
+                             estimate,
+                             solution));
+    check_flux_balance(fluxes, source, check_tolerance(parameters));
     return fluxes;
   }
 
   template <int dim>
   void
-  Simulation<dim>::finish_refinement(PreciseVector     &solution,
-                                     const unsigned int n_steps)
+  Simulation<dim>::finish_refinement(PreciseVector          &solution,
+                                     const RefinementReport &report)
   {
+    const unsigned int n_steps = report.n_steps;
     if (n_steps == 0)
       return;
+    Residual &residual = residuals[fields.size()];
+    residual.relative  = report.residual / residual.first;
+    record_true_residual();
+
     if (system->n_floating() > 0)
       solution.add(system->mean_shifts(solution.high,
                                        [](const unsigned int) { return 0.; }));
@@ -337,18 +361,24 @@ namespace Kerf
   void
   Simulation<dim>::report_fluxes(const Fluxes &fluxes)
   {
-    for (unsigned int b = 0; b < fluxes.boundaries.size(); ++b)
-      if (const BoundaryParameters &boundary = parameters.boundaries[b];
-          boundary.conditions[0].type != BoundaryType::periodic &&
-          (boundary.name != "0" || fluxes.boundaries[b].value != 0))
-        {
-          results.details.emplace_back("flux out of " + boundary.name,
-                                       fluxes.boundaries[b].value);
-          progress.print("  Flux:         ",
-                         fluxes.boundaries[b].value,
-                         " out of boundary ",
-                         boundary.name);
-        }
+    for (const BoundaryParameters &boundary : parameters.boundaries)
+      {
+        double flux = 0;
+        for (unsigned int b = 0; b < fluxes.boundaries.size(); ++b)
+          if (const BoundaryParameters &part = parameters.boundaries[b];
+              part.id == boundary.id ||
+              std::count(part.groups.begin(), part.groups.end(), boundary.id) >
+                0)
+            flux += fluxes.boundaries[b].value;
+        if (boundary.groups.empty() &&
+            boundary.conditions[0].type != BoundaryType::periodic &&
+            (boundary.name != "0" || flux != 0))
+          {
+            results.details.emplace_back("flux out of " + boundary.name, flux);
+            progress.print(
+              "  Flux:         ", flux, " out of boundary ", boundary.name);
+          }
+      }
     for (const auto &[materials, flux] : fluxes.interfaces)
       {
         const std::string route =
@@ -363,7 +393,7 @@ namespace Kerf
   void
   Simulation<dim>::report_conductivity(const std::vector<double> &tensor)
   {
-    const bool perfect_contact = parameters.interfaces.empty();
+    const bool perfect_contact = !parameters.has_resistance();
     check_conductivity(tensor,
                        parameters,
                        volumes,

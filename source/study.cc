@@ -42,16 +42,47 @@ namespace Kerf
         }
       columns = result_columns(materials, dim);
     });
+
+
+    reading_megabytes = peak_memory_megabytes(communicator);
+  }
+
+  Parameters
+  Study::parameters_of(const std::size_t run)
+  {
+    std::optional<Parameters> parameters;
+    collectively(communicator, [&]() {
+      parameters.emplace(Settings(variants[run].entries), cache);
+    });
+    return std::move(*parameters);
   }
 
   std::vector<std::string>
   Study::validate()
   {
-    std::set<std::string> warnings;
-    for (const Variant &variant : variants)
+    std::set<std::string>      warnings;
+    std::set<const GmshFile *> built;
+    for (std::size_t run = 0; run < n_runs(); ++run)
       {
-        const Parameters parameters(Settings(variant.entries), cache);
+        const Parameters parameters = parameters_of(run);
         check_problem_size(parameters, communicator);
+
+        // Some faults of a mesh file show only when its cells are put together.
+        auto files = parameters.solver.multigrid.coarse_files;
+        files.push_back(parameters.mesh.file);
+        for (const auto &file : files)
+          if (file && built.insert(file.get()).second)
+            collectively(communicator, [&]() {
+              MeshParameters mesh;
+              mesh.file = file;
+              mesh.cell_shape =
+                file->has_simplices ? CellShape::simplex : CellShape::hypercube;
+              if (parameters.dimension == 2)
+                make_triangulated_mesh<2>(mesh, MPI_COMM_SELF);
+              else
+                make_triangulated_mesh<3>(mesh, MPI_COMM_SELF);
+            });
+
         warnings.insert(parameters.warnings.begin(), parameters.warnings.end());
       }
     return {warnings.begin(), warnings.end()};
@@ -63,6 +94,57 @@ namespace Kerf
     return n_runs() == 1 ?
              stem :
              concatenate(stem, '-', std::setfill('0'), std::setw(4), run + 1);
+  }
+
+  void
+  Study::check_resumable(const std::size_t            run,
+                         const std::filesystem::path &saved)
+  {
+    const auto refusal = [&](const std::string &cause) {
+      return input_error(
+        "Cannot resume: the results in '",
+        saved.parent_path().string(),
+        "' come from other parameters (",
+        cause,
+        "). Run without --resume, or use another Output/Directory.");
+    };
+
+    // What an earlier release did not know gets its default.
+    const Settings                     settings(variants[run].entries);
+    std::map<std::string, std::string> before, now = settings.meanings();
+    try
+      {
+        before = Settings(read_parameter_file(saved)).meanings();
+      }
+    catch (const Error &error)
+      {
+        throw refusal(error.what());
+      }
+
+    // An unset voxel size is 1, unless the image has its own.
+    const std::shared_ptr<const Image> image =
+      Parameters(settings, cache).image;
+    const auto unit_voxels =
+      Settings({parse_setting("Image/Voxel size = 1", "")})
+        .meanings()
+        .extract("image/voxel size");
+    for (auto *const meanings : {&before, &now})
+      {
+        meanings->erase("output/directory");
+        if (!image || !image->voxel_size ||
+            *image->voxel_size == std::array<double, 3>{{1, 1, 1}})
+          meanings->emplace(unit_voxels.key(), unit_voxels.mapped());
+      }
+
+    std::vector<std::pair<std::string, std::string>> differences;
+    std::set_symmetric_difference(before.begin(),
+                                  before.end(),
+                                  now.begin(),
+                                  now.end(),
+                                  std::back_inserter(differences));
+    if (!differences.empty())
+      throw refusal(quote(differences[0].first) + " differs from that in " +
+                    saved.filename().string());
   }
 
   std::vector<char>
@@ -88,13 +170,8 @@ namespace Kerf
             directory / (numbered("parameters", run) + ".prm");
           const bool has_row =
             n_rows[directory]++ < tables.at(directory).n_kept_rows();
-          if (has_row && (!std::filesystem::exists(saved) ||
-                          read_binary_file(saved, 100) !=
-                            Settings(variants[run].entries).print()))
-            throw input_error("Cannot resume: the results in '",
-                              directory.string(),
-                              "' come from other parameters. Run without "
-                              "--resume, or use another Output/Directory.");
+          if (has_row)
+            check_resumable(run, saved);
           is_done.push_back(has_row ? 1 : 0);
         }
     });
@@ -125,9 +202,16 @@ namespace Kerf
     const Settings settings(variant.entries);
     RunResults     results;
     ExitStatus     status = ExitStatus::solved;
+    const auto     fail   = [&](const Error &error) {
+      status = error.status;
+      if (is_root)
+        std::cerr << "Error"
+                  << (n_runs() > 1 ? concatenate(" in run ", run + 1) : "")
+                  << ": " << error.what() << std::endl;
+    };
     try
       {
-        simulate(Parameters(settings, cache),
+        simulate(parameters_of(run),
                  communicator,
                  progress,
                  results,
@@ -136,12 +220,18 @@ namespace Kerf
       }
     catch (const Error &error)
       {
-        status = error.status;
-        if (is_root)
-          std::cerr << "Error"
-                    << (n_runs() > 1 ? concatenate(" in run ", run + 1) : "")
-                    << ": " << error.what() << std::endl;
+        fail(error);
       }
+    catch (const std::exception &exception)
+      {
+        // Other ranks know nothing of it, and only an abort can reach them.
+        if (Utilities::MPI::n_mpi_processes(communicator) > 1)
+          throw;
+        fail(as_error(exception));
+      }
+    if (const auto peak = results.columns.find("peak_memory_mb");
+        peak != results.columns.end())
+      peak->second = std::max(peak->second, reading_megabytes);
 
     // A lone run that was refused has nothing to record, and leaves earlier
     // results in place.

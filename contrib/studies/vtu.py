@@ -1,4 +1,4 @@
-"""Read the compressed VTU files that deal.II writes."""
+"""Read the compressed VTU files that Kerf writes."""
 
 import base64
 import struct

@@ -12,6 +12,7 @@ namespace Kerf
 {
   struct Fluxes;
   struct PreciseVector;
+  struct RefinementReport;
 
   /** One run: from checked parameters to results. */
   template <int dim>
@@ -77,7 +78,10 @@ namespace Kerf
     settle_fluxes(PreciseVector &solution);
 
     void
-    finish_refinement(PreciseVector &solution, unsigned int n_steps);
+    finish_refinement(PreciseVector &solution, const RefinementReport &report);
+
+    void
+    record_true_residual();
 
     void
     add_field(const std::string          &suffix,
@@ -110,7 +114,16 @@ namespace Kerf
     std::optional<ConstrainedSystem>   system;
     std::unique_ptr<Preconditioner>    preconditioner;
     std::vector<OutputField>           fields;
-    unsigned int                       n_solves = 0, n_refinement_steps = 0;
+
+
+    /** Of each solve: the norm of the right-hand side, and the true residual
+     * relative to it. */
+    struct Residual
+    {
+      double first, relative;
+    };
+    std::vector<Residual> residuals;
+    unsigned int          n_refinement_steps = 0;
   };
 
   /** Run the Simulation of the right dimension, and add its times and memory to

@@ -49,6 +49,14 @@ namespace Kerf
     std::vector<char>
     prepare_output(bool resume);
 
+    /** Throw unless the @p saved parameters mean the same as those of a run. */
+    void
+    check_resumable(std::size_t run, const std::filesystem::path &saved);
+
+    /** Collective. */
+    Parameters
+    parameters_of(std::size_t run);
+
     ExitStatus
     run_variant(std::size_t run);
 
@@ -56,6 +64,11 @@ namespace Kerf
     const bool           is_root;
     std::vector<Variant> variants;
     InputCache           cache;
+
+    /** The peak while the input files were read. */
+    double reading_megabytes = 0;
+
+
 
     std::vector<std::string>           swept_names, columns;
     std::vector<std::filesystem::path> directories;

@@ -39,12 +39,9 @@ namespace Kerf
     return {relative, largest_change > 0 ? largest_change / largest_scale : 0};
   }
 
-  void
-  check_flux_balance(const ConstrainedSystem &system,
-                     const Fluxes            &fluxes,
-                     const double             tolerance)
+  Flux
+  total_source(const ConstrainedSystem &system)
   {
-    // Floating parts balance their own sources.
     std::vector<double> sums(2);
     const VectorType   &sources = system.assembled().sources();
     for (unsigned int i = 0; i < sources.locally_owned_size(); ++i)
@@ -55,12 +52,28 @@ namespace Kerf
         }
     sum_in_place(sources.get_mpi_communicator(), sums);
 
-    double scale = sums[1];
+    return {sums[0], sums[1]};
+  }
+
+  double
+  flux_imbalance(const Fluxes &fluxes, const Flux &source)
+  {
+    double scale = source.scale;
     for (const Flux &flux : fluxes.boundaries)
       scale += flux.scale;
-    if (!(std::abs(fluxes.exchanged.value - sums[0]) <= tolerance * scale))
+    return fluxes.exchanged.value == source.value ?
+             0 :
+             std::abs(fluxes.exchanged.value - source.value) / scale;
+  }
+
+  void
+  check_flux_balance(const Fluxes &fluxes,
+                     const Flux   &source,
+                     const double  tolerance)
+  {
+    if (!(flux_imbalance(fluxes, source) <= tolerance))
       throw impossible_result("the sources and prescribed fluxes add up to ",
-                              sums[0],
+                              source.value,
                               ", but a flux of ",
                               fluxes.exchanged.value,
                               " leaves the domain");

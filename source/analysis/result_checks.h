@@ -10,12 +10,21 @@ namespace Kerf
   AlgebraicError
   flux_error(const Fluxes &fluxes, const Fluxes &better);
 
-  /** Throw unless what leaves the domain equals its sources, to within the
-   * relative @p tolerance. Collective. */
+  /** What the sources of a problem add up to, outside its floating parts, which
+   * balance their own. Collective. */
+  Flux
+  total_source(const ConstrainedSystem &system);
+
+  /** The share of all fluxes by which those out of the domain miss its @p
+   * source. */
+  double
+  flux_imbalance(const Fluxes &fluxes, const Flux &source);
+
+  /** Throw if that exceeds @p tolerance. */
   void
-  check_flux_balance(const ConstrainedSystem &system,
-                     const Fluxes            &fluxes,
-                     double                   tolerance);
+  check_flux_balance(const Fluxes &fluxes,
+                     const Flux   &source,
+                     double        tolerance);
 
   /**
    * Throw unless @p tensor, given by rows, is positive semi-definite and lies

@@ -5,19 +5,39 @@
 
 namespace Kerf
 {
+  Error
+  as_error(const std::exception &exception)
+  {
+    if (dynamic_cast<const std::bad_alloc *>(&exception) != nullptr ||
+        dynamic_cast<const StandardExceptions::ExcOutOfMemory *>(&exception) !=
+          nullptr)
+      return {ExitStatus::failure,
+              "Out of memory. Use a coarser mesh, a crop of the image, or more "
+              "machines."};
+    return {ExitStatus::failure,
+            concatenate("An internal check failed: ", exception.what())};
+  }
+
   void
   collectively(const MPI_Comm communicator, const std::function<void()> &work)
   {
     std::vector<char> report;
+    const auto        record = [&](const Error &error) {
+      const std::string message = error.what();
+      report.push_back(static_cast<char>(error.status));
+      report.insert(report.end(), message.begin(), message.end());
+    };
     try
       {
         work();
       }
     catch (const Error &error)
       {
-        const std::string message = error.what();
-        report.push_back(static_cast<char>(error.status));
-        report.insert(report.end(), message.begin(), message.end());
+        record(error);
+      }
+    catch (const std::exception &exception)
+      {
+        record(as_error(exception));
       }
 
     const unsigned int rank = Utilities::MPI::this_mpi_process(communicator);
@@ -41,41 +61,42 @@ namespace Kerf
     if (n_ranks == 1)
       return outgoing;
 
-    std::vector<int> send_sizes(n_ranks), receive_sizes(n_ranks);
+    std::vector<std::uint64_t> send_sizes(n_ranks), receive_sizes(n_ranks);
     for (const auto &[rank, data] : outgoing)
-      {
-        AssertThrow(data.size() <= std::numeric_limits<int>::max(),
-                    ExcMessage("A message between ranks exceeds 2 GB."));
-        send_sizes[rank] = static_cast<int>(data.size());
-      }
+      send_sizes[rank] = data.size();
     MPI_Alltoall(send_sizes.data(),
                  1,
-                 MPI_INT,
+                 MPI_UINT64_T,
                  receive_sizes.data(),
                  1,
-                 MPI_INT,
+                 MPI_UINT64_T,
                  communicator);
 
-    constexpr int            tag = 7001;
+    // MPI counts in ints, so a long list goes in parts. They arrive in order.
+    constexpr std::uint64_t max_part  = 1 << 30;
+    constexpr int           tag       = 7001;
+    const auto              part_size = [&](const std::uint64_t rest) {
+      return static_cast<int>(std::min(rest, std::uint64_t(max_part)));
+    };
     Mail<char>               incoming;
     std::vector<MPI_Request> requests;
     for (unsigned int rank = 0; rank < n_ranks; ++rank)
       {
         const int peer = static_cast<int>(rank);
         if (receive_sizes[rank] > 0)
-          {
-            incoming[rank].resize(receive_sizes[rank]);
-            MPI_Irecv(incoming[rank].data(),
-                      receive_sizes[rank],
-                      MPI_BYTE,
-                      peer,
-                      tag,
-                      communicator,
-                      &requests.emplace_back());
-          }
-        if (send_sizes[rank] > 0)
-          MPI_Isend(outgoing.at(rank).data(),
-                    send_sizes[rank],
+          incoming[rank].resize(receive_sizes[rank]);
+        for (std::uint64_t done = 0; done < receive_sizes[rank];
+             done += max_part)
+          MPI_Irecv(incoming[rank].data() + done,
+                    part_size(receive_sizes[rank] - done),
+                    MPI_BYTE,
+                    peer,
+                    tag,
+                    communicator,
+                    &requests.emplace_back());
+        for (std::uint64_t done = 0; done < send_sizes[rank]; done += max_part)
+          MPI_Isend(outgoing.at(rank).data() + done,
+                    part_size(send_sizes[rank] - done),
                     MPI_BYTE,
                     peer,
                     tag,

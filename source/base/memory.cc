@@ -8,6 +8,8 @@
 #include <unistd.h>
 
 #include <fstream>
+
+#include "base/control_groups.h"
 #ifdef __GLIBC__
 #  include <malloc.h>
 #endif
@@ -19,11 +21,7 @@ namespace Kerf
   {
     double bytes =
       double(sysconf(_SC_PHYS_PAGES)) * double(sysconf(_SC_PAGE_SIZE));
-    for (const char *const container_limit :
-         {"/sys/fs/cgroup/memory.max",
-          "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
-      if (double limit = 0; std::ifstream(container_limit) >> limit)
-        bytes = std::min(bytes, limit);
+    bytes = std::min(bytes, control_group_limit("/"));
 
     MPI_Comm node = MPI_COMM_NULL;
     MPI_Comm_split_type(
@@ -31,7 +29,18 @@ namespace Kerf
     bytes /= Utilities::MPI::n_mpi_processes(node);
     MPI_Comm_free(&node);
 
+    // The libraries and the input take their share of the addresses. Later, the
+    // heap would count too, which is reserved and not used.
+    static const double mapped = []() {
+      Utilities::System::MemoryStats stats{};
+      Utilities::System::get_memory_stats(stats);
+      return 1024 * static_cast<double>(stats.VmSize);
+    }();
     if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0)
+      bytes =
+        std::min(bytes,
+                 std::max(static_cast<double>(limit.rlim_cur) - mapped, 0.));
+    if (rlimit limit{}; getrlimit(RLIMIT_DATA, &limit) == 0)
       bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
     return Utilities::MPI::min(bytes, communicator);
   }

@@ -52,10 +52,10 @@ namespace Kerf
                       const GhostedVector   &u,
                       const GrowthAxis       axis)
       {
-        return u.difference(system.matrix.local_column(entry.column),
-                            system.matrix.local_column(entry.row),
-                            axis ? entry.periods[*axis] * system.period[*axis] :
-                                   0);
+        return difference(u[system.matrix.local_column(entry.column)],
+                          u[system.matrix.local_column(entry.row)],
+                          axis ? entry.periods[*axis] * system.period[*axis] :
+                                 0);
       }
 
       std::vector<char>

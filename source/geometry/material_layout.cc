@@ -86,7 +86,8 @@ namespace Kerf
             // point of the box.
             std::vector<double> positions = {particle.center[d]};
             if (const double period = domain.side_length(d);
-                parameters.mesh.periodic[d])
+                parameters.mesh.periodic[d] ||
+                parameters.materials[material].wraps_particles[d])
               {
                 const double inside =
                   positions[0] -

@@ -42,8 +42,12 @@ namespace Kerf
          {"hypercube", "simplex"}},
         {"Lower corner",
          "",
-         "The lower corner of the box. The origin if unset."},
-        {"Upper corner", "", "The upper corner of the box. All ones if unset."},
+         "The lower corner of the box. If unset, that of a LAMMPS dump, or "
+         "else the origin."},
+        {"Upper corner",
+         "",
+         "The upper corner of the box. If unset, that of a LAMMPS dump, or "
+         "else all ones."},
         {"Subdivisions",
          "",
          "Cells along each axis before refinement, or one number for all axes. "
@@ -51,7 +55,7 @@ namespace Kerf
         {"Refinements", "0", "How often all cells are halved."},
         {"File",
          "",
-         "An ASCII Gmsh file, format 2.2 or 4.1, to use in place of the box."},
+         "A Gmsh file, ASCII or binary, to use in place of the box."},
         {"Storage",
          "automatic",
          "'automatic' keeps a box as a lattice, which is much faster, and a "
@@ -68,8 +72,9 @@ namespace Kerf
                "A TIFF, NumPy (.npy) or raw file. It sets the box and the "
                "default mesh. The last array axis, the image's width, is x."},
               {"Voxel size",
-               "1",
-               "The edge length of a voxel [m], or one length per axis."},
+               "",
+               "The edge length of a voxel [m], or one length per axis. If "
+               "unset, what a TIFF file says, or else 1."},
               {"Crop",
                "",
                "The first and last voxel to keep, counted from 0, for each "
@@ -80,6 +85,12 @@ namespace Kerf
                "gives each voxel to one material. 'automatic' decides from the "
                "data and prints its choice.",
                {"automatic", "grey", "labels"}},
+              {"Values",
+               "stored",
+               "For a TIFF with a palette, or with 0 for white: whether the "
+               "materials go by the numbers in the file, or by the grey values "
+               "that a viewer shows.",
+               {"stored", "displayed"}},
               {"Raw size",
                "",
                "For a raw file, the number of voxels along each axis. x varies "
@@ -110,10 +121,21 @@ namespace Kerf
         {"Level set", "", "An expression that is negative in the material."},
         {"Particles",
          "",
-         "A CSV file of discs or spheres, with columns x, y, (z,) radius."},
+         "A table of discs or spheres, with columns x, y, (z,) radius, or a "
+         "LAMMPS or LIGGGHTS dump."},
+        {"Wrap particles",
+         "automatic",
+         "Whether a particle that crosses a side which is not periodic comes "
+         "back in at the opposite one, as in a periodic pack. 'automatic' does "
+         "so where a dump says that its box is periodic.",
+         {"automatic", "false", "true"}},
         {"Grey values",
          "",
-         "The lowest and highest image value of the material, or one label."}};
+         "The lowest and highest image value of the material, or one label."},
+        {"Labels",
+         "",
+         "The image values of the material, as in '1, 3, 5-9'. Each label is a "
+         "grain."}};
     }
 
     Declarations
@@ -153,6 +175,15 @@ namespace Kerf
          "0",
          "The source on the interface [W/m^2]: the flux that enters B less the "
          "flux that leaves A."}};
+    }
+
+    Declarations
+    all_interfaces()
+    {
+      return {{"Resistance",
+               "0",
+               "The contact resistance R [m^2 K/W] wherever no other is set, "
+               "also between the particles or grains of one material."}};
     }
 
     Declarations
@@ -196,7 +227,13 @@ namespace Kerf
          "'non-matching' uses deal.II's curved rules in hypercubes with one "
          "interface. 'staircase' gives each cell to the material at its "
          "centre, as voxel codes do.",
-         {"clipping", "non-matching", "staircase"}}};
+         {"clipping", "non-matching", "staircase"}},
+        {"Necks",
+         "modelled",
+         "'modelled' gives the narrow contacts between particles their "
+         "constriction conductance. 'meshed' leaves them to the mesh, which "
+         "must then resolve them.",
+         {"modelled", "meshed"}}};
     }
 
     Declarations
@@ -224,7 +261,10 @@ namespace Kerf
          "The norm of the residual r: sqrt(r'Br) with the preconditioner B, "
          "the paper's sqrt(r'Ar), or sqrt(r'r).",
          {"preconditioned", "energy", "l2"}},
-        {"Tolerance", "1e-10", "The factor by which that norm must fall."},
+        {"Tolerance",
+         "1e-10",
+         "The factor by which that norm must fall. Fluxes and conductivities "
+         "are then refined until they have this accuracy, or 1e-7."},
         {"Maximum iterations",
          "",
          "The iteration limit. If unset, 1000 with a multigrid preconditioner "
@@ -302,10 +342,12 @@ namespace Kerf
       {"All materials", "Defaults for the materials.", material_data()},
       {"Material NAME",
        "Each material but the last needs exactly one of `Level set`, "
-       "`Particles` and `Grey values`.",
+       "`Particles`, `Grey values` and `Labels`.",
        material_shape() + material_data()},
       {"Interface A and B",
-       "The conditions between two materials. Values may vary in space.",
+       "The conditions between two materials. Values may vary in space. "
+       "`Interface A and A` takes a resistance between the particles or grains "
+       "of A.",
        interface()},
       {"All boundaries",
        "The condition on boundaries that have none of their own.",
@@ -324,7 +366,10 @@ namespace Kerf
        "Details of the two multigrid preconditioners.",
        multigrid()},
       {"Analysis", "What to compute besides the solution.", analysis()},
-      {"Output", "What to write.", output()}};
+      {"Output", "What to write.", output()},
+      {"All interfaces",
+       "The default for all pairs of materials.",
+       all_interfaces()}};
     return sections;
   }
 

@@ -111,6 +111,8 @@ namespace Kerf
             return d[0] / (1 - a * a);
           case Op::erf:
             return d[0] * M_2_SQRTPI * unary(Op::exp, -(a * a));
+          case Op::erfc:
+            return -d[0] * M_2_SQRTPI * unary(Op::exp, -(a * a));
           case Op::add:
             return d[0] + d[1];
           case Op::subtract:
@@ -230,6 +232,7 @@ namespace Kerf
         KERF_CASE(acosh,    std::acosh(a[i]));
         KERF_CASE(atanh,    std::atanh(a[i]));
         KERF_CASE(erf,      std::erf(a[i]));
+        KERF_CASE(erfc, std::erfc(a[i]));
         KERF_CASE(floor,    std::floor(a[i]));
         KERF_CASE(round,    std::round(a[i]));
         KERF_CASE(add,      a[i] + b[i]);

@@ -104,9 +104,7 @@ namespace Kerf
         {"min", folded(Op::min)},
         {"max", folded(Op::max)},
         {"sum", folded(Op::add)},
-        {"erfc",
-         {1,
-          [](const Operands &a) { return 1 - Expression::apply(Op::erf, a); }}},
+        {"erfc", plain(Op::erfc)},
         {"ceil",
          {1,
           [](const Operands &a) {

@@ -187,15 +187,27 @@ namespace Kerf
   }
 
   Image
-  read_image(const std::filesystem::path    &path,
-             const std::optional<RawLayout> &raw)
+  read_unchecked_image(const std::filesystem::path    &path,
+                       const std::optional<RawLayout> &raw)
   {
-    Image image =
-      raw ? read_packed_voxels(path, 0, *raw) : read_by_content(path);
+    return raw ? read_packed_voxels(path, 0, *raw) : read_by_content(path);
+  }
+
+  void
+  check_finite(const Image &image, const std::filesystem::path &path)
+  {
     for (const float value : image.values)
       if (!std::isfinite(value))
         throw input_error(path.string(),
                           ": the image holds a value that is not finite.");
+  }
+
+  Image
+  read_image(const std::filesystem::path    &path,
+             const std::optional<RawLayout> &raw)
+  {
+    Image image = read_unchecked_image(path, raw);
+    check_finite(image, path);
     return image;
   }
 
@@ -204,7 +216,13 @@ namespace Kerf
        const std::array<unsigned int, 3> &first,
        const std::array<unsigned int, 3> &last)
   {
-    Image part;
+    Image part{{},
+               {},
+               image.voxel_size,
+               image.display_difference,
+               image.displayed_values,
+               image.distinct_values,
+               image.notes};
     for (unsigned int d = 0; d < 3; ++d)
       part.size[d] = last[d] - first[d] + 1;
     for (unsigned int z = first[2]; z <= last[2]; ++z)

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "input/particle_file.h"
+
 namespace Kerf
 {
   namespace
@@ -18,7 +20,8 @@ namespace Kerf
         get("Method").choice<NitscheVariant>(),
         get("Nitsche penalty").positive_number(),
         get("Ghost penalty").number(),
-        get("Cut quadrature").choice<CutQuadrature>()};
+        get("Cut quadrature").choice<CutQuadrature>(),
+        !get("Necks").choice<bool>()};
       if (result.ghost_penalty < 0)
         throw get("Ghost penalty")
           .error(result.ghost_penalty, " must not be negative.");
@@ -55,6 +58,68 @@ namespace Kerf
       return multigrid;
     }
 
+    /** The libraries crash on values that they do not know. */
+    std::map<std::string, double>
+    read_amg_settings(const Setting &amg)
+    {
+      struct Range
+      {
+        double              min, max;
+        std::vector<double> only = {};
+      };
+      static const std::map<std::string, Range> ranges = {
+        {"threshold", {0, 1}},
+        {"sweeps", {1, 100}},
+        {"symmetric", {0, 1}},
+        {"coarsening", {0, 11, {0, 1, 3, 6, 7, 8, 9, 10, 11}}},
+        {"interpolation",
+         {0, 18, {0, 3, 4, 5, 6, 7, 8, 9, 12, 13, 14, 16, 17, 18}}},
+        {"row length", {0, 1000}},
+        {"aggressive levels", {0, 25}}};
+
+      std::map<std::string, double> values;
+      for (const auto &[name, formula] : split_assignments(amg))
+        {
+          const auto known = ranges.find(canonical(name));
+          if (known == ranges.end())
+            {
+              std::vector<std::string> names;
+              for (const auto &entry : ranges)
+                names.push_back(entry.first);
+              throw amg.error("unknown setting ",
+                              quote(name),
+                              '.',
+                              suggestion(name, names));
+            }
+
+          const auto &[min, max, only] = known->second;
+          const double value           = values[known->first] =
+            amg.expression(formula, 0).value();
+          if (!only.empty() && std::count(only.begin(), only.end(), value) == 0)
+            {
+              std::string list;
+              for (const double choice : only)
+                list += concatenate(list.empty() ? "" : ", ", choice);
+              throw amg.error(
+                quote(name), " must be one of ", list, ", not ", value, '.');
+            }
+          const bool is_count = known->first != "threshold";
+          if (value < min || value > max ||
+              (is_count && value != std::round(value)))
+            throw amg.error(quote(name),
+                            " must be a ",
+                            is_count ? "whole " : "",
+                            "number from ",
+                            min,
+                            " to ",
+                            max,
+                            ", not ",
+                            value,
+                            '.');
+        }
+      return values;
+    }
+
     SolverParameters
     read_solver(const Settings &settings)
     {
@@ -84,36 +149,28 @@ namespace Kerf
                solver.preconditioner == PreconditionerType::none)
         solver.max_iterations = 100000;
 
-      const Setting                  amg   = get("AMG settings");
-      const std::vector<std::string> known = {"threshold",
-                                              "sweeps",
-                                              "symmetric",
-                                              "coarsening",
-                                              "interpolation",
-                                              "row length",
-                                              "aggressive levels"};
-      for (const auto &[name, formula] : split_assignments(amg))
-        {
-          if (!find_name(name, known))
-            throw amg.error("unknown setting ",
-                            quote(name),
-                            '.',
-                            suggestion(name, known));
-          solver.amg_settings[canonical(name)] =
-            amg.expression(formula, 0).value();
-        }
+      solver.amg_settings = read_amg_settings(get("AMG settings"));
       return solver;
     }
   } // namespace
+
+  bool
+  MaterialParameters::takes_value(const float value) const
+  {
+    const auto holds = [&](const std::array<double, 2> &range) {
+      return value >= static_cast<float>(range[0]) &&
+             value <= static_cast<float>(range[1]);
+    };
+    return grey_values ? holds(*grey_values) :
+                         std::any_of(labels.begin(), labels.end(), holds);
+  }
 
   unsigned int
   material_of_grey_value(const float                            value,
                          const std::vector<MaterialParameters> &materials)
   {
     const auto claims = [&](const MaterialParameters &material) {
-      const auto &range = material.grey_values;
-      return range && value >= static_cast<float>((*range)[0]) &&
-             value <= static_cast<float>((*range)[1]);
+      return material.takes_value(value);
     };
     return std::find_if(materials.begin(), materials.end() - 1, claims) -
            materials.begin();
@@ -140,14 +197,26 @@ namespace Kerf
     Readers::read_mesh(settings, cache, *this);
     Readers::read_scan(settings, cache, *this);
     Readers::read_boundaries(settings, *this);
+    Readers::place_particles(settings, cache, *this);
   }
 
   const InterfaceParameters &
   Parameters::interface(const unsigned int a, const unsigned int b) const
   {
-    static const InterfaceParameters perfect_contact;
-    const auto                       entry = interfaces.find({a, b});
-    return entry == interfaces.end() ? perfect_contact : entry->second;
+
+    const auto entry = interfaces.find({a, b});
+    return entry == interfaces.end() ? default_interface : entry->second;
+  }
+
+  bool
+  Parameters::has_resistance() const
+  {
+    return !default_interface.resistance.is_zero() ||
+           std::any_of(interfaces.begin(),
+                       interfaces.end(),
+                       [](const auto &entry) {
+                         return !entry.second.resistance.is_zero();
+                       });
   }
 
   bool

@@ -33,6 +33,19 @@ namespace Kerf
       find_boundary(const Settings::Section &section,
                     const Parameters        &parameters)
       {
+        if (parameters.mesh.file)
+          for (const auto &[id, name] : parameters.mesh.file->unusable_names)
+            if (find_name(section.boundary, {name, std::to_string(id)}))
+              throw input_error(
+                section.location,
+                ": the physical group ",
+                quote(name),
+                " of ",
+                parameters.mesh.file->path.string(),
+                " has no faces on the boundary, or has inner ones, so it takes "
+                "no condition. Gmsh drops the groups from format 2.2 if "
+                "Mesh.SaveAll is set.");
+
         std::vector<std::string> names;
         for (unsigned int b = 0; b < parameters.boundaries.size(); ++b)
           {
@@ -135,6 +148,71 @@ namespace Kerf
               }
       }
 
+      /** Faces in several groups take the condition of the one that has its
+       * own. If several have, a group within another outranks it. */
+      void
+      add_shared_boundaries(
+        const GmshFile                                    &file,
+        const std::vector<std::vector<Settings::Section>> &chosen,
+        Parameters                                        &parameters)
+      {
+        const auto lies_within = [&](const unsigned int inner,
+                                     const unsigned int outer) {
+          return file.exclusive_groups.count(inner) == 0 &&
+                 std::all_of(
+                   file.shared_boundaries.begin(),
+                   file.shared_boundaries.end(),
+                   [&](const auto &shared) {
+                     const auto &groups = shared.second;
+                     return std::count(groups.begin(), groups.end(), inner) <=
+                            std::count(groups.begin(), groups.end(), outer);
+                   });
+        };
+
+        for (const auto &[id, groups] : file.shared_boundaries)
+          {
+            BoundaryParameters shared{id, "", {}, groups};
+            for (unsigned int m = 0; m < parameters.materials.size(); ++m)
+              {
+                std::vector<unsigned int> members, rivals;
+                for (unsigned int b = 0; b < chosen.size(); ++b)
+                  if (std::count(groups.begin(),
+                                 groups.end(),
+                                 parameters.boundaries[b].id) > 0)
+                    {
+                      members.push_back(b);
+                      if (chosen[b][m].kind != SectionKind::all_boundaries)
+                        rivals.push_back(b);
+                    }
+                const auto winner = std::find_if(
+                  rivals.begin(), rivals.end(), [&](const unsigned int b) {
+                    return std::all_of(
+                      rivals.begin(),
+                      rivals.end(),
+                      [&](const unsigned int other) {
+                        const unsigned int own_id = parameters.boundaries[b].id,
+                                           other_id =
+                                             parameters.boundaries[other].id;
+                        return other == b || (lies_within(own_id, other_id) &&
+                                              !lies_within(other_id, own_id));
+                      });
+                  });
+                if (winner == rivals.end() && !rivals.empty())
+                  throw input_error(
+                    chosen[rivals[1]][m].location,
+                    ": contradictory boundary conditions: the groups ",
+                    quote(parameters.boundaries[rivals[0]].name),
+                    " and ",
+                    quote(parameters.boundaries[rivals[1]].name),
+                    " share faces.");
+                shared.conditions.push_back(
+                  parameters.boundaries[rivals.empty() ? members[0] : *winner]
+                    .conditions[m]);
+              }
+            parameters.boundaries.push_back(shared);
+          }
+      }
+
       void
       set_up_homogenization(const Settings &settings, Parameters &parameters)
       {
@@ -213,6 +291,8 @@ namespace Kerf
                              parameters.dimension));
         }
       find_periodic_axes(locations, parameters);
+      if (parameters.mesh.file)
+        add_shared_boundaries(*parameters.mesh.file, chosen, parameters);
     }
   } // namespace Readers
 } // namespace Kerf

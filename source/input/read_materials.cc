@@ -1,6 +1,10 @@
 #include <kerf/input/readers.h>
 #include <kerf/input/text.h>
 
+#include <regex>
+
+#include "input/particle_file.h"
+
 namespace Kerf
 {
   namespace Readers
@@ -81,7 +85,22 @@ namespace Kerf
           if (values[i].is_constant() && values[i].value() < 0)
             throw setting.error(quote(setting.text()),
                                 " must not be negative.");
-        return {values, setting.origin()};
+
+        Field coefficient(values, setting.origin());
+        if (values.size() > 1 && coefficient.is_constant() &&
+            !coefficient.is_zero())
+          {
+            Tensor<2, 3> tensor;
+            tensor[2][2] = 1;
+            for (unsigned int c = 0; c < values.size(); ++c)
+              tensor[c / dim][c % dim] = values[c].value() / values[0].value();
+            if (!(tensor[1][1] > tensor[0][1] * tensor[1][0] &&
+                  determinant(tensor) > 0))
+              throw setting.error("the tensor ",
+                                  quote(setting.text()),
+                                  " is not positive definite.");
+          }
+        return coefficient;
       }
 
       /** -div(alpha grad u) */
@@ -101,6 +120,26 @@ namespace Kerf
         return source;
       }
 
+      std::vector<std::array<double, 2>>
+      read_labels(const Setting &setting)
+      {
+        static const std::regex form(
+          "(-?\\d{1,15})(\\s*(-|\u2013|\\.\\.|to)\\s*(-?\\d{1,15}))?");
+        std::vector<std::array<double, 2>> ranges;
+        for (const std::string &item : setting.list())
+          {
+            std::smatch parts;
+            if (std::regex_match(item, parts, form))
+              ranges.push_back({{std::stod(parts[1]),
+                                 std::stod(parts[parts[4].matched ? 4 : 1])}});
+            if (parts.empty() || ranges.back()[0] > ranges.back()[1])
+              throw setting.error(quote(item),
+                                  " is neither a whole number nor a rising "
+                                  "range. Write the list as '1, 3, 5-9'.");
+          }
+        return ranges;
+      }
+
       void
       read_shape(const Settings     &settings,
                  const unsigned int  index,
@@ -111,25 +150,29 @@ namespace Kerf
         const Settings::Section section{SectionKind::material, {index}};
         const Setting           level_set = settings.get(section, "Level set"),
                       particles           = settings.get(section, "Particles"),
-                      grey = settings.get(section, "Grey values");
-        const bool is_last = index + 1 == settings.material_names().size();
+                      grey   = settings.get(section, "Grey values"),
+                      labels = settings.get(section, "Labels");
+        const bool is_last   = index + 1 == settings.material_names().size();
 
         unsigned int n_given = 0;
-        for (const Setting *const setting : {&level_set, &particles, &grey})
+        for (const Setting *const setting :
+             {&level_set, &particles, &grey, &labels})
           if (setting->is_given())
             {
-              if (is_last && setting != &grey)
+              if (is_last && setting != &grey && setting != &labels)
                 throw setting->error(
                   "the last of the 'Materials' takes what the others leave, "
                   "and cannot have a shape. List another material after it.");
               if (++n_given > 1)
-                throw setting->error("a material takes only one of 'Level "
-                                     "set', 'Particles' and 'Grey values'.");
+                throw setting->error(
+                  "a material takes only one of 'Level set', 'Particles', "
+                  "'Grey values' and 'Labels'.");
             }
         if (n_given == 0 && !is_last)
           throw settings.get({}, "Materials")
             .error(quote(material.name),
-                   " needs a 'Level set', 'Particles' or 'Grey values' in "
+                   "  needs a 'Level set', 'Particles', 'Grey values' or "
+                   "'Labels' in  "
                    "subsection 'Material ",
                    material.name,
                    "'. Only the last material goes without.");
@@ -138,14 +181,14 @@ namespace Kerf
           material.level_set = read_field(level_set, dim);
         if (particles.is_given())
           {
-            const std::filesystem::path path =
-              particles.input_path(particles.text());
-            auto &list = cache.particles[concatenate(dim, path)];
-            if (!list)
-              list = std::make_shared<std::vector<Particle>>(
-                read_particles(path, dim));
-            material.particles = list;
+            const auto file    = read_particle_file(particles, dim, cache);
+            material.particles = {file, &file->particles};
           }
+        for (const Setting *const setting : {&grey, &labels})
+          if (setting->is_given() &&
+              !settings.get({SectionKind::image}, "File").is_given())
+            throw setting->error("these values need an image. Set Image/File.");
+        material.labels = read_labels(labels);
         if (grey.is_given())
           {
             const std::vector<double> range = grey.numbers();
@@ -154,8 +197,7 @@ namespace Kerf
                                "highest value, but found ",
                                quote(grey.text()),
                                '.');
-            if (!settings.get({SectionKind::image}, "File").is_given())
-              throw grey.error("grey values need an image. Set Image/File.");
+
             material.grey_values =
               std::array<double, 2>{{range.front(), range.back()}};
           }
@@ -250,57 +292,6 @@ namespace Kerf
         parameters.warnings.emplace_back(
           "Only some materials have an exact solution, so no errors are "
           "computed.");
-    }
-
-    void
-    read_interfaces(const Settings &settings, Parameters &parameters)
-    {
-      const unsigned int dim = parameters.dimension;
-      for (const Settings::Section &section :
-           settings.sections(SectionKind::interface))
-        {
-          const unsigned int a = section.materials[0], b = section.materials[1];
-          if (a == b)
-            throw input_error(
-              section.location,
-              ": an interface lies between two different materials.");
-          if (parameters.interfaces.count({a, b}) > 0)
-            throw input_error(
-              section.location,
-              ": this interface is also described with its materials in the "
-              "other order. Use one subsection.");
-
-          const Setting       resistance = settings.get(section, "Resistance");
-          InterfaceParameters interface {
-            read_field(resistance, dim),
-              read_field(settings.get(section, "Value jump"), dim),
-              read_field(settings.get(section, "Flux jump"), dim)
-          };
-          if (interface.resistance.is_constant() &&
-              interface.resistance.components()[0].value() < 0)
-            throw resistance.error(quote(resistance.text()),
-                                   " must not be negative.");
-          if (parameters.homogenization != Homogenization::none)
-            interface.value_jump = interface.flux_jump = {};
-
-          const bool has_jump =
-            !interface.value_jump.is_zero() || !interface.flux_jump.is_zero();
-          if (parameters.discretization.variant == NitscheVariant::fem &&
-              (has_jump || !interface.resistance.is_zero()))
-            throw input_error(section.location,
-                              ": Method = fem has a continuous solution, and "
-                              "takes no interface conditions.");
-          if (has_jump && (parameters.materials[a].is_void() ||
-                           parameters.materials[b].is_void()))
-            throw input_error(section.location,
-                              ": a void has no solution, so no jump can be "
-                              "prescribed at its surface.");
-
-          parameters.interfaces[{a, b}] = interface;
-          interface.value_jump = Field({-interface.value_jump.components()[0]},
-                                       interface.value_jump.origin());
-          parameters.interfaces[{b, a}] = interface;
-        }
     }
   } // namespace Readers
 } // namespace Kerf

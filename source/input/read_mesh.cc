@@ -41,7 +41,10 @@ namespace Kerf
               parameters.warnings.push_back(
                 get(name).origin() +
                 " is ignored, because Mesh/File gives the mesh.");
-          mesh.file       = read_gmsh_file(file, file.text(), dim, cache);
+          mesh.file = read_gmsh_file(file, file.text(), dim, cache);
+          parameters.warnings.insert(parameters.warnings.end(),
+                                     mesh.file->warnings.begin(),
+                                     mesh.file->warnings.end());
           mesh.cell_shape = mesh.file->has_simplices ? CellShape::simplex :
                                                        CellShape::hypercube;
           mesh.use_triangulation = true;

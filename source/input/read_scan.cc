@@ -2,6 +2,9 @@
 #include <kerf/input/text.h>
 
 #include <algorithm>
+#include <unordered_set>
+
+#include "input/image_materials.h"
 
 namespace Kerf
 {
@@ -17,8 +20,12 @@ namespace Kerf
           return {};
 
         RawLayout layout{{{1, 1, 1}}, {}};
-        for (unsigned int d = 0; d < dim; ++d)
-          layout.size[d] = size.as_integer(size.per_axis(dim)[d], 1, 1000000);
+
+        // A 2D run may take one slice of a stack.
+        const unsigned int n_axes = size.numbers().size() == 3 ? 3 : dim;
+        for (unsigned int d = 0; d < n_axes; ++d)
+          layout.size[d] =
+            size.as_integer(size.per_axis(n_axes)[d], 1, 1000000);
         const auto type = settings.get({SectionKind::image}, "Raw data type")
                             .choice<unsigned int>();
         layout.format = {
@@ -56,63 +63,63 @@ namespace Kerf
 
 
 
-      /**
-       * A grey image passes from one material to the next in a ramp. Labels are
-       * constant right up to the step.
-       */
-      bool
-      looks_labelled(const Image                           &image,
-                     const std::vector<MaterialParameters> &materials)
+      std::vector<float>
+      distinct_values(const Image &image)
       {
-        if (std::all_of(materials.begin(), materials.end(), [](const auto &m) {
-              return !m.grey_values ||
-                     (*m.grey_values)[0] == (*m.grey_values)[1];
-            }))
-          return true;
-
-        std::vector<std::optional<float>> only_value(materials.size());
-        bool                              one_value_each = true;
-        std::size_t               n_steps = 0, n_sharp_steps = 0, stride = 1;
-        const std::vector<float> &v = image.values;
-        for (const float value : v)
-          {
-            auto &only = only_value[material_of_grey_value(value, materials)];
-            one_value_each = one_value_each && only.value_or(value) == value;
-            only           = value;
-          }
-        for (unsigned int d = 0; d < 3 && !one_value_each;
-             stride *= image.size[d++])
-          for (std::size_t i = 0; i < v.size(); ++i)
-            if (const std::size_t position = i / stride % image.size[d];
-                position > 0 && position + 2 < image.size[d] &&
-                material_of_grey_value(v[i], materials) !=
-                  material_of_grey_value(v[i + stride], materials))
-              {
-                ++n_steps;
-                n_sharp_steps +=
-                  v[i - stride] == v[i] && v[i + stride] == v[i + 2 * stride] ?
-                    1 :
-                    0;
-              }
-        return one_value_each || 2 * n_sharp_steps > n_steps;
+        std::unordered_set<float> values;
+        for (std::size_t i = 0; i < image.values.size(); ++i)
+          if (const float value = image.values[i];
+              (i == 0 || value != image.values[i - 1]) &&
+              std::isfinite(value) && values.insert(value).second &&
+              values.size() > Image::max_listed_values)
+            return {};
+        std::vector<float> sorted(values.begin(), values.end());
+        std::sort(sorted.begin(), sorted.end());
+        return sorted;
       }
 
-      /** The last material takes the rest. If it names its values all the same,
-       * they must be the rest. */
-      void
-      check_last_range(const Settings &settings, const Parameters &parameters)
+      Image
+      load_image(const Settings              &settings,
+                 const std::filesystem::path &path,
+                 const unsigned int           dim)
       {
-        const unsigned int last = parameters.materials.size() - 1;
-        if (const auto &range = parameters.materials[last].grey_values)
-          for (const float value : parameters.image->values)
-            if ((value < static_cast<float>((*range)[0]) ||
-                 value > static_cast<float>((*range)[1])) &&
-                material_of_grey_value(value, parameters.materials) == last)
-              throw settings.get({SectionKind::material, {last}}, "Grey values")
-                .error("the image holds the value ",
-                       value,
-                       ", which belongs to no material. Remove this line to "
-                       "give the last material the rest.");
+        Image image =
+          read_unchecked_image(path, read_raw_layout(settings, dim));
+        if (const Setting values = settings.get({SectionKind::image}, "Values");
+            values.choice<bool>() && !image.display_difference.empty())
+          {
+            if (image.displayed_values.empty())
+              throw values.error("the file does not show its values as whole "
+                                 "grey levels. Go by the stored values.");
+            for (float &value : image.values)
+              value = image.displayed_values[static_cast<std::size_t>(value)];
+            image.display_difference.clear();
+          }
+        image.distinct_values = distinct_values(image);
+        image                 = cropped(std::move(image),
+                        settings.get({SectionKind::image}, "Crop"),
+                        dim);
+        check_finite(image, path);
+        return image;
+      }
+
+      std::vector<double>
+      read_voxel_size(const Setting &setting, Parameters &parameters)
+      {
+        const unsigned int dim = parameters.dimension;
+        if (setting.is_given())
+          return setting.per_axis(dim);
+        const auto stored = parameters.image->voxel_size.value_or(
+          std::array<double, 3>{{1, 1, 1}});
+        if (std::count(stored.begin(), stored.begin() + dim, 1.) < dim)
+          parameters.notes.push_back(concatenate(
+            "The image file gives the voxel size ",
+            stored[0],
+            " x ",
+            stored[1],
+            dim == 3 ? concatenate(" x ", stored[2]) : "",
+            ", in metres if it names a unit. Image/Voxel size overrides it."));
+        return {stored.begin(), stored.begin() + dim};
       }
 
       void
@@ -128,13 +135,15 @@ namespace Kerf
                         settings.get({SectionKind::image}, "Voxel size"),
                       subdivisions =
                         settings.get({SectionKind::mesh}, "Subdivisions");
+        const std::vector<double> lengths =
+          read_voxel_size(voxel_size, parameters);
         MeshParameters &mesh = parameters.mesh;
         mesh.half_end_cells =
           !subdivisions.is_given() && !parameters.image_has_labels;
         for (unsigned int d = 0; d < parameters.dimension; ++d)
           {
             const unsigned int n_voxels = parameters.image->size[d];
-            const double length = voxel_size.per_axis(parameters.dimension)[d];
+            const double       length   = lengths[d];
             if (length <= 0)
               throw voxel_size.error(quote(voxel_size.text()),
                                      " must be positive.");
@@ -173,32 +182,33 @@ namespace Kerf
       std::string                 key  = concatenate(dim,
                                     path,
                                     get("Raw data type").text(),
-                                    get("Raw byte order").text());
+                                    get("Raw byte order").text(),
+                                    get("Values").text());
       for (const char *const name : {"Crop", "Raw size"})
         for (const double number : get(name).numbers())
-          key += concatenate(name, number);
+          key += concatenate(name, std::hexfloat, number);
       auto &image = cache.images[key];
       if (!image)
-        image = std::make_shared<Image>(cropped(
-          read_image(path, read_raw_layout(settings, dim)), get("Crop"), dim));
+        image = std::make_shared<Image>(load_image(settings, path, dim));
       if (dim == 2 && image->size[2] > 1)
         throw file.error("the image has ",
                          image->size[2],
                          " slices, but Dimension is 2. Set Dimension = 3, or "
                          "pick a slice with Image/Crop.");
       parameters.image = image;
-      check_last_range(settings, parameters);
-
-      enum class Type
-      {
-        automatic,
-        grey,
-        labels
-      };
-      const auto type = get("Type").choice<Type>();
-      parameters.image_has_labels =
-        type == Type::labels || (type == Type::automatic &&
-                                 looks_labelled(*image, parameters.materials));
+      parameters.notes.insert(parameters.notes.end(),
+                              image->notes.begin(),
+                              image->notes.end());
+      if (!image->display_difference.empty())
+        parameters.warnings.push_back(
+          concatenate(path.string(),
+                      ": the stored values, which the materials go by, differ "
+                      "from those that a viewer displays: ",
+                      image->display_difference,
+                      image->displayed_values.empty() ?
+                        "." :
+                        ". Set Image/Values = displayed to use the latter."));
+      match_image_to_materials(settings, parameters);
       fit_mesh_to_image(settings, parameters);
     }
   } // namespace Readers

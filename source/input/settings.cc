@@ -66,6 +66,37 @@ namespace Kerf
     {
       return name == "File" || name == "Particles" || name == "Coarse files";
     }
+
+    std::string
+    absolute_paths(const Setting &setting, const Declaration &parameter)
+    {
+      auto files = parameter.name == "Coarse files" ?
+                     setting.list() :
+                     std::vector{setting.text()};
+      for (std::string &file : files)
+        file = std::filesystem::canonical(setting.input_path(file)).string();
+      return join(files, ", ");
+    }
+
+    std::string
+    meaning(const Setting &setting, const Declaration &parameter)
+    {
+      if (!parameter.choices.empty())
+        return parameter.choices[setting.choice<unsigned int>()];
+      if (holds_input_paths(parameter.name))
+        return absolute_paths(setting, parameter);
+
+      std::vector<std::string> items = split(setting.text(), ",;");
+      for (std::string &item : items)
+        if (const auto number = to_number(item))
+          item = concatenate(std::hexfloat, *number);
+        else
+          item.erase(std::remove_if(item.begin(),
+                                    item.end(),
+                                    boost::is_space()),
+                     item.end());
+      return join(items, ",");
+    }
   } // namespace
 
   Settings::Settings(const std::vector<Entry> &entries)
@@ -235,6 +266,9 @@ namespace Kerf
     const SectionDeclaration &declaration = declaration_of(section.kind);
     const auto                entry       = values.find(canonical(
       section.kind == SectionKind::top ? name : title(section) + "/" + name));
+    if (entry == values.end() && section.kind == SectionKind::interface &&
+        name == "Resistance")
+      return get({SectionKind::all_interfaces}, name);
     return {
       declaration
         .parameters[find_name(name, parameter_names(declaration)).value()],
@@ -253,14 +287,15 @@ namespace Kerf
     return result;
   }
 
-  std::string
-  Settings::print() const
+  std::vector<Settings::Section>
+  Settings::all_sections() const
   {
     std::vector<Section> all;
     for (const SectionKind kind : {SectionKind::top,
                                    SectionKind::mesh,
                                    SectionKind::image,
                                    SectionKind::all_materials,
+                                   SectionKind::all_interfaces,
                                    SectionKind::all_boundaries,
                                    SectionKind::discretization,
                                    SectionKind::solver,
@@ -271,9 +306,30 @@ namespace Kerf
     for (const auto &[title, section] : used_sections)
       if (!section.materials.empty() || !section.boundary.empty())
         all.push_back(section);
+    return all;
+  }
 
+  std::map<std::string, std::string>
+  Settings::meanings() const
+  {
+    std::map<std::string, std::string> result;
+    for (const Section &section : all_sections())
+      for (const Declaration &parameter :
+           declaration_of(section.kind).parameters)
+        if (const Setting setting = get(section, parameter.name);
+            !setting.text().empty())
+          result[canonical(section.kind == SectionKind::top ?
+                             parameter.name :
+                             title(section) + "/" + parameter.name)] =
+            meaning(setting, parameter);
+    return result;
+  }
+
+  std::string
+  Settings::print() const
+  {
     ParameterHandler prm;
-    for (const Section &section : all)
+    for (const Section &section : all_sections())
       {
         std::vector<std::string> path;
         if (section.kind == SectionKind::boundary_material)
@@ -289,15 +345,7 @@ namespace Kerf
             const Setting setting = get(section, parameter.name);
             std::string   value   = setting.text();
             if (setting.is_given() && holds_input_paths(parameter.name))
-              {
-                auto files = parameter.name == "Coarse files" ?
-                               setting.list() :
-                               std::vector{value};
-                for (std::string &file : files)
-                  file = std::filesystem::absolute(setting.input_path(file))
-                           .string();
-                value = join(files, ", ");
-              }
+              value = absolute_paths(setting, parameter);
             prm.declare_entry(parameter.name,
                               boost::replace_all_copy(value, "#", "\\#"),
                               Patterns::Anything(),

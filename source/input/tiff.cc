@@ -9,6 +9,8 @@
 #include <cstring>
 #include <memory>
 
+#include "input/tiff_description.h"
+
 namespace Kerf
 {
   namespace
@@ -52,12 +54,7 @@ namespace Kerf
     SampleFormat
     page_format(TIFF *const tiff, const std::filesystem::path &path)
     {
-      if (const auto n = tag<std::uint16_t>(tiff, TIFFTAG_SAMPLESPERPIXEL);
-          n != 1)
-        throw input_error(path.string(),
-                          ": unsupported TIFF with ",
-                          n,
-                          " colour channels. Convert it to grey values.");
+
 
       const unsigned int bits = tag<std::uint16_t>(tiff, TIFFTAG_BITSPERSAMPLE);
       const unsigned int kind = tag<std::uint16_t>(tiff, TIFFTAG_SAMPLEFORMAT);
@@ -78,72 +75,274 @@ namespace Kerf
       return format;
     }
 
-    /** Append the current page. A strip is treated as a tile of full width. */
-    void
-    read_page(TIFF *const tiff, const std::filesystem::path &path, Image &image)
+    /** The current page, with all its layers: one list of values per channel. A
+     * strip is treated as a tile of full width. */
+    std::vector<std::vector<float>>
+    read_channels(TIFF *const tiff, const std::filesystem::path &path)
     {
       const SampleFormat format = page_format(tiff, path);
-      const unsigned int width = image.size[0], height = image.size[1];
-      const bool         tiled = TIFFIsTiled(tiff) != 0;
-      const unsigned int tile_width =
-        tiled ? tag<std::uint32_t>(tiff, TIFFTAG_TILEWIDTH) : width;
-      const unsigned int tile_height =
-        tiled ?
-          tag<std::uint32_t>(tiff, TIFFTAG_TILELENGTH) :
-          std::min(height, tag<std::uint32_t>(tiff, TIFFTAG_ROWSPERSTRIP));
-      const std::size_t row_bytes =
-        tiled ? TIFFTileRowSize(tiff) : TIFFScanlineSize(tiff);
-      if (tile_width == 0 || tile_height == 0 ||
-          double(tile_width) * tile_height > max_voxels)
+      const std::size_t  width  = tag<std::uint32_t>(tiff, TIFFTAG_IMAGEWIDTH),
+                        height  = tag<std::uint32_t>(tiff, TIFFTAG_IMAGELENGTH),
+                        depth   = tag<std::uint32_t>(tiff, TIFFTAG_IMAGEDEPTH),
+                        n_channels =
+                          tag<std::uint16_t>(tiff, TIFFTAG_SAMPLESPERPIXEL);
+      const bool tiled = TIFFIsTiled(tiff) != 0;
+      const std::size_t
+        tile_width =
+          tiled ? tag<std::uint32_t>(tiff, TIFFTAG_TILEWIDTH) : width,
+        tile_height =
+          tiled ? tag<std::uint32_t>(tiff, TIFFTAG_TILELENGTH) :
+                  std::min<std::size_t>(
+                    height, tag<std::uint32_t>(tiff, TIFFTAG_ROWSPERSTRIP)),
+        tile_depth    = tiled ? tag<std::uint32_t>(tiff, TIFFTAG_TILEDEPTH) : 1,
+        row_bytes     = tiled ? TIFFTileRowSize(tiff) : TIFFScanlineSize(tiff),
+        n_interleaved = tag<std::uint16_t>(tiff, TIFFTAG_PLANARCONFIG) ==
+                            PLANARCONFIG_CONTIG ?
+                          n_channels :
+                          1;
+      if (depth > 1 && !tiled)
+        throw input_error(path.string(),
+                          ": unsupported volumetric TIFF in strips. Save it "
+                          "with tiles, or with one page per slice.");
+      if (const double n =
+            double(tile_width) * double(tile_height) * double(tile_depth);
+          n == 0 || n > max_voxels || n_channels == 0 || n_channels > 4)
         throw damaged(path);
 
-      const std::size_t page_start = image.values.size();
-      image.values.resize(page_start + std::size_t(width) * height);
-      std::vector<char> tile(row_bytes * tile_height);
-      for (unsigned int top = 0; top < height; top += tile_height)
-        for (unsigned int left = 0; left < width; left += tile_width)
-          {
-            const unsigned int n_rows = std::min(tile_height, height - top);
-            const auto n_bytes = static_cast<tmsize_t>(n_rows * row_bytes);
-            if (n_bytes !=
-                (tiled ?
-                   TIFFReadEncodedTile(tiff,
-                                       TIFFComputeTile(tiff, left, top, 0, 0),
-                                       tile.data(),
-                                       n_bytes) :
-                   TIFFReadEncodedStrip(tiff,
-                                        TIFFComputeStrip(tiff, top, 0),
-                                        tile.data(),
-                                        n_bytes)))
-              throw damaged(path);
-
-            for (std::size_t y = 0; y < n_rows; ++y)
-              for (std::size_t x = 0; x < std::min(tile_width, width - left);
-                   ++x)
-                {
-                  const char *const row = &tile[y * row_bytes];
-                  image.values[page_start + (top + y) * width + left + x] =
+      std::vector<std::vector<float>> channels(
+        n_channels, std::vector<float>(width * height * depth));
+      std::vector<char> tile(row_bytes * tile_height * tile_depth);
+      const auto        read_tile = [&](const std::size_t left,
+                                 const std::size_t top,
+                                 const std::size_t front,
+                                 const std::size_t plane) {
+        const std::size_t n_rows   = std::min(tile_height, height - top),
+                          n_layers = std::min(tile_depth, depth - front);
+        const auto n_bytes         = static_cast<tmsize_t>(
+          ((n_layers - 1) * tile_height + n_rows) * row_bytes);
+        if (n_bytes !=
+            (tiled ? TIFFReadEncodedTile(
+                       tiff,
+                       TIFFComputeTile(tiff, left, top, front, plane),
+                       tile.data(),
+                       n_bytes) :
+                            TIFFReadEncodedStrip(tiff,
+                                          TIFFComputeStrip(tiff, top, plane),
+                                          tile.data(),
+                                          n_bytes)))
+          throw damaged(path);
+        for (std::size_t z = 0; z < n_layers; ++z)
+          for (std::size_t y = 0; y < n_rows; ++y)
+            for (std::size_t c = 0; c < n_interleaved; ++c)
+              {
+                const char *const row =
+                  &tile[(z * tile_height + y) * row_bytes];
+                float *const target =
+                  &channels[plane + c]
+                           [((front + z) * height + top + y) * width + left];
+                for (std::size_t x = 0, s = c;
+                     x < std::min(tile_width, width - left);
+                     ++x, s += n_interleaved)
+                  target[x] =
                     format.n_bytes == 0 ?
-                      static_cast<float>(row[x / 8] >> (7 - x % 8) & 1) :
-                      format.decode(row + x * format.n_bytes);
-                }
-          }
-      ++image.size[2];
+                             static_cast<float>(row[s / 8] >> (7 - s % 8) & 1) :
+                             format.decode(row + s * format.n_bytes);
+              }
+      };
+      for (std::size_t plane = 0; plane < n_channels; plane += n_interleaved)
+        for (std::size_t front = 0; front < depth; front += tile_depth)
+          for (std::size_t top = 0; top < height; top += tile_height)
+            for (std::size_t left = 0; left < width; left += tile_width)
+              read_tile(left, top, front, plane);
+      return channels;
     }
 
-    /** The number after @p key in ImageJ's description of a stack, or 1. */
-    unsigned int
-    imagej_count(TIFF *const tiff, const std::string &key)
+    void
+    append_page(TIFF *const                  tiff,
+                const std::filesystem::path &path,
+                const TiffDescription       &description,
+                Image                       &image)
     {
-      const char *description = nullptr;
-      TIFFGetField(tiff, TIFFTAG_IMAGEDESCRIPTION, &description);
-      if (description == nullptr || std::strncmp(description, "ImageJ", 6) != 0)
-        return 1;
-      const char *const entry =
-        std::strstr(description, ("\n" + key + "=").c_str());
-      return entry == nullptr ?
-               1 :
-               std::strtoul(entry + key.size() + 2, nullptr, 10);
+      if (tag<std::uint32_t>(tiff, TIFFTAG_IMAGEWIDTH) != image.size[0] ||
+          tag<std::uint32_t>(tiff, TIFFTAG_IMAGELENGTH) != image.size[1])
+        throw input_error(path.string(),
+                          ": page ",
+                          image.size[2] + 1,
+                          " of the TIFF file differs in size from the first.");
+      const unsigned int depth = tag<std::uint32_t>(tiff, TIFFTAG_IMAGEDEPTH);
+      if (double(image.size[0]) * image.size[1] *
+            (double(image.size[2]) + depth) >
+          max_voxels)
+        throw input_error(path.string(),
+                          ": the image has more than the limit of ",
+                          max_voxels,
+                          " voxels.");
+
+      auto               channels = read_channels(tiff, path);
+      const unsigned int n        = channels.size();
+
+      // tifffile takes an array of three or four slices for the planes of a
+      // colour image.
+      if (n > 1 &&
+          description.shape == std::vector{n, image.size[1], image.size[0]} &&
+          tag<std::uint16_t>(tiff, TIFFTAG_PLANARCONFIG) ==
+            PLANARCONFIG_SEPARATE)
+        image.notes.push_back(
+          concatenate("The ",
+                      n,
+                      " planes of ",
+                      path.string(),
+                      " are read as slices, not as colours."));
+      else
+        {
+          if (n % 2 == 0 && std::equal(channels.back().begin() + 1,
+                                       channels.back().end(),
+                                       channels.back().begin()))
+            channels.pop_back(); // an even opacity
+          if (!std::equal(channels.begin() + 1,
+                          channels.end(),
+                          channels.begin()) ||
+              (n > 1 &&
+               tag<std::uint16_t>(tiff, TIFFTAG_PHOTOMETRIC) > PHOTOMETRIC_RGB))
+            throw input_error(
+              path.string(),
+              ": unsupported TIFF with ",
+              n,
+              " colour channels that differ. Convert it to grey values.");
+          channels.resize(1);
+        }
+
+      for (const std::vector<float> &values : channels)
+        {
+          image.values.insert(image.values.end(), values.begin(), values.end());
+          image.size[2] += depth;
+        }
+    }
+
+    /** The offsets of the pages, without thumbnails. A thumbnail may have its
+     * original below it. */
+    std::vector<toff_t>
+    list_pages(TIFF *const tiff)
+    {
+      const auto is_thumbnail = [&]() {
+        return (tag<std::uint32_t>(tiff, TIFFTAG_SUBFILETYPE) &
+                FILETYPE_REDUCEDIMAGE) != 0;
+      };
+      std::vector<toff_t> pages, thumbnails, below;
+      do
+        {
+          (is_thumbnail() ? thumbnails : pages)
+            .push_back(TIFFCurrentDirOffset(tiff));
+          std::uint16_t n       = 0;
+          toff_t       *offsets = nullptr;
+          if (is_thumbnail() &&
+              TIFFGetField(tiff, TIFFTAG_SUBIFD, &n, &offsets) != 0)
+            below.insert(below.end(), offsets, offsets + n);
+        }
+      while (TIFFReadDirectory(tiff) != 0);
+
+      if (pages.empty())
+        std::copy_if(below.begin(),
+                     below.end(),
+                     std::back_inserter(pages),
+                     [&](const toff_t offset) {
+                       return TIFFSetSubDirectory(tiff, offset) != 0 &&
+                              !is_thumbnail();
+                     });
+      return pages.empty() ? thumbnails : pages;
+    }
+
+    void
+    check_axes(TIFF *const                  tiff,
+               const TiffDescription       &description,
+               const std::filesystem::path &path)
+    {
+      const auto &shape = description.shape;
+      const int   n_pixel_axes =
+        tag<std::uint16_t>(tiff, TIFFTAG_SAMPLESPERPIXEL) > 1 ? 1 : 0;
+      if (description.outer_axes.size() > 1 ||
+          std::count_if(shape.begin(), shape.end(), [](const unsigned int n) {
+            return n > 1;
+          }) > 3 + n_pixel_axes)
+        throw input_error(
+          path.string(),
+          ": unsupported TIFF hyperstack: it has channels, times or series "
+          "besides its slices. Save one channel at one time.");
+    }
+
+    void
+    find_voxel_size(TIFF *const                  tiff,
+                    const TiffDescription       &description,
+                    const std::filesystem::path &path,
+                    Image                       &image)
+    {
+      // Resolutions per inch are those of printers, and most others mean
+      // nothing.
+      auto       size = description.voxel_size;
+      const auto unit =
+        tag<std::uint16_t>(tiff, TIFFTAG_RESOLUTIONUNIT) == RESUNIT_CENTIMETER ?
+          0.01 :
+          description.unit;
+      for (const unsigned int d : {0, 1})
+        if (const double resolution =
+              tag<float>(tiff,
+                         d == 0 ? TIFFTAG_XRESOLUTION : TIFFTAG_YRESOLUTION);
+            !size[d] && resolution > 0 &&
+            (description.is_imagej || (unit && resolution > 200)))
+          size[d] = unit.value_or(1) / resolution;
+      if (description.is_imagej && (description.unit || size[2]))
+        for (const unsigned int d : {0, 1})
+          size[d] = size[d].value_or(unit.value_or(1));
+      if (!size[0] || !size[1])
+        return;
+
+      // ImageJ leaves out a spacing of 1.
+      image.voxel_size = std::array<double, 3>{{*size[0],
+         *size[1],
+         size[2].value_or(description.is_imagej ? unit.value_or(1) :
+                                                  *size[0])}};
+      if (!size[2] && image.size[2] > 1 && (*image.voxel_size)[0] != 1)
+        image.notes.push_back(
+          path.string() +
+          " does not give the spacing of its slices. Check the voxel size.");
+    }
+
+    void
+    find_displayed_values(TIFF *const tiff, Image &image)
+    {
+      std::uint16_t photometric = PHOTOMETRIC_MINISBLACK, *red = nullptr,
+                    *green = nullptr, *blue = nullptr;
+      TIFFGetField(tiff, TIFFTAG_PHOTOMETRIC, &photometric);
+      const unsigned int bits = tag<std::uint16_t>(tiff, TIFFTAG_BITSPERSAMPLE),
+                         n =
+                           bits <= 16 &&
+                               tag<std::uint16_t>(tiff, TIFFTAG_SAMPLEFORMAT) ==
+                                 SAMPLEFORMAT_UINT ?
+                             1U << bits :
+                             0;
+      std::vector<float> &shown = image.displayed_values;
+      if (photometric == PHOTOMETRIC_MINISWHITE)
+        {
+          image.display_difference = "0 is shown as white";
+          for (unsigned int value = n; value-- > 0;)
+            shown.push_back(static_cast<float>(value));
+        }
+      else if (photometric == PHOTOMETRIC_PALETTE &&
+               TIFFGetField(tiff, TIFFTAG_COLORMAP, &red, &green, &blue) != 0)
+        {
+          const bool is_grey =
+            std::equal(red, red + n, green) && std::equal(red, red + n, blue);
+          bool is_identity = is_grey;
+          for (unsigned int value = 0; value < n && is_grey; ++value)
+            {
+              shown.push_back(
+                static_cast<float>(bits <= 8 ? red[value] >> 8 : red[value]));
+              is_identity =
+                is_identity && shown.back() == static_cast<float>(value);
+            }
+          if (!is_identity)
+            image.display_difference = "they are indices into a palette";
+        }
     }
   } // namespace
 
@@ -160,62 +359,66 @@ namespace Kerf
     if (tiff == nullptr)
       throw damaged(path);
 
-    if (imagej_count(tiff, "channels") > 1 ||
-        (imagej_count(tiff, "frames") > 1 && imagej_count(tiff, "slices") > 1))
-      throw input_error(
-        path.string(),
-        ": unsupported ImageJ hyperstack. Save one channel at one time.");
-    const unsigned int announced_pages = imagej_count(tiff, "images");
-    Image              image{{{tag<std::uint32_t>(tiff, TIFFTAG_IMAGEWIDTH),
-                               tag<std::uint32_t>(tiff, TIFFTAG_IMAGELENGTH),
-                               0}},
+    const std::vector<toff_t> pages     = list_pages(tiff);
+    const auto                open_page = [&](const toff_t offset) {
+      if (!first_complaint.empty() || TIFFSetSubDirectory(tiff, offset) == 0)
+        throw damaged(path);
+    };
+    open_page(pages[0]);
+    const char *const text = tag<const char *>(tiff, TIFFTAG_IMAGEDESCRIPTION);
+    const TiffDescription description(text != nullptr ? text : "");
+    check_axes(tiff, description, path);
+
+    // A tool that takes pages out of a stack keeps its description, but numbers
+    // them anew.
+    std::uint16_t page_number = 0, n_numbered = 0;
+    TIFFGetField(tiff, TIFFTAG_PAGENUMBER, &page_number, &n_numbered);
+    const unsigned int n_announced =
+      n_numbered == pages.size() ? n_numbered : description.n_pages;
+
+    Image image{{{tag<std::uint32_t>(tiff, TIFFTAG_IMAGEWIDTH),
+                  tag<std::uint32_t>(tiff, TIFFTAG_IMAGELENGTH),
+                  0}},
                 {}};
 
     // ImageJ may describe only the first page, and pack the others behind it.
-    if (announced_pages > 1 && TIFFLastDirectory(tiff) != 0 &&
+    if (SampleFormat format = page_format(tiff, path);
+        n_announced > 1 && pages.size() == 1 && format.is_supported() &&
+        tag<std::uint16_t>(tiff, TIFFTAG_SAMPLESPERPIXEL) == 1 &&
         tag<std::uint16_t>(tiff, TIFFTAG_COMPRESSION) == COMPRESSION_NONE)
       {
-        SampleFormat format = page_format(tiff, path);
-        format.big_endian   = TIFFIsBigEndian(tiff) != 0;
-        if (format.is_supported())
-          return read_packed_voxels(
-            path,
-            TIFFGetStrileOffset(tiff, 0),
-            {{{image.size[0], image.size[1], announced_pages}}, format});
+        format.big_endian = TIFFIsBigEndian(tiff) != 0;
+        image =
+          read_packed_voxels(path,
+                             TIFFGetStrileOffset(tiff, 0),
+                             {{{image.size[0], image.size[1], n_announced}},
+                              format});
       }
+    else
+      for (const toff_t page : pages)
+        {
+          // Reading on is faster than seeking, which counts the pages from the
+          // first.
+          if (page != pages[0] && (TIFFReadDirectory(tiff) == 0 ||
+                                   TIFFCurrentDirOffset(tiff) != page))
+            open_page(page);
+          append_page(tiff, path, description, image);
+        }
 
-    do
-      {
-        if ((tag<std::uint32_t>(tiff, TIFFTAG_SUBFILETYPE) &
-             FILETYPE_REDUCEDIMAGE) != 0 &&
-            image.size[2] > 0)
-          continue; // a thumbnail
-        if (tag<std::uint32_t>(tiff, TIFFTAG_IMAGEWIDTH) != image.size[0] ||
-            tag<std::uint32_t>(tiff, TIFFTAG_IMAGELENGTH) != image.size[1])
-          throw input_error(
-            path.string(),
-            ": page ",
-            image.size[2] + 1,
-            " of the TIFF file differs in size from the first.");
-        if (double(image.size[0]) * image.size[1] * (image.size[2] + 1) >
-            max_voxels)
-          throw input_error(path.string(),
-                            ": the image has more than the limit of ",
-                            max_voxels,
-                            " voxels.");
-        read_page(tiff, path, image);
-      }
-    while (TIFFReadDirectory(tiff) != 0);
-
-    if (!first_complaint.empty())
-      throw damaged(path);
-    if (image.size[2] < announced_pages)
+    open_page(pages[0]);
+    if (image.size[2] < n_announced)
       throw input_error(path.string(),
                         ": the TIFF file is truncated: it has ",
                         image.size[2],
                         " of ",
-                        announced_pages,
+                        n_announced,
                         " pages.");
+    if (description.has_misnamed_slices)
+      image.notes.push_back(
+        path.string() +
+        " calls its pages channels or frames. They are read as slices.");
+    find_voxel_size(tiff, description, path, image);
+    find_displayed_values(tiff, image);
     return image;
   }
 } // namespace Kerf

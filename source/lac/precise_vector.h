@@ -20,6 +20,14 @@ namespace Kerf
     return {sum, (a - (sum - from_b)) + (b - from_b)};
   }
 
+  /** a - b + @p offset, where the offset may nearly cancel the rest. */
+  inline double
+  difference(const TwoDoubles &a, const TwoDoubles &b, const double offset)
+  {
+    const TwoDoubles step = exact_sum(a.high, -b.high);
+    return (step.high + offset) + (step.low + (a.low - b.low));
+  }
+
   /**
    * A vector with 32 digits, as the sum of two. Copper in a polymer carries its
    * flux by differences in the 20th digit of the solution, which a double does
@@ -82,16 +90,7 @@ namespace Kerf
       return (a.high - b.high) + (a.low - b.low);
     }
 
-    /** The same plus an @p offset, which may nearly cancel it. */
-    double
-    difference(const unsigned int j,
-               const unsigned int i,
-               const double       offset) const
-    {
-      const TwoDoubles a = (*this)[j], b = (*this)[i],
-                       step = exact_sum(a.high, -b.high);
-      return (step.high + offset) + (step.low + (a.low - b.low));
-    }
+
 
     /** Entry @p i less @p value. */
     double

@@ -14,6 +14,8 @@ namespace Kerf
 {
   namespace
   {
+    constexpr const char *details_header = "row,quantity,value\n";
+
     void
     write(const std::filesystem::path &path,
           const std::string           &content,
@@ -29,6 +31,49 @@ namespace Kerf
                                 ": cannot write the file: ",
                                 std::strerror(errno),
                                 '.'));
+    }
+
+    /** The fields of a line as they stand, with their quotes. */
+    std::vector<std::string>
+    raw_fields(const std::string &line)
+    {
+      std::vector<std::string> fields(1);
+      bool                     is_quoted = false;
+      for (const char c : line)
+        {
+          is_quoted = is_quoted != (c == '"');
+          if (c == ',' && !is_quoted)
+            fields.emplace_back();
+          else
+            fields.back() += c;
+        }
+      return fields;
+    }
+
+    std::string
+    unquoted(const std::string &field)
+    {
+      return field.size() >= 2 && field[0] == '"' ?
+               boost::replace_all_copy(field.substr(1, field.size() - 2),
+                                       "\"\"",
+                                       "\"") :
+               field;
+    }
+
+    /** None if there is no such file. */
+    std::vector<std::string>
+    read_lines(const std::filesystem::path &path)
+    {
+      std::vector<std::string> lines;
+      std::error_code          ignored;
+      if (std::filesystem::exists(path, ignored))
+        {
+          std::istringstream in(read_text_file(path, 1024));
+          for (std::string line; std::getline(in, line);)
+            if (!line.empty())
+              lines.push_back(line);
+        }
+      return lines;
     }
 
     std::string
@@ -122,12 +167,71 @@ namespace Kerf
     , swept(std::move(swept))
     , columns(std::move(columns))
   {
-    std::ifstream in(this->directory / "results.csv");
-    std::string   line;
-    if (keep_rows && std::getline(in, line) && line == header())
-      while (std::getline(in, line))
-        kept_rows.push_back(line);
+    if (keep_rows)
+      read_rows();
     n_rows = kept_rows.size();
+  }
+
+  void
+  ResultsTable::read_rows()
+  {
+    const std::vector<std::string> lines =
+      read_lines(directory / "results.csv");
+    if (lines.empty())
+      return;
+    std::vector<std::string> stored = raw_fields(lines[0]);
+    std::transform(stored.begin(), stored.end(), stored.begin(), unquoted);
+    const auto stored_place = [&](const std::string &name) {
+      return find_name(unquoted(csv_field(name)), stored);
+    };
+    if (stored_place("dofs") != swept.size() ||
+        !std::all_of(swept.begin(), swept.end(), stored_place))
+      return;
+
+    // The stored table may lack columns, or have others, which stay.
+    for (std::size_t c = swept.size(); c < stored.size(); ++c)
+      if (!find_name(stored[c], columns))
+        columns.push_back(stored[c]);
+    for (std::size_t l = 1; l < lines.size(); ++l)
+      {
+        const std::vector<std::string> old_fields = raw_fields(lines[l]);
+        if (old_fields.size() != stored.size())
+          {
+            if (l + 1 == lines.size() && old_fields.size() < stored.size())
+              break; // interrupted as it was written
+            throw input_error("Cannot resume: row ",
+                              l,
+                              " of ",
+                              (directory / "results.csv").string(),
+                              " has ",
+                              old_fields.size(),
+                              " fields for ",
+                              stored.size(),
+                              " columns.");
+          }
+        std::vector<std::string> fields;
+        for (const auto *const names : {&swept, &columns})
+          for (const std::string &name : *names)
+            {
+              const auto place = stored_place(name);
+              fields.push_back(place ? old_fields[*place] : "");
+            }
+        kept_rows.push_back(join(fields, ","));
+      }
+  }
+
+  void
+  ResultsTable::continue_files()
+  {
+    // The details of a row are written first, and may be there without it.
+    std::string details = details_header;
+    for (const std::string &line : read_lines(directory / "details.csv"))
+      if (const auto row = to_number(unquoted(raw_fields(line)[0]));
+          row && *row <= static_cast<double>(kept_rows.size()))
+        details += line + '\n';
+    write_whole_file(directory / "details.csv", details);
+    write_whole_file(directory / "results.csv",
+                     header() + '\n' + join(kept_rows, "\n") + '\n');
   }
 
   bool
@@ -135,11 +239,13 @@ namespace Kerf
   {
     const std::size_t column =
       swept.size() + find_name("converged", columns).value();
-    return std::any_of(
-      kept_rows.begin(), kept_rows.end(), [&](const std::string &row) {
-        const std::vector<std::string> fields = split(row, ",");
-        return fields.size() <= column || fields[column] != "true";
-      });
+    return std::any_of(kept_rows.begin(),
+                       kept_rows.end(),
+                       [&](const std::string &row) {
+                         const std::vector<std::string> fields =
+                           raw_fields(row);
+                         return canonical(unquoted(fields[column])) != "true";
+                       });
   }
 
   std::string
@@ -169,15 +275,18 @@ namespace Kerf
                                   ignored);
       }
     write_whole_file(directory / "results.csv", header() + '\n');
-    write_whole_file(directory / "details.csv", "row,quantity,value\n");
+    write_whole_file(directory / "details.csv", details_header);
   }
 
   void
   ResultsTable::add_row(const std::vector<std::string> &swept_values,
                         const RunResults               &results)
   {
-    if (n_rows++ == 0)
+    if (n_rows == 0)
       start_files();
+    else if (n_rows == kept_rows.size())
+      continue_files();
+    ++n_rows;
 
     std::string details;
     for (const auto &[name, value] : results.details)

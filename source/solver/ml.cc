@@ -50,6 +50,16 @@ namespace Kerf
       {
         const double start = MPI_Wtime();
         copy_to_trilinos(source, matrix);
+
+        // ML has absolute thresholds, which a typical diagonal entry must be
+        // well above, whatever the units.
+        double logarithms = 0;
+        for (const StencilMatrix::Run &run : source.runs)
+          logarithms += run.length * std::log(run.diagonal);
+        scale =
+          std::exp(-Utilities::MPI::sum(logarithms, source.range.communicator) /
+                   source.m());
+        matrix *= scale;
         time_matrix_copy = MPI_Wtime() - start;
 
         Teuchos::ParameterList list;
@@ -69,6 +79,7 @@ namespace Kerf
       vmult(VectorType &dst, const VectorType &src) const override
       {
         amg.vmult(dst, src);
+        dst *= scale;
       }
 
       std::map<std::string, double>
@@ -80,7 +91,7 @@ namespace Kerf
     private:
       TrilinosWrappers::SparseMatrix    matrix;
       TrilinosWrappers::PreconditionAMG amg;
-      double                            time_matrix_copy = 0;
+      double                            scale = 1, time_matrix_copy = 0;
     };
   } // namespace
 

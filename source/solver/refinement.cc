@@ -2,7 +2,7 @@
 
 namespace Kerf
 {
-  unsigned int
+  RefinementReport
   refine(const ConstrainedSystem         &system,
          const Preconditioner            &multigrid,
          const DifferenceForm::GrowthAxis axis,
@@ -27,9 +27,13 @@ namespace Kerf
 
         const bool has_stalled =
           pass == max_passes || energy > 0.1 * previous_energy;
-        if (error.relative <= accuracy ||
+        // The estimate is rough, and a solution that has once failed it gets a
+        // margin.
+        const double wanted =
+          pass == 0 || has_stalled ? accuracy : accuracy / 10;
+        if (error.relative <= wanted ||
             (has_stalled && error.overall <= round_off))
-          return n_steps;
+          return {n_steps, residual.l2_norm()};
         if (pass == max_passes || !std::isfinite(energy))
           throw solver_error(
             "The results did not settle: after ",
@@ -47,7 +51,7 @@ namespace Kerf
         parameters.max_iterations = 200;
         if (error.relative < 0.01)
           parameters.tolerance =
-            std::max(parameters.tolerance, 0.03 * accuracy / error.relative);
+            std::max(parameters.tolerance, 0.01 * accuracy / error.relative);
         const SolverReport report =
           solve(system.matrix, multigrid, parameters, correction, residual);
         if (!report.met_stopping_rule)

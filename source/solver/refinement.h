@@ -24,9 +24,17 @@ namespace Kerf
   using ErrorEstimator =
     std::function<AlgebraicError(const VectorType &, VectorType &)>;
 
+  struct RefinementReport
+  {
+    unsigned int n_steps = 0;
+
+    /** The l2 norm of the final residual. */
+    double residual = 0;
+  };
+
   /**
    * Iterative refinement: correct @p solution by CG until its results have the
-   * relative @p accuracy, and return the number of steps. Most solutions need
+   * relative @p accuracy. Most solutions need
    * none.
    *
    * A residual that has fallen by the tolerance is not enough. At high contrast
@@ -35,7 +43,7 @@ namespace Kerf
    *
    * Throws if the results do not settle. Collective.
    */
-  unsigned int
+  RefinementReport
   refine(const ConstrainedSystem   &system,
          const Preconditioner      &multigrid,
          DifferenceForm::GrowthAxis axis,

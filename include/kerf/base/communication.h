@@ -12,9 +12,14 @@
 
 namespace Kerf
 {
+  /** What to tell the user of an exception that is no Error, such as a lack of
+   * memory. */
+  Error
+  as_error(const std::exception &exception);
+
   /**
-   * Run @p work, which must not communicate, on every rank. If it throws an
-   * Error on any rank, all ranks throw the Error of the lowest such rank.
+   * Run @p work, which must not communicate, on every rank. If it throws on any
+   * rank, all ranks throw the Error of the lowest such rank.
    */
   void
   collectively(MPI_Comm communicator, const std::function<void()> &work);

@@ -40,7 +40,8 @@ namespace Kerf
     solver,
     multigrid,
     analysis,
-    output
+    output,
+    all_interfaces
   };
 
   struct SectionDeclaration

@@ -53,7 +53,9 @@ namespace Kerf
       less,
       equal,
       // Condition, value if true, value if false
-      select
+      select,
+      // One operand
+      erfc
     };
 
     /** A constant. Implicit, so that formulas read naturally. */

@@ -6,6 +6,7 @@
 #include <array>
 #include <filesystem>
 #include <optional>
+#include <string>
 #include <vector>
 
 namespace Kerf
@@ -23,6 +24,32 @@ namespace Kerf
     {
       return values[(std::size_t(z) * size[1] + y) * size[0] + x];
     }
+
+    /** The edge lengths of a voxel, if the file has them: in metres, if it
+     * names a unit. */
+    std::optional<std::array<double, 3>> voxel_size = {};
+
+    /** If a viewer shows other values than those stored, why. */
+    std::string display_difference = {};
+
+    /** The grey value that it then shows for each stored one. Empty for a
+     * palette of colours. */
+    std::vector<float> displayed_values = {};
+
+    /** The values of the whole file, before any crop, ascending. Empty if there
+     * are over #max_listed_values, or they were not counted. */
+    std::vector<float>           distinct_values   = {};
+    static constexpr std::size_t max_listed_values = 65536;
+
+    /** Whether the values are so few that they can only be labels. */
+    bool
+    is_segmented() const
+    {
+      return !distinct_values.empty() && distinct_values.size() <= 16;
+    }
+
+    /** How the file was understood, where it left a choice. */
+    std::vector<std::string> notes = {};
   };
 
   /** How one voxel is stored in a file. */
@@ -56,6 +83,14 @@ namespace Kerf
   Image
   read_image(const std::filesystem::path    &path,
              const std::optional<RawLayout> &raw);
+
+  /** The same, but values that are not finite are left for check_finite(). */
+  Image
+  read_unchecked_image(const std::filesystem::path    &path,
+                       const std::optional<RawLayout> &raw);
+
+  void
+  check_finite(const Image &image, const std::filesystem::path &path);
 
   Image
   read_tiff(const std::filesystem::path &path);

@@ -15,6 +15,7 @@
 namespace Kerf
 {
   class Settings;
+  struct ParticleFile;
 
   // The enumerators follow the order of the choices in declarations.cc.
   enum class CellShape
@@ -107,7 +108,7 @@ namespace Kerf
   {
     std::string name;
 
-    /** At most one of these three says where the material is. */
+    /** At most one of these three and #labels says where the material is. */
     std::optional<Field>                         level_set;
     std::shared_ptr<const std::vector<Particle>> particles;
     std::optional<std::array<double, 2>>         grey_values;
@@ -120,6 +121,23 @@ namespace Kerf
     /** The value, then the gradient. */
     std::optional<Field> exact_solution;
 
+    /** Ranges of image values. Each value is a grain of its own. */
+    std::vector<std::array<double, 2>> labels = {};
+
+    /** The axes along which particles repeat even if the sides are not
+     * periodic. */
+    std::array<bool, 3> wraps_particles = {{false, false, false}};
+
+    /** Whether #grey_values or #labels include @p value. */
+    bool
+    takes_value(float value) const;
+
+    bool
+    takes_from_image() const
+    {
+      return grey_values || !labels.empty();
+    }
+
     bool
     is_void() const
     {
@@ -127,7 +145,8 @@ namespace Kerf
     }
   };
 
-  /** The first material whose grey values include @p value, or else the last.
+  /** The first material whose grey values or labels include @p value, or else
+   * the last.
    */
   unsigned int
   material_of_grey_value(float                                  value,
@@ -157,6 +176,10 @@ namespace Kerf
 
     /** One per material. */
     std::vector<BoundaryCondition> conditions;
+
+    /** For faces in several physical groups of a mesh file, the ids of those.
+     */
+    std::vector<unsigned int> groups = {};
   };
 
   struct DiscretizationParameters
@@ -165,6 +188,7 @@ namespace Kerf
     double         nitsche_penalty = 0;
     double         ghost_penalty   = 0;
     CutQuadrature  quadrature      = CutQuadrature::clipping;
+    bool           models_necks    = true;
   };
 
   struct MultigridParameters
@@ -194,9 +218,10 @@ namespace Kerf
   struct InputCache
   {
     std::map<std::string, std::shared_ptr<const std::vector<Particle>>>
-                                                           particles;
-    std::map<std::string, std::shared_ptr<const Image>>    images;
-    std::map<std::string, std::shared_ptr<const GmshFile>> meshes;
+                                                               particles;
+    std::map<std::string, std::shared_ptr<const Image>>        images;
+    std::map<std::string, std::shared_ptr<const GmshFile>>     meshes;
+    std::map<std::string, std::shared_ptr<const ParticleFile>> particle_files;
   };
 
   /** Everything that defines one run, checked for consistency. */
@@ -204,12 +229,17 @@ namespace Kerf
   {
     Parameters(const Settings &settings, InputCache &cache);
 
-    /** The conditions from material @p a to material @p b. */
+    /** The conditions from material @p a to material @p b. If they are the
+     * same, those between its particles or grains. */
     const InterfaceParameters &
     interface(unsigned int a, unsigned int b) const;
 
     bool
     has_exact_solution() const;
+
+    /** Whether any interface has a resistance. */
+    bool
+    has_resistance() const;
 
     unsigned int                    dimension = 2;
     MeshParameters                  mesh;
@@ -230,6 +260,16 @@ namespace Kerf
 
     /** What the user should know about this input. */
     std::vector<std::string> warnings;
+
+    /** How the input was understood, where it left a choice. */
+    std::vector<std::string> notes;
+
+    /** For the pairs that are not in #interfaces. */
+    InterfaceParameters default_interface;
+
+    /** The faces between voxels of different materials: with a void on one
+     * side, and with none. */
+    std::array<double, 2> n_image_interface_faces = {{0, 0}};
   };
 } // namespace Kerf
 

@@ -138,7 +138,15 @@ namespace Kerf
     std::string
     print() const;
 
+    /** All values that are set or have a default, by their path, in a form that
+     * does not depend on their spelling. */
+    std::map<std::string, std::string>
+    meanings() const;
+
   private:
+    std::vector<Section>
+    all_sections() const;
+
     Section
     find_section(const Entry &entry) const;
 

@@ -74,6 +74,15 @@ namespace Kerf
     void
     start_files();
 
+    /** Keep the rows of a stored table of the same sweep, by the names of its
+     * columns. */
+    void
+    read_rows();
+
+    /** Write the kept rows under the present header. */
+    void
+    continue_files();
+
     std::filesystem::path    directory;
     std::vector<std::string> swept, columns, kept_rows;
     unsigned int             n_rows = 0;
