@@ -7,6 +7,18 @@
 
 namespace Kerf
 {
+  namespace
+  {
+    /** N-GP's fixed penalties suit nearly every geometry, but only N-EV's are
+     * proven. Those who lower them are told of the outcome. */
+    bool
+    promises_stability(const DiscretizationParameters &method)
+    {
+      return method.variant == NitscheVariant::ghost_penalty &&
+             method.nitsche_penalty >= 10 && method.ghost_penalty >= 0.1;
+    }
+  } // namespace
+
   template <int dim>
   Simulation<dim>::Simulation(const Parameters &parameters,
                               const MPI_Comm    communicator,
@@ -84,6 +96,8 @@ namespace Kerf
         progress.print(
           "  Volume:       ", volumes[m], " of ", parameters.materials[m].name);
       }
+    for (const std::string &note : cut_mesh->notes)
+      progress.print("  Note: ", note);
     for (const auto *const warnings : {&parameters.warnings, &summary.warnings})
       for (const std::string &warning : *warnings)
         progress.print("  Warning: ", warning);
@@ -153,16 +167,34 @@ namespace Kerf
       results.columns["peak_memory_mb"] = peak_memory_megabytes(communicator);
     };
 
+    const auto run = [&](const Parameters &chosen) {
+      if (parameters.dimension == 2)
+        Simulation<2>(chosen, communicator, progress, results, output_stem)
+          .run();
+      else
+        Simulation<3>(chosen, communicator, progress, results, output_stem)
+          .run();
+    };
     try
       {
-        if (parameters.dimension == 2)
-          Simulation<2>(
-            parameters, communicator, progress, results, output_stem)
-            .run();
-        else
-          Simulation<3>(
-            parameters, communicator, progress, results, output_stem)
-            .run();
+        try
+          {
+            run(parameters);
+          }
+        catch (const Error &error)
+          {
+            if (!is_indefinite_matrix_error(error) ||
+                !promises_stability(parameters.discretization))
+              throw;
+            progress.print(
+              "  Warning: The ghost penalty leaves the matrix indefinite on "
+              "this geometry. The run starts again with Method = eigenvalue.");
+            Parameters safe             = parameters;
+            safe.discretization.variant = NitscheVariant::eigenvalue;
+            results                     = {};
+            results.details.emplace_back("fell_back_to_eigenvalue", 1);
+            run(safe);
+          }
       }
     catch (const Error &)
       {

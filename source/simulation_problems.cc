@@ -393,7 +393,8 @@ namespace Kerf
   void
   Simulation<dim>::report_conductivity(const std::vector<double> &tensor)
   {
-    const bool perfect_contact = !parameters.has_resistance();
+    const bool perfect_contact =
+      !parameters.has_resistance() && cut_mesh->n_bridges == 0;
     check_conductivity(tensor,
                        parameters,
                        volumes,

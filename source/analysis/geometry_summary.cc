@@ -1,8 +1,58 @@
 #include <kerf/analysis/geometry_summary.h>
 #include <kerf/input/text.h>
 
+#include <deal.II/numerics/rtree.h>
+
 namespace Kerf
 {
+  namespace
+  {
+    /** Those with a radius below the largest extent of a cell near them.
+     * Collective. */
+    template <int dim>
+    std::size_t
+    count_small_particles(const BackgroundMesh<dim>   &mesh,
+                          const std::vector<Particle> &particles)
+    {
+      std::vector<double> is_small(particles.size(), 0);
+      if (mesh.lattice)
+        {
+          for (std::size_t p = 0; p < particles.size(); ++p)
+            for (unsigned int d = 0; d < dim; ++d)
+              is_small[p] +=
+                particles[p].radius < mesh.lattice->axes[d].spacing ? 1 : 0;
+        }
+      else
+        {
+          std::vector<std::pair<Point<dim>, unsigned int>> centers(
+            particles.size());
+          for (unsigned int p = 0; p < particles.size(); ++p)
+            {
+              centers[p].second = p;
+              for (unsigned int d = 0; d < dim; ++d)
+                centers[p].first[d] = particles[p].center[d];
+            }
+          const auto tree = pack_rtree(centers);
+          for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+            {
+              const CellMapping<dim> mapping = mesh.mapping(cell);
+              const BoundingBox<dim> box(
+                ArrayView<const Point<dim>>(mapping.vertices.data(),
+                                            mesh.element.n_vertices));
+              for (auto hit =
+                     tree.qbegin(boost::geometry::index::intersects(box));
+                   hit != tree.qend();
+                   ++hit)
+                for (unsigned int d = 0; d < dim; ++d)
+                  is_small[hit->second] +=
+                    particles[hit->second].radius < box.side_length(d) ? 1 : 0;
+            }
+          sum_in_place(mesh.communicator, is_small);
+        }
+      return particles.size() - std::count(is_small.begin(), is_small.end(), 0);
+    }
+  } // namespace
+
   template <int dim>
   GeometrySummary::GeometrySummary(const CutMesh<dim> &cut_mesh,
                                    const Parameters   &parameters)
@@ -46,21 +96,15 @@ namespace Kerf
     n_cells     = counts[0];
     n_cut_cells = counts[1];
 
-    const double total = std::accumulate(volumes.begin(), volumes.end(), 0.);
-    const double width =
-      std::pow(total / static_cast<double>(mesh.n_global_cells) /
-                 mesh.element.volume,
-               1. / dim);
+    warnings = cut_mesh.warnings;
     for (unsigned int m = 0; m < volumes.size(); ++m)
       {
         const MaterialParameters &material = parameters.materials[m];
         const std::string         name     = "Material " + quote(material.name);
-        const auto                n_small =
-          !material.particles ?
-                           0 :
-                           std::count_if(material.particles->begin(),
-                          material.particles->end(),
-                          [&](const Particle &p) { return p.radius < width; });
+        const std::size_t         n_small =
+          material.particles ?
+                    count_small_particles(mesh, *material.particles) :
+                    0;
         if (volumes[m] == 0)
           warnings.push_back(
             name +
@@ -71,9 +115,8 @@ namespace Kerf
             concatenate(name,
                         " is too fine for the mesh: ",
                         n_small,
-                        " of its particles have a radius below the cell width ",
-                        width,
-                        ", and shrink or vanish."));
+                        " of its particles have a radius below the width of "
+                        "their cells, and shrink or vanish."));
         else if (n_substantial_pieces[m] == 0)
           warnings.push_back(
             name +
@@ -82,8 +125,8 @@ namespace Kerf
         else if (n_whole_cells[m] == 0)
           warnings.push_back(
             name +
-            " fills no whole cell, and may be too fine for the mesh. That is "
-            "harmless for a layer between two level sets. Check its volume.");
+            " fills no whole cell, and may be too fine for the mesh. Check its "
+            "volume, and whether the results hold on a finer mesh.");
       }
   }
 

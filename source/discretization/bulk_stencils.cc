@@ -33,6 +33,38 @@ namespace Kerf
         }
       return ranges;
     }
+
+    template <int dim>
+    void
+    find_places(const EnrichedSpace<dim> &space, BulkLattice &bulk)
+    {
+      const BackgroundMesh<dim> &mesh = space.mesh;
+      const auto                &axes = mesh.lattice->axes;
+
+
+      // The ghost cells count too: an owned unknown may live on those alone.
+      bulk.places.resize(space.partition.n_owned);
+      for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+        for (unsigned int piece = space.cut_mesh.first_piece(cell);
+             piece < space.cut_mesh.end_piece(cell);
+             ++piece)
+          for (unsigned int v = 0;
+               v < mesh.element.n_vertices && space.cut_mesh.conducts(piece);
+               ++v)
+            if (const GlobalIndex dof = space.dofs(piece)[v];
+                space.partition.is_owned(dof))
+              {
+                BulkLattice::Place &place =
+                  bulk.places[dof - space.partition.first];
+                place.material = space.cut_mesh.material(piece);
+                for (std::size_t d    = 0,
+                                 node = mesh.node(mesh.vertex_index(cell, v));
+                     d < 3;
+                     node /= axes[d++].vertex_lines.size())
+                  place.lines[d] =
+                    axes[d].vertex_lines[node % axes[d].vertex_lines.size()];
+              }
+    }
   } // namespace
 
   template <int dim>
@@ -191,6 +223,7 @@ namespace Kerf
           bulk.size[d] > 0 ? axes[d].vertex_lines[ranges[d][0]] : 0;
       }
 
+
     bulk.unknowns.reserve(bulk.index(0, 0, bulk.size[2]));
     for (unsigned int k = ranges[2][0]; k < ranges[2][1]; ++k)
       for (unsigned int j = ranges[1][0]; j < ranges[1][1]; ++j)
@@ -205,6 +238,8 @@ namespace Kerf
                 space.first_dofs[node] - space.partition.first :
                 BulkLattice::irregular);
           }
+    if (bulk.is_stretched())
+      find_places(space, bulk);
     return bulk;
   }
 

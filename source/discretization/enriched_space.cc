@@ -2,9 +2,68 @@
 #include <kerf/discretization/enriched_space.h>
 
 #include <algorithm>
+#include <unordered_map>
 
 namespace Kerf
 {
+  namespace
+  {
+    /**
+     * Marks the unknowns round which the surface of their material bends
+     * sharply, or has two walls. There the solution is not smooth from cell to
+     * cell, and a ghost penalty would stiffen it.
+     */
+    template <int dim>
+    std::vector<char>
+    find_rough_unknowns(const EnrichedSpace<dim>        &space,
+                        const std::vector<unsigned int> &band_cells)
+    {
+      // The length of the mean normal, if the normals stay within about 30
+      // degrees of it.
+      constexpr double min_flatness = 0.95;
+
+      const CutMesh<dim> &cut_mesh = space.cut_mesh;
+      std::unordered_map<GlobalIndex, std::pair<double, Tensor<1, dim>>>
+        surfaces(2 * band_cells.size());
+      for (const unsigned int cell : band_cells)
+        for (unsigned int piece = cut_mesh.first_piece(cell);
+             piece < cut_mesh.end_piece(cell);
+             ++piece)
+          if (cut_mesh.is_cut(cell) && cut_mesh.conducts(piece))
+            {
+              const auto &own = cut_mesh.partition(cell)
+                                  .pieces[piece - cut_mesh.first_piece(cell)];
+              for (unsigned int v = 0; v < space.mesh.element.n_vertices; ++v)
+                {
+                  auto &[area, vector] = surfaces[space.dofs(piece)[v]];
+                  area += own.surface_area;
+                  vector += own.surface_vector;
+                }
+            }
+
+      std::vector<char> is_rough(space.n_local(), 0);
+      for (const auto &[dof, surface] : surfaces)
+        is_rough[space.local_index(dof)] =
+          surface.second.norm() < min_flatness * surface.first ? 1 : 0;
+      return is_rough;
+    }
+
+    /** Along the short axis of such cells, a ghost penalty would tie long rows
+     * of slivers by a term of fourth order, on which multigrid stalls. */
+    template <int dim>
+    bool
+    is_stretched(const CellMapping<dim> &mapping)
+    {
+      constexpr double max_ratio = 2.5;
+      double           lowest    = mapping.height(0);
+      for (unsigned int face = 1; face < mapping.element.n_faces; ++face)
+        lowest = std::min(lowest, mapping.height(face));
+      return mapping.diameter() > max_ratio *
+                                    (mapping.element.is_simplex ? M_SQRT2 : 1) *
+                                    std::sqrt(dim) * lowest;
+    }
+  } // namespace
+
   template <int dim>
   EnrichedSpace<dim>::EnrichedSpace(const CutMesh<dim> &cut_mesh,
                                     const bool          enrich)
@@ -26,6 +85,13 @@ namespace Kerf
             entry = entry == unseen || entry == material ? material : mixed;
           }
       }
+
+    for (const auto &patch : cut_mesh.patches)
+      if (patch.face != patch.no_face &&
+          cut_mesh.parts_grains(patch.cells[0], patch.face))
+        for (const unsigned int v : mesh.element.face_vertices[patch.face])
+          node_materials[mesh.node(mesh.vertex_index(patch.cells[0], v))] =
+            mixed;
 
     std::vector<unsigned int> band_cells;
     number_nodes(count_copies(enrich, band_cells));
@@ -126,7 +192,8 @@ namespace Kerf
            face < mesh.element.n_faces && !cut_mesh.is_cut(cell);
            ++face)
         if (const auto neighbor = mesh.neighbor(cell, face);
-            neighbor && *neighbor >= cell && !cut_mesh.is_cut(*neighbor))
+            neighbor && *neighbor >= cell && !cut_mesh.is_cut(*neighbor) &&
+            !cut_mesh.parts_grains(cell, face))
           if (const Contact contact{{{cell, *neighbor}},
                                     {{cut_mesh.first_piece(cell),
                                       cut_mesh.first_piece(*neighbor)}},
@@ -207,6 +274,8 @@ namespace Kerf
           for (unsigned int v = 0; v < n_vertices; ++v)
             is_on_full_cell[local_index(dofs(piece)[v])] = 1;
 
+    const std::vector<char> is_rough = find_rough_unknowns(*this, band_cells);
+
     std::vector<float> largest_neighbor(cut_mesh.n_pieces(), 0);
     for (const auto &passage : cut_mesh.passages)
       for (const unsigned int s : {0, 1})
@@ -227,8 +296,14 @@ namespace Kerf
                           [&](const GlobalIndex dof) {
                             return is_on_full_cell[local_index(dof)] != 0;
                           });
+            const bool is_smooth =
+              std::none_of(dofs(piece),
+                           dofs(piece) + n_vertices,
+                           [&](const GlobalIndex dof) {
+                             return is_rough[local_index(dof)] != 0;
+                           });
             backing[piece] =
-              is_anchored ?
+              is_anchored && is_smooth && !is_stretched(mesh.mapping(cell)) ?
                 static_cast<float>(cut_mesh.volume_fraction(cell, piece) +
                                    largest_neighbor[piece]) :
                 0;

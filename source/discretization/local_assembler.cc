@@ -311,6 +311,8 @@ namespace Kerf
   void
   LocalAssembler<dim>::assemble_patch(const typename CutMesh<dim>::Patch &patch)
   {
+    if (patch.resistance && std::isinf(*patch.resistance))
+      return;
     patch_values.reinit(patch);
     if (patch_values.data.area == 0)
       return;
@@ -321,6 +323,8 @@ namespace Kerf
     const std::vector<Point<dim>> &points    = patch_values.shapes[0].points;
     InterfaceValues                conditions;
     evaluate_non_negative(interface.resistance, points, conditions.resistance);
+    if (patch.resistance)
+      conditions.resistance.assign(points.size(), *patch.resistance);
     interface.value_jump.value_list(points, conditions.value_jump);
     interface.flux_jump.value_list(points, conditions.flux_jump);
 

@@ -1,8 +1,11 @@
+#include <kerf/base/counting_sort.h>
 #include <kerf/base/exceptions.h>
 #include <kerf/geometry/cell_cutter.h>
 
 #include <algorithm>
 #include <limits>
+
+#include "geometry/cell_grains.h"
 
 namespace Kerf
 {
@@ -61,7 +64,8 @@ namespace Kerf
   template <int dim>
   std::optional<unsigned int>
   CellCutter<dim>::material_of(const Tile             &tile,
-                               const CellMapping<dim> &mapping)
+                               const CellMapping<dim> &mapping,
+                               CellGrains<dim> *const  grains)
   {
     tile_negative = always_negative;
     tile_undecided.clear();
@@ -86,7 +90,34 @@ namespace Kerf
           (above ? tile_undecided : tile_negative).push_back(active[k]);
       }
     std::sort(tile_negative.begin(), tile_negative.end());
-    return layout.material(tile_negative, tile_undecided, labelled_material);
+    if (grains == nullptr)
+      return layout.material(tile_negative, tile_undecided, labelled_material);
+    std::sort(tile_undecided.begin(), tile_undecided.end());
+    return grains->body(tile_negative, tile_undecided, labelled_material);
+  }
+
+  template <int dim>
+  CellPartition<dim>
+  CellCutter<dim>::partition_by_bodies(const CellGrains<dim> &grains)
+  {
+    // The pieces are to follow the order of the materials.
+    const List order =
+      sort_by_key(grains.bodies.size(), [&](const unsigned int b) {
+        return grains.bodies[b].material;
+      });
+    for (Tile &tile : tiles)
+      tile.piece =
+        std::find(order.begin(), order.end(), tile.piece) - order.begin();
+
+    CellPartition<dim> partition =
+      make_partition(mesh.element, points, faces_of_point, tiles);
+    for (auto &piece : partition.pieces)
+      {
+        const auto &body = grains.bodies[order[piece.material]];
+        piece.material   = body.material;
+        piece_grains.push_back(body.grains);
+      }
+    return partition;
   }
 
   template <int dim>
@@ -135,6 +166,27 @@ namespace Kerf
     const CellMapping<dim>    mapping = mesh.mapping(cell);
     always_negative                   = negative;
     active                            = crossing;
+    piece_grains.clear();
+
+    // The planes of the necks go first, since they spare the most cuts.
+    std::optional<CellGrains<dim>> grains;
+    if (!layout.necks().necks.empty())
+      {
+        List present;
+        std::merge(negative.begin(),
+                   negative.end(),
+                   crossing.begin(),
+                   crossing.end(),
+                   std::back_inserter(present));
+        if (grains.emplace(layout, present).planes.empty())
+          grains.reset();
+        else
+          active.insert(active.begin(),
+                        grains->planes.begin(),
+                        grains->planes.end());
+      }
+
+
     labelled_material =
       layout.labelled_material(mapping.to_real(element.center));
     points         = element.vertices;
@@ -158,7 +210,9 @@ namespace Kerf
         for (Tile &tile : tiles)
           {
             if (tile.piece == unknown)
-              tile.piece = material_of(tile, mapping).value_or(unknown);
+              tile.piece =
+                material_of(tile, mapping, grains ? &*grains : nullptr)
+                  .value_or(unknown);
             if (tile.piece == unknown && k < active.size())
               for (const unsigned int a : tile.corners)
                 for (const unsigned int b : tile.corners)
@@ -181,6 +235,8 @@ namespace Kerf
           }
       }
 
+    if (grains)
+      return partition_by_bodies(*grains);
     CellPartition<dim> partition =
       make_partition(element, points, faces_of_point, tiles);
     if (wants_curved_rules && !element.is_simplex && active.size() == 1)

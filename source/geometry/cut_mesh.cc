@@ -4,6 +4,10 @@
 
 #include <algorithm>
 
+#include "geometry/cell_grains.h"
+#include "geometry/grain_contacts.h"
+#include "geometry/thin_features.h"
+
 namespace Kerf
 {
   namespace
@@ -74,6 +78,28 @@ namespace Kerf
           .push_back(level_set);
       return result;
     }
+
+    /** The largest width of the cells of a box, or their mean width in a mesh
+     * file. The methods that stand for other codes have no necks. */
+    template <int dim>
+    std::optional<double>
+    width_for_necks(const BackgroundMesh<dim> &mesh,
+                    const Parameters          &parameters)
+    {
+      if (parameters.discretization.variant == NitscheVariant::fem ||
+          parameters.discretization.quadrature == CutQuadrature::staircase)
+        return {};
+      if (parameters.mesh.file)
+        return std::pow(mesh.bounding_box.volume() / mesh.element.volume /
+                          static_cast<double>(mesh.n_global_cells),
+                        1. / dim);
+      double width = 0;
+      for (unsigned int d = 0; d < dim; ++d)
+        width = std::max(width,
+                         mesh.lattice ? mesh.lattice->axes[d].spacing :
+                                        mesh.cell_size[d]);
+      return width;
+    }
   } // namespace
 
   template <int dim>
@@ -84,17 +110,44 @@ namespace Kerf
   {
     for (const MaterialParameters &material : parameters.materials)
       material_conducts.push_back(material.is_void() ? 0 : 1);
-    collectively(mesh.communicator, [&]() { cut_cells(parameters); });
+
+
+    std::optional<MaterialLayout<dim>> layout;
+    std::optional<GrainContacts<dim>>  grains;
+    collectively(mesh.communicator, [&]() {
+      layout.emplace(parameters,
+                     mesh.bounding_box,
+                     width_for_necks(mesh, parameters));
+      grains.emplace(*this, *layout, parameters);
+      cut_cells(parameters, *layout, *grains);
+    });
     find_ghost_cells();
-    find_contacts();
+    find_contacts(*grains);
+
+    notes    = layout->notes;
+    warnings = find_thin_features(mesh, *layout, parameters);
+    if (layout->necks().necks.empty())
+      return;
+    const auto [n_bridged, n_lost] = grains->set_resistances(patches);
+    n_bridges                      = n_bridged;
+    if (n_bridged > 0)
+      notes.push_back(concatenate(
+        n_bridged,
+        " narrow contact(s) of particles get their constriction conductance."));
+    if (n_lost > 0)
+      warnings.push_back(
+        concatenate(n_lost,
+                    " contact(s) of particles are lost, since the particles "
+                    "are too small for the mesh."));
   }
 
   template <int dim>
   void
-  CutMesh<dim>::cut_cells(const Parameters &parameters)
+  CutMesh<dim>::cut_cells(const Parameters          &parameters,
+                          const MaterialLayout<dim> &layout,
+                          GrainContacts<dim>        &grains)
   {
-    const MaterialLayout<dim> layout(parameters, mesh.bounding_box);
-    const bool                staircase =
+    const bool staircase =
       parameters.discretization.quadrature == CutQuadrature::staircase;
     const auto center = [&](const std::size_t cell) {
       return mesh.mapping(cell).to_real(mesh.element.center);
@@ -109,7 +162,7 @@ namespace Kerf
 
     const unsigned int last_material = parameters.materials.size() - 1;
     List               class_material;
-    std::vector<char>  class_has_zero;
+    std::vector<char>  class_needs_cut;
     for (List negative : classes.signatures)
       {
         const auto zeros = std::remove_if(negative.begin(),
@@ -117,7 +170,12 @@ namespace Kerf
                                           [&](const unsigned int entry) {
                                             return entry >= layout.zero_flag;
                                           });
-        class_has_zero.push_back(zeros != negative.end() ? 1 : 0);
+        class_needs_cut.push_back(
+          zeros != negative.end() ||
+              (!layout.necks().necks.empty() &&
+               !CellGrains<dim>(layout, negative).planes.empty()) ?
+            1 :
+            0);
         class_material.push_back(
           layout.material({negative.begin(), zeros}, {}, last_material)
             .value());
@@ -129,7 +187,7 @@ namespace Kerf
         classes.of_point[staircase ? cell : mesh.vertex_index(cell, 0)];
       for (unsigned int v = 1; v < mesh.element.n_vertices && !staircase; ++v)
         if (classes.of_point[mesh.vertex_index(cell, v)] != first ||
-            class_has_zero[first] != 0)
+            class_needs_cut[first] != 0)
           return {};
       return parameters.image_has_labels ?
                std::min(class_material[first],
@@ -148,6 +206,7 @@ namespace Kerf
           std::vector<std::uint16_t>                           materials;
           List                                                 ends;
           std::unordered_map<unsigned int, CellPartition<dim>> partitions;
+          std::vector<std::pair<unsigned int, List>>           grains;
         };
         const auto      chunk = std::make_shared<Chunk>();
         CellCutter<dim> cutter(mesh,
@@ -164,6 +223,10 @@ namespace Kerf
                   negative_and_crossing(mesh, cell, classes);
                 CellPartition<dim> partition =
                   cutter.cut(cell, negative, crossing);
+                for (unsigned int p = 0; p < cutter.piece_grains.size(); ++p)
+                  if (!cutter.piece_grains[p].empty())
+                    chunk->grains.emplace_back(chunk->materials.size() + p,
+                                               cutter.piece_grains[p]);
                 for (const auto &piece : partition.pieces)
                   chunk->materials.push_back(piece.material);
                 if (partition.pieces.size() > 1)
@@ -172,7 +235,9 @@ namespace Kerf
             chunk->ends.push_back(chunk->materials.size());
           }
 
-        return [this, chunk]() {
+        return [this, chunk, &grains]() {
+          for (auto &[piece, list] : chunk->grains)
+            grains.grains_of_piece[materials.size() + piece] = std::move(list);
           for (const unsigned int cell_end : chunk->ends)
             first_pieces.push_back(materials.size() + cell_end);
           materials.insert(materials.end(),

@@ -3,6 +3,8 @@
 
 #include <algorithm>
 
+#include "geometry/grain_contacts.h"
+
 namespace Kerf
 {
   namespace
@@ -51,10 +53,27 @@ namespace Kerf
       facets[{{first_piece(cell) + facet.piece,
                first_piece(cell) + facet.beyond}}]
         .push_back(partition.positions(facet.corners));
+
+    const CellMapping<dim> mapping = mesh.mapping(cell);
     for (auto &[pieces, list] : facets)
-      if (conducts(pieces[0]) && conducts(pieces[1]))
-        patches.push_back(
-          {{{{cell, cell}}, pieces, Contact::no_face}, std::move(list)});
+      {
+        for (Simplex<dim - 1, dim> facet : list)
+          {
+            for (Point<dim> &corner : facet)
+              corner = mapping.to_real(corner);
+            const Tensor<1, dim> area = area_vector(facet);
+            for (const unsigned int side : {0, 1})
+              {
+                auto &piece =
+                  partition.pieces[pieces[side] - first_piece(cell)];
+                piece.surface_area += area.norm();
+                piece.surface_vector += side == 0 ? area : -area;
+              }
+          }
+        if (conducts(pieces[0]) && conducts(pieces[1]))
+          patches.push_back(
+            {{{{cell, cell}}, pieces, Contact::no_face}, std::move(list)});
+      }
     partition.interface_facets =
       std::vector<typename CellPartition<dim>::Facet>();
   }
@@ -66,10 +85,11 @@ namespace Kerf
    */
   template <int dim>
   void
-  CutMesh<dim>::find_face_contacts(const unsigned int    cell,
-                                   const unsigned int    face,
-                                   std::vector<Patch>   &new_patches,
-                                   std::vector<Contact> &new_passages) const
+  CutMesh<dim>::find_face_contacts(const unsigned int        cell,
+                                   const unsigned int        face,
+                                   const GrainContacts<dim> &grains,
+                                   std::vector<Patch>       &new_patches,
+                                   std::vector<Contact>     &new_passages) const
   {
     const unsigned int  neighbor = *mesh.neighbor(cell, face);
     const FaceLink<dim> link(mesh, cell, face);
@@ -95,7 +115,9 @@ namespace Kerf
           intersect<dim - 1>(a.corners, b.corners, overlap);
           const double measure = total_measure<dim - 1>(overlap);
 
-          if (material(pieces[0]) == material(pieces[1]))
+          if (material(pieces[0]) == material(pieces[1]) &&
+              (!grains.exist() ||
+               grains.are_joined({{{cell, neighbor}}, pieces, face})))
             {
               const double smaller =
                 std::min(std::abs(signed_measure<dim - 1>(a.corners)),
@@ -121,45 +143,64 @@ namespace Kerf
 
   template <int dim>
   void
-  CutMesh<dim>::find_contacts()
+  CutMesh<dim>::find_contacts(const GrainContacts<dim> &grains)
   {
     for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
       if (is_cut(cell))
         find_inner_patches(cell);
 
-    parallel_loop(
-      mesh.n_cells(),
-      4096,
-      [&](const std::size_t begin, const std::size_t end) {
-        const auto found = std::make_shared<
-          std::pair<std::vector<Patch>, std::vector<Contact>>>();
-        for (unsigned int cell = begin; cell < end; ++cell)
-          for (unsigned int face = 0; face < mesh.element.n_faces; ++face)
-            if (const auto neighbor = mesh.neighbor(cell, face))
-              if (is_cut(cell) || is_cut(*neighbor) ||
-                  material(first_piece(cell)) !=
-                    material(first_piece(*neighbor)))
-                // Every rank must see a face from the same side.
-                if (std::pair(mesh.cell_ids[cell], face) <
-                    std::pair(mesh.cell_ids[*neighbor],
-                              mesh.neighbor_face(cell, face)))
-                  find_face_contacts(cell, face, found->first, found->second);
+    parallel_loop(mesh.n_cells(),
+                  4096,
+                  [&](const std::size_t begin, const std::size_t end) {
+                    const auto found = std::make_shared<
+                      std::pair<std::vector<Patch>, std::vector<Contact>>>();
+                    for (unsigned int cell = begin; cell < end; ++cell)
+                      for (unsigned int face = 0; face < mesh.element.n_faces;
+                           ++face)
+                        if (const auto neighbor = mesh.neighbor(cell, face))
+                          if (is_cut(cell) || is_cut(*neighbor) ||
+                              material(first_piece(cell)) !=
+                                material(first_piece(*neighbor)) ||
+                              (grains.exist() &&
+                               !grains.are_joined(
+                                 {{{cell, *neighbor}},
+                                  {{first_piece(cell), first_piece(*neighbor)}},
+                                  face})))
+                            // Every rank must see a face from the same side.
+                            if (std::pair(mesh.cell_ids[cell], face) <
+                                std::pair(mesh.cell_ids[*neighbor],
+                                          mesh.neighbor_face(cell, face)))
+                              find_face_contacts(cell,
+                                                 face,
+                                                 grains,
+                                                 found->first,
+                                                 found->second);
 
-        return [this, found]() {
-          std::move(found->first.begin(),
-                    found->first.end(),
-                    std::back_inserter(patches));
-          passages.insert(passages.end(),
-                          found->second.begin(),
-                          found->second.end());
-        };
-      });
+                    return [this, found]() {
+                      std::move(found->first.begin(),
+                                found->first.end(),
+                                std::back_inserter(patches));
+                      passages.insert(passages.end(),
+                                      found->second.begin(),
+                                      found->second.end());
+                    };
+                  });
 
     std::stable_sort(patches.begin(),
                      patches.end(),
                      [](const Patch &a, const Patch &b) {
                        return a.cells[0] < b.cells[0];
                      });
+
+    grain_faces.assign(grains.exist() ? mesh.n_cells() : 0, 0);
+    for (const Patch &patch : patches)
+      if (const auto [cell, neighbor] = patch.cells;
+          grains.exist() && !is_cut(cell) && !is_cut(neighbor) &&
+          material(patch.pieces[0]) == material(patch.pieces[1]))
+        {
+          grain_faces[cell] |= 1U << patch.face;
+          grain_faces[neighbor] |= 1U << mesh.neighbor_face(cell, patch.face);
+        }
 
     n_patches.assign(n_pieces(), 0);
     for (const Patch &patch : patches)
@@ -169,7 +210,7 @@ namespace Kerf
   }
 
   template void
-  CutMesh<2>::find_contacts();
+  CutMesh<2>::find_contacts(const GrainContacts<2> &);
   template void
-  CutMesh<3>::find_contacts();
+  CutMesh<3>::find_contacts(const GrainContacts<3> &);
 } // namespace Kerf

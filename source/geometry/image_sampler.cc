@@ -43,6 +43,26 @@ namespace Kerf
   double
   ImageSampler<dim>::interpolate(const Point<dim> &point) const
   {
+    return interpolate_values(point, [&](const std::size_t voxel) {
+      return image.values[voxel];
+    });
+  }
+
+  template <int dim>
+  double
+  ImageSampler<dim>::interpolate(
+    const Point<dim>                         &point,
+    const std::function<double(std::size_t)> &at_voxel) const
+  {
+    return interpolate_values(point, at_voxel);
+  }
+
+  template <int dim>
+  template <typename Function>
+  double
+  ImageSampler<dim>::interpolate_values(const Point<dim> &point,
+                                        const Function   &at_voxel) const
+  {
     std::array<std::array<unsigned int, 2>, 3> voxels{};
     std::array<double, dim>                    fractions{};
     for (unsigned int d = 0; d < dim; ++d)
@@ -53,14 +73,16 @@ namespace Kerf
         fractions[d]       = s - below;
         for (const int i : {0, 1})
           voxels[d][i] = box.periodic[d] ?
-                           (static_cast<int>(below) + i + n) % n :
+                           ((static_cast<int>(below) + i) % n + n) % n :
                            std::clamp(static_cast<int>(below) + i, 0, n - 1);
       }
 
     std::array<double, 1 << dim> values{};
     for (unsigned int c = 0; c < values.size(); ++c)
-      values[c] =
-        image(voxels[0][c & 1], voxels[1][c >> 1 & 1], voxels[2][c >> 2]);
+      values[c] = at_voxel((std::size_t(voxels[2][c >> 2]) * image.size[1] +
+                            voxels[1][c >> 1 & 1]) *
+                             image.size[0] +
+                           voxels[0][c & 1]);
     for (unsigned int d = dim; d-- > 0;)
       for (unsigned int c = 0; c < 1U << d; ++c)
         values[c] += fractions[d] * (values[c + (1U << d)] - values[c]);
@@ -73,6 +95,19 @@ namespace Kerf
   {
     constexpr float infinity = std::numeric_limits<float>::infinity();
     const auto      beyond   = [&](const double bound, const float direction) {
+      if (const std::vector<float> &held = image.distinct_values;
+          image.is_segmented())
+        {
+          const auto above = direction > 0 ?
+                                      std::upper_bound(held.begin(),
+                                                held.end(),
+                                                static_cast<float>(bound)) :
+                                      std::lower_bound(held.begin(),
+                                                held.end(),
+                                                static_cast<float>(bound));
+          if (above != held.begin() && above != held.end())
+            return (double(above[-1]) + above[0]) / 2;
+        }
       if (holds_integers && bound == std::floor(bound))
         return bound + direction / 2;
       const auto stored = static_cast<float>(bound);

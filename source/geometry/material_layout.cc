@@ -1,8 +1,12 @@
+#include <kerf/base/exceptions.h>
 #include <kerf/geometry/material_layout.h>
 
 #include <deal.II/numerics/rtree.h>
 
 #include <algorithm>
+
+#include "geometry/grey_phases.h"
+#include "geometry/necks.h"
 
 namespace Kerf
 {
@@ -13,8 +17,9 @@ namespace Kerf
   };
 
   template <int dim>
-  MaterialLayout<dim>::MaterialLayout(const Parameters       &parameters,
-                                      const BoundingBox<dim> &domain)
+  MaterialLayout<dim>::MaterialLayout(const Parameters           &parameters,
+                                      const BoundingBox<dim>     &domain,
+                                      const std::optional<double> cell_width)
     : parameters(parameters)
   {
     const unsigned int last = parameters.materials.size() - 1;
@@ -54,12 +59,81 @@ namespace Kerf
     });
 
     first_particle = parts.size();
-    for (unsigned int m = 0; m < last; ++m)
-      if (parameters.materials[m].particles)
-        add_particles(m, domain);
+    find_grey_phases();
+    add_particles(domain, cell_width);
+  }
 
+  template <int dim>
+  MaterialLayout<dim>::~MaterialLayout() = default;
+
+  template <int dim>
+  void
+  MaterialLayout<dim>::find_grey_phases()
+  {
+    std::set<double> distinct;
+    for (const Threshold &threshold : thresholds)
+      distinct.insert(threshold.value);
+    if (distinct.size() >= GreyPhases::max_phases)
+      notes.push_back(concatenate("With over ",
+                                  GreyPhases::max_phases,
+                                  " ranges of grey, an edge is coated with the "
+                                  "materials whose grey it passes."));
+    if (distinct.size() < 2 || distinct.size() >= GreyPhases::max_phases)
+      return;
+
+    for (Threshold &threshold : thresholds)
+      threshold.index =
+        std::distance(distinct.begin(), distinct.find(threshold.value));
+    phases = std::make_unique<GreyPhases>(parameters,
+                                          std::vector(distinct.begin(),
+                                                      distinct.end()));
+    if (phases->n_blurred > 0)
+      notes.push_back(
+        concatenate(phases->n_blurred,
+                    " voxels of a middle grey lie on blurred edges between a "
+                    "darker and a brighter phase, and go to those."));
+  }
+
+  template <int dim>
+  void
+  MaterialLayout<dim>::add_particles(const BoundingBox<dim>     &domain,
+                                     const std::optional<double> cell_width)
+  {
+    contacts = std::make_unique<Necks<dim>>(parameters, domain, cell_width);
+    for (const Grain<dim> &grain : contacts->grains)
+      balls.emplace_back(grain.center, grain.radius);
+    first_plane = first_bridge = first_particle + balls.size();
+    index_balls();
+
+    contacts->find_necks(
+      [&](const BoundingBox<dim> &box) {
+        List        found;
+        const auto &tree = particle_index->tree;
+        for (auto hit = tree.qbegin(boost::geometry::index::intersects(box));
+             hit != tree.qend();
+             ++hit)
+          found.push_back(hit->second);
+        std::sort(found.begin(), found.end());
+        return found;
+      },
+      [&](const Point<dim> &point, const std::array<unsigned int, 2> &grains) {
+        return material_at(point,
+                           {first_particle + grains[0],
+                            first_particle + grains[1]});
+      });
+    for (const Neck<dim> &neck : contacts->necks)
+      balls.emplace_back(neck.center, neck.bridge_radius);
+    first_plane = first_particle + balls.size();
+    if (first_plane > first_bridge)
+      index_balls();
+  }
+
+  template <int dim>
+  void
+  MaterialLayout<dim>::index_balls()
+  {
     std::vector<std::pair<BoundingBox<dim>, unsigned int>> boxes;
-    for (const auto &[center, radius] : particles)
+    for (const auto &[center, radius] : balls)
       {
         BoundingBox<dim> box(std::pair(center, center));
         box.extend(radius);
@@ -70,49 +144,28 @@ namespace Kerf
   }
 
   template <int dim>
-  MaterialLayout<dim>::~MaterialLayout() = default;
-
-  template <int dim>
-  void
-  MaterialLayout<dim>::add_particles(const unsigned int      material,
-                                     const BoundingBox<dim> &domain)
+  unsigned int
+  MaterialLayout<dim>::material_at(const Point<dim> &point,
+                                   const List       &ignored) const
   {
-    for (const Particle &particle : *parameters.materials[material].particles)
+    // A level set need not be defined outside the domain.
+    List negative;
+    for (unsigned int level_set = 0; level_set < first_particle; ++level_set)
       {
-        std::vector<Point<dim>> centers(1);
-        for (unsigned int d = 0; d < dim; ++d)
-          {
-            // Along a periodic axis, the three nearest images decide every
-            // point of the box.
-            std::vector<double> positions = {particle.center[d]};
-            if (const double period = domain.side_length(d);
-                parameters.mesh.periodic[d] ||
-                parameters.materials[material].wraps_particles[d])
-              {
-                const double inside =
-                  positions[0] -
-                  period *
-                    std::floor((positions[0] - domain.lower_bound(d)) / period);
-                positions = {inside};
-                if (inside + particle.radius > domain.upper_bound(d))
-                  positions.push_back(inside - period);
-                if (inside - particle.radius < domain.lower_bound(d))
-                  positions.push_back(inside + period);
-              }
-
-            std::vector<Point<dim>> extended;
-            for (Point<dim> center : centers)
-              for (const double position : positions)
-                {
-                  center[d] = position;
-                  extended.push_back(center);
-                }
-            centers = extended;
-          }
-        for (const Point<dim> &center : centers)
-          particles.emplace_back(center, particle.radius);
+        double at_point = 0;
+        if (level_set < thresholds.size())
+          at_point = value(level_set, point);
+        else
+          functions[level_set - thresholds.size()].evaluate_unchecked(
+            &point, 1, &at_point);
+        if (at_point < 0)
+          negative.push_back(level_set);
       }
-    particle_materials.resize(particles.size(), material);
+    add_particle_signatures(&point, 1, &negative);
+    for (const unsigned int level_set : ignored)
+      negative.erase(std::remove(negative.begin(), negative.end(), level_set),
+                     negative.end());
+    return material(negative, {}, labelled_material(point)).value();
   }
 
   template <int dim>
@@ -121,11 +174,24 @@ namespace Kerf
                              const Point<dim>  &point) const
   {
     if (level_set < thresholds.size())
-      return thresholds[level_set].sign *
-             (image->interpolate(point) - thresholds[level_set].value);
+      {
+        const Threshold &threshold = thresholds[level_set];
+        if (!phases)
+          return threshold.sign * (image->interpolate(point) - threshold.value);
+        return threshold.sign *
+               image->interpolate(point, [&](const std::size_t voxel) {
+                 return parameters.image->values[voxel] -
+                        phases->threshold(threshold.index, voxel);
+               });
+      }
     if (level_set < first_particle)
       return functions[level_set - thresholds.size()].value(point);
-    const auto &[center, radius] = particles[level_set - first_particle];
+    if (level_set >= first_plane)
+      {
+        const Neck<dim> &neck = contacts->necks[level_set - first_plane];
+        return (point - neck.center) * neck.normal;
+      }
+    const auto &[center, radius] = balls[level_set - first_particle];
     return point.distance(center) - radius;
   }
 
@@ -152,7 +218,7 @@ namespace Kerf
             signatures[q].push_back(values[q] == 0 ? level_set + zero_flag :
                                                      level_set);
       }
-    if (!particles.empty() && !points.empty())
+    if (!balls.empty() && !points.empty())
       add_particle_signatures(points.data(), points.size(), signatures.data());
   }
 
@@ -211,9 +277,9 @@ namespace Kerf
     const auto first_particle_material = [&](const List &list) {
       const auto particle =
         std::lower_bound(list.begin(), list.end(), first_particle);
-      return particle == list.end() ?
+      return particle == list.end() || *particle >= first_bridge ?
                numbers::invalid_unsigned_int :
-               particle_materials[*particle - first_particle];
+               contacts->grains[*particle - first_particle].material;
     };
     unsigned int sure =
       std::min(labelled_material, first_particle_material(negative));

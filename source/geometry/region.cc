@@ -4,6 +4,8 @@
 #include <cmath>
 #include <map>
 
+#include "geometry/unwrapping.h"
+
 namespace Kerf
 {
   namespace
@@ -68,7 +70,7 @@ namespace Kerf
           case Op::abs:
             {
               const Expression inner = lift_kinks(a);
-              return count_parts(inner) > max_parts_of_sum ?
+              return count_parts(inner) > max_parts_of_sum || may_jump(a) ?
                        e :
                        Expression::apply(Op::max, {inner, scaled(inner, -1)});
             }
@@ -102,12 +104,7 @@ namespace Kerf
         }
     }
 
-    bool
-    is_square(const Expression &e)
-    {
-      return e.operation() == Op::multiply &&
-             e.operands()[0].identity() == e.operands()[1].identity();
-    }
+
 
     Region
     region_of(const Expression        &e,
@@ -123,24 +120,18 @@ namespace Kerf
       if (e.is_constant())
         return {e.value() < 0 ? Region::Kind::all_of : Region::Kind::any_of};
 
-      // Products and differences of squares are the other usual ways to write a
-      // layer.
-      if (e.operands().size() == 2 && n_factored < 3)
+      // A product is the other usual way to write a layer.
+      if (e.operation() == Op::multiply && n_factored < 3)
         {
           const Expression &a = e.operands()[0], &b = e.operands()[1];
-          const auto        again = [&](const Expression &other) {
-            return region_of(lift_kinks(other), smooth_parts, n_factored + 1);
-          };
-          if (e.operation() == Op::multiply && !a.is_constant() &&
-              !b.is_constant())
-            return again(
-              Expression::apply(Op::min,
-                                {Expression::apply(Op::max, {a, -b}),
-                                 Expression::apply(Op::max, {-a, b})}));
-          if (e.operation() == Op::subtract && is_square(a) &&
-              b.is_constant() && b.value() > 0)
-            return again(Expression::apply(Op::abs, {a.operands()[0]}) -
-                         std::sqrt(b.value()));
+
+          if (!a.is_constant() && !b.is_constant())
+            return region_of(lift_kinks(unwrap(Expression::apply(
+                               Op::min,
+                               {Expression::apply(Op::max, {a, -b}),
+                                Expression::apply(Op::max, {-a, b})}))),
+                             smooth_parts,
+                             n_factored + 1);
         }
 
       smooth_parts.push_back(e);
@@ -166,6 +157,6 @@ namespace Kerf
   Region
   decompose(const Expression &level_set, std::vector<Expression> &smooth_parts)
   {
-    return region_of(lift_kinks(level_set), smooth_parts, 0);
+    return region_of(lift_kinks(unwrap(level_set)), smooth_parts, 0);
   }
 } // namespace Kerf

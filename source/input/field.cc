@@ -64,9 +64,9 @@ namespace Kerf
 
   template <int dim>
   void
-  Field::evaluate(const Point<dim> *const points,
-                  const std::size_t       n_points,
-                  double *const           values) const
+  Field::evaluate_unchecked(const Point<dim> *const points,
+                            const std::size_t       n_points,
+                            double *const           values) const
   {
     // Small enough for the registers to stay in the first-level cache.
     const std::size_t batch = std::min<std::size_t>(n_points, 96);
@@ -102,7 +102,15 @@ namespace Kerf
                       n,
                       values + c * n_points + first);
       }
+  }
 
+  template <int dim>
+  void
+  Field::evaluate(const Point<dim> *const points,
+                  const std::size_t       n_points,
+                  double *const           values) const
+  {
+    evaluate_unchecked(points, n_points, values);
     for (std::size_t i = 0; i < n_points * result_registers.size(); ++i)
       if (!(std::abs(values[i]) <= std::numeric_limits<double>::max()))
         throw input_error(parameter,
@@ -112,6 +120,10 @@ namespace Kerf
                           "logarithm of a negative number.");
   }
 
+  template void
+  Field::evaluate_unchecked<2>(const Point<2> *, std::size_t, double *) const;
+  template void
+  Field::evaluate_unchecked<3>(const Point<3> *, std::size_t, double *) const;
   template void
   Field::evaluate<2>(const Point<2> *, std::size_t, double *) const;
   template void

@@ -109,8 +109,16 @@ namespace Kerf
         const unsigned int dim = parameters.dimension;
         if (setting.is_given())
           return setting.per_axis(dim);
-        const auto stored = parameters.image->voxel_size.value_or(
+        auto stored = parameters.image->voxel_size.value_or(
           std::array<double, 3>{{1, 1, 1}});
+        if (dim == 3 && stored[2] == 0)
+          {
+            stored[2] = stored[0];
+            parameters.warnings.emplace_back(
+              "The image file does not give the spacing of its slices, which "
+              "is taken to be the width of a pixel. Set Image/Voxel size if it "
+              "is not.");
+          }
         if (std::count(stored.begin(), stored.begin() + dim, 1.) < dim)
           parameters.notes.push_back(concatenate(
             "The image file gives the voxel size ",

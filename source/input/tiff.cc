@@ -9,6 +9,7 @@
 #include <cstring>
 #include <memory>
 
+#include "input/length_units.h"
 #include "input/tiff_description.h"
 
 namespace Kerf
@@ -75,6 +76,25 @@ namespace Kerf
       return format;
     }
 
+    /** libtiff's own call reads only the first layer of a tile. */
+    bool
+    read_deep_tile(TIFF *const         tiff,
+                   const std::uint32_t number,
+                   std::vector<char>  &tile)
+    {
+      std::vector<char> raw(
+        std::min<std::uint64_t>(TIFFGetStrileByteCount(tiff, number),
+                                2 * tile.size() + 1024));
+      const auto size = static_cast<tmsize_t>(raw.size());
+      return TIFFReadRawTile(tiff, number, raw.data(), size) == size &&
+             TIFFReadFromUserBuffer(tiff,
+                                    number,
+                                    raw.data(),
+                                    size,
+                                    tile.data(),
+                                    static_cast<tmsize_t>(tile.size())) != 0;
+    }
+
     /** The current page, with all its layers: one list of values per channel. A
      * strip is treated as a tile of full width. */
     std::vector<std::vector<float>>
@@ -120,16 +140,21 @@ namespace Kerf
                           n_layers = std::min(tile_depth, depth - front);
         const auto n_bytes         = static_cast<tmsize_t>(
           ((n_layers - 1) * tile_height + n_rows) * row_bytes);
-        if (n_bytes !=
-            (tiled ? TIFFReadEncodedTile(
-                       tiff,
-                       TIFFComputeTile(tiff, left, top, front, plane),
-                       tile.data(),
-                       n_bytes) :
-                            TIFFReadEncodedStrip(tiff,
-                                          TIFFComputeStrip(tiff, top, plane),
-                                          tile.data(),
-                                          n_bytes)))
+        if (tile_depth > 1 ?
+                     !read_deep_tile(tiff,
+                              TIFFComputeTile(tiff, left, top, front, plane),
+                              tile) :
+                     n_bytes !=
+                (tiled ?
+                          TIFFReadEncodedTile(
+                     tiff,
+                     TIFFComputeTile(tiff, left, top, front, plane),
+                     tile.data(),
+                     n_bytes) :
+                          TIFFReadEncodedStrip(tiff,
+                                        TIFFComputeStrip(tiff, top, plane),
+                                        tile.data(),
+                                        n_bytes)))
           throw damaged(path);
         for (std::size_t z = 0; z < n_layers; ++z)
           for (std::size_t y = 0; y < n_rows; ++y)
@@ -271,40 +296,30 @@ namespace Kerf
     }
 
     void
-    find_voxel_size(TIFF *const                  tiff,
-                    const TiffDescription       &description,
-                    const std::filesystem::path &path,
-                    Image                       &image)
+    find_voxel_size(TIFF *const            tiff,
+                    const TiffDescription &description,
+                    Image                 &image)
     {
-      // Resolutions per inch are those of printers, and most others mean
-      // nothing.
+      // Resolutions per inch are those of printers and screens, and so are low
+      // ones per centimetre.
+      const auto tag_unit = tag<std::uint16_t>(tiff, TIFFTAG_RESOLUTIONUNIT);
+      if (description.unit == metres_per("inch"))
+        return;
       auto       size = description.voxel_size;
-      const auto unit =
-        tag<std::uint16_t>(tiff, TIFFTAG_RESOLUTIONUNIT) == RESUNIT_CENTIMETER ?
-          0.01 :
-          description.unit;
+      const auto unit = tag_unit == RESUNIT_CENTIMETER && !description.unit ?
+                          0.01 :
+                          description.unit;
       for (const unsigned int d : {0, 1})
         if (const double resolution =
               tag<float>(tiff,
                          d == 0 ? TIFFTAG_XRESOLUTION : TIFFTAG_YRESOLUTION);
-            !size[d] && resolution > 0 &&
-            (description.is_imagej || (unit && resolution > 200)))
-          size[d] = unit.value_or(1) / resolution;
-      if (description.is_imagej && (description.unit || size[2]))
-        for (const unsigned int d : {0, 1})
-          size[d] = size[d].value_or(unit.value_or(1));
-      if (!size[0] || !size[1])
-        return;
-
-      // ImageJ leaves out a spacing of 1.
-      image.voxel_size = std::array<double, 3>{{*size[0],
-         *size[1],
-         size[2].value_or(description.is_imagej ? unit.value_or(1) :
-                                                  *size[0])}};
-      if (!size[2] && image.size[2] > 1 && (*image.voxel_size)[0] != 1)
-        image.notes.push_back(
-          path.string() +
-          " does not give the spacing of its slices. Check the voxel size.");
+            !size[d] && description.is_imagej && (description.unit || size[2]))
+          size[d] = unit.value_or(1) / (resolution > 0 ? resolution : 1);
+        else if (!size[d] && unit && resolution > 250)
+          size[d] = *unit / resolution;
+      if (size[0] && size[1])
+        image.voxel_size =
+          std::array<double, 3>{{*size[0], *size[1], size[2].value_or(0)}};
     }
 
     void
@@ -417,7 +432,7 @@ namespace Kerf
       image.notes.push_back(
         path.string() +
         " calls its pages channels or frames. They are read as slices.");
-    find_voxel_size(tiff, description, path, image);
+    find_voxel_size(tiff, description, image);
     find_displayed_values(tiff, image);
     return image;
   }

@@ -2,14 +2,27 @@
 #include <kerf/lac/preconditioner.h>
 
 #include <cmath>
+#include <cstring>
 
 namespace Kerf
 {
+  namespace
+  {
+    constexpr const char *not_definite =
+      "The matrix is not positive definite: ";
+  } // namespace
+
+  bool
+  is_indefinite_matrix_error(const Error &error)
+  {
+    return std::strstr(error.what(), not_definite) != nullptr;
+  }
+
   Error
   indefinite_matrix_error(const std::string &evidence)
   {
     return solver_error(
-      "The matrix is not positive definite: ",
+      not_definite,
       evidence,
       "\nRaise Discretization/Nitsche penalty (default 10) or Ghost penalty "
       "(default 0.1), or use Method = eigenvalue, which finds a safe penalty "

@@ -1,3 +1,4 @@
+#include <kerf/base/communication.h>
 #include <kerf/lac/row_accumulator.h>
 #include <kerf/multigrid/graded_coarsening.h>
 #include <kerf/multigrid/strong_couplings.h>
@@ -34,6 +35,31 @@ namespace Kerf
           std::copy(ghosts.begin(), ghosts.end(), index.begin() + n_owned);
         }
       return index;
+    }
+
+    /**
+     * On stretched cells, the smooth errors are constant along the short axes
+     * only. Yet in a cut cell, a row can have its largest entries in the next
+     * layer of nodes. This numbers the layers of each material for the owned
+     * unknowns and the ghosts, so that none is interpolated from another.
+     */
+    std::vector<double>
+    number_layers(const StencilMatrix &matrix, const BulkLattice &bulk)
+    {
+
+      const std::array<bool, 3> is_weak = {
+        {bulk.is_weak(0), bulk.is_weak(1), bulk.is_weak(2)}};
+      std::vector<double> layers(bulk.places.size()), ghosts;
+      for (std::size_t i = 0; i < layers.size(); ++i)
+        {
+          layers[i] = bulk.places[i].material;
+          for (unsigned int d = 0; d < 3; ++d)
+            if (is_weak[d])
+              layers[i] = layers[i] * (1 << 20) + bulk.places[i].lines[d];
+        }
+      matrix.ghosts.import(layers.data(), ghosts);
+      layers.insert(layers.end(), ghosts.begin(), ghosts.end());
+      return layers;
     }
 
     /** Keep the largest weights, and scale them to the given sum. */
@@ -121,8 +147,11 @@ namespace Kerf
   StencilMatrix
   coarsen_graded(const StencilMatrix &matrix, BulkLattice &bulk)
   {
-    const unsigned int      n_owned = matrix.range.n_owned;
-    std::vector<Role>       roles(n_owned, Role::undecided);
+    const unsigned int n_owned = matrix.range.n_owned;
+    std::vector<Role>  roles(n_owned, Role::undecided);
+    const bool         has_places =
+      bulk.is_stretched() &&
+      !on_any_rank(matrix.range.communicator, bulk.places.size() != n_owned);
     const LatticeCoarsening lattice(bulk);
     lattice.assign_roles(roles);
 
@@ -132,7 +161,8 @@ namespace Kerf
     const StrongCouplings strong(
       matrix,
       roles,
-      bulk.is_isotropic && lattice.halves_three_axes() ? 0.15 : 0.3);
+      bulk.is_isotropic && lattice.halves_three_axes() ? 0.15 : 0.3,
+      has_places ? number_layers(matrix, bulk) : std::vector<double>());
     select_coarse_unknowns(matrix, strong, roles);
 
     const IndexPartition           coarse(std::count(roles.begin(),
@@ -163,7 +193,13 @@ namespace Kerf
         truncate(entries, total / (total + strong.leaks[u]));
       },
       builder);
-    bulk = lattice.coarse_lattice(coarse_index, coarse.first);
+    std::vector<BulkLattice::Place> places;
+    for (unsigned int i = 0; i < n_owned && has_places; ++i)
+      if (roles[i] == Role::coarse)
+        places.push_back(bulk.places[i]);
+    bulk        = lattice.coarse_lattice(coarse_index, coarse.first);
+    bulk.places = std::move(places);
+
     return improve(matrix, builder.finish(), strong, roles);
   }
 } // namespace Kerf

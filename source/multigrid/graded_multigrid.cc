@@ -11,10 +11,10 @@ namespace Kerf
   namespace
   {
     std::unique_ptr<LevelSmoother>
-    make_smoother(const StencilMatrix              &matrix,
-                  const std::vector<char>          &band,
-                  const unsigned int                dim,
-                  const std::optional<unsigned int> n_steps)
+    make_finest_smoother(const StencilMatrix              &matrix,
+                         const std::vector<char>          &band,
+                         const unsigned int                dim,
+                         const std::optional<unsigned int> n_steps)
     {
       // In 3D, and where the strips crowd together, a factorization would fill
       // in.
@@ -36,6 +36,20 @@ namespace Kerf
         std::make_unique<ColoredGaussSeidel>(matrix, band),
         n_steps.value_or(is_coarse ? 2 : 1));
     }
+
+    /** The layers of stretched cells stay, and with them the nearly parallel
+     * functions of small cuts. */
+    std::unique_ptr<LevelSmoother>
+    make_coarse_smoother(const StencilMatrix              &matrix,
+                         const bool                        is_stretched,
+                         const std::optional<unsigned int> n_steps)
+    {
+      return std::make_unique<LevelSmoother>(
+        std::make_unique<ColoredGaussSeidel>(
+          matrix,
+          std::vector<char>(is_stretched ? matrix.range.n_owned : 0, 1)),
+        n_steps.value_or(1));
+    }
   } // namespace
 
   std::unique_ptr<GalerkinMultigrid>
@@ -47,21 +61,25 @@ namespace Kerf
   {
     check_diagonal(matrix);
     auto multigrid = std::make_unique<GalerkinMultigrid>(matrix);
-    const std::vector<char> no_band;
-    const GlobalIndex       direct_size =
+
+    const GlobalIndex direct_size =
       parameters.n_levels ? 10 : DenseElimination::max_size;
     while (multigrid->coarsest().m() > direct_size &&
            multigrid->n_levels() < parameters.n_levels.value_or(40))
       {
         const StencilMatrix &fine         = multigrid->coarsest();
+        const bool           is_stretched = lattice.is_stretched();
         const StencilMatrix  prolongation = coarsen_graded(fine, lattice);
         if (prolongation.n() == fine.m())
           break;
-        multigrid->coarsen(make_smoother(fine,
-                                         &fine == &matrix ? band : no_band,
-                                         dim,
-                                         parameters.smoothing_steps),
-                           prolongation);
+
+        multigrid->coarsen(
+          &fine == &matrix ?
+            make_finest_smoother(fine, band, dim, parameters.smoothing_steps) :
+            make_coarse_smoother(fine,
+                                 is_stretched,
+                                 parameters.smoothing_steps),
+          prolongation);
       }
     multigrid->finish(parameters.w_cycle, 0);
     return multigrid;

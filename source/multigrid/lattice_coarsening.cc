@@ -8,12 +8,7 @@ namespace Kerf
 {
   namespace
   {
-    double
-    mean_width(const std::vector<double> &lines)
-    {
-      return (lines.back() - lines.front()) /
-             static_cast<double>(lines.size() - 1);
-    }
+
 
     /** Which lines stay. Both ends do. */
     std::vector<char>
@@ -40,15 +35,15 @@ namespace Kerf
     : lattice(lattice)
   {
     double narrowest = std::numeric_limits<double>::max();
-    for (const std::vector<double> &lines : lattice.coordinates)
-      if (lines.size() > 2)
-        narrowest = std::min(narrowest, mean_width(lines));
+    for (unsigned int d = 0; d < 3; ++d)
+      if (lattice.coordinates[d].size() > 2)
+        narrowest = std::min(narrowest, lattice.width(d));
 
     for (unsigned int d = 0; d < 3; ++d)
       {
         const std::vector<double> &lines = lattice.coordinates[d];
         const bool                 is_coarsened =
-          lines.size() > 2 && mean_width(lines) < 1.45 * narrowest;
+          lines.size() > 2 && lattice.width(d) < 1.45 * narrowest;
         const std::vector<char> stays = is_coarsened ?
                                           select_lines(lines) :
                                           std::vector<char>(lines.size(), 1);
@@ -58,6 +53,7 @@ namespace Kerf
           if (stays[i] != 0)
             {
               axis.coarse_coordinates.push_back(lines[i]);
+
               axis.first_coarse += i < lattice.first[d] ? 1 : 0;
             }
         axis.n_coarse = axis.coarse_coordinates.size();
@@ -74,6 +70,8 @@ namespace Kerf
                                      4096);
       }
   }
+
+
 
   LatticeCoarsening::Parents
   LatticeCoarsening::parents_of_line(const unsigned int j,
@@ -230,8 +228,9 @@ namespace Kerf
           if (axes[d].weights[i] == 1)
             kept[d].push_back(i);
         coarse.coordinates[d] = axes[d].coarse_coordinates;
-        coarse.first[d]       = axes[d].first_coarse;
-        coarse.size[d]        = kept[d].size();
+
+        coarse.first[d] = axes[d].first_coarse;
+        coarse.size[d]  = kept[d].size();
       }
 
     // A coarse node is in the bulk if all nodes that it interpolates to are.

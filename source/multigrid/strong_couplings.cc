@@ -17,11 +17,35 @@ namespace Kerf
         lowest = row.values[k] < lowest ? row.values[k] : lowest;
       return -lowest;
     }
+
+    /** Clear the entries of row @p i outside its layer, if those within carry a
+     * fair share of the diagonal. */
+    void
+    keep_layer(const StencilMatrix       &matrix,
+               const unsigned int         i,
+               const std::vector<double> &layers,
+               StencilMatrix::Row        &row,
+               std::vector<double>       &values)
+    {
+      // A particle that has shrunk to one unknown per layer has no such
+      // entries.
+      constexpr double min_share = 0.3;
+      values.resize(row.size);
+      double sum = 0;
+      for (unsigned int k = 0; k < row.size; ++k)
+        {
+          values[k] = layers[row.column(k)] == layers[i] ? row.values[k] : 0;
+          sum -= std::min(values[k], 0.);
+        }
+      if (sum > min_share * matrix.diagonal(i))
+        row.values = values.data();
+    }
   } // namespace
 
-  StrongCouplings::StrongCouplings(const StencilMatrix     &matrix,
-                                   const std::vector<Role> &roles,
-                                   const double             threshold)
+  StrongCouplings::StrongCouplings(const StencilMatrix       &matrix,
+                                   const std::vector<Role>   &roles,
+                                   const double               threshold,
+                                   const std::vector<double> &layers)
     : offsets(1, 0)
   {
     const std::size_t n_rows =
@@ -31,10 +55,13 @@ namespace Kerf
     offsets.reserve(n_rows + 1);
     couplings.reserve(12 * n_rows);
     std::vector<Coupling> candidates;
+    std::vector<double>   in_layer;
     for (unsigned int i = 0; i < matrix.range.n_owned; ++i)
       if (roles[i] == Role::undecided)
         {
-          const StencilMatrix::Row row = matrix.row(i);
+          StencilMatrix::Row row = matrix.row(i);
+          if (!layers.empty())
+            keep_layer(matrix, i, layers, row, in_layer);
           const double largest = largest_coupling(row), sum = matrix.row_sum(i);
 
           // The smoother alone takes care of a row that its diagonal dominates.

@@ -71,7 +71,7 @@ namespace Kerf
     /**
      * For each piece, the volume that backs it up, in cells: its own and that
      * of the largest piece it continues into. It is zero if none of its
-     * unknowns lives on a nearly full cell.
+     * unknowns lives on a nearly full cell, or if its surface is rough.
      */
     std::vector<float> backing;
 

@@ -7,6 +7,9 @@
 
 namespace Kerf
 {
+  template <int dim>
+  class CellGrains;
+
   /**
    * Partitions cells along the zero sets of any number of level sets, each of
    * which is interpolated linearly on the cell's simplices. Splitting an edge
@@ -28,14 +31,24 @@ namespace Kerf
     CellPartition<dim>
     cut(unsigned int cell, const List &negative, const List &crossing);
 
+    /** The grains of each piece of the last cell, if a neck reaches it.
+     * Otherwise empty. */
+    std::vector<List> piece_grains;
+
   private:
     using Tile = typename CellPartition<dim>::Tile;
 
     void
     evaluate_at_vertices(const CellMapping<dim> &mapping);
 
+    /** With @p grains, the tile's body in place of its material. */
     std::optional<unsigned int>
-    material_of(const Tile &tile, const CellMapping<dim> &mapping);
+    material_of(const Tile             &tile,
+                const CellMapping<dim> &mapping,
+                CellGrains<dim>        *grains);
+
+    CellPartition<dim>
+    partition_by_bodies(const CellGrains<dim> &grains);
 
     void
     split_edge(unsigned int a, unsigned int b, unsigned int k);

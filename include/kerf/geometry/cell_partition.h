@@ -40,6 +40,11 @@ namespace Kerf
     {
       unsigned int material;
       double       volume_fraction;
+
+      /** The real area of its surface within the cell, and the integral of the
+       * outward normal over that. CutMesh sets them. */
+      double         surface_area   = 0;
+      Tensor<1, dim> surface_vector = {};
     };
 
     struct Tile

@@ -10,6 +10,11 @@
 
 namespace Kerf
 {
+  template <int dim>
+  class GrainContacts;
+  template <int dim>
+  class MaterialLayout;
+
   /**
    * The materials on a background mesh. Every local cell consists of pieces,
    * which are numbered through the mesh. A cell that is not cut is one piece,
@@ -32,12 +37,16 @@ namespace Kerf
       unsigned int face;
     };
 
-    /** A contact between two materials that conduct. */
+    /** A contact between two materials that conduct, or two grains of one. */
     struct Patch : Contact
     {
       /** In the reference coordinates of the first cell, oriented out of the
        * first piece. */
       std::vector<Simplex<dim - 1, dim>> facets;
+
+      /** On the bridge of a neck, what takes the place of the interface's. It
+       * is infinite between particles that only a bridge lets touch. */
+      std::optional<double> resistance = {};
     };
 
     CutMesh(const BackgroundMesh<dim> &mesh, const Parameters &parameters);
@@ -91,6 +100,14 @@ namespace Kerf
       return partition(cell).pieces[piece - first_piece(cell)].volume_fraction;
     }
 
+    /** Whether a patch lies on a face between two uncut cells of one material.
+     */
+    bool
+    parts_grains(const unsigned int cell, const unsigned int face) const
+    {
+      return !grain_faces.empty() && (grain_faces[cell] >> face & 1) != 0;
+    }
+
     /** Call <tt>visit(cell, piece)</tt> for each conducting piece of the owned
      * cells. */
     template <typename Function>
@@ -122,21 +139,30 @@ namespace Kerf
     /** How many patches each piece has, up to 255. */
     std::vector<std::uint8_t> n_patches;
 
+    /** The necks between particles that have a bridge, on all ranks. */
+    unsigned int n_bridges = 0;
+
+    /** What the user should know of the geometry. The same on all ranks. */
+    std::vector<std::string> notes, warnings;
+
   private:
     void
-    cut_cells(const Parameters &parameters);
+    cut_cells(const Parameters          &parameters,
+              const MaterialLayout<dim> &layout,
+              GrainContacts<dim>        &grains);
 
     void
     find_inner_patches(unsigned int cell);
 
     void
-    find_face_contacts(unsigned int          cell,
-                       unsigned int          face,
-                       std::vector<Patch>   &new_patches,
-                       std::vector<Contact> &new_passages) const;
+    find_face_contacts(unsigned int              cell,
+                       unsigned int              face,
+                       const GrainContacts<dim> &grains,
+                       std::vector<Patch>       &new_patches,
+                       std::vector<Contact>     &new_passages) const;
 
     void
-    find_contacts();
+    find_contacts(const GrainContacts<dim> &grains);
 
     void
     find_ghost_cells();
@@ -144,6 +170,7 @@ namespace Kerf
     std::vector<char>                                    material_conducts;
     std::vector<unsigned int>                            first_pieces;
     std::vector<std::uint16_t>                           materials;
+    std::vector<std::uint8_t>                            grain_faces;
     CellPartition<dim>                                   whole;
     std::unordered_map<unsigned int, CellPartition<dim>> partitions;
 

@@ -24,15 +24,24 @@ namespace Kerf
     double
     interpolate(const Point<dim> &point) const;
 
+    /** The same for any function of the index of a voxel. */
+    double
+    interpolate(const Point<dim>                         &point,
+                const std::function<double(std::size_t)> &at_voxel) const;
+
     /**
      * Where the interpolated image leaves a range of grey values, below and
-     * above: halfway to the next value that the image could hold. It is
-     * infinite if the image never does.
+     * above: halfway to the next value that the image could hold, or if it is
+     * segmented, does hold. It is infinite if the image never does.
      */
     std::array<double, 2>
     thresholds(const std::array<double, 2> &range) const;
 
   private:
+    template <typename Function>
+    double
+    interpolate_values(const Point<dim> &point, const Function &at_voxel) const;
+
     double
     voxel_coordinate(const Point<dim> &point, unsigned int d) const;
 

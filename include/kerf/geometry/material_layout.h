@@ -10,10 +10,14 @@
 
 namespace Kerf
 {
+  class GreyPhases;
+  template <int dim>
+  class Necks;
+
   /**
    * Where the materials are, in terms of numbered smooth level sets: the parts
-   * of the users' expressions, the thresholds of a grey image, and one distance
-   * function per particle.
+   * of the users' expressions, the thresholds of a grey image, one distance
+   * function per particle, and then the bridges and the planes of the Necks.
    */
   template <int dim>
   class MaterialLayout
@@ -21,8 +25,10 @@ namespace Kerf
   public:
     using List = std::vector<unsigned int>;
 
+    /** Particles have necks only if the largest @p cell_width is given. */
     MaterialLayout(const Parameters       &parameters,
-                   const BoundingBox<dim> &domain);
+                   const BoundingBox<dim> &domain,
+                   std::optional<double>   cell_width = {});
 
     ~MaterialLayout();
 
@@ -56,16 +62,55 @@ namespace Kerf
              const List  &undecided,
              unsigned int labelled_material) const;
 
+    /** By the level sets themselves, without bridges and without the @p ignored
+     * particles. */
+    unsigned int
+    material_at(const Point<dim> &point, const List &ignored = {}) const;
+
+    /** The value of a labelled image. */
+    float
+    label(const Point<dim> &point) const
+    {
+      return image->nearest(point);
+    }
+
+    /** The parts of the users' expressions. */
+    const std::vector<Field> &
+    smooth_functions() const
+    {
+      return functions;
+    }
+
+    const Necks<dim> &
+    necks() const
+    {
+      return *contacts;
+    }
+
+    /** The numbers of the first level set of each kind. Particles go by their
+     * grains, and the others by their necks. */
+    unsigned int first_particle = 0, first_bridge = 0, first_plane = 0;
+
+    /** What the user should know of the layout. */
+    std::vector<std::string> notes;
+
   private:
     struct Threshold
     {
       double value, sign;
-    };
 
+      /** Its place among the distinct thresholds. */
+      unsigned int index = 0;
+    };
     struct ParticleIndex;
 
     void
-    add_particles(unsigned int material, const BoundingBox<dim> &domain);
+    find_grey_phases();
+    void
+    add_particles(const BoundingBox<dim> &domain,
+                  std::optional<double>   cell_width);
+    void
+    index_balls();
 
     void
     add_particle_signatures(const Point<dim> *points,
@@ -74,16 +119,16 @@ namespace Kerf
 
     const Parameters                &parameters;
     std::optional<ImageSampler<dim>> image;
+    std::unique_ptr<GreyPhases>      phases;
+    std::unique_ptr<Necks<dim>>      contacts;
 
     /** The level sets, in the order of their numbers. */
     std::vector<Threshold>                     thresholds;
     std::vector<Field>                         functions;
-    std::vector<std::pair<Point<dim>, double>> particles;
+    std::vector<std::pair<Point<dim>, double>> balls;
 
-    unsigned int                                 first_particle = 0;
     std::unique_ptr<ParticleIndex>               particle_index;
     std::vector<std::pair<unsigned int, Region>> regions;
-    List                                         particle_materials;
   };
 } // namespace Kerf
 

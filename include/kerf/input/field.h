@@ -70,6 +70,13 @@ namespace Kerf
              std::size_t       n_points,
              double           *values) const;
 
+    /** The same, but values that are not finite are no error. */
+    template <int dim>
+    void
+    evaluate_unchecked(const Point<dim> *points,
+                       std::size_t       n_points,
+                       double           *values) const;
+
   private:
     /** Instruction i writes to register i. */
     struct Instruction

@@ -36,6 +36,46 @@ namespace Kerf
      * one of the marks above. */
     std::vector<unsigned int> unknowns;
 
+    /** The lines of the finest level that an unknown lies on, and its material.
+     */
+    struct Place
+    {
+      std::array<unsigned int, 3> lines;
+      unsigned int                material;
+    };
+
+    /** On stretched cells, that of each owned unknown. Otherwise empty. */
+    std::vector<Place> places;
+
+
+
+    /** The mean width of the cells along an axis that has any. */
+    double
+    width(const unsigned int d) const
+    {
+      return (coordinates[d].back() - coordinates[d].front()) /
+             static_cast<double>(coordinates[d].size() - 1);
+    }
+
+    /** Whether the cells along an axis are so much wider than along another
+     * that couplings along it are weak. */
+    bool
+    is_weak(const unsigned int d) const
+    {
+
+      for (unsigned int e = 0; e < 3; ++e)
+        if (coordinates[d].size() > 1 && coordinates[e].size() > 2 &&
+            width(d) > 2 * width(e))
+          return true;
+      return false;
+    }
+
+    bool
+    is_stretched() const
+    {
+      return is_weak(0) || is_weak(1) || is_weak(2);
+    }
+
     std::size_t
     index(const unsigned int i,
           const unsigned int j,

@@ -35,6 +35,9 @@ namespace Kerf
   Error
   indefinite_matrix_error(const std::string &evidence);
 
+  bool
+  is_indefinite_matrix_error(const Error &error);
+
   /** Throw unless the diagonal of @p matrix is positive and finite. Collective.
    */
   void

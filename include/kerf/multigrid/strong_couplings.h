@@ -22,10 +22,12 @@ namespace Kerf
     };
 
     /** A coupling is strong from @p threshold times the largest of its row on.
-     */
-    StrongCouplings(const StencilMatrix     &matrix,
-                    const std::vector<Role> &roles,
-                    double                   threshold);
+     * If @p layers gives a number to each local column, only the couplings
+     * within a row's own layer count, unless those are weak. */
+    StrongCouplings(const StencilMatrix       &matrix,
+                    const std::vector<Role>   &roles,
+                    double                     threshold,
+                    const std::vector<double> &layers = {});
 
     ArrayView<const Coupling>
     of(const unsigned int u) const
