@@ -15,6 +15,7 @@ from studies.runner import run
 
 COUNTS = ["dofs", "cells", "cut_cells", "converged"]
 NUMBERS = ["l2_error", "h1_error", "energy_error", "condition_number", "k_xx"]
+RATE = "convergence_rate"
 
 
 def observe(file, directory):
@@ -28,6 +29,7 @@ def observe(file, directory):
         record = {name: one[name] for name in swept + COUNTS}
         record["iterations"] = one["iterations"]
         record["iterations_on_two_ranks"] = two["iterations"]
+        record[RATE] = f"{float(one[RATE] or 0):.3g}"
         record.update({name: f"{float(one[name]):.7g}"
                        for name in NUMBERS if one[name]})
         records.append(record)
@@ -70,6 +72,11 @@ def main():
             count = int(expected[name])
             assert abs(int(actual[name]) - count) <= 1 + count // 20, (
                 expected, actual)
+        # A step more or less changes the rate, and so does round-off once a
+        # step gains six digits.
+        if expected["iterations"] == actual["iterations"]:
+            assert math.isclose(float(expected[RATE]), float(actual[RATE]),
+                                rel_tol=0.03, abs_tol=1e-6), (expected, actual)
     print(f"{len(records)} runs agree with the record.")
 
 

@@ -2,6 +2,8 @@
 
 import os
 import re
+import resource
+import shutil
 import signal
 import subprocess
 import tempfile
@@ -26,11 +28,11 @@ class Case(unittest.TestCase):
         self.folder = Path(directory.name)
         self.output = self.folder / "output"
 
-    def call(self, *arguments, ranks=1):
+    def call(self, *arguments, ranks=1, **options):
         launcher = [os.environ["MPIEXEC"], "-n", str(ranks)] * (ranks > 1)
         return subprocess.run([*launcher, executable(), *arguments],
                               cwd=self.folder, capture_output=True, text=True,
-                              timeout=120)
+                              timeout=120, **options)
 
     def solve(self, text, *settings, ranks=1, flags=()):
         data = text if isinstance(text, bytes) else text.encode()
@@ -123,13 +125,79 @@ class Results(Case):
         self.assertEqual([set(read_vtu(self.output / part)["material"])
                           for part in parts], [{0, 1}] * 2)
 
+    def test_vtu_keeps_cells_and_drops_on_a_large_offset(self):
+        self.solve(SIDES, "Mesh/Lower corner = 500000, 5400000",
+                   "Mesh/Upper corner = 500002, 5400002",
+                   "Material a/Level set = x - 500001.03",
+                   "All boundaries/Value = 300 + 1e-6*(x - 500000)")
+        vtu = read_vtu(self.output / "solution.vtu")
+        x, y = (vtu["points"][vtu["connectivity"], :2] - [5e5, 5.4e6]).T
+        areas = [(x[c] @ numpy.roll(y[c], -1) - y[c] @ numpy.roll(x[c], -1))
+                 / 2 for c in map(slice, [0, *vtu["offsets"]], vtu["offsets"])]
+        self.assertGreater(min(areas), 1e-4)
+        self.assertAlmostEqual(sum(areas), 4)
+        numpy.testing.assert_allclose(vtu["solution"] - 300, 1e-6 * x,
+                                      atol=1e-11)
+
+    def test_vtu_has_the_flux_in_a_good_conductor(self):
+        self.solve(SIDES, "Material a/Coefficient = 1e18",
+                   "All boundaries/Type = flux", "Boundary left/Value = 1",
+                   "Boundary right/Value = 0")
+        numpy.testing.assert_allclose(
+            read_vtu(self.output / "solution.vtu")["flux"][:, 0], 1 / 0.57,
+            rtol=1e-5)
+
+    def test_no_stale_vtu_stays(self):
+        for ranks, names in ((1, [".vtu"]),
+                             (2, [".0.0.vtu", ".1.0.vtu", ".pvtu"]),
+                             (1, [".vtu"])):
+            self.solve(SIDES, ranks=ranks)
+            self.assertEqual(sorted(self.output.glob("solution*")),
+                             [self.output / f"solution{n}" for n in names])
+
+    def test_peak_memory_includes_the_reading(self):
+        numpy.save(self.folder / "a.npy", numpy.zeros((8000, 8000), "u1"))
+        peaks = []
+        for image in ((), ("Image/File = a.npy", "Image/Crop = 0, 9, 0, 9")):
+            self.solve("set Dimension = 2", *image)
+            peaks.append(float(self.column("peak_memory_mb")[0]))
+        self.assertGreater(peaks[1] - peaks[0], 200)
+
+    def test_results_of_format_1_resume(self):
+        shutil.copytree(ROOT / "tests" / "format_1", self.folder,
+                        dirs_exist_ok=True)
+        stored = read_results(self.output)
+        text = (self.folder / "sweep.prm").read_text()
+        for change in ("Necks = meshed", "Nitsche penalty = 11"):
+            self.assert_fails(
+                self.solve(text, f"Discretization/{change}",
+                           flags=["--resume"]),
+                2, "Cannot resume", change.split(" =")[0].lower())
+
+        # Another spelling means the same. The table may lack a column, and
+        # have one of the user's.
+        table = self.output / "results.csv"
+        table.write_text(table.read_text().replace("l2_error", "remark")
+                         + "1000,81,6")
+        process = self.solve(text, "Solver/Tolerance = 1.0E-10",
+                             "Discretisation/Method = Ghost_Penalty",
+                             flags=["--resume"])
+        self.assertEqual(process.returncode, 0, process.stderr)
+        rows = read_results(self.output)
+        self.assertEqual(self.column("converged"), ["true"] * 3)
+        self.assertEqual(self.column("remark"), [""] * 3)
+        for before, after in zip(stored, rows):
+            self.assertEqual({name: after[name] for name in before}, before)
+
     def test_threads_do_not_change_the_result(self):
         errors = []
         for threads in "12":
             with unittest.mock.patch.dict(os.environ,
                                           DEAL_II_NUM_THREADS=threads):
-                self.solve(FIRST, "Mesh/Refinements = 2")
+                process = self.solve(FIRST, "Mesh/Refinements = 2")
+            self.assertEqual(process.returncode, 0, process.stderr)
             errors.append(float(self.column("h1_error")[0]))
+            shutil.rmtree(self.output)
         self.assertAlmostEqual(errors[0] / errors[1], 1, delta=1e-9)
 
     def test_interrupted_sweep_keeps_its_rows_and_resumes(self):
@@ -235,6 +303,9 @@ class Failures(Case):
                  "Analysis/Effective conductivity = periodic",
                  "contradictory"),
                 ("Solver/Tolerance = 0", "must be positive"),
+                ("Solver/AMG settings = sweeps = -1", "from 1 to 100"),
+                ("Solver/AMG settings = coarsening = 99", "must be one of"),
+                ("Interface a and a/Resistance = 1", "no contacts with"),
                 ("Solver/Preconditioner = semi-geometric multigrid",
                  "Multigrid/Transfer = l2", "Mesh/Refinements = 3",
                  "limited to 12000"),
@@ -272,6 +343,35 @@ class Failures(Case):
     def test_overflow(self):
         self.assert_fails(self.solve(SIDES, "All materials/Source = 1e300"),
                           3, "not finite")
+        self.assertEqual(self.column("true_residual"), [""])
+
+    def test_validation_refuses_what_a_run_would(self):
+        (self.folder / "flat.msh").write_text(
+            "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n3\n1 0 0 0\n"
+            "2 1 0 0\n3 2 0 0\n$EndNodes\n$Elements\n1\n1 2 0 1 2 3\n"
+            "$EndElements\n")
+        for setting, part in (
+                ("Mesh/File = flat.msh", "flat.msh"),
+                ("Multigrid/Coarse files = flat.msh", "flat.msh"),
+                ("Material a/Coefficient = 1, 2; 2, 1", "positive definite")):
+            self.assert_fails(
+                self.solve(SIDES, setting, flags=["--validate"]), 2, part)
+
+    def test_a_porous_scan_is_refused_before_it_runs_out_of_memory(self):
+        # The bulk of 256^3 cells takes 5.9 GB, and these pores as much again.
+        pores = numpy.random.default_rng(1).random((52, 52, 52)) < 0.45
+        numpy.save(self.folder / "a.npy",
+                   pores.repeat(5, 0).repeat(5, 1).repeat(5, 2))
+        (self.folder / "a.prm").write_text(
+            "set Dimension = 3\nset Materials = pore, solid\n"
+            "set Image/File = a.npy\nset Material pore/Labels = 1\n"
+            "set Material solid/Coefficient = 0\n")
+
+        def limit():
+            resource.setrlimit(resource.RLIMIT_AS, (8 * 10**9, 8 * 10**9))
+
+        self.assert_fails(self.call("a.prm", preexec_fn=limit), 2,
+                          "too large for memory")
 
 
 if __name__ == "__main__":

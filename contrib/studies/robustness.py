@@ -11,6 +11,14 @@ CASES = {"discs": ["Mesh/Refinements", "Material discs/Coefficient"],
          "disc": ["Material disc/Coefficient"],
          "sliver": ["Material left/Coefficient"],
          "spheres": ["Material spheres/Coefficient"]}
+
+# The same for the cases that only Kerf's own multigrid is meant to take.
+HARD_CASES = {
+    "discs_resistance": ["All interfaces/Resistance"],
+    "spheres_resistance": ["All interfaces/Resistance"],
+    "grains": ["All interfaces/Resistance"],
+    "stretched": ["Mesh/Subdivisions"],
+    "stretched_spheres": ["Mesh/Subdivisions"]}
 LIMIT = 200
 
 
@@ -24,23 +32,29 @@ def by_variant(rows: list[Row]) -> str:
     return " / ".join(map(worst, group(rows, "Discretization/Method")))
 
 
-def measure(name: str, output: Path) -> list[list[str]]:
-    def lines(solver: str, ranks: int = 1) -> list[list[Row]]:
-        return group(run(
-            PARAMETER_FILES / "robustness" / f"{name}.prm",
-            output / f"{name}-{solver.split()[0]}-{ranks}",
-            [f"{SOLVER} = {solver}", f"Solver/Maximum iterations = {LIMIT}"],
-            ranks, resume=True), *CASES[name])
+def lines(name: str, output: Path, solver: str,
+          ranks: int = 1) -> list[list[Row]]:
+    return group(run(
+        PARAMETER_FILES / "robustness" / f"{name}.prm",
+        output / f"{name}-{solver.split()[0]}-{ranks}",
+        [f"{SOLVER} = {solver}", f"Solver/Maximum iterations = {LIMIT}"],
+        ranks, resume=True), *(CASES | HARD_CASES)[name])
 
-    result = []
-    for one, two, four, paper, peer in zip(
-            lines("automatic"), lines("automatic", 2), lines("automatic", 4),
-            lines("semi-geometric multigrid"), lines(PEERS[0])):
-        size = int(one[0]["dofs"])
-        result.append([
-            name, one[0][CASES[name][-1]], f"{size:,}",
-            *map(by_variant, (one, two, four, paper, peer))])
-    return result
+
+def measure(name: str, output: Path) -> list[list[str]]:
+    columns = [("automatic", 1), ("automatic", 2), ("automatic", 4),
+               ("semi-geometric multigrid", 1), (PEERS[0], 1)]
+    return [[name, rows[0][0][CASES[name][-1]], f"{int(rows[0][0]['dofs']):,}",
+             *map(by_variant, rows)]
+            for rows in zip(*(lines(name, output, *c) for c in columns))]
+
+
+def measure_hard(name: str, output: Path) -> list[list[str]]:
+    return [[name.replace("_", ", "), one[0][HARD_CASES[name][0]],
+             by_variant(one), by_variant(two),
+             str(max(int(row["refinement_iterations"]) for row in one + two))]
+            for one, two in zip(lines(name, output, "automatic"),
+                                lines(name, output, "automatic", 2))]
 
 
 def main() -> None:
@@ -52,6 +66,11 @@ def main() -> None:
         ["Case", "Contrast", "Unknowns", "`automatic`", "2 ranks", "4 ranks",
          "The paper's", "BoomerAMG"],
         [line for name in CASES for line in measure(name, output)]), end="")
+    print(table(
+        ["Case", "Resistance or cells", "`automatic`", "2 ranks",
+         "Most further steps"],
+        [line for name in HARD_CASES for line in measure_hard(name, output)]),
+        end="")
 
 
 if __name__ == "__main__":

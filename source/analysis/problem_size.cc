@@ -22,6 +22,29 @@ namespace Kerf
                                 (is_simplex ? 650 : 350);
       return parameters.mesh.use_triangulation ? 2.5 * lattice : lattice;
     }
+
+    /** What the rows at the interfaces of an image add, if its mesh resolves
+     * the voxels. The figures are three quarters of those of an electrode. */
+    double
+    bytes_at_voxel_faces(const Parameters &parameters, const double n_nodes)
+    {
+      if (!parameters.image ||
+          !(parameters.image_has_labels || parameters.mesh.half_end_cells))
+        return 0;
+      const double dim = parameters.dimension,
+                   nodes_per_voxel =
+                     n_nodes /
+                     static_cast<double>(parameters.image->values.size());
+      const auto [at_voids, at_conductors] = parameters.n_image_interface_faces;
+
+      // In a noisy image, many faces share their rows.
+      const double bytes =
+        std::min(1200 * at_voids + 4500 * at_conductors,
+                 (at_conductors > 0 ? 3000 : 1000) *
+                   static_cast<double>(parameters.image->values.size()));
+      return bytes * std::pow(nodes_per_voxel, (dim - 1) / dim) *
+             (dim == 2 ? 0.2 : 1);
+    }
   } // namespace
 
   void
@@ -42,7 +65,9 @@ namespace Kerf
     const double n_nodes = n_cells / cells_per_node;
 
     const double needed = n_nodes * bytes_per_node(parameters) +
-                          n_cut_cells / cells_per_node * (dim == 2 ? 2e3 : 1e4),
+                          std::max(n_cut_cells / cells_per_node *
+                                     (dim == 2 ? 2e3 : 1e4),
+                                   bytes_at_voxel_faces(parameters, n_nodes)),
                  available = n_ranks * memory_per_rank(communicator);
     if (needed > available)
       throw input_error(std::setprecision(3),

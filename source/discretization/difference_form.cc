@@ -8,15 +8,31 @@ namespace Kerf
   {
     namespace
     {
-      /** sum_j a_ij (u_j - u_i) for one row. */
+      /**
+       * sum_j a_ij (u_j - u_i) for one row. It is summed about the column of
+       * the largest entry, as the solver's product is: about a sliver's own
+       * unknown, round-off would swamp its diagonal.
+       */
       double
-      row_product(const StencilMatrix::Row &row,
-                  const unsigned int        i,
-                  const GhostedVector      &u)
+      row_product(const StencilMatrix &matrix,
+                  const unsigned int   i,
+                  const GhostedVector &u)
       {
-        double sum = 0;
+        const StencilMatrix::Row row = matrix.row(i);
+        if (row.size == 0)
+          return 0;
+        const unsigned int center =
+          matrix.runs[matrix.run_of_row[i]].is_balanced ?
+            i :
+            row.column(std::max_element(row.values,
+                                        row.values + row.size,
+                                        [](const double a, const double b) {
+                                          return std::abs(a) < std::abs(b);
+                                        }) -
+                       row.values);
+        double sum = matrix.row_sum(i) * u.difference(center, i);
         for (unsigned int k = 0; k < row.size; ++k)
-          sum += row.values[k] * u.difference(row.column(k), i);
+          sum += row.values[k] * u.difference(row.column(k), center);
         return sum;
       }
 
@@ -46,16 +62,20 @@ namespace Kerf
         return (u.high[j] - u.high[i]) + (u.low[j] - u.low[i]);
       }
 
+      /** u in the column of @p entry, less u in that of @p center. */
       double
       seam_difference(const AssembledSystem &system,
                       const PeriodicEntry   &entry,
+                      const PeriodicEntry   &center,
                       const GhostedVector   &u,
                       const GrowthAxis       axis)
       {
         return difference(u[system.matrix.local_column(entry.column)],
-                          u[system.matrix.local_column(entry.row)],
-                          axis ? entry.periods[*axis] * system.period[*axis] :
-                                 0);
+                          u[system.matrix.local_column(center.column)],
+                          axis ?
+                            (entry.periods[*axis] - center.periods[*axis]) *
+                              system.period[*axis] :
+                            0);
       }
 
       std::vector<char>
@@ -74,7 +94,7 @@ namespace Kerf
                  const unsigned int     row)
     {
       double result = system.sources().local_element(row) -
-                      row_product(system.matrix.row(row), row, u);
+                      row_product(system.matrix, row, u);
       const GlobalIndex dof = system.matrix.range.first + row;
       for (auto term = std::partition_point(system.robin_terms.begin(),
                                             system.robin_terms.end(),
@@ -120,13 +140,27 @@ namespace Kerf
                                r[i] -= a * owned_difference(u, j, i);
                              });
             else if (is_at_seam[row] == 0)
-              r[row] -= row_product(matrix->row(row),
+              r[row] -= row_product(*matrix,
                                     row,
                                     matrix == &system.matrix ? free_u : u);
           }
-      for (const PeriodicEntry &entry : assembled.seam_rows)
-        r[entry.row - first] -=
-          entry.value * seam_difference(assembled, entry, u, axis);
+      for (auto entry = assembled.seam_rows.begin();
+           entry != assembled.seam_rows.end();)
+        {
+          const auto           end    = std::find_if(entry,
+                                        assembled.seam_rows.end(),
+                                        [&](const PeriodicEntry &e) {
+                                          return e.row != entry->row;
+                                        });
+          const PeriodicEntry &center = *std::max_element(
+            entry, end, [](const PeriodicEntry &a, const PeriodicEntry &b) {
+              return std::abs(a.value) < std::abs(b.value);
+            });
+          for (; entry != end; ++entry)
+            r[entry->row - first] -=
+              entry->value *
+              seam_difference(assembled, *entry, center, u, axis);
+        }
       for (const RobinTerm &term : assembled.robin_terms)
         r[term.row - first] -=
           term.conductance * u.excess(term.row - first, term.ambient);
@@ -173,8 +207,12 @@ namespace Kerf
           sum += std::accumulate(of_row.begin(), of_row.end(), 0.);
         }
       for (const PeriodicEntry &entry : system.seam_rows)
-        sum += entry.value * seam_difference(system, entry, u, u_axis) *
-               seam_difference(system, entry, v, v_axis);
+        {
+          const PeriodicEntry diagonal{entry.row, entry.row, {}, 0};
+          sum += entry.value *
+                 seam_difference(system, entry, diagonal, u, u_axis) *
+                 seam_difference(system, entry, diagonal, v, v_axis);
+        }
       return Utilities::MPI::sum(static_cast<double>(-sum / 2),
                                  matrix.range.communicator);
     }

@@ -259,6 +259,11 @@ namespace Kerf
                    b / 2))
       return false;
 
+    // For smaller particles, the bridge over a gap would do more harm than the
+    // mesh does.
+    if (a == 0 && b > max_neck_share * smaller)
+      return false;
+
     neck.share = share_in_domain(neck, a > 0 ? a : b / 2);
     if (neck.share == 0)
       return false;

@@ -181,6 +181,18 @@ namespace Kerf
       return (a.value() < 0) == (operation == Op::max) ? b : a;
     }
 
+    bool
+    is_affine_step(const Expression &e)
+    {
+      const Op operation = e.operation();
+      if (operation == Op::divide)
+        return e.operands()[1].is_constant();
+      return operation == Op::negate ||
+             ((operation == Op::add || operation == Op::subtract ||
+               operation == Op::multiply) &&
+              (e.operands()[0].is_constant() || e.operands()[1].is_constant()));
+    }
+
     class Unwrapper
     {
     public:
@@ -194,18 +206,22 @@ namespace Kerf
                                                                            1;
         if (++n_steps < max_steps)
           {
-            if (const auto peeled = peel_arithmetic(f, level, sign))
+            auto peeled = peel_arithmetic(f, level, sign);
+            if (!peeled)
+              peeled = peel_function(f, level, sign);
+            if (!peeled)
+              peeled = split_condition(f, level, sign);
+
+            // Shifts and factors alone are left as they were written.
+            if (peeled && (peeled->identity() != last_plain.identity() ||
+                           !is_affine_step(f)))
               return *peeled;
-            if (const auto peeled = peel_function(f, level, sign))
-              return *peeled;
-            if (const auto cases = split_condition(f, level, sign))
-              return *cases;
           }
 
         // The sign goes into a product, which stays one.
-        if (level == 0 && sign < 0 && f.operation() == Op::multiply)
-          return (-f.operands()[0]) * f.operands()[1];
-        return sign * (f - level);
+        if (level == 0 && f.operation() == Op::multiply && !is_affine_step(f))
+          return (sign * f.operands()[0]) * f.operands()[1];
+        return last_plain = sign * (f - level);
       }
 
     private:
@@ -235,6 +251,13 @@ namespace Kerf
           return side(a, level + b.value(), sign);
         if (operation == Op::subtract && a.is_constant())
           return side(b, a.value() - level, -sign);
+        if (operation == Op::multiply && is_affine_step(f))
+          {
+            const double factor = (a.is_constant() ? a : b).value();
+            return side(a.is_constant() ? b : a,
+                        level / factor,
+                        factor > 0 ? sign : -sign);
+          }
         if (operation == Op::divide && b.is_constant())
           return side(a, level * b.value(), b.value() > 0 ? sign : -sign);
         if (operation == Op::divide && a.is_constant() && is_never_negative(b))
@@ -330,6 +353,9 @@ namespace Kerf
       }
 
       unsigned int n_steps = 0, n_conditions = 0;
+
+      /** The last result that is just its argument less the level. */
+      Expression last_plain;
     };
   } // namespace
 

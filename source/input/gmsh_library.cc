@@ -10,6 +10,7 @@
 #include <boost/serialization/string.hpp>
 #include <boost/serialization/vector.hpp>
 #include <gmsh.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -153,10 +154,16 @@ namespace Kerf
       for (const int number : {SIGSEGV, SIGBUS, SIGFPE, SIGABRT, SIGALRM})
         std::signal(number, SIG_DFL);
 
-      // That is a second per megabyte, some fifty times what Gmsh needs.
-      std::error_code ignored;
-      alarm(20 + static_cast<unsigned int>(
-                   std::filesystem::file_size(mesh, ignored) >> 20));
+      // A damaged count can make Gmsh take any time or memory. These limits are
+      // many times what a sound file needs.
+      std::error_code      ignored;
+      const std::uintmax_t size = std::filesystem::file_size(mesh, ignored);
+      alarm(20 + static_cast<unsigned int>(size >> 20));
+      dealii::Utilities::System::MemoryStats stats{};
+      dealii::Utilities::System::get_memory_stats(stats);
+      const rlim_t bytes = 1024 * (stats.VmSize + 500000) + 200 * size;
+      const rlimit limit{bytes, bytes};
+      setrlimit(RLIMIT_AS, &limit);
 
       GmshContent content;
       try

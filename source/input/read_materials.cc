@@ -171,9 +171,8 @@ namespace Kerf
         if (n_given == 0 && !is_last)
           throw settings.get({}, "Materials")
             .error(quote(material.name),
-                   "  needs a 'Level set', 'Particles', 'Grey values' or "
-                   "'Labels' in  "
-                   "subsection 'Material ",
+                   " needs a 'Level set', 'Particles', 'Grey values' or "
+                   "'Labels' in subsection 'Material ",
                    material.name,
                    "'. Only the last material goes without.");
 

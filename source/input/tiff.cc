@@ -32,13 +32,17 @@ namespace Kerf
     }
 
     Error
-    damaged(const std::filesystem::path &path)
+    damaged(const std::filesystem::path &path, const std::size_t n_channels = 1)
     {
-      return input_error(
-        path.string(),
-        ": the TIFF file is truncated, damaged or unsupported (",
-        first_complaint,
-        ").");
+      return input_error(path.string(),
+                         ": the TIFF file",
+                         n_channels > 1 ? concatenate(" with ",
+                                                      n_channels,
+                                                      " colour channels") :
+                                          "",
+                         " is truncated, damaged or unsupported (",
+                         first_complaint,
+                         ").");
     }
 
     template <typename T>
@@ -127,7 +131,7 @@ namespace Kerf
       if (const double n =
             double(tile_width) * double(tile_height) * double(tile_depth);
           n == 0 || n > max_voxels || n_channels == 0 || n_channels > 4)
-        throw damaged(path);
+        throw damaged(path, n_channels);
 
       std::vector<std::vector<float>> channels(
         n_channels, std::vector<float>(width * height * depth));
@@ -155,7 +159,7 @@ namespace Kerf
                                         TIFFComputeStrip(tiff, top, plane),
                                         tile.data(),
                                         n_bytes)))
-          throw damaged(path);
+          throw damaged(path, n_channels);
         for (std::size_t z = 0; z < n_layers; ++z)
           for (std::size_t y = 0; y < n_rows; ++y)
             for (std::size_t c = 0; c < n_interleaved; ++c)

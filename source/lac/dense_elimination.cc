@@ -41,39 +41,52 @@ namespace Kerf
   void
   DenseElimination::eliminate(std::vector<double> row_sums)
   {
-    std::vector<double> diagonal(ends.size());
+    // The sum of the sizes of all that went into an entry bounds its round-off.
+    Table<2, double>    sizes     = upper;
+    std::vector<double> sum_sizes = row_sums;
     for (unsigned int k = 0; k < ends.size(); ++k)
-      diagonal[k] = upper(k, k);
+      {
+        sum_sizes[k] = std::abs(sum_sizes[k]);
+        for (unsigned int j = k; j < ends[k]; ++j)
+          sizes(k, j) = std::abs(sizes(k, j));
+      }
 
     for (unsigned int k = 0; k < ends.size(); ++k)
       {
-        double *const row      = &upper(k, 0);
-        double        from_sum = row_sums[k], magnitude = std::abs(row_sums[k]);
-        for (unsigned int j = k + 1; j < ends[k]; ++j)
-          {
-            from_sum -= row[j];
-            magnitude += std::abs(row[j]);
-          }
-
-        // Only a sliver's diagonal is more accurate than the sum of its row.
-        const double pivot = magnitude < 1e3 * diagonal[k] ? from_sum : row[k];
-        if (pivot < -1e-7 * diagonal[k])
+        double *const row           = &upper(k, 0);
+        const double  diagonal_size = sizes(k, k),
+                     sum_size       = std::accumulate(&sizes(k, k) + 1,
+                                                &sizes(k, 0) + ends[k],
+                                                sum_sizes[k]);
+        const double pivot          = sum_size < 3 * diagonal_size ?
+                                        std::accumulate(row + k + 1,
+                                               row + ends[k],
+                                               row_sums[k],
+                                               std::minus<>()) :
+                                        row[k];
+        if (std::max(pivot, row[k]) < -1e-7 * diagonal_size)
           throw indefinite_matrix_error("its factorization met a negative "
                                         "pivot, so no residual was computed.");
 
         // Nearly dependent unknowns leave a pivot that is all round-off.
-        const double noise =
-          1e-14 *
-          (magnitude > 0 ? std::min(magnitude, diagonal[k]) : diagonal[k]);
-        row[k] = std::max(std::abs(pivot), noise);
+        row[k] =
+          std::max(std::abs(pivot),
+                   1e-14 * (sum_size > 0 ? std::min(sum_size, diagonal_size) :
+                                           diagonal_size));
 
         for (unsigned int i = k + 1; i < ends[k]; ++i)
           if (const double factor = row[i] / row[k]; factor != 0)
             {
-              double *const target = &upper(i, 0);
+              double *const target = &upper(i, 0), *const target_sizes =
+                                                     &sizes(i, 0);
               for (unsigned int j = i; j < ends[k]; ++j)
-                target[j] -= factor * row[j];
+                {
+                  const double update = factor * row[j];
+                  target[j] -= update;
+                  target_sizes[j] += std::abs(update);
+                }
               row_sums[i] -= factor * row_sums[k];
+              sum_sizes[i] += std::abs(factor * row_sums[k]);
               ends[i] = std::max(ends[i], ends[k]);
             }
       }

@@ -38,7 +38,10 @@ namespace Kerf
     /** Factorize the lower triangle, given in order of rows, scaled to a unit
      * diagonal. */
     void
-    compute(const Mail<Triplet> &parts, const GlobalIndex n, double shift)
+    compute(const Mail<Triplet> &parts,
+            const GlobalIndex    n,
+            double               shift,
+            const double         max_flops)
     {
       using Index = SuiteSparse_long;
       scaling.resize(n);
@@ -70,7 +73,12 @@ namespace Kerf
                             CHOLMOD_DOUBLE,
                             /*sorted*/ 0,
                             /*packed*/ 1};
-      factor             = cholmod_l_analyze(&matrix, &common);
+      factor = cholmod_l_analyze(&matrix, &common);
+      if (factor != nullptr && common.fl > max_flops)
+        {
+          cholmod_l_free_factor(&factor, &common);
+          return;
+        }
       const double bytes = 12 * common.lnz;
       if (factor == nullptr || bytes > double(sysconf(_SC_PHYS_PAGES)) *
                                          double(sysconf(_SC_PAGE_SIZE)))
@@ -123,7 +131,8 @@ namespace Kerf
   };
 
   SparseCholesky::SparseCholesky(const StencilMatrix &matrix,
-                                 const double         shift)
+                                 const double         shift,
+                                 const double         max_flops)
     : partition(matrix.range)
   {
     check_diagonal(matrix);
@@ -150,16 +159,23 @@ namespace Kerf
       if (!parts.empty())
         {
           factorization = std::make_unique<Factorization>();
-          factorization->compute(parts, partition.size(), shift);
+          factorization->compute(parts, partition.size(), shift, max_flops);
         }
     });
   }
 
   SparseCholesky::~SparseCholesky() = default;
 
+  bool
+  SparseCholesky::is_affordable() const
+  {
+    return !factorization || factorization->factor != nullptr;
+  }
+
   void
   SparseCholesky::vmult(VectorType &dst, const VectorType &src) const
   {
+    Assert(is_affordable(), ExcNotInitialized());
     std::vector<double> all(factorization ? partition.size() : 0);
     const int           n_owned = static_cast<int>(partition.n_owned);
     MPI_Gatherv(src.begin(),

@@ -5,7 +5,8 @@
 namespace Kerf
 {
   BandRelaxation::BandRelaxation(const StencilMatrix     &matrix,
-                                 const std::vector<char> &band)
+                                 const std::vector<char> &band,
+                                 const double             max_flops_per_row)
     : Relaxation(matrix)
     , phases(ranks.n_colors)
   {
@@ -17,12 +18,16 @@ namespace Kerf
     collectively(matrix.range.communicator, [&]() {
       for (Block &block : phases)
         if (!block.rows.empty())
-          factorize(block);
+          {
+            factorize(block, max_flops_per_row);
+            affordable = affordable && block.inverse->is_affordable();
+          }
     });
+    affordable = !on_any_rank(matrix.range.communicator, !affordable);
   }
 
   void
-  BandRelaxation::factorize(Block &block) const
+  BandRelaxation::factorize(Block &block, const double max_flops_per_row) const
   {
     const std::vector<unsigned int> &rows = block.rows;
     const IndexPartition             partition(rows.size(), MPI_COMM_SELF);
@@ -53,7 +58,11 @@ namespace Kerf
 
     // A good conductor within the band leaves a pivot that is all round-off.
     // The shift makes sure that it errs on the safe side.
-    block.inverse = std::make_unique<SparseCholesky>(builder.finish(), 1e-14);
+    block.inverse =
+      std::make_unique<SparseCholesky>(builder.finish(),
+                                       1e-14,
+                                       max_flops_per_row *
+                                         static_cast<double>(rows.size()));
   }
 
   void

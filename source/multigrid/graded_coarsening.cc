@@ -52,10 +52,11 @@ namespace Kerf
       std::vector<double> layers(bulk.places.size()), ghosts;
       for (std::size_t i = 0; i < layers.size(); ++i)
         {
-          layers[i] = bulk.places[i].material;
+
           for (unsigned int d = 0; d < 3; ++d)
             if (is_weak[d])
-              layers[i] = layers[i] * (1 << 20) + bulk.places[i].lines[d];
+              layers[i] = layers[i] * (1 << 18) + bulk.places[i].lines[d];
+          layers[i] += bulk.places[i].material / 65536.;
         }
       matrix.ghosts.import(layers.data(), ghosts);
       layers.insert(layers.end(), ghosts.begin(), ghosts.end());

@@ -14,6 +14,7 @@ namespace Kerf
     make_finest_smoother(const StencilMatrix              &matrix,
                          const std::vector<char>          &band,
                          const unsigned int                dim,
+                         const bool                        has_needles,
                          const std::optional<unsigned int> n_steps)
     {
       // In 3D, and where the strips crowd together, a factorization would fill
@@ -28,6 +29,21 @@ namespace Kerf
           std::make_unique<GaussSeidel>(matrix, band),
           std::make_unique<BandRelaxation>(matrix, band),
           n_steps.value_or(1));
+
+      // In cells like needles, the slivers along an interface form long chains,
+      // which no small block holds.
+      if (has_needles && band_size > 0)
+        {
+          constexpr double max_flops_per_row = 3e5;
+          if (auto exact = std::make_unique<BandRelaxation>(matrix,
+                                                            band,
+                                                            max_flops_per_row);
+              exact->is_affordable())
+            return std::make_unique<LevelSmoother>(
+              std::make_unique<GaussSeidel>(matrix, band),
+              std::move(exact),
+              n_steps.value_or(1));
+        }
 
       // A coarse mesh is nearly all interface. There a second step saves up to
       // three of CG, and costs little beside the assembly.
@@ -62,6 +78,9 @@ namespace Kerf
     check_diagonal(matrix);
     auto multigrid = std::make_unique<GalerkinMultigrid>(matrix);
 
+    const bool has_needles = lattice.is_weak(0, 30) + lattice.is_weak(1, 30) +
+                               lattice.is_weak(2, 30) ==
+                             2;
     const GlobalIndex direct_size =
       parameters.n_levels ? 10 : DenseElimination::max_size;
     while (multigrid->coarsest().m() > direct_size &&
@@ -73,13 +92,16 @@ namespace Kerf
         if (prolongation.n() == fine.m())
           break;
 
-        multigrid->coarsen(
-          &fine == &matrix ?
-            make_finest_smoother(fine, band, dim, parameters.smoothing_steps) :
-            make_coarse_smoother(fine,
-                                 is_stretched,
-                                 parameters.smoothing_steps),
-          prolongation);
+        multigrid->coarsen(&fine == &matrix ?
+                             make_finest_smoother(fine,
+                                                  band,
+                                                  dim,
+                                                  has_needles,
+                                                  parameters.smoothing_steps) :
+                             make_coarse_smoother(fine,
+                                                  is_stretched,
+                                                  parameters.smoothing_steps),
+                           prolongation);
       }
     multigrid->finish(parameters.w_cycle, 0);
     return multigrid;

@@ -18,8 +18,11 @@ namespace Kerf
       return -lowest;
     }
 
-    /** Clear the entries of row @p i outside its layer, if those within carry a
-     * fair share of the diagonal. */
+    /**
+     * Clear the entries of row @p i outside its layer and material. Where the
+     * penalty dominates the row, the other material's stay. A particle that has
+     * shrunk to one unknown per layer keeps all.
+     */
     void
     keep_layer(const StencilMatrix       &matrix,
                const unsigned int         i,
@@ -27,18 +30,28 @@ namespace Kerf
                StencilMatrix::Row        &row,
                std::vector<double>       &values)
     {
-      // A particle that has shrunk to one unknown per layer has no such
-      // entries.
-      constexpr double min_share = 0.3;
       values.resize(row.size);
-      double sum = 0;
-      for (unsigned int k = 0; k < row.size; ++k)
+      for (const bool by_material : {true, false})
         {
-          values[k] = layers[row.column(k)] == layers[i] ? row.values[k] : 0;
-          sum -= std::min(values[k], 0.);
+          double sum = 0;
+          for (unsigned int k = 0; k < row.size; ++k)
+            {
+              const double other = layers[row.column(k)];
+              values[k] =
+                (by_material ? other == layers[i] :
+                               std::floor(other) == std::floor(layers[i])) ?
+                  row.values[k] :
+                  0;
+              sum -= std::min(values[k], 0.);
+            }
+
+          // The share of the diagonal that what stays must carry.
+          if (sum > (by_material ? 0.7 : 0.1) * matrix.diagonal(i))
+            {
+              row.values = values.data();
+              return;
+            }
         }
-      if (sum > min_share * matrix.diagonal(i))
-        row.values = values.data();
     }
   } // namespace
 

@@ -102,4 +102,17 @@ namespace Kerf
       EXPECT_TRUE(contains(error_message([&]() { parse_3d(example.first); }),
                            example.second));
   }
+
+  TEST(Expression, ErfcKeepsItsDigitsInTheTail)
+  {
+    EXPECT_NEAR(parse_expression("erfc(6)", {}, "").value() /
+                  2.1519736712498913e-17,
+                1,
+                1e-14);
+    EXPECT_NEAR(Field({parse_expression("erfc(x)", coordinate_symbols(2), "")})
+                    .value(Point<2>(10, 0)) /
+                  2.088487583762545e-45,
+                1,
+                1e-14);
+  }
 } // namespace Kerf

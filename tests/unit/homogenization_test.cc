@@ -25,47 +25,36 @@ namespace Kerf
       const std::array<unsigned int, 3>                                  &size,
       const std::function<int(unsigned int, unsigned int, unsigned int)> &value)
     {
-      std::string bytes;
-      for (unsigned int i = 0; i < size[0] * size[1] * size[2]; ++i)
-        bytes += static_cast<char>(
-          value(i % size[0], i / size[0] % size[1], i / size[0] / size[1]));
-      return {size[2] > 1 ? "Dimension = 3" : "Dimension = 2",
-              "Materials = a, b",
-              "Material a/Grey values = 0, 127",
-              "Image/File = " + scratch_file("image.raw", bytes).string(),
-              setting("Image/Raw size = ",
-                      size[0],
-                      ", ",
-                      size[1],
-                      size[2] > 1 ? setting(", ", size[2]) : ""),
-              "Image/Voxel size = 1.3e-6",
-              "Analysis/Effective conductivity = insulated sides"};
+      return raw_image(size, value) +
+             Input{"Materials = a, b",
+                   "Material a/Grey values = 0, 127",
+                   "Image/Voxel size = 1.3e-6",
+                   "Analysis/Effective conductivity = insulated sides"};
     }
 
-    const std::string both_modes =
-      "Analysis/Effective conductivity = {periodic | insulated sides}";
+
   } // namespace
 
   TEST(Homogenization, DiscArrayMeetsRayleigh)
   {
-    // Area fraction, coefficient, resistance, and the conductivity by
-    // Rayleigh's multipole method with 20 orders.
-    for (const auto &[fraction, coefficient, resistance, exact] :
-         std::vector<std::tuple<double, double, double, double>>{
-           {0.3, 10, 0, 1.6520360},
-           {0.5, 10, 0, 2.4154674},
-           {0.5, 0.1, 0, 0.4139986},
-           {0.5, 0, 0, 0.3246545},
-           {0.5, 1e9, 0, 3.0801978},
-           {0.7, 1e9, 0, 7.4327093},
-           {0.5, 10, 0.05, 1.9302666},
-           {0.5, 10, 1, 0.6337079}})
+    // Area fraction, coefficient, resistance, the conductivity by Rayleigh's
+    // multipole method with 20 orders, and the error that 256 cells may leave.
+    for (const auto &[fraction, coefficient, resistance, exact, tolerance] :
+         std::vector<std::tuple<double, double, double, double, double>>{
+           {0.3, 10, 0, 1.6520360, 1.2e-5},
+           {0.5, 10, 0, 2.4154674, 1.6e-5},
+           {0.5, 0.1, 0, 0.4139986, 3.7e-5},
+           {0.5, 0, 0, 0.3246545, 5.8e-5},
+           {0.5, 1e9, 0, 3.0801978, 2.1e-5},
+           {0.7, 1e9, 0, 7.4327093, 7.5e-5},
+           {0.5, 10, 0.05, 1.9302666, 1.4e-5},
+           {0.5, 10, 1, 0.6337079, 1.2e-5}})
       {
         SCOPED_TRACE(exact);
         const Input   input  = disc_array(fraction, coefficient, resistance);
         const Results coarse = solve(input + Input{"Mesh/Subdivisions = 64"}),
                       fine   = solve(input + Input{"Mesh/Subdivisions = 256"});
-        EXPECT_NEAR(fine.at("k_xx") / exact, 1, fraction < 0.7 ? 5e-4 : 3e-3);
+        EXPECT_NEAR(fine.at("k_xx") / exact, 1, tolerance);
         EXPECT_NEAR(fine.at("k_yy") / fine.at("k_xx"), 1, 1e-6);
         EXPECT_NEAR(fine.at("k_xy"), 0, 1e-4);
         EXPECT_GT(std::log2(std::abs((coarse.at("k_xx") - exact) /
@@ -85,7 +74,7 @@ namespace Kerf
              "Material sphere/Coefficient = 1e9",
              "Mesh/Subdivisions = 40",
              "Analysis/Effective conductivity = periodic"});
-    EXPECT_NEAR(results.at("k_zz") / 2.333, 1, 0.005);
+    EXPECT_NEAR(results.at("k_zz") / 2.333, 1, 0.0015);
   }
 
   TEST(Homogenization, ParticlesWrapAcrossTheSides)
@@ -110,10 +99,10 @@ namespace Kerf
                         1e-12);
             EXPECT_NEAR(moved.at("k_xx"),
                         centred.at("k_xx"),
-                        contrast > 10 ? 1e-4 : 1e-10);
+                        contrast > 10 ? 1e-7 : 1e-10);
             EXPECT_NEAR(moved.at("k_xy"),
                         centred.at("k_xy"),
-                        contrast > 10 ? 1e-4 : 1e-10);
+                        contrast > 10 ? 1e-7 : 1e-10);
           }
       }
   }

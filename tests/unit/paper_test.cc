@@ -71,6 +71,49 @@ namespace Kerf
         }
   }
 
+  TEST(Published, CountsOfTableTwo)
+  {
+    // CG with the paper's multigrid on its finest mesh, for N-EV, N-LO and
+    // N-GP.
+    for (const auto &[input, counts] :
+         std::vector<std::pair<Input, std::array<double, 3>>>{
+           {example(1, 1, 1, 4), {{8, 7, 9}}},
+           {example(2, 1e-5, 1, 4), {{8, 8, 7}}},
+           {example(3, 1, 1e9, 4), {{6, 6, 6}}}})
+      {
+        unsigned int variant = 0;
+        solve_each(input + Input{paper_variants},
+                   [&, counts = counts](const Results &results) {
+                     EXPECT_EQ(results.at("iterations"), counts.at(variant++));
+                   });
+      }
+  }
+
+  TEST(Published, RatesOfTableTwo)
+  {
+    const std::array<double, 3> rates  = {{0.113, 0.087, 0.181}},
+                                counts = {{9, 8, 12}};
+    unsigned int variant               = 0;
+    solve_each(
+      example(1, 1, 1, 4) + Input{"Solver/Method = richardson", paper_variants},
+      [&](const Results &results) {
+        EXPECT_EQ(results.at("iterations"), counts.at(variant));
+        EXPECT_NEAR(results.at("convergence_rate"), rates.at(variant++), 0.007);
+      });
+  }
+
+  TEST(Paper, ConvergenceRateOfCgIsTheMeanReduction)
+  {
+    const Results results =
+      solve(example(2, 0.1, 1, 0) +
+            Input{"Solver/Stopping norm = l2", "Solver/Tolerance = 1e-8"});
+    EXPECT_NEAR(std::pow(results.at("convergence_rate"),
+                         results.at("iterations")) /
+                  results.at("true_residual"),
+                1,
+                1e-3);
+  }
+
   TEST(Paper, ErrorsAgreeWithAnIndependentImplementation)
   {
     for_each_reference(

@@ -98,13 +98,7 @@ namespace Kerf
       std::mt19937 generator;
     };
 
-    /** Set KERF_TEST_DRAWS for a longer search. */
-    unsigned int
-    n_draws()
-    {
-      const char *const wanted = std::getenv("KERF_TEST_DRAWS");
-      return wanted != nullptr ? std::stoi(wanted) : 120;
-    }
+
 
     template <int dim>
     void

@@ -5,10 +5,10 @@ namespace Kerf
   namespace
   {
     void
-    expect_few_iterations(const Input &input)
+    expect_few_iterations(const Input &input, const double limit = 15)
     {
-      solve_each(input, [](const Results &results) {
-        EXPECT_LE(results.at("iterations"), 15);
+      solve_each(input, [&](const Results &results) {
+        EXPECT_LE(results.at("iterations"), limit);
       });
     }
 
@@ -44,6 +44,42 @@ namespace Kerf
                            "Mesh/Subdivisions = 4",
                            "Mesh/Cell shape = hypercube",
                            "Material spheres/Coefficient = {1e-6 | 1e6}"});
+  }
+
+  TEST(Robustness, AnyResistance)
+  {
+    const Input fewer = {"Mesh/Cell shape = hypercube",
+                         "Discretization/Method = ghost penalty"};
+    expect_few_iterations(Input{robustness_case("discs_resistance")} + fewer);
+    expect_few_iterations(Input{robustness_case("discs_resistance"),
+                                "Analysis/Effective conductivity = periodic"} +
+                          fewer);
+    expect_few_iterations(Input{robustness_case("spheres_resistance"),
+                                "Mesh/Subdivisions = 4",
+                                "All interfaces/Resistance = {1e-2 | 1e10}"} +
+                          fewer);
+    expect_few_iterations(Input{robustness_case("grains"),
+                                "All interfaces/Resistance = {1 | 1e10}"} +
+                          fewer);
+  }
+
+  TEST(Robustness, StretchedCells)
+  {
+    expect_few_iterations(
+      {robustness_case("stretched"),
+       "Mesh/Subdivisions = {3200, 32 | 16, 1600 | 300, 100}",
+       "Discretization/Method = ghost penalty"},
+      25);
+    expect_few_iterations(
+      {robustness_case("disc"),
+       "Dimension = 3",
+       "Material disc/Level set = (x-0.5)^2 + (y-0.5)^2 + (z-0.5)^2 - 0.37^2",
+       "Material disc/Coefficient = {1e-6 | 10}",
+       "Mesh/Refinements = 0",
+       "Mesh/Subdivisions = {500, 5, 5 | 100, 100, 2}",
+       "Mesh/Cell shape = hypercube",
+       "Discretization/Method = ghost penalty"},
+      25);
   }
 
   TEST(Robustness, OtherMeshes)

@@ -169,6 +169,44 @@ namespace Kerf
             "Solver/Tolerance = 1e-15"};
   }
 
+  Input
+  raw_image(
+    const std::array<unsigned int, 3>                                  &size,
+    const std::function<int(unsigned int, unsigned int, unsigned int)> &value)
+  {
+    std::string bytes;
+    for (unsigned int i = 0; i < size[0] * size[1] * size[2]; ++i)
+      bytes += static_cast<char>(
+        value(i % size[0], i / size[0] % size[1], i / size[0] / size[1]));
+    return {
+      size[2] > 1 ? "Dimension = 3" : "Dimension = 2",
+      "Image/File = " + scratch_file("image.raw", bytes).string(),
+      setting("Image/Raw size = ", size[0], ", ", size[1], ", ", size[2])};
+  }
+
+  std::string
+  messages(const Input &input)
+  {
+    std::ostringstream out;
+    Progress           progress(&out);
+    RunResults         results;
+    simulate(parse(input), MPI_COMM_WORLD, progress, results);
+    std::string        text;
+    std::istringstream in(out.str());
+    for (std::string line; std::getline(in, line);)
+      if (line.rfind("  Warning", 0) == 0 || line.rfind("  Note", 0) == 0)
+        text += line + '\n';
+    return text;
+  }
+
+
+  unsigned int
+  n_draws()
+  {
+    const char *const wanted = std::getenv("KERF_TEST_DRAWS");
+    return wanted != nullptr ? std::stoi(wanted) : 120;
+  }
+
   VectorType
   random_vector(const IndexPartition &partition, const unsigned int seed)
   {

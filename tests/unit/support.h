@@ -96,6 +96,23 @@ namespace Kerf
                  double                     offset,
                  double                     alpha);
 
+  /** An 8-bit raw image, with unit voxels. */
+  Input
+  raw_image(
+    const std::array<unsigned int, 3>                                  &size,
+    const std::function<int(unsigned int, unsigned int, unsigned int)> &value);
+
+  /** The warnings and notes on the input and its geometry, as one text. */
+  std::string
+  messages(const Input &input);
+
+  inline const std::string both_modes =
+    "Analysis/Effective conductivity = {periodic | insulated sides}";
+
+  /** Of the random tests. Set KERF_TEST_DRAWS for a longer search. */
+  unsigned int
+  n_draws();
+
   /** The first stages of a run, for tests that look inside. */
   template <int dim>
   struct Stages

@@ -60,12 +60,12 @@ namespace Kerf
     /** Whether the cells along an axis are so much wider than along another
      * that couplings along it are weak. */
     bool
-    is_weak(const unsigned int d) const
+    is_weak(const unsigned int d, const double ratio = 2) const
     {
 
       for (unsigned int e = 0; e < 3; ++e)
         if (coordinates[d].size() > 1 && coordinates[e].size() > 2 &&
-            width(d) > 2 * width(e))
+            width(d) > ratio * width(e))
           return true;
       return false;
     }

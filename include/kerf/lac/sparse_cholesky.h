@@ -16,7 +16,15 @@ namespace Kerf
      * The diagonal is raised by the factor <tt>1 + shift</tt>, and further if
      * round-off makes a nearly singular matrix fail. Collective.
      */
-    explicit SparseCholesky(const StencilMatrix &matrix, double shift = 0);
+    explicit SparseCholesky(
+      const StencilMatrix &matrix,
+      double               shift     = 0,
+      double               max_flops = std::numeric_limits<double>::infinity());
+
+    /** False on the first rank if the factorization would have taken more than
+     * those flops, and was left undone. */
+    bool
+    is_affordable() const;
 
     ~SparseCholesky() override;
 

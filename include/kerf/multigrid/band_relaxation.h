@@ -16,7 +16,18 @@ namespace Kerf
   {
   public:
     /** Collective. */
-    BandRelaxation(const StencilMatrix &matrix, const std::vector<char> &band);
+    BandRelaxation(
+      const StencilMatrix     &matrix,
+      const std::vector<char> &band,
+      double max_flops_per_row = std::numeric_limits<double>::infinity());
+
+    /** If not, nothing was factorized, and the object is of no use. The same on
+     * all ranks. */
+    bool
+    is_affordable() const
+    {
+      return affordable;
+    }
 
 
 
@@ -29,7 +40,7 @@ namespace Kerf
     };
 
     void
-    factorize(Block &block) const;
+    factorize(Block &block, double max_flops_per_row) const;
 
     void
     relax(unsigned int  phase,
@@ -38,6 +49,7 @@ namespace Kerf
           double       *x) const override;
 
     std::vector<Block> phases;
+    bool               affordable = true;
   };
 } // namespace Kerf
 

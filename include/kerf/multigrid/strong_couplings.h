@@ -22,8 +22,9 @@ namespace Kerf
     };
 
     /** A coupling is strong from @p threshold times the largest of its row on.
-     * If @p layers gives a number to each local column, only the couplings
-     * within a row's own layer count, unless those are weak. */
+     * If @p layers gives each local column a layer, with its material as the
+     * fraction, only the couplings within a row's own layer count, unless those
+     * are weak. */
     StrongCouplings(const StencilMatrix       &matrix,
                     const std::vector<Role>   &roles,
                     double                     threshold,
