@@ -186,9 +186,9 @@ namespace Kerf
             if (!is_indefinite_matrix_error(error) ||
                 !promises_stability(parameters.discretization))
               throw;
-            progress.print(
-              "  Warning: The ghost penalty leaves the matrix indefinite on "
-              "this geometry. The run starts again with Method = eigenvalue.");
+            progress.print("  Warning: The solver finds the matrix of the "
+                           "ghost penalty method indefinite. The run starts "
+                           "again with Method = eigenvalue.");
             Parameters safe             = parameters;
             safe.discretization.variant = NitscheVariant::eigenvalue;
             results                     = {};

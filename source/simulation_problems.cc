@@ -249,8 +249,7 @@ namespace Kerf
       const double relative = std::sqrt(std::abs(residual * error / energy));
       return AlgebraicError{relative, relative};
     };
-    finish_refinement(solution,
-                      refine(*system,
+    report_refinement(refine(*system,
                              *preconditioner,
                              growth_axis,
                              std::sqrt(result_accuracy(parameters) / 10),
@@ -276,8 +275,7 @@ namespace Kerf
         std::max(result.relative, flux_imbalance(fluxes, source));
       return result;
     };
-    finish_refinement(solution,
-                      refine(*system,
+    report_refinement(refine(*system,
                              *preconditioner,
                              {},
                              result_accuracy(parameters),
@@ -289,8 +287,7 @@ namespace Kerf
 
   template <int dim>
   void
-  Simulation<dim>::finish_refinement(PreciseVector          &solution,
-                                     const RefinementReport &report)
+  Simulation<dim>::report_refinement(const RefinementReport &report)
   {
     const unsigned int n_steps = report.n_steps;
     if (n_steps == 0)
@@ -299,9 +296,7 @@ namespace Kerf
     residual.relative  = report.residual / residual.first;
     record_true_residual();
 
-    if (system->n_floating() > 0)
-      solution.add(system->mean_shifts(solution.high,
-                                       [](const unsigned int) { return 0.; }));
+
     n_refinement_steps = std::max(n_refinement_steps, n_steps);
     progress.print(
       "  Refinement:   ",

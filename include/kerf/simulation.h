@@ -78,7 +78,7 @@ namespace Kerf
     settle_fluxes(PreciseVector &solution);
 
     void
-    finish_refinement(PreciseVector &solution, const RefinementReport &report);
+    report_refinement(const RefinementReport &report);
 
     void
     record_true_residual();

@@ -36,30 +36,27 @@ namespace Kerf
         return sum;
       }
 
-      /** Call <tt>visit(i, j, a_ij)</tt> for the entries of a run of several
-       * rows, in an order that vectorizes. They have no ghost columns. */
-      template <typename Function>
+      /** Subtract those sums for a run. Several rows have no ghost columns, and
+       * vectorize. */
       void
-      for_each_entry(const StencilMatrix      &matrix,
-                     const StencilMatrix::Run &run,
-                     const Function           &visit)
+      subtract_run(const StencilMatrix      &matrix,
+                   const StencilMatrix::Run &run,
+                   const GhostedVector      &u,
+                   double *const             result)
       {
-        for (std::size_t k = run.begin; k < run.begin + run.n_entries; ++k)
-          {
-            const std::size_t row = run.first_row, column = matrix.columns[k],
-                              length = run.length;
-            const double value       = matrix.values[k];
-            for (std::size_t shift = 0; shift < length; ++shift)
-              visit(row + shift, column + shift, value);
-          }
-      }
-
-      double
-      owned_difference(const GhostedVector &u,
-                       const std::size_t    j,
-                       const std::size_t    i)
-      {
-        return (u.high[j] - u.high[i]) + (u.low[j] - u.low[i]);
+        const std::size_t first = run.first_row, length = run.length;
+        if (length == 1)
+          result[first] -= row_product(matrix, first, u);
+        else
+          for (std::size_t k = run.begin; k < run.begin + run.n_entries; ++k)
+            {
+              const std::size_t column = matrix.columns[k];
+              const double      value  = matrix.values[k];
+              for (std::size_t i = first, j = column; i < first + length;
+                   ++i, ++j)
+                result[i] -=
+                  value * ((u.high[j] - u.high[i]) + (u.low[j] - u.low[i]));
+            }
       }
 
       /** u in the column of @p entry, less u in that of @p center. */
@@ -78,13 +75,35 @@ namespace Kerf
                             0);
       }
 
-      std::vector<char>
-      mark_seam(const AssembledSystem &system)
+      /** Subtract them for all rows of the assembled matrix. */
+      void
+      subtract_product(const AssembledSystem &system,
+                       const GhostedVector   &u,
+                       const GrowthAxis       axis,
+                       double *const          result)
       {
-        std::vector<char> is_at_seam(system.matrix.range.n_owned, 0);
-        for (const PeriodicEntry &entry : system.seam_rows)
-          is_at_seam[entry.row - system.matrix.range.first] = 1;
-        return is_at_seam;
+        auto entry = system.seam_rows.begin();
+        for (const StencilMatrix::Run &run : system.matrix.runs)
+          {
+            const GlobalIndex row = system.matrix.range.first + run.first_row;
+            const auto        end = std::find_if(entry,
+                                          system.seam_rows.end(),
+                                          [&](const PeriodicEntry &e) {
+                                            return e.row != row;
+                                          });
+            if (entry == end)
+              {
+                subtract_run(system.matrix, run, u, result);
+                continue;
+              }
+            const PeriodicEntry &center = *std::max_element(
+              entry, end, [](const PeriodicEntry &a, const PeriodicEntry &b) {
+                return std::abs(a.value) < std::abs(b.value);
+              });
+            for (; entry != end; ++entry)
+              result[run.first_row] -=
+                entry->value * seam_difference(system, *entry, center, u, axis);
+          }
       }
     } // namespace
 
@@ -118,49 +137,16 @@ namespace Kerf
                             solution.low,
                             assembled.matrix.ghosts),
         free_u(solution.high, solution.low, system.matrix.ghosts);
-      const std::vector<char> is_at_seam = mark_seam(assembled);
+
+      VectorType    result = assembled.sources();
+      double *const r      = result.begin();
+      subtract_product(assembled, u, axis, r);
 
       // A row that the assembled matrix has given up is the same in the
       // constrained one.
-      VectorType    result = assembled.sources();
-      double *const r      = result.begin();
-      for (const StencilMatrix *const matrix :
-           {&assembled.matrix, &system.matrix})
-        for (const StencilMatrix::Run &run : matrix->runs)
-          {
-            const unsigned int row = run.first_row;
-            if (matrix == &system.matrix && assembled.matrix.row(row).size > 0)
-              continue;
-            if (run.length > 1)
-              for_each_entry(*matrix,
-                             run,
-                             [&](const std::size_t i,
-                                 const std::size_t j,
-                                 const double      a) {
-                               r[i] -= a * owned_difference(u, j, i);
-                             });
-            else if (is_at_seam[row] == 0)
-              r[row] -= row_product(*matrix,
-                                    row,
-                                    matrix == &system.matrix ? free_u : u);
-          }
-      for (auto entry = assembled.seam_rows.begin();
-           entry != assembled.seam_rows.end();)
-        {
-          const auto           end    = std::find_if(entry,
-                                        assembled.seam_rows.end(),
-                                        [&](const PeriodicEntry &e) {
-                                          return e.row != entry->row;
-                                        });
-          const PeriodicEntry &center = *std::max_element(
-            entry, end, [](const PeriodicEntry &a, const PeriodicEntry &b) {
-              return std::abs(a.value) < std::abs(b.value);
-            });
-          for (; entry != end; ++entry)
-            r[entry->row - first] -=
-              entry->value *
-              seam_difference(assembled, *entry, center, u, axis);
-        }
+      for (const StencilMatrix::Run &run : system.matrix.runs)
+        if (assembled.matrix.row(run.first_row).size == 0)
+          subtract_run(system.matrix, run, free_u, r);
       for (const RobinTerm &term : assembled.robin_terms)
         r[term.row - first] -=
           term.conductance * u.excess(term.row - first, term.ambient);
@@ -176,45 +162,31 @@ namespace Kerf
     energy(const AssembledSystem &system,
            const PreciseVector   &u_vector,
            const GrowthAxis       u_axis,
-           const PreciseVector   &v_vector,
+           const PreciseVector   &v,
            const GrowthAxis       v_axis)
     {
-      const StencilMatrix &matrix = system.matrix;
-      const GhostedVector  u(u_vector.high, u_vector.low, matrix.ghosts),
-        v(v_vector.high, v_vector.low, matrix.ghosts);
-      const std::vector<char> is_at_seam = mark_seam(system);
+      const GhostedVector u(u_vector.high, u_vector.low, system.matrix.ghosts);
+      VectorType          residual = system.matrix.range.make_vector();
+      subtract_product(system, u, u_axis, residual.begin());
 
-      long double         sum = 0;
-      std::vector<double> of_row;
-      for (const StencilMatrix::Run &run : matrix.runs)
-        {
-          of_row.assign(run.length, 0);
-          if (run.length > 1)
-            for_each_entry(matrix,
-                           run,
-                           [&, first = run.first_row](const std::size_t i,
-                                                      const std::size_t j,
-                                                      const double      a) {
-                             of_row[i - first] += a *
-                                                  owned_difference(u, j, i) *
-                                                  owned_difference(v, j, i);
-                           });
-          else if (is_at_seam[run.first_row] == 0)
-            for (std::size_t k = run.begin; k < run.begin + run.n_entries; ++k)
-              of_row[0] += matrix.values[k] *
-                           u.difference(matrix.columns[k], run.first_row) *
-                           v.difference(matrix.columns[k], run.first_row);
-          sum += std::accumulate(of_row.begin(), of_row.end(), 0.);
-        }
+      long double sum = 0;
+      for (unsigned int i = 0; i < system.matrix.range.n_owned; ++i)
+        sum -= (static_cast<long double>(v.high.local_element(i)) +
+                v.low.local_element(i)) *
+               residual.local_element(i);
       for (const PeriodicEntry &entry : system.seam_rows)
-        {
-          const PeriodicEntry diagonal{entry.row, entry.row, {}, 0};
-          sum += entry.value *
-                 seam_difference(system, entry, diagonal, u, u_axis) *
-                 seam_difference(system, entry, diagonal, v, v_axis);
-        }
-      return Utilities::MPI::sum(static_cast<double>(-sum / 2),
-                                 matrix.range.communicator);
+        if (v_axis && entry.periods[*v_axis] != 0)
+          sum -= entry.periods[*v_axis] * system.period[*v_axis] / 2 *
+                 entry.value *
+                 seam_difference(
+                   system, entry, {entry.row, entry.row, {}, 0}, u, u_axis);
+      MPI_Allreduce(MPI_IN_PLACE,
+                    &sum,
+                    1,
+                    MPI_LONG_DOUBLE,
+                    MPI_SUM,
+                    system.matrix.range.communicator);
+      return static_cast<double>(sum);
     }
   } // namespace DifferenceForm
 } // namespace Kerf

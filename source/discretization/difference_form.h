@@ -34,8 +34,12 @@ namespace Kerf
              const PreciseVector     &solution,
              GrowthAxis               axis);
 
-    /** a(u, v) = -1/2 sum_ij a_ij (u_j - u_i) (v_j - v_i), without Robin terms.
-     * Collective. */
+    /**
+     * a(u, v) without Robin terms: v . A u, plus the flux of u through the
+     * periodic sides times the growth of v. For a solution u, A u is small but
+     * for the reactions at Dirichlet values, so nothing large cancels.
+     * Collective.
+     */
     double
     energy(const AssembledSystem &system,
            const PreciseVector   &u,

@@ -41,6 +41,19 @@ namespace Kerf
               claims.push_back({grain, layout.first_bridge + k, 0, {plane}});
           }
       }
+
+    // Without a bridge, what a plane cuts off one ball can lie just outside the
+    // other's interpolant. It must not be lost.
+    for (const unsigned int k : present)
+      if (const Neck<dim> &neck = necks.necks[k]; neck.bridge_radius == 0)
+        for (std::size_t c = 0; c < n_particles; ++c)
+          for (const unsigned int side : {0, 1})
+            if (claims[c].grain == neck.grains[side])
+              {
+                Claim beyond = claims[c];
+                beyond.ball  = layout.first_particle + neck.grains[1 - side];
+                claims.push_back(beyond);
+              }
     if (!planes.empty())
       group_grains();
   }

@@ -235,7 +235,9 @@ namespace Kerf
       {
         const std::vector<std::string> cells = split_row(line.text, separator);
         for (const std::size_t column : columns->positions)
-          if (column >= cells.size() || !is_length_unit(cells[column]))
+          if (column < cells.size() &&
+              cells[column].find_first_not_of("-[]()") != std::string::npos &&
+              !is_length_unit(cells[column]))
             throw input_error(line.location,
                               ": ",
                               quote(line.text),
@@ -302,7 +304,7 @@ namespace Kerf
             " values where the table has ",
             n_columns,
             " columns.",
-            separator == ',' ?
+            separator == ',' && cells.size() > n_columns ?
               " Decimal commas need semicolons or tabs between the values." :
               "");
 

@@ -242,6 +242,29 @@ namespace Kerf
             quote(material.name),
             '.');
       }
+
+      /** That form gives the poor conductor a penalty of the good one's size,
+       * whose round-off no solver can undo. */
+      void
+      warn_of_hansbo_contrast(Parameters &parameters)
+      {
+        double lowest = std::numeric_limits<double>::max(), highest = 0;
+        for (const MaterialParameters &material : parameters.materials)
+          if (const Expression &value = material.coefficient.components()[0];
+              value.is_constant() && !material.is_void())
+            {
+              lowest  = std::min(lowest, value.value());
+              highest = std::max(highest, value.value());
+            }
+        if (parameters.discretization.variant == NitscheVariant::hansbo &&
+            highest / lowest > 1e10)
+          parameters.warnings.push_back(
+            concatenate("At a contrast of ",
+                        highest / lowest,
+                        ", Method = hansbo loses the poor conductor to "
+                        "round-off, and what flows through it is not to be "
+                        "trusted. The other methods do not."));
+      }
     } // namespace
 
     Field
@@ -283,6 +306,7 @@ namespace Kerf
             }
         }
 
+      warn_of_hansbo_contrast(parameters);
       if (n_conducting == 0)
         throw settings.get({}, "Materials")
           .error("every material has Coefficient = 0, so there is nothing to "

@@ -26,7 +26,8 @@ namespace Kerf
       evidence,
       "\nRaise Discretization/Nitsche penalty (default 10) or Ghost penalty "
       "(default 0.1), or use Method = eigenvalue, which finds a safe penalty "
-      "for each cell.");
+      "for each cell. Beyond a contrast of 1e12, use Solver/Preconditioner = "
+      "automatic.");
   }
 
   void

@@ -10,11 +10,12 @@ namespace Kerf
          const ErrorEstimator            &estimate,
          PreciseVector                   &solution)
   {
-    // Each pass gains up to ten digits, and a solution has 32.
-    constexpr unsigned int max_passes = 6;
-    constexpr double       round_off  = 1e-12;
+    // A solution has 32 digits. A pass gains up to ten, and at the highest
+    // contrasts two.
+    constexpr unsigned int max_passes = 16, max_stalls = 3;
+    constexpr double       round_off = 1e-12;
 
-    unsigned int n_steps         = 0;
+    unsigned int n_steps = 0, n_stalls = 0;
     double       previous_energy = std::numeric_limits<double>::max();
     for (unsigned int pass = 0;; ++pass)
       {
@@ -25,6 +26,7 @@ namespace Kerf
         const double         energy = std::abs(residual * correction);
         const AlgebraicError error  = estimate(residual, correction);
 
+
         const bool has_stalled =
           pass == max_passes || energy > 0.1 * previous_energy;
         // The estimate is rough, and a solution that has once failed it gets a
@@ -34,7 +36,9 @@ namespace Kerf
         if (error.relative <= wanted ||
             (has_stalled && error.overall <= round_off))
           return {n_steps, residual.l2_norm()};
-        if (pass == max_passes || !std::isfinite(energy))
+        n_stalls += has_stalled ? 1 : 0;
+        if (pass == max_passes || n_stalls == max_stalls ||
+            !std::isfinite(energy))
           throw solver_error(
             "The results did not settle: after ",
             n_steps,
@@ -61,6 +65,10 @@ namespace Kerf
                         "\nThis happened while the solution was refined."));
         n_steps += report.n_iterations;
         solution.add(correction);
+        if (system.n_floating() > 0)
+          solution.add(
+            system.mean_shifts(solution.high,
+                               [](const unsigned int) { return 0.; }));
       }
   }
 } // namespace Kerf

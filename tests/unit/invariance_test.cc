@@ -31,7 +31,12 @@ namespace Kerf
           particles.push_back(
             {{{real(0, 1), real(0, 1), real(0, 1)}}, real(0.15, 0.3)});
         coefficients = {{std::pow(10., real(-20, 20)), one_in(5) ? 0. : 1.}};
-        resistance   = one_in(2) ? 0 : std::pow(10., real(-4, 10));
+
+
+        // A conductor behind a resistance has the contrast alpha R.
+        resistance = one_in(2) ? 0 :
+                                 std::min(std::pow(10., real(-4, 10)),
+                                          1e24 / coefficients[0]);
         contact_resistance =
           one_in(2) ? 0 : std::pow(10., real(-4, 4)) / coefficients[0];
         method = {

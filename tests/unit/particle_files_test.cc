@@ -44,6 +44,7 @@ namespace Kerf
           "x (\xC2\xB5m)  y (\xC2\xB5m)  r (\xC2\xB5m)\n0.25 0.5 0.125",
           "x;y;radius\nmm;mm;mm\n0,25;0,5;0,125",
           "x,y,radius\n[m],[m],[m]\n0.25,0.5,0.125",
+          "x,y,radius\n-,-,-\n0.25,0.5,0.125",
           "x,,y,radius\n0.25,,0.5,0.125",
           ",0.25,,0.5,0.125",
           ",x,y,r\n0,0.25,0.5,0.125",

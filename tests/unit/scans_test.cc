@@ -259,6 +259,23 @@ namespace Kerf
       }
   }
 
+  TEST(Scans, AnIndefiniteDefaultStartsAgain)
+  {
+    // The cells that the ghost penalty borrows from conduct far worse than the
+    // interface.
+    const Input input = {
+      "Materials = a, b",
+      "Material a/Level set = x - 0.505",
+      "All materials/Coefficient = 1 + 1e6*exp(-((x - 0.505)/0.002)^2)",
+      "Mesh/Subdivisions = 30",
+      insulated};
+    EXPECT_TRUE(
+      contains(messages(input), "starts again with Method = eigenvalue"));
+    EXPECT_EQ(
+      solve(input).at("k_xx"),
+      solve(input + Input{"Discretization/Method = eigenvalue"}).at("k_xx"));
+  }
+
   TEST(Scans, ThickSlicesTakeFewSteps)
   {
     solve_each(rough_scan({{32, 32, 12}}, 1) +
