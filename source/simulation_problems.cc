@@ -1,4 +1,3 @@
-#include <kerf/analysis/condition_number.h>
 #include <kerf/analysis/effective_conductivity.h>
 #include <kerf/analysis/error_norms.h>
 #include <kerf/simulation.h>
@@ -13,14 +12,6 @@ namespace Kerf
 {
   namespace
   {
-    /** The relative error that the solver may leave in a flux or a
-     * conductivity. */
-    double
-    result_accuracy(const Parameters &parameters)
-    {
-      return std::max(parameters.solver.tolerance, 1e-7);
-    }
-
     /** The larger of two figures, or that which is not a number. */
     double
     worse(const double a, const double b)
@@ -28,13 +19,6 @@ namespace Kerf
       return b <= a || std::isnan(a) ? a : b;
     }
 
-    /** What is checked is allowed more, since the solver's error is only
-     * estimated. */
-    double
-    check_tolerance(const Parameters &parameters)
-    {
-      return 30 * result_accuracy(parameters);
-    }
   } // namespace
 
   template <int dim>
@@ -58,7 +42,6 @@ namespace Kerf
     setup_refinement();
     const Fluxes fluxes = settle_fluxes(solution);
     preconditioner.reset();
-
 
     if (parameters.has_exact_solution() && system->n_floating() > 0)
       {
@@ -209,7 +192,6 @@ namespace Kerf
     return PreciseVector(std::move(solution));
   }
 
-
   template <int dim>
   void
   Simulation<dim>::record_true_residual()
@@ -265,8 +247,8 @@ namespace Kerf
     const FluxMeter<dim> meter(*space, parameters, assembled);
     const Flux           source = total_source(*system);
     Fluxes               fluxes;
-    const auto           estimate = [&](const VectorType           &/*residual*/,
-                              VectorType &error) {
+
+    const auto estimate = [&](const VectorType &, VectorType &error) {
       fluxes = meter.measure(solution.high, solution.low);
       error += solution.low;
       AlgebraicError result =
@@ -289,18 +271,19 @@ namespace Kerf
   void
   Simulation<dim>::report_refinement(const RefinementReport &report)
   {
-    const unsigned int n_steps = report.n_steps;
-    if (n_steps == 0)
+    if (report.n_steps == 0)
       return;
+
+    // A solution becomes a field once it is refined.
+
     Residual &residual = residuals[fields.size()];
     residual.relative  = report.residual / residual.first;
     record_true_residual();
 
-
-    n_refinement_steps = std::max(n_refinement_steps, n_steps);
+    n_refinement_steps = std::max(n_refinement_steps, report.n_steps);
     progress.print(
       "  Refinement:   ",
-      n_steps,
+      report.n_steps,
       " more iterations with graded multigrid, until the results had settled");
   }
 
@@ -313,127 +296,6 @@ namespace Kerf
     fields.push_back({suffix, space->ghosted(solution.high), growth_axis});
     if (parameters.write_solution && !solution.low.all_zero())
       fields.back().remainders = space->ghosted(solution.low);
-  }
-
-  template <int dim>
-  void
-  Simulation<dim>::compute_condition_number()
-  {
-    if (system->n_floating() > 0)
-      return progress.print("  Warning: The matrix of a floating part is "
-                            "singular, so there is no condition number.");
-
-    // The user's preconditioner may be far too weak for the many solves that
-    // this takes.
-    const auto multigrid =
-      make_preconditioner(SolverParameters(), *system, *space, parameters);
-    const double ratio                  = condition_number(system->matrix,
-                                          system->dirichlet.is_constrained,
-                                          *multigrid);
-    results.columns["condition_number"] = ratio;
-    progress.print("  Condition:    ", ratio);
-  }
-
-  template <int dim>
-  void
-  Simulation<dim>::compute_errors()
-  {
-    const ErrorNorms errors =
-      Kerf::compute_errors(*space, parameters, fields[0].values);
-    results.columns.insert({{"l2_error", errors.l2},
-                            {"h1_error", errors.h1},
-                            {"energy_error", errors.energy}});
-    progress.print("  Errors:       L2 ",
-                   errors.l2,
-                   ", H1 ",
-                   errors.h1,
-                   ", energy ",
-                   errors.energy);
-  }
-
-
-  template <int dim>
-  void
-  Simulation<dim>::report_fluxes(const Fluxes &fluxes)
-  {
-    for (const BoundaryParameters &boundary : parameters.boundaries)
-      {
-        double flux = 0;
-        for (unsigned int b = 0; b < fluxes.boundaries.size(); ++b)
-          if (const BoundaryParameters &part = parameters.boundaries[b];
-              part.id == boundary.id ||
-              std::count(part.groups.begin(), part.groups.end(), boundary.id) >
-                0)
-            flux += fluxes.boundaries[b].value;
-        if (boundary.groups.empty() &&
-            boundary.conditions[0].type != BoundaryType::periodic &&
-            (boundary.name != "0" || flux != 0))
-          {
-            results.details.emplace_back("flux out of " + boundary.name, flux);
-            progress.print(
-              "  Flux:         ", flux, " out of boundary ", boundary.name);
-          }
-      }
-    for (const auto &[materials, flux] : fluxes.interfaces)
-      {
-        const std::string route =
-          "from " + parameters.materials[materials.first].name + " into " +
-          parameters.materials[materials.second].name;
-        results.details.emplace_back("flux " + route, flux.value);
-        progress.print("  Flux:         ", flux.value, ' ', route);
-      }
-  }
-
-  template <int dim>
-  void
-  Simulation<dim>::report_conductivity(const std::vector<double> &tensor)
-  {
-    const bool perfect_contact =
-      !parameters.has_resistance() && cut_mesh->n_bridges == 0;
-    check_conductivity(tensor,
-                       parameters,
-                       volumes,
-                       perfect_contact,
-                       check_tolerance(parameters));
-    for (unsigned int axis = 0; axis < dim; ++axis)
-      {
-        const double      conductivity = tensor[axis * (dim + 1)];
-        const std::string axes(2, "xyz"[axis]);
-        results.columns["k_" + axes] = conductivity;
-        std::string line             = concatenate(
-          "  k_", axes, ":         ", std::setprecision(8), conductivity);
-        if (const auto bounds = wiener_bounds(parameters, volumes, axis))
-          {
-            line += concatenate(", Wiener bounds ",
-                                (*bounds)[0],
-                                " and ",
-                                (*bounds)[1],
-                                perfect_contact ? "" : " for perfect contact");
-            results.details.emplace_back("wiener_lower_" + axes, (*bounds)[0]);
-            results.details.emplace_back("wiener_upper_" + axes, (*bounds)[1]);
-          }
-        if (const auto factor =
-              tortuosity(parameters, volumes, axis, conductivity))
-          {
-            line += concatenate(", tortuosity factor ", *factor);
-            results.details.emplace_back("tortuosity_" + axes, *factor);
-          }
-        progress.print(line,
-                       conductivity == 0 ?
-                         concatenate(": the sample does not percolate along ",
-                                     axes[0]) :
-                         "");
-      }
-    if (parameters.homogenization == Homogenization::periodic)
-      for (unsigned int d = 0; d < dim; ++d)
-        for (unsigned int e = d + 1; e < dim; ++e)
-          {
-            results.columns[concatenate("k_", "xyz"[d], "xyz"[e])] =
-              results.columns[concatenate("k_", "xyz"[e], "xyz"[d])] =
-                tensor[d * dim + e];
-            progress.print(
-              "  k_", "xyz"[d], "xyz"[e], ":         ", tensor[d * dim + e]);
-          }
   }
 
   template void

@@ -43,7 +43,6 @@ namespace Kerf
       columns = result_columns(materials, dim);
     });
 
-
     reading_megabytes = peak_memory_megabytes(communicator);
   }
 

@@ -115,7 +115,6 @@ namespace Kerf
     std::unique_ptr<Preconditioner>    preconditioner;
     std::vector<OutputField>           fields;
 
-
     /** Of each solve: the norm of the right-hand side, and the true residual
      * relative to it. */
     struct Residual

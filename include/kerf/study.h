@@ -68,8 +68,6 @@ namespace Kerf
     /** The peak while the input files were read. */
     double reading_megabytes = 0;
 
-
-
     std::vector<std::string>           swept_names, columns;
     std::vector<std::filesystem::path> directories;
 

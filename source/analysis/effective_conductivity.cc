@@ -9,8 +9,6 @@ namespace Kerf
 {
   namespace
   {
-
-
     /** alpha_dd, and the inverse of (alpha^-1)_dd, for a constant coefficient.
      */
     std::array<double, 2>
@@ -77,7 +75,6 @@ namespace Kerf
       winds_round_axes(system),
       std::accumulate(volumes.begin(), volumes.end(), 0.));
   }
-
 
   std::optional<std::array<double, 2>>
   wiener_bounds(const Parameters          &parameters,

@@ -6,6 +6,22 @@
 
 namespace Kerf
 {
+  /** The relative error that the solver may leave in a flux or a conductivity.
+   */
+  inline double
+  result_accuracy(const Parameters &parameters)
+  {
+    return std::max(parameters.solver.tolerance, 1e-7);
+  }
+
+  /** What is checked is allowed more, since the solver's error is only
+   * estimated. */
+  inline double
+  check_tolerance(const Parameters &parameters)
+  {
+    return 30 * result_accuracy(parameters);
+  }
+
   /** The error of @p fluxes, as their distance from the @p better ones. */
   AlgebraicError
   flux_error(const Fluxes &fluxes, const Fluxes &better);

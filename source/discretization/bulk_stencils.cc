@@ -41,7 +41,6 @@ namespace Kerf
       const BackgroundMesh<dim> &mesh = space.mesh;
       const auto                &axes = mesh.lattice->axes;
 
-
       // The ghost cells count too: an owned unknown may live on those alone.
       bulk.places.resize(space.partition.n_owned);
       for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
@@ -189,8 +188,6 @@ namespace Kerf
       entries.push_back({space.first_dofs[node + offset], weight});
   }
 
-
-
   template <int dim>
   std::optional<BulkLattice>
   make_bulk_lattice(const EnrichedSpace<dim> &space,
@@ -222,7 +219,6 @@ namespace Kerf
         bulk.first[d] =
           bulk.size[d] > 0 ? axes[d].vertex_lines[ranges[d][0]] : 0;
       }
-
 
     bulk.unknowns.reserve(bulk.index(0, 0, bulk.size[2]));
     for (unsigned int k = ranges[2][0]; k < ranges[2][1]; ++k)

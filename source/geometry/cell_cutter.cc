@@ -186,7 +186,6 @@ namespace Kerf
                         grains->planes.end());
       }
 
-
     labelled_material =
       layout.labelled_material(mapping.to_real(element.center));
     points         = element.vertices;

@@ -111,7 +111,6 @@ namespace Kerf
     for (const MaterialParameters &material : parameters.materials)
       material_conducts.push_back(material.is_void() ? 0 : 1);
 
-
     std::optional<MaterialLayout<dim>> layout;
     std::optional<GrainContacts<dim>>  grains;
     collectively(mesh.communicator, [&]() {

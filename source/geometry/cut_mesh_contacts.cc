@@ -39,7 +39,6 @@ namespace Kerf
       return result;
     }
 
-
   } // namespace
 
   template <int dim>

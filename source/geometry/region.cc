@@ -104,8 +104,6 @@ namespace Kerf
         }
     }
 
-
-
     Region
     region_of(const Expression        &e,
               std::vector<Expression> &smooth_parts,

@@ -203,7 +203,6 @@ namespace Kerf
   const InterfaceParameters &
   Parameters::interface(const unsigned int a, const unsigned int b) const
   {
-
     const auto entry = interfaces.find({a, b});
     return entry == interfaces.end() ? default_interface : entry->second;
   }

@@ -45,7 +45,6 @@ namespace Kerf
       parameters.default_interface.resistance = read_resistance(
         settings.get({SectionKind::all_interfaces}, "Resistance"), parameters);
 
-
       for (const Settings::Section &section :
            settings.sections(SectionKind::interface))
         {
@@ -56,7 +55,6 @@ namespace Kerf
               section.location,
               ": this interface is also described with its materials in the "
               "other order. Use one subsection.");
-
 
           InterfaceParameters interface {
             read_resistance(settings.get(section, "Resistance"), parameters),

@@ -61,8 +61,6 @@ namespace Kerf
         return crop(image, first, last);
       }
 
-
-
       std::vector<float>
       distinct_values(const Image &image)
       {

@@ -90,8 +90,6 @@ namespace Kerf
       return (a.high - b.high) + (a.low - b.low);
     }
 
-
-
     /** Entry @p i less @p value. */
     double
     excess(const unsigned int i, const double value) const

@@ -4,8 +4,6 @@
 #include <algorithm>
 #include <cmath>
 
-
-
 namespace Kerf
 {
   void
@@ -164,8 +162,6 @@ namespace Kerf
     for (std::size_t g = 0; g < ghost_entries.size(); ++g)
       matrix.columns[ghost_entries[g]] =
         matrix.domain.n_owned + matrix.ghosts.position(ghost_columns[g]);
-
-
 
     matrix.run_of_row.resize(matrix.range.n_owned);
     for (unsigned int r = 0; r < matrix.runs.size(); ++r)

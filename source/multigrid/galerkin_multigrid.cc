@@ -6,14 +6,10 @@
 
 #include "lac/dense_elimination.h"
 
-
-
 namespace Kerf
 {
   namespace
   {
-
-
     // deal.II counts levels from the coarsest, so each of these adapters
     // indexes its list from the back.
     // Multigrid multiplies nothing but the result of a smoothing, to get its
@@ -99,7 +95,6 @@ namespace Kerf
                          VectorType        &dst,
                          const VectorType  &src) const override
       {
-
         transfers.rbegin()[to_level - 1].prolongate_and_add(dst, src);
       }
 

@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <cmath>
 
-
 namespace Kerf
 {
   namespace
@@ -46,13 +45,11 @@ namespace Kerf
     std::vector<double>
     number_layers(const StencilMatrix &matrix, const BulkLattice &bulk)
     {
-
       const std::array<bool, 3> is_weak = {
         {bulk.is_weak(0), bulk.is_weak(1), bulk.is_weak(2)}};
       std::vector<double> layers(bulk.places.size()), ghosts;
       for (std::size_t i = 0; i < layers.size(); ++i)
         {
-
           for (unsigned int d = 0; d < 3; ++d)
             if (is_weak[d])
               layers[i] = layers[i] * (1 << 18) + bulk.places[i].lines[d];
@@ -131,7 +128,6 @@ namespace Kerf
               double diagonal = strong.leaks[u], sum = 0;
               for (const auto &[column, strength] : strong.of(u))
                 {
-
                   row.add_row(strength, P, column, ghost_rows);
                   diagonal += strength;
                 }

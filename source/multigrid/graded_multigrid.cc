@@ -5,7 +5,6 @@
 
 #include "lac/dense_elimination.h"
 
-
 namespace Kerf
 {
   namespace

@@ -8,8 +8,6 @@ namespace Kerf
 {
   namespace
   {
-
-
     /** Which lines stay. Both ends do. */
     std::vector<char>
     select_lines(const std::vector<double> &lines)
@@ -70,8 +68,6 @@ namespace Kerf
                                      4096);
       }
   }
-
-
 
   LatticeCoarsening::Parents
   LatticeCoarsening::parents_of_line(const unsigned int j,

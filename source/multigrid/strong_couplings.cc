@@ -2,10 +2,8 @@
 
 #include <algorithm>
 
-
 namespace Kerf
 {
-
   namespace
   {
     /** The size of the most negative entry of a row. */

@@ -8,7 +8,6 @@
 #include "lac/precise_vector.h"
 #include "output/vtu_file.h"
 
-
 namespace Kerf
 {
   namespace

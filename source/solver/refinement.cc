@@ -26,7 +26,6 @@ namespace Kerf
         const double         energy = std::abs(residual * correction);
         const AlgebraicError error  = estimate(residual, correction);
 
-
         const bool has_stalled =
           pass == max_passes || energy > 0.1 * previous_energy;
         // The estimate is rough, and a solution that has once failed it gets a

@@ -32,7 +32,6 @@ namespace Kerf
                    "Analysis/Effective conductivity = insulated sides"};
     }
 
-
   } // namespace
 
   TEST(Homogenization, DiscArrayMeetsRayleigh)

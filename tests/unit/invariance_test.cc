@@ -32,7 +32,6 @@ namespace Kerf
             {{{real(0, 1), real(0, 1), real(0, 1)}}, real(0.15, 0.3)});
         coefficients = {{std::pow(10., real(-20, 20)), one_in(5) ? 0. : 1.}};
 
-
         // A conductor behind a resistance has the contrast alpha R.
         resistance = one_in(2) ? 0 :
                                  std::min(std::pow(10., real(-4, 10)),

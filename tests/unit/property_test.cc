@@ -98,8 +98,6 @@ namespace Kerf
       std::mt19937 generator;
     };
 
-
-
     template <int dim>
     void
     check_planes()

@@ -199,7 +199,6 @@ namespace Kerf
     return text;
   }
 
-
   unsigned int
   n_draws()
   {

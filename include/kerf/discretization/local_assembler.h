@@ -112,7 +112,6 @@ namespace Kerf
     GhostPenalty<dim>       ghost_penalty;
     ShapeValues<dim>        shapes;
 
-
     std::vector<GlobalIndex>    dofs;
     std::vector<Tensor<1, dim>> period_offsets;
     FullMatrix<double>          matrix;

@@ -21,7 +21,6 @@ namespace Kerf
 
     std::filesystem::path path;
 
-
     /** The mesh in the plainest form of format 2.2, for deal.II's GridIn. Each
      * boundary face has one id. */
     std::string text;

@@ -47,8 +47,6 @@ namespace Kerf
     /** On stretched cells, that of each owned unknown. Otherwise empty. */
     std::vector<Place> places;
 
-
-
     /** The mean width of the cells along an axis that has any. */
     double
     width(const unsigned int d) const

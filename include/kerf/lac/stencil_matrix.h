@@ -172,8 +172,6 @@ namespace Kerf
     std::vector<unsigned int> columns;
     std::vector<double>       values;
 
-
-
     /**
      * For a square operator, the row sum of each run. It is what ties an
      * unknown to zero, and in a good conductor it can lie far below the

@@ -60,7 +60,6 @@ namespace Kerf
       if (!run.is_balanced && !A.row_sums.empty())
         return product_about_largest(A, run, x, x_ghosts);
 
-
       const unsigned int *const columns = A.columns.data() + run.begin;
       const double *const       values  = A.values.data() + run.begin;
       const double              center = run.is_balanced ? x[run.first_row] : 0;

@@ -29,8 +29,6 @@ namespace Kerf
       return affordable;
     }
 
-
-
   private:
     struct Block
     {
