@@ -61,15 +61,15 @@ namespace Kerf
     if (n_ranks == 1)
       return outgoing;
 
-    std::vector<std::uint64_t> send_sizes(n_ranks), receive_sizes(n_ranks);
+    std::vector<unsigned long long> send_sizes(n_ranks), receive_sizes(n_ranks);
     for (const auto &[rank, data] : outgoing)
       send_sizes[rank] = data.size();
     MPI_Alltoall(send_sizes.data(),
                  1,
-                 MPI_UINT64_T,
+                 MPI_UNSIGNED_LONG_LONG,
                  receive_sizes.data(),
                  1,
-                 MPI_UINT64_T,
+                 MPI_UNSIGNED_LONG_LONG,
                  communicator);
 
     // MPI counts in ints, so a long list goes in parts. They arrive in order.

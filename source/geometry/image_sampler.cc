@@ -105,8 +105,9 @@ namespace Kerf
                                       std::lower_bound(held.begin(),
                                                 held.end(),
                                                 static_cast<float>(bound));
-          if (above != held.begin() && above != held.end())
-            return (double(above[-1]) + above[0]) / 2;
+          if (const std::size_t next = above - held.begin();
+              next > 0 && next < held.size())
+            return (double(held[next - 1]) + held[next]) / 2;
         }
       if (holds_integers && bound == std::floor(bound))
         return bound + direction / 2;

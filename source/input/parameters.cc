@@ -84,6 +84,7 @@ namespace Kerf
           if (known == ranges.end())
             {
               std::vector<std::string> names;
+              names.reserve(ranges.size());
               for (const auto &entry : ranges)
                 names.push_back(entry.first);
               throw amg.error("unknown setting ",

@@ -6,7 +6,7 @@ namespace Kerf
 {
   namespace
   {
-    constexpr unsigned int width = 13, height = 10;
+    constexpr unsigned int page_width = 13, page_height = 10;
 
     unsigned int
     pattern(const std::size_t i)
@@ -33,10 +33,10 @@ namespace Kerf
       }
 
       Writer &
-      begin_page(const unsigned int n_columns = width)
+      begin_page(const unsigned int n_columns = page_width)
       {
         return tag(TIFFTAG_IMAGEWIDTH, n_columns)
-          .tag(TIFFTAG_IMAGELENGTH, height)
+          .tag(TIFFTAG_IMAGELENGTH, page_height)
           .tag(TIFFTAG_BITSPERSAMPLE, 8)
           .tag(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
       }
@@ -46,7 +46,7 @@ namespace Kerf
       strip(const unsigned int number = 0, const unsigned int n_copies = 1)
       {
         std::vector<std::uint8_t> bytes;
-        for (unsigned int i = 0; i < width * height; ++i)
+        for (unsigned int i = 0; i < page_width * page_height; ++i)
           bytes.insert(bytes.end(), n_copies, pattern(next++));
         TIFFWriteEncodedStrip(tiff,
                               number,
@@ -101,7 +101,8 @@ namespace Kerf
       const Parameters parameters = parse(input);
       const Image     &image      = *parameters.image;
       ASSERT_EQ(image.size,
-                (std::array<unsigned int, 3>{{width, height, depth}}));
+                (std::array<unsigned int, 3>{
+                  {page_width, page_height, depth}}));
       for (std::size_t i = 0; i < image.values.size(); ++i)
         ASSERT_EQ(image.values[i], shown(pattern(i)));
     }
@@ -187,9 +188,11 @@ namespace Kerf
       .tag(TIFFTAG_TILELENGTH, side)
       .tag(TIFFTAG_TILEDEPTH, 2);
     std::vector<std::uint8_t> bytes(4 * side * side);
-    for (std::size_t i = 0; i < depth * width * height; ++i)
-      bytes[(i / width / height * side + i / width % height) * side +
-            i % width] = pattern(i);
+    for (std::size_t i = 0; i < depth * page_width * page_height; ++i)
+      bytes[(i / page_width / page_height * side +
+             i / page_width % page_height) *
+              side +
+            i % page_width] = pattern(i);
     for (const unsigned int tile : {0, 1})
       TIFFWriteRawTile(writer.tiff,
                        tile,
@@ -206,7 +209,7 @@ namespace Kerf
     const auto expect_voxels = [](const Parameters &parameters,
                                   const double      across,
                                   const double      between) {
-      EXPECT_NEAR(parameters.mesh.upper_corner[0] / across, width, 1e-9);
+      EXPECT_NEAR(parameters.mesh.upper_corner[0] / across, page_width, 1e-9);
       EXPECT_NEAR(parameters.mesh.upper_corner[2] / between, 4, 1e-9);
     };
     const char *const calibrated =
