@@ -13,7 +13,7 @@ namespace Kerf
     make_finest_smoother(const StencilMatrix              &matrix,
                          const std::vector<char>          &band,
                          const unsigned int                dim,
-                         const bool                        has_needles,
+                         const bool                        has_one_short_side,
                          const std::optional<unsigned int> n_steps)
     {
       // In 3D, and where the strips crowd together, a factorization would fill
@@ -29,9 +29,9 @@ namespace Kerf
           std::make_unique<BandRelaxation>(matrix, band),
           n_steps.value_or(1));
 
-      // In cells like needles, the slivers along an interface form long chains,
-      // which no small block holds.
-      if (has_needles && band_size > 0)
+      // Where one side of the cells is far the shortest, the slivers along an
+      // interface form long chains, which no small block holds.
+      if (has_one_short_side && band_size > 0)
         {
           constexpr double max_flops_per_row = 3e5;
           if (auto exact = std::make_unique<BandRelaxation>(matrix,
@@ -77,9 +77,10 @@ namespace Kerf
     check_diagonal(matrix);
     auto multigrid = std::make_unique<GalerkinMultigrid>(matrix);
 
-    const bool has_needles = lattice.is_weak(0, 30) + lattice.is_weak(1, 30) +
-                               lattice.is_weak(2, 30) ==
-                             2;
+    const bool has_one_short_side = lattice.is_weak(0, 30) +
+                                      lattice.is_weak(1, 30) +
+                                      lattice.is_weak(2, 30) + 1U ==
+                                    dim;
     const GlobalIndex direct_size =
       parameters.n_levels ? 10 : DenseElimination::max_size;
     while (multigrid->coarsest().m() > direct_size &&
@@ -95,7 +96,7 @@ namespace Kerf
                              make_finest_smoother(fine,
                                                   band,
                                                   dim,
-                                                  has_needles,
+                                                  has_one_short_side,
                                                   parameters.smoothing_steps) :
                              make_coarse_smoother(fine,
                                                   is_stretched,

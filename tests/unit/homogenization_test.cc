@@ -209,7 +209,9 @@ namespace Kerf
       [](const unsigned int x, const unsigned int y, const unsigned int z) {
         return (7 * x + 10 * y + 80 * z) % 10 * 4 + (y + z) % 4;
       });
-    input.lines.erase(input.lines.begin() + 1, input.lines.begin() + 3);
+    input.lines.erase(std::find(input.lines.begin(),
+                                input.lines.end(),
+                                "Material a/Grey values = 0, 127"));
     std::vector<std::string> names;
     for (unsigned int label = 0; label < n_labels; ++label)
       {

@@ -86,6 +86,9 @@ namespace Kerf
 
   TEST(LevelSets, LostFeaturesAreReported)
   {
+    const auto composite = [](const std::string &formula) {
+      return shape(formula) + Input{"Material b/Coefficient = 2"};
+    };
     for (const std::string formula :
          {"y^2 - 1.06*y + 0.53^2 - 1e-6",
           "min(y - 0.2, 0.9999 - cos(y - 0.53))",
@@ -94,21 +97,20 @@ namespace Kerf
       {
         SCOPED_TRACE(formula);
         EXPECT_TRUE(
-          contains(messages(shape(formula)), "'a' is thinner than a cell"));
+          contains(messages(composite(formula)), "'a' is thinner than a cell"));
         EXPECT_TRUE(
-          contains(messages(shape(formula) +
+          contains(messages(composite(formula) +
                             Input{"Analysis/Effective conductivity = none",
-                                  "Mesh/File = meshes/square_coarse.msh",
-                                  "Material b/Coefficient = 1"}),
+                                  "Mesh/File = meshes/square_coarse.msh"}),
                    "'a' is thinner than a cell"));
       }
-    EXPECT_TRUE(contains(messages(shape("1e-6 - y^2 + 1.06*y - 0.53^2")),
+    EXPECT_TRUE(contains(messages(composite("1e-6 - y^2 + 1.06*y - 0.53^2")),
                          "'b' is thinner than a cell"));
     for (const std::string formula :
          {"(x - 0.47)^2 + (y - 0.53)^2 - 0.2^2",
           "sin(4*pi*x)*cos(2*pi*y) - 0.3 + y",
           "min(y - 0.6, (x - 0.47)^2 + (y - 0.28)^2 - 0.01^2)"})
-      EXPECT_EQ(messages(shape(formula)), "") << formula;
+      EXPECT_EQ(messages(composite(formula)), "") << formula;
   }
 
   TEST(LevelSets, SmallParticlesAreJudgedByTheWidestCellSide)
