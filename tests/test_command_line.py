@@ -136,8 +136,8 @@ class Results(Case):
                  / 2 for c in map(slice, [0, *vtu["offsets"]], vtu["offsets"])]
         self.assertGreater(min(areas), 1e-4)
         self.assertAlmostEqual(sum(areas), 4)
-        numpy.testing.assert_allclose(vtu["solution"] - 300, 1e-6 * x,
-                                      atol=1e-11)
+        numpy.testing.assert_allclose(
+            vtu["solution"][vtu["connectivity"]] - 300, 1e-6 * x, atol=1e-11)
 
     def test_vtu_has_the_flux_in_a_good_conductor(self):
         self.solve(SIDES, "Material a/Coefficient = 1e18",

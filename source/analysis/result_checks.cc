@@ -29,6 +29,11 @@ namespace Kerf
                    scale  = std::min(flux.scale, other.scale);
       if (change > 0)
         relative = std::max(relative, change / scale);
+
+      // Round-off in a good conductor can swell a scale, which would hide any
+      // error.
+      if (std::max(flux.scale, other.scale) > 1.2 * scale)
+        relative = std::max(relative, 1.);
       largest_change = std::max(largest_change, change);
       largest_scale  = std::max(largest_scale, scale);
     };

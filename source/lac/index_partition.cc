@@ -57,6 +57,12 @@ namespace Kerf
     indices.erase(std::unique(indices.begin(), indices.end()), indices.end());
     indices.shrink_to_fit();
 
+    // deal.II's Partitioner divides by the size.
+    if (partition.size() == 0)
+      return;
+
+
+
     IndexSet ghosts(partition.size());
     ghosts.add_indices(indices.begin(), indices.end());
     partitioner =
