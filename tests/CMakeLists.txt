@@ -27,7 +27,10 @@ set(environment
 function(kerf_add_test name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "SMALL" "RANKS" "COMMAND")
   add_test(NAME ${name} COMMAND ${arg_COMMAND})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}"
+  # Open MPI removes its scratch folder on exit, even from under a process that
+  # is just starting. Tests that run side by side must not share one.
+  set(scratch OMPI_MCA_orte_tmpdir_base=${CMAKE_CURRENT_BINARY_DIR}/mpi/${name})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment};${scratch}"
     PROCESSORS ${arg_RANKS} TIMEOUT 900)
   if(arg_SMALL)
     set_tests_properties(${name} PROPERTIES LABELS small)
