@@ -17,6 +17,7 @@ include(cmake/dependencies.cmake)
 include(cmake/target_setup.cmake)
 
 configure_file(cmake/config.h.in include/kerf/base/config.h)
+include(cmake/forwarding_headers.cmake)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
 list(FILTER sources EXCLUDE REGEX "/main\\.cc$")
@@ -34,6 +35,9 @@ target_include_directories(kerf_library PRIVATE source)
 target_include_directories(kerf_library SYSTEM PRIVATE ${kerf_dependency_includes})
 kerf_setup_target(kerf_library)
 target_link_libraries(kerf_library ${kerf_dependency_libraries})
+# Nothing refers to a file that registers itself, so the linker would drop it.
+target_link_options(kerf_library INTERFACE
+  -Wl,--whole-archive $<TARGET_FILE:Kerf::kerf> -Wl,--no-whole-archive)
 target_precompile_headers(kerf_library PRIVATE cmake/precompiled.h)
 # The kernels are vectorized by hand. What the compiler adds, emulated gathers,
 # is slower than the scalar loads.

@@ -1,5 +1,7 @@
 // Headers that most source files need. Precompiling them saves most of the
 // build time.
+#include <deal.II/base/bounding_box.h>
+#include <deal.II/base/function.h>
 #include <deal.II/base/mpi.h>
 #include <deal.II/base/partitioner.h>
 #include <deal.II/base/point.h>
@@ -8,6 +10,7 @@
 #include <deal.II/lac/full_matrix.h>
 #include <deal.II/lac/la_parallel_vector.h>
 
+#include <any>
 #include <filesystem>
 #include <fstream>
 #include <map>

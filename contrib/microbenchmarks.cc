@@ -1,12 +1,16 @@
 // Prints "name value" lines for contrib/benchmark: the memory bandwidth of one
-// core, and Kerf's own components beside the library ones they replace.
+// core, and Kerf's own components beside the library ones they replace. Given a
+// parameter file without sweeps, it prints the bandwidth of its smoother.
 
-#include <kerf/discretization/bulk_stencils.h>
-#include <kerf/discretization/constrained_system.h>
-#include <kerf/input/settings.h>
+#include <kerf/coarsening/graded_coarsening.h>
+#include <kerf/coarsening/graded_multigrid.h>
+#include <kerf/equations/constrained_system.h>
 #include <kerf/lac/galerkin_product.h>
-#include <kerf/multigrid/graded_coarsening.h>
-#include <kerf/solver/trilinos_matrix.h>
+#include <kerf/linear/assembly.h>
+#include <kerf/linear/bulk_stencils.h>
+#include <kerf/linear/dirichlet_values.h>
+#include <kerf/parameters/settings.h>
+#include <kerf/preconditioners/trilinos_matrix.h>
 
 #include <deal.II/base/function_parser.h>
 
@@ -72,6 +76,42 @@ namespace
       });
   }
 
+  /** The finest smoother of the graded multigrid, on the matrix of a problem.
+   */
+  template <int dim>
+  void
+  measure_smoother(const Parameters &parameters)
+  {
+    const auto         mesh = make_mesh<dim>(parameters.mesh, MPI_COMM_SELF);
+    const CutMesh<dim> cut_mesh(mesh, parameters);
+    const EnrichedSpace<dim> space(cut_mesh, true);
+    const ConstrainedSystem  system(
+      assemble_system(space, parameters),
+      interpolate_dirichlet_values(space, parameters.boundaries));
+
+    const auto multigrid = make_graded_multigrid(
+      system.matrix,
+      make_bulk_lattice(space, parameters).value_or(BulkLattice()),
+      system.assembled().is_at_interface,
+      dim,
+      {});
+    const Relaxation &relaxation =
+      multigrid->smoother(multigrid->n_levels() - 1).outer_relaxation();
+
+    // A cycle starts one step from zero, and one from the corrected vector.
+    VectorType x = space.partition.make_vector(), rhs = x;
+    rhs               = 1;
+    const double time = seconds([&]() {
+      x = 0;
+      for (const Sweep kind :
+           {Sweep::first, Sweep::backward, Sweep::forward, Sweep::backward})
+        relaxation.sweep(x, rhs, kind);
+    });
+    std::cout << "smoother_bytes_per_second "
+              << 4 * static_cast<double>(relaxation.bytes_per_sweep()) / time
+              << std::endl;
+  }
+
   void
   compare_meshes_and_matrices()
   {
@@ -118,7 +158,18 @@ namespace
 int
 main(int argc, char *argv[])
 {
+  const std::vector<std::string>         files(argv + 1, argv + argc);
   const Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
+  if (!files.empty())
+    {
+      InputCache       cache;
+      const Parameters parameters(Settings(read_parameter_file(files[0])),
+                                  cache);
+      (parameters.dimension == 2 ? measure_smoother<2> :
+                                   measure_smoother<3>)(parameters);
+      return 0;
+    }
+
   measure_bandwidth();
   compare_expressions();
   compare_meshes_and_matrices();

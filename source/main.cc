@@ -1,11 +1,23 @@
-#include <kerf/command_line.h>
+#include <kerf/run/command_line.h>
 
 #include <deal.II/base/exceptions.h>
 #include <deal.II/base/mpi.h>
 
+#ifdef __GLIBC__
+#  include <malloc.h>
+#endif
+
 int
 main(int argc, char *argv[])
 {
+
+#ifdef __GLIBC__
+  // Serve large blocks from the heap, and keep them when they are freed. Faults
+  // on fresh pages can cost more than the whole solve.
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, -1);
+#endif
+
   const std::vector<std::string> arguments(argv + 1, argv + argc);
 
   // PETSc would act on options such as --help, so it sees none.

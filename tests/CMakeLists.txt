@@ -57,6 +57,9 @@ kerf_add_suite(Conditions     SMALL RANKS 1 2)
 kerf_add_suite(LevelSets      SMALL RANKS 2)
 kerf_add_suite(MeshFiles      SMALL RANKS 1 2)
 kerf_add_suite(System         SMALL RANKS 2)
+kerf_add_suite(Rules          SMALL RANKS 1 3)
+kerf_add_suite(Extensions     SMALL RANKS 1 2)
+kerf_add_suite(Library        SMALL RANKS 1 3)
 kerf_add_suite(Contrast       RANKS 1 2)
 kerf_add_suite(Invariance     RANKS 1 3)
 kerf_add_suite(Necks          RANKS 2)
@@ -90,5 +93,8 @@ foreach(class Flags Results Failures)
     ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/test_command_line.py ${class})
 endforeach()
 
+kerf_add_test(Structure RANKS 1 COMMAND
+  ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/test_structure.py)
+
 kerf_add_test(Package RANKS 1 COMMAND ${CMAKE_COMMAND} -DBUILD=${PROJECT_BINARY_DIR}
-  -P ${CMAKE_CURRENT_SOURCE_DIR}/check_package.cmake)
+  -DPYTHON=${Python3_EXECUTABLE} -P ${CMAKE_CURRENT_SOURCE_DIR}/check_package.cmake)

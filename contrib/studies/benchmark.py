@@ -76,15 +76,19 @@ def sweep(values: Sequence[object]) -> str:
     return "{" + " | ".join(map(str, values)) + "}"
 
 
+def microbenchmarks(*files: Path) -> dict[str, float]:
+    printed = subprocess.check_output(
+        [executable().with_name("kerf_microbenchmarks"), *files], text=True)
+    return {line.split()[0]: float(line.split()[1])
+            for line in printed.splitlines()}
+
+
 class Benchmark:
     def __init__(self, output: Path, shrink: int, repeats: int) -> None:
         self.output = output
         self.shrink = shrink
         self.repeats = repeats
-        printed = subprocess.check_output(
-            [executable().with_name("kerf_microbenchmarks")], text=True)
-        self.micro = {line.split()[0]: float(line.split()[1])
-                      for line in printed.splitlines()}
+        self.micro = microbenchmarks()
 
     def run(self, file: str, refinements: int, settings: Sequence[str],
             *keys: str, ranks: int = 1, threads: int = 1) -> list[Row]:
@@ -104,6 +108,9 @@ class Benchmark:
         for title, (file, refinements, settings) in CASES.items():
             rows = self.run(file, refinements,
                             [*settings, f"{SOLVER} = {sweep(names)}"])
+            saved = self.output / "runs" / "parameters-0001.prm"
+            share = (microbenchmarks(saved)["smoother_bytes_per_second"]
+                     / self.micro["triad_bytes_per_second"])
             if file != SPHERE:
                 rows += self.run(file, refinements, [
                     *settings, f"{SOLVER} = {{boomeramg}}",
@@ -122,8 +129,6 @@ class Benchmark:
                     f"{float(row['peak_memory_mb']):.0f}",
                     f"{peer / solver_time(row):.1f}"])
             ours = rows[0]
-            share = (float(ours["smoother_bytes_per_second"])
-                     / self.micro["triad_bytes_per_second"])
             stages.append([
                 title, *(f"{float(ours['time_' + s]):.2f}" for s in STAGES),
                 f"{total_time(ours):.2f}",

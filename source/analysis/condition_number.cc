@@ -39,7 +39,8 @@ namespace Kerf
       double     scale = 0;
       // It also needs more unknowns than vectors, and some on every rank. The
       // power method serves the rest.
-      for (unsigned int step = 0; step < (is_tiny ? 2000 : 2); ++step)
+      constexpr unsigned int n_power_steps = 2000;
+      for (unsigned int step = 0; step < (is_tiny ? n_power_steps : 2); ++step)
         {
           start /= start.l2_norm();
           op.vmult(image, start);
@@ -56,8 +57,11 @@ namespace Kerf
       const Operator identity{
         [](VectorType &dst, const VectorType &src) { dst = src; }};
       using Solver = PArpackSolver<VectorType>;
-      SolverControl control(1000, 3e-4, false, false);
-      Solver        solver(control,
+
+      // A residual this small gives the eigenvalue at least three digits.
+      constexpr double ritz_tolerance = 3e-4;
+      SolverControl    control(1000, ritz_tolerance, false, false);
+      Solver           solver(control,
                     partition.communicator,
                     Solver::AdditionalData(n_lanczos_vectors,
                                            Solver::algebraically_largest,
@@ -112,8 +116,8 @@ namespace Kerf
       // The true residual of a sliver's mode is all round-off, and the
       // eigenvalue does not depend on it.
       if (report.failure && !report.met_stopping_rule)
-        throw solver_error("While computing the condition number: ",
-                           report.failure->what());
+        throw report.failure->reworded("While computing the condition number: ",
+                                       "");
       dst.scale(mask);
     }};
     return largest_eigenvalue(forward, partition, start, n_free) *

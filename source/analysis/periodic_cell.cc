@@ -5,7 +5,7 @@
 
 #include <set>
 
-#include "discretization/difference_form.h"
+#include "equations/difference_form.h"
 
 namespace Kerf
 {

@@ -1,7 +1,7 @@
 #ifndef kerf_analysis_periodic_cell_h
 #define kerf_analysis_periodic_cell_h
 
-#include <kerf/discretization/assembly.h>
+#include <kerf/equations/assembled_system.h>
 
 #include "lac/precise_vector.h"
 

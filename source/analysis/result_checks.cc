@@ -1,6 +1,7 @@
 #include "analysis/result_checks.h"
 
-#include <kerf/analysis/effective_conductivity.h>
+#include <kerf/analysis/conductivity.h>
+#include <kerf/base/communication.h>
 
 #include <iomanip>
 
@@ -32,7 +33,8 @@ namespace Kerf
 
       // Round-off in a good conductor can swell a scale, which would hide any
       // error.
-      if (std::max(flux.scale, other.scale) > 1.2 * scale)
+      constexpr double max_swell = 1.2;
+      if (std::max(flux.scale, other.scale) > max_swell * scale)
         relative = std::max(relative, 1.);
       largest_change = std::max(largest_change, change);
       largest_scale  = std::max(largest_scale, scale);
@@ -86,7 +88,7 @@ namespace Kerf
 
   void
   check_conductivity(const std::vector<double> &tensor,
-                     const Parameters          &parameters,
+                     const MediumParameters    &parameters,
                      const std::vector<double> &volumes,
                      const bool                 perfect_contact,
                      const double               tolerance)

@@ -1,7 +1,7 @@
 #ifndef kerf_analysis_result_checks_h
 #define kerf_analysis_result_checks_h
 
-#include "analysis/flux_meter.h"
+#include "analysis/measured_fluxes.h"
 #include "solver/refinement.h"
 
 namespace Kerf
@@ -9,17 +9,22 @@ namespace Kerf
   /** The relative error that the solver may leave in a flux or a conductivity.
    */
   inline double
-  result_accuracy(const Parameters &parameters)
+  result_accuracy(const SolverParameters &parameters)
   {
-    return std::max(parameters.solver.tolerance, 1e-7);
+
+    // Results are promised six digits, and more would cost steps at high
+    // contrast.
+    constexpr double finest_accuracy = 1e-7;
+    return std::max(parameters.tolerance, finest_accuracy);
   }
 
   /** What is checked is allowed more, since the solver's error is only
    * estimated. */
   inline double
-  check_tolerance(const Parameters &parameters)
+  check_tolerance(const SolverParameters &parameters)
   {
-    return 30 * result_accuracy(parameters);
+    constexpr double margin = 30;
+    return margin * result_accuracy(parameters);
   }
 
   /** The error of @p fluxes, as their distance from the @p better ones. */
@@ -49,7 +54,7 @@ namespace Kerf
    */
   void
   check_conductivity(const std::vector<double> &tensor,
-                     const Parameters          &parameters,
+                     const MediumParameters    &parameters,
                      const std::vector<double> &volumes,
                      bool                       perfect_contact,
                      double                     tolerance);

@@ -1,10 +1,42 @@
 #include <kerf/base/communication.h>
 
+#include <deal.II/base/mpi_consensus_algorithms.h>
+
 #include <limits>
 #include <optional>
 
 namespace Kerf
 {
+  namespace
+  {
+    /**
+     * Buffers for the lists that will arrive. Only the sizes go through the
+     * consensus algorithm, which would copy the lists twice, and takes none
+     * over 2 GB.
+     */
+    Mail<char>
+    make_room(const MPI_Comm communicator, const Mail<char> &outgoing)
+    {
+      const unsigned int own = Utilities::MPI::this_mpi_process(communicator);
+      Mail<char>         incoming;
+      std::vector<unsigned int> targets;
+      for (const auto &[rank, data] : outgoing)
+        if (!data.empty() && rank == own)
+          incoming[own].resize(data.size());
+        else if (!data.empty())
+          targets.push_back(rank);
+
+      Utilities::MPI::ConsensusAlgorithms::selector<std::size_t>(
+        targets,
+        [&](const unsigned int target) { return outgoing.at(target).size(); },
+        [&](const unsigned int source, const std::size_t &size) {
+          incoming[source].resize(size);
+        },
+        communicator);
+      return incoming;
+    }
+  } // namespace
+
   Error
   as_error(const std::exception &exception)
   {
@@ -24,7 +56,8 @@ namespace Kerf
     std::vector<char> report;
     const auto        record = [&](const Error &error) {
       const std::string message = error.what();
-      report.push_back(static_cast<char>(error.status));
+      report                    = {static_cast<char>(error.status),
+                                   static_cast<char>(error.is_indefinite)};
       report.insert(report.end(), message.begin(), message.end());
     };
     try
@@ -50,59 +83,51 @@ namespace Kerf
     if (rank != first)
       report.clear();
     report = join_all(communicator, report);
-    throw Error(static_cast<ExitStatus>(report[0]),
-                {report.begin() + 1, report.end()});
+    Error error(static_cast<ExitStatus>(report[0]),
+                {report.begin() + 2, report.end()});
+    error.is_indefinite = report[1] != 0;
+    throw Error(error);
   }
 
   Mail<char>
   deliver_bytes(const MPI_Comm communicator, const Mail<char> &outgoing)
   {
-    const unsigned int n_ranks = Utilities::MPI::n_mpi_processes(communicator);
-    if (n_ranks == 1)
+    if (Utilities::MPI::n_mpi_processes(communicator) == 1)
       return outgoing;
 
-    std::vector<unsigned long long> send_sizes(n_ranks), receive_sizes(n_ranks);
-    for (const auto &[rank, data] : outgoing)
-      send_sizes[rank] = data.size();
-    MPI_Alltoall(send_sizes.data(),
-                 1,
-                 MPI_UNSIGNED_LONG_LONG,
-                 receive_sizes.data(),
-                 1,
-                 MPI_UNSIGNED_LONG_LONG,
-                 communicator);
-
     // MPI counts in ints, so a long list goes in parts. They arrive in order.
-    constexpr std::uint64_t max_part  = 1 << 30;
-    constexpr int           tag       = 7001;
-    const auto              part_size = [&](const std::uint64_t rest) {
-      return static_cast<int>(std::min(rest, std::uint64_t(max_part)));
+    const auto for_each_part = [](const std::size_t size, const auto &post) {
+      constexpr std::size_t max_part = 1 << 30;
+      for (std::size_t done = 0; done < size; done += max_part)
+        post(done,
+             static_cast<int>(std::min(size - done, std::size_t(max_part))));
     };
-    Mail<char>               incoming;
+    constexpr int tag = 7001;
+
+    Mail<char>               incoming = make_room(communicator, outgoing);
     std::vector<MPI_Request> requests;
-    for (unsigned int rank = 0; rank < n_ranks; ++rank)
-      {
-        const int peer = static_cast<int>(rank);
-        if (receive_sizes[rank] > 0)
-          incoming[rank].resize(receive_sizes[rank]);
-        for (std::uint64_t done = 0; done < receive_sizes[rank];
-             done += max_part)
-          MPI_Irecv(incoming[rank].data() + done,
-                    part_size(receive_sizes[rank] - done),
-                    MPI_BYTE,
-                    peer,
-                    tag,
-                    communicator,
-                    &requests.emplace_back());
-        for (std::uint64_t done = 0; done < send_sizes[rank]; done += max_part)
-          MPI_Isend(outgoing.at(rank).data() + done,
-                    part_size(send_sizes[rank] - done),
-                    MPI_BYTE,
-                    peer,
-                    tag,
-                    communicator,
-                    &requests.emplace_back());
-      }
+    for (auto &letter : incoming)
+      for_each_part(letter.second.size(),
+                    [&](const std::size_t start, const int size) {
+                      MPI_Irecv(letter.second.data() + start,
+                                size,
+                                MPI_BYTE,
+                                static_cast<int>(letter.first),
+                                tag,
+                                communicator,
+                                &requests.emplace_back());
+                    });
+    for (const auto &letter : outgoing)
+      for_each_part(letter.second.size(),
+                    [&](const std::size_t start, const int size) {
+                      MPI_Isend(letter.second.data() + start,
+                                size,
+                                MPI_BYTE,
+                                static_cast<int>(letter.first),
+                                tag,
+                                communicator,
+                                &requests.emplace_back());
+                    });
     MPI_Waitall(static_cast<int>(requests.size()),
                 requests.data(),
                 MPI_STATUSES_IGNORE);

@@ -49,8 +49,7 @@ namespace Kerf
   reset_heap([[maybe_unused]] const double bytes)
   {
 #ifdef __GLIBC__
-    mallopt(M_MMAP_MAX, 0);
-    mallopt(M_TRIM_THRESHOLD, -1);
+
     malloc_trim(0);
 
     // Growing the heap reserves addresses only, and the advice stays with them.

@@ -1,11 +1,10 @@
 #include <kerf/base/parallel_loop.h>
 
-#include <deal.II/base/multithread_info.h>
-#include <deal.II/base/parallel.h>
+#include <deal.II/base/work_stream.h>
 
 #include <algorithm>
+#include <atomic>
 #include <exception>
-#include <vector>
 
 namespace Kerf
 {
@@ -15,37 +14,59 @@ namespace Kerf
     const std::size_t chunk_size,
     const std::function<std::function<void()>(std::size_t, std::size_t)> &work)
   {
-    // Waves of a few chunks per thread bound the memory of pending results.
-    const std::size_t n_threads = MultithreadInfo::n_threads();
-    const std::size_t wave      = n_threads == 1 ? 1 : 16 * n_threads;
-    const std::size_t n_chunks  = (size + chunk_size - 1) / chunk_size;
+    Assert(chunk_size > 0, ExcMessage("A chunk cannot be empty."));
+    std::vector<std::size_t> starts;
+    for (std::size_t begin = 0; begin < size; begin += chunk_size)
+      starts.push_back(begin);
 
-    for (std::size_t first = 0; first < n_chunks; first += wave)
-      {
-        std::vector<std::function<void()>> store(
-          std::min(wave, n_chunks - first));
-        const auto run = [&](const std::size_t from, const std::size_t to) {
-          for (std::size_t c = from; c < to; ++c)
-            try
-              {
-                const std::size_t begin = (first + c) * chunk_size;
-                store[c] = work(begin, std::min(size, begin + chunk_size));
-              }
-            catch (...)
-              {
-                store[c] = [error = std::current_exception()]() {
-                  std::rethrow_exception(error);
-                };
-              }
-        };
-        if (store.size() == 1)
-          run(0, 1);
-        else
-          parallel::apply_to_subranges(std::size_t(0), store.size(), run, 1);
+    // An exception travels to the copier, which goes in order. So the user sees
+    // the same error on any number of threads.
+    using Store = std::function<void()>;
+    std::exception_ptr failure;
+    std::atomic<bool>  has_failed = false;
 
-        for (const auto &function : store)
-          if (function)
-            function();
-      }
+    struct NoScratch
+    {
+    };
+    const auto worker = [&](const std::vector<std::size_t>::iterator &begin,
+                            NoScratch &,
+                            Store &store) {
+      try
+        {
+          if (!has_failed)
+            store = work(*begin, std::min(size, *begin + chunk_size));
+        }
+      catch (...)
+        {
+          store = [error = std::current_exception()]() {
+            std::rethrow_exception(error);
+          };
+        }
+    };
+    const auto copier = [&](const Store &store) {
+      try
+        {
+          if (!has_failed && store)
+            store();
+        }
+      catch (...)
+        {
+          failure    = std::current_exception();
+          has_failed = true;
+        }
+    };
+
+    // The cost of a chunk varies with its share of cut cells. A long queue
+    // keeps the threads busy behind a slow one.
+    WorkStream::run(starts.begin(),
+                    starts.end(),
+                    worker,
+                    copier,
+                    NoScratch(),
+                    Store(),
+                    16 * MultithreadInfo::n_threads(),
+                    1);
+    if (failure)
+      std::rethrow_exception(failure);
   }
 } // namespace Kerf

@@ -11,6 +11,7 @@ namespace Kerf
   {
     using Position = std::array<unsigned int, 3>;
 
+    /** The positions of all vertex lines along axis @p d. */
     std::vector<double>
     line_coordinates(const MeshParameters &parameters, const unsigned int d)
     {
@@ -37,8 +38,12 @@ namespace Kerf
     Position
     block_grid(const Position &n_layers, const unsigned int n_ranks)
     {
-      Position best{};
-      double   least = std::numeric_limits<double>::max();
+
+      // More blocks than layers leave ranks without cells, which is a last
+      // resort.
+      constexpr double empty_rank_cost = 1e3;
+      Position         best{};
+      double           least = std::numeric_limits<double>::max();
       for (unsigned int x = 1; x <= n_ranks; ++x)
         for (unsigned int y = 1; x * y <= n_ranks; ++y)
           if (n_ranks % (x * y) == 0)
@@ -47,7 +52,7 @@ namespace Kerf
               double         cost = 0;
               for (unsigned int d = 0; d < 3; ++d)
                 cost += (d == 0 ? 4. : 1.) * (grid[d] - 1) / n_layers[d] +
-                        (grid[d] > n_layers[d] ? grid[d] * 1e3 : 0);
+                        (grid[d] > n_layers[d] ? grid[d] * empty_rank_cost : 0);
               if (cost < least)
                 std::tie(least, best) = std::pair(cost, grid);
             }
@@ -61,6 +66,11 @@ namespace Kerf
       unsigned int cell = 0, face = 0;
     };
 
+    /**
+     * Fills a BackgroundMesh for a block of a box and one layer round it.
+     * Owners and global numbers follow from the lattice, so no rank talks to
+     * another.
+     */
     template <int dim>
     class BoxMeshBuilder
     {
@@ -120,6 +130,7 @@ namespace Kerf
         return block * (d > 0 ? n_blocks[0] : 1) * (d > 1 ? n_blocks[1] : 1);
       }
 
+      /** Empty beyond a side that is not periodic. */
       std::optional<unsigned int>
       next_layer(const unsigned int d,
                  const unsigned int layer,
@@ -131,6 +142,7 @@ namespace Kerf
         return (layer + (upward ? 1 : n_layers[d] - 1)) % n_layers[d];
       }
 
+      /** Choose the local layers and vertex lines along axis @p d. */
       void
       select_lines(const unsigned int                     d,
                    const std::optional<BoundingBox<dim>> &region)
@@ -184,6 +196,10 @@ namespace Kerf
                owner_offset[2][position[2]];
       }
 
+      /**
+       * A vertex on an upper periodic side takes the number and the owner of
+       * its image.
+       */
       void
       make_vertices()
       {
@@ -229,6 +245,7 @@ namespace Kerf
         return mask;
       }
 
+      /** The same for all boxes. @p cell counts within a box. */
       Adjacency
       find_adjacency(const unsigned int cell, const unsigned int face) const
       {
@@ -253,6 +270,10 @@ namespace Kerf
         return adjacency;
       }
 
+      /**
+       * The entry of BackgroundMesh::neighbors for a face of the box at @p
+       * layer.
+       */
       unsigned int
       neighbor_entry(Position layer, const Adjacency &adjacency) const
       {
@@ -275,6 +296,7 @@ namespace Kerf
         return local_box * lattice.cells_per_box + adjacency.cell;
       }
 
+      /** Lexicographically by box. */
       void
       make_cells()
       {

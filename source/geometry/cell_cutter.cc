@@ -15,6 +15,9 @@ namespace Kerf
      * passes through it. */
     constexpr double snap_distance = 1e-11;
 
+    /**
+     * This keeps the tiles and points of a cell within CellPartition::Index.
+     */
     constexpr std::size_t max_tiles = 60000;
   } // namespace
 
@@ -32,6 +35,10 @@ namespace Kerf
   void
   CellCutter<dim>::evaluate_at_vertices(const CellMapping<dim> &mapping)
   {
+
+    // The step of the difference quotient that turns a distance into a
+    // value of the level set, in cells.
+    constexpr double slope_step = 1e-3;
     values.resize(points.size() * active.size());
     tolerances.assign(active.size(), 0);
     for (unsigned int k = 0; k < active.size(); ++k)
@@ -44,7 +51,7 @@ namespace Kerf
           double            tolerance = 0;
           for (unsigned int d = 0; d < dim; ++d)
             {
-              const double step = 1e-3 * mesh.cell_size[d];
+              const double step = slope_step * mesh.cell_size[d];
               const double reach =
                 std::max(snap_distance * mesh.cell_size[d],
                          4 * std::numeric_limits<double>::epsilon() *
@@ -126,6 +133,8 @@ namespace Kerf
                               const unsigned int b,
                               const unsigned int k)
   {
+    Assert(value(a, k) < 0 && value(b, k) > 0,
+           ExcMessage("The level set must change its sign on the edge."));
     const unsigned int middle   = points.size();
     const double       fraction = value(a, k) / (value(a, k) - value(b, k));
     points.push_back(

@@ -12,11 +12,12 @@ namespace Kerf
     const Necks<dim>      &necks = layout.necks();
     std::set<unsigned int> present;
     for (const unsigned int level_set : level_sets)
-      if (level_set >= layout.first_bridge)
-        present.insert(level_set - layout.first_bridge);
-      else if (level_set >= layout.first_particle)
+      if (const auto &entry = layout.entry(level_set);
+          entry.part == Part::bridge)
+        present.insert(entry.index);
+      else if (entry.part == Part::grain)
         {
-          const unsigned int grain = level_set - layout.first_particle;
+          const unsigned int grain = entry.index;
           for (const Claim &earlier : claims)
             if (const auto neck = necks.neck_of.find({{earlier.grain, grain}});
                 neck != necks.neck_of.end())
@@ -27,7 +28,7 @@ namespace Kerf
     const std::size_t n_particles = claims.size();
     for (const unsigned int k : present)
       {
-        planes.push_back(layout.first_plane + k);
+        planes.push_back(necks.necks[k].plane);
         for (const unsigned int side : {0, 1})
           {
             const unsigned int grain = necks.necks[k].grains[side];
@@ -37,8 +38,8 @@ namespace Kerf
                 claims[c].planes.push_back(plane);
             if (std::binary_search(level_sets.begin(),
                                    level_sets.end(),
-                                   layout.first_bridge + k))
-              claims.push_back({grain, layout.first_bridge + k, 0, {plane}});
+                                   necks.necks[k].bridge))
+              claims.push_back({grain, necks.necks[k].bridge, 0, {plane}});
           }
       }
 
@@ -51,7 +52,7 @@ namespace Kerf
             if (claims[c].grain == neck.grains[side])
               {
                 Claim beyond = claims[c];
-                beyond.ball  = layout.first_particle + neck.grains[1 - side];
+                beyond.ball  = necks.grains[neck.grains[1 - side]].level_set;
                 claims.push_back(beyond);
               }
     if (!planes.empty())
@@ -129,10 +130,14 @@ namespace Kerf
       return {};
 
     const auto without_particles = [&](const List &list) {
-      return List(list.begin(),
-                  std::lower_bound(list.begin(),
-                                   list.end(),
-                                   layout.first_particle));
+      List others;
+      std::copy_if(list.begin(),
+                   list.end(),
+                   std::back_inserter(others),
+                   [&](const unsigned int l) {
+                     return layout.entry(l).part == Part::none;
+                   });
+      return others;
     };
     const auto material =
       layout.material(without_particles(negative),

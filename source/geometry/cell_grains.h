@@ -16,6 +16,7 @@ namespace Kerf
   public:
     using List = std::vector<unsigned int>;
 
+    /** What becomes one piece, as far as it is connected. */
     struct Body
     {
       unsigned int material;
@@ -40,6 +41,8 @@ namespace Kerf
     std::vector<Body> bodies;
 
   private:
+    using Part = typename LevelSetCollection<dim>::Part;
+
     /** A grain has the part of a ball that lies on its own side of some planes.
      */
     struct Claim
@@ -50,6 +53,7 @@ namespace Kerf
       std::vector<std::pair<unsigned int, bool>> planes = {};
     };
 
+    /** Make one body of the claims of grains that are joined. */
     void
     group_grains();
 

@@ -14,6 +14,9 @@ namespace Kerf
   {
     using Index = typename CellPartition<dim>::Index;
 
+    AssertDimension(points.size(), faces_of_point.size());
+    AssertIndexRange(points.size(), std::numeric_limits<Index>::max());
+
     // The tiling is conforming, so sorting by corners puts the two sides of an
     // inner facet together.
     struct Side
@@ -37,6 +40,8 @@ namespace Kerf
       return a.key < b.key;
     });
 
+
+    // A piece is a set of tiles of one material that facets connect.
     DisjointSets connected(tiles.size());
     for (std::size_t s = 1; s < sides.size(); ++s)
       if (sides[s - 1].key == sides[s].key &&
@@ -64,6 +69,9 @@ namespace Kerf
           element.volume;
       }
 
+
+    // A facet with two sides may lie between pieces. One with a single
+    // side lies on a face of the cell.
     for (std::size_t s = 0; s < sides.size(); ++s)
       if (s + 1 < sides.size() && sides[s + 1].key == sides[s].key)
         {

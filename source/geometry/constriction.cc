@@ -86,12 +86,15 @@ namespace Kerf
     std::vector<double>
     graded_rings(const double a, const bool has_film)
     {
+
+      // The ratio of the distances of two successive edges from the rim.
+      constexpr double       film_grading = 0.6;
       constexpr unsigned int n_in_neck = 10, n_in_film = 20;
       std::vector<double>    edges = {0};
       for (unsigned int i = 1; i <= n_in_neck && a > 0; ++i)
         edges.push_back(a * (1 - std::pow(1 - double(i) / n_in_neck, 3)));
       for (unsigned int i = 1; i <= n_in_film && has_film && a < 1; ++i)
-        edges.push_back(a + (1 - a) * std::pow(0.6, n_in_film - i));
+        edges.push_back(a + (1 - a) * std::pow(film_grading, n_in_film - i));
       return edges;
     }
   } // namespace

@@ -74,8 +74,11 @@ namespace Kerf
   add_curved_rules(const std::vector<double> &level_set,
                    CellPartition<dim>        &partition)
   {
+    AssertDimension(level_set.size(), 1U << dim);
+
     // The generator has absolute tolerances: it gets values of size one, and no
     // cut that grazes a vertex.
+    constexpr double grazing = 1e-3;
     const auto [smallest, largest] =
       std::minmax_element(level_set.begin(),
                           level_set.end(),
@@ -83,7 +86,7 @@ namespace Kerf
                             return std::abs(a) < std::abs(b);
                           });
     if (partition.pieces.size() != 2 ||
-        std::abs(*smallest) < 1e-3 * std::abs(*largest))
+        std::abs(*smallest) < grazing * std::abs(*largest))
       return;
 
     // Piece 0 is to be the negative one.

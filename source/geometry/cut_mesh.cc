@@ -1,6 +1,7 @@
 #include <kerf/base/parallel_loop.h>
 #include <kerf/geometry/cell_cutter.h>
 #include <kerf/geometry/cut_mesh.h>
+#include <kerf/parameters/extensions.h>
 
 #include <algorithm>
 
@@ -22,6 +23,10 @@ namespace Kerf
       List              of_point;
     };
 
+    /**
+     * The classes of the points <tt>position(0)</tt> to <tt>position(n_points -
+     * 1)</tt>.
+     */
     template <int dim>
     PointClasses
     classify_points(const MaterialLayout<dim>                    &layout,
@@ -84,9 +89,9 @@ namespace Kerf
     template <int dim>
     std::optional<double>
     width_for_necks(const BackgroundMesh<dim> &mesh,
-                    const Parameters          &parameters)
+                    const GeometryParameters  &parameters)
     {
-      if (parameters.discretization.variant == NitscheVariant::fem ||
+      if (!parameters.discretization.method().is_enriched() ||
           parameters.discretization.quadrature == CutQuadrature::staircase)
         return {};
       if (parameters.mesh.file)
@@ -104,7 +109,7 @@ namespace Kerf
 
   template <int dim>
   CutMesh<dim>::CutMesh(const BackgroundMesh<dim> &mesh,
-                        const Parameters          &parameters)
+                        const GeometryParameters  &parameters)
     : mesh(mesh)
     , whole(whole_cell(mesh.element))
   {
@@ -123,7 +128,7 @@ namespace Kerf
     find_ghost_cells();
     find_contacts(*grains);
 
-    notes    = layout->notes;
+    notes    = layout->notes();
     warnings = find_thin_features(mesh, *layout, parameters);
     if (layout->necks().necks.empty())
       return;
@@ -142,7 +147,7 @@ namespace Kerf
 
   template <int dim>
   void
-  CutMesh<dim>::cut_cells(const Parameters          &parameters,
+  CutMesh<dim>::cut_cells(const GeometryParameters  &parameters,
                           const MaterialLayout<dim> &layout,
                           GrainContacts<dim>        &grains)
   {
@@ -159,6 +164,9 @@ namespace Kerf
                                          return mesh.vertices[v];
                                        });
 
+
+    // The material of a cell whose vertices are all of one class. It must
+    // be cut all the same if they lie on an interface, or near a neck.
     const unsigned int last_material = parameters.materials.size() - 1;
     List               class_material;
     std::vector<char>  class_needs_cut;
@@ -278,6 +286,8 @@ namespace Kerf
           }));
   }
 
-  template CutMesh<2>::CutMesh(const BackgroundMesh<2> &, const Parameters &);
-  template CutMesh<3>::CutMesh(const BackgroundMesh<3> &, const Parameters &);
+  template CutMesh<2>::CutMesh(const BackgroundMesh<2> &,
+                               const GeometryParameters &);
+  template CutMesh<3>::CutMesh(const BackgroundMesh<3> &,
+                               const GeometryParameters &);
 } // namespace Kerf

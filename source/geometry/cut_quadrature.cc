@@ -17,6 +17,7 @@ namespace Kerf
           list.push_back(QWitherdenVincentSimplex<dim>(n));
       return list;
     }();
+    AssertIndexRange(n_points_1d - 1, rules.size());
     return rules[n_points_1d - 1];
   }
 

@@ -5,7 +5,7 @@ namespace Kerf
   template <int dim>
   GrainContacts<dim>::GrainContacts(const CutMesh<dim>        &cut_mesh,
                                     const MaterialLayout<dim> &layout,
-                                    const Parameters          &parameters)
+                                    const GeometryParameters  &parameters)
     : cut_mesh(cut_mesh)
     , layout(layout)
   {

@@ -19,7 +19,7 @@ namespace Kerf
 
     GrainContacts(const CutMesh<dim>        &cut_mesh,
                   const MaterialLayout<dim> &layout,
-                  const Parameters          &parameters);
+                  const GeometryParameters  &parameters);
 
     /** Whether any two pieces of one material may be apart. */
     bool

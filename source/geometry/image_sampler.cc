@@ -7,7 +7,7 @@
 namespace Kerf
 {
   template <int dim>
-  ImageSampler<dim>::ImageSampler(const Parameters &parameters)
+  ImageSampler<dim>::ImageSampler(const GeometryParameters &parameters)
     : image(*parameters.image)
     , box(parameters.mesh)
     , lowest(*std::min_element(image.values.begin(), image.values.end()))

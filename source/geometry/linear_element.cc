@@ -86,13 +86,18 @@ namespace Kerf
     if (is_affine)
       return Point<dim>(invert(affine_part) * (real - vertices[0]));
 
-    Point<dim> reference = element.center;
-    for (unsigned int step = 0; step < 20; ++step)
+
+    // Newton's method converges quadratically, so a step this small leaves
+    // round-off.
+    constexpr unsigned int max_steps = 20;
+    constexpr double       tolerance = 1e-10;
+    Point<dim>             reference = element.center;
+    for (unsigned int step = 0; step < max_steps; ++step)
       {
         const Tensor<1, dim> update =
           invert(jacobian(reference)) * (real - to_real(reference));
         reference += update;
-        if (update.norm() < 1e-10)
+        if (update.norm() < tolerance)
           break;
       }
     return reference;

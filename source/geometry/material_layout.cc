@@ -1,66 +1,52 @@
-#include <kerf/base/exceptions.h>
 #include <kerf/geometry/material_layout.h>
 
 #include <deal.II/numerics/rtree.h>
 
 #include <algorithm>
 
-#include "geometry/grey_phases.h"
 #include "geometry/necks.h"
 
 namespace Kerf
 {
   template <int dim>
-  struct MaterialLayout<dim>::ParticleIndex
+  struct MaterialLayout<dim>::BoxIndex
   {
+    /** The level sets whose boxes meet @p box, ascending. The search ends once
+     * it has found more than @p limit. */
+    List
+    find(const BoundingBox<dim> &box, const std::size_t limit = SIZE_MAX) const
+    {
+      List found;
+      for (auto hit = tree.qbegin(boost::geometry::index::intersects(box));
+           hit != tree.qend() && found.size() <= limit;
+           ++hit)
+        found.push_back(hit->second);
+      std::sort(found.begin(), found.end());
+      return found;
+    }
+
     RTree<std::pair<BoundingBox<dim>, unsigned int>> tree;
   };
 
   template <int dim>
-  MaterialLayout<dim>::MaterialLayout(const Parameters           &parameters,
+  MaterialLayout<dim>::MaterialLayout(const GeometryParameters   &parameters,
                                       const BoundingBox<dim>     &domain,
                                       const std::optional<double> cell_width)
     : parameters(parameters)
+    , contacts(std::make_unique<Necks<dim>>(parameters, domain, cell_width))
+    , collection(*contacts)
   {
-    const unsigned int last = parameters.materials.size() - 1;
-    if (parameters.image)
-      image.emplace(parameters);
-
-    for (unsigned int m = 0; m < last; ++m)
-      if (parameters.materials[m].grey_values && !parameters.image_has_labels)
-        {
-          Region region{Region::Kind::all_of};
-          const auto [low, high] =
-            image->thresholds(*parameters.materials[m].grey_values);
-          for (const Threshold threshold :
-               {Threshold{low, -1}, Threshold{high, 1}})
-            if (std::isfinite(threshold.value))
-              {
-                region.parts.push_back(
-                  {Region::Kind::negative,
-                   static_cast<unsigned int>(thresholds.size())});
-                thresholds.push_back(threshold);
-              }
-          regions.emplace_back(m, region);
-        }
-
-    std::vector<Expression> parts(thresholds.size());
-    for (unsigned int m = 0; m < last; ++m)
-      if (const auto &level_set = parameters.materials[m].level_set)
-        {
-          regions.emplace_back(m, decompose(level_set->components()[0], parts));
-          while (thresholds.size() + functions.size() < parts.size())
-            functions.emplace_back(
-              std::vector{parts[thresholds.size() + functions.size()]},
-              level_set->origin());
-        }
-    std::sort(regions.begin(), regions.end(), [](const auto &a, const auto &b) {
-      return a.first < b.first;
-    });
-
-    first_particle = parts.size();
-    find_grey_phases();
-    add_particles(domain, cell_width);
+    if (parameters.image_has_labels)
+      labels.emplace(parameters);
+    for (const ShapeKind *const kind : Registry<ShapeKind>::all())
+      kind->add_level_sets(parameters, collection);
+    std::stable_sort(collection.regions.begin(),
+                     collection.regions.end(),
+                     [](const auto &a, const auto &b) {
+                       return a.first < b.first;
+                     });
+    index_level_sets();
+    add_necks();
   }
 
   template <int dim>
@@ -68,79 +54,57 @@ namespace Kerf
 
   template <int dim>
   void
-  MaterialLayout<dim>::find_grey_phases()
-  {
-    std::set<double> distinct;
-    for (const Threshold &threshold : thresholds)
-      distinct.insert(threshold.value);
-    if (distinct.size() >= GreyPhases::max_phases)
-      notes.push_back(concatenate("With over ",
-                                  GreyPhases::max_phases,
-                                  " ranges of grey, an edge is coated with the "
-                                  "materials whose grey it passes."));
-    if (distinct.size() < 2 || distinct.size() >= GreyPhases::max_phases)
-      return;
-
-    for (Threshold &threshold : thresholds)
-      threshold.index =
-        std::distance(distinct.begin(), distinct.find(threshold.value));
-    phases = std::make_unique<GreyPhases>(parameters,
-                                          std::vector(distinct.begin(),
-                                                      distinct.end()));
-    if (phases->n_blurred > 0)
-      notes.push_back(
-        concatenate(phases->n_blurred,
-                    " voxels of a middle grey lie on blurred edges between a "
-                    "darker and a brighter phase, and go to those."));
-  }
-
-  template <int dim>
-  void
-  MaterialLayout<dim>::add_particles(const BoundingBox<dim>     &domain,
-                                     const std::optional<double> cell_width)
-  {
-    contacts = std::make_unique<Necks<dim>>(parameters, domain, cell_width);
-    for (const Grain<dim> &grain : contacts->grains)
-      balls.emplace_back(grain.center, grain.radius);
-    first_plane = first_bridge = first_particle + balls.size();
-    index_balls();
-
-    contacts->find_necks(
-      [&](const BoundingBox<dim> &box) {
-        List        found;
-        const auto &tree = particle_index->tree;
-        for (auto hit = tree.qbegin(boost::geometry::index::intersects(box));
-             hit != tree.qend();
-             ++hit)
-          found.push_back(hit->second);
-        std::sort(found.begin(), found.end());
-        return found;
-      },
-      [&](const Point<dim> &point, const std::array<unsigned int, 2> &grains) {
-        return material_at(point,
-                           {first_particle + grains[0],
-                            first_particle + grains[1]});
-      });
-    for (const Neck<dim> &neck : contacts->necks)
-      balls.emplace_back(neck.center, neck.bridge_radius);
-    first_plane = first_particle + balls.size();
-    if (first_plane > first_bridge)
-      index_balls();
-  }
-
-  template <int dim>
-  void
-  MaterialLayout<dim>::index_balls()
+  MaterialLayout<dim>::index_level_sets()
   {
     std::vector<std::pair<BoundingBox<dim>, unsigned int>> boxes;
-    for (const auto &[center, radius] : balls)
+    unbounded.clear();
+    for (unsigned int l = 0; l < n_level_sets(); ++l)
+      if (const auto box = entry(l).level_set->bounding_box())
+        boxes.emplace_back(*box, l);
+      else if (entry(l).part != Part::plane)
+        unbounded.push_back(l);
+    bounded = std::make_unique<BoxIndex>(BoxIndex{pack_rtree(boxes)});
+  }
+
+  template <int dim>
+  void
+  MaterialLayout<dim>::add_necks()
+  {
+    const auto grains_near = [&](const BoundingBox<dim> &box) {
+      List grains;
+      for (const unsigned int l : bounded->find(box))
+        if (entry(l).part == Part::grain)
+          grains.push_back(entry(l).index);
+      return grains;
+    };
+    const auto background = [&](const Point<dim>                  &point,
+                                const std::array<unsigned int, 2> &grains) {
+      List ignored;
+      for (const unsigned int grain : grains)
+        if (grain < contacts->n_particles)
+          ignored.push_back(contacts->grains[grain].level_set);
+      return material_at(point, ignored);
+    };
+    contacts->find_necks(grains_near, background);
+    if (contacts->necks.empty())
+      return;
+
+    constexpr unsigned int no_material = numbers::invalid_unsigned_int;
+    for (unsigned int k = 0; k < contacts->necks.size(); ++k)
       {
-        BoundingBox<dim> box(std::pair(center, center));
-        box.extend(radius);
-        boxes.emplace_back(box, boxes.size());
+        Neck<dim> &neck = contacts->necks[k];
+        neck.bridge     = collection.add(
+          {std::make_unique<BallLevelSet<dim>>(neck.center, neck.bridge_radius),
+               no_material,
+               Part::bridge,
+               k});
+        neck.plane = collection.add(
+          {std::make_unique<PlaneLevelSet<dim>>(neck.center, neck.normal),
+           no_material,
+           Part::plane,
+           k});
       }
-    particle_index =
-      std::make_unique<ParticleIndex>(ParticleIndex{pack_rtree(boxes)});
+    index_level_sets();
   }
 
   template <int dim>
@@ -148,51 +112,22 @@ namespace Kerf
   MaterialLayout<dim>::material_at(const Point<dim> &point,
                                    const List       &ignored) const
   {
-    // A level set need not be defined outside the domain.
-    List negative;
-    for (unsigned int level_set = 0; level_set < first_particle; ++level_set)
+    List candidates = bounded->find(BoundingBox<dim>(std::pair(point, point))),
+         negative;
+    candidates.insert(candidates.end(), unbounded.begin(), unbounded.end());
+    std::sort(candidates.begin(), candidates.end());
+    for (const unsigned int l : candidates)
       {
+        // The point may lie outside the domain, where a formula may fail.
         double at_point = 0;
-        if (level_set < thresholds.size())
-          at_point = value(level_set, point);
+        if (const Field *const formula = entry(l).level_set->formula())
+          formula->evaluate_unchecked(&point, 1, &at_point);
         else
-          functions[level_set - thresholds.size()].evaluate_unchecked(
-            &point, 1, &at_point);
-        if (at_point < 0)
-          negative.push_back(level_set);
+          at_point = value(l, point);
+        if (at_point < 0 && std::count(ignored.begin(), ignored.end(), l) == 0)
+          negative.push_back(l);
       }
-    add_particle_signatures(&point, 1, &negative);
-    for (const unsigned int level_set : ignored)
-      negative.erase(std::remove(negative.begin(), negative.end(), level_set),
-                     negative.end());
     return material(negative, {}, labelled_material(point)).value();
-  }
-
-  template <int dim>
-  double
-  MaterialLayout<dim>::value(const unsigned int level_set,
-                             const Point<dim>  &point) const
-  {
-    if (level_set < thresholds.size())
-      {
-        const Threshold &threshold = thresholds[level_set];
-        if (!phases)
-          return threshold.sign * (image->interpolate(point) - threshold.value);
-        return threshold.sign *
-               image->interpolate(point, [&](const std::size_t voxel) {
-                 return parameters.image->values[voxel] -
-                        phases->threshold(threshold.index, voxel);
-               });
-      }
-    if (level_set < first_particle)
-      return functions[level_set - thresholds.size()].value(point);
-    if (level_set >= first_plane)
-      {
-        const Neck<dim> &neck = contacts->necks[level_set - first_plane];
-        return (point - neck.center) * neck.normal;
-      }
-    const auto &[center, radius] = balls[level_set - first_particle];
-    return point.distance(center) - radius;
   }
 
   template <int dim>
@@ -205,65 +140,66 @@ namespace Kerf
       signature.clear();
 
     std::vector<double> values(points.size());
-    for (unsigned int level_set = 0; level_set < first_particle; ++level_set)
+    for (const unsigned int l : unbounded)
       {
-        if (level_set < thresholds.size())
-          for (std::size_t q = 0; q < points.size(); ++q)
-            values[q] = value(level_set, points[q]);
-        else
-          functions[level_set - thresholds.size()].value_list(points, values);
-
+        entry(l).level_set->value_list(points, values);
         for (std::size_t q = 0; q < points.size(); ++q)
           if (values[q] <= 0)
-            signatures[q].push_back(values[q] == 0 ? level_set + zero_flag :
-                                                     level_set);
+            signatures[q].push_back(values[q] == 0 ? l + zero_flag : l);
       }
-    if (!balls.empty() && !points.empty())
-      add_particle_signatures(points.data(), points.size(), signatures.data());
+    if (bounded->tree.empty() || points.empty())
+      return;
+
+    add_bounded_signatures(points, signatures.data());
+    for (std::size_t q = 0; q < points.size() && !unbounded.empty(); ++q)
+      std::sort(signatures[q].begin(),
+                signatures[q].end(),
+                [](const unsigned int a, const unsigned int b) {
+                  return a % zero_flag < b % zero_flag;
+                });
   }
 
   template <int dim>
   void
-  MaterialLayout<dim>::add_particle_signatures(const Point<dim> *const points,
-                                               const std::size_t       n_points,
-                                               List *const signatures) const
+  MaterialLayout<dim>::add_bounded_signatures(
+    const ArrayView<const Point<dim>> &points,
+    List *const                        signatures) const
   {
-    // One query serves all the points, unless it finds so many particles that
+    // One query serves all the points, unless it finds so many level sets that
     // halving pays.
-    constexpr std::size_t  max_candidates = 12;
-    const BoundingBox<dim> box(ArrayView<const Point<dim>>(points, n_points));
-    const auto            &tree = particle_index->tree;
-    List                   candidates;
-    for (auto hit = tree.qbegin(boost::geometry::index::intersects(box));
-         hit != tree.qend();
-         ++hit)
+    constexpr std::size_t max_candidates = 12;
+    const std::size_t     n              = points.size(),
+                      limit              = n > 1 ? max_candidates : SIZE_MAX;
+    const List candidates = bounded->find(BoundingBox<dim>(points), limit);
+    if (candidates.size() > limit)
       {
-        candidates.push_back(first_particle + hit->second);
-        if (candidates.size() > max_candidates && n_points > 1)
-          {
-            const std::size_t half = n_points / 2;
-            add_particle_signatures(points, half, signatures);
-            add_particle_signatures(points + half,
-                                    n_points - half,
-                                    signatures + half);
-            return;
-          }
+        add_bounded_signatures({points.data(), n / 2}, signatures);
+        add_bounded_signatures({points.data() + n / 2, n - n / 2},
+                               signatures + n / 2);
+        return;
       }
 
-    std::sort(candidates.begin(), candidates.end());
-    for (const unsigned int level_set : candidates)
-      for (std::size_t q = 0; q < n_points; ++q)
-        if (value(level_set, points[q]) < 0)
-          signatures[q].push_back(level_set);
+    // Zeros mark the cells that may be inside although no vertex is. Within a
+    // ball, such a cell would be all of it.
+    std::vector<double> values(candidates.empty() ? 0 : n);
+    for (const unsigned int l : candidates)
+      {
+        entry(l).level_set->evaluate(points, values);
+        for (std::size_t q = 0; q < n; ++q)
+          if (values[q] < 0)
+            signatures[q].push_back(l);
+          else if (values[q] == 0 && entry(l).part == Part::none)
+            signatures[q].push_back(l + zero_flag);
+      }
   }
 
   template <int dim>
   unsigned int
   MaterialLayout<dim>::labelled_material(const Point<dim> &point) const
   {
-    if (!parameters.image_has_labels)
-      return parameters.materials.size() - 1;
-    return material_of_grey_value(image->nearest(point), parameters.materials);
+    return labels ? material_of_grey_value(labels->nearest(point),
+                                           parameters.materials) :
+                    parameters.materials.size() - 1;
   }
 
   template <int dim>
@@ -272,18 +208,19 @@ namespace Kerf
                                 const List        &undecided,
                                 const unsigned int labelled_material) const
   {
+    Assert(std::is_sorted(negative.begin(), negative.end()),
+           ExcMessage("The level sets must ascend."));
+
     // The first material that surely claims the place wins, unless an earlier
     // one might.
-    const auto first_particle_material = [&](const List &list) {
-      const auto particle =
-        std::lower_bound(list.begin(), list.end(), first_particle);
-      return particle == list.end() || *particle >= first_bridge ?
-               numbers::invalid_unsigned_int :
-               contacts->grains[*particle - first_particle].material;
+    const auto first_claimant = [&](const List &list) {
+      unsigned int first = numbers::invalid_unsigned_int;
+      for (const unsigned int l : list)
+        first = std::min(first, entry(l).material);
+      return first;
     };
-    unsigned int sure =
-      std::min(labelled_material, first_particle_material(negative));
-    unsigned int possible = first_particle_material(undecided);
+    unsigned int sure = std::min(labelled_material, first_claimant(negative));
+    unsigned int possible = first_claimant(undecided);
 
     const std::function<Truth(unsigned int)> is_negative =
       [&](const unsigned int level_set) {
@@ -295,13 +232,14 @@ namespace Kerf
                  Truth::undecided :
                  Truth::no;
       };
-    for (auto region = regions.begin();
-         region != regions.end() && region->first < std::min(sure, possible);
-         ++region)
-      if (const Truth truth = region->second.contains(is_negative);
-          truth != Truth::no)
-        (truth == Truth::yes ? sure : possible) = region->first;
-
+    for (const auto &[claimant, region] : collection.regions)
+      {
+        if (claimant >= std::min(sure, possible))
+          break;
+        if (const Truth truth = region.contains(is_negative);
+            truth != Truth::no)
+          (truth == Truth::yes ? sure : possible) = claimant;
+      }
     return sure <= possible ? std::optional(sure) : std::nullopt;
   }
 

@@ -57,7 +57,7 @@ namespace Kerf
   } // namespace
 
   template <int dim>
-  Necks<dim>::Necks(const Parameters           &parameters,
+  Necks<dim>::Necks(const GeometryParameters   &parameters,
                     const BoundingBox<dim>     &domain,
                     const std::optional<double> cell_width)
     : parameters(parameters)
@@ -222,8 +222,9 @@ namespace Kerf
 
     // The wall's side of the bridge is a thin slab, which takes the Dirichlet
     // values.
+    constexpr double slab_cells = 0.01;
     neck.center -=
-      0.01 *
+      slab_cells *
       std::min(r,
                domain.side_length(d) /
                  std::ldexp(parameters.mesh.subdivisions[d],
@@ -372,9 +373,13 @@ namespace Kerf
                        const unsigned int    b,
                        const Tensor<1, dim> &shift) const
   {
+
+    // Images lie whole periods apart, so any small share of a cell will
+    // do.
+    constexpr double same_place = 1e-3;
     for (const unsigned int image : images[grains[b].source])
       if (grains[image].center.distance(grains[b].center + shift) <=
-          1e-3 * *cell_width)
+          same_place * *cell_width)
         {
           if (const auto neck =
                 neck_of.find({{std::min(a, image), std::max(a, image)}});

@@ -22,6 +22,9 @@ namespace Kerf
      * periods. */
     unsigned int       source;
     std::array<int, 3> periods;
+
+    /** Its number in the MaterialLayout. A wall has none. */
+    unsigned int level_set = numbers::invalid_unsigned_int;
   };
 
   /**
@@ -51,6 +54,9 @@ namespace Kerf
 
     /** The same for the images across periodic sides. */
     unsigned int id;
+
+    /** The numbers of its two level sets in the MaterialLayout. */
+    unsigned int bridge = 0, plane = 0;
   };
 
   /** How two grains are related, if the mesh lets them touch. */
@@ -73,9 +79,9 @@ namespace Kerf
   {
   public:
     /** @p cell_width is the largest. Without it there are no necks. */
-    Necks(const Parameters       &parameters,
-          const BoundingBox<dim> &domain,
-          std::optional<double>   cell_width);
+    Necks(const GeometryParameters &parameters,
+          const BoundingBox<dim>   &domain,
+          std::optional<double>     cell_width);
 
     /** The material at a point, if two grains were not there. */
     using Background =
@@ -86,6 +92,10 @@ namespace Kerf
     using Search =
       std::function<std::vector<unsigned int>(const BoundingBox<dim> &)>;
 
+    /**
+     * Fill #necks from the pairs of grains, and of a grain and a wall, that are
+     * within a cell of each other.
+     */
     void
     find_necks(const Search &search, const Background &background);
 
@@ -109,14 +119,26 @@ namespace Kerf
     std::map<std::array<unsigned int, 2>, unsigned int> neck_of;
 
   private:
+    /**
+     * Add a particle as a grain, and those of its periodic images that can
+     * reach the domain.
+     */
     void
     add_images(const Particle &particle,
                unsigned int    material,
                unsigned int    source);
 
+    /**
+     * Add the neck between two grains, if it needs a bridge or has a
+     * resistance.
+     */
     void
     try_pair(unsigned int a, unsigned int b, const Background &background);
 
+    /**
+     * Add the neck between a grain and a @p side with prescribed values, if it
+     * needs a bridge.
+     */
     void
     try_wall(unsigned int a, unsigned int side, const Background &background);
 
@@ -138,7 +160,7 @@ namespace Kerf
         unsigned int              partner,
         const std::array<int, 3> &partner_periods);
 
-    const Parameters           &parameters;
+    const GeometryParameters   &parameters;
     const BoundingBox<dim>      domain;
     const std::optional<double> cell_width;
 

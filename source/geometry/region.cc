@@ -104,6 +104,10 @@ namespace Kerf
         }
     }
 
+    /**
+     * The set where @p e is negative. @p n_factored counts the products above
+     * it that were split by sign.
+     */
     Region
     region_of(const Expression        &e,
               std::vector<Expression> &smooth_parts,

@@ -1,7 +1,7 @@
 #include "geometry/thin_features.h"
 
 #include <kerf/base/communication.h>
-#include <kerf/input/text.h>
+#include <kerf/base/text.h>
 
 namespace Kerf
 {
@@ -31,6 +31,10 @@ namespace Kerf
       return widths;
     }
 
+    /**
+     * Follows rays from this rank's vertices, as find_thin_features()
+     * describes.
+     */
     template <int dim>
     class FeatureSearch
     {
@@ -43,6 +47,7 @@ namespace Kerf
       {
       }
 
+      /** Add the places at which @p level_set hides a feature. */
       void
       search(const Field &level_set)
       {
@@ -136,6 +141,7 @@ namespace Kerf
         return !(std::abs(at.value) > n_cells * change_per_cell(at, vertex));
       }
 
+      /** Inspect each ray along which the level set stops falling. */
       void
       cast_rays(const std::vector<unsigned int> &vertices)
       {
@@ -187,7 +193,10 @@ namespace Kerf
         const auto at = [&](const double s) {
           return sample({ray.start + s * ray.step})[0];
         };
-        for (unsigned int step = 0; step < 30; ++step)
+
+        // This finds the turning point to 1e-9 cells.
+        constexpr unsigned int n_bisections = 30;
+        for (unsigned int step = 0; step < n_bisections; ++step)
           (rises(ray, at((before + after) / 2)) ? after : before) =
             (before + after) / 2;
         if (!(ray.sign * at(before).value < 0 &&
@@ -221,15 +230,19 @@ namespace Kerf
   std::vector<std::string>
   find_thin_features(const BackgroundMesh<dim> &mesh,
                      const MaterialLayout<dim> &layout,
-                     const Parameters          &parameters)
+                     const GeometryParameters  &parameters)
   {
-    if (layout.smooth_functions().empty())
+    std::vector<const Field *> formulas;
+    for (unsigned int l = 0; l < layout.n_level_sets(); ++l)
+      if (const Field *const formula = layout.entry(l).level_set->formula())
+        formulas.push_back(formula);
+    if (formulas.empty())
       return {};
     std::vector<Finding<dim>> findings;
     collectively(mesh.communicator, [&]() {
       FeatureSearch<dim> search(mesh, layout);
-      for (const Field &function : layout.smooth_functions())
-        search.search(function);
+      for (const Field *const formula : formulas)
+        search.search(*formula);
       for (const auto &[material, place] : search.places)
         {
           findings.push_back({material, {}});
@@ -256,9 +269,9 @@ namespace Kerf
   template std::vector<std::string>
   find_thin_features(const BackgroundMesh<2> &,
                      const MaterialLayout<2> &,
-                     const Parameters &);
+                     const GeometryParameters &);
   template std::vector<std::string>
   find_thin_features(const BackgroundMesh<3> &,
                      const MaterialLayout<3> &,
-                     const Parameters &);
+                     const GeometryParameters &);
 } // namespace Kerf

@@ -18,7 +18,7 @@ namespace Kerf
   std::vector<std::string>
   find_thin_features(const BackgroundMesh<dim> &mesh,
                      const MaterialLayout<dim> &layout,
-                     const Parameters          &parameters);
+                     const GeometryParameters  &parameters);
 } // namespace Kerf
 
 #endif

@@ -1,6 +1,6 @@
 #include <kerf/base/communication.h>
+#include <kerf/base/text.h>
 #include <kerf/geometry/background_mesh.h>
-#include <kerf/input/text.h>
 
 #include <deal.II/distributed/shared_tria.h>
 #include <deal.II/distributed/tria.h>
@@ -28,6 +28,7 @@ namespace Kerf
         communicator, Triangulation<dim>::none, true);
     }
 
+    /** deal.II's complaints become input errors. */
     template <int dim>
     void
     read_gmsh(const GmshFile &file, Triangulation<dim> &triangulation)
@@ -127,6 +128,7 @@ namespace Kerf
           }
     }
 
+    /** Set the bounding box and the smallest cell size. Collective. */
     template <int dim>
     void
     measure_extents(BackgroundMesh<dim> &mesh)
@@ -161,10 +163,14 @@ namespace Kerf
     void
     check_cells(const BackgroundMesh<dim> &mesh, const GmshFile &file)
     {
+
+      // A flatter cell has no volume that a double can tell.
+      constexpr double round_off = 1e-14;
       for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
         {
           const CellMapping<dim> mapping = mesh.mapping(cell);
-          if (!(mapping.measure() > 1e-14 * std::pow(mapping.diameter(), dim)))
+          if (!(mapping.measure() >
+                round_off * std::pow(mapping.diameter(), dim)))
             throw input_error(file.path.string(),
                               ": the cell at (",
                               mapping.vertices[0],

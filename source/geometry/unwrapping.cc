@@ -87,6 +87,9 @@ namespace Kerf
       double     exponent, factor;
     };
 
+    /**
+     * The exponent is 1 unless @p e is a power, or a product of equal factors.
+     */
     Power
     as_power(const Expression &e)
     {
@@ -113,6 +116,7 @@ namespace Kerf
       return std::fmod(exponent, 2) == 0;
     }
 
+    /** False if that is not plain from the spelling. */
     bool
     is_never_negative(const Expression &e)
     {
@@ -193,6 +197,10 @@ namespace Kerf
               (e.operands()[0].is_constant() || e.operands()[1].is_constant()));
     }
 
+    /**
+     * Solves f < level for the argument of the outermost operation of f, again
+     * and again.
+     */
     class Unwrapper
     {
     public:
@@ -228,6 +236,10 @@ namespace Kerf
       /** Nested moduli and conditions double the work. */
       static constexpr unsigned int max_steps = 200000, max_conditions = 200;
 
+      /**
+       * side() for sums, products, quotients, powers, min and max, if it can be
+       * simplified.
+       */
       std::optional<Expression>
       peel_arithmetic(const Expression &f,
                       const double      level,
@@ -289,6 +301,7 @@ namespace Kerf
                     power.factor > 0 ? sign : -sign);
       }
 
+      /** The same for a monotone function, a modulus or a root. */
       std::optional<Expression>
       peel_function(const Expression &f, const double level, const double sign)
       {

@@ -1,7 +1,7 @@
 #ifndef kerf_geometry_unwrapping_h
 #define kerf_geometry_unwrapping_h
 
-#include <kerf/input/expression.h>
+#include <kerf/expressions/expression.h>
 
 namespace Kerf
 {

@@ -51,6 +51,10 @@ namespace Kerf
           sizes(k, j) = std::abs(sizes(k, j));
       }
 
+
+    // Shares of what went into a pivot. Below the first it is round-off,
+    // and below the second no round-off explains its sign.
+    constexpr double least_pivot = 1e-14, most_negative_pivot = -1e-7;
     for (unsigned int k = 0; k < ends.size(); ++k)
       {
         double *const row           = &upper(k, 0);
@@ -64,14 +68,14 @@ namespace Kerf
                                                row_sums[k],
                                                std::minus<>()) :
                                         row[k];
-        if (std::max(pivot, row[k]) < -1e-7 * diagonal_size)
+        if (std::max(pivot, row[k]) < most_negative_pivot * diagonal_size)
           throw indefinite_matrix_error("its factorization met a negative "
                                         "pivot, so no residual was computed.");
 
         // Nearly dependent unknowns leave a pivot that is all round-off.
-        row[k] =
-          std::max(std::abs(pivot),
-                   1e-14 * (sum_size > 0 ? std::min(sum_size, diagonal_size) :
+        row[k] = std::max(std::abs(pivot),
+                          least_pivot * (sum_size > 0 ?
+                                           std::min(sum_size, diagonal_size) :
                                            diagonal_size));
 
         for (unsigned int i = k + 1; i < ends[k]; ++i)

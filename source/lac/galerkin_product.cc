@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "lac/ghosted_rows.h"
+
 namespace Kerf
 {
   namespace
@@ -29,78 +31,28 @@ namespace Kerf
               starts.push_back(c);
             }
 
-        const auto for_each_entry = [&](const auto &visit) {
-          for (const StencilMatrix::Run &run : P.runs)
-            for (std::size_t k = run.begin; k < run.begin + run.n_entries; ++k)
-              for (unsigned int s = stretch_of[P.columns[k]];
-                   starts[s] < P.columns[k] + run.length;
-                   ++s)
-                visit(s,
-                      run.first_row + (starts[s] - P.columns[k]) * P.row_step,
-                      P.values[k]);
-        };
-        offsets.assign(starts.size() + 1, 0);
-        for_each_entry([&](const unsigned int s, unsigned int, double) {
-          ++offsets[s + 2];
-        });
-        std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
-        entries.resize(offsets.back());
-        for_each_entry([&](const unsigned int s,
-                           const unsigned int row,
-                           const double       value) {
-          entries[offsets[s + 1]++] = {row, value};
-        });
+        entries = RaggedArray<MatrixEntry>::gather(
+          starts.size() - 1, [&](const auto &add) {
+            for (const StencilMatrix::Run &run : P.runs)
+              for (std::size_t k = run.begin; k < run.begin + run.n_entries;
+                   ++k)
+                for (unsigned int s = stretch_of[P.columns[k]];
+                     starts[s] < P.columns[k] + run.length;
+                     ++s)
+                  add(s,
+                      {run.first_row + (starts[s] - P.columns[k]) * P.row_step,
+                       P.values[k]});
+          });
       }
 
       /** The first column of each stretch, and the end of the last. */
       std::vector<unsigned int> starts;
 
       /** The entries of those columns, with local row numbers. */
-      std::vector<std::size_t> offsets;
-      SparseRow                entries;
+      RaggedArray<MatrixEntry> entries;
     };
 
-    /** The rows of P for the ghost columns of A. Columns that P lacks are
-     * numbered after its own ghosts. */
-    struct GhostRows
-    {
-      GhostRows(const StencilMatrix &A, const StencilMatrix &P)
-        : ghost_columns(P.ghosts.indices)
-        , offsets(1, 0)
-      {
-        std::unordered_map<GlobalIndex, unsigned int> positions;
-        for (const GlobalIndex column : ghost_columns)
-          positions.emplace(column, positions.size());
-        for (const SparseRow &row : fetch_rows(P, A.ghosts))
-          {
-            for (const auto &[column, value] : row)
-              {
-                if (!P.domain.is_owned(column) &&
-                    positions.emplace(column, positions.size()).second)
-                  ghost_columns.push_back(column);
-                columns.push_back(P.domain.is_owned(column) ?
-                                    column - P.domain.first :
-                                    P.domain.n_owned + positions[column]);
-                values.push_back(value);
-              }
-            offsets.push_back(columns.size());
-          }
-      }
 
-      StencilMatrix::Row
-      row(const unsigned int g) const
-      {
-        return {columns.data() + offsets[g],
-                values.data() + offsets[g],
-                offsets[g + 1] - offsets[g],
-                0,
-                1};
-      }
-
-      std::vector<GlobalIndex>  ghost_columns;
-      std::vector<unsigned int> offsets, columns;
-      std::vector<double>       values;
-    };
 
     /** What a row of P lacks of interpolating a constant. */
     double
@@ -125,10 +77,10 @@ namespace Kerf
         : A(A)
         , P(P)
         , columns(P)
-        , ghost_rows(A, P)
+        , p_rows(A, P)
         , p_columns(A.range.n_owned)
         , pa_rows(A.domain.n_owned + A.ghosts.indices.size())
-        , pap_rows(P.domain.n_owned + ghost_rows.ghost_columns.size())
+        , pap_rows(p_rows.n_columns())
         , from_others(P.domain)
         , builder(P.domain)
         , row_sum_column(P.n())
@@ -187,10 +139,8 @@ namespace Kerf
       {
         const unsigned int shift =
           (row.index - columns.starts[row.stretch]) * P.row_step;
-        for (std::size_t e = columns.offsets[row.stretch];
-             e < columns.offsets[row.stretch + 1];
-             ++e)
-          visit(columns.entries[e].column + shift, columns.entries[e].value);
+        for (const MatrixEntry &entry : columns.entries[row.stretch])
+          visit(entry.column + shift, entry.value);
       }
 
       /** Queue a row with all that repeat it, and return their number. */
@@ -254,6 +204,10 @@ namespace Kerf
         runs.clear();
       }
 
+      /**
+       * Complete a @p row, whose last entry is its sum, and add it to the
+       * result.
+       */
       void
       store(const unsigned int first_row,
             const unsigned int length,
@@ -299,10 +253,7 @@ namespace Kerf
 
         factor_rows.resize(pa_rows.size());
         for (unsigned int k = 0; k < factor_rows.size(); ++k)
-          if (const unsigned int j = pa_rows.column(k); j < P.range.n_owned)
-            factor_rows[k] = P.row(j);
-          else
-            factor_rows[k] = ghost_rows.row(j - P.range.n_owned);
+          factor_rows[k] = p_rows.row(pa_rows.column(k));
         for (unsigned int k = 0; k < factor_rows.size(); ++k)
           if (has_defect[pa_rows.column(k)] != 0)
             {
@@ -316,28 +267,17 @@ namespace Kerf
         pap_rows.sort(order);
         global_columns.resize(order.size());
         for (unsigned int k = 0; k < order.size(); ++k)
-          {
-            const unsigned int j       = pap_rows.column(order[k]),
-                               n_owned = P.domain.n_owned;
-            global_columns[k]          = j < n_owned ?
-                                           P.domain.first + j :
-                                           ghost_rows.ghost_columns[j - n_owned];
-          }
+          global_columns[k] = p_rows.global_column(pap_rows.column(order[k]));
       }
 
       /** Fill #entries with one lane of the last product. */
       void
       extract(const unsigned int lane)
       {
-        entries.resize(order.size());
-        MatrixEntry *next = entries.data();
+        entries.clear();
         for (std::size_t k = 0; k < order.size(); ++k)
-          {
-            const double value = pap_rows.sums()[order[k]][lane];
-            *next              = {global_columns[k], value};
-            next += value != 0 ? 1 : 0;
-          }
-        entries.resize(next - entries.data());
+          if (const double value = pap_rows.sums()[order[k]][lane]; value != 0)
+            entries.emplace_back(global_columns[k], value);
 
         // Ghost columns are numbered last, whatever their global index.
         if (!order.empty() && pap_rows.column(order.back()) >= P.domain.n_owned)
@@ -347,7 +287,7 @@ namespace Kerf
 
       const StencilMatrix &A, &P;
       const Columns        columns;
-      const GhostRows      ghost_rows;
+      const GhostedRows    p_rows;
 
       /** Rows of transpose(P), of transpose(P) A, and of the result. */
       RowCombinations                 p_columns, pa_rows, pap_rows;

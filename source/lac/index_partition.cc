@@ -24,6 +24,7 @@ namespace Kerf
   unsigned int
   IndexPartition::owner(const GlobalIndex index) const
   {
+    AssertIndexRange(index, size());
     return std::upper_bound(starts.begin(), starts.end(), index) -
            starts.begin() - 1;
   }
@@ -75,6 +76,8 @@ namespace Kerf
   unsigned int
   GhostIndices::position(const GlobalIndex index) const
   {
+    Assert(std::binary_search(indices.begin(), indices.end(), index),
+           ExcMessage("The index is no ghost of this rank."));
     return std::lower_bound(indices.begin(), indices.end(), index) -
            indices.begin();
   }
@@ -101,6 +104,7 @@ namespace Kerf
   GhostIndices::add_to_owners(std::vector<double> &ghosts,
                               double *const        owned) const
   {
+    AssertDimension(ghosts.size(), indices.size());
     if (ghosts.empty() && buffer.empty())
       return;
     std::vector<MPI_Request> requests;

@@ -44,6 +44,7 @@ namespace Kerf
     void
     add(const VectorType &correction)
     {
+      AssertDimension(correction.size(), high.size());
       for (unsigned int i = 0; i < high.locally_owned_size(); ++i)
         {
           const TwoDoubles first  = exact_sum(high.local_element(i),

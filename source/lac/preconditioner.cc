@@ -2,32 +2,29 @@
 #include <kerf/lac/preconditioner.h>
 
 #include <cmath>
-#include <cstring>
 
 namespace Kerf
 {
-  namespace
-  {
-    constexpr const char *not_definite =
-      "The matrix is not positive definite: ";
-  } // namespace
+
 
   bool
   is_indefinite_matrix_error(const Error &error)
   {
-    return std::strstr(error.what(), not_definite) != nullptr;
+    return error.is_indefinite;
   }
 
   Error
   indefinite_matrix_error(const std::string &evidence)
   {
-    return solver_error(
-      not_definite,
+    Error error = solver_error(
+      "The matrix is not positive definite: ",
       evidence,
       "\nRaise Discretization/Nitsche penalty (default 10) or Ghost penalty "
       "(default 0.1), or use Method = eigenvalue, which finds a safe penalty "
       "for each cell. Beyond a contrast of 1e12, use Solver/Preconditioner = "
       "automatic.");
+    error.is_indefinite = true;
+    return error;
   }
 
   void

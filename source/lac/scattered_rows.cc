@@ -13,6 +13,12 @@ namespace Kerf
   void
   ScatteredRows::add(const GlobalIndex row, const SparseRow &entries)
   {
+    Assert(std::adjacent_find(entries.begin(),
+                              entries.end(),
+                              [](const MatrixEntry &a, const MatrixEntry &b) {
+                                return a.column >= b.column;
+                              }) == entries.end(),
+           ExcMessage("The columns must ascend."));
     unsigned int &slot = partition.is_owned(row) ?
                            slots[row - partition.first] :
                            foreign_slots[row];

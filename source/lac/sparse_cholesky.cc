@@ -79,7 +79,7 @@ namespace Kerf
           cholmod_l_free_factor(&factor, &common);
           return;
         }
-      const double bytes = 12 * common.lnz;
+      const double bytes = (sizeof(double) + sizeof(int)) * common.lnz;
       if (factor == nullptr || bytes > double(sysconf(_SC_PHYS_PAGES)) *
                                          double(sysconf(_SC_PAGE_SIZE)))
         throw input_error("A direct solve for ",
@@ -89,7 +89,11 @@ namespace Kerf
                           " GB, more than this machine has. Use an iterative "
                           "method, or more multigrid levels.");
 
-      for (; shift < 1e-7; shift = std::max(100 * shift, 1e-14))
+
+      // Round-off can make a nearly singular matrix fail. One that needs
+      // more than half the digits changed is truly indefinite.
+      constexpr double least_shift = 1e-14, max_shift = 1e-7;
+      for (; shift < max_shift; shift = std::max(100 * shift, least_shift))
         {
           double beta[2] = {shift, 0};
           cholmod_l_factorize_p(&matrix, beta, nullptr, 0, factor, &common);

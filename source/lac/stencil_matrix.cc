@@ -18,6 +18,7 @@ namespace Kerf
   void
   StencilMatrix::append_run(const StencilMatrix &whole, const Run &run)
   {
+    Assert(run_of_row.empty(), ExcMessage("Only an excerpt can be extended."));
     runs.emplace_back(run).begin           = values.size();
     const unsigned int *const first_column = whole.columns.data() + run.begin;
     const double *const       first_value  = whole.values.data() + run.begin;
@@ -54,6 +55,10 @@ namespace Kerf
   void
   StencilMatrix::vmult(VectorType &dst, const VectorType &src) const
   {
+    Assert(has_all_rows(), ExcMessage("The missing rows would be left unset."));
+    AssertDimension(src.locally_owned_size(), domain.n_owned);
+    AssertDimension(dst.locally_owned_size(), range.n_owned);
+    Assert(&dst != &src, ExcMessage("A product cannot be formed in place."));
     ghosts.import(src.begin(), ghost_values);
     Kernels::multiply(
       *this, src.begin(), ghost_values.data(), dst.begin(), false);
@@ -115,6 +120,7 @@ namespace Kerf
     std::vector<char>
     with_ghosts(const StencilMatrix &matrix, std::vector<char> flags)
     {
+      AssertDimension(flags.size(), matrix.range.n_owned);
       if (matrix.range.starts.size() == 2)
         return flags;
       std::vector<double> ghost_flags;

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace Kerf
 {
@@ -26,6 +27,7 @@ namespace Kerf
                                   const IndexPartition &domain,
                                   const unsigned int    row_step)
   {
+    Assert(row_step == 1 || row_step == 2, ExcNotImplemented());
     matrix.range    = range;
     matrix.domain   = domain;
     matrix.row_step = row_step;
@@ -55,6 +57,8 @@ namespace Kerf
                                   const std::optional<double> row_sum)
   {
     sort_by_column(entries);
+    Assert(length > 0 && first_row + (length - 1) * matrix.row_step < n_rows(),
+           ExcMessage("The run must lie within the owned rows."));
     const IndexPartition &domain = matrix.domain;
     Run                   run{matrix.values.size(),
             first_row,
@@ -142,13 +146,19 @@ namespace Kerf
         return;
       }
 
-    const bool   sums_to_zero = std::abs(*diagonal + sum) < 1e-13 * *diagonal;
-    const double exact_sum    = matrix.row_sums.emplace_back(
+
+    // The error of a sum of some hundred entries, relative to the
+    // diagonal.
+    constexpr double round_off = 1e-13;
+    const bool sums_to_zero = std::abs(*diagonal + sum) < round_off * *diagonal;
+    const double exact_sum  = matrix.row_sums.emplace_back(
       row_sum.value_or(sums_to_zero ? 0 : *diagonal + sum));
 
     // The diagonal of a sliver's row can be too small to recover from the other
     // entries.
-    const bool is_recoverable = magnitude < 1e3 * (exact_sum - sum);
+    constexpr double max_cancellation = 1e3;
+    const bool       is_recoverable =
+      magnitude < max_cancellation * (exact_sum - sum);
     if (is_recoverable && (row_sum || sums_to_zero))
       *diagonal = exact_sum - sum;
     run.is_balanced = is_recoverable && exact_sum == 0;
@@ -163,6 +173,13 @@ namespace Kerf
       matrix.columns[ghost_entries[g]] =
         matrix.domain.n_owned + matrix.ghosts.position(ghost_columns[g]);
 
+    Assert(std::accumulate(matrix.runs.begin(),
+                           matrix.runs.end(),
+                           0U,
+                           [](const unsigned int n, const Run &run) {
+                             return n + run.length;
+                           }) == n_rows(),
+           ExcMessage("Every row must be added once."));
     matrix.run_of_row.resize(matrix.range.n_owned);
     for (unsigned int r = 0; r < matrix.runs.size(); ++r)
       {

@@ -10,6 +10,7 @@ namespace Kerf
     : Relaxation(matrix)
     , phases(ranks.n_colors)
   {
+    AssertDimension(band.size(), matrix.range.n_owned);
     for (unsigned int i = 0; i < band.size(); ++i)
       if (band[i] != 0)
         phases[ranks.phase(matrix, matrix.runs[matrix.run_of_row[i]])]
@@ -58,9 +59,10 @@ namespace Kerf
 
     // A good conductor within the band leaves a pivot that is all round-off.
     // The shift makes sure that it errs on the safe side.
+    constexpr double safe_shift = 1e-14;
     block.inverse =
       std::make_unique<SparseCholesky>(builder.finish(),
-                                       1e-14,
+                                       safe_shift,
                                        max_flops_per_row *
                                          static_cast<double>(rows.size()));
   }
@@ -76,13 +78,7 @@ namespace Kerf
       return;
     for (unsigned int r = 0; r < rows.size(); ++r)
       {
-        // The band crosses the lines of the mesh, so its unknowns are requested
-        // ahead.
-        const unsigned int coming =
-          rows[std::min<std::size_t>(r + 128, rows.size() - 1)];
-        __builtin_prefetch(x + coming);
-        __builtin_prefetch(b + coming);
-        __builtin_prefetch(&matrix.run_of_row[coming]);
+
         residual.local_element(r) =
           b[rows[r]] -
           Kernels::row_product(matrix, rows[r], x, ghost_values.data());

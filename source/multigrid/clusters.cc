@@ -58,7 +58,7 @@ namespace Kerf
 
   Clusters::Clusters(const StencilMatrix     &matrix,
                      const std::vector<char> &may_join)
-    : offsets(1, 0)
+
   {
     DisjointSets              sets(matrix.runs.size());
     std::vector<unsigned int> sizes(matrix.runs.size(), 1);
@@ -73,14 +73,15 @@ namespace Kerf
           sets.unite(a, b);
         }
 
-    std::vector<unsigned int> next_place(matrix.runs.size());
+    std::vector<unsigned int> &rows = members.entries;
+    std::vector<unsigned int>  next_place(matrix.runs.size());
     for (unsigned int r = 0; r < matrix.runs.size(); ++r)
       if (const StencilMatrix::Run &run = matrix.runs[r]; run.length > 1)
         for (unsigned int k = 0; k < run.length && run.length < min_run_length;
              ++k)
           {
             rows.push_back(run.first_row + k);
-            offsets.push_back(rows.size());
+            members.close_row();
           }
       else
         {
@@ -89,7 +90,7 @@ namespace Kerf
             {
               next_place[r] = rows.size();
               rows.resize(rows.size() + sizes[r]);
-              offsets.push_back(rows.size());
+              members.close_row();
             }
           rows[next_place[root]++] = matrix.runs[r].first_row;
         }
@@ -118,6 +119,9 @@ namespace Kerf
   void
   invert_block(const std::size_t n, double *const block)
   {
+    AssertIndexRange(n, Clusters::max_size + 1);
+    constexpr double least_pivot = 1e-12;
+
     double diagonal[Clusters::max_size];
     for (std::size_t i = 0; i < n; ++i)
       diagonal[i] = block[i * n + i];
@@ -129,7 +133,7 @@ namespace Kerf
         // left for CG to report.
         double *const pivot_row = block + p * n;
         const double  factor =
-          1 / std::max(std::abs(pivot_row[p]), 1e-12 * diagonal[p]);
+          1 / std::max(std::abs(pivot_row[p]), least_pivot * diagonal[p]);
         pivot_row[p] = 1;
         for (std::size_t j = 0; j < n; ++j)
           pivot_row[j] *= factor;

@@ -2,6 +2,8 @@
 #include <kerf/multigrid/clusters.h>
 #include <kerf/multigrid/colored_gauss_seidel.h>
 
+#include <boost/functional/hash.hpp>
+
 #include <numeric>
 
 
@@ -19,7 +21,40 @@ namespace Kerf
       for (std::size_t k = begin; k < end; k += 64 / sizeof(Number))
         __builtin_prefetch(&list[k]);
     }
+
+    std::size_t
+    debug_checksum([[maybe_unused]] const VectorType &x)
+    {
+#ifdef DEBUG
+      return boost::hash_range(x.begin(), x.end());
+#else
+      return 0;
+#endif
+    }
   } // namespace
+
+  void
+  ColoredGaussSeidel::check_follows(const bool        backward_sweep,
+                                    const VectorType &x) const
+  {
+    AssertThrow(last_sweep.x == &x &&
+                  last_sweep.is_backward == backward_sweep &&
+                  last_sweep.checksum == debug_checksum(x),
+                ExcMessage(
+                  "The kept products are not those of this vector. The order "
+                  "is: a forward sweep, a backward sweep, the product."));
+  }
+
+  void
+  ColoredGaussSeidel::sweep(VectorType       &x,
+                            const VectorType &rhs,
+                            const Sweep       kind) const
+  {
+    if (kind == Sweep::backward)
+      check_follows(false, x);
+    Relaxation::sweep(x, rhs, kind);
+    last_sweep = {kind == Sweep::backward, &x, debug_checksum(x)};
+  }
 
   void
   ColoredGaussSeidel::update_products(const Color        &color,
@@ -88,6 +123,7 @@ namespace Kerf
   ColoredGaussSeidel::multiply_relaxed(VectorType       &dst,
                                        const VectorType &x) const
   {
+    check_follows(true, x);
     matrix.ghosts.import(x.begin(), ghost_values);
     double *const y = dst.begin();
     for (const std::vector<Window> &windows : phases)

@@ -129,6 +129,7 @@ namespace Kerf
       bulk.values[diagonal] = run.diagonal;
     }
 
+    /** Put the long runs that start above @p row into the open window. */
     void
     add_runs_before(const unsigned int row)
     {
@@ -145,6 +146,7 @@ namespace Kerf
           }
     }
 
+    /** Give a cluster the first color that none of its neighbors has. */
     void
     add_cluster(const unsigned int c)
     {
@@ -167,6 +169,7 @@ namespace Kerf
         close_window();
     }
 
+    /** Store the open window, and start another. */
     void
     close_window()
     {
@@ -183,6 +186,7 @@ namespace Kerf
       n_rows_in_clusters = n_rows_in_runs = 0;
     }
 
+    /** Store the clusters in @p list, the small ones first. */
     Color
     store_color(const std::vector<unsigned int> &list)
     {
@@ -254,26 +258,19 @@ namespace Kerf
           const unsigned int j = row.column(k), turn = turn_of[j];
           if (turn == own_turn)
             continue;
-          const double        limit    = std::min(threshold, threshold_of[j]);
-          const std::uint64_t is_upper = (own_turn - turn) >> 31;
+          const double  limit = std::min(threshold, threshold_of[j]);
+          PackedEntry *&next  = turn < own_turn ? next_lower : next_upper;
 
           // Beside a sliver or a nearly singular block, the rounding error can
           // be large enough for a further entry.
           double rest = row.values[k];
-          do
+          while (std::abs(rest) >= limit)
             {
-              // Where an entry goes cannot be predicted, so nothing branches on
-              // that.
-              const std::uint64_t is_large = std::abs(rest) >= limit ? 1 : 0;
-              PackedEntry         entry(j, rest);
-              *next_lower = entry;
-              *next_upper = entry;
-              next_upper += is_large & is_upper;
-              next_lower += is_large & ~is_upper;
-              entry.bits &= -is_large;
-              rest -= entry.value();
+              *next = PackedEntry(j, rest);
+              rest -= next++->value();
+              if (limit == 0)
+                break;
             }
-          while (std::abs(rest) >= limit && limit > 0);
           dropped += rest;
         }
       before.offsets.push_back(next_lower - before.entries.data());
@@ -281,6 +278,7 @@ namespace Kerf
       return dropped;
     }
 
+    /** Store the rows of one cluster, its block and the inverse of that. */
     void
     store_cluster(const ArrayView<const unsigned int> &rows)
     {

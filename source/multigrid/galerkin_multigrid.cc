@@ -10,15 +10,27 @@ namespace Kerf
 {
   namespace
   {
-    // deal.II counts levels from the coarsest, so each of these adapters
-    // indexes its list from the back.
-    // Multigrid multiplies nothing but the result of a smoothing, to get its
-    // residual.
-    class LevelMatrices : public MGMatrixBase<VectorType>
+    using Smoothers = std::vector<std::unique_ptr<LevelSmoother>>;
+
+    /** The lists go by depth, and deal.II counts levels from the coarsest.
+     * Level 0 has no entry. */
+    template <typename List>
+    const auto &
+    at_level(const List &list, const unsigned int level)
+    {
+      AssertIndexRange(level - 1, list.size());
+      return list[list.size() - level];
+    }
+
+    /**
+     * A c in the residual r - A c of Algorithm 2. Multigrid asks for no other
+     * product, so the smoother forms it from what its sweeps have kept, and the
+     * coarse matrices can be freed. The smoother throws if c is another vector.
+     */
+    class SmoothedProducts : public MGMatrixBase<VectorType>
     {
     public:
-      explicit LevelMatrices(
-        const std::vector<std::unique_ptr<LevelSmoother>> &smoothers)
+      explicit SmoothedProducts(const Smoothers &smoothers)
         : smoothers(smoothers)
       {
       }
@@ -28,33 +40,25 @@ namespace Kerf
             VectorType        &dst,
             const VectorType  &src) const override
       {
-        smoothers.rbegin()[level - 1]->multiply_smoothed(dst, src);
+        at_level(smoothers, level)->multiply_smoothed(dst, src);
       }
 
       void
-      vmult_add(const unsigned int level,
-                VectorType        &dst,
-                const VectorType  &src) const override
+      vmult_add(unsigned int, VectorType &, const VectorType &) const override
       {
-        VectorType product(dst);
-        vmult(level, product, src);
-        dst += product;
+        AssertThrow(false, ExcNotImplemented());
       }
 
       void
-      Tvmult(const unsigned int level,
-             VectorType        &dst,
-             const VectorType  &src) const override
+      Tvmult(unsigned int, VectorType &, const VectorType &) const override
       {
-        vmult(level, dst, src);
+        AssertThrow(false, ExcNotImplemented());
       }
 
       void
-      Tvmult_add(const unsigned int level,
-                 VectorType        &dst,
-                 const VectorType  &src) const override
+      Tvmult_add(unsigned int, VectorType &, const VectorType &) const override
       {
-        vmult_add(level, dst, src);
+        AssertThrow(false, ExcNotImplemented());
       }
 
       unsigned int
@@ -70,9 +74,10 @@ namespace Kerf
       }
 
     private:
-      const std::vector<std::unique_ptr<LevelSmoother>> &smoothers;
+      const Smoothers &smoothers;
     };
 
+    /** T and its transpose. */
     class MatrixTransfer : public MGTransferBase<VectorType>
     {
     public:
@@ -95,7 +100,7 @@ namespace Kerf
                          VectorType        &dst,
                          const VectorType  &src) const override
       {
-        transfers.rbegin()[to_level - 1].prolongate_and_add(dst, src);
+        at_level(transfers, to_level).prolongate_and_add(dst, src);
       }
 
       void
@@ -103,26 +108,24 @@ namespace Kerf
                        VectorType        &dst,
                        const VectorType  &src) const override
       {
-        transfers.rbegin()[from_level - 1].restrict_and_add(dst, src);
-        has_new_residual = true;
+        at_level(transfers, from_level).restrict_and_add(dst, src);
       }
-
-      /** Whether the next smoothing is the first for its residual. */
-      mutable bool has_new_residual = true;
 
     private:
       const std::deque<LevelTransfer> &transfers;
     };
 
-    class Smoothers : public MGSmootherBase<VectorType>
+    /** The smoothing before or after the coarse correction. */
+    class Smoothing : public MGSmootherBase<VectorType>
     {
     public:
-      Smoothers(const std::vector<std::unique_ptr<LevelSmoother>> &smoothers,
-                const MatrixTransfer                              &transfer,
-                const bool before_correction)
+      /** On the levels from @p first_from_zero on, apply() starts from zero. */
+      Smoothing(const Smoothers   &smoothers,
+                const bool         before_correction,
+                const unsigned int first_from_zero)
         : smoothers(smoothers)
-        , transfer(transfer)
         , before_correction(before_correction)
+        , first_from_zero(first_from_zero)
       {
       }
 
@@ -131,17 +134,15 @@ namespace Kerf
       {
       }
 
-      /** Multigrid calls this on both visits of a W-cycle. Starting the second
-       * from zero too would make it a V-cycle. */
       void
       apply(const unsigned int level,
             VectorType        &x,
             const VectorType  &rhs) const override
       {
-        if (level < smoothers.size() && !transfer.has_new_residual)
-          return smooth(level, x, rhs);
-        smoothers.rbegin()[level - 1]->apply(x, rhs);
-        transfer.has_new_residual = false;
+        if (level >= first_from_zero)
+          at_level(smoothers, level)->apply(x, rhs);
+        else
+          smooth(level, x, rhs);
       }
 
       void
@@ -149,16 +150,16 @@ namespace Kerf
              VectorType        &x,
              const VectorType  &rhs) const override
       {
-        smoothers.rbegin()[level - 1]->smooth(x, rhs, before_correction);
-        transfer.has_new_residual = false;
+        at_level(smoothers, level)->smooth(x, rhs, before_correction);
       }
 
     private:
-      const std::vector<std::unique_ptr<LevelSmoother>> &smoothers;
-      const MatrixTransfer                              &transfer;
-      bool                                               before_correction;
+      const Smoothers   &smoothers;
+      const bool         before_correction;
+      const unsigned int first_from_zero;
     };
 
+    /** The direct solver of Algorithm 2. */
     class CoarseSolver : public MGCoarseGridBase<VectorType>
     {
     public:
@@ -183,6 +184,7 @@ namespace Kerf
     };
   } // namespace
 
+  /** deal.II's Multigrid, and the adapters that it refers to. */
   class GalerkinMultigrid::Cycle
   {
   public:
@@ -192,8 +194,8 @@ namespace Kerf
       : matrices(levels.smoothers)
       , coarse(levels.coarsest(), shift)
       , transfer(levels.transfers)
-      , before(levels.smoothers, transfer, true)
-      , after(levels.smoothers, transfer, false)
+      , before(levels.smoothers, true, w_cycle ? matrices.get_maxlevel() : 0)
+      , after(levels.smoothers, false, 0)
       , multigrid(matrices,
                   coarse,
                   transfer,
@@ -207,12 +209,22 @@ namespace Kerf
       for (unsigned int level = 0; level < levels.operators.size(); ++level)
         multigrid.defect[level] =
           levels.operators.rbegin()[level]->range.make_vector();
+
+      // Multigrid calls apply() on both visits of a W-cycle, and a second start
+      // from zero would make it a V-cycle. So a correction is cleared when its
+      // residual is restricted.
+      if (w_cycle)
+        multigrid.connect_restriction(
+          [this](const bool is_before, const unsigned int from_level) {
+            if (is_before)
+              multigrid.solution[from_level - 1] = 0;
+          });
     }
 
-    LevelMatrices         matrices;
+    SmoothedProducts      matrices;
     CoarseSolver          coarse;
     MatrixTransfer        transfer;
-    Smoothers             before, after;
+    Smoothing             before, after;
     Multigrid<VectorType> multigrid;
   };
 
@@ -244,6 +256,8 @@ namespace Kerf
   GalerkinMultigrid::coarsen(std::unique_ptr<LevelSmoother> smoother,
                              const StencilMatrix           &prolongation)
   {
+    Assert(!cycle, ExcMessage("The hierarchy is finished."));
+    AssertDimension(prolongation.m(), coarsest().m());
     StencilMatrix product = galerkin_product(coarsest(), prolongation);
     if (!coarse_operators.empty() && !smoother->reads_rows())
       coarse_operators.back().clear_rows();
@@ -263,6 +277,8 @@ namespace Kerf
   void
   GalerkinMultigrid::vmult(VectorType &dst, const VectorType &src) const
   {
+    Assert(cycle, ExcMessage("The hierarchy needs finish()."));
+
     // PreconditionMG would need a DoFHandler with level unknowns.
     Multigrid<VectorType> &multigrid = cycle->multigrid;
     const unsigned int     finest    = n_levels() - 1;
@@ -271,6 +287,12 @@ namespace Kerf
     multigrid.defect[finest].copy_locally_owned_data_from(src);
     multigrid.cycle();
     dst.swap(multigrid.solution[finest]);
+  }
+
+  const LevelSmoother &
+  GalerkinMultigrid::smoother(const unsigned int level) const
+  {
+    return *at_level(smoothers, level);
   }
 
   unsigned int
@@ -295,10 +317,7 @@ namespace Kerf
           figures[concatenate("level_", level, "_transfer_nonzeros")] =
             size.n_transfer_nonzeros;
       }
-    if (!smoothers.empty())
-      figures["smoother_bytes_per_second"] =
-        Utilities::MPI::sum(smoothers[0]->bytes_per_second(),
-                            coarsest().range.communicator);
+
     return figures;
   }
 } // namespace Kerf

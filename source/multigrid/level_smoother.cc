@@ -24,18 +24,14 @@ namespace Kerf
                            const Sweep       start,
                            const Sweep       inner_sweep) const
   {
-    const auto timed_sweep = [&](const Sweep kind) {
-      const double before = MPI_Wtime();
-      outer->sweep(x, rhs, kind);
-      seconds += MPI_Wtime() - before;
-      ++n_sweeps;
-    };
+
+    Assert(n_steps > 0, ExcMessage("A smoother takes at least one step."));
     for (unsigned int step = 0; step < n_steps; ++step)
       {
-        timed_sweep(step == 0 ? start : Sweep::forward);
+        outer->sweep(x, rhs, step == 0 ? start : Sweep::forward);
         if (inner)
           inner->sweep(x, rhs, inner_sweep);
-        timed_sweep(Sweep::backward);
+        outer->sweep(x, rhs, Sweep::backward);
       }
   }
 
@@ -57,9 +53,5 @@ namespace Kerf
               before_correction ? Sweep::forward : Sweep::backward);
   }
 
-  double
-  LevelSmoother::bytes_per_second() const
-  {
-    return n_sweeps * static_cast<double>(outer->bytes_per_sweep()) / seconds;
-  }
+
 } // namespace Kerf

@@ -40,7 +40,7 @@ namespace Kerf
         const StencilMatrix::Row row = prolongation.row(i);
         for (unsigned int k = 0; k < row.size; ++k)
           packed.entries.emplace_back(row.column(k), row.values[k]);
-        packed.offsets.push_back(packed.entries.size());
+        packed.close_row();
       }
 
     Window &window = windows.emplace_back();

@@ -1,23 +1,16 @@
 #include <kerf/output/progress.h>
 
 #include <algorithm>
-#include <iomanip>
 
 namespace Kerf
 {
-  namespace
-  {
-    double
-    seconds_since(const std::chrono::steady_clock::time_point start)
-    {
-      return std::chrono::duration<double>(std::chrono::steady_clock::now() -
-                                           start)
-        .count();
-    }
-  } // namespace
+
 
   Progress::Progress(std::ostream *const out)
     : out(out)
+    , timer_output(out != nullptr ? *out : nowhere,
+                   TimerOutput::never,
+                   TimerOutput::wall_times)
   {
     if (out != nullptr)
       reporter = std::thread([this]() { report_while_running(); });
@@ -44,7 +37,7 @@ namespace Kerf
     }))
       if (!current_stage.empty())
         *out << "  ... " << current_stage << ", "
-             << static_cast<long>(seconds_since(stage_start)) << " s"
+             << static_cast<long>(since_stage.wall_time()) << " s"
              << (status.empty() ? "" : ": ") << status << std::endl;
   }
 
@@ -62,17 +55,19 @@ namespace Kerf
     const std::lock_guard lock(mutex);
     if (!current_stage.empty())
       {
-        auto entry =
-          std::find_if(stage_times.begin(),
-                       stage_times.end(),
-                       [&](const auto &e) { return e.first == current_stage; });
-        if (entry == stage_times.end())
-          entry = stage_times.emplace(entry, current_stage, 0);
-        entry->second += seconds_since(stage_start);
+        timer_output.leave_subsection();
+        const auto totals =
+          timer_output.get_summary_data(TimerOutput::total_wall_time);
+        if (totals.size() > stage_times.size())
+          stage_times.emplace_back(current_stage, 0);
+        for (auto &[name, time] : stage_times)
+          time = totals.at(name);
       }
+    if (!stage.empty())
+      timer_output.enter_subsection(stage);
     current_stage = stage;
     status.clear();
-    stage_start = Clock::now();
+    since_stage.restart();
   }
 
   void
@@ -94,29 +89,13 @@ namespace Kerf
   double
   Progress::total_seconds() const
   {
-    return seconds_since(start);
+    return since_start.wall_time();
   }
 
   void
   Progress::print_times()
   {
-    const double total = total_seconds();
-    auto         rows  = stage_times;
-    rows.emplace_back("total", total);
-    print("\n  Stage            Seconds  Share");
-    for (const auto &[name, time] : rows)
-      print("  ",
-            std::left,
-            std::setw(14),
-            name,
-            std::right,
-            std::fixed,
-            std::setprecision(3),
-            std::setw(10),
-            time,
-            std::setprecision(0),
-            std::setw(6),
-            100 * time / total,
-            '%');
+    const std::lock_guard lock(mutex);
+    timer_output.print_summary();
   }
 } // namespace Kerf

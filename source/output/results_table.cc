@@ -1,5 +1,5 @@
 #include <kerf/base/exceptions.h>
-#include <kerf/input/text.h>
+#include <kerf/base/text.h>
 #include <kerf/output/results_table.h>
 
 #include <boost/algorithm/string/replace.hpp>
@@ -84,36 +84,7 @@ namespace Kerf
     }
   } // namespace
 
-  std::vector<std::string>
-  result_columns(const std::vector<std::string> &materials,
-                 const unsigned int              dim)
-  {
-    std::vector<std::string> columns = {"dofs",
-                                        "cells",
-                                        "cut_cells",
-                                        "levels",
-                                        "iterations",
-                                        "converged",
-                                        "convergence_rate",
-                                        "true_residual",
-                                        "l2_error",
-                                        "h1_error",
-                                        "energy_error",
-                                        "condition_number"};
-    for (const std::string &name : materials)
-      columns.push_back("volume_" + name);
-    for (unsigned int d = 0; d < dim; ++d)
-      for (unsigned int e = 0; e < dim; ++e)
-        columns.push_back(concatenate("k_", "xyz"[d], "xyz"[e]));
-    columns.insert(columns.end(),
-                   {"time_mesh",
-                    "time_assembly",
-                    "time_solver_setup",
-                    "time_solve",
-                    "time_total",
-                    "peak_memory_mb"});
-    return columns;
-  }
+
 
   void
   check_writable(const std::filesystem::path &directory)

@@ -11,6 +11,7 @@ namespace Kerf
    * precision only, in which cells far from the origin collapse. */
   struct VtuFile
   {
+    /** Numbers at the points, with the components of each point together. */
     struct Array
     {
       std::string         name;

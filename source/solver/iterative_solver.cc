@@ -67,6 +67,9 @@ namespace Kerf
       mutable double       first = -1, last = 0;
 
     private:
+      /**
+       * Given the square of the norm, throw Converged or an Error, or go on.
+       */
       void
       check(const double square) const
       {
@@ -103,6 +106,9 @@ namespace Kerf
       const SolverMonitor    &monitor;
     };
 
+    /**
+     * deal.II's SolverCG, watched for a matrix that is not positive definite.
+     */
     void
     run_cg(const StencilMatrix          &matrix,
            const StoppingPreconditioner &preconditioner,
@@ -132,8 +138,11 @@ namespace Kerf
       preconditioner.n_steps = never_stop.last_step();
     }
 
-    /** The residual is updated, as in CG, so that the stopping rule means the
-     * same in both. */
+    /**
+     * The residual is updated, as in CG, so that the stopping rule means the
+     * same in both. The rate is the paper's rho*, the ratio of the energy norms
+     * of the last two corrections.
+     */
     void
     run_richardson(const StencilMatrix          &matrix,
                    const StoppingPreconditioner &preconditioner,
@@ -172,16 +181,21 @@ namespace Kerf
       residual -= rhs;
       const double rhs_norm = rhs.l2_norm(), norm = residual.l2_norm();
       report.true_residual = rhs_norm > 0 ? norm / rhs_norm : norm;
-      const double allowed =
-        std::max(std::sqrt(tolerance), 1e3 * tolerance) * rhs_norm;
+
+      // The stopping norm may differ from l2 by this factor, or by half the
+      // digits.
+      constexpr double norm_ratio = 1e3;
+      const double     allowed =
+        std::max(std::sqrt(tolerance), norm_ratio * tolerance) * rhs_norm;
       if (report.failure || norm <= allowed)
         return;
 
       // Rounding the solution alone leaves a residual of this order.
+      constexpr double round_off = 1e-13;
       for (unsigned int i = 0; i < matrix.range.n_owned; ++i)
         residual.local_element(i) =
           matrix.diagonal(i) * solution.local_element(i);
-      if (!(norm <= 1e-13 * residual.l2_norm()))
+      if (!(norm <= round_off * residual.l2_norm()))
         report.failure = solver_error(
           "The stopping rule was met, but the true residual fell only from ",
           rhs_norm,
@@ -201,6 +215,7 @@ namespace Kerf
         const VectorType       &rhs,
         const SolverMonitor    &monitor)
   {
+    AssertDimension(rhs.size(), matrix.m());
     const StoppingPreconditioner stopping(matrix,
                                           preconditioner,
                                           parameters,

@@ -15,8 +15,11 @@ namespace Kerf
     constexpr unsigned int max_passes = 16, max_stalls = 3;
     constexpr double       round_off = 1e-12;
 
-    unsigned int n_steps = 0, n_stalls = 0;
-    double       previous_energy = std::numeric_limits<double>::max();
+
+    // A pass that lowers the error's energy by less has stalled.
+    constexpr double min_gain = 10;
+    unsigned int     n_steps = 0, n_stalls = 0;
+    double           previous_energy = std::numeric_limits<double>::max();
     for (unsigned int pass = 0;; ++pass)
       {
         const VectorType residual =
@@ -27,11 +30,12 @@ namespace Kerf
         const AlgebraicError error  = estimate(residual, correction);
 
         const bool has_stalled =
-          pass == max_passes || energy > 0.1 * previous_energy;
+          pass == max_passes || energy > previous_energy / min_gain;
         // The estimate is rough, and a solution that has once failed it gets a
         // margin.
-        const double wanted =
-          pass == 0 || has_stalled ? accuracy : accuracy / 10;
+        constexpr double margin = 10;
+        const double     wanted =
+          pass == 0 || has_stalled ? accuracy : accuracy / margin;
         if (error.relative <= wanted ||
             (has_stalled && error.overall <= round_off))
           return {n_steps, residual.l2_norm()};
@@ -50,18 +54,17 @@ namespace Kerf
         previous_energy = energy;
 
         // An error near 1 says only that the result has no correct digit.
+        constexpr double trusted_error = 0.01, safety = 0.01;
         SolverParameters parameters;
         parameters.max_iterations = 200;
-        if (error.relative < 0.01)
+        if (error.relative < trusted_error)
           parameters.tolerance =
-            std::max(parameters.tolerance, 0.01 * accuracy / error.relative);
+            std::max(parameters.tolerance, safety * accuracy / error.relative);
         const SolverReport report =
           solve(system.matrix, multigrid, parameters, correction, residual);
         if (!report.met_stopping_rule)
-          throw Error(
-            report.failure->status,
-            concatenate(report.failure->what(),
-                        "\nThis happened while the solution was refined."));
+          throw report.failure->reworded(
+            "", "\nThis happened while the solution was refined.");
         n_steps += report.n_iterations;
         solution.add(correction);
         if (system.n_floating() > 0)

@@ -3,7 +3,7 @@
 
 #include <kerf/solver/iterative_solver.h>
 
-#include "discretization/difference_form.h"
+#include "equations/difference_form.h"
 
 namespace Kerf
 {
@@ -24,6 +24,7 @@ namespace Kerf
   using ErrorEstimator =
     std::function<AlgebraicError(const VectorType &, VectorType &)>;
 
+  /** What refine() has done. */
   struct RefinementReport
   {
     unsigned int n_steps = 0;

@@ -1,4 +1,4 @@
-#include <kerf/input/expression_parser.h>
+#include <kerf/expressions/expression_parser.h>
 
 #include <deal.II/base/function_parser.h>
 

@@ -1,9 +1,9 @@
-#include <kerf/discretization/bulk_stencils.h>
+#include <kerf/coarsening/graded_coarsening.h>
+#include <kerf/coarsening/graded_multigrid.h>
 #include <kerf/lac/galerkin_product.h>
 #include <kerf/lac/vectorized_kernels.h>
-#include <kerf/multigrid/graded_coarsening.h>
-#include <kerf/multigrid/graded_multigrid.h>
-#include <kerf/solver/trilinos_matrix.h>
+#include <kerf/linear/bulk_stencils.h>
+#include <kerf/preconditioners/trilinos_matrix.h>
 
 #include "support.h"
 

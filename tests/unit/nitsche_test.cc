@@ -1,4 +1,4 @@
-#include <kerf/discretization/patch_values.h>
+#include <kerf/linear/patch_values.h>
 
 #include "support.h"
 

@@ -1,4 +1,4 @@
-#include <kerf/analysis/geometry_summary.h>
+#include <kerf/geometry/geometry_summary.h>
 
 #include "support.h"
 

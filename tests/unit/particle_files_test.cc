@@ -1,4 +1,4 @@
-#include "input/particle_file.h"
+#include "formats/particle_file.h"
 #include "support.h"
 
 namespace Kerf

@@ -1,7 +1,7 @@
-#include <kerf/discretization/bulk_stencils.h>
+#include <kerf/coarsening/graded_coarsening.h>
 #include <kerf/lac/vectorized_kernels.h>
+#include <kerf/linear/bulk_stencils.h>
 #include <kerf/multigrid/colored_gauss_seidel.h>
-#include <kerf/multigrid/graded_coarsening.h>
 
 #include "support.h"
 

@@ -1,7 +1,7 @@
 #include "support.h"
 
-#include <kerf/input/settings.h>
-#include <kerf/simulation.h>
+#include <kerf/parameters/settings.h>
+#include <kerf/run/simulation.h>
 
 #include <unistd.h>
 

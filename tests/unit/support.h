@@ -1,9 +1,11 @@
 #ifndef kerf_tests_unit_support_h
 #define kerf_tests_unit_support_h
 
-#include <kerf/discretization/constrained_system.h>
-#include <kerf/input/parameters.h>
-#include <kerf/input/text.h>
+#include <kerf/base/text.h>
+#include <kerf/equations/constrained_system.h>
+#include <kerf/linear/assembly.h>
+#include <kerf/linear/dirichlet_values.h>
+#include <kerf/parameters/parameters.h>
 
 #include <gtest/gtest.h>
 

@@ -1,6 +1,6 @@
 #include <kerf/geometry/cut_quadrature.h>
-#include <kerf/multigrid/dual_basis.h>
-#include <kerf/multigrid/semi_geometric_transfer.h>
+#include <kerf/transfer/dual_basis.h>
+#include <kerf/transfer/semi_geometric_transfer.h>
 
 #include "support.h"
 

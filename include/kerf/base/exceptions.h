@@ -43,6 +43,19 @@ namespace Kerf
     }
 
     ExitStatus status;
+
+    /** Whether the cause is a matrix that is not positive definite, which
+     * another Nitsche variant may avoid. */
+    bool is_indefinite = false;
+
+    /** The same failure, with text before and after its message. */
+    Error
+    reworded(const std::string &prefix, const std::string &suffix) const
+    {
+      Error error(status, prefix + what() + suffix);
+      error.is_indefinite = is_indefinite;
+      return error;
+    }
   };
 
   template <typename... Parts>

@@ -14,9 +14,8 @@ namespace Kerf
 
   /**
    * Give free memory back to the system, and start a new measurement of the
-   * peak. From then on, up to @p bytes of heap are reused and backed by huge
-   * pages, where the system has them: faults on fresh small pages can cost more
-   * than the whole solve.
+   * peak. In a program that serves all blocks from the heap, as the main() of
+   * Kerf does, up to @p bytes of it are then backed by huge pages.
    */
   void
   reset_heap(double bytes);

@@ -9,10 +9,13 @@
 namespace Kerf
 {
   /**
-   * Split [0, size) into chunks and call <tt>work(begin, end)</tt> for each, on
-   * all threads. The call returns a function that stores the chunk's results.
-   * These run one at a time and in order, so that sums do not depend on the
-   * number of threads.
+   * deal.II's WorkStream on chunks of [0, size), with exceptions.
+   *
+   * <tt>work(begin, end)</tt> is called for each chunk, on all threads, and
+   * returns a function that stores the chunk's results. These run one at a time
+   * and in order, so that sums do not depend on the number of threads. They run
+   * beside later calls of @p work, which must not read what they write. The
+   * first exception in that order is thrown on.
    */
   void
   parallel_loop(

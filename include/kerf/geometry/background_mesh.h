@@ -3,7 +3,7 @@
 
 #include <kerf/geometry/lattice.h>
 #include <kerf/geometry/linear_element.h>
-#include <kerf/input/parameters.h>
+#include <kerf/parameters/parameters.h>
 
 #include <deal.II/base/bounding_box.h>
 #include <deal.II/base/mpi.h>
@@ -49,6 +49,8 @@ namespace Kerf
     unsigned int
     vertex_index(const unsigned int cell, const unsigned int v) const
     {
+      AssertIndexRange(cell, n_cells());
+      AssertIndexRange(v, element.n_vertices);
       return cell_vertices[std::size_t(cell) * element.n_vertices + v];
     }
 

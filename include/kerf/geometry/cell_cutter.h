@@ -38,6 +38,10 @@ namespace Kerf
   private:
     using Tile = typename CellPartition<dim>::Tile;
 
+    /**
+     * Fill #values for the active level sets. What is zero but for round-off
+     * becomes zero.
+     */
     void
     evaluate_at_vertices(const CellMapping<dim> &mapping);
 
@@ -47,9 +51,16 @@ namespace Kerf
                 const CellMapping<dim> &mapping,
                 CellGrains<dim>        *grains);
 
+    /**
+     * Make pieces of tiles that are marked with bodies, and set #piece_grains.
+     */
     CellPartition<dim>
     partition_by_bodies(const CellGrains<dim> &grains);
 
+    /**
+     * Halve all tiles at the edge from point @p a to point @p b, where the
+     * active level set @p k vanishes.
+     */
     void
     split_edge(unsigned int a, unsigned int b, unsigned int k);
 

@@ -36,6 +36,7 @@ namespace Kerf
   {
     using Index = std::uint16_t;
 
+    /** The paper's K_i, or one connected part of it. */
     struct Piece
     {
       unsigned int material;
@@ -47,6 +48,7 @@ namespace Kerf
       Tensor<1, dim> surface_vector = {};
     };
 
+    /** A simplex of #points, and the piece that it belongs to. */
     struct Tile
     {
       std::array<Index, dim + 1> corners;

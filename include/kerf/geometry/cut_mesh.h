@@ -16,9 +16,11 @@ namespace Kerf
   class MaterialLayout;
 
   /**
-   * The materials on a background mesh. Every local cell consists of pieces,
-   * which are numbered through the mesh. A cell that is not cut is one piece,
-   * and stores no geometry.
+   * The materials on a background mesh: the paper's meshes T_h,i of section
+   * 2.1, with the sets K_i and Gamma_K.
+   *
+   * Every local cell consists of pieces, which are numbered through the mesh. A
+   * cell that is not cut is one piece, and stores no geometry.
    */
   template <int dim>
   class CutMesh
@@ -49,11 +51,14 @@ namespace Kerf
       std::optional<double> resistance = {};
     };
 
-    CutMesh(const BackgroundMesh<dim> &mesh, const Parameters &parameters);
+    /** Collective. */
+    CutMesh(const BackgroundMesh<dim> &mesh,
+            const GeometryParameters  &parameters);
 
     unsigned int
     first_piece(const unsigned int cell) const
     {
+      AssertIndexRange(cell, mesh.n_cells());
       return first_pieces[cell];
     }
 
@@ -72,6 +77,7 @@ namespace Kerf
     unsigned int
     material(const unsigned int piece) const
     {
+      AssertIndexRange(piece, n_pieces());
       return materials[piece];
     }
 
@@ -97,6 +103,8 @@ namespace Kerf
     double
     volume_fraction(const unsigned int cell, const unsigned int piece) const
     {
+      AssertIndexRange(piece - first_piece(cell),
+                       partition(cell).pieces.size());
       return partition(cell).pieces[piece - first_piece(cell)].volume_fraction;
     }
 
@@ -146,14 +154,20 @@ namespace Kerf
     std::vector<std::string> notes, warnings;
 
   private:
+    /**
+     * Find the pieces of all cells. Only those near an interface are given to a
+     * CellCutter.
+     */
     void
-    cut_cells(const Parameters          &parameters,
+    cut_cells(const GeometryParameters  &parameters,
               const MaterialLayout<dim> &layout,
               GrainContacts<dim>        &grains);
 
+    /** The patches within a cut cell, and the surfaces of its pieces. */
     void
     find_inner_patches(unsigned int cell);
 
+    /** The patches and passages across one face. */
     void
     find_face_contacts(unsigned int              cell,
                        unsigned int              face,
@@ -161,9 +175,11 @@ namespace Kerf
                        std::vector<Patch>       &new_patches,
                        std::vector<Contact>     &new_passages) const;
 
+    /** Fill #patches, #passages and #n_patches. Collective. */
     void
     find_contacts(const GrainContacts<dim> &grains);
 
+    /** Prepare update_ghost_pieces(). Collective. */
     void
     find_ghost_cells();
 
@@ -185,6 +201,7 @@ namespace Kerf
   CutMesh<dim>::update_ghost_pieces(std::vector<T>    &values,
                                     const unsigned int width) const
   {
+    AssertDimension(values.size(), std::size_t(n_pieces()) * width);
     const auto start = [&](const unsigned int cell) {
       return values.begin() + std::ptrdiff_t(first_piece(cell)) * width;
     };

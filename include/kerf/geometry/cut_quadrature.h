@@ -27,6 +27,7 @@ namespace Kerf
       return cell_rule;
     }
 
+    /** A rule on K_i, in the coordinates of the reference cell. */
     const VolumeRule<dim> &
     on_piece(unsigned int cell, unsigned int piece);
 

@@ -1,7 +1,7 @@
 #ifndef kerf_geometry_image_sampler_h
 #define kerf_geometry_image_sampler_h
 
-#include <kerf/input/parameters.h>
+#include <kerf/parameters/parameters.h>
 
 #include <deal.II/base/point.h>
 
@@ -13,7 +13,7 @@ namespace Kerf
   class ImageSampler
   {
   public:
-    explicit ImageSampler(const Parameters &parameters);
+    explicit ImageSampler(const GeometryParameters &parameters);
 
     /** The value of the voxel that holds @p point. */
     float

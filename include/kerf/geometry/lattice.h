@@ -15,6 +15,7 @@ namespace Kerf
    */
   struct Lattice
   {
+    /** The lines and layers along one axis. */
     struct Axis
     {
       /** The positions of all vertex lines, on all ranks. */

@@ -21,6 +21,7 @@ namespace Kerf
 
     explicit LinearElement(bool is_simplex);
 
+    /** Write the values of all #n_vertices functions at @p p. */
     void
     shape_values(const Point<dim> p, double *const values) const
     {
@@ -111,6 +112,9 @@ namespace Kerf
                          multilinear_image(reference);
     }
 
+    /**
+     * The inverse of to_real(), by Newton's method unless the map is affine.
+     */
     Point<dim>
     to_reference(const Point<dim> &real) const;
 

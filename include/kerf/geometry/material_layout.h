@@ -2,7 +2,7 @@
 #define kerf_geometry_material_layout_h
 
 #include <kerf/geometry/image_sampler.h>
-#include <kerf/geometry/region.h>
+#include <kerf/geometry/level_set_collection.h>
 
 #include <deal.II/base/bounding_box.h>
 
@@ -10,14 +10,16 @@
 
 namespace Kerf
 {
-  class GreyPhases;
-  template <int dim>
-  class Necks;
+
 
   /**
-   * Where the materials are, in terms of numbered smooth level sets: the parts
-   * of the users' expressions, the thresholds of a grey image, one distance
-   * function per particle, and then the bridges and the planes of the Necks.
+   * Where the materials are: the paper's Heaviside functions (2), for any
+   * number of subdomains.
+   *
+   * The shapes are numbered smooth level sets from all kinds of ShapeKind, and
+   * a point belongs to the first material that claims it. The layout answers by
+   * the signs of the level sets alone, so that CellCutter can ask for a whole
+   * tile.
    */
   template <int dim>
   class MaterialLayout
@@ -26,14 +28,30 @@ namespace Kerf
     using List = std::vector<unsigned int>;
 
     /** Particles have necks only if the largest @p cell_width is given. */
-    MaterialLayout(const Parameters       &parameters,
-                   const BoundingBox<dim> &domain,
-                   std::optional<double>   cell_width = {});
+    MaterialLayout(const GeometryParameters &parameters,
+                   const BoundingBox<dim>   &domain,
+                   std::optional<double>     cell_width = {});
 
     ~MaterialLayout();
 
     double
-    value(unsigned int level_set, const Point<dim> &point) const;
+    value(const unsigned int level_set, const Point<dim> &point) const
+    {
+      return entry(level_set).level_set->value(point);
+    }
+
+    unsigned int
+    n_level_sets() const
+    {
+      return collection.entries.size();
+    }
+
+    const typename LevelSetCollection<dim>::Entry &
+    entry(const unsigned int level_set) const
+    {
+      AssertIndexRange(level_set, n_level_sets());
+      return collection.entries[level_set];
+    }
 
     /** Set in an entry of a signature whose level set is zero, not negative. */
     static constexpr unsigned int zero_flag = 1U << 31;
@@ -71,15 +89,10 @@ namespace Kerf
     float
     label(const Point<dim> &point) const
     {
-      return image->nearest(point);
+      return labels.value().nearest(point);
     }
 
-    /** The parts of the users' expressions. */
-    const std::vector<Field> &
-    smooth_functions() const
-    {
-      return functions;
-    }
+
 
     const Necks<dim> &
     necks() const
@@ -87,48 +100,39 @@ namespace Kerf
       return *contacts;
     }
 
-    /** The numbers of the first level set of each kind. Particles go by their
-     * grains, and the others by their necks. */
-    unsigned int first_particle = 0, first_bridge = 0, first_plane = 0;
-
     /** What the user should know of the layout. */
-    std::vector<std::string> notes;
+    const std::vector<std::string> &
+    notes() const
+    {
+      return collection.notes;
+    }
 
   private:
-    struct Threshold
-    {
-      double value, sign;
+    using Part = typename LevelSetCollection<dim>::Part;
 
-      /** Its place among the distinct thresholds. */
-      unsigned int index = 0;
-    };
-    struct ParticleIndex;
+    struct BoxIndex;
 
+    /** Sort the level sets into #unbounded and #bounded. */
     void
-    find_grey_phases();
+    index_level_sets();
+
+    /** Find the necks between the particles, and add their level sets. */
     void
-    add_particles(const BoundingBox<dim> &domain,
-                  std::optional<double>   cell_width);
-    void
-    index_balls();
+    add_necks();
 
     void
-    add_particle_signatures(const Point<dim> *points,
-                            std::size_t       n_points,
-                            List             *signatures) const;
+    add_bounded_signatures(const ArrayView<const Point<dim>> &points,
+                           List                              *signatures) const;
 
-    const Parameters                &parameters;
-    std::optional<ImageSampler<dim>> image;
-    std::unique_ptr<GreyPhases>      phases;
+    const GeometryParameters        &parameters;
+    std::optional<ImageSampler<dim>> labels;
     std::unique_ptr<Necks<dim>>      contacts;
+    LevelSetCollection<dim>          collection;
 
-    /** The level sets, in the order of their numbers. */
-    std::vector<Threshold>                     thresholds;
-    std::vector<Field>                         functions;
-    std::vector<std::pair<Point<dim>, double>> balls;
-
-    std::unique_ptr<ParticleIndex>               particle_index;
-    std::vector<std::pair<unsigned int, Region>> regions;
+    /** The level sets to evaluate everywhere, and an R-tree of the others. The
+     * planes of the necks are in neither. */
+    List                      unbounded;
+    std::unique_ptr<BoxIndex> bounded;
   };
 } // namespace Kerf
 

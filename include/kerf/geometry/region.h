@@ -1,7 +1,7 @@
 #ifndef kerf_geometry_region_h
 #define kerf_geometry_region_h
 
-#include <kerf/input/expression.h>
+#include <kerf/expressions/expression.h>
 
 #include <functional>
 #include <vector>
@@ -21,6 +21,7 @@ namespace Kerf
    * sets are negative. */
   struct Region
   {
+    /** The set of one level set, or the union or the intersection of #parts. */
     enum class Kind
     {
       negative,

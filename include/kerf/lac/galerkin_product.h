@@ -6,8 +6,9 @@
 namespace Kerf
 {
   /**
-   * transpose(P) A P. Where all rows that enter a coarse row repeat, so does
-   * the coarse row, and it is computed once for the whole run. Collective.
+   * Equation (20): transpose(P) A P. Where all rows that enter a coarse row
+   * repeat, so does the coarse row, and it is computed once for the whole run.
+   * Collective.
    */
   StencilMatrix
   galerkin_product(const StencilMatrix &A, const StencilMatrix &P);

@@ -40,18 +40,7 @@ namespace Kerf
     add_row(const double                  factor,
             const StencilMatrix          &matrix,
             const unsigned int            i,
-            const std::vector<SparseRow> &ghost_rows)
-    {
-      if (i >= matrix.range.n_owned)
-        for (const auto &[column, value] : ghost_rows[i - matrix.range.n_owned])
-          add(column, factor * value);
-      else
-        {
-          const StencilMatrix::Row row = matrix.row(i);
-          for (unsigned int k = 0; k < row.size; ++k)
-            add(matrix.global_column(row.column(k)), factor * row.values[k]);
-        }
-    }
+            const std::vector<SparseRow> &ghost_rows);
 
     /** Clear these to start the next row. */
     SparseRow entries;

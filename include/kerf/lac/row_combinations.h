@@ -15,6 +15,7 @@ namespace Kerf
   public:
     static constexpr unsigned int n_lanes = 8;
 
+    /** One number for each combination, in one cache line. */
     struct alignas(64) Lanes : std::array<double, n_lanes>
     {
     };

@@ -1,7 +1,7 @@
 #ifndef kerf_lac_sliced_rows_h
 #define kerf_lac_sliced_rows_h
 
-#include <kerf/base/config.h>
+#include <kerf/base/ragged_array.h>
 
 #include <deal.II/base/aligned_vector.h>
 #include <deal.II/base/array_view.h>
@@ -50,24 +50,8 @@ namespace Kerf
     std::uint64_t bits;
   };
 
-  /** Sparse rows, one after the other. #entries may have room to spare. */
-  struct PackedRows
-  {
-    unsigned int
-    n_rows() const
-    {
-      return offsets.size() - 1;
-    }
-
-    ArrayView<const PackedEntry>
-    operator[](const unsigned int k) const
-    {
-      return {entries.data() + offsets[k], offsets[k + 1] - offsets[k]};
-    }
-
-    std::vector<PackedEntry> entries;
-    std::vector<std::size_t> offsets = {0};
-  };
+  /** Sparse rows, one after the other. */
+  using PackedRows = RaggedArray<PackedEntry>;
 
   /**
    * Sparse rows in slices of eight, whose entries are interleaved so that each

@@ -7,6 +7,7 @@
 
 namespace Kerf
 {
+  /** An entry of a row, with its global column. */
   struct MatrixEntry
   {
     MatrixEntry() = default;
@@ -82,7 +83,7 @@ namespace Kerf
     Row
     row(const unsigned int i) const
     {
-      const Run         &run   = runs[run_of_row[i]];
+      const Run         &run   = runs[run_index(i)];
       const unsigned int shift = (i - run.first_row) >> (row_step - 1);
       return {columns.data() + run.begin,
               values.data() + run.begin,
@@ -94,14 +95,16 @@ namespace Kerf
     double
     diagonal(const unsigned int i) const
     {
-      return runs[run_of_row[i]].diagonal;
+      return runs[run_index(i)].diagonal;
     }
 
     /** For square operators only. See #row_sums. */
     double
     row_sum(const unsigned int i) const
     {
-      return row_sums[run_of_row[i]];
+      Assert(row_sums.size() == runs.size(),
+             ExcMessage("The matrix was not built as a square operator."));
+      return row_sums[run_index(i)];
     }
 
     GlobalIndex
@@ -122,6 +125,14 @@ namespace Kerf
     /** Row @p i with global columns. */
     void
     copy_row(unsigned int i, SparseRow &entries) const;
+
+    /** False after append_run() or clear_rows(). */
+    bool
+    has_all_rows() const
+    {
+      return run_of_row.size() == range.n_owned &&
+             runs.empty() == run_of_row.empty();
+    }
 
     /** Copy a run of a matrix with the same rows and columns. Such an excerpt
      * serves for products and sweeps, but not for row(). */
@@ -180,6 +191,15 @@ namespace Kerf
     std::vector<double> row_sums;
 
   private:
+    unsigned int
+    run_index(const unsigned int i) const
+    {
+      Assert(has_all_rows(),
+             ExcMessage("An excerpt or a cleared matrix has no single rows."));
+      AssertIndexRange(i, range.n_owned);
+      return run_of_row[i];
+    }
+
     mutable std::vector<double> ghost_values;
   };
 
@@ -229,6 +249,7 @@ namespace Kerf
     finish();
 
   private:
+    /** Set the diagonal and the row sum of a new run, and make them agree. */
     void
     find_diagonal(Run &run, std::optional<double> row_sum);
 

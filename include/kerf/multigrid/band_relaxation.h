@@ -30,6 +30,9 @@ namespace Kerf
     }
 
   private:
+    /**
+     * The band's rows of one phase, and the inverse of their diagonal block.
+     */
     struct Block
     {
       std::vector<unsigned int>       rows;
@@ -37,6 +40,7 @@ namespace Kerf
       mutable VectorType              residual, correction;
     };
 
+    /** Set Block::inverse, unless it would cost too much. */
     void
     factorize(Block &block, double max_flops_per_row) const;
 

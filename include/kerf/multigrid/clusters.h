@@ -1,16 +1,15 @@
 #ifndef kerf_multigrid_clusters_h
 #define kerf_multigrid_clusters_h
 
+#include <kerf/base/ragged_array.h>
 #include <kerf/lac/stencil_matrix.h>
-
-#include <deal.II/base/array_view.h>
 
 namespace Kerf
 {
   /**
    * Small groups of unknowns whose shape functions are nearly parallel in the
-   * energy. Small cuts with a large penalty create them, and a point smoother
-   * stalls on them.
+   * energy: the cosine |a_ij| / sqrt(a_ii a_jj) is large. Small cuts with a
+   * large penalty create them, and a point smoother stalls on them.
    */
   class Clusters
   {
@@ -27,13 +26,13 @@ namespace Kerf
     unsigned int
     size() const
     {
-      return offsets.size() - 1;
+      return members.n_rows();
     }
 
     unsigned int
     n_rows() const
     {
-      return rows.size();
+      return members.entries.size();
     }
 
     /** The rows of a cluster, ascending. The clusters ascend by their first
@@ -41,11 +40,11 @@ namespace Kerf
     ArrayView<const unsigned int>
     operator[](const unsigned int c) const
     {
-      return {rows.data() + offsets[c], offsets[c + 1] - offsets[c]};
+      return members[c];
     }
 
   private:
-    std::vector<unsigned int> offsets, rows;
+    RaggedArray<unsigned int> members;
   };
 
   /** Write the diagonal block of @p matrix for the ascending @p rows. */

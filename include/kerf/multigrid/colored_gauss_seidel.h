@@ -14,7 +14,8 @@ namespace Kerf
    *
    * The products with the lower and the upper triangle are kept from one sweep
    * to the next, which then reads half of the matrix only. So a backward sweep
-   * must directly follow a forward one.
+   * must directly follow a forward one, and multiply_relaxed() a backward one,
+   * on the same vector. Anything else throws.
    *
    * Entries that are small beside both of their diagonals are moved to the
    * diagonal. A multigrid cycle stays symmetric and positive definite if its
@@ -26,6 +27,9 @@ namespace Kerf
     /** See Clusters for @p may_join. Collective. */
     ColoredGaussSeidel(const StencilMatrix     &matrix,
                        const std::vector<char> &may_join);
+
+    void
+    sweep(VectorType &x, const VectorType &rhs, Sweep kind) const override;
 
     void
     multiply_relaxed(VectorType &dst, const VectorType &x) const override;
@@ -66,6 +70,9 @@ namespace Kerf
       unsigned int cluster_size, n_clusters;
     };
 
+    /**
+     * Clusters of a window that do not couple, as ranges of the lists below.
+     */
     struct Color
     {
       unsigned int first_slice, end_slice, first_batch, end_batch;
@@ -73,6 +80,7 @@ namespace Kerf
       bool         has_ghosts;
     };
 
+    /** Rows that are relaxed while their unknowns are in the cache. */
     struct Window
     {
       /** Of #bulk. */
@@ -89,6 +97,14 @@ namespace Kerf
     std::size_t
     matrix_bytes_per_sweep() const override;
 
+    /** Throw unless @p x is as a sweep in that direction has left it. */
+    void
+    check_follows(bool backward_sweep, const VectorType &x) const;
+
+    /**
+     * Multiply one triangle of the rows of @p color by @p x, and keep the
+     * products.
+     */
     void
     update_products(const Color  &color,
                     Side          side,
@@ -103,6 +119,7 @@ namespace Kerf
                      const double   *x,
                      const Function &visit) const;
 
+    /** x += inverse(block) (b - A x) for each cluster of @p color. */
     void
     relax_color(const Color &color, const double *b, double *x) const;
 
@@ -117,6 +134,16 @@ namespace Kerf
 
     /** For each cluster, its diagonal block and then the inverse. */
     std::vector<double> blocks;
+
+    /** The sweep that the kept products come from, and the vector that it left.
+     * Only debug builds take the checksum. */
+    struct Trace
+    {
+      bool              is_backward = false;
+      const VectorType *x           = nullptr;
+      std::size_t       checksum    = 0;
+    };
+    mutable Trace last_sweep;
   };
 } // namespace Kerf
 

@@ -13,9 +13,15 @@ namespace Kerf
 
 
   /**
-   * One cycle of deal.II's Multigrid, with Galerkin operators and a direct
-   * solve on the coarsest level. It takes its prolongations as matrices, and
-   * knows neither mesh nor method.
+   * One cycle of deal.II's Multigrid, as in the paper's Algorithm 2:
+   *
+   *     c  = smooth(0, r)
+   *     c += T cycle(transpose(T) (r - A c))
+   *     c  = smooth(c, r)
+   *
+   * The coarse operators are the Galerkin products (20), and the coarsest is
+   * solved directly. The class takes its prolongations T as matrices, and knows
+   * neither mesh nor method. Call coarsen() for each level, and then finish().
    */
   class GalerkinMultigrid : public Preconditioner
   {
@@ -28,7 +34,10 @@ namespace Kerf
     const StencilMatrix &
     coarsest() const;
 
-    /** Give that level a smoother, and add one below it. Collective. */
+    /**
+     * One step of Algorithm 1: give that level a smoother, and add one below
+     * it. Collective.
+     */
     void
     coarsen(std::unique_ptr<LevelSmoother> smoother,
             const StencilMatrix           &prolongation);
@@ -47,9 +56,14 @@ namespace Kerf
     std::map<std::string, double>
     statistics() const override;
 
+    /** That of a @p level above the coarsest, which is level 0. */
+    const LevelSmoother &
+    smoother(unsigned int level) const;
+
   private:
     class Cycle;
 
+    /** For statistics(), which outlasts the rows of the matrices. */
     struct LevelSizes
     {
       double n_nonzeros, n_stored_entries, n_transfer_nonzeros;

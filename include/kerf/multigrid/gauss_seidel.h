@@ -6,7 +6,11 @@
 
 namespace Kerf
 {
-  /** Point Gauss-Seidel in the order of the unknowns. */
+  /**
+   * Point Gauss-Seidel in the order of the unknowns, the paper's smoother:
+   *
+   *     x_i += (b_i - sum_j a_ij x_j) / a_ii
+   */
   class GaussSeidel : public Relaxation, public Preconditioner
   {
   public:

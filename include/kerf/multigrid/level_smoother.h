@@ -7,7 +7,11 @@
 
 namespace Kerf
 {
-  /** Steps of a forward and a backward sweep. */
+  /**
+   * The Smoother() of Algorithm 2: steps of a forward and a backward sweep.
+   * Only point Gauss-Seidel can have another relaxation between the two, since
+   * it keeps nothing from one sweep to the next.
+   */
   class LevelSmoother
   {
   public:
@@ -40,12 +44,20 @@ namespace Kerf
       return outer->reads_rows();
     }
 
-    /** The bytes that the outer sweeps so far had to move on this rank, divided
-     * by their time. */
+    /** The one that sweeps forward and backward. */
+    const Relaxation &
+    outer_relaxation() const
+    {
+      return *outer;
+    }
+
+    /** Time a step of that relaxation, and return the bytes per second that it
+     * moves on this rank. Collective. */
     double
     bytes_per_second() const;
 
   private:
+    /** The first sweep is of the kind @p start. */
     void
     run_steps(VectorType       &x,
               const VectorType &rhs,
@@ -54,7 +66,6 @@ namespace Kerf
 
     std::unique_ptr<Relaxation> outer, inner;
     unsigned int                n_steps;
-    mutable double              n_sweeps = 0, seconds = 0;
   };
 } // namespace Kerf
 

@@ -16,9 +16,11 @@ namespace Kerf
     /** Collective. */
     explicit LevelTransfer(const StencilMatrix &prolongation);
 
+    /** fine += T coarse. Collective. */
     void
     prolongate_and_add(VectorType &fine, const VectorType &coarse) const;
 
+    /** coarse += transpose(T) fine. Collective. */
     void
     restrict_and_add(VectorType &coarse, const VectorType &fine) const;
 
@@ -32,6 +34,7 @@ namespace Kerf
       SlicedRows                slices;
     };
 
+    /** Store the single @p rows as a Window. */
     void
     add_window(const StencilMatrix             &prolongation,
                const std::vector<unsigned int> &rows);

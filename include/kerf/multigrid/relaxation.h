@@ -33,9 +33,16 @@ namespace Kerf
     virtual ~Relaxation() = default;
 
     /** Collective. */
-    void
+    virtual void
     sweep(VectorType &x, const VectorType &rhs, const Sweep kind) const
     {
+      AssertDimension(x.locally_owned_size(), matrix.range.n_owned);
+      AssertDimension(rhs.locally_owned_size(), matrix.range.n_owned);
+      Assert(kind != Sweep::first ||
+               std::all_of(x.begin(),
+                           x.end(),
+                           [](const double v) { return v == 0; }),
+             ExcMessage("The first sweep starts from zero."));
       for (unsigned int p = 0; p < ranks.n_colors; ++p)
         {
           matrix.ghosts.import(x.begin(), ghost_values);
@@ -68,6 +75,13 @@ namespace Kerf
     {
       return matrix_bytes_per_sweep() +
              3 * sizeof(double) * matrix.range.n_owned;
+    }
+
+    /** How the rows are dealt to the ranks. */
+    const IndexPartition &
+    partition() const
+    {
+      return matrix.range;
     }
 
   protected:

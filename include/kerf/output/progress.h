@@ -3,7 +3,8 @@
 
 #include <kerf/base/exceptions.h>
 
-#include <chrono>
+#include <deal.II/base/timer.h>
+
 #include <condition_variable>
 #include <mutex>
 #include <ostream>
@@ -12,8 +13,11 @@
 
 namespace Kerf
 {
-  /** What the user sees of a run: messages, a line now and then during a long
-   * stage, and a table of times. */
+  /**
+   * What the user sees of a run: messages, a line now and then during a long
+   * stage, and deal.II's table of times. The stages follow each other, and do
+   * not nest.
+   */
   class Progress
   {
   public:
@@ -59,8 +63,6 @@ namespace Kerf
     print_times();
 
   private:
-    using Clock = std::chrono::steady_clock;
-
     void
     print_line(const std::string &line);
 
@@ -68,8 +70,9 @@ namespace Kerf
     report_while_running();
 
     std::ostream                               *out;
-    const Clock::time_point                     start       = Clock::now();
-    Clock::time_point                           stage_start = start;
+    std::ostream                                nowhere{nullptr};
+    TimerOutput                                 timer_output;
+    Timer                                       since_start, since_stage;
     std::string                                 current_stage, status;
     std::vector<std::pair<std::string, double>> stage_times;
 

@@ -1,6 +1,7 @@
 #ifndef kerf_output_results_table_h
 #define kerf_output_results_table_h
 
+#include <kerf/analysis/result.h>
 #include <kerf/base/config.h>
 
 #include <filesystem>
@@ -11,7 +12,10 @@
 
 namespace Kerf
 {
-  /** The numbers that one run yields. What was not computed is absent. */
+  /**
+   * The numbers of one run as the tables hold them. What was not computed is
+   * absent. Programs are better served by a Result.
+   */
   struct RunResults
   {
     /** By their column in results.csv. */
@@ -20,6 +24,10 @@ namespace Kerf
     /** Everything else, for details.csv. */
     std::vector<std::pair<std::string, double>> details;
   };
+
+  /** Enter @p result into @p row. Of several solves, the worst counts. */
+  void
+  tabulate(const Result &result, RunResults &row);
 
   /** The columns of results.csv after the swept parameters. */
   std::vector<std::string>

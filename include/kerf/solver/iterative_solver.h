@@ -1,11 +1,12 @@
 #ifndef kerf_solver_iterative_solver_h
 #define kerf_solver_iterative_solver_h
 
-#include <kerf/input/parameters.h>
 #include <kerf/lac/preconditioner.h>
+#include <kerf/parameters/parameters.h>
 
 namespace Kerf
 {
+  /** How a solve has ended. A failure is reported, and not thrown. */
   struct SolverReport
   {
     unsigned int n_iterations = 0;
@@ -26,7 +27,10 @@ namespace Kerf
   /** Called with each step's number and its relative residual. */
   using SolverMonitor = std::function<void(unsigned int, double)>;
 
-  /** Solve from a zero start, by CG or by the stationary iteration. Collective.
+  /**
+   * Solve from a zero start, by CG or by the stationary iteration x += B (b - A
+   * x). Both stop when the chosen norm of the residual has fallen by the
+   * tolerance, as in equation (21). Collective.
    */
   SolverReport
   solve(const StencilMatrix    &matrix,

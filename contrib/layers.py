@@ -1,0 +1,59 @@
+"""Check that each folder of the library includes only from those before it.
+
+The order is that of the table under "Layout" in doc/development.md.
+Usage: layers.py [ROOT]
+"""
+
+import re
+import sys
+from pathlib import Path
+
+INCLUDE = re.compile(r'\s*#\s*include\s*(?:<kerf/([^>]+)>|"([^"]+)")')
+
+
+def read_order(root: Path) -> list[str]:
+    page = (root / "doc" / "development.md").read_text(encoding="utf-8")
+    return re.findall(r"^\| `(\w+)/` \|", page, re.MULTILINE)
+
+
+def find_faults(root: Path) -> list[str]:
+    # Files outside any folder, kerf.h and main.cc, belong with run/.
+    order = read_order(root)
+    rank = {folder: k for k, folder in enumerate(order)}
+    rank[""] = rank.get("run", len(order))
+
+    def folder_of(path: str) -> str:
+        return path.split("/")[0] if "/" in path else ""
+
+    faults = []
+    for top in (root / "include" / "kerf", root / "source"):
+        for file in sorted([*top.rglob("*.h"), *top.rglob("*.cc")]):
+            name = file.relative_to(root)
+            own = folder_of(file.relative_to(top).as_posix())
+            if own not in rank:
+                faults.append(f"{name}: doc/development.md lacks {own}/.")
+                continue
+            lines = file.read_text(encoding="utf-8").splitlines()
+            for number, line in enumerate(lines, 1):
+                if not (match := INCLUDE.match(line)):
+                    continue
+                header = match[1] or match[2]
+                used = rank.get(folder_of(header), len(order))
+                if ".." in header or used > rank[own]:
+                    faults.append(
+                        f"{name}:{number}: {own}/ may not use {header}.")
+                elif match[2] and top.name == "kerf":
+                    faults.append(
+                        f"{name}:{number}: {header} is not installed.")
+    return faults
+
+
+def main() -> int:
+    here = Path(__file__).resolve().parent.parent
+    faults = find_faults(Path(sys.argv[1]) if sys.argv[1:] else here)
+    print(*faults or ["The folders depend one way."], sep="\n")
+    return 1 if faults else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,179 @@
+#ifndef kerf_analysis_result_h
+#define kerf_analysis_result_h
+
+#include <kerf/base/config.h>
+
+#include <array>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace Kerf
+{
+  /** Norms of the error e against the exact solution, summed over the
+   * materials. */
+  struct ErrorNorms
+  {
+    /** |e| */
+    double l2;
+
+    /** The broken seminorm |grad e|. */
+    double h1;
+
+    /** The paper's mesh-dependent norm (6), with the weights of the variant. */
+    double energy;
+  };
+
+  /** A figure that belongs to a material, a boundary or a stage of the run. */
+  struct NamedValue
+  {
+    std::string name;
+    double      value;
+  };
+
+  /** The cells of all ranks. */
+  struct CellCounts
+  {
+    /** A cut cell counts once per material that conducts. */
+    std::uint64_t n_cells;
+    std::uint64_t n_cut_cells;
+  };
+
+  /** How the linear solver did on one right-hand side. */
+  struct SolveRecord
+  {
+    /** The steps to the tolerance. */
+    unsigned int n_iterations = 0;
+
+    /** The further steps until the results had settled. */
+    unsigned int n_refinement_iterations = 0;
+
+    /** For CG the mean reduction per step. For the stationary method, the
+     * paper's rho*. */
+    std::optional<double> convergence_rate;
+
+    /** |b - A x| / |b|, computed anew from the final x. */
+    double true_residual = 0;
+  };
+
+  /** What flows from one material into another that touches it. */
+  struct InterfaceFlux
+  {
+    std::string from, into;
+    double      value;
+  };
+
+  /** The conductivity of the uniform medium that acts like the sample. */
+  struct EffectiveConductivity
+  {
+    /** What is known along one axis. */
+    struct Axis
+    {
+      /** The diagonal entry. It is exactly 0 if nothing percolates. */
+      double value;
+
+      /** The harmonic and the arithmetic mean, if the coefficients are
+       * constant. */
+      std::optional<std::array<double, 2>> wiener_bounds;
+
+      /** The upper of those over #value, if exactly one material conducts. */
+      std::optional<double> tortuosity;
+    };
+
+    /** One for each dimension. */
+    std::vector<Axis> axes;
+
+    /** The whole tensor, by rows. Only periodic cell problems give it. */
+    std::optional<std::vector<std::vector<double>>> tensor;
+
+    /** If not, the lower bound need not hold. */
+    bool has_perfect_contact = true;
+  };
+
+  /** What a run has taken. */
+  struct Costs
+  {
+    /** The seconds of each stage, in their first order. */
+    std::vector<NamedValue> stages;
+    double                  total_seconds = 0;
+
+    /** The sum of the ranks' peak resident memory, in 2^20 bytes. */
+    double peak_megabytes = 0;
+  };
+
+  /**
+   * All that one run yields, the same on every rank but for the times. What was
+   * not asked for, or not reached before a failure, is empty.
+   */
+  struct Result
+  {
+    /** The volume of a material. Throws if there is none of that name. */
+    double
+    volume(const std::string &material) const;
+
+    /** The flux out of a boundary. Throws if none of that name was computed. */
+    double
+    flux_out_of(const std::string &boundary) const;
+
+    /** Whether all was solved, and has passed its checks. */
+    bool converged = false;
+
+    /** The name of the discretization that was used. */
+    std::string backend;
+
+    /** The Nitsche variant that took the place of an indefinite one. */
+    std::optional<std::string> fallback_method;
+
+    std::optional<CellCounts> cells;
+
+    /** Of each material, as the mesh sees it. */
+    std::vector<NamedValue> volumes;
+
+    /** Those with Dirichlet values are included. */
+    std::optional<std::uint64_t> n_dofs;
+
+    /** Of Kerf's multigrid. */
+    std::optional<unsigned int> n_levels;
+
+    /** One, or for an effective conductivity one per axis. */
+    std::vector<SolveRecord> solves;
+
+    /** Whatever the first preconditioner tells of itself. */
+    std::map<std::string, double> preconditioner_statistics;
+
+    std::optional<double>     condition_number;
+    std::optional<ErrorNorms> errors;
+
+    /** Out of the domain. */
+    std::vector<NamedValue>              boundary_fluxes;
+    std::vector<InterfaceFlux>           interface_fluxes;
+    std::optional<EffectiveConductivity> conductivity;
+
+    /** What casts doubt on the figures. */
+    std::vector<std::string> warnings;
+
+    /** How the input was understood, where it left a choice. */
+    std::vector<std::string> notes;
+
+    std::optional<Costs> costs;
+  };
+
+  /** A point in space. In two dimensions, its last coordinate is 0. */
+  using Position = std::array<double, 3>;
+
+  /** The solution at a point. */
+  struct Sample
+  {
+    /** By its position in the parameter <tt>Materials</tt>. */
+    unsigned int material;
+
+    double value;
+
+    /** -alpha grad u */
+    std::array<double, 3> flux;
+  };
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,18 @@
+#ifndef kerf_coarsening_graded_coarsening_h
+#define kerf_coarsening_graded_coarsening_h
+
+#include <kerf/lac/bulk_lattice.h>
+#include <kerf/lac/stencil_matrix.h>
+
+namespace Kerf
+{
+  /**
+   * Returns the prolongation from a coarser level, and replaces @p bulk by
+   * that level's. The bulk of a box mesh is coarsened as a lattice. Everywhere
+   * else the matrix decides, as in classical algebraic multigrid. Collective.
+   */
+  StencilMatrix
+  coarsen_graded(const StencilMatrix &matrix, BulkLattice &bulk);
+} // namespace Kerf
+
+#endif

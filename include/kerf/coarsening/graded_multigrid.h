@@ -1,0 +1,23 @@
+#ifndef kerf_coarsening_graded_multigrid_h
+#define kerf_coarsening_graded_multigrid_h
+
+#include <kerf/lac/bulk_lattice.h>
+#include <kerf/multigrid/galerkin_multigrid.h>
+#include <kerf/parameters/parameters.h>
+
+namespace Kerf
+{
+  /**
+   * Kerf's own multigrid. It coarsens geometrically in the bulk of @p lattice,
+   * which may be empty, and by the matrix elsewhere. On the finest level, the
+   * unknowns that @p band marks get a block smoother. Collective.
+   */
+  std::unique_ptr<GalerkinMultigrid>
+  make_graded_multigrid(const StencilMatrix       &matrix,
+                        BulkLattice                lattice,
+                        const std::vector<char>   &band,
+                        unsigned int               dim,
+                        const MultigridParameters &parameters);
+} // namespace Kerf
+
+#endif

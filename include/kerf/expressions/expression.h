@@ -1,0 +1,128 @@
+#ifndef kerf_expressions_expression_h
+#define kerf_expressions_expression_h
+
+#include <kerf/base/config.h>
+
+#include <memory>
+#include <vector>
+
+namespace Kerf
+{
+  /**
+   * An immutable expression tree in x, y and z. Constant parts are folded as it
+   * is built. Unlike deal.II's FunctionParser it can be differentiated exactly
+   * and taken apart, which the cut geometry relies on.
+   */
+  class Expression
+  {
+  public:
+    /** What a node does with its operands. A comparison gives 1 or 0. */
+    enum class Operation : unsigned char
+    {
+      constant,
+      coordinate,
+      // One operand
+      negate,
+      abs,
+      sqrt,
+      exp,
+      log,
+      sin,
+      cos,
+      tan,
+      asin,
+      acos,
+      atan,
+      sinh,
+      cosh,
+      tanh,
+      asinh,
+      acosh,
+      atanh,
+      erf,
+      floor,
+      round,
+      // Two operands
+      add,
+      subtract,
+      multiply,
+      divide,
+      power,
+      atan2,
+      min,
+      max,
+      less,
+      equal,
+      // Condition, value if true, value if false
+      select,
+      // One operand
+      erfc
+    };
+
+    /** A constant. Implicit, so that formulas read naturally. */
+    Expression(double value = 0);
+
+    static Expression
+    coordinate(unsigned int direction);
+
+    static Expression
+    apply(Operation operation, const std::vector<Expression> &operands);
+
+    /** Apply @p operation to @p n sets of operands. */
+    static void
+    evaluate(Operation     operation,
+             unsigned int  n,
+             const double *a,
+             const double *b,
+             const double *c,
+             double       *result);
+
+    Operation
+    operation() const;
+
+    const std::vector<Expression> &
+    operands() const;
+
+    /** The value of a constant, or the direction of a coordinate. */
+    double
+    value() const;
+
+    bool
+    is_constant() const;
+
+    /** Whether this is the constant @p number. */
+    bool
+    is(double number) const;
+
+    /** The number of nodes on the longest path to a leaf. */
+    unsigned int
+    depth() const;
+
+    /** The same for all copies of one node. */
+    const void *
+    identity() const;
+
+    Expression
+    derivative(unsigned int direction) const;
+
+  private:
+    struct Node;
+
+    explicit Expression(std::shared_ptr<const Node> node);
+
+    std::shared_ptr<const Node> node;
+  };
+
+  Expression
+  operator-(const Expression &a);
+  Expression
+  operator+(const Expression &a, const Expression &b);
+  Expression
+  operator-(const Expression &a, const Expression &b);
+  Expression
+  operator*(const Expression &a, const Expression &b);
+  Expression
+  operator/(const Expression &a, const Expression &b);
+} // namespace Kerf
+
+#endif

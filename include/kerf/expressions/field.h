@@ -1,0 +1,96 @@
+#ifndef kerf_expressions_field_h
+#define kerf_expressions_field_h
+
+#include <kerf/expressions/expression.h>
+
+#include <deal.II/base/array_view.h>
+#include <deal.II/base/point.h>
+
+#include <array>
+#include <string>
+#include <vector>
+
+namespace Kerf
+{
+  /**
+   * One or more expressions, compiled to be evaluated together at many points.
+   * Common subexpressions are computed once, and each operation runs as one
+   * loop over a batch of points. Evaluation is thread-safe.
+   */
+  class Field
+  {
+  public:
+    /** @p origin names the parameter in the error about a non-finite value. */
+    Field(std::vector<Expression> components = {0}, std::string origin = "");
+
+    const std::vector<Expression> &
+    components() const
+    {
+      return expressions;
+    }
+
+    const std::string &
+    origin() const
+    {
+      return parameter;
+    }
+
+    bool
+    is_constant() const;
+
+    bool
+    is_zero() const;
+
+    /** Component c at point q goes to <tt>values[c * points.size() + q]</tt>.
+     */
+    template <int dim>
+    void
+    value_list(const std::vector<Point<dim>> &points,
+               std::vector<double>           &values) const
+    {
+      values.resize(points.size() * expressions.size());
+      evaluate<dim>(points.data(), points.size(), values.data());
+    }
+
+    /** The value of a field with one component. */
+    template <int dim>
+    double
+    value(const Point<dim> &point) const
+    {
+      AssertDimension(expressions.size(), 1);
+      double result = 0;
+      evaluate<dim>(&point, 1, &result);
+      return result;
+    }
+
+    /** value_list() on plain arrays. */
+    template <int dim>
+    void
+    evaluate(const Point<dim> *points,
+             std::size_t       n_points,
+             double           *values) const;
+
+    /** The same, but values that are not finite are no error. */
+    template <int dim>
+    void
+    evaluate_unchecked(const Point<dim> *points,
+                       std::size_t       n_points,
+                       double           *values) const;
+
+  private:
+    /** Instruction i writes to register i. */
+    struct Instruction
+    {
+      Expression::Operation       operation;
+      std::array<unsigned int, 3> operands;
+      double                      value;
+    };
+
+    std::vector<Expression>   expressions;
+    std::string               parameter;
+    std::vector<Instruction>  instructions;
+    std::vector<unsigned int> result_registers;
+  };
+} // namespace Kerf
+
+#endif

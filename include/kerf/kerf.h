@@ -1,0 +1,150 @@
+#ifndef kerf_kerf_h
+#define kerf_kerf_h
+
+#include <kerf/analysis/result.h>
+#include <kerf/base/exceptions.h>
+#include <kerf/formats/image.h>
+#include <kerf/formats/particles.h>
+#include <kerf/parameters/parameter_file.h>
+
+#include <mpi.h>
+
+#include <iosfwd>
+#include <map>
+#include <memory>
+
+namespace Kerf
+{
+  class Backend;
+  class Problem;
+
+  /**
+   * A solved Problem: its figures, and the solution at any point. Copies share
+   * the mesh and the fields, and must be gone before MPI is finalized.
+   *
+   * A boundary value problem has one field. An effective conductivity has one
+   * for each @p axis, 0 for x. With insulated sides, it falls from 1 to 0 along
+   * that axis. In a periodic cell, it has the mean gradient 1 there.
+   *
+   * The functions of points are collective, and all ranks pass the same points.
+   * A point on an interface gets either side. The interfaces are those that the
+   * mesh sees, which are flat within a cell.
+   */
+  class Solution
+  {
+  public:
+    /** The figures of the run. Read their warnings. */
+    const Result &
+    result() const
+    {
+      return figures;
+    }
+
+    /** u at a point. Throws in a void, or outside the domain. */
+    double
+    value(const Position &point, std::optional<unsigned int> axis = {}) const;
+
+    /** -alpha grad u at a point. Throws where value() does. */
+    std::array<double, 3>
+    flux(const Position &point, std::optional<unsigned int> axis = {}) const;
+
+    /** Both at many points. Where there is no solution, the entry is empty. */
+    std::vector<std::optional<Sample>>
+    sample(const std::vector<Position> &points,
+           std::optional<unsigned int>  axis = {}) const;
+
+  private:
+    friend class Problem;
+
+    Solution() = default;
+
+    Sample
+    sample_or_throw(const Position             &point,
+                    std::optional<unsigned int> axis) const;
+
+    Result                         figures;
+    std::shared_ptr<const Backend> backend;
+  };
+
+  /**
+   * The way into the library: parameters, as in a file, and data from memory.
+   *
+   *     Problem problem = Problem::from_file("composite.prm");
+   *     problem.set("Mesh/Refinements", 2);
+   *     const Solution solution = problem.solve();
+   *
+   * Later settings override earlier ones. Names and values are checked by
+   * solve(). All failures arrive as an Error. Under MPI, all ranks build the
+   * same problem.
+   */
+  class Problem
+  {
+  public:
+    /** Read a parameter file. Its input paths start from its folder. */
+    static Problem
+    from_file(const std::filesystem::path &path);
+
+    /** Read the @p text of a parameter file. Paths start from the working
+     * directory. */
+    static Problem
+    from_text(const std::string &text);
+
+    /**
+     * Set a parameter, such as "Solver/Method". Paths start from the working
+     * directory, and an empty @p value restores the default.
+     */
+    Problem &
+    set(const std::string &name, const std::string &value);
+
+    /** The same for a number, with all its digits. */
+    Problem &
+    set(const std::string &name, double value);
+
+    /**
+     * Take a copy of an image in place of <tt>Image/File</tt>. @p size counts
+     * the voxels along x, y and z, and x varies fastest. A 2D image has one
+     * layer.
+     */
+    template <typename Number>
+    Problem &
+    set_image(const std::vector<Number>         &values,
+              const std::array<unsigned int, 3> &size)
+    {
+      return set_image(Image{size, {values.begin(), values.end()}});
+    }
+
+    /** The same for an Image. */
+    Problem &
+    set_image(Image image);
+
+    /** Take @p particles in place of the file <tt>Material NAME/Particles</tt>.
+     */
+    Problem &
+    set_particles(const std::string &material, std::vector<Particle> particles);
+
+    /** One problem for each combination of the values of its sweeps. */
+    std::vector<Problem>
+    runs() const;
+
+    /**
+     * Solve a problem that has no sweep. MPI must be running. The first rank
+     * writes the progress to @p log, if there is one. No tables are written,
+     * and VTU only if <tt>Output/Solution</tt> is set to true. Collective.
+     *
+     * A result that has not converged, or fails a check, is never returned.
+     */
+    Solution
+    solve(MPI_Comm      communicator = MPI_COMM_WORLD,
+          std::ostream *log          = nullptr) const;
+
+  private:
+    std::vector<Entry> entries;
+
+    /** The data from memory, by the text that stands for them in #entries. */
+    std::map<std::string, std::shared_ptr<const Image>> images;
+    std::map<std::string, std::shared_ptr<const std::vector<Particle>>>
+      particle_lists;
+  };
+} // namespace Kerf
+
+#endif

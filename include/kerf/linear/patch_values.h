@@ -1,0 +1,49 @@
+#ifndef kerf_linear_patch_values_h
+#define kerf_linear_patch_values_h
+
+#include <kerf/geometry/cut_quadrature.h>
+#include <kerf/linear/enriched_space.h>
+#include <kerf/linear/shape_values.h>
+#include <kerf/nitsche/nitsche.h>
+
+namespace Kerf
+{
+  /** The counterpart of FEInterfaceValues for a patch of an interface. */
+  template <int dim>
+  class PatchValues
+  {
+  public:
+    PatchValues(const EnrichedSpace<dim> &space,
+                const FormParameters     &parameters);
+
+    /** Fill #shapes and #data. The latter refers to this object. */
+    void
+    reinit(const typename CutMesh<dim>::Patch &patch);
+
+    /** The stiffness matrix of a piece. The last two are remembered, for the
+     * patch between them. */
+    const FullMatrix<double> &
+    integrate_piece(unsigned int cell, unsigned int piece);
+
+    /** On the piece that was last integrated. */
+    ShapeValues<dim> volume_shapes;
+
+    /** Points, normals and weights are those of the first side. */
+    std::array<ShapeValues<dim>, 2> shapes;
+    PatchData                       data;
+
+  private:
+    const FullMatrix<double> &
+    stiffness(unsigned int cell, unsigned int piece);
+
+    const EnrichedSpace<dim> &space;
+    const FormParameters     &parameters;
+    CutQuadratureRules<dim>   rules;
+    CoefficientValues<dim>    coefficient;
+
+    std::array<std::pair<unsigned int, FullMatrix<double>>, 2> recent_stiffness;
+    unsigned int                                               oldest = 0;
+  };
+} // namespace Kerf
+
+#endif

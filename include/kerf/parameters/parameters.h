@@ -1,0 +1,395 @@
+#ifndef kerf_parameters_parameters_h
+#define kerf_parameters_parameters_h
+
+#include <kerf/expressions/field.h>
+#include <kerf/formats/gmsh_file.h>
+#include <kerf/formats/image.h>
+#include <kerf/formats/particles.h>
+
+#include <any>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace Kerf
+{
+  class Settings;
+  class NitscheMethod;
+  class PreconditionerMethod;
+  struct ParticleFile;
+
+  // Setting::choice() relies on the enumerators following the order of the
+  // choices in declarations.cc, unless they are keys of a Registry.
+
+  /** Quadrilaterals or hexahedra, or triangles or tetrahedra. */
+  enum class CellShape
+  {
+    hypercube,
+    simplex
+  };
+
+  /**
+   * A key of the Registry of NitscheMethod. A new variant needs no enumerator.
+   */
+  enum class NitscheVariant
+  {
+    ghost_penalty,
+    eigenvalue,
+    lifting,
+    hansbo,
+    fem
+  };
+
+  /** The choices of <tt>Discretization/Backend</tt>. */
+  enum class BackendType
+  {
+    automatic,
+    linear
+  };
+
+  /**
+   * Whether an interface is flat within each simplex of a cell, is curved, or
+   * follows the faces.
+   */
+  enum class CutQuadrature
+  {
+    clipping,
+    non_matching,
+    staircase
+  };
+
+  /** CG, the stationary iteration, or sparse Cholesky. */
+  enum class SolverMethod
+  {
+    cg,
+    richardson,
+    direct
+  };
+
+  /**
+   * A key of the Registry of PreconditionerMethod. A new one needs no
+   * enumerator.
+   */
+  enum class PreconditionerType
+  {
+    automatic,
+    semi_geometric_multigrid,
+    graded_multigrid,
+    jacobi,
+    gauss_seidel,
+    boomeramg,
+    ml,
+    none
+  };
+
+  /**
+   * sqrt(r' B r) with the preconditioner B, the paper's sqrt(r' A r) of
+   * equation (21), or sqrt(r' r).
+   */
+  enum class StoppingNorm
+  {
+    preconditioned,
+    energy,
+    l2
+  };
+
+  /**
+   * The multipliers of the transfer: the dual basis of section 3.2.2, or the
+   * shape functions of section 3.2.1.
+   */
+  enum class Projection
+  {
+    pseudo_l2,
+    l2
+  };
+
+  /** The kind of effective conductivity, if one is asked for. */
+  enum class Homogenization
+  {
+    none,
+    periodic,
+    insulated_sides
+  };
+
+  /** See BoundaryCondition. */
+  enum class BoundaryType
+  {
+    dirichlet,
+    flux,
+    robin,
+    periodic
+  };
+
+  /**
+   * The paper's background mesh: a box of #subdivisions cells or a #file, whose
+   * cells are halved #refinements times.
+   */
+  struct MeshParameters
+  {
+    CellShape                   cell_shape   = CellShape::hypercube;
+    std::array<double, 3>       lower_corner = {{0, 0, 0}};
+    std::array<double, 3>       upper_corner = {{1, 1, 1}};
+    std::array<unsigned int, 3> subdivisions = {{1, 1, 1}};
+    unsigned int                refinements  = 0;
+
+    /** Halve the first and last cell of each axis, which puts the inner
+     * vertices at voxel centres. */
+    bool half_end_cells = false;
+
+    std::array<bool, 3>             periodic = {{false, false, false}};
+    std::shared_ptr<const GmshFile> file;
+    bool                            use_triangulation = false;
+  };
+
+  /** One subdomain Omega_i of equation (1), with its alpha and f. */
+  struct MaterialParameters
+  {
+    std::string name;
+
+    /** At most one of these three, #labels and #shape says where the material
+     * is. */
+    std::optional<Field>                         level_set;
+    std::shared_ptr<const std::vector<Particle>> particles;
+    std::optional<std::array<double, 2>>         grey_values;
+
+    /** One component, or dim x dim by rows. */
+    Field coefficient;
+    Field source;
+    Field boundary_value;
+
+    /** The value, then the gradient. */
+    std::optional<Field> exact_solution;
+
+    /** Ranges of image values. Each value is a grain of its own. */
+    std::vector<std::array<double, 2>> labels = {};
+
+    /** The axes along which particles repeat even if the sides are not
+     * periodic. */
+    std::array<bool, 3> wraps_particles = {{false, false, false}};
+
+    /** What any other ShapeKind has read. */
+    std::any shape = {};
+
+    /** Whether #grey_values or #labels include @p value. */
+    bool
+    takes_value(float value) const;
+
+
+
+    bool
+    takes_from_image() const
+    {
+      return grey_values || !labels.empty();
+    }
+
+    bool
+    is_void() const
+    {
+      return coefficient.is_zero();
+    }
+  };
+
+  /** The first material whose grey values or labels include @p value, or else
+   * the last.
+   */
+  unsigned int
+  material_of_grey_value(float                                  value,
+                         const std::vector<MaterialParameters> &materials);
+
+  /**
+   * The conditions from a first material to a second, with the fluxes q_i =
+   * -alpha_i du_i/dn along the normal out of the first:
+   *
+   *     u_1 - u_2 = value_jump + resistance (q_1 + q_2) / 2
+   *     q_2 - q_1 = flux_jump
+   *
+   * The paper has all three zero.
+   */
+  struct InterfaceParameters
+  {
+    Field resistance;
+    Field value_jump;
+    Field flux_jump;
+  };
+
+  /**
+   * What one material meets at one boundary, with the outward normal n:
+   *
+   *     dirichlet   u = value
+   *     flux        alpha du/dn = flux
+   *     robin       alpha du/dn = flux + transfer_coefficient (value - u)
+   */
+  struct BoundaryCondition
+  {
+    BoundaryType type = BoundaryType::dirichlet;
+    Field        value;
+    Field        flux;
+    Field        transfer_coefficient;
+  };
+
+  /** A side of the box, or a physical group of a mesh file. */
+  struct BoundaryParameters
+  {
+    /** The boundary id of the mesh. */
+    unsigned int id = 0;
+    std::string  name;
+
+    /** One per material. */
+    std::vector<BoundaryCondition> conditions;
+
+    /** For faces in several physical groups of a mesh file, the ids of those.
+     */
+    std::vector<unsigned int> groups = {};
+  };
+
+  /**
+   * The subsection Discretization. The two penalties are the paper's gamma_0
+   * and epsilon_G.
+   */
+  struct DiscretizationParameters
+  {
+    NitscheVariant variant         = NitscheVariant::ghost_penalty;
+    double         nitsche_penalty = 0;
+    double         ghost_penalty   = 0;
+    CutQuadrature  quadrature      = CutQuadrature::clipping;
+    bool           models_necks    = true;
+    BackendType    backend         = BackendType::automatic;
+
+    /** The values of the variant's own Extension::parameters(), by name. */
+    std::map<std::string, double> own_values = {};
+
+    /** What #variant stands for. */
+    const NitscheMethod &
+    method() const;
+  };
+
+  /** The subsection Multigrid. What is unset is each method's own choice. */
+  struct MultigridParameters
+  {
+    std::optional<unsigned int> n_levels;
+    std::optional<unsigned int> smoothing_steps;
+    Projection                  transfer = Projection::pseudo_l2;
+    bool                        w_cycle  = false;
+
+    /** Independent meshes below the unrefined one, coarsest first. */
+    std::vector<unsigned int>                    coarse_subdivisions;
+    std::vector<std::shared_ptr<const GmshFile>> coarse_files;
+  };
+
+  /**
+   * The subsections Solver and Multigrid. The defaults are those of a parameter
+   * file.
+   */
+  struct SolverParameters
+  {
+    SolverMethod       method         = SolverMethod::cg;
+    PreconditionerType preconditioner = PreconditionerType::automatic;
+    StoppingNorm       stopping_norm  = StoppingNorm::preconditioned;
+    double             tolerance      = 1e-10;
+    unsigned int       max_iterations = 1000;
+    std::map<std::string, double> amg_settings;
+    MultigridParameters           multigrid;
+
+    /** The values of the preconditioner's own Extension::parameters(), by name.
+     */
+    std::map<std::string, double> own_values = {};
+
+    /** What #preconditioner stands for. */
+    const PreconditionerMethod &
+    preconditioner_method() const;
+  };
+
+  /** Files that were read for one run of a sweep, kept for the others. */
+  struct InputCache
+  {
+    std::map<std::string, std::shared_ptr<const std::vector<Particle>>>
+                                                               particles;
+    std::map<std::string, std::shared_ptr<const Image>>        images;
+    std::map<std::string, std::shared_ptr<const GmshFile>>     meshes;
+    std::map<std::string, std::shared_ptr<const ParticleFile>> particle_files;
+
+    /** Data that a program holds in memory, by the text that stands in place of
+     * a file's name. */
+    std::map<std::string, std::shared_ptr<const Image>>        given_images;
+    std::map<std::string, std::shared_ptr<const ParticleFile>> given_particles;
+  };
+
+  /**
+   * The data of equation (1) within the domain. This and the next two structs
+   * are the parts of Parameters that the stages of a run receive.
+   */
+  struct MediumParameters
+  {
+    /** The conditions from material @p a to material @p b. If they are the
+     * same, those between its particles or grains. */
+    const InterfaceParameters &
+    interface(unsigned int a, unsigned int b) const;
+
+    bool
+    has_exact_solution() const;
+
+    /** Whether any interface has a resistance. */
+    bool
+    has_resistance() const;
+
+    unsigned int                    dimension = 2;
+    std::vector<MaterialParameters> materials;
+    std::map<std::pair<unsigned int, unsigned int>, InterfaceParameters>
+      interfaces;
+
+    /** For the pairs that are not in #interfaces. */
+    InterfaceParameters default_interface;
+  };
+
+  /** All that the weak form depends on, on any mesh. */
+  struct FormParameters : MediumParameters
+  {
+    std::vector<BoundaryParameters> boundaries;
+    DiscretizationParameters        discretization;
+    Homogenization                  homogenization = Homogenization::none;
+  };
+
+  /**
+   * All that a backend needs to mesh and cut the domain. The form is a part of
+   * it, since the necks between particles depend on the conditions there.
+   */
+  struct GeometryParameters : FormParameters
+  {
+    MeshParameters mesh;
+
+    std::shared_ptr<const Image> image;
+    bool                         image_has_labels = false;
+
+    /** The faces between voxels of different materials: with a void on one
+     * side, and with none. */
+    std::array<double, 2> n_image_interface_faces = {{0, 0}};
+  };
+
+  /** Everything that defines one run, checked for consistency. */
+  struct Parameters : GeometryParameters
+  {
+    Parameters(const Settings &settings, InputCache &cache);
+
+    SolverParameters      solver;
+    bool                  compute_condition_number = false;
+    std::filesystem::path output_directory;
+    bool                  write_solution = true;
+
+    /** Whether the caller will evaluate the solution after the run. */
+    bool keep_solution = false;
+
+    /** What the user should know about this input. */
+    std::vector<std::string> warnings;
+
+    /** How the input was understood, where it left a choice. */
+    std::vector<std::string> notes;
+  };
+
+  /** The conditions on the boundary with the given id. */
+  const BoundaryParameters &
+  boundary_with_id(const FormParameters &parameters, unsigned int id);
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,81 @@
+#ifndef kerf_run_simulation_h
+#define kerf_run_simulation_h
+
+#include <kerf/analysis/result.h>
+#include <kerf/output/progress.h>
+#include <kerf/output/results_table.h>
+#include <kerf/parameters/parameters.h>
+
+#include <mpi.h>
+
+namespace Kerf
+{
+  class Backend;
+
+  /** One run: from checked parameters to a Result. */
+  template <int dim>
+  class Simulation
+  {
+  public:
+    /** VTU files are named after @p output_stem. */
+    Simulation(const Parameters &parameters,
+               MPI_Comm          communicator,
+               Progress         &progress,
+               std::string       output_stem);
+
+    /** The same, and run() also enters its figures into @p results. */
+    Simulation(const Parameters &parameters,
+               MPI_Comm          communicator,
+               Progress         &progress,
+               RunResults       &results,
+               std::string       output_stem);
+
+    /** Collective. */
+    void
+    run();
+
+    /** It is filled as the run goes, and so outlasts a failure. */
+    Result result;
+
+    /** After the run, it holds the solutions if the parameters ask for them. */
+    std::shared_ptr<Backend> backend;
+
+  private:
+    void
+    make_backend();
+
+    void
+    solve();
+
+    void
+    output_results();
+
+    const Parameters &parameters;
+    const MPI_Comm    communicator;
+    Progress         &progress;
+    const std::string output_stem;
+    RunResults       *table_row = nullptr;
+  };
+
+  /**
+   * Run the Simulation of the right dimension, and if its matrix is indefinite,
+   * that of NitscheMethod::fallback(). @p result is set with its costs, also if
+   * this throws. Returns the backend. Collective.
+   */
+  std::shared_ptr<const Backend>
+  simulate(const Parameters  &parameters,
+           MPI_Comm           communicator,
+           Progress          &progress,
+           Result            &result,
+           const std::string &output_stem = "solution");
+
+  /** The same for a row of the tables. */
+  void
+  simulate(const Parameters  &parameters,
+           MPI_Comm           communicator,
+           Progress          &progress,
+           RunResults        &results,
+           const std::string &output_stem = "solution");
+} // namespace Kerf
+
+#endif

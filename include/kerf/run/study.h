@@ -1,0 +1,83 @@
+#ifndef kerf_run_study_h
+#define kerf_run_study_h
+
+#include <kerf/base/exceptions.h>
+#include <kerf/output/results_table.h>
+#include <kerf/parameters/parameter_file.h>
+#include <kerf/parameters/parameters.h>
+
+#include <mpi.h>
+
+namespace Kerf
+{
+  /** All runs that a parameter file and the command line describe. */
+  class Study
+  {
+  public:
+    /** Read and check every run before any starts. Collective. */
+    Study(const std::filesystem::path    &file,
+          const std::vector<std::string> &overrides,
+          MPI_Comm                        communicator);
+
+    std::size_t
+    n_runs() const
+    {
+      return variants.size();
+    }
+
+    /** The checks that need no mesh, beyond those of the constructor. Returns
+     * the warnings. Collective. */
+    std::vector<std::string>
+    validate();
+
+    /**
+     * A run that fails does not stop the others. With @p resume, runs are
+     * skipped that an earlier call with the same parameters finished.
+     * Collective.
+     */
+    ExitStatus
+    run(bool resume);
+
+  private:
+    /** The name for a file of one run: numbered in a sweep, and plain
+     * otherwise. */
+    std::string
+    numbered(const std::string &stem, std::size_t run) const;
+
+    /** Check the output directories and open their tables. Returns which runs
+     * are already done. */
+    std::vector<char>
+    prepare_output(bool resume);
+
+    /** Throw unless the @p saved parameters mean the same as those of a run. */
+    void
+    check_resumable(std::size_t run, const std::filesystem::path &saved);
+
+    /** Collective. */
+    Parameters
+    parameters_of(std::size_t run);
+
+    /**
+     * Solve one run and record it. A failure is shown, and not thrown.
+     * Collective.
+     */
+    ExitStatus
+    run_variant(std::size_t run);
+
+    const MPI_Comm       communicator;
+    const bool           is_root;
+    std::vector<Variant> variants;
+    InputCache           cache;
+
+    /** The peak while the input files were read. */
+    double reading_megabytes = 0;
+
+    std::vector<std::string>           swept_names, columns;
+    std::vector<std::filesystem::path> directories;
+
+    /** On the first rank only. */
+    std::map<std::filesystem::path, ResultsTable> tables;
+  };
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,42 @@
+#include <kerf/analysis/result.h>
+#include <kerf/base/exceptions.h>
+#include <kerf/base/text.h>
+
+namespace Kerf
+{
+  namespace
+  {
+    double
+    value_of(const std::string             &name,
+             const std::vector<NamedValue> &list,
+             const char *const              what)
+    {
+      std::vector<std::string> names;
+      names.reserve(list.size());
+      for (const NamedValue &item : list)
+        names.push_back(item.name);
+      if (const auto index = find_name(name, names))
+        return list[*index].value;
+      throw input_error("The result has no ",
+                        what,
+                        ' ',
+                        quote(name),
+                        ". It has ",
+                        names.empty() ? "none" :
+                                        "that of '" + join(names, "', '") + "'",
+                        '.');
+    }
+  } // namespace
+
+  double
+  Result::volume(const std::string &material) const
+  {
+    return value_of(material, volumes, "volume of");
+  }
+
+  double
+  Result::flux_out_of(const std::string &boundary) const
+  {
+    return value_of(boundary, boundary_fluxes, "flux out of");
+  }
+} // namespace Kerf

@@ -1,0 +1,234 @@
+#include <kerf/base/exceptions.h>
+#include <kerf/base/text.h>
+#include <kerf/formats/image.h>
+
+#include <boost/algorithm/string/predicate.hpp>
+
+#include <cmath>
+#include <cstdint>
+#include <cstring>
+#include <fstream>
+#include <regex>
+
+namespace Kerf
+{
+  namespace
+  {
+    template <typename To, typename From>
+    To
+    reinterpret_bits(const From bits)
+    {
+      static_assert(sizeof(To) == sizeof(From));
+      To value;
+      std::memcpy(&value, &bits, sizeof(To));
+      return value;
+    }
+
+    /** Parse the Python dictionary at the head of a .npy file. */
+    Image
+    read_npy(const std::filesystem::path &path, const std::string &head)
+    {
+      const std::size_t length_bytes = head.size() > 6 && head[6] == 1 ? 2 : 4;
+      const std::size_t start        = 8 + length_bytes;
+      const std::size_t length =
+        head.size() < start ?
+          0 :
+          static_cast<std::size_t>(
+            SampleFormat{'u', static_cast<unsigned int>(length_bytes), false}
+              .decode(&head[8]));
+      if (head.size() < start + length)
+        throw input_error(path.string(),
+                          ": the NumPy file is truncated within its header.");
+      const std::string header = head.substr(start, length);
+
+      std::smatch type, shape;
+      if (!std::regex_search(
+            header,
+            shape,
+            std::regex(
+              R"('shape':\s*\((\d{1,9}),\s*(\d{1,9})(,\s*(\d{1,9}))?,?\s*\))")))
+        throw input_error(path.string(),
+                          ": the NumPy array must have two or three axes.");
+      RawLayout layout{{{1, 1, 1}}, {}};
+      if (std::regex_search(header,
+                            type,
+                            std::regex(R"('descr':\s*'([<>|=])([uifb])(\d)')")))
+        layout.format = {type[2] == "b" ? 'u' : type.str(2)[0],
+                         static_cast<unsigned int>(std::stoi(type[3])),
+                         type[1] == ">"};
+      if (type.empty() || !layout.format.is_supported())
+        throw input_error(path.string(),
+                          ": unsupported NumPy data type. Save booleans, "
+                          "integers, float32 or float64.");
+
+      std::vector<unsigned int> axes;
+      for (const unsigned int group : {1, 2, 4})
+        if (shape[group].matched)
+          axes.push_back(std::stoi(shape[group]));
+      if (!boost::contains(header, "'fortran_order': True"))
+        {
+          std::copy(axes.rbegin(), axes.rend(), layout.size.begin());
+          return read_packed_voxels(path, start + length, layout);
+        }
+
+      // The first axis varies fastest in the file, but the last one is still x.
+      std::copy(axes.begin(), axes.end(), layout.size.begin());
+      const Image stored = read_packed_voxels(path, start + length, layout);
+      Image       image{{{1, 1, 1}}, {}};
+      std::copy(axes.rbegin(), axes.rend(), image.size.begin());
+      for (unsigned int z = 0; z < image.size[2]; ++z)
+        for (unsigned int y = 0; y < image.size[1]; ++y)
+          for (unsigned int x = 0; x < image.size[0]; ++x)
+            image.values.push_back(axes.size() == 3 ? stored(z, y, x) :
+                                                      stored(y, x, 0));
+      return image;
+    }
+
+    Image
+    read_by_content(const std::filesystem::path &path)
+    {
+      std::ifstream in(path, std::ios::binary);
+      if (!in || !std::filesystem::is_regular_file(path))
+        throw input_error(path.string(), ": cannot open the image file.");
+      std::string head(4096, 0);
+      in.read(head.data(), static_cast<std::streamsize>(head.size()));
+      head.resize(in.gcount());
+
+      if (boost::starts_with(head, "\x93NUMPY"))
+        return read_npy(path, head);
+      if (boost::starts_with(head, "II") || boost::starts_with(head, "MM"))
+        return read_tiff(path);
+      throw input_error(path.string(),
+                        ": unsupported image format: this is neither a TIFF "
+                        "nor a NumPy file. For raw data, set Image/Raw size.");
+    }
+  } // namespace
+
+  bool
+  SampleFormat::is_supported() const
+  {
+    return n_bytes == 4 || n_bytes == 8 ||
+           (kind != 'f' && (n_bytes == 1 || n_bytes == 2));
+  }
+
+  float
+  SampleFormat::decode(const char *const bytes) const
+  {
+    std::uint64_t bits = 0;
+    for (unsigned int b = 0; b < n_bytes; ++b)
+      bits = bits << 8 | static_cast<unsigned char>(
+                           bytes[big_endian ? b : n_bytes - 1 - b]);
+
+    if (kind == 'f')
+      return n_bytes == 4 ?
+               reinterpret_bits<float>(static_cast<std::uint32_t>(bits)) :
+               static_cast<float>(reinterpret_bits<double>(bits));
+    if (kind == 'u')
+      return static_cast<float>(bits);
+    const unsigned int padding = (64 - 8 * n_bytes) % 64;
+    return static_cast<float>(reinterpret_bits<std::int64_t>(bits << padding) >>
+                              padding);
+  }
+
+  Image
+  read_packed_voxels(const std::filesystem::path &path,
+                     const std::size_t            offset,
+                     const RawLayout             &layout)
+  {
+    const auto         &size     = layout.size;
+    const SampleFormat &format   = layout.format;
+    const double        n_voxels = double(size[0]) * size[1] * size[2];
+    if (n_voxels == 0 || n_voxels > max_voxels)
+      throw input_error(path.string(),
+                        ": the image has ",
+                        n_voxels,
+                        " voxels. It needs from 1 to ",
+                        max_voxels,
+                        '.');
+
+    std::error_code   failure;
+    const std::size_t present = std::filesystem::file_size(path, failure);
+    std::ifstream     in(path, std::ios::binary);
+    if (failure || !in)
+      throw input_error(path.string(), ": cannot open the image file.");
+    const std::size_t needed =
+      offset + static_cast<std::size_t>(n_voxels) * format.n_bytes;
+    if (present < needed || (offset == 0 && present > needed))
+      throw input_error(path.string(),
+                        ": the file has ",
+                        present,
+                        " bytes, but ",
+                        size[0],
+                        " x ",
+                        size[1],
+                        " x ",
+                        size[2],
+                        " voxels of ",
+                        format.n_bytes,
+                        " byte(s) need ",
+                        needed,
+                        present < needed ?
+                          ". It is truncated, or the size is wrong." :
+                          ". Check the size and the data type.");
+
+    Image image;
+    image.size = size;
+    image.values.reserve(static_cast<std::size_t>(n_voxels));
+    in.seekg(static_cast<std::streamoff>(offset));
+    std::vector<char> row(static_cast<std::size_t>(size[0]) * format.n_bytes);
+    for (std::size_t r = 0; r < std::size_t(size[1]) * size[2]; ++r)
+      {
+        if (!in.read(row.data(), static_cast<std::streamsize>(row.size())))
+          throw input_error(path.string(), ": reading the image failed.");
+        for (std::size_t x = 0; x < size[0]; ++x)
+          image.values.push_back(format.decode(&row[x * format.n_bytes]));
+      }
+    return image;
+  }
+
+  Image
+  read_unchecked_image(const std::filesystem::path    &path,
+                       const std::optional<RawLayout> &raw)
+  {
+    return raw ? read_packed_voxels(path, 0, *raw) : read_by_content(path);
+  }
+
+  void
+  check_finite(const Image &image, const std::filesystem::path &path)
+  {
+    for (const float value : image.values)
+      if (!std::isfinite(value))
+        throw input_error(path.string(),
+                          ": the image holds a value that is not finite.");
+  }
+
+  Image
+  read_image(const std::filesystem::path    &path,
+             const std::optional<RawLayout> &raw)
+  {
+    Image image = read_unchecked_image(path, raw);
+    check_finite(image, path);
+    return image;
+  }
+
+  Image
+  crop(const Image                       &image,
+       const std::array<unsigned int, 3> &first,
+       const std::array<unsigned int, 3> &last)
+  {
+    Image part{{},
+               {},
+               image.voxel_size,
+               image.display_difference,
+               image.displayed_values,
+               image.distinct_values,
+               image.notes};
+    for (unsigned int d = 0; d < 3; ++d)
+      part.size[d] = last[d] - first[d] + 1;
+    for (unsigned int z = first[2]; z <= last[2]; ++z)
+      for (unsigned int y = first[1]; y <= last[1]; ++y)
+        for (unsigned int x = first[0]; x <= last[0]; ++x)
+          part.values.push_back(image(x, y, z));
+    return part;
+  }
+} // namespace Kerf

@@ -1,0 +1,356 @@
+#include <kerf/base/disjoint_sets.h>
+#include <kerf/linear/enriched_space.h>
+
+#include <algorithm>
+#include <unordered_map>
+
+namespace Kerf
+{
+  namespace
+  {
+    /**
+     * Marks the unknowns round which the surface of their material bends
+     * sharply, or has two walls. There the solution is not smooth from cell to
+     * cell, and a ghost penalty would stiffen it.
+     */
+    template <int dim>
+    std::vector<char>
+    find_rough_unknowns(const EnrichedSpace<dim>        &space,
+                        const std::vector<unsigned int> &band_cells)
+    {
+      // The length of the mean normal, if the normals stay within about 30
+      // degrees of it.
+      constexpr double min_flatness = 0.95;
+
+      const CutMesh<dim> &cut_mesh = space.cut_mesh;
+      std::unordered_map<GlobalIndex, std::pair<double, Tensor<1, dim>>>
+        surfaces(2 * band_cells.size());
+      for (const unsigned int cell : band_cells)
+        for (unsigned int piece = cut_mesh.first_piece(cell);
+             piece < cut_mesh.end_piece(cell);
+             ++piece)
+          if (cut_mesh.is_cut(cell) && cut_mesh.conducts(piece))
+            {
+              const auto &own = cut_mesh.partition(cell)
+                                  .pieces[piece - cut_mesh.first_piece(cell)];
+              for (unsigned int v = 0; v < space.mesh.element.n_vertices; ++v)
+                {
+                  auto &[area, vector] = surfaces[space.dofs(piece)[v]];
+                  area += own.surface_area;
+                  vector += own.surface_vector;
+                }
+            }
+
+      std::vector<char> is_rough(space.n_local(), 0);
+      for (const auto &[dof, surface] : surfaces)
+        is_rough[space.local_index(dof)] =
+          surface.second.norm() < min_flatness * surface.first ? 1 : 0;
+      return is_rough;
+    }
+
+    /** Along the short axis of such cells, a ghost penalty would tie long rows
+     * of slivers by a term of fourth order, on which multigrid stalls. */
+    template <int dim>
+    bool
+    is_stretched(const CellMapping<dim> &mapping)
+    {
+      constexpr double max_ratio = 2.5;
+      double           lowest    = mapping.height(0);
+      for (unsigned int face = 1; face < mapping.element.n_faces; ++face)
+        lowest = std::min(lowest, mapping.height(face));
+      return mapping.diameter() > max_ratio *
+                                    (mapping.element.is_simplex ? M_SQRT2 : 1) *
+                                    std::sqrt(dim) * lowest;
+    }
+  } // namespace
+
+  template <int dim>
+  EnrichedSpace<dim>::EnrichedSpace(const CutMesh<dim> &cut_mesh,
+                                    const bool          enrich)
+    : mesh(cut_mesh.mesh)
+    , cut_mesh(cut_mesh)
+  {
+    const unsigned int      n_vertices = mesh.element.n_vertices;
+    constexpr std::uint16_t unseen     = mixed - 1;
+
+    // A node is mixed if a cell at it is cut, or two of them differ.
+    node_materials.assign(mesh.vertices.size(), unseen);
+    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+      {
+        const std::uint16_t material =
+          cut_mesh.is_cut(cell) ? mixed :
+                                  cut_mesh.material(cut_mesh.first_piece(cell));
+        for (unsigned int v = 0; v < n_vertices; ++v)
+          {
+            std::uint16_t &entry =
+              node_materials[mesh.node(mesh.vertex_index(cell, v))];
+            entry = entry == unseen || entry == material ? material : mixed;
+          }
+      }
+
+    for (const auto &patch : cut_mesh.patches)
+      if (patch.face != patch.no_face &&
+          cut_mesh.parts_grains(patch.cells[0], patch.face))
+        for (const unsigned int v : mesh.element.face_vertices[patch.face])
+          node_materials[mesh.node(mesh.vertex_index(patch.cells[0], v))] =
+            mixed;
+
+
+    // An unknown is its node's first, plus the number of its copy there.
+    std::vector<unsigned int> band_cells;
+    number_nodes(count_copies(enrich, band_cells));
+    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+      for (unsigned int piece = cut_mesh.first_piece(cell);
+           piece < cut_mesh.end_piece(cell);
+           ++piece)
+        for (unsigned int v = 0; v < n_vertices; ++v)
+          {
+            GlobalIndex &dof = piece_dofs[std::size_t(piece) * n_vertices + v];
+            dof              = cut_mesh.conducts(piece) ?
+                                 dof + first_dofs[mesh.node(mesh.vertex_index(cell, v))] :
+                                 numbers::invalid_dof_index;
+          }
+    cut_mesh.update_ghost_pieces(piece_dofs, n_vertices);
+
+    std::vector<GlobalIndex> foreign;
+    for (const GlobalIndex dof : piece_dofs)
+      if (!partition.is_owned(dof) && dof != numbers::invalid_dof_index)
+        foreign.push_back(dof);
+    ghosts = GhostIndices(partition, foreign);
+    find_backing(band_cells);
+  }
+
+  template <int dim>
+  std::vector<unsigned int>
+  EnrichedSpace<dim>::count_copies(const bool                 enrich,
+                                   std::vector<unsigned int> &band_cells)
+  {
+    const unsigned int        n_vertices = mesh.element.n_vertices;
+    std::vector<unsigned int> n_copies(mesh.vertices.size(), 0);
+    piece_dofs.assign(std::size_t(cut_mesh.n_pieces()) * n_vertices, 0);
+
+    // A slot is a vertex of a piece. Only those at mixed nodes need any work.
+    struct Slot
+    {
+      unsigned int  node, material;
+      std::uint64_t cell_id;
+      unsigned int  piece, vertex;
+    };
+    std::vector<Slot> slots;
+    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+      for (unsigned int piece = cut_mesh.first_piece(cell);
+           piece < cut_mesh.end_piece(cell);
+           ++piece)
+        for (unsigned int v = 0; v < n_vertices && cut_mesh.conducts(piece);
+             ++v)
+          if (const unsigned int node = mesh.node(mesh.vertex_index(cell, v));
+              node_materials[node] != mixed)
+            n_copies[node] = 1;
+          else
+            {
+              slots.push_back({node,
+                               cut_mesh.material(piece),
+                               mesh.cell_ids[cell],
+                               piece,
+                               v});
+              if (band_cells.empty() || band_cells.back() != cell)
+                band_cells.push_back(cell);
+            }
+
+    // This order, and with it that of the copies, is the same on all ranks.
+    std::sort(slots.begin(), slots.end(), [](const Slot &a, const Slot &b) {
+      return std::tie(a.node, a.material, a.cell_id, a.piece, a.vertex) <
+             std::tie(b.node, b.material, b.cell_id, b.piece, b.vertex);
+    });
+    const auto entry = [&](const unsigned int piece,
+                           const unsigned int v) -> GlobalIndex & {
+      return piece_dofs[std::size_t(piece) * n_vertices + v];
+    };
+    for (unsigned int s = 0; s < slots.size(); ++s)
+      entry(slots[s].piece, slots[s].vertex) = s;
+
+
+    // Slots at one node are one unknown if their pieces are connected: by
+    // a passage, without enrichment by a patch too, or as uncut neighbors
+    // of one material.
+    DisjointSets shared(slots.size());
+    using Contact      = typename CutMesh<dim>::Contact;
+    const auto connect = [&](const Contact &contact) {
+      if (contact.face == Contact::no_face)
+        {
+          for (unsigned int v = 0; v < n_vertices; ++v)
+            shared.unite(entry(contact.pieces[0], v),
+                         entry(contact.pieces[1], v));
+          return;
+        }
+      const FaceLink<dim> link(mesh, contact.cells[0], contact.face);
+      const auto &face_vertices = mesh.element.face_vertices[contact.face];
+      for (unsigned int i = 0; i < face_vertices.size(); ++i)
+        if (node_materials[mesh.node(
+              mesh.vertex_index(contact.cells[0], face_vertices[i]))] == mixed)
+          shared.unite(entry(contact.pieces[0], face_vertices[i]),
+                       entry(contact.pieces[1], link.neighbor_vertices[i]));
+    };
+
+    std::for_each(cut_mesh.passages.begin(), cut_mesh.passages.end(), connect);
+    if (!enrich)
+      std::for_each(cut_mesh.patches.begin(), cut_mesh.patches.end(), connect);
+    for (const unsigned int cell : band_cells)
+      for (unsigned int face = 0;
+           face < mesh.element.n_faces && !cut_mesh.is_cut(cell);
+           ++face)
+        if (const auto neighbor = mesh.neighbor(cell, face);
+            neighbor && *neighbor >= cell && !cut_mesh.is_cut(*neighbor) &&
+            !cut_mesh.parts_grains(cell, face))
+          if (const Contact contact{{{cell, *neighbor}},
+                                    {{cut_mesh.first_piece(cell),
+                                      cut_mesh.first_piece(*neighbor)}},
+                                    face};
+              cut_mesh.material(contact.pieces[0]) ==
+              cut_mesh.material(contact.pieces[1]))
+            connect(contact);
+
+
+    // The first slot of each set opens a new copy of its node.
+    for (unsigned int s = 0; s < slots.size(); ++s)
+      {
+        const unsigned int root = shared.find(s);
+        entry(slots[s].piece, slots[s].vertex) =
+          root == s ? n_copies[slots[s].node]++ :
+                      entry(slots[root].piece, slots[root].vertex);
+      }
+    return n_copies;
+  }
+
+  template <int dim>
+  void
+  EnrichedSpace<dim>::number_nodes(const std::vector<unsigned int> &n_copies)
+  {
+    // Owned nodes ascend by their global number, so the unknowns of a box mesh
+    // are in lexicographic order.
+    first_dofs.assign(mesh.vertices.size(), 0);
+    std::vector<unsigned int> owned_nodes;
+    owned_nodes.reserve(mesh.vertices.size());
+    Mail<std::uint64_t> questions;
+    Mail<unsigned int>  foreign_nodes;
+    unsigned int        n_owned = 0;
+    for (unsigned int node = 0; node < mesh.vertices.size(); ++node)
+      if (mesh.node(node) == node && mesh.vertex_owners[node] == mesh.rank)
+        {
+          owned_nodes.push_back(node);
+          first_dofs[node] = n_owned;
+          n_owned += n_copies[node];
+        }
+      else if (mesh.node(node) == node)
+        {
+          questions[mesh.vertex_owners[node]].push_back(mesh.vertex_ids[node]);
+          foreign_nodes[mesh.vertex_owners[node]].push_back(node);
+        }
+
+    partition = IndexPartition(n_owned, mesh.communicator);
+    for (const unsigned int node : owned_nodes)
+      first_dofs[node] += partition.first;
+
+    const auto replies = ask<GlobalIndex>(
+      mesh.communicator,
+      questions,
+      [&](const std::uint64_t id, std::vector<GlobalIndex> &reply) {
+        reply.push_back(first_dofs[*std::partition_point(
+          owned_nodes.begin(), owned_nodes.end(), [&](const unsigned int node) {
+            return mesh.vertex_ids[node] < id;
+          })]);
+      });
+    for (const auto &[rank, reply] : replies)
+      for (std::size_t i = 0; i < reply.size(); ++i)
+        first_dofs[foreign_nodes[rank][i]] = reply[i];
+  }
+
+  template <int dim>
+  void
+  EnrichedSpace<dim>::find_backing(const std::vector<unsigned int> &band_cells)
+  {
+    backing.assign(cut_mesh.n_pieces(), 1);
+
+
+    // The functions of a piece with this share of its cell are as stable
+    // as on a whole one.
+    constexpr double nearly_full = 0.9;
+
+    // Cut cells have only mixed nodes, so no other unknown matters.
+    const unsigned int n_vertices = mesh.element.n_vertices;
+    std::vector<char>  is_on_full_cell(n_local(), 0);
+    for (const unsigned int cell : band_cells)
+      for (unsigned int piece = cut_mesh.first_piece(cell);
+           piece < cut_mesh.end_piece(cell);
+           ++piece)
+        if (cut_mesh.conducts(piece) &&
+            cut_mesh.volume_fraction(cell, piece) > nearly_full)
+          for (unsigned int v = 0; v < n_vertices; ++v)
+            is_on_full_cell[local_index(dofs(piece)[v])] = 1;
+
+    const std::vector<char> is_rough = find_rough_unknowns(*this, band_cells);
+
+    std::vector<float> largest_neighbor(cut_mesh.n_pieces(), 0);
+    for (const auto &passage : cut_mesh.passages)
+      for (const unsigned int s : {0, 1})
+        largest_neighbor[passage.pieces[s]] =
+          std::max(largest_neighbor[passage.pieces[s]],
+                   static_cast<float>(cut_mesh.volume_fraction(
+                     passage.cells[1 - s], passage.pieces[1 - s])));
+
+    for (const unsigned int cell : band_cells)
+      for (unsigned int piece = cut_mesh.first_piece(cell);
+           piece < cut_mesh.end_piece(cell);
+           ++piece)
+        if (cut_mesh.is_cut(cell) && cut_mesh.conducts(piece))
+          {
+            const bool is_anchored =
+              std::any_of(dofs(piece),
+                          dofs(piece) + n_vertices,
+                          [&](const GlobalIndex dof) {
+                            return is_on_full_cell[local_index(dof)] != 0;
+                          });
+            const bool is_smooth =
+              std::none_of(dofs(piece),
+                           dofs(piece) + n_vertices,
+                           [&](const GlobalIndex dof) {
+                             return is_rough[local_index(dof)] != 0;
+                           });
+            backing[piece] =
+              is_anchored && is_smooth && !is_stretched(mesh.mapping(cell)) ?
+                static_cast<float>(cut_mesh.volume_fraction(cell, piece) +
+                                   largest_neighbor[piece]) :
+                0;
+          }
+    cut_mesh.update_ghost_pieces(backing, 1);
+  }
+
+  template <int dim>
+  std::vector<double>
+  EnrichedSpace<dim>::ghosted(const VectorType &vector) const
+  {
+    AssertDimension(vector.locally_owned_size(), partition.n_owned);
+    std::vector<double> ghost_values, values;
+    ghosts.import(vector.begin(), ghost_values);
+    values.reserve(n_local());
+    values.assign(vector.begin(), vector.end());
+    values.insert(values.end(), ghost_values.begin(), ghost_values.end());
+    return values;
+  }
+
+  template <int dim>
+  VectorType
+  EnrichedSpace<dim>::compress(std::vector<double> values) const
+  {
+    AssertDimension(values.size(), n_local());
+    std::vector<double> ghost_values(values.begin() + partition.n_owned,
+                                     values.end());
+    ghosts.add_to_owners(ghost_values, values.data());
+    VectorType vector = partition.make_vector();
+    std::copy_n(values.begin(), partition.n_owned, vector.begin());
+    return vector;
+  }
+
+  template class EnrichedSpace<2>;
+  template class EnrichedSpace<3>;
+} // namespace Kerf

@@ -1,0 +1,113 @@
+#ifndef kerf_linear_flux_meter_h
+#define kerf_linear_flux_meter_h
+
+#include <kerf/linear/assembly.h>
+
+#include "analysis/measured_fluxes.h"
+#include "lac/precise_vector.h"
+
+namespace Kerf
+{
+
+
+  /** The fluxes between materials, from the functionals of the assembly.
+   * <tt>difference(j, i)</tt> is u_j - u_i, by local indices of the space.
+   */
+  template <int dim, typename Function>
+  std::map<std::pair<unsigned int, unsigned int>, Flux>
+  measure_interfaces(const EnrichedSpace<dim> &space,
+                     const AssembledSystem    &system,
+                     const Function           &difference)
+  {
+    // The terms of a patch are some tens of times the flux density.
+    constexpr double scale_per_term = 0.01;
+
+    struct Part
+    {
+      unsigned int from, to;
+      Flux         flux;
+    };
+    std::vector<Part> parts;
+    for (const auto &[materials, functional] : system.interface_fluxes)
+      {
+        long double sum       = functional.constant;
+        double      magnitude = 0;
+        for (std::size_t t = 0; t < functional.terms.size(); ++t)
+          {
+            const double term =
+              functional.terms[t].value *
+              difference(space.local_index(functional.terms[t].column),
+                         space.local_index(functional.references[t]));
+            sum += term;
+            magnitude += std::abs(term);
+          }
+        parts.push_back(
+          {materials.first,
+           materials.second,
+           {static_cast<double>(sum),
+            static_cast<double>(std::abs(sum)) + scale_per_term * magnitude}});
+      }
+
+    std::map<std::pair<unsigned int, unsigned int>, Flux> fluxes;
+    for (const auto &[from, to, part] :
+         join_all(space.mesh.communicator, parts))
+      {
+        Flux &flux = fluxes[{from, to}];
+        flux.value += part.value;
+        flux.scale += part.scale;
+      }
+    return fluxes;
+  }
+
+  /**
+   * Measures the fluxes of solutions, from their differences alone. On
+   * Dirichlet sides the flux is the reaction of the discrete equations, so the
+   * fluxes of a converged solution balance the sources exactly.
+   */
+  template <int dim>
+  class FluxMeter
+  {
+  public:
+    /** The matrix may be reduced by rows_at_constraints(). */
+    FluxMeter(const EnrichedSpace<dim> &space,
+              const FormParameters     &parameters,
+              const AssembledSystem    &system);
+
+    /** For the solution @p high + @p low. Collective. */
+    Fluxes
+    measure(const VectorType &high, const VectorType &low) const;
+
+  private:
+    /** The part of a boundary face that belongs to one piece. */
+    struct Face
+    {
+      unsigned int cell, face, piece, boundary;
+    };
+
+    /** The integrals of an owned shape function over one Dirichlet face: alone,
+     * and times the outward flux of the solution. */
+    struct Trace
+    {
+      unsigned int row, boundary;
+      double       weight, flux;
+    };
+
+    /**
+     * Add the prescribed fluxes and the scales, and list the @p traces on
+     * Dirichlet faces.
+     */
+    void
+    integrate_faces(const GhostedVector &u,
+                    Fluxes              &fluxes,
+                    std::vector<Trace>  &traces) const;
+
+    const EnrichedSpace<dim> &space;
+    const FormParameters     &parameters;
+    const AssembledSystem    &system;
+
+    /** Of the ghost cells too, so that an owned unknown has all of its own. */
+    std::vector<Face> faces;
+  };
+} // namespace Kerf
+
+#endif

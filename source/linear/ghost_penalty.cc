@@ -1,0 +1,96 @@
+#include <kerf/linear/ghost_penalty.h>
+
+namespace Kerf
+{
+  template <int dim>
+  GhostPenalty<dim>::GhostPenalty(const CutMesh<dim>   &cut_mesh,
+                                  const FormParameters &parameters)
+    : cut_mesh(cut_mesh)
+    , parameters(parameters)
+    , rules(cut_mesh, 1)
+  {
+  }
+
+  template <int dim>
+  const FullMatrix<double> &
+  GhostPenalty<dim>::matrix(const typename CutMesh<dim>::Contact &passage)
+  {
+    const auto        &lattice  = cut_mesh.mesh.lattice;
+    const unsigned int material = cut_mesh.material(passage.pieces[0]);
+    if (!lattice || !lattice->is_regular(passage.cells[0]) ||
+        !lattice->is_regular(passage.cells[1]) ||
+        !parameters.materials[material].coefficient.is_constant())
+      {
+        integrate(passage, latest);
+        return latest;
+      }
+    FullMatrix<double> &known = shared[{
+      {material, passage.cells[0] % lattice->cells_per_box, passage.face}}];
+    if (known.empty())
+      integrate(passage, known);
+    return known;
+  }
+
+  template <int dim>
+  void
+  GhostPenalty<dim>::integrate(const typename CutMesh<dim>::Contact &passage,
+                               FullMatrix<double>                   &matrix)
+  {
+    const BackgroundMesh<dim> &mesh  = cut_mesh.mesh;
+    const CellMapping<dim>     first = mesh.mapping(passage.cells[0]),
+                           second    = mesh.mapping(passage.cells[1]);
+    const SurfaceRule<dim> &rule     = rules.on_whole_face(passage.face);
+    shapes[0].reinit(first, rule);
+    shapes[1].reinit(second,
+                     FaceLink<dim>(mesh, passage.cells[0], passage.face),
+                     rule);
+
+    // The coefficient may be undefined outside its material, so it is taken
+    // within the piece.
+    const CellPartition<dim> &partition = cut_mesh.partition(passage.cells[0]);
+    const auto                tile =
+      std::find_if(partition.tiles.begin(),
+                   partition.tiles.end(),
+                   [&](const auto &t) {
+                     return t.piece == passage.pieces[0] -
+                                         cut_mesh.first_piece(passage.cells[0]);
+                   });
+    Assert(tile != partition.tiles.end(), ExcInternalError());
+    Point<dim> inside;
+    for (const Point<dim> &corner : partition.positions(tile->corners))
+      inside += corner / (dim + 1);
+    coefficient.reinit(
+      parameters.materials[cut_mesh.material(passage.pieces[0])].coefficient,
+      {first.to_real(inside)});
+
+    // The face's diameter, as in the paper, unless the cells are stretched.
+    const double height =
+      (first.height(passage.face) +
+       second.height(mesh.neighbor_face(passage.cells[0], passage.face))) /
+      2;
+    const double h =
+      std::clamp(first.face_diameter(passage.face), height, 2 * height);
+
+    const unsigned int n_side = shapes[0].n_dofs, n = 2 * n_side;
+    matrix.reinit(n, n);
+    std::vector<double> jump(n);
+    for (unsigned int q = 0; q < shapes[0].n_points(); ++q)
+      {
+        const Tensor<1, dim> &normal = shapes[0].normals[q];
+        for (unsigned int i = 0; i < n_side; ++i)
+          {
+            jump[i]          = normal * shapes[0].gradient(i, q);
+            jump[n_side + i] = -(normal * shapes[1].gradient(i, q));
+          }
+        const double weight = parameters.discretization.ghost_penalty * h *
+                              (normal * coefficient.apply(0, normal)) *
+                              shapes[0].JxW[q];
+        for (unsigned int i = 0; i < n; ++i)
+          for (unsigned int j = 0; j < n; ++j)
+            matrix(i, j) += weight * (jump[i] * jump[j]);
+      }
+  }
+
+  template class GhostPenalty<2>;
+  template class GhostPenalty<3>;
+} // namespace Kerf

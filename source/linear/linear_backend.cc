@@ -1,0 +1,224 @@
+#include "linear/linear_backend.h"
+
+#include <kerf/geometry/geometry_summary.h>
+#include <kerf/linear/dirichlet_values.h>
+#include <kerf/linear/error_norms.h>
+#include <kerf/linear/problem_size.h>
+#include <kerf/parameters/extensions.h>
+
+#include "geometry/piece_locator.h"
+#include "linear/field_values.h"
+#include "linear/flux_meter.h"
+#include "linear/linear_coarse_spaces.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    /** See make_linear_backend(). */
+    template <int dim>
+    class LinearBackend : public Backend
+    {
+    public:
+      LinearBackend(GeometryParameters geometry,
+                    const MPI_Comm     communicator,
+                    Report            &report)
+        : parameters(std::move(geometry))
+        , mesh(make_grid(communicator, report))
+        , cut_mesh(cut_grid(report))
+        , body(measure_domain(report))
+        , space(distribute_dofs(report))
+        , hierarchy(space, parameters)
+        , locator(cut_mesh)
+      {
+        report.unknowns(space.partition.size());
+      }
+
+      const Domain &
+      domain() const override
+      {
+        return body;
+      }
+
+      GlobalIndex
+      n_dofs() const override
+      {
+        return space.partition.size();
+      }
+
+      const CoarseSpaces &
+      coarse_spaces() const override
+      {
+        return hierarchy;
+      }
+
+      AssembledSystem
+      assemble() const override
+      {
+        return assemble_system(space, parameters);
+      }
+
+      DirichletValues
+      constrain(
+        const std::vector<BoundaryParameters> &boundaries) const override
+      {
+        return interpolate_dirichlet_values(space, boundaries);
+      }
+
+      FluxFunction
+      flux_meter(const AssembledSystem &system) const override
+      {
+        return [meter = FluxMeter<dim>(space, parameters, system)](
+                 const VectorType &high, const VectorType &low) {
+          return meter.measure(high, low);
+        };
+      }
+
+      ErrorNorms
+      measure_errors(const VectorType &solution) const override
+      {
+        return compute_errors(space, parameters, space.ghosted(solution));
+      }
+
+      VectorType
+      exact_moments() const override
+      {
+        return Kerf::exact_moments(space, parameters);
+      }
+
+      void
+      add_field(const std::string                &suffix,
+                const PreciseVector              &solution,
+                const std::optional<unsigned int> growth_axis) override
+      {
+        fields.push_back({suffix, space.ghosted(solution.high), growth_axis});
+        if (!solution.low.all_zero())
+          fields.back().remainders = space.ghosted(solution.low);
+      }
+
+      std::filesystem::path
+      write_fields(const std::filesystem::path &directory,
+                   const std::string           &stem) const override
+      {
+        return directory /
+               write_vtu(space, parameters, fields, directory, stem);
+      }
+
+      std::vector<std::optional<Sample>>
+      sample(unsigned int                 field,
+             const std::vector<Position> &points) const override;
+
+    private:
+      // The stages of the constructor. Each uses the members above its own.
+      BackgroundMesh<dim>
+      make_grid(const MPI_Comm communicator, Report &report) const
+      {
+        report.progress.enter("mesh");
+        check_problem_size(parameters, communicator);
+        return make_mesh<dim>(parameters.mesh, communicator);
+      }
+
+      CutMesh<dim>
+      cut_grid(Report &report) const
+      {
+        report.progress.enter("cut");
+        return {mesh, parameters};
+      }
+
+      /** Report on the cut, and refuse it if it is too large for memory. */
+      Domain
+      measure_domain(Report &report) const;
+
+      EnrichedSpace<dim>
+      distribute_dofs(Report &report) const
+      {
+        report.progress.enter("unknowns");
+        return {cut_mesh, parameters.discretization.method().is_enriched()};
+      }
+
+      const GeometryParameters      parameters;
+      const BackgroundMesh<dim>     mesh;
+      const CutMesh<dim>            cut_mesh;
+      const Domain                  body;
+      const EnrichedSpace<dim>      space;
+      const LinearCoarseSpaces<dim> hierarchy;
+      mutable PieceLocator<dim>     locator;
+      std::vector<OutputField>      fields;
+    };
+
+    template <int dim>
+    Domain
+    LinearBackend<dim>::measure_domain(Report &report) const
+    {
+      const GeometrySummary summary(cut_mesh, parameters);
+      report.geometry(mesh.n_global_cells,
+                      {static_cast<std::uint64_t>(summary.n_cells),
+                       static_cast<std::uint64_t>(summary.n_cut_cells)},
+                      summary.volumes,
+                      parameters);
+      for (const std::string &note : cut_mesh.notes)
+        report.note(note);
+      for (const std::string &warning : summary.warnings)
+        report.warning(warning);
+      check_problem_size(parameters, mesh.communicator, summary.n_cut_cells);
+
+      Domain result{{}, summary.volumes, cut_mesh.n_bridges == 0};
+      for (unsigned int d = 0; d < dim; ++d)
+        result.lengths.push_back(mesh.bounding_box.side_length(d));
+      return result;
+    }
+
+    template <int dim>
+    std::vector<std::optional<Sample>>
+    LinearBackend<dim>::sample(const unsigned int           field,
+                               const std::vector<Position> &points) const
+    {
+      AssertIndexRange(field, fields.size());
+      struct Hit
+      {
+        std::size_t point;
+        Sample      sample;
+      };
+      std::vector<Hit> hits;
+      collectively(mesh.communicator, [&]() {
+        FieldValues<dim>    values(space, parameters);
+        std::vector<Sample> samples;
+        for (std::size_t p = 0; p < points.size(); ++p)
+          {
+            Point<dim> point;
+            for (unsigned int d = 0; d < dim; ++d)
+              point[d] = points[p][d];
+            if (const auto place = locator.find(point))
+              {
+                values.reinit(place->cell, place->piece, {place->reference});
+                values.get_samples(fields[field], samples);
+                hits.push_back({p, samples[0]});
+              }
+          }
+      });
+
+      // Several ranks hold the cells where they meet.
+      std::vector<std::optional<Sample>> result(points.size());
+      for (const Hit &hit : join_all(mesh.communicator, hits))
+        result[hit.point] = hit.sample;
+      return result;
+    }
+  } // namespace
+
+  template <int dim>
+  std::unique_ptr<Backend>
+  make_linear_backend(const GeometryParameters &parameters,
+                      const MPI_Comm            communicator,
+                      Report                   &report)
+  {
+    report.backend("linear");
+    return std::make_unique<LinearBackend<dim>>(parameters,
+                                                communicator,
+                                                report);
+  }
+
+  template std::unique_ptr<Backend>
+  make_linear_backend<2>(const GeometryParameters &, MPI_Comm, Report &);
+  template std::unique_ptr<Backend>
+  make_linear_backend<3>(const GeometryParameters &, MPI_Comm, Report &);
+} // namespace Kerf

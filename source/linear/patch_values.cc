@@ -1,0 +1,119 @@
+#include <kerf/linear/cell_integrals.h>
+#include <kerf/linear/patch_values.h>
+
+namespace Kerf
+{
+  namespace
+  {
+    /**
+     * The length in the penalty. For the paper's right triangles and for
+     * squares it is the diameter. It follows the smallest height, because that
+     * is what the inverse inequality depends on.
+     */
+    template <int dim>
+    double
+    penalty_length(const CellMapping<dim> &mapping)
+    {
+      double height = mapping.height(0);
+      for (unsigned int face = 1; face < mapping.element.n_faces; ++face)
+        height = std::min(height, mapping.height(face));
+      if (dim == 3)
+        return height;
+      return (mapping.element.is_simplex ? 2 : M_SQRT2) * height;
+    }
+  } // namespace
+
+  template <int dim>
+  PatchValues<dim>::PatchValues(const EnrichedSpace<dim> &space,
+                                const FormParameters     &parameters)
+    : space(space)
+    , parameters(parameters)
+    , rules(space.cut_mesh, 2)
+  {
+    recent_stiffness[0].first = recent_stiffness[1].first =
+      numbers::invalid_unsigned_int;
+  }
+
+  template <int dim>
+  const FullMatrix<double> &
+  PatchValues<dim>::stiffness(const unsigned int cell, const unsigned int piece)
+  {
+    for (const auto &[known, matrix] : recent_stiffness)
+      if (known == piece)
+        return matrix;
+    return integrate_piece(cell, piece);
+  }
+
+  template <int dim>
+  const FullMatrix<double> &
+  PatchValues<dim>::integrate_piece(const unsigned int cell,
+                                    const unsigned int piece)
+  {
+    auto &[known, matrix] = recent_stiffness[oldest];
+    oldest                = 1 - oldest;
+    known                 = piece;
+    volume_shapes.reinit(space.mesh.mapping(cell), rules.on_piece(cell, piece));
+    coefficient.reinit(
+      parameters.materials[space.cut_mesh.material(piece)].coefficient,
+      volume_shapes.points);
+    integrate_stiffness(volume_shapes, coefficient, matrix);
+    return matrix;
+  }
+
+  template <int dim>
+  void
+  PatchValues<dim>::reinit(const typename CutMesh<dim>::Patch &patch)
+  {
+    const CutMesh<dim>     &cut_mesh = space.cut_mesh;
+    const SurfaceRule<dim> &rule     = rules.on_patch(patch);
+    shapes[0].reinit(space.mesh.mapping(patch.cells[0]), rule);
+    if (patch.face == patch.no_face)
+      shapes[1] = shapes[0];
+    else
+      shapes[1].reinit(space.mesh.mapping(patch.cells[1]),
+                       FaceLink<dim>(space.mesh, patch.cells[0], patch.face),
+                       rule);
+
+    data.JxW  = shapes[0].JxW;
+    data.area = std::accumulate(data.JxW.begin(), data.JxW.end(), 0.);
+    data.h    = std::numeric_limits<double>::max();
+    for (unsigned int s = 0; s < 2; ++s)
+      {
+        const unsigned int     cell = patch.cells[s], piece = patch.pieces[s];
+        const CellMapping<dim> mapping = space.mesh.mapping(cell);
+        data.h = std::min(data.h, penalty_length(mapping));
+
+        PatchData::Side &side = data.sides[s];
+        side.share            = 1. / cut_mesh.n_patches[piece];
+        side.volume = side.share * cut_mesh.volume_fraction(cell, piece) *
+                      mapping.measure();
+        side.backing     = space.backing[piece] * mapping.measure();
+        side.cell_volume = mapping.measure();
+        side.stiffness   = [this, cell, piece]() -> const FullMatrix<double>   &{
+          return stiffness(cell, piece);
+        };
+
+        coefficient.reinit(
+          parameters.materials[cut_mesh.material(piece)].coefficient,
+          shapes[s].points);
+        side.values.reinit(shapes[s].n_points(), shapes[s].n_dofs);
+        side.fluxes.reinit(shapes[s].n_points(), shapes[s].n_dofs);
+        side.coefficient = 0;
+        for (unsigned int q = 0; q < shapes[s].n_points(); ++q)
+          {
+            const Tensor<1, dim> conormal =
+              coefficient.apply(q, shapes[0].normals[q]);
+            side.coefficient +=
+              conormal * shapes[0].normals[q] * data.JxW[q] / data.area;
+            for (unsigned int i = 0; i < shapes[s].n_dofs; ++i)
+              {
+                side.values(q, i) = shapes[s].value(i, q);
+                side.fluxes(q, i) = conormal * shapes[s].gradient(i, q);
+              }
+          }
+      }
+  }
+
+  template class PatchValues<2>;
+  template class PatchValues<3>;
+} // namespace Kerf

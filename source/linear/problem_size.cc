@@ -1,0 +1,94 @@
+#include <kerf/base/exceptions.h>
+#include <kerf/base/memory.h>
+#include <kerf/linear/problem_size.h>
+
+#include <deal.II/base/mpi.h>
+
+#include <cmath>
+#include <iomanip>
+
+namespace Kerf
+{
+  namespace
+  {
+    /** Measured on problems with few interfaces, so that what is refused would
+     * surely not fit. */
+    double
+    bytes_per_node(const GeometryParameters &parameters)
+    {
+      const bool is_simplex = parameters.mesh.cell_shape == CellShape::simplex;
+      const double lattice  = parameters.dimension == 2 ?
+                                (is_simplex ? 320 : 280) :
+                                (is_simplex ? 650 : 350);
+      return parameters.mesh.use_triangulation ? 2.5 * lattice : lattice;
+    }
+
+    /** What the rows at the interfaces of an image add, if its mesh resolves
+     * the voxels. The figures are three quarters of those of an electrode. */
+    double
+    bytes_at_voxel_faces(const GeometryParameters &parameters,
+                         const double              n_nodes)
+    {
+      if (!parameters.image ||
+          !(parameters.image_has_labels || parameters.mesh.half_end_cells))
+        return 0;
+      const double dim = parameters.dimension,
+                   nodes_per_voxel =
+                     n_nodes /
+                     static_cast<double>(parameters.image->values.size());
+      const auto [at_voids, at_conductors] = parameters.n_image_interface_faces;
+
+      // In a noisy image, many faces share their rows.
+      constexpr double per_void_face = 1200, per_conductor_face = 4500;
+      const double     most_per_voxel = at_conductors > 0 ? 3000 : 1000;
+      const double     bytes =
+        std::min(per_void_face * at_voids + per_conductor_face * at_conductors,
+                 most_per_voxel *
+                   static_cast<double>(parameters.image->values.size()));
+      return bytes * std::pow(nodes_per_voxel, (dim - 1) / dim) *
+             (dim == 2 ? 0.2 : 1);
+    }
+  } // namespace
+
+  void
+  check_problem_size(const GeometryParameters &parameters,
+                     const MPI_Comm            communicator,
+                     const double              n_cut_cells)
+  {
+    const MeshParameters &mesh = parameters.mesh;
+    const unsigned int    dim  = parameters.dimension,
+                       n_ranks = Utilities::MPI::n_mpi_processes(communicator);
+    const double cells_per_node =
+      mesh.cell_shape == CellShape::simplex ? dim * (dim - 1) : 1;
+    const double n_cells =
+      std::pow(2., dim * mesh.refinements) *
+      (mesh.file ? static_cast<double>(mesh.file->n_cells) :
+                   cells_per_node * mesh.subdivisions[0] *
+                     mesh.subdivisions[1] * mesh.subdivisions[2]);
+    const double n_nodes = n_cells / cells_per_node;
+
+    const double bytes_per_cut_cell = dim == 2 ? 2e3 : 1e4;
+    const double needed =
+                   n_nodes * bytes_per_node(parameters) +
+                   std::max(n_cut_cells / cells_per_node * bytes_per_cut_cell,
+                            bytes_at_voxel_faces(parameters, n_nodes)),
+                 available = n_ranks * memory_per_rank(communicator);
+    if (needed > available)
+      throw input_error(std::setprecision(3),
+                        "The mesh is too large for memory: its ",
+                        n_cells,
+                        " cells need an estimated ",
+                        needed / 1e9,
+                        " GB, and there are ",
+                        available / 1e9,
+                        " GB. Lower Mesh/Refinements or Mesh/Subdivisions, "
+                        "crop the image, or use more machines.");
+    if (n_cells / n_ranks > 2e9 ||
+        n_nodes > 0.5 * static_cast<double>(
+                          std::numeric_limits<types::global_dof_index>::max()))
+      throw input_error(
+        "The mesh is too large: its ",
+        n_cells,
+        " cells need more ranks, or a deal.II with 64-bit indices.");
+  }
+} // namespace Kerf

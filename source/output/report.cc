@@ -1,0 +1,202 @@
+#include "output/report.h"
+
+#include <iomanip>
+
+namespace Kerf
+{
+  void
+  Report::note(const std::string &text)
+  {
+    result.notes.push_back(text);
+    progress.print("  Note: ", text);
+  }
+
+  void
+  Report::warning(const std::string &text)
+  {
+    result.warnings.push_back(text);
+    progress.print("  Warning: ", text);
+  }
+
+  void
+  Report::input(const Parameters &parameters)
+  {
+    if (const auto &image = parameters.image)
+      progress.print("  Image:        ",
+                     image->size[0],
+                     " x ",
+                     image->size[1],
+                     " x ",
+                     image->size[2],
+                     " voxels (x, y, z), read as ",
+                     parameters.image_has_labels ? "labels" : "grey values");
+    for (const std::string &text : parameters.notes)
+      note(text);
+    for (const std::string &text : parameters.warnings)
+      warning(text);
+  }
+
+  void
+  Report::backend(const std::string &name)
+  {
+    result.backend = name;
+    progress.print("  Backend:      ", name);
+  }
+
+  void
+  Report::geometry(const std::uint64_t        n_background_cells,
+                   const CellCounts          &counts,
+                   const std::vector<double> &volumes,
+                   const MediumParameters    &medium)
+  {
+    AssertDimension(volumes.size(), medium.materials.size());
+    result.cells = counts;
+    progress.print("  Mesh:         ",
+                   n_background_cells,
+                   " cells, ",
+                   counts.n_cut_cells,
+                   " of them cut");
+    result.volumes.clear();
+    for (unsigned int m = 0; m < volumes.size(); ++m)
+      {
+        result.volumes.push_back({medium.materials[m].name, volumes[m]});
+        progress.print(
+          "  Volume:       ", volumes[m], " of ", medium.materials[m].name);
+      }
+  }
+
+  void
+  Report::unknowns(const std::uint64_t n_dofs)
+  {
+    result.n_dofs = n_dofs;
+    progress.print("  Unknowns:     ", n_dofs);
+  }
+
+  void
+  Report::floating_parts(const unsigned int n_parts,
+                         const bool         has_exact_solution)
+  {
+    progress.print("  Floating:     ",
+                   n_parts,
+                   " part(s) of the domain have no prescribed value, and get ",
+                   has_exact_solution ? "the mean of the exact solution" :
+                                        "zero mean");
+  }
+
+  std::size_t
+  Report::solve(const SolveRecord &record,
+                const bool         has_failed,
+                const std::string &preconditioner)
+  {
+    result.solves.push_back(record);
+    if (!has_failed)
+      progress.print("  Solver:       ",
+                     record.n_iterations,
+                     " iterations with ",
+                     preconditioner,
+                     ", true residual ",
+                     std::setprecision(2),
+                     record.true_residual);
+    return result.solves.size() - 1;
+  }
+
+  void
+  Report::refinement(const std::size_t  solve,
+                     const unsigned int n_steps,
+                     const double       true_residual)
+  {
+    AssertIndexRange(solve, result.solves.size());
+    result.solves[solve].n_refinement_iterations = n_steps;
+    result.solves[solve].true_residual           = true_residual;
+    progress.print(
+      "  Refinement:   ",
+      n_steps,
+      " more iterations with graded multigrid, until the results had settled");
+  }
+
+  void
+  Report::condition_number(const double ratio)
+  {
+    result.condition_number = ratio;
+    progress.print("  Condition:    ", ratio);
+  }
+
+  void
+  Report::errors(const ErrorNorms &norms)
+  {
+    result.errors = norms;
+    progress.print("  Errors:       L2 ",
+                   norms.l2,
+                   ", H1 ",
+                   norms.h1,
+                   ", energy ",
+                   norms.energy);
+  }
+
+  void
+  Report::fluxes(const Fluxes &measured, const FormParameters &form)
+  {
+    for (const BoundaryParameters &boundary : form.boundaries)
+      {
+        // Faces in several groups of a mesh file count for each of them.
+        double flux = 0;
+        for (unsigned int b = 0; b < measured.boundaries.size(); ++b)
+          if (const BoundaryParameters &part = form.boundaries[b];
+              part.id == boundary.id ||
+              std::count(part.groups.begin(), part.groups.end(), boundary.id) >
+                0)
+            flux += measured.boundaries[b].value;
+
+        // Boundary "0" holds the faces that are in no group, if there are any.
+        if (boundary.groups.empty() &&
+            boundary.conditions[0].type != BoundaryType::periodic &&
+            (boundary.name != "0" || flux != 0))
+          {
+            result.boundary_fluxes.push_back({boundary.name, flux});
+            progress.print(
+              "  Flux:         ", flux, " out of boundary ", boundary.name);
+          }
+      }
+    for (const auto &[materials, flux] : measured.interfaces)
+      {
+        const std::string &from = form.materials[materials.first].name,
+                          &into = form.materials[materials.second].name;
+        result.interface_fluxes.push_back({from, into, flux.value});
+        progress.print(
+          "  Flux:         ", flux.value, " from ", from, " into ", into);
+      }
+  }
+
+  void
+  Report::conductivity(const EffectiveConductivity &k)
+  {
+    result.conductivity = k;
+    for (unsigned int d = 0; d < k.axes.size(); ++d)
+      {
+        const auto &[value, bounds, tortuosity] = k.axes[d];
+        std::string line                        = concatenate("  k_",
+                                       "xyz"[d],
+                                       "xyz"[d],
+                                       ":         ",
+                                       std::setprecision(8),
+                                       value);
+        if (bounds)
+          line +=
+            concatenate(", Wiener bounds ",
+                        (*bounds)[0],
+                        " and ",
+                        (*bounds)[1],
+                        k.has_perfect_contact ? "" : " for perfect contact");
+        if (tortuosity)
+          line += concatenate(", tortuosity factor ", *tortuosity);
+        if (value == 0)
+          line +=
+            concatenate(": the sample does not percolate along ", "xyz"[d]);
+        progress.print(line);
+      }
+    for (unsigned int d = 0; d < k.axes.size() && k.tensor; ++d)
+      for (unsigned int e = d + 1; e < k.axes.size(); ++e)
+        progress.print(
+          "  k_", "xyz"[d], "xyz"[e], ":         ", (*k.tensor)[d][e]);
+  }
+} // namespace Kerf

@@ -1,0 +1,156 @@
+#include <kerf/base/exceptions.h>
+#include <kerf/output/results_table.h>
+
+#include <boost/algorithm/string/replace.hpp>
+
+#include <cmath>
+
+namespace Kerf
+{
+  namespace
+  {
+    /** Raise @p worst to @p value. What is not a number is the worst of all. */
+    void
+    keep_worse(double &worst, const double value)
+    {
+      if (!std::isnan(worst) && !(value <= worst))
+        worst = value;
+    }
+
+    void
+    tabulate_solves(const Result &result, RunResults &row)
+    {
+      if (result.n_levels)
+        row.columns["levels"] = *result.n_levels;
+      for (const SolveRecord &solve : result.solves)
+        {
+          keep_worse(row.columns["iterations"], solve.n_iterations);
+          keep_worse(row.columns["true_residual"], solve.true_residual);
+          if (solve.convergence_rate)
+            keep_worse(row.columns["convergence_rate"],
+                       *solve.convergence_rate);
+        }
+      row.details.insert(row.details.end(),
+                         result.preconditioner_statistics.begin(),
+                         result.preconditioner_statistics.end());
+    }
+
+    void
+    tabulate_conductivity(const EffectiveConductivity &conductivity,
+                          RunResults                  &row)
+    {
+      for (unsigned int d = 0; d < conductivity.axes.size(); ++d)
+        {
+          const auto &[value, bounds, tortuosity] = conductivity.axes[d];
+          const std::string axes(2, "xyz"[d]);
+          row.columns["k_" + axes] = value;
+          if (bounds)
+            {
+              row.details.emplace_back("wiener_lower_" + axes, (*bounds)[0]);
+              row.details.emplace_back("wiener_upper_" + axes, (*bounds)[1]);
+            }
+          if (tortuosity)
+            row.details.emplace_back("tortuosity_" + axes, *tortuosity);
+          for (unsigned int e = 0;
+               e < conductivity.axes.size() && conductivity.tensor;
+               ++e)
+            row.columns[concatenate("k_", "xyz"[d], "xyz"[e])] =
+              (*conductivity.tensor)[d][e];
+        }
+    }
+
+    void
+    tabulate_costs(const Costs &costs, RunResults &row)
+    {
+      for (const auto &[stage, seconds] : costs.stages)
+        {
+          row.details.emplace_back("time_" + stage, seconds);
+          if (stage == "cut" || stage == "unknowns")
+            row.columns["time_mesh"] += seconds;
+          else if (stage != "analysis" && stage != "output")
+            row.columns["time_" + stage] += seconds;
+        }
+      row.columns["time_total"]     = costs.total_seconds;
+      row.columns["peak_memory_mb"] = costs.peak_megabytes;
+    }
+  } // namespace
+
+  std::vector<std::string>
+  result_columns(const std::vector<std::string> &materials,
+                 const unsigned int              dim)
+  {
+    std::vector<std::string> columns = {"dofs",
+                                        "cells",
+                                        "cut_cells",
+                                        "levels",
+                                        "iterations",
+                                        "converged",
+                                        "convergence_rate",
+                                        "true_residual",
+                                        "l2_error",
+                                        "h1_error",
+                                        "energy_error",
+                                        "condition_number"};
+    for (const std::string &name : materials)
+      columns.push_back("volume_" + name);
+    for (unsigned int d = 0; d < dim; ++d)
+      for (unsigned int e = 0; e < dim; ++e)
+        columns.push_back(concatenate("k_", "xyz"[d], "xyz"[e]));
+    columns.insert(columns.end(),
+                   {"time_mesh",
+                    "time_assembly",
+                    "time_solver_setup",
+                    "time_solve",
+                    "time_total",
+                    "peak_memory_mb"});
+    return columns;
+  }
+
+  void
+  tabulate(const Result &result, RunResults &row)
+  {
+    if (result.fallback_method)
+      row.details.emplace_back(
+        "fell_back_to_" +
+          boost::replace_all_copy(*result.fallback_method, " ", "_"),
+        1);
+    if (result.cells)
+      {
+        row.columns["cells"] = static_cast<double>(result.cells->n_cells);
+        row.columns["cut_cells"] =
+          static_cast<double>(result.cells->n_cut_cells);
+      }
+    for (const auto &[material, volume] : result.volumes)
+      row.columns["volume_" + material] = volume;
+    if (result.n_dofs)
+      row.columns["dofs"] = static_cast<double>(*result.n_dofs);
+    tabulate_solves(result, row);
+
+    if (result.condition_number)
+      row.columns["condition_number"] = *result.condition_number;
+    if (result.errors)
+      {
+        row.columns["l2_error"]     = result.errors->l2;
+        row.columns["h1_error"]     = result.errors->h1;
+        row.columns["energy_error"] = result.errors->energy;
+      }
+    for (const auto &[boundary, flux] : result.boundary_fluxes)
+      row.details.emplace_back("flux out of " + boundary, flux);
+    for (const auto &[from, into, flux] : result.interface_fluxes)
+      row.details.emplace_back(concatenate("flux from ", from, " into ", into),
+                               flux);
+    if (result.conductivity)
+      tabulate_conductivity(*result.conductivity, row);
+
+    if (result.converged)
+      {
+        double n_further = 0;
+        for (const SolveRecord &solve : result.solves)
+          keep_worse(n_further, solve.n_refinement_iterations);
+        row.columns["converged"] = 1;
+        row.details.emplace_back("refinement_iterations", n_further);
+      }
+    if (result.costs)
+      tabulate_costs(*result.costs, row);
+  }
+} // namespace Kerf

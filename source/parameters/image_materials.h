@@ -1,0 +1,18 @@
+#ifndef kerf_parameters_image_materials_h
+#define kerf_parameters_image_materials_h
+
+#include <kerf/parameters/parameters.h>
+#include <kerf/parameters/settings.h>
+
+namespace Kerf
+{
+  namespace Readers
+  {
+    /** Check the materials' values against the image, decide whether it holds
+     * labels, and note what each material takes. */
+    void
+    match_image_to_materials(const Settings &settings, Parameters &parameters);
+  } // namespace Readers
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,54 @@
+#include <kerf/coarsening/graded_multigrid.h>
+#include <kerf/solver/preconditioning.h>
+
+namespace Kerf
+{
+  namespace
+  {
+    class GradedMethod : public PreconditionerMethod
+    {
+    public:
+      std::unique_ptr<Preconditioner>
+      build(const ConstrainedSystem &system,
+            const CoarseSpaces      &coarse_spaces,
+            const SolverParameters  &parameters) const override
+      {
+        return make_graded_multigrid(system.matrix,
+                                     coarse_spaces.bulk_lattice(
+                                       system.dirichlet.is_constrained),
+                                     system.assembled().is_at_interface,
+                                     coarse_spaces.dimension(),
+                                     parameters.multigrid);
+      }
+
+      /**
+       * With fewer levels, the last is too large for DenseElimination, which
+       * alone holds at any contrast. Only the V-cycle is tested there.
+       */
+      bool
+      estimates_errors(const SolverParameters &parameters) const override
+      {
+        return !parameters.multigrid.n_levels && !parameters.multigrid.w_cycle;
+      }
+    };
+
+    class AutomaticMethod : public GradedMethod
+    {
+    public:
+      std::string
+      title() const override
+      {
+        return "graded multigrid (automatic)";
+      }
+    };
+
+    const Registration<GradedMethod> graded_registration(
+      "graded multigrid",
+      "geometric in the bulk, and algebraic at the interfaces.",
+      PreconditionerType::graded_multigrid);
+    const Registration<AutomaticMethod> automatic_registration(
+      "automatic",
+      "the fastest robust choice, which the output names.",
+      PreconditionerType::automatic);
+  } // namespace
+} // namespace Kerf

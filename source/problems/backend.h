@@ -1,0 +1,98 @@
+#ifndef kerf_problems_backend_h
+#define kerf_problems_backend_h
+
+#include <kerf/analysis/result.h>
+#include <kerf/equations/constrained_system.h>
+#include <kerf/solver/coarse_spaces.h>
+
+#include "analysis/measured_fluxes.h"
+#include "lac/precise_vector.h"
+
+namespace Kerf
+{
+  /** The body that a backend has meshed. */
+  struct Domain
+  {
+    /** The sides of its bounding box, one for each dimension. */
+    std::vector<double> lengths;
+
+    /** Of each material, as the mesh sees it. */
+    std::vector<double> volumes;
+
+    /** False if the backend has put a resistance of its own anywhere. */
+    bool has_perfect_contact = true;
+  };
+
+  /**
+   * A discretization, as the rest of Kerf sees it. Its constructor meshes the
+   * domain, finds the materials and numbers the unknowns. From then on it turns
+   * the form into equations, and vectors into results. It knows neither the
+   * kind of problem nor the solver.
+   *
+   * All functions are collective, but for the first three.
+   */
+  class Backend
+  {
+  public:
+    /** The fluxes of the solution high + low. */
+    using FluxFunction =
+      std::function<Fluxes(const VectorType &high, const VectorType &low)>;
+
+    virtual ~Backend() = default;
+
+    virtual const Domain &
+    domain() const = 0;
+
+    virtual GlobalIndex
+    n_dofs() const = 0;
+
+    virtual const CoarseSpaces &
+    coarse_spaces() const = 0;
+
+    /**
+     * The operator and the loads of equation (19). One pass yields both, since
+     * the quadrature of cut cells is most of its cost.
+     */
+    virtual AssembledSystem
+    assemble() const = 0;
+
+    /** The unknowns that @p boundaries prescribe, with their values. */
+    virtual DirichletValues
+    constrain(const std::vector<BoundaryParameters> &boundaries) const = 0;
+
+    /** The result refers to @p system. */
+    virtual FluxFunction
+    flux_meter(const AssembledSystem &system) const = 0;
+
+    /** The materials must have exact solutions. */
+    virtual ErrorNorms
+    measure_errors(const VectorType &solution) const = 0;
+
+    /** The integral of the exact solution times each shape function. */
+    virtual VectorType
+    exact_moments() const = 0;
+
+    /**
+     * Keep a solution for the two functions below. Its name ends in @p suffix.
+     * Along a @p growth_axis, it grows by one period per period.
+     */
+    virtual void
+    add_field(const std::string          &suffix,
+              const PreciseVector        &solution,
+              std::optional<unsigned int> growth_axis) = 0;
+
+    /** Returns the file to open. */
+    virtual std::filesystem::path
+    write_fields(const std::filesystem::path &directory,
+                 const std::string           &stem) const = 0;
+
+    /**
+     * A field, counted in the order of add_field(), at the same @p points on
+     * all ranks. There is no value in a void or outside the domain.
+     */
+    virtual std::vector<std::optional<Sample>>
+    sample(unsigned int field, const std::vector<Position> &points) const = 0;
+  };
+} // namespace Kerf
+
+#endif

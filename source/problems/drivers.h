@@ -1,0 +1,41 @@
+#ifndef kerf_problems_drivers_h
+#define kerf_problems_drivers_h
+
+#include "output/report.h"
+#include "problems/backend.h"
+
+namespace Kerf
+{
+  /** What each kind of problem works with. */
+  struct Task
+  {
+    Backend                &backend;
+    const FormParameters   &form;
+    const SolverParameters &solver;
+    Report                 &report;
+    bool                    wants_condition_number;
+
+    /** Whether the solutions are to be given to Backend::add_field(). */
+    bool wants_fields;
+  };
+
+  /** Equation (1) with the user's conditions. It yields errors and fluxes. */
+  void
+  solve_boundary_value_problem(const Task &task);
+
+  /**
+   * For each axis d, the solution u_d = x_d + a periodic function. It yields
+   * the tensor k_de = a(u_d, u_e) / volume.
+   */
+  void
+  solve_periodic_cell_problems(const Task &task);
+
+  /**
+   * For each axis, the solution u that falls from 1 to 0 over the length L,
+   * with the other sides insulated. It yields k = a(u, u) L^2 / volume.
+   */
+  void
+  solve_with_insulated_sides(const Task &task);
+} // namespace Kerf
+
+#endif

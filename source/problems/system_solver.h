@@ -1,0 +1,53 @@
+#ifndef kerf_problems_system_solver_h
+#define kerf_problems_system_solver_h
+
+#include "problems/drivers.h"
+#include "solver/refinement.h"
+
+namespace Kerf
+{
+  /** Solves one system for any number of loads, and reports on it. */
+  class SystemSolver
+  {
+  public:
+    /** A solution, and what refine() needs to know of its solve. */
+    struct Outcome
+    {
+      PreciseVector solution;
+      double        rhs_norm;
+      std::size_t   number;
+    };
+
+    /** Sets up the user's preconditioner. Collective, like all else here. */
+    SystemSolver(const ConstrainedSystem &system, const Task &task);
+
+    /** Solve as the user's Solver subsection says, or throw. */
+    Outcome
+    solve(const VectorType &load);
+
+    /** See Kerf::refine(). */
+    void
+    refine(Outcome                   &outcome,
+           DifferenceForm::GrowthAxis axis,
+           double                     accuracy,
+           const ErrorEstimator      &estimate);
+
+  private:
+    /**
+     * The user's preconditioner, or one that @p must_estimate_errors. Only one
+     * is kept at a time.
+     */
+    const Preconditioner &
+    preconditioner(bool must_estimate_errors);
+
+    void
+    report_condition_number();
+
+    const ConstrainedSystem        &system;
+    const Task                     &task;
+    std::unique_ptr<Preconditioner> current;
+    bool                            current_is_users = false;
+  };
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,215 @@
+#include <kerf/base/memory.h>
+#include <kerf/parameters/extensions.h>
+#include <kerf/run/simulation.h>
+
+#include <boost/scope_exit.hpp>
+
+#include "linear/linear_backend.h"
+#include "problems/drivers.h"
+
+namespace Kerf
+{
+  template <int dim>
+  Simulation<dim>::Simulation(const Parameters &parameters,
+                              const MPI_Comm    communicator,
+                              Progress         &progress,
+                              std::string       output_stem)
+    : parameters(parameters)
+    , communicator(communicator)
+    , progress(progress)
+    , output_stem(std::move(output_stem))
+  {
+    AssertDimension(parameters.dimension, dim);
+  }
+
+  template <int dim>
+  Simulation<dim>::Simulation(const Parameters &parameters,
+                              const MPI_Comm    communicator,
+                              Progress         &progress,
+                              RunResults       &results,
+                              std::string       output_stem)
+    : Simulation(parameters, communicator, progress, std::move(output_stem))
+  {
+    table_row = &results;
+  }
+
+  template <int dim>
+  void
+  Simulation<dim>::run()
+  {
+    BOOST_SCOPE_EXIT_ALL(this)
+    {
+      if (table_row != nullptr)
+        tabulate(result, *table_row);
+    };
+
+    make_backend();
+    solve();
+    output_results();
+  }
+
+  template <int dim>
+  void
+  Simulation<dim>::make_backend()
+  {
+    result = {};
+    Report report(progress, result);
+    report.input(parameters);
+    switch (parameters.discretization.backend)
+      {
+        case BackendType::automatic:
+        case BackendType::linear:
+          backend = make_linear_backend<dim>(parameters, communicator, report);
+      }
+  }
+
+  template <int dim>
+  void
+  Simulation<dim>::solve()
+  {
+    Report     report(progress, result);
+    const Task task{*backend,
+                    parameters,
+                    parameters.solver,
+                    report,
+                    parameters.compute_condition_number,
+                    parameters.write_solution || parameters.keep_solution};
+    switch (parameters.homogenization)
+      {
+        case Homogenization::none:
+          solve_boundary_value_problem(task);
+          break;
+        case Homogenization::periodic:
+          solve_periodic_cell_problems(task);
+          break;
+        case Homogenization::insulated_sides:
+          solve_with_insulated_sides(task);
+      }
+    result.converged = true;
+  }
+
+  template <int dim>
+  void
+  Simulation<dim>::output_results()
+  {
+    if (!parameters.write_solution || backend->n_dofs() == 0)
+      return;
+    progress.enter("output");
+    progress.print(
+      "  Solution:     ",
+      backend->write_fields(parameters.output_directory, output_stem).string());
+  }
+
+  template class Simulation<2>;
+  template class Simulation<3>;
+
+  namespace
+  {
+    template <int dim>
+    std::shared_ptr<const Backend>
+    run_once(const Parameters  &parameters,
+             const MPI_Comm     communicator,
+             Progress          &progress,
+             Result            &result,
+             const std::string &output_stem)
+    {
+      Simulation<dim> simulation(parameters,
+                                 communicator,
+                                 progress,
+                                 output_stem);
+      BOOST_SCOPE_EXIT_ALL(&)
+      {
+        result = std::move(simulation.result);
+      };
+      simulation.run();
+      return simulation.backend;
+    }
+
+    /**
+     * The warning joins the copy of the parameters, and so the second result.
+     */
+    std::shared_ptr<const Backend>
+    run_with_fallback(Parameters         parameters,
+                      const MPI_Comm     communicator,
+                      Progress          &progress,
+                      Result            &result,
+                      const std::string &output_stem)
+    {
+      const auto run = parameters.dimension == 2 ? run_once<2> : run_once<3>;
+      DiscretizationParameters           &form = parameters.discretization;
+      const std::optional<NitscheVariant> fallback =
+        form.method().fallback(form);
+      try
+        {
+          return run(parameters, communicator, progress, result, output_stem);
+        }
+      catch (const Error &error)
+        {
+          if (!error.is_indefinite || !fallback)
+            throw;
+        }
+
+      const std::string failed = form.method().name;
+      form.variant             = *fallback;
+      parameters.warnings.push_back(
+        "The solver finds the matrix of the " + failed +
+        " method indefinite. The run starts again with Method = " +
+        form.method().name + ".");
+      BOOST_SCOPE_EXIT_ALL(&)
+      {
+        result.fallback_method = form.method().name;
+      };
+      return run(parameters, communicator, progress, result, output_stem);
+    }
+
+    /** Collective. */
+    Costs
+    measure_costs(const MPI_Comm communicator, Progress &progress)
+    {
+      progress.enter("");
+      Costs costs{{},
+                  progress.total_seconds(),
+                  peak_memory_megabytes(communicator)};
+      for (const auto &[stage, seconds] : progress.times())
+        costs.stages.push_back({stage, seconds});
+      return costs;
+    }
+  } // namespace
+
+  std::shared_ptr<const Backend>
+  simulate(const Parameters  &parameters,
+           const MPI_Comm     communicator,
+           Progress          &progress,
+           Result            &result,
+           const std::string &output_stem)
+  {
+    // Any other exception may be of one rank alone, and allows no collective.
+    try
+      {
+        auto backend = run_with_fallback(
+          parameters, communicator, progress, result, output_stem);
+        result.costs = measure_costs(communicator, progress);
+        return backend;
+      }
+    catch (const Error &)
+      {
+        result.costs = measure_costs(communicator, progress);
+        throw;
+      }
+  }
+
+  void
+  simulate(const Parameters  &parameters,
+           const MPI_Comm     communicator,
+           Progress          &progress,
+           RunResults        &results,
+           const std::string &output_stem)
+  {
+    Result result;
+    BOOST_SCOPE_EXIT_ALL(&)
+    {
+      tabulate(result, results);
+    };
+    simulate(parameters, communicator, progress, result, output_stem);
+  }
+} // namespace Kerf
