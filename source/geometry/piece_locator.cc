@@ -41,8 +41,11 @@ namespace Kerf
 
     // Far from the origin, a coordinate has fewer digits within its cell.
     const double tolerance =
-      rim_width + 8 * std::numeric_limits<double>::epsilon() * point.norm() /
-                    mapping.diameter();
+      rim_width + 8 * std::numeric_limits<double>::epsilon() *
+                    mapping.vertices[0].norm() / mapping.diameter();
+    for (unsigned int d = 0; d < dim; ++d)
+      if (!(reference[d] >= -tolerance && reference[d] <= 1 + tolerance))
+        return {};
 
     // Outside a distorted cell, Newton's method can end anywhere.
     if (!(mapping.to_real(reference).distance(point) <=

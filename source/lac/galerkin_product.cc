@@ -143,7 +143,9 @@ namespace Kerf
           visit(entry.column + shift, entry.value);
       }
 
-      /** Queue a row with all that repeat it, and return their number. */
+      /** Queue a row with all that repeat it, and return their number. Single
+       * rows share lanes in their own order, which is as fast as any grouping
+       * by overlap. */
       unsigned int
       add_rows(const CoarseRow &row)
       {

@@ -122,6 +122,17 @@ namespace Kerf
 
 
 
+      /** The names of all kinds, with a @p conjunction before the last. */
+      std::string
+      list_shapes(const std::string &conjunction)
+      {
+        std::vector<std::string> names = Registry<ShapeKind>::names();
+        const std::string        last  = names.back();
+        names.pop_back();
+        return concatenate(
+          "'", join(names, "', '"), "' ", conjunction, " '", last, "'");
+      }
+
       /** Hand the one shape that a material may have to its ShapeKind. */
       void
       read_shape(const Settings     &settings,
@@ -131,8 +142,7 @@ namespace Kerf
                  MaterialParameters &material)
       {
         const bool is_last = index + 1 == settings.material_names().size();
-        const std::string kinds =
-          "'" + join(Registry<ShapeKind>::names(), "', '") + "'";
+
         bool has_shape = false;
         for (const ShapeKind *const kind : Registry<ShapeKind>::all())
           if (const Setting setting =
@@ -141,7 +151,7 @@ namespace Kerf
             {
               if (std::exchange(has_shape, true))
                 throw setting.error("a material takes only one of ",
-                                    kinds,
+                                    list_shapes("and"),
                                     '.');
               kind->read(setting, dim, cache, material);
               if (is_last && !material.takes_from_image())
@@ -156,11 +166,11 @@ namespace Kerf
         if (!has_shape && !is_last)
           throw settings.get({}, "Materials")
             .error(quote(material.name),
-                   " needs a shape in subsection 'Material ",
+                   " needs a ",
+                   list_shapes("or"),
+                   " in subsection 'Material ",
                    material.name,
-                   "': one of ",
-                   kinds,
-                   ". Only the last material goes without.");
+                   "'. Only the last material goes without.");
       }
 
       /** A material's own values, or else those of 'All materials'. */

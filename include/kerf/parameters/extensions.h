@@ -131,10 +131,10 @@ namespace Kerf
      */
     enum class Key
     {
-      grey_values,
-      labels,
       level_set,
-      particles
+      particles,
+      grey_values,
+      labels
     };
 
     /**
