@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "lac/append_kernel.h"
+
 namespace Kerf
 {
   namespace
@@ -69,7 +71,8 @@ namespace Kerf
     offsets.reserve(n_rows + 1);
     entries.reserve(12 * n_rows);
 
-    std::vector<double> in_layer;
+    std::vector<Coupling> candidates;
+    std::vector<double>   in_layer;
     for (unsigned int i = 0; i < matrix.range.n_owned; ++i)
       if (roles[i] == Role::undecided)
         {
@@ -84,11 +87,18 @@ namespace Kerf
           if (largest > 0 && (is_balanced || sum < dominance * largest))
             {
               const double scale = -1 / largest;
+              candidates.resize(
+                std::max<std::size_t>(candidates.size(), row.size));
+              Coupling *next = candidates.data();
               for (unsigned int k = 0; k < row.size; ++k)
-                if (const double strength = row.values[k] * scale;
-                    strength >= threshold)
-                  entries.push_back(
-                    {row.column(k), static_cast<float>(strength)});
+                {
+                  const double strength = row.values[k] * scale;
+                  Kernels::append_if(strength >= threshold,
+                                     {row.column(k),
+                                      static_cast<float>(strength)},
+                                     next);
+                }
+              entries.insert(entries.end(), candidates.data(), next);
             }
           rows.push_back(i);
           leaks.push_back(is_balanced || largest == 0 ? 0 : sum / largest);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "lac/append_kernel.h"
 #include "lac/ghosted_rows.h"
 
 namespace Kerf
@@ -276,10 +277,14 @@ namespace Kerf
       void
       extract(const unsigned int lane)
       {
-        entries.clear();
+        entries.resize(order.size());
+        MatrixEntry *next = entries.data();
         for (std::size_t k = 0; k < order.size(); ++k)
-          if (const double value = pap_rows.sums()[order[k]][lane]; value != 0)
-            entries.emplace_back(global_columns[k], value);
+          {
+            const double value = pap_rows.sums()[order[k]][lane];
+            Kernels::append_if(value != 0, {global_columns[k], value}, next);
+          }
+        entries.resize(next - entries.data());
 
         // Ghost columns are numbered last, whatever their global index.
         if (!order.empty() && pap_rows.column(order.back()) >= P.domain.n_owned)

@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lac/append_kernel.h"
+
 
 namespace Kerf
 {
@@ -258,18 +260,20 @@ namespace Kerf
           const unsigned int j = row.column(k), turn = turn_of[j];
           if (turn == own_turn)
             continue;
-          const double  limit = std::min(threshold, threshold_of[j]);
-          PackedEntry *&next  = turn < own_turn ? next_lower : next_upper;
+          const double      limit    = std::min(threshold, threshold_of[j]);
+          const bool        is_large = std::abs(row.values[k]) >= limit;
+          const PackedEntry entry(j, row.values[k]);
+          Kernels::append_if(is_large & (turn < own_turn), entry, next_lower);
+          Kernels::append_if(is_large & (turn > own_turn), entry, next_upper);
 
           // Beside a sliver or a nearly singular block, the rounding error can
           // be large enough for a further entry.
-          double rest = row.values[k];
-          while (std::abs(rest) >= limit)
+          double rest = row.values[k] - (is_large ? 1 : 0) * entry.value();
+          while (std::abs(rest) >= limit && limit > 0)
             {
-              *next = PackedEntry(j, rest);
-              rest -= next++->value();
-              if (limit == 0)
-                break;
+              const PackedEntry further(j, rest);
+              *(turn < own_turn ? next_lower++ : next_upper++) = further;
+              rest -= further.value();
             }
           dropped += rest;
         }
