@@ -23,10 +23,8 @@ namespace Kerf
       std::vector<GlobalIndex> index(roles.size());
       GlobalIndex              next = coarse.first;
       for (unsigned int i = 0; i < n_owned; ++i)
-        {
-          index[i] = next;
-          next += roles[i] == Role::coarse ? 1 : 0;
-        }
+        if (roles[i] == Role::coarse)
+          index[i] = next++;
       if (coarse.starts.size() > 2)
         {
           std::vector<double> ghosts;

@@ -247,11 +247,9 @@ namespace Kerf
       const double             threshold = thresholds[i];
       const unsigned int       own_turn  = turns[i];
       PackedRows              &before = sides[lower], &after = sides[upper];
-      const std::size_t        lower_begin = before.offsets.back(),
-                        upper_begin        = after.offsets.back();
-      PackedEntry *next_lower           = before.entries.data() + lower_begin,
-                  *next_upper           = after.entries.data() + upper_begin;
-      const std::uint8_t *const turn_of = turns.data();
+      PackedEntry *next_lower = before.entries.data() + before.offsets.back();
+      PackedEntry *next_upper = after.entries.data() + after.offsets.back();
+      const std::uint8_t *const turn_of      = turns.data();
       const double *const       threshold_of = thresholds.data();
 
       double dropped = 0;
