@@ -81,8 +81,20 @@ namespace Kerf
                         const unsigned int         dim,
                         const MultigridParameters &parameters)
   {
-    check_diagonal(matrix);
     auto multigrid = std::make_unique<GalerkinMultigrid>(matrix);
+    add_graded_levels(std::move(lattice), band, dim, parameters, *multigrid);
+    return multigrid;
+  }
+
+  void
+  add_graded_levels(BulkLattice                lattice,
+                    const std::vector<char>   &band,
+                    const unsigned int         dim,
+                    const MultigridParameters &parameters,
+                    GalerkinMultigrid         &multigrid)
+  {
+    const StencilMatrix &matrix = multigrid.coarsest();
+    check_diagonal(matrix);
 
 
     // The ratio of the sides from which chains of slivers
@@ -97,27 +109,26 @@ namespace Kerf
     // are left.
     const GlobalIndex direct_size =
       parameters.n_levels ? 10 : DenseElimination::max_size;
-    while (multigrid->coarsest().m() > direct_size &&
-           multigrid->n_levels() < parameters.n_levels.value_or(40))
+    while (multigrid.coarsest().m() > direct_size &&
+           multigrid.n_levels() < parameters.n_levels.value_or(40))
       {
-        const StencilMatrix &fine         = multigrid->coarsest();
+        const StencilMatrix &fine         = multigrid.coarsest();
         const bool           is_stretched = lattice.is_stretched();
         const StencilMatrix  prolongation = coarsen_graded(fine, lattice);
         if (prolongation.n() == fine.m())
           break;
 
-        multigrid->coarsen(&fine == &matrix ?
-                             make_finest_smoother(fine,
-                                                  band,
-                                                  dim,
-                                                  has_one_short_side,
-                                                  parameters.smoothing_steps) :
-                             make_coarse_smoother(fine,
-                                                  is_stretched,
-                                                  parameters.smoothing_steps),
-                           prolongation);
+        multigrid.coarsen(&fine == &matrix ?
+                            make_finest_smoother(fine,
+                                                 band,
+                                                 dim,
+                                                 has_one_short_side,
+                                                 parameters.smoothing_steps) :
+                            make_coarse_smoother(fine,
+                                                 is_stretched,
+                                                 parameters.smoothing_steps),
+                          prolongation);
       }
-    multigrid->finish(parameters.w_cycle, 0);
-    return multigrid;
+    multigrid.finish(parameters.w_cycle, 0);
   }
 } // namespace Kerf

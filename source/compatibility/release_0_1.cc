@@ -7,8 +7,8 @@
 
 #include "analysis/periodic_cell.h"
 #include "equations/difference_form.h"
-#include "linear/flux_meter.h"
 #include "linear/linear_coarse_spaces.h"
+#include "linear/linear_fluxes.h"
 #include "preconditioners/semi_geometric.h"
 
 namespace Kerf
@@ -20,7 +20,7 @@ namespace Kerf
                   const AssembledSystem    &system,
                   const VectorType         &solution)
   {
-    const Fluxes fluxes = FluxMeter<dim>(space, parameters, system)
+    const Fluxes fluxes = make_flux_meter(space, parameters, system)
                             .measure(solution, space.partition.make_vector());
     std::vector<double> values(fluxes.boundaries.size());
     for (std::size_t b = 0; b < values.size(); ++b)

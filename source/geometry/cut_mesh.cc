@@ -113,8 +113,11 @@ namespace Kerf
     : mesh(mesh)
     , whole(whole_cell(mesh.element))
   {
-    for (const MaterialParameters &material : parameters.materials)
-      material_conducts.push_back(material.is_void() ? 0 : 1);
+    for (unsigned int m = 0; m < parameters.materials.size(); ++m)
+      {
+        material_conducts.push_back(parameters.materials[m].is_void() ? 0 : 1);
+        has_conditions.push_back(parameters.surface_of(m) != nullptr ? 1 : 0);
+      }
 
     std::optional<MaterialLayout<dim>> layout;
     std::optional<GrainContacts<dim>>  grains;

@@ -69,7 +69,7 @@ namespace Kerf
                 piece.surface_vector += side == 0 ? area : -area;
               }
           }
-        if (conducts(pieces[0]) && conducts(pieces[1]))
+        if (interact(pieces))
           patches.push_back(
             {{{{cell, cell}}, pieces, Contact::no_face}, std::move(list)});
       }
@@ -107,8 +107,7 @@ namespace Kerf
         {
           const std::array<unsigned int, 2> pieces = {
             {first_piece(cell) + a.piece, first_piece(neighbor) + b.piece}};
-          if (!conducts(pieces[0]) || !conducts(pieces[1]) ||
-              connected.count(pieces) > 0)
+          if (!interact(pieces) || connected.count(pieces) > 0)
             continue;
           overlap.clear();
           intersect<dim - 1>(a.corners, b.corners, overlap);
@@ -206,6 +205,14 @@ namespace Kerf
       for (const unsigned int piece : patch.pieces)
         n_patches[piece] = std::min(n_patches[piece] + 1, 255);
     update_ghost_pieces(n_patches, 1);
+
+    const auto at_voids = std::stable_partition(
+      patches.begin(), patches.end(), [&](const Patch &patch) {
+        return conducts(patch.pieces[0]) && conducts(patch.pieces[1]);
+      });
+    void_patches.assign(std::make_move_iterator(at_voids),
+                        std::make_move_iterator(patches.end()));
+    patches.erase(at_voids, patches.end());
   }
 
   template void

@@ -108,15 +108,23 @@ namespace Kerf
   }
 
   template <int dim>
+  typename MaterialLayout<dim>::List
+  MaterialLayout<dim>::level_sets_near(const BoundingBox<dim> &box) const
+  {
+    List near = bounded->find(box);
+    near.insert(near.end(), unbounded.begin(), unbounded.end());
+    std::sort(near.begin(), near.end());
+    return near;
+  }
+
+  template <int dim>
   unsigned int
   MaterialLayout<dim>::material_at(const Point<dim> &point,
                                    const List       &ignored) const
   {
-    List candidates = bounded->find(BoundingBox<dim>(std::pair(point, point))),
-         negative;
-    candidates.insert(candidates.end(), unbounded.begin(), unbounded.end());
-    std::sort(candidates.begin(), candidates.end());
-    for (const unsigned int l : candidates)
+    List negative;
+    for (const unsigned int l :
+         level_sets_near(BoundingBox<dim>(std::pair(point, point))))
       {
         // The point may lie outside the domain, where a formula may fail.
         double at_point = 0;

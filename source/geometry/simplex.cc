@@ -20,6 +20,35 @@ namespace Kerf
       return (anchor == 0 ? 1 : -1) * signed_measure<dim>(simplex);
     }
 
+    /** Visit tiles of the part of a simplex where the linear function with the
+     * given @p values is positive. An edge that crosses zero is split, until
+     * none does. */
+    template <int dim, typename Function>
+    void
+    bisect(const Simplex<dim>                &part,
+           const std::array<double, dim + 1> &values,
+           const Function                    &visit)
+    {
+      const auto [low, high] =
+        std::minmax_element(values.begin(), values.end());
+      if (*high <= 0)
+        return;
+      if (*low >= 0)
+        return visit(part);
+
+      const auto outside = low - values.begin(), inside = high - values.begin();
+      const Point<dim> root =
+        root_between(part[outside], part[inside], *low, *high);
+      for (const auto replaced : {outside, inside})
+        {
+          Simplex<dim>                half        = part;
+          std::array<double, dim + 1> half_values = values;
+          half[replaced]                          = root;
+          half_values[replaced]                   = 0;
+          bisect<dim>(half, half_values, visit);
+        }
+    }
+
     template <int dim>
     struct Clipper
     {
@@ -37,34 +66,9 @@ namespace Kerf
         Values values;
         for (unsigned int i = 0; i <= dim; ++i)
           values[i] = orientation * side<dim>(window, f, part[i]);
-        bisect(part, values, f);
-      }
-
-      /** Split an edge that crosses the facet, until none does. */
-      void
-      bisect(const Simplex<dim> &part,
-             const Values       &values,
-             const unsigned int  f) const
-      {
-        const auto [low, high] =
-          std::minmax_element(values.begin(), values.end());
-        if (*high <= 0)
-          return;
-        if (*low >= 0)
-          return clip(part, f + 1);
-
-        const auto outside = low - values.begin(),
-                   inside  = high - values.begin();
-        const Point<dim> root =
-          root_between(part[outside], part[inside], *low, *high);
-        for (const auto replaced : {outside, inside})
-          {
-            Simplex<dim> half        = part;
-            Values       half_values = values;
-            half[replaced]           = root;
-            half_values[replaced]    = 0;
-            bisect(half, half_values, f);
-          }
+        bisect<dim>(part, values, [&](const Simplex<dim> &inside) {
+          clip(inside, f + 1);
+        });
       }
 
       const Simplex<dim>        &window;
@@ -93,6 +97,25 @@ namespace Kerf
     Clipper<dim>{b, orientation, result}.clip(a, 0);
   }
 
+  template <int dim>
+  void
+  clip(const Simplex<dim>                &simplex,
+       const std::array<double, dim + 1> &values,
+       std::vector<Simplex<dim>>         &result)
+  {
+    bisect<dim>(simplex, values, [&](const Simplex<dim> &part) {
+      result.push_back(part);
+    });
+  }
+
+  template void
+  clip<2>(const Simplex<2> &,
+          const std::array<double, 3> &,
+          std::vector<Simplex<2>> &);
+  template void
+  clip<3>(const Simplex<3> &,
+          const std::array<double, 4> &,
+          std::vector<Simplex<3>> &);
   template void
   intersect<1>(const Simplex<1> &,
                const Simplex<1> &,

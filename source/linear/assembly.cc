@@ -1,281 +1,60 @@
-#include <kerf/base/parallel_loop.h>
-#include <kerf/lac/scattered_rows.h>
 #include <kerf/linear/assembly.h>
 #include <kerf/linear/local_assembler.h>
 
+#include "forms/system_builder.h"
+
 namespace Kerf
 {
-  namespace
-  {
-    /** Send each term to the owner of its row, and sort them by row there.
-     * Collective. */
-    template <typename Term>
-    void
-    collect_by_row(const IndexPartition &partition, std::vector<Term> &terms)
-    {
-      Mail<Term> outgoing;
-      const auto foreign =
-        std::stable_partition(terms.begin(),
-                              terms.end(),
-                              [&](const Term &term) {
-                                return partition.is_owned(term.row);
-                              });
-      for (auto term = foreign; term != terms.end(); ++term)
-        outgoing[partition.owner(term->row)].push_back(*term);
-      terms.erase(foreign, terms.end());
-      for (const auto &[rank, received] :
-           deliver(partition.communicator, outgoing))
-        terms.insert(terms.end(), received.begin(), received.end());
-      std::stable_sort(terms.begin(),
-                       terms.end(),
-                       [](const Term &a, const Term &b) {
-                         return a.row < b.row;
-                       });
-    }
-
-    /** Sums the contributions of all cells into the global matrix and vectors.
-     */
-    template <int dim>
-    class GlobalAssembler
-    {
-    public:
-      GlobalAssembler(const EnrichedSpace<dim> &space,
-                      const FormParameters     &parameters)
-        : space(space)
-        , parameters(parameters)
-        , rows(space.partition)
-        , rhs(space.n_local())
-        , mass(rhs)
-        , rhs_magnitude(rhs)
-        , robin_weight(rhs)
-        , interface_weight(rhs)
-        , period_loads(parameters.homogenization == Homogenization::periodic ?
-                         dim :
-                         0,
-                       rhs)
-      {
-        system.period_energies.resize(period_loads.size() * dim);
-        for (unsigned int d = 0; d < period_loads.size(); ++d)
-          system.period[d] = space.mesh.bounding_box.side_length(d);
-      }
-
-      AssembledSystem
-      run()
-      {
-        collectively(space.mesh.communicator, [&]() {
-          stencils.emplace(space, parameters);
-          loop(space.mesh.n_cells(),
-               2048,
-               [](LocalAssembler<dim> &local,
-                  const std::size_t    begin,
-                  const std::size_t end) { local.assemble_cells(begin, end); });
-
-          const auto &passages = space.cut_mesh.passages;
-          if (parameters.discretization.method().has_ghost_penalty())
-            loop(passages.size(),
-                 512,
-                 [&](LocalAssembler<dim> &local,
-                     const std::size_t    begin,
-                     const std::size_t    end) {
-                   for (std::size_t p = begin; p < end; ++p)
-                     if (space.mesh.is_owned(passages[p].cells[0]))
-                       local.assemble_ghost_face(passages[p]);
-                 });
-        });
-
-        collect_by_row(space.partition, system.robin_terms);
-        collect_by_row(space.partition, wrapped);
-        system.matrix = build_matrix();
-        system.rhs    = space.compress(std::move(rhs));
-        if (on_any_rank(space.mesh.communicator, !system.robin_terms.empty()))
-          system.rhs_without_ambient = system.rhs;
-        for (const RobinTerm &term : system.robin_terms)
-          system.rhs(term.row) += term.conductance * term.ambient;
-        system.mass          = space.compress(std::move(mass));
-        system.rhs_magnitude = space.compress(std::move(rhs_magnitude));
-        system.robin_weight  = space.compress(std::move(robin_weight));
-        for (const double weight : space.compress(std::move(interface_weight)))
-          system.is_at_interface.push_back(weight != 0 ? 1 : 0);
-        for (std::vector<double> &load : period_loads)
-          system.period_loads.push_back(space.compress(std::move(load)));
-        sum_in_place(space.mesh.communicator, system.period_energies);
-        return std::move(system);
-      }
-
-    private:
-      /** Integrate chunks on all threads, and add them in order. */
-      void
-      loop(const std::size_t size,
-           const std::size_t chunk_size,
-           const std::function<
-             void(LocalAssembler<dim> &, std::size_t, std::size_t)> &work)
-      {
-        parallel_loop(size,
-                      chunk_size,
-                      [&](const std::size_t begin, const std::size_t end) {
-                        const auto contributions =
-                          std::make_shared<Contributions>();
-                        LocalAssembler<dim> local(space,
-                                                  parameters,
-                                                  *stencils,
-                                                  *contributions);
-                        work(local, begin, end);
-                        return [this, contributions]() { add(*contributions); };
-                      });
-      }
-
-      void
-      add(const Contributions &contributions)
-      {
-        SparseRow          entries;
-        const GlobalIndex *dofs   = contributions.block_dofs.data();
-        const double      *values = contributions.block_entries.data();
-        for (const auto &[n, is_cell_term, wraps] : contributions.blocks)
-          {
-            for (std::size_t i = 0; i < n; ++i, values += n)
-              if (!is_cell_term || !stencils->has_stencil(dofs[i]))
-                {
-                  entries.clear();
-                  for (std::size_t j = 0; j < n && !wraps; ++j)
-                    if (values[j] != 0 || i == j)
-                      entries.emplace_back(dofs[j], values[j]);
-                  rows.add(dofs[i], entries);
-                  if (!is_cell_term)
-                    interface_weight[space.local_index(dofs[i])] = 1;
-                }
-            dofs += n;
-          }
-
-        for (const PeriodicEntry &entry : contributions.periodic_entries)
-          if (entry.periods == decltype(entry.periods){})
-            {
-              entries.assign(1, {entry.column, entry.value});
-              rows.add(entry.row, entries);
-            }
-          else
-            wrapped.push_back(entry);
-        system.robin_terms.insert(system.robin_terms.end(),
-                                  contributions.robin_terms.begin(),
-                                  contributions.robin_terms.end());
-
-        for (const Contributions::Load &load : contributions.loads)
-          {
-            rhs[load.index] += load.is_ambient ? 0 : load.rhs;
-            rhs_magnitude[load.index] += std::abs(load.rhs);
-            mass[load.index] += load.mass;
-          }
-        for (const auto &[index, weight] : contributions.robin_weights)
-          robin_weight[index] += weight;
-        for (unsigned int d = 0; d < period_loads.size(); ++d)
-          for (const auto &[index, value] : contributions.period_loads[d])
-            period_loads[d][index] += value;
-        for (unsigned int i = 0; i < system.period_energies.size(); ++i)
-          system.period_energies[i] += contributions.period_energies[i];
-        for (const auto &[materials, flux] : contributions.interface_fluxes)
-          {
-            Functional &total = system.interface_fluxes[materials];
-            total.constant += flux.constant;
-            total.terms.insert(total.terms.end(),
-                               flux.terms.begin(),
-                               flux.terms.end());
-            total.references.insert(total.references.end(),
-                                    flux.references.begin(),
-                                    flux.references.end());
-          }
-      }
-
-      /** Record a row that has the entries of #wrapped from @p next on, and
-       * complete it with them. */
-      void
-      close_seam(const GlobalIndex                           row,
-                 std::vector<PeriodicEntry>::const_iterator &next,
-                 SparseRow                                  &entries)
-      {
-        std::map<std::pair<GlobalIndex, std::array<std::int8_t, 3>>, double>
-          images;
-        for (const auto &[column, value] : entries)
-          images[{column, {}}] = value;
-        for (; next != wrapped.end() && next->row == row; ++next)
-          images[{next->column, next->periods}] += next->value;
-
-        entries.clear();
-        for (const auto &[image, value] : images)
-          {
-            system.seam_rows.push_back({row, image.first, image.second, value});
-            if (entries.empty() || entries.back().column != image.first)
-              entries.emplace_back(image.first, 0);
-            entries.back().value += value;
-          }
-      }
-
-      /** Merge the summed rows with the stencils, row by row. Collective. */
-      StencilMatrix
-      build_matrix()
-      {
-        rows.compress();
-        const IndexPartition  &partition = space.partition;
-        StencilMatrix::Builder builder(partition);
-        builder.reserve(rows.n_entries() * 5 / 4);
-        SparseRow entries;
-        auto      next_wrapped = wrapped.cbegin();
-        auto      next_robin   = system.robin_terms.cbegin();
-        for (unsigned int row = 0, length = 1; row < partition.n_owned;
-             row += length)
-          {
-            length = 1;
-            if (stencils->has_stencil(partition.first + row))
-              {
-                stencils->get_row(row, entries);
-                if (rows.is_empty(row))
-                  {
-                    while (row + length < partition.n_owned &&
-                           stencils->continues_run(row + length) &&
-                           rows.is_empty(row + length))
-                      ++length;
-                    builder.add_run(row, length, entries, 0.);
-                    continue;
-                  }
-                rows.add(partition.first + row, entries);
-              }
-            entries               = rows.take(row);
-            const GlobalIndex dof = partition.first + row;
-            if (next_wrapped != wrapped.end() && next_wrapped->row == dof)
-              close_seam(dof, next_wrapped, entries);
-
-            // All other terms vanish for a constant.
-            double row_sum = 0;
-            for (; next_robin != system.robin_terms.end() &&
-                   next_robin->row == dof;
-                 ++next_robin)
-              row_sum += next_robin->conductance;
-            builder.add_run(row, 1, entries, row_sum);
-          }
-        return builder.finish();
-      }
-
-      const EnrichedSpace<dim>        &space;
-      const FormParameters            &parameters;
-      std::optional<BulkStencils<dim>> stencils;
-      ScatteredRows                    rows;
-      std::vector<double>              rhs, mass, rhs_magnitude, robin_weight,
-        interface_weight;
-      std::vector<std::vector<double>> period_loads;
-      AssembledSystem                  system;
-
-      /** The entries across periodic sides, which are not in #rows. */
-      std::vector<PeriodicEntry> wrapped;
-    };
-  } // namespace
-
   template <int dim>
   AssembledSystem
   assemble_system(const EnrichedSpace<dim> &space,
                   const FormParameters     &parameters)
   {
-    return GlobalAssembler<dim>(space, parameters).run();
+    const BackgroundMesh<dim>                      &mesh = space.mesh;
+    std::optional<BulkStencils<dim>>                stencils;
+    std::optional<SystemBuilder<BulkStencils<dim>>> builder;
+
+    // A contact belongs to the owner of its first cell.
+    const auto add_contacts = [&](const auto &contacts, const auto assemble) {
+      builder->add_chunks(contacts.size(),
+                          512,
+                          [&](const std::size_t begin,
+                              const std::size_t end,
+                              Contributions    &result) {
+                            LocalAssembler<dim> local(space,
+                                                      parameters,
+                                                      *stencils,
+                                                      result);
+                            for (std::size_t c = begin; c < end; ++c)
+                              if (mesh.is_owned(contacts[c].cells[0]))
+                                (local.*assemble)(contacts[c]);
+                          });
+    };
+
+    collectively(mesh.communicator, [&]() {
+      stencils.emplace(space, parameters);
+      builder.emplace(space,
+                      periods_of(parameters, mesh.bounding_box),
+                      *stencils);
+      builder->add_chunks(mesh.n_cells(),
+                          2048,
+                          [&](const std::size_t begin,
+                              const std::size_t end,
+                              Contributions    &result) {
+                            LocalAssembler<dim>(space,
+                                                parameters,
+                                                *stencils,
+                                                result)
+                              .assemble_cells(begin, end);
+                          });
+      add_contacts(space.cut_mesh.void_patches,
+                   &LocalAssembler<dim>::assemble_void_patch);
+      if (parameters.discretization.method().has_ghost_penalty())
+        add_contacts(space.cut_mesh.passages,
+                     &LocalAssembler<dim>::assemble_ghost_face);
+    });
+    return builder->finish();
   }
-
-
 
   template AssembledSystem
   assemble_system(const EnrichedSpace<2> &, const FormParameters &);

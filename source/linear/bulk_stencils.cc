@@ -1,7 +1,7 @@
+#include <kerf/forms/cell_integrals.h>
 #include <kerf/geometry/cut_quadrature.h>
 #include <kerf/linear/bulk_stencils.h>
 #include <kerf/linear/cell_batch.h>
-#include <kerf/linear/cell_integrals.h>
 
 namespace Kerf
 {

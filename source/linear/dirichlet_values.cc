@@ -63,13 +63,10 @@ namespace Kerf
       {
         result.is_constrained[row] = 1;
 
-        // Equal values must give exactly that value.
-        const double first  = entry.values.begin()->second;
-        double       excess = 0;
+        std::vector<double> values;
         for (const auto &vote : entry.values)
-          excess += vote.second - first;
-        result.values.local_element(row) =
-          first + excess / static_cast<double>(entry.values.size());
+          values.push_back(vote.second);
+        result.values.local_element(row) = DirichletValues::mean(values);
       }
     return result;
   }

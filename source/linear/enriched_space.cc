@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "forms/cell_measures.h"
+
 namespace Kerf
 {
   namespace
@@ -48,20 +50,7 @@ namespace Kerf
       return is_rough;
     }
 
-    /** Along the short axis of such cells, a ghost penalty would tie long rows
-     * of slivers by a term of fourth order, on which multigrid stalls. */
-    template <int dim>
-    bool
-    is_stretched(const CellMapping<dim> &mapping)
-    {
-      constexpr double max_ratio = 2.5;
-      double           lowest    = mapping.height(0);
-      for (unsigned int face = 1; face < mapping.element.n_faces; ++face)
-        lowest = std::min(lowest, mapping.height(face));
-      return mapping.diameter() > max_ratio *
-                                    (mapping.element.is_simplex ? M_SQRT2 : 1) *
-                                    std::sqrt(dim) * lowest;
-    }
+
   } // namespace
 
   template <int dim>
@@ -272,9 +261,6 @@ namespace Kerf
     backing.assign(cut_mesh.n_pieces(), 1);
 
 
-    // The functions of a piece with this share of its cell are as stable
-    // as on a whole one.
-    constexpr double nearly_full = 0.9;
 
     // Cut cells have only mixed nodes, so no other unknown matters.
     const unsigned int n_vertices = mesh.element.n_vertices;
@@ -325,31 +311,7 @@ namespace Kerf
     cut_mesh.update_ghost_pieces(backing, 1);
   }
 
-  template <int dim>
-  std::vector<double>
-  EnrichedSpace<dim>::ghosted(const VectorType &vector) const
-  {
-    AssertDimension(vector.locally_owned_size(), partition.n_owned);
-    std::vector<double> ghost_values, values;
-    ghosts.import(vector.begin(), ghost_values);
-    values.reserve(n_local());
-    values.assign(vector.begin(), vector.end());
-    values.insert(values.end(), ghost_values.begin(), ghost_values.end());
-    return values;
-  }
 
-  template <int dim>
-  VectorType
-  EnrichedSpace<dim>::compress(std::vector<double> values) const
-  {
-    AssertDimension(values.size(), n_local());
-    std::vector<double> ghost_values(values.begin() + partition.n_owned,
-                                     values.end());
-    ghosts.add_to_owners(ghost_values, values.data());
-    VectorType vector = partition.make_vector();
-    std::copy_n(values.begin(), partition.n_owned, vector.begin());
-    return vector;
-  }
 
   template class EnrichedSpace<2>;
   template class EnrichedSpace<3>;

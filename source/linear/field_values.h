@@ -1,50 +1,34 @@
 #ifndef kerf_linear_field_values_h
 #define kerf_linear_field_values_h
 
-#include <kerf/analysis/result.h>
-#include <kerf/linear/shape_values.h>
-#include <kerf/linear/vtu_output.h>
+#include <kerf/linear/assembly.h>
+
+#include "forms/local_field.h"
 
 namespace Kerf
 {
-  /** Evaluates solutions at arbitrary points of a piece. */
+  /** Move @p sampler to some @p points of a piece, in reference coordinates. */
   template <int dim>
-  class FieldValues
+  void
+  move_sampler(const EnrichedSpace<dim>      &space,
+               const unsigned int             cell,
+               const unsigned int             piece,
+               const std::vector<Point<dim>> &points,
+               FieldSampler<dim>             &sampler)
   {
-  public:
-    FieldValues(const EnrichedSpace<dim> &space, const MediumParameters &medium)
-      : space(space)
-      , medium(medium)
-    {
-    }
-
-    /**
-     * Move to some points, in reference coordinates. The coefficient is taken
-     * at their mean, since it may be undefined on the rim of its material.
-     */
-    void
-    reinit(unsigned int                   cell,
-           unsigned int                   piece,
-           const std::vector<Point<dim>> &points);
-
-    /** Replace @p samples by those of @p field at these points. */
-    void
-    get_samples(const OutputField &field, std::vector<Sample> &samples) const;
-
-    /** The points in real space. */
-    const std::vector<Point<dim>> &
-    points() const
-    {
-      return shapes.points;
-    }
-
-  private:
-    const EnrichedSpace<dim> &space;
-    const MediumParameters   &medium;
-    unsigned int              present_cell = 0, present_piece = 0;
-    ShapeValues<dim>          shapes;
-    CoefficientValues<dim>    coefficient;
-  };
+    const BackgroundMesh<dim> &mesh = space.mesh;
+    sampler.material                = space.cut_mesh.material(piece);
+    sampler.shapes.reinit(mesh.mapping(cell),
+                          VolumeRule<dim>{points,
+                                          std::vector<double>(points.size())});
+    sampler.functions.clear();
+    for (unsigned int v = 0; v < mesh.element.n_vertices; ++v)
+      {
+        sampler.functions.dofs.push_back(space.dofs(piece)[v]);
+        sampler.functions.period_offsets.push_back(
+          period_offset(mesh, mesh.vertex_index(cell, v)));
+      }
+  }
 } // namespace Kerf
 
 #endif

@@ -1,4 +1,7 @@
+#include <kerf/forms/cell_integrals.h>
 #include <kerf/linear/ghost_penalty.h>
+
+#include "forms/cell_measures.h"
 
 namespace Kerf
 {
@@ -63,32 +66,15 @@ namespace Kerf
       parameters.materials[cut_mesh.material(passage.pieces[0])].coefficient,
       {first.to_real(inside)});
 
-    // The face's diameter, as in the paper, unless the cells are stretched.
-    const double height =
-      (first.height(passage.face) +
-       second.height(mesh.neighbor_face(passage.cells[0], passage.face))) /
-      2;
     const double h =
-      std::clamp(first.face_diameter(passage.face), height, 2 * height);
-
-    const unsigned int n_side = shapes[0].n_dofs, n = 2 * n_side;
-    matrix.reinit(n, n);
-    std::vector<double> jump(n);
-    for (unsigned int q = 0; q < shapes[0].n_points(); ++q)
-      {
-        const Tensor<1, dim> &normal = shapes[0].normals[q];
-        for (unsigned int i = 0; i < n_side; ++i)
-          {
-            jump[i]          = normal * shapes[0].gradient(i, q);
-            jump[n_side + i] = -(normal * shapes[1].gradient(i, q));
-          }
-        const double weight = parameters.discretization.ghost_penalty * h *
-                              (normal * coefficient.apply(0, normal)) *
-                              shapes[0].JxW[q];
-        for (unsigned int i = 0; i < n; ++i)
-          for (unsigned int j = 0; j < n; ++j)
-            matrix(i, j) += weight * (jump[i] * jump[j]);
-      }
+      ghost_penalty_length(first,
+                           passage.face,
+                           second,
+                           mesh.neighbor_face(passage.cells[0], passage.face));
+    integrate_derivative_jumps(shapes,
+                               coefficient,
+                               parameters.discretization.ghost_penalty * h,
+                               matrix);
   }
 
   template class GhostPenalty<2>;

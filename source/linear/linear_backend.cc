@@ -4,12 +4,13 @@
 #include <kerf/linear/dirichlet_values.h>
 #include <kerf/linear/error_norms.h>
 #include <kerf/linear/problem_size.h>
+#include <kerf/linear/vtu_output.h>
 #include <kerf/parameters/extensions.h>
 
 #include "geometry/piece_locator.h"
 #include "linear/field_values.h"
-#include "linear/flux_meter.h"
 #include "linear/linear_coarse_spaces.h"
+#include "linear/linear_fluxes.h"
 
 namespace Kerf
 {
@@ -68,7 +69,7 @@ namespace Kerf
       FluxFunction
       flux_meter(const AssembledSystem &system) const override
       {
-        return [meter = FluxMeter<dim>(space, parameters, system)](
+        return [meter = make_flux_meter(space, parameters, system)](
                  const VectorType &high, const VectorType &low) {
           return meter.measure(high, low);
         };
@@ -91,9 +92,7 @@ namespace Kerf
                 const PreciseVector              &solution,
                 const std::optional<unsigned int> growth_axis) override
       {
-        fields.push_back({suffix, space.ghosted(solution.high), growth_axis});
-        if (!solution.low.all_zero())
-          fields.back().remainders = space.ghosted(solution.low);
+        fields.push_back(make_field(space, suffix, solution, growth_axis));
       }
 
       std::filesystem::path
@@ -174,34 +173,18 @@ namespace Kerf
                                const std::vector<Position> &points) const
     {
       AssertIndexRange(field, fields.size());
-      struct Hit
-      {
-        std::size_t point;
-        Sample      sample;
-      };
-      std::vector<Hit> hits;
-      collectively(mesh.communicator, [&]() {
-        FieldValues<dim>    values(space, parameters);
-        std::vector<Sample> samples;
-        for (std::size_t p = 0; p < points.size(); ++p)
-          {
-            Point<dim> point;
-            for (unsigned int d = 0; d < dim; ++d)
-              point[d] = points[p][d];
-            if (const auto place = locator.find(point))
-              {
-                values.reinit(place->cell, place->piece, {place->reference});
-                values.get_samples(fields[field], samples);
-                hits.push_back({p, samples[0]});
-              }
-          }
-      });
-
-      // Several ranks hold the cells where they meet.
-      std::vector<std::optional<Sample>> result(points.size());
-      for (const Hit &hit : join_all(mesh.communicator, hits))
-        result[hit.point] = hit.sample;
-      return result;
+      FieldSampler<dim> sampler(space, parameters);
+      return sample_on_all_ranks<dim>(
+        mesh.communicator,
+        points,
+        [&](const Point<dim> &point) -> std::optional<Sample> {
+          const auto place = locator.find(point);
+          if (!place)
+            return {};
+          move_sampler(
+            space, place->cell, place->piece, {place->reference}, sampler);
+          return sampler.sample(fields[field])[0];
+        });
     }
   } // namespace
 

@@ -1,27 +1,11 @@
-#include <kerf/linear/cell_integrals.h>
+#include <kerf/forms/cell_integrals.h>
 #include <kerf/linear/patch_values.h>
+
+#include "forms/cell_measures.h"
 
 namespace Kerf
 {
-  namespace
-  {
-    /**
-     * The length in the penalty. For the paper's right triangles and for
-     * squares it is the diameter. It follows the smallest height, because that
-     * is what the inverse inequality depends on.
-     */
-    template <int dim>
-    double
-    penalty_length(const CellMapping<dim> &mapping)
-    {
-      double height = mapping.height(0);
-      for (unsigned int face = 1; face < mapping.element.n_faces; ++face)
-        height = std::min(height, mapping.height(face));
-      if (dim == 3)
-        return height;
-      return (mapping.element.is_simplex ? 2 : M_SQRT2) * height;
-    }
-  } // namespace
+
 
   template <int dim>
   PatchValues<dim>::PatchValues(const EnrichedSpace<dim> &space,
@@ -77,9 +61,29 @@ namespace Kerf
     data.JxW  = shapes[0].JxW;
     data.area = std::accumulate(data.JxW.begin(), data.JxW.end(), 0.);
     data.h    = std::numeric_limits<double>::max();
+    // At a void, the material is on both sides, and the normal points out of
+    // it.
+    typename CutMesh<dim>::Contact contact = patch;
+    if (!cut_mesh.conducts(patch.pieces[0]))
+      {
+        shapes[1].JxW     = shapes[0].JxW;
+        shapes[1].normals = shapes[0].normals;
+        for (Tensor<1, dim> &normal : shapes[1].normals)
+          normal = -normal;
+        shapes[0]         = shapes[1];
+        contact.cells[0]  = patch.cells[1];
+        contact.pieces[0] = patch.pieces[1];
+      }
+    else if (!cut_mesh.conducts(patch.pieces[1]))
+      {
+        shapes[1]         = shapes[0];
+        contact.cells[1]  = patch.cells[0];
+        contact.pieces[1] = patch.pieces[0];
+      }
+
     for (unsigned int s = 0; s < 2; ++s)
       {
-        const unsigned int     cell = patch.cells[s], piece = patch.pieces[s];
+        const unsigned int cell = contact.cells[s], piece = contact.pieces[s];
         const CellMapping<dim> mapping = space.mesh.mapping(cell);
         data.h = std::min(data.h, penalty_length(mapping));
 
@@ -96,21 +100,7 @@ namespace Kerf
         coefficient.reinit(
           parameters.materials[cut_mesh.material(piece)].coefficient,
           shapes[s].points);
-        side.values.reinit(shapes[s].n_points(), shapes[s].n_dofs);
-        side.fluxes.reinit(shapes[s].n_points(), shapes[s].n_dofs);
-        side.coefficient = 0;
-        for (unsigned int q = 0; q < shapes[s].n_points(); ++q)
-          {
-            const Tensor<1, dim> conormal =
-              coefficient.apply(q, shapes[0].normals[q]);
-            side.coefficient +=
-              conormal * shapes[0].normals[q] * data.JxW[q] / data.area;
-            for (unsigned int i = 0; i < shapes[s].n_dofs; ++i)
-              {
-                side.values(q, i) = shapes[s].value(i, q);
-                side.fluxes(q, i) = conormal * shapes[s].gradient(i, q);
-              }
-          }
+        describe_side(shapes[s], shapes[0], coefficient, side);
       }
   }
 

@@ -87,6 +87,8 @@ namespace Kerf
     const double                sum = first.coefficient + second.coefficient;
     const std::array<double, 2> weights = {
       {second.coefficient / sum, first.coefficient / sum}};
-    return {weights, gamma_0 * 2 * first.coefficient * weights[0] / patch.h};
+    return {weights,
+            gamma_0 * patch.degree * patch.degree * 2 * first.coefficient *
+              weights[0] / patch.h};
   }
 } // namespace Kerf

@@ -16,7 +16,7 @@ namespace Kerf
     // a part of the cell.
     const double inverse_length = std::max(1 / patch.h, patch.area / volume);
     return {weights,
-            gamma_0 *
+            gamma_0 * patch.degree * patch.degree *
               (weights[0] * first.coefficient +
                weights[1] * second.coefficient) *
               inverse_length};

@@ -28,6 +28,21 @@ namespace Kerf
     return result;
   }
 
+  Stabilization
+  Nitsche::stabilize_at_void(const PatchData                &mirrored,
+                             const DiscretizationParameters &parameters)
+  {
+    // Plain finite elements have no penalty of their own.
+    Stabilization result = parameters.method().is_enriched() ?
+                             stabilize(mirrored, parameters) :
+                             eigenvalue(mirrored);
+    result.weights       = {{1, 0}};
+    result.penalty *= 2;
+    if (!result.lifting.empty())
+      result.lifting *= M_SQRT2;
+    return result;
+  }
+
   double
   Nitsche::compliance(const PatchData &patch)
   {
@@ -107,8 +122,9 @@ namespace Kerf
                       std::vector<double>   &rhs)
   {
     const unsigned int n_points = patch.JxW.size(),
-                       n_side = patch.sides[0].values.n(), n = 2 * n_side;
-    AssertDimension(patch.sides[1].values.n(), n_side);
+                       n_first  = patch.sides[0].values.n(),
+                       n        = n_first + patch.sides[1].values.n();
+
     AssertDimension(conditions.resistance.size(), n_points);
     AssertDimension(conditions.value_jump.size(), n_points);
     AssertDimension(conditions.flux_jump.size(), n_points);
@@ -141,12 +157,12 @@ namespace Kerf
 
         double *const jump = &jumps(q, 0);
         for (unsigned int s = 0; s < 2; ++s)
-          for (unsigned int i = 0; i < n_side; ++i)
+          for (unsigned int i = 0; i < patch.sides[s].values.n(); ++i)
             {
-              const double value   = patch.sides[s].values(q, i);
-              jump[s * n_side + i] = s == 0 ? value : -value;
-              flux[s * n_side + i] = beta[s] * patch.sides[s].fluxes(q, i);
-              rhs[s * n_side + i] +=
+              const double value    = patch.sides[s].values(q, i);
+              jump[s * n_first + i] = s == 0 ? value : -value;
+              flux[s * n_first + i] = beta[s] * patch.sides[s].fluxes(q, i);
+              rhs[s * n_first + i] +=
                 patch.JxW[q] * source * beta[1 - s] * value;
             }
 

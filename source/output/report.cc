@@ -7,6 +7,8 @@ namespace Kerf
   void
   Report::note(const std::string &text)
   {
+    if (std::count(result.notes.begin(), result.notes.end(), text) > 0)
+      return;
     result.notes.push_back(text);
     progress.print("  Note: ", text);
   }
@@ -14,6 +16,8 @@ namespace Kerf
   void
   Report::warning(const std::string &text)
   {
+    if (std::count(result.warnings.begin(), result.warnings.end(), text) > 0)
+      return;
     result.warnings.push_back(text);
     progress.print("  Warning: ", text);
   }
@@ -198,5 +202,29 @@ namespace Kerf
       for (unsigned int e = d + 1; e < k.axes.size(); ++e)
         progress.print(
           "  k_", "xyz"[d], "xyz"[e], ":         ", (*k.tensor)[d][e]);
+  }
+
+  void
+  Report::cycle(const double estimate)
+  {
+    unsigned int n_iterations = 0;
+    for (const SolveRecord &record : result.solves)
+      n_iterations = std::max(n_iterations, record.n_iterations);
+    progress.print("  Cycle:        ",
+                   result.cycles.size(),
+                   ", estimated error ",
+                   std::setprecision(2),
+                   estimate,
+                   " in the energy norm",
+                   result.conductivity ?
+                     concatenate(", k_error ",
+                                 std::setprecision(2),
+                                 result.conductivity->error.value()) :
+                     "");
+    result.cycles.push_back({result.n_dofs.value(),
+                             n_iterations,
+                             estimate,
+                             result.errors,
+                             result.conductivity});
   }
 } // namespace Kerf

@@ -23,6 +23,7 @@ namespace Kerf
     {
     }
 
+    /** Notes and warnings are given once, however many meshes repeat them. */
     void
     note(const std::string &text);
 
@@ -69,6 +70,10 @@ namespace Kerf
 
     void
     conductivity(const EffectiveConductivity &k);
+
+    /** Record the present figures as those of one mesh of an adaptive run. */
+    void
+    cycle(double estimate);
 
     Progress &progress;
     Result   &result;

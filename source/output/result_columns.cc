@@ -39,6 +39,8 @@ namespace Kerf
     tabulate_conductivity(const EffectiveConductivity &conductivity,
                           RunResults                  &row)
     {
+      if (conductivity.error)
+        row.columns["k_error"] = *conductivity.error;
       for (unsigned int d = 0; d < conductivity.axes.size(); ++d)
         {
           const auto &[value, bounds, tortuosity] = conductivity.axes[d];
@@ -59,6 +61,26 @@ namespace Kerf
         }
     }
 
+    /** The details "cycle_0_dofs" and so on, named like the columns. */
+    void
+    tabulate_cycles(const std::vector<CycleRecord> &cycles, RunResults &row)
+    {
+      for (std::size_t c = 0; c < cycles.size(); ++c)
+        {
+          Result part;
+          part.n_dofs       = cycles[c].n_dofs;
+          part.errors       = cycles[c].errors;
+          part.conductivity = cycles[c].conductivity;
+          RunResults figures{{{"iterations", cycles[c].n_iterations},
+                              {"estimate", cycles[c].estimate}},
+                             {}};
+          tabulate(part, figures);
+          for (const auto &[name, value] : figures.columns)
+            row.details.emplace_back(concatenate("cycle_", c, '_', name),
+                                     value);
+        }
+    }
+
     void
     tabulate_costs(const Costs &costs, RunResults &row)
     {
@@ -67,7 +89,8 @@ namespace Kerf
           row.details.emplace_back("time_" + stage, seconds);
           if (stage == "cut" || stage == "unknowns")
             row.columns["time_mesh"] += seconds;
-          else if (stage != "analysis" && stage != "output")
+          else if (stage != "analysis" && stage != "estimate" &&
+                   stage != "output")
             row.columns["time_" + stage] += seconds;
         }
       row.columns["time_total"]     = costs.total_seconds;
@@ -102,7 +125,8 @@ namespace Kerf
                     "time_solver_setup",
                     "time_solve",
                     "time_total",
-                    "peak_memory_mb"});
+                    "peak_memory_mb",
+                    "k_error"});
     return columns;
   }
 
@@ -141,6 +165,8 @@ namespace Kerf
                                flux);
     if (result.conductivity)
       tabulate_conductivity(*result.conductivity, row);
+
+    tabulate_cycles(result.cycles, row);
 
     if (result.converged)
       {

@@ -73,6 +73,10 @@ namespace Kerf
          "Cells along each axis before refinement, or one number for all axes. "
          "If unset, 16, or one per voxel of an image."},
         {"Refinements", "0", "How often all cells are halved."},
+        {"Adaptive cycles",
+         "0",
+         "The most rounds of estimating the error and refining where it is "
+         "large. With an Accuracy, 0 stands for 40."},
         {"File",
          "",
          "A Gmsh file, ASCII or binary, to use in place of the box.",
@@ -232,19 +236,22 @@ namespace Kerf
              Declarations{
                {"Backend",
                 "automatic",
-                "The discretization. 'linear' has Q1 or P1 elements on a "
-                "uniform mesh, and is what 'automatic' takes.",
-                {"automatic", "linear"}},
+                "'linear' has Q1 or P1 elements on any uniform mesh. 'hp' has "
+                "higher degrees and adaptivity, for formulas and particles in "
+                "a box. 'automatic' is 'hp' if one of those two is asked for.",
+                {"automatic", "linear", "hp"}},
+               {"Degree", "1", "The polynomial degree p, from 1 to 4."},
                {"Nitsche penalty",
                 "10",
                 "The factor gamma_0 of the 'ghost penalty' and 'hansbo' "
-                "methods."},
+                "methods, which is multiplied by p^2."},
                {"Ghost penalty",
                 "0.1",
                 "The factor epsilon_G of the ghost penalty."},
                {"Cut quadrature",
                 "clipping",
-                "'clipping' integrates exactly over a piecewise flat "
+                "For the backend 'linear'. 'clipping' integrates exactly over "
+                "a piecewise flat "
                 "interface. "
                 "'non-matching' uses deal.II's curved rules in hypercubes with "
                 "one "
@@ -338,7 +345,11 @@ namespace Kerf
                "'periodic' gives the full tensor. 'insulated sides' applies a "
                "unit difference across each axis in turn. Both set the "
                "boundary conditions, and ignore sources and prescribed jumps.",
-               {"none", "periodic", "insulated sides"}}};
+               {"none", "periodic", "insulated sides"}},
+              {"Accuracy",
+               "",
+               "Refine until k_error, the estimated relative error of the "
+               "effective conductivity, is below this."}};
     }
 
     Declarations
@@ -378,7 +389,9 @@ namespace Kerf
       {"Boundary NAME",
        "The sides of a box are `left` and `right` (x), `bottom` and `top` (the "
        "last axis), and in 3D `front` and `back` (y); or `xmin`, `xmax`, "
-       "`ymin` and so on. A Gmsh boundary goes by its physical name or number.",
+       "`ymin` and so on. A Gmsh boundary goes by its physical name or number. "
+       "The name of a void stands for its surface, which `All boundaries` does "
+       "not reach.",
        boundary()},
       {"Boundary NAME/Material NAME",
        "A different condition where one material meets this boundary.",

@@ -37,7 +37,8 @@ namespace Kerf
         get("Ghost penalty").number(),
         get("Cut quadrature").choice<CutQuadrature>(),
         !get("Necks").choice<bool>(),
-        get("Backend").choice<BackendType>()};
+        get("Backend").choice<BackendType>(),
+        get("Degree").integer(1, 4)};
       result.own_values =
         read_own_values(settings, SectionKind::discretization, result.method());
       if (result.ghost_penalty < 0)
@@ -215,6 +216,7 @@ namespace Kerf
     Readers::read_scan(settings, cache, *this);
     Readers::read_boundaries(settings, *this);
     Readers::place_particles(settings, cache, *this);
+    Readers::choose_backend(settings, *this);
   }
 
   const BoundaryParameters &
@@ -226,6 +228,15 @@ namespace Kerf
     throw input_error("The mesh has the boundary id ",
                       id,
                       ", which is no physical group of its file.");
+  }
+
+  const BoundaryParameters *
+  FormParameters::surface_of(const unsigned int material) const
+  {
+    for (const BoundaryParameters &boundary : boundaries)
+      if (boundary.void_material == material)
+        return &boundary;
+    return nullptr;
   }
 
   const NitscheMethod &

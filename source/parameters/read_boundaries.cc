@@ -30,11 +30,9 @@ namespace Kerf
         return boundaries;
       }
 
-      /**
-       * The position of the boundary that @p section names, by any of its
-       * names.
-       */
-      unsigned int
+      /** The position of the boundary that @p section names, by any of its
+       * names. There is none if it names a void instead. */
+      std::optional<unsigned int>
       find_boundary(const Settings::Section &section,
                     const Parameters        &parameters)
       {
@@ -65,6 +63,18 @@ namespace Kerf
               return b;
             names.push_back(boundary.name);
           }
+        for (const MaterialParameters &material : parameters.materials)
+          if (canonical(material.name) == canonical(section.boundary))
+            {
+              if (material.is_void())
+                return {};
+              throw input_error(
+                section.location,
+                ": material ",
+                quote(material.name),
+                " conducts, so its surface is an interface. Give it "
+                "Coefficient = 0 to make that a boundary.");
+            }
         throw input_error(section.location,
                           ": the mesh has no boundary ",
                           quote(section.boundary),
@@ -219,6 +229,52 @@ namespace Kerf
           }
       }
 
+      /** One more boundary for each void that @p sections name. Later ones
+       * override earlier ones, and what none reaches is insulated. */
+      void
+      add_void_surfaces(const Settings                       &settings,
+                        const std::vector<Settings::Section> &sections,
+                        Parameters                           &parameters)
+      {
+        BoundaryCondition insulated;
+        insulated.type       = BoundaryType::flux;
+        unsigned int next_id = 0;
+        for (const BoundaryParameters &boundary : parameters.boundaries)
+          next_id = std::max(next_id, boundary.id + 1);
+
+        std::map<unsigned int, BoundaryParameters> surfaces;
+        for (const Settings::Section &section : sections)
+          {
+            const unsigned int hole =
+              find_name(section.boundary, settings.material_names()).value();
+            BoundaryParameters &surface =
+              surfaces
+                .try_emplace(
+                  hole,
+                  BoundaryParameters{next_id + hole,
+                                     parameters.materials[hole].name,
+                                     std::vector(parameters.materials.size(),
+                                                 insulated),
+                                     {},
+                                     hole})
+                .first->second;
+            for (unsigned int m = 0; m < parameters.materials.size(); ++m)
+              if (section.materials.empty() || section.materials[0] == m)
+                {
+                  surface.conditions[m] =
+                    read_condition(settings,
+                                   section,
+                                   parameters.materials[m],
+                                   parameters.dimension);
+                  if (surface.conditions[m].type == BoundaryType::periodic)
+                    throw settings.get(section, "Type")
+                      .error("the surface of a void cannot be periodic.");
+                }
+          }
+        for (const auto &[hole, surface] : surfaces)
+          parameters.boundaries.push_back(surface);
+      }
+
       /**
        * Periodic or insulated sides all round. The driver adds the unit
        * differences.
@@ -271,23 +327,26 @@ namespace Kerf
                     defaults.empty() ?
                       Settings::Section{SectionKind::all_boundaries} :
                       defaults[0]));
+      std::vector<Settings::Section> at_voids;
       for (const SectionKind kind :
            {SectionKind::boundary, SectionKind::boundary_material})
         for (const Settings::Section &section : settings.sections(kind))
-          for (unsigned int m = 0; m < parameters.materials.size(); ++m)
-            if (section.materials.empty() || section.materials[0] == m)
-              {
-                Settings::Section &current =
-                  chosen[find_boundary(section, parameters)][m];
-                if (current.kind == kind)
-                  throw input_error(section.location,
-                                    ": contradictory boundary conditions: ",
-                                    quote(section.boundary),
-                                    " and ",
-                                    quote(current.boundary),
-                                    " are the same boundary.");
-                current = section;
-              }
+          if (const auto b = find_boundary(section, parameters); !b)
+            at_voids.push_back(section);
+          else
+            for (unsigned int m = 0; m < parameters.materials.size(); ++m)
+              if (section.materials.empty() || section.materials[0] == m)
+                {
+                  Settings::Section &current = chosen[*b][m];
+                  if (current.kind == kind)
+                    throw input_error(section.location,
+                                      ": contradictory boundary conditions: ",
+                                      quote(section.boundary),
+                                      " and ",
+                                      quote(current.boundary),
+                                      " are the same boundary.");
+                  current = section;
+                }
 
       std::vector<std::string> locations;
       for (unsigned int b = 0; b < chosen.size(); ++b)
@@ -303,6 +362,7 @@ namespace Kerf
       find_periodic_axes(locations, parameters);
       if (parameters.mesh.file)
         add_shared_boundaries(*parameters.mesh.file, chosen, parameters);
+      add_void_surfaces(settings, at_voids, parameters);
     }
   } // namespace Readers
 } // namespace Kerf

@@ -1,6 +1,8 @@
 #include <kerf/coarsening/graded_multigrid.h>
 #include <kerf/solver/preconditioning.h>
 
+#include "preconditioners/lower_degree.h"
+
 namespace Kerf
 {
   namespace
@@ -13,12 +15,20 @@ namespace Kerf
             const CoarseSpaces      &coarse_spaces,
             const SolverParameters  &parameters) const override
       {
-        return make_graded_multigrid(system.matrix,
-                                     coarse_spaces.bulk_lattice(
-                                       system.dirichlet.is_constrained),
-                                     system.assembled().is_at_interface,
-                                     coarse_spaces.dimension(),
-                                     parameters.multigrid);
+        auto multigrid = std::make_unique<GalerkinMultigrid>(system.matrix);
+        std::vector<char> is_constrained = system.dirichlet.is_constrained,
+                          band           = system.assembled().is_at_interface;
+        lower_degree(coarse_spaces,
+                     parameters.multigrid,
+                     is_constrained,
+                     band,
+                     *multigrid);
+        add_graded_levels(coarse_spaces.bulk_lattice(is_constrained),
+                          band,
+                          coarse_spaces.dimension(),
+                          parameters.multigrid,
+                          *multigrid);
+        return multigrid;
       }
 
       /**

@@ -2,6 +2,8 @@
 
 #include <kerf/solver/preconditioning.h>
 
+#include "preconditioners/lower_degree.h"
+
 namespace Kerf
 {
   namespace
@@ -54,7 +56,9 @@ namespace Kerf
                         matrix.m(),
                         ". Use pseudo-l2, or a coarser mesh.");
 
-    auto       multigrid = std::make_unique<GalerkinMultigrid>(matrix);
+    auto              multigrid   = std::make_unique<GalerkinMultigrid>(matrix);
+    std::vector<char> constrained = is_constrained, band(constrained.size());
+    lower_degree(coarse_spaces, parameters, constrained, band, *multigrid);
     const auto add_level = [&](const StencilMatrix &prolongation) {
       multigrid->coarsen(std::make_unique<LevelSmoother>(
                            std::make_unique<GaussSeidel>(multigrid->coarsest()),
@@ -62,9 +66,8 @@ namespace Kerf
                              paper_smoothing_steps)),
                          prolongation);
     };
-    const bool is_nested = coarse_spaces.for_each_prolongation(is_constrained,
-                                                               parameters,
-                                                               add_level);
+    const bool is_nested =
+      coarse_spaces.for_each_prolongation(constrained, parameters, add_level);
     multigrid->finish(parameters.w_cycle, is_nested ? 0 : non_nested_shift);
     return multigrid;
   }

@@ -10,6 +10,8 @@
 
 namespace Kerf
 {
+  class Report;
+
   /** The body that a backend has meshed. */
   struct Domain
   {
@@ -92,6 +94,21 @@ namespace Kerf
      */
     virtual std::vector<std::optional<Sample>>
     sample(unsigned int field, const std::vector<Position> &points) const = 0;
+  };
+
+  /** A backend that can improve its mesh. Both functions are collective. */
+  class AdaptiveBackend : public Backend
+  {
+  public:
+    /** For each field, the square of the estimated error in the energy norm. */
+    virtual std::vector<double>
+    estimate_errors() = 0;
+
+    /** Refine where the sum of those errors times @p weights is large, and drop
+     * the fields. Returns false, and changes nothing, if no cell can be split.
+     */
+    virtual bool
+    refine(const std::vector<double> &weights, Report &report) = 0;
   };
 } // namespace Kerf
 

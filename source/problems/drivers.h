@@ -36,6 +36,17 @@ namespace Kerf
    */
   void
   solve_with_insulated_sides(const Task &task);
+
+  /** Whichever of these the form asks for. */
+  void
+  solve_problem(const Task &task);
+
+  /** Solve, estimate and refine in turn. Throws if a given accuracy is not met.
+   */
+  void
+  solve_adaptively(Task                        task,
+                   AdaptiveBackend            &backend,
+                   const AdaptivityParameters &parameters);
 } // namespace Kerf
 
 #endif

@@ -4,6 +4,7 @@
 
 #include <boost/scope_exit.hpp>
 
+#include "hp/hp_backend.h"
 #include "linear/linear_backend.h"
 #include "problems/drivers.h"
 
@@ -60,6 +61,9 @@ namespace Kerf
         case BackendType::automatic:
         case BackendType::linear:
           backend = make_linear_backend<dim>(parameters, communicator, report);
+          break;
+        case BackendType::hp:
+          backend = make_hp_backend<dim>(parameters, communicator, report);
       }
   }
 
@@ -74,17 +78,12 @@ namespace Kerf
                     report,
                     parameters.compute_condition_number,
                     parameters.write_solution || parameters.keep_solution};
-    switch (parameters.homogenization)
-      {
-        case Homogenization::none:
-          solve_boundary_value_problem(task);
-          break;
-        case Homogenization::periodic:
-          solve_periodic_cell_problems(task);
-          break;
-        case Homogenization::insulated_sides:
-          solve_with_insulated_sides(task);
-      }
+    if (parameters.adaptivity.max_cycles > 0)
+      solve_adaptively(task,
+                       dynamic_cast<AdaptiveBackend &>(*backend),
+                       parameters.adaptivity);
+    else
+      solve_problem(task);
     result.converged = true;
   }
 

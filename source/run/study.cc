@@ -10,6 +10,8 @@
 #include <iomanip>
 #include <iostream>
 
+#include "hp/hp_backend.h"
+
 namespace Kerf
 {
   Study::Study(const std::filesystem::path    &file,
@@ -65,7 +67,10 @@ namespace Kerf
     for (std::size_t run = 0; run < n_runs(); ++run)
       {
         const Parameters parameters = parameters_of(run);
-        check_problem_size(parameters, communicator);
+        if (parameters.discretization.backend == BackendType::hp)
+          check_hp_size(parameters, communicator);
+        else
+          check_problem_size(parameters, communicator);
 
         // Some faults of a mesh file show only when its cells are put together.
         auto files = parameters.solver.multigrid.coarse_files;

@@ -47,6 +47,8 @@ namespace Kerf
           const std::array<double, n> &entries,
           const unsigned int           width)
       {
+        if (row == numbers::invalid_dof_index)
+          return;
         places.emplace_back(row, support);
         values.insert(values.end(), entries.begin(), entries.begin() + width);
       }

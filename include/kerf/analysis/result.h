@@ -90,6 +90,23 @@ namespace Kerf
 
     /** If not, the lower bound need not hold. */
     bool has_perfect_contact = true;
+
+    /** The estimated relative error, the worst of the diagonal. Adaptive runs
+     * have it. */
+    std::optional<double> error = {};
+  };
+
+  /** What one mesh of an adaptive run has given. */
+  struct CycleRecord
+  {
+    std::uint64_t n_dofs;
+    unsigned int  n_iterations;
+
+    /** The residual estimate of the error in the energy norm, of all fields. */
+    double estimate;
+
+    std::optional<ErrorNorms>            errors;
+    std::optional<EffectiveConductivity> conductivity;
   };
 
   /** What a run has taken. */
@@ -150,6 +167,10 @@ namespace Kerf
     std::vector<NamedValue>              boundary_fluxes;
     std::vector<InterfaceFlux>           interface_fluxes;
     std::optional<EffectiveConductivity> conductivity;
+
+    /** All meshes of an adaptive run. The other figures are those of the last.
+     */
+    std::vector<CycleRecord> cycles;
 
     /** What casts doubt on the figures. */
     std::vector<std::string> warnings;

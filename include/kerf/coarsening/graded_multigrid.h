@@ -18,6 +18,15 @@ namespace Kerf
                         const std::vector<char>   &band,
                         unsigned int               dim,
                         const MultigridParameters &parameters);
+
+  /** The same below the coarsest level of @p multigrid, which is then finished.
+   */
+  void
+  add_graded_levels(BulkLattice                lattice,
+                    const std::vector<char>   &band,
+                    unsigned int               dim,
+                    const MultigridParameters &parameters,
+                    GalerkinMultigrid         &multigrid);
 } // namespace Kerf
 
 #endif

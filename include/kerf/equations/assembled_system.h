@@ -18,13 +18,23 @@ namespace Kerf
     std::vector<GlobalIndex> references;
   };
 
-  /** One face's part of a Robin condition in one row, less the terms that
-   * vanish for a constant: conductance (u_row - ambient). */
+  /**
+   * One face's part of a Robin condition in one row, less the terms that vanish
+   * for a constant: conductance (u_row - ambient). A value prescribed by
+   * Nitsche's method has this form too.
+   */
   struct RobinTerm
   {
     GlobalIndex  row;
     unsigned int boundary_id;
     double       conductance, ambient;
+  };
+
+  /** What a part of a boundary has added to AssembledSystem::sources(). */
+  struct Inflow
+  {
+    unsigned int boundary_id;
+    double       value;
   };
 
   /** A matrix entry whose column lies some whole periods away from its row. */
@@ -86,6 +96,10 @@ namespace Kerf
     }
 
     std::optional<VectorType> rhs_without_ambient;
+
+    /** This rank's share of those that are no flux prescribed at the mesh's own
+     * boundary. */
+    std::vector<Inflow> inflows;
   };
 } // namespace Kerf
 

@@ -9,6 +9,18 @@ namespace Kerf
   /** Dirichlet values for the owned unknowns. */
   struct DirichletValues
   {
+    /** For an unknown at which conditions meet. Equal @p values give exactly
+     * that value. */
+    static double
+    mean(const std::vector<double> &values)
+    {
+      double excess = 0;
+      for (const double value : values)
+        excess += value - values[0];
+      return values[0] + excess / static_cast<double>(values.size());
+    }
+
+
     std::vector<char> is_constrained;
     VectorType        values;
   };

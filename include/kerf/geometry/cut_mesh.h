@@ -141,6 +141,10 @@ namespace Kerf
      * cell. */
     std::vector<Patch> patches;
 
+    /** The same for the surfaces of the voids that have conditions. The void
+     * may be either piece. */
+    std::vector<Patch> void_patches;
+
     /** Where a conducting material passes through a face of a cut cell. */
     std::vector<Contact> passages;
 
@@ -183,11 +187,22 @@ namespace Kerf
     void
     find_ghost_cells();
 
-    std::vector<char>                                    material_conducts;
-    std::vector<unsigned int>                            first_pieces;
-    std::vector<std::uint16_t>                           materials;
-    std::vector<std::uint8_t>                            grain_faces;
-    CellPartition<dim>                                   whole;
+    /** Whether the form has terms where two pieces touch. */
+    bool
+    interact(const std::array<unsigned int, 2> &pieces) const
+    {
+      const auto takes_part = [&](const unsigned int piece) {
+        return conducts(piece) || has_conditions[materials[piece]] != 0;
+      };
+      return (conducts(pieces[0]) || conducts(pieces[1])) &&
+             takes_part(pieces[0]) && takes_part(pieces[1]);
+    }
+
+    std::vector<char>          material_conducts, has_conditions;
+    std::vector<unsigned int>  first_pieces;
+    std::vector<std::uint16_t> materials;
+    std::vector<std::uint8_t>  grain_faces;
+    CellPartition<dim>         whole;
     std::unordered_map<unsigned int, CellPartition<dim>> partitions;
 
     /** This rank's ghost cells by owner, and its own cells by the ranks that

@@ -53,6 +53,10 @@ namespace Kerf
       return collection.entries[level_set];
     }
 
+    /** The level sets that can be negative in @p box, ascending. */
+    List
+    level_sets_near(const BoundingBox<dim> &box) const;
+
     /** Set in an entry of a signature whose level set is zero, not negative. */
     static constexpr unsigned int zero_flag = 1U << 31;
 

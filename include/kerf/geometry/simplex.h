@@ -94,6 +94,14 @@ namespace Kerf
   intersect(const Simplex<dim>        &a,
             const Simplex<dim>        &b,
             std::vector<Simplex<dim>> &result);
+
+  /** Append simplices that tile the part of @p simplex where the linear
+   * function with these @p values at its corners is positive. */
+  template <int dim>
+  void
+  clip(const Simplex<dim>                &simplex,
+       const std::array<double, dim + 1> &values,
+       std::vector<Simplex<dim>>         &result);
 } // namespace Kerf
 
 #endif

@@ -1,8 +1,8 @@
 #ifndef kerf_linear_cell_batch_h
 #define kerf_linear_cell_batch_h
 
+#include <kerf/forms/shape_values.h>
 #include <kerf/geometry/cut_mesh.h>
-#include <kerf/linear/shape_values.h>
 
 namespace Kerf
 {

@@ -1,8 +1,8 @@
 #ifndef kerf_linear_enriched_space_h
 #define kerf_linear_enriched_space_h
 
+#include <kerf/forms/dof_layout.h>
 #include <kerf/geometry/cut_mesh.h>
-#include <kerf/lac/index_partition.h>
 
 namespace Kerf
 {
@@ -17,7 +17,7 @@ namespace Kerf
    * separates the two sides of a thin wall, and particles that meet in a cell.
    */
   template <int dim>
-  class EnrichedSpace
+  class EnrichedSpace : public DofLayout
   {
   public:
     /** Without @p enrich, all touching materials share their unknowns, as in
@@ -32,34 +32,11 @@ namespace Kerf
       return &piece_dofs[std::size_t(piece) * mesh.element.n_vertices];
     }
 
-    /** The position of an unknown of an owned cell or its neighbors in the
-     * result of ghosted(). */
-    unsigned int
-    local_index(const GlobalIndex dof) const
-    {
-      return partition.is_owned(dof) ? dof - partition.first :
-                                       partition.n_owned + ghosts.position(dof);
-    }
 
-    /** The owned entries of @p vector, followed by the ghost entries.
-     * Collective. */
-    std::vector<double>
-    ghosted(const VectorType &vector) const;
-
-    /** The reverse of ghosted(): sum the entries of all ranks. Collective. */
-    VectorType
-    compress(std::vector<double> values) const;
-
-    std::size_t
-    n_local() const
-    {
-      return partition.n_owned + ghosts.indices.size();
-    }
 
     const BackgroundMesh<dim> &mesh;
     const CutMesh<dim>        &cut_mesh;
-    IndexPartition             partition;
-    GhostIndices               ghosts;
+
 
     /** The entry of #node_materials for a node near an interface. */
     static constexpr std::uint16_t mixed = 0xFFFF;

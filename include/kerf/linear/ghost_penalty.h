@@ -1,8 +1,8 @@
 #ifndef kerf_linear_ghost_penalty_h
 #define kerf_linear_ghost_penalty_h
 
+#include <kerf/forms/shape_values.h>
 #include <kerf/geometry/cut_quadrature.h>
-#include <kerf/linear/shape_values.h>
 
 #include <deal.II/lac/full_matrix.h>
 

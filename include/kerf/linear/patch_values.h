@@ -1,9 +1,9 @@
 #ifndef kerf_linear_patch_values_h
 #define kerf_linear_patch_values_h
 
+#include <kerf/forms/shape_values.h>
 #include <kerf/geometry/cut_quadrature.h>
 #include <kerf/linear/enriched_space.h>
-#include <kerf/linear/shape_values.h>
 #include <kerf/nitsche/nitsche.h>
 
 namespace Kerf

@@ -1,26 +1,12 @@
 #ifndef kerf_linear_vtu_output_h
 #define kerf_linear_vtu_output_h
 
+#include <kerf/forms/output_field.h>
 #include <kerf/linear/enriched_space.h>
 
 namespace Kerf
 {
-  /** A solution to be shown. */
-  struct OutputField
-  {
-    /** Appended to the names "solution" and "flux". */
-    std::string suffix;
 
-    /** As from EnrichedSpace::ghosted(). */
-    std::vector<double> values;
-
-    /** The axis along which the field grows by one period per period, if any.
-     */
-    std::optional<unsigned int> growth_axis = {};
-
-    /** What round-off took from each of #values. It may be empty. */
-    std::vector<double> remainders = {};
-  };
 
   /**
    * Write the fields, their fluxes and the material number on the cells and,

@@ -53,6 +53,10 @@ namespace Kerf
 
     /** The diameter of the cell, reduced if the cell is stretched. */
     double h = 0;
+
+    /** Of the element. The constant of the inverse inequality grows with its
+     * square. */
+    unsigned int degree = 1;
   };
 
   /** The choices in which the variants differ. See integrate_interface(). */
@@ -78,7 +82,7 @@ namespace Kerf
      * N, section 2.2:
      *
      *     beta_i = |K_i| / (|K_1| + |K_2|)
-     *     gamma  = gamma_0 (beta_1 alpha_1 + beta_2 alpha_2) / h
+     *     gamma  = gamma_0 p^2 (beta_1 alpha_1 + beta_2 alpha_2) / h
      */
     Stabilization
     hansbo(const PatchData &patch, double gamma_0);
@@ -107,7 +111,7 @@ namespace Kerf
      * on faces:
      *
      *     beta_1 = alpha_2 / (alpha_1 + alpha_2)                    (11)
-     *     gamma  = gamma_0 2 alpha_1 alpha_2 / (alpha_1 + alpha_2) / h
+     *     gamma  = gamma_0 p^2 2 alpha_1 alpha_2 / (alpha_1 + alpha_2) / h
      *
      * Where a side has too little PatchData::Side::backing, it is N-EV.
      */
@@ -121,6 +125,13 @@ namespace Kerf
     Stabilization
     stabilize(const PatchData                &patch,
               const DiscretizationParameters &parameters);
+
+    /** The same for a value prescribed at a void. Both sides of @p mirrored are
+     * the one piece there. Then the first gets all the weight, and twice the
+     * penalty. */
+    Stabilization
+    stabilize_at_void(const PatchData                &mirrored,
+                      const DiscretizationParameters &parameters);
 
     /** |K_1| / alpha_1 + |K_2| / alpha_2 */
     double

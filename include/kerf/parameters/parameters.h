@@ -46,7 +46,8 @@ namespace Kerf
   enum class BackendType
   {
     automatic,
-    linear
+    linear,
+    hp
   };
 
   /**
@@ -223,13 +224,30 @@ namespace Kerf
    */
   struct BoundaryCondition
   {
+    bool
+    is_insulated() const
+    {
+      return type == BoundaryType::flux && flux.is_zero();
+    }
+
+    /** Whether there is a flux or a transfer to integrate. */
+    bool
+    has_natural_terms() const
+    {
+      return !flux.is_zero() || !transfer_coefficient.is_zero();
+    }
+
+
     BoundaryType type = BoundaryType::dirichlet;
     Field        value;
     Field        flux;
     Field        transfer_coefficient;
   };
 
-  /** A side of the box, or a physical group of a mesh file. */
+  /**
+   * A side of the box, a physical group of a mesh file, or the surface of a
+   * void.
+   */
   struct BoundaryParameters
   {
     /** The boundary id of the mesh. */
@@ -242,6 +260,9 @@ namespace Kerf
     /** For faces in several physical groups of a mesh file, the ids of those.
      */
     std::vector<unsigned int> groups = {};
+
+    /** The void whose surface this is, if it is no boundary of the mesh. */
+    std::optional<unsigned int> void_material = {};
   };
 
   /**
@@ -256,6 +277,9 @@ namespace Kerf
     CutQuadrature  quadrature      = CutQuadrature::clipping;
     bool           models_necks    = true;
     BackendType    backend         = BackendType::automatic;
+
+    /** Of the polynomials in each variable. */
+    unsigned int degree = 1;
 
     /** The values of the variant's own Extension::parameters(), by name. */
     std::map<std::string, double> own_values = {};
@@ -299,6 +323,16 @@ namespace Kerf
     /** What #preconditioner stands for. */
     const PreconditionerMethod &
     preconditioner_method() const;
+  };
+
+  /** How far the mesh is refined where the estimated error is large. */
+  struct AdaptivityParameters
+  {
+    /** The most rounds of estimating and refining. */
+    unsigned int max_cycles = 0;
+
+    /** The relative error of the effective conductivity at which they end. */
+    std::optional<double> accuracy;
   };
 
   /** Files that were read for one run of a sweep, kept for the others. */
@@ -346,6 +380,11 @@ namespace Kerf
   /** All that the weak form depends on, on any mesh. */
   struct FormParameters : MediumParameters
   {
+    /** The conditions on the surface of a void. Null if there are none. */
+    const BoundaryParameters *
+    surface_of(unsigned int material) const;
+
+
     std::vector<BoundaryParameters> boundaries;
     DiscretizationParameters        discretization;
     Homogenization                  homogenization = Homogenization::none;
@@ -373,6 +412,7 @@ namespace Kerf
     Parameters(const Settings &settings, InputCache &cache);
 
     SolverParameters      solver;
+    AdaptivityParameters  adaptivity;
     bool                  compute_condition_number = false;
     std::filesystem::path output_directory;
     bool                  write_solution = true;

@@ -33,6 +33,11 @@ namespace Kerf
     void
     read_boundaries(const Settings &settings, Parameters &parameters);
 
+    /** Read the adaptivity, resolve 'automatic', and refuse what the backend
+     * cannot do. */
+    void
+    choose_backend(const Settings &settings, Parameters &parameters);
+
     /** The function of position that @p setting holds, or 0 if it is unset. */
     Field
     read_field(const Setting &setting, unsigned int dim);

@@ -1,6 +1,7 @@
 #ifndef kerf_solver_coarse_spaces_h
 #define kerf_solver_coarse_spaces_h
 
+#include <kerf/base/ragged_array.h>
 #include <kerf/lac/bulk_lattice.h>
 #include <kerf/lac/stencil_matrix.h>
 #include <kerf/parameters/parameters.h>
@@ -9,10 +10,20 @@
 
 namespace Kerf
 {
+  /** A level of higher degree, above those of degree 1. */
+  struct HigherDegreeLevel
+  {
+    /** From the next lower degree, without the Dirichlet unknowns. */
+    StencilMatrix prolongation;
+
+    /** The owned unknowns of all materials round each vertex of a cut cell. */
+    RaggedArray<unsigned int> vertex_patches;
+  };
+
   /**
-   * What a backend tells a preconditioner of its mesh and space. In both
-   * functions, @p is_constrained marks the owned unknowns with Dirichlet
-   * values.
+   * What a backend tells a preconditioner of its mesh and space. The last two
+   * functions refer to degree 1, where @p is_constrained marks the owned
+   * unknowns with Dirichlet values.
    */
   class CoarseSpaces
   {
@@ -21,6 +32,17 @@ namespace Kerf
 
     virtual unsigned int
     dimension() const = 0;
+
+    /** Call @p visit for each degree above 1, from the highest down. The marks
+     * of the owned unknowns, @p is_constrained and @p is_at_interface, become
+     * those of degree 1. Collective. */
+    virtual void
+    for_each_higher_degree(
+      std::vector<char> & /*is_constrained*/,
+      std::vector<char> & /*is_at_interface*/,
+      const std::function<void(const HigherDegreeLevel &)> & /*visit*/) const
+    {
+    }
 
     /** The unknowns that lie on a lattice. It is empty if none do. */
     virtual BulkLattice

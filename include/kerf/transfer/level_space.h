@@ -60,7 +60,9 @@ namespace Kerf
      * between non-nested meshes need them. */
     std::unordered_map<unsigned int, std::vector<Simplex<dim>>> partial_tiles;
 
-    IndexPartition           partition;
+    IndexPartition partition;
+
+    /** A hanging node has numbers::invalid_dof_index. */
     std::vector<GlobalIndex> support_dofs;
 
     /** For the owned unknowns. */

@@ -1,7 +1,12 @@
-#ifndef kerf_linear_flux_meter_h
-#define kerf_linear_flux_meter_h
+#ifndef kerf_forms_flux_meter_h
+#define kerf_forms_flux_meter_h
 
-#include <kerf/linear/assembly.h>
+
+#include <kerf/base/communication.h>
+#include <kerf/equations/assembled_system.h>
+#include <kerf/forms/dof_layout.h>
+#include <kerf/forms/shape_values.h>
+#include <kerf/parameters/parameters.h>
 
 #include "analysis/measured_fluxes.h"
 #include "lac/precise_vector.h"
@@ -13,11 +18,11 @@ namespace Kerf
   /** The fluxes between materials, from the functionals of the assembly.
    * <tt>difference(j, i)</tt> is u_j - u_i, by local indices of the space.
    */
-  template <int dim, typename Function>
+  template <typename Function>
   std::map<std::pair<unsigned int, unsigned int>, Flux>
-  measure_interfaces(const EnrichedSpace<dim> &space,
-                     const AssembledSystem    &system,
-                     const Function           &difference)
+  measure_interfaces(const DofLayout       &space,
+                     const AssembledSystem &system,
+                     const Function        &difference)
   {
     // The terms of a patch are some tens of times the flux density.
     constexpr double scale_per_term = 0.01;
@@ -50,7 +55,7 @@ namespace Kerf
 
     std::map<std::pair<unsigned int, unsigned int>, Flux> fluxes;
     for (const auto &[from, to, part] :
-         join_all(space.mesh.communicator, parts))
+         join_all(space.partition.communicator, parts))
       {
         Flux &flux = fluxes[{from, to}];
         flux.value += part.value;
@@ -68,24 +73,42 @@ namespace Kerf
   class FluxMeter
   {
   public:
+    /** The part of a face of the mesh's boundary that belongs to one piece. */
+    struct Face
+    {
+      unsigned int            material, boundary_id;
+      bool                    is_owned;
+      const ShapeValues<dim> &shapes;
+      const GlobalIndex      *dofs;
+
+      /** The functions that do not vanish on the face. */
+      const std::vector<unsigned int> &on_face;
+    };
+
+    /** Calls its argument for all faces that are not insulated. Those of the
+     * ghost cells count, so that an owned unknown has all of its own. */
+    using FaceLoop =
+      std::function<void(const std::function<void(const Face &)> &)>;
+
     /** The matrix may be reduced by rows_at_constraints(). */
-    FluxMeter(const EnrichedSpace<dim> &space,
-              const FormParameters     &parameters,
-              const AssembledSystem    &system);
+    FluxMeter(const DofLayout       &space,
+              const FormParameters  &parameters,
+              const AssembledSystem &system,
+              FaceLoop               for_each_face)
+      : space(space)
+      , parameters(parameters)
+      , system(system)
+      , for_each_face(std::move(for_each_face))
+    {
+    }
 
     /** For the solution @p high + @p low. Collective. */
     Fluxes
     measure(const VectorType &high, const VectorType &low) const;
 
   private:
-    /** The part of a boundary face that belongs to one piece. */
-    struct Face
-    {
-      unsigned int cell, face, piece, boundary;
-    };
-
-    /** The integrals of an owned shape function over one Dirichlet face: alone,
-     * and times the outward flux of the solution. */
+    /** The integrals of an owned shape function over one Dirichlet face: of its
+     * size, and of it times the outward flux of the solution. */
     struct Trace
     {
       unsigned int row, boundary;
@@ -101,12 +124,11 @@ namespace Kerf
                     Fluxes              &fluxes,
                     std::vector<Trace>  &traces) const;
 
-    const EnrichedSpace<dim> &space;
-    const FormParameters     &parameters;
-    const AssembledSystem    &system;
+    const DofLayout       &space;
+    const FormParameters  &parameters;
+    const AssembledSystem &system;
 
-    /** Of the ghost cells too, so that an owned unknown has all of its own. */
-    std::vector<Face> faces;
+    FaceLoop for_each_face;
   };
 } // namespace Kerf
 

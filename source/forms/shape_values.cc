@@ -1,5 +1,5 @@
 #include <kerf/base/exceptions.h>
-#include <kerf/linear/shape_values.h>
+#include <kerf/forms/shape_values.h>
 
 namespace Kerf
 {

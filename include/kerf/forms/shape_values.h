@@ -1,5 +1,5 @@
-#ifndef kerf_linear_shape_values_h
-#define kerf_linear_shape_values_h
+#ifndef kerf_forms_shape_values_h
+#define kerf_forms_shape_values_h
 
 #include <kerf/expressions/field.h>
 #include <kerf/geometry/cell_partition.h>
@@ -29,6 +29,27 @@ namespace Kerf
       for (const Point<dim> &point : first_side.points)
         mirrored.push_back(link.to_cell(1, link.to_face(0, point)));
       evaluate(mapping, mirrored);
+    }
+
+    /** Make room for another element, which fills in all members itself. */
+    void
+    resize(const unsigned int n_points, const unsigned int n_functions)
+    {
+      n_dofs = n_functions;
+      points.resize(n_points);
+      values.resize(std::size_t(n_points) * n_dofs);
+      gradients.resize(values.size());
+    }
+
+    /** Set function @p i at point @p q. */
+    void
+    set(const unsigned int    i,
+        const unsigned int    q,
+        const double          value,
+        const Tensor<1, dim> &gradient)
+    {
+      values[q * n_dofs + i]    = value;
+      gradients[q * n_dofs + i] = gradient;
     }
 
     unsigned int

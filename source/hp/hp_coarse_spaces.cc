@@ -1,0 +1,236 @@
+#include "hp/hp_coarse_spaces.h"
+
+#include "hp/piece_tiles.h"
+#include "transfer/mesh_hierarchy.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    /** Weights of 40 bits add up without round-off. A periodic cell can have a
+     * column twice. */
+    void
+    add_rounded(const GlobalIndex column, const double weight, SparseRow &row)
+    {
+      constexpr int n_bits = 40;
+      auto          entry =
+        std::find_if(row.begin(), row.end(), [&](const MatrixEntry &e) {
+          return e.column == column;
+        });
+      if (entry == row.end())
+        entry = row.emplace(entry, column, 0);
+      entry->value +=
+        std::ldexp(std::round(std::ldexp(weight, n_bits)), -n_bits);
+    }
+
+    /** At high contrast, a constant must be interpolated exactly. */
+    void
+    complete_to_one(SparseRow &row)
+    {
+      row[0].value = 1;
+      for (std::size_t k = 1; k < row.size(); ++k)
+        row[0].value -= row[k].value;
+    }
+
+    /** For each owned unknown of @p fine, the values of the @p coarse functions
+     * at its node. */
+    template <int dim>
+    std::vector<SparseRow>
+    interpolation_rows(const HpSpace<dim> &fine, const HpSpace<dim> &coarse)
+    {
+      constexpr double       round_off = 1e-13;
+      std::vector<SparseRow> rows(fine.partition.n_owned);
+      PieceEvaluator<dim>    evaluator(coarse);
+      ShapeValues<dim>       shapes;
+      for (unsigned int cell = 0; cell < fine.mesh.geometry.size(); ++cell)
+        fine.mesh.for_each_piece(cell, [&](const auto &piece) {
+          evaluator.evaluate(piece, fine.unit_nodes, shapes);
+          for (unsigned int i = 0; i < fine.unit_nodes.size(); ++i)
+            if (const auto dof = fine.dof_at_node(piece, i);
+                dof && fine.partition.is_owned(*dof) &&
+                rows[*dof - fine.partition.first].empty())
+              {
+                SparseRow &row = rows[*dof - fine.partition.first];
+                for (unsigned int j = 0; j < shapes.n_dofs; ++j)
+                  if (std::abs(shapes.value(j, i)) > round_off)
+                    add_rounded(coarse.dofs(piece)[j], shapes.value(j, i), row);
+                complete_to_one(row);
+              }
+        });
+      return rows;
+    }
+
+    /** Mark the @p coarse unknowns that a marked row depends on. Collective. */
+    std::vector<char>
+    pass_down(const std::vector<char>      &marks,
+              const std::vector<SparseRow> &rows,
+              const DofLayout              &coarse)
+    {
+      std::vector<double> counts(coarse.n_local());
+      for (std::size_t i = 0; i < rows.size(); ++i)
+        for (std::size_t k = 0; k < rows[i].size() && marks[i] != 0; ++k)
+          ++counts[coarse.local_index(rows[i][k].column)];
+      std::vector<char> result;
+      for (const double count : coarse.compress(counts))
+        result.push_back(count > 0 ? 1 : 0);
+      return result;
+    }
+
+    /** See HigherDegreeLevel::vertex_patches. */
+    template <int dim>
+    RaggedArray<unsigned int>
+    list_vertex_patches(const HpSpace<dim> &space)
+    {
+      // A function belongs to a patch that holds all its cells.
+      const CutForest<dim> &mesh         = space.mesh;
+      const auto            for_each_row = [&](const unsigned int cell,
+                                    const auto        &visit) {
+        mesh.for_each_piece(cell, [&](const auto &piece) {
+          for (const GlobalIndex dof : space.dofs(piece))
+            if (space.partition.is_owned(dof))
+              visit(dof - space.partition.first);
+        });
+      };
+      std::vector<unsigned int> n_cells(space.partition.n_owned, 0);
+      for (unsigned int cell = 0; cell < mesh.geometry.size(); ++cell)
+        for_each_row(cell, [&](const unsigned int row) { ++n_cells[row]; });
+
+      static const bool         closed = std::getenv("CLOSED") != nullptr;
+      RaggedArray<unsigned int> patches;
+      for (unsigned int v = 0; v < mesh.vertex_patches.n_rows(); ++v)
+        {
+          std::map<unsigned int, unsigned int> n_inside;
+          for (const unsigned int cell : mesh.vertex_patches[v])
+            for_each_row(cell,
+                         [&](const unsigned int row) { ++n_inside[row]; });
+          for (const auto &[row, count] : n_inside)
+            if (count >= n_cells[row] || closed)
+              patches.entries.push_back(row);
+          if (patches.entries.size() > patches.offsets.back())
+            patches.close_row();
+        }
+      return patches;
+    }
+
+    /** The owned pieces of a space of degree 1, as the finest level of the
+     * paper's hierarchy. */
+    template <int dim>
+    LevelSpace<dim>
+    as_level(const HpSpace<dim> &space, const std::vector<char> &is_constrained)
+    {
+      const CutForest<dim> &mesh = space.mesh;
+      const auto            cells =
+        std::make_shared<BackgroundMesh<dim>>(mesh.forest.communicator,
+                                              CellShape::hypercube);
+      LevelSpace<dim> level;
+      level.mesh           = cells;
+      level.partition      = space.partition;
+      level.is_constrained = is_constrained;
+      for (unsigned int cell = 0; cell < mesh.geometry.size(); ++cell)
+        if (const BoundingBox<dim> &box = mesh.forest.cells[cell].box;
+            mesh.forest.cells[cell].is_owned)
+          {
+            const unsigned int number = cells->n_cells();
+            cells->cell_ids.push_back(number);
+            for (unsigned int v = 0; v < 1U << dim; ++v)
+              {
+                cells->cell_vertices.push_back(cells->vertices.size());
+                cells->vertices.push_back(box.vertex(v));
+              }
+            mesh.for_each_piece(cell, [&](const auto &piece) {
+              // A piece that holds no vertex has no tiles, and takes its whole
+              // cell.
+              if (mesh.geometry[cell].is_cut())
+                for (const auto &corners :
+                     tile_piece(mesh.geometry[cell], piece.side, 1))
+                  if (corners.size() == dim + 1)
+                    std::transform(corners.begin(),
+                                   corners.end(),
+                                   level.partial_tiles[level.supports.size()]
+                                     .emplace_back()
+                                     .begin(),
+                                   [&](const Point<dim> &corner) {
+                                     return box.unit_to_real(corner);
+                                   });
+              level.supports.push_back({number, mesh.material(piece)});
+              for (unsigned int v = 0; v < 1U << dim; ++v)
+                level.support_dofs.push_back(
+                  space.dof_at_node(piece, v).value_or(
+                    numbers::invalid_dof_index));
+            });
+          }
+      return level;
+    }
+  } // namespace
+
+  template <int dim>
+  const HpSpace<dim> &
+  HpCoarseSpaces<dim>::space_of(const unsigned int degree) const
+  {
+    return degree == finest.degree ?
+             finest :
+             lower.try_emplace(degree, finest.mesh, degree).first->second;
+  }
+
+  template <int dim>
+  void
+  HpCoarseSpaces<dim>::for_each_higher_degree(
+    std::vector<char>                                    &is_constrained,
+    std::vector<char>                                    &is_at_interface,
+    const std::function<void(const HigherDegreeLevel &)> &visit) const
+  {
+    for (unsigned int degree = finest.degree; degree > 1;
+         degree              = (degree + 1) / 2)
+      {
+                     const HpSpace<dim> &fine    = space_of(degree),
+                                        &coarse  = space_of((degree + 1) / 2);
+                     std::vector<SparseRow> rows = interpolation_rows(fine, coarse);
+                     is_constrained              = pass_down(is_constrained, rows, coarse);
+                     is_at_interface             = pass_down(is_at_interface, rows, coarse);
+
+                     // The rows of Dirichlet unknowns have only such columns, and end up
+                     // empty.
+                     VectorType marks = coarse.partition.make_vector();
+                     std::copy(is_constrained.begin(), is_constrained.end(), marks.begin());
+                     const std::vector<double> is_fixed = coarse.ghosted(marks);
+                     StencilMatrix::Builder    builder(fine.partition, coarse.partition, 1);
+                     for (unsigned int i = 0; i < rows.size(); ++i)
+          {
+                         SparseRow row = std::move(rows[i]);
+                         row.erase(std::remove_if(
+                        row.begin(),
+                        row.end(),
+                        [&](const MatrixEntry &entry) {
+                          return is_fixed[coarse.local_index(entry.column)] !=
+                                 0;
+                        }),
+                      row.end());
+                         builder.add_run(i, 1, row);
+          }
+        visit({builder.finish(), list_vertex_patches(fine)});
+      }
+  }
+
+  template <int dim>
+  bool
+  HpCoarseSpaces<dim>::for_each_prolongation(
+    const std::vector<char>                          &is_constrained,
+    const MultigridParameters                        &parameters,
+    const std::function<void(const StencilMatrix &)> &visit) const
+  {
+    std::vector<CoarseMesh> meshes =
+      list_coarse_meshes(finest.mesh.parameters.mesh,
+                         finest.mesh.forest.domain,
+                         parameters);
+    for (CoarseMesh &mesh : meshes)
+      mesh.is_nested = false;
+    Kerf::for_each_prolongation(as_level(space_of(1), is_constrained),
+                                meshes,
+                                parameters.transfer,
+                                visit);
+    return false;
+  }
+
+  template class HpCoarseSpaces<2>;
+  template class HpCoarseSpaces<3>;
+} // namespace Kerf

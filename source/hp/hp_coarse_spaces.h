@@ -1,0 +1,58 @@
+#ifndef kerf_hp_hp_coarse_spaces_h
+#define kerf_hp_hp_coarse_spaces_h
+
+#include <kerf/solver/coarse_spaces.h>
+
+#include "hp/hp_space.h"
+
+namespace Kerf
+{
+  /** The spaces of lower degree on the same mesh, and the paper's levels below
+   * those. */
+  template <int dim>
+  class HpCoarseSpaces : public CoarseSpaces
+  {
+  public:
+    explicit HpCoarseSpaces(const HpSpace<dim> &finest)
+      : finest(finest)
+    {
+    }
+
+    unsigned int
+    dimension() const override
+    {
+      return dim;
+    }
+
+    /** The degree is halved from level to level. */
+    void
+    for_each_higher_degree(std::vector<char> &is_constrained,
+                           std::vector<char> &is_at_interface,
+                           const std::function<void(const HigherDegreeLevel &)>
+                             &visit) const override;
+
+    /** An adaptive mesh is no lattice. */
+    BulkLattice
+    bulk_lattice(const std::vector<char> & /*is_constrained*/) const override
+    {
+      return {};
+    }
+
+    /** All levels take the dual basis, also if they are nested. */
+    bool
+    for_each_prolongation(
+      const std::vector<char>                          &is_constrained,
+      const MultigridParameters                        &parameters,
+      const std::function<void(const StencilMatrix &)> &visit) const override;
+
+  private:
+    /** It is built when first needed. Collective. */
+    const HpSpace<dim> &
+    space_of(unsigned int degree) const;
+
+    const HpSpace<dim>                          &finest;
+    mutable std::map<unsigned int, HpSpace<dim>> lower;
+  };
+} // namespace Kerf
+
+#endif
