@@ -65,12 +65,12 @@ namespace Kerf
 
   template <int dim>
   RaggedArray<unsigned int>
-  CutForest<dim>::cells_round(const std::vector<char> &is_marked) const
+  CutForest<dim>::cells_round_cuts() const
   {
     std::map<typename BoxForest<dim>::Index, std::vector<unsigned int>>
       at_vertex;
     for (unsigned int c = 0; c < geometry.size(); ++c)
-      for (unsigned int v = 0; v < 1U << dim && is_marked[c] != 0; ++v)
+      for (unsigned int v = 0; v < 1U << dim && geometry[c].is_cut(); ++v)
         at_vertex[forest.vertex_index(forest.cells[c], v)];
     for (unsigned int c = 0; c < geometry.size(); ++c)
       for (unsigned int v = 0; v < 1U << dim; ++v)
@@ -195,29 +195,23 @@ namespace Kerf
                   passages.push_back({contact.link, contact.pieces, {}});
               }
 
-    std::vector<char> is_at_interface(geometry.size());
+
     n_patches.assign(2 * geometry.size(), 0);
     for (unsigned int cell = 0; cell < geometry.size(); ++cell)
       if (geometry[cell].is_cut())
-        {
-          is_at_interface[cell] = 1;
-          n_patches[2 * cell]   = n_patches[2 * cell + 1] =
-            interact({{{cell, 0}, {cell, 1}}}) ? 1 : 0;
-        }
+        n_patches[2 * cell] = n_patches[2 * cell + 1] =
+          interact({{{cell, 0}, {cell, 1}}}) ? 1 : 0;
     for (const Contact &patch : face_patches)
       for (const Piece &piece : patch.pieces)
-        {
-          is_at_interface[piece.cell] = 1;
-          ++n_patches[piece.number()];
-        }
-    vertex_patches = cells_round(is_at_interface);
+        ++n_patches[piece.number()];
   }
 
   template <int dim>
   void
   CutForest<dim>::find_backing()
   {
-    std::vector<char> is_anchored(n_patches.size(), 0);
+    const RaggedArray<unsigned int> vertex_patches = cells_round_cuts();
+    std::vector<char>               is_anchored(n_patches.size(), 0);
     for (unsigned int v = 0; v < vertex_patches.n_rows(); ++v)
       for (const unsigned int full : vertex_patches[v])
         for_each_piece(full, [&](const Piece &anchor) {

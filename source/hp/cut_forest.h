@@ -96,8 +96,7 @@ namespace Kerf
      * conducting material passes through a face of a cut cell. */
     std::vector<Contact> face_patches, passages;
 
-    /** The local cells round each vertex of a cell at an interface. */
-    RaggedArray<unsigned int> vertex_patches;
+
 
     /** By Piece::number(): how many patches it has, and as
      * EnrichedSpace::backing. */
@@ -112,9 +111,9 @@ namespace Kerf
     void
     classify_cells();
 
-    /** The local cells round each vertex of the cells that @p is_marked. */
+    /** The local cells round each vertex of a cut cell. */
     RaggedArray<unsigned int>
-    cells_round(const std::vector<char> &is_marked) const;
+    cells_round_cuts() const;
 
     /** That of each cell, and gaps between the interfaces of neighbors. */
     std::vector<Crowding>

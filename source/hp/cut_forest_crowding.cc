@@ -44,30 +44,40 @@ namespace Kerf
   CutForest<dim>::find_crowding() const
   {
     std::vector<Crowding> crowding(geometry.size());
-    std::vector<char>     is_cut(geometry.size());
     for (unsigned int c = 0; c < geometry.size(); ++c)
-      {
-        crowding[c] = geometry[c].crowding;
-        is_cut[c]   = geometry[c].is_cut() ? 1 : 0;
-      }
+      crowding[c] = geometry[c].crowding;
+
+    std::map<unsigned int, std::set<unsigned int>> cut_neighbors;
+    const RaggedArray<unsigned int>                lists = cells_round_cuts();
+    for (unsigned int v = 0; v < lists.n_rows(); ++v)
+      for (const unsigned int cell : lists[v])
+        for (const unsigned int neighbor : lists[v])
+          if (geometry[neighbor].is_cut())
+            cut_neighbors[cell].insert(neighbor);
+
+    const auto face_each_other = [&](const unsigned int a,
+                                     const unsigned int b) {
+      const double cosine = geometry[a].normal * geometry[b].normal;
+      bool         found  = false;
+      for_each_piece(a, [&](const Piece &first) {
+        for_each_piece(b, [&](const Piece &second) {
+          found = found || (material(first) == material(second) &&
+                            (first.side == second.side ? cosine : -cosine) <
+                              facing_cosine);
+        });
+      });
+      return found;
+    };
 
     // A material has one unknown at a vertex. If it lay on both sides of a gap
-    // there, that unknown would bridge it.
-    const auto outward = [&](const Piece &piece) {
-      return (piece.side == 0 ? 1. : -1.) * geometry[piece.cell].normal;
-    };
-    const RaggedArray<unsigned int> lists = cells_round(is_cut);
-    for (unsigned int v = 0; v < lists.n_rows(); ++v)
-      for (const unsigned int a : lists[v])
-        for (const unsigned int b : lists[v])
-          if (is_cut[a] != 0 && is_cut[b] != 0)
-            for_each_piece(a, [&](const Piece &first) {
-              for_each_piece(b, [&](const Piece &second) {
-                if (material(first) == material(second) &&
-                    outward(first) * outward(second) < facing_cosine)
-                  crowding[a] = Crowding::gap;
-              });
-            });
+    // there, that unknown would bridge it. A finer cell may hang on any vertex
+    // of this one.
+    for (const auto &[cell, neighbors] : cut_neighbors)
+      for (const unsigned int a : neighbors)
+        if (a == cell || forest.cells[a].level > forest.cells[cell].level)
+          for (const unsigned int b : neighbors)
+            if (face_each_other(a, b))
+              crowding[cell] = Crowding::gap;
     return crowding;
   }
 

@@ -171,7 +171,11 @@ namespace Kerf
        * u_2 of the two cells are extended over the first and its mirror image
        * in the face:
        *
-       *     epsilon_G alpha / h^2 (u_1 - u_2, v_1 - v_2)
+       *     epsilon_G alpha / (p^6 h^2) (u_1 - u_2, v_1 - v_2)
+       *
+       * An extended polynomial grows fast with p. Without the p^6, the term
+       * would dominate the energy: at degree 4, CG would take three times the
+       * steps, for six times the error.
        */
       void
       penalize_difference(const Contact &passage)
@@ -195,7 +199,8 @@ namespace Kerf
                        mesh.forest.cells[passage.link.cells[0]].box.side_length(
                          axis),
                      factor = parameters.discretization.ghost_penalty *
-                              (normal * coefficient.apply(0, normal)) / (h * h);
+                              (normal * coefficient.apply(0, normal)) /
+                              (std::pow(space.degree, 6) * h * h);
         const unsigned int n_first = shapes[0].n_dofs,
                            n       = n_first + shapes[1].n_dofs;
         FullMatrix<double> differences(rule.points.size(), n);

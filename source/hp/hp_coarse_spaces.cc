@@ -7,6 +7,12 @@ namespace Kerf
 {
   namespace
   {
+    unsigned int
+    halved(const unsigned int degree)
+    {
+      return (degree + 1) / 2;
+    }
+
     /** Weights of 40 bits add up without round-off. A periodic cell can have a
      * column twice. */
     void
@@ -76,10 +82,76 @@ namespace Kerf
       return result;
     }
 
+    /** The rows of Dirichlet unknowns have only such columns, and end up empty.
+     * Collective. */
+    StencilMatrix
+    without_constrained(std::vector<SparseRow>   rows,
+                        const DofLayout         &fine,
+                        const DofLayout         &coarse,
+                        const std::vector<char> &is_constrained)
+    {
+      VectorType marks = coarse.partition.make_vector();
+      std::copy(is_constrained.begin(), is_constrained.end(), marks.begin());
+      const std::vector<double> ghosted  = coarse.ghosted(marks);
+      const auto                is_fixed = [&](const MatrixEntry &entry) {
+        return ghosted[coarse.local_index(entry.column)] != 0;
+      };
+      StencilMatrix::Builder builder(fine.partition, coarse.partition, 1);
+      for (unsigned int i = 0; i < rows.size(); ++i)
+        {
+          SparseRow row = std::move(rows[i]);
+          row.erase(std::remove_if(row.begin(), row.end(), is_fixed),
+                    row.end());
+          builder.add_run(i, 1, row);
+        }
+      return builder.finish();
+    }
+
+    /**
+     * The cells round each vertex of a cell at an interface. They are the
+     * supports of the @p linear functions there, and so reach past hanging
+     * nodes.
+     */
+    template <int dim>
+    std::vector<std::set<unsigned int>>
+    list_cells_round_vertices(const HpSpace<dim> &linear)
+    {
+      const CutForest<dim> &mesh            = linear.mesh;
+      const auto            for_each_vertex = [&](const auto &visit) {
+        for (unsigned int cell = 0; cell < mesh.geometry.size(); ++cell)
+          mesh.for_each_piece(cell, [&](const auto &piece) {
+            for (const GlobalIndex dof : linear.dofs(piece))
+              {
+                std::array<double, dim> place{};
+                for (unsigned int d = 0; d < dim; ++d)
+                  place[dim - 1 - d] = linear.node(dof)[d];
+                visit(place, piece);
+              }
+          });
+      };
+      std::map<std::array<double, dim>, std::set<unsigned int>> at_vertex;
+      for_each_vertex([&](const auto &place, const auto &piece) {
+        if (mesh.geometry[piece.cell].is_cut() ||
+            mesh.n_patches[piece.number()] > 0)
+          at_vertex[place];
+      });
+      for_each_vertex([&](const auto &place, const auto &piece) {
+        if (const auto entry = at_vertex.find(place); entry != at_vertex.end())
+          entry->second.insert(piece.cell);
+      });
+
+      std::vector<std::set<unsigned int>> lists;
+      lists.reserve(at_vertex.size());
+      for (auto &entry : at_vertex)
+        lists.push_back(std::move(entry.second));
+      return lists;
+    }
+
     /** See HigherDegreeLevel::vertex_patches. */
     template <int dim>
     RaggedArray<unsigned int>
-    list_vertex_patches(const HpSpace<dim> &space)
+    list_vertex_patches(const HpSpace<dim>                        &space,
+                        const std::vector<std::set<unsigned int>> &cell_lists)
     {
       // A function belongs to a patch that holds all its cells.
       const CutForest<dim> &mesh         = space.mesh;
@@ -95,16 +167,16 @@ namespace Kerf
       for (unsigned int cell = 0; cell < mesh.geometry.size(); ++cell)
         for_each_row(cell, [&](const unsigned int row) { ++n_cells[row]; });
 
-      static const bool         closed = std::getenv("CLOSED") != nullptr;
+
       RaggedArray<unsigned int> patches;
-      for (unsigned int v = 0; v < mesh.vertex_patches.n_rows(); ++v)
+      for (const std::set<unsigned int> &cells : cell_lists)
         {
           std::map<unsigned int, unsigned int> n_inside;
-          for (const unsigned int cell : mesh.vertex_patches[v])
+          for (const unsigned int cell : cells)
             for_each_row(cell,
                          [&](const unsigned int row) { ++n_inside[row]; });
           for (const auto &[row, count] : n_inside)
-            if (count >= n_cells[row] || closed)
+            if (count >= n_cells[row])
               patches.entries.push_back(row);
           if (patches.entries.size() > patches.offsets.back())
             patches.close_row();
@@ -179,35 +251,20 @@ namespace Kerf
     std::vector<char>                                    &is_at_interface,
     const std::function<void(const HigherDegreeLevel &)> &visit) const
   {
+    if (finest.degree == 1)
+      return;
+    const auto cell_lists = list_cells_round_vertices(space_of(1));
     for (unsigned int degree = finest.degree; degree > 1;
-         degree              = (degree + 1) / 2)
+         degree              = halved(degree))
       {
-                     const HpSpace<dim> &fine    = space_of(degree),
-                                        &coarse  = space_of((degree + 1) / 2);
-                     std::vector<SparseRow> rows = interpolation_rows(fine, coarse);
-                     is_constrained              = pass_down(is_constrained, rows, coarse);
-                     is_at_interface             = pass_down(is_at_interface, rows, coarse);
-
-                     // The rows of Dirichlet unknowns have only such columns, and end up
-                     // empty.
-                     VectorType marks = coarse.partition.make_vector();
-                     std::copy(is_constrained.begin(), is_constrained.end(), marks.begin());
-                     const std::vector<double> is_fixed = coarse.ghosted(marks);
-                     StencilMatrix::Builder    builder(fine.partition, coarse.partition, 1);
-                     for (unsigned int i = 0; i < rows.size(); ++i)
-          {
-                         SparseRow row = std::move(rows[i]);
-                         row.erase(std::remove_if(
-                        row.begin(),
-                        row.end(),
-                        [&](const MatrixEntry &entry) {
-                          return is_fixed[coarse.local_index(entry.column)] !=
-                                 0;
-                        }),
-                      row.end());
-                         builder.add_run(i, 1, row);
-          }
-        visit({builder.finish(), list_vertex_patches(fine)});
+                     const HpSpace<dim>    &fine   = space_of(degree);
+                     const HpSpace<dim>    &coarse = space_of(halved(degree));
+                     std::vector<SparseRow> rows   = interpolation_rows(fine, coarse);
+                     is_constrained                = pass_down(is_constrained, rows, coarse);
+                     is_at_interface = pass_down(is_at_interface, rows, coarse);
+                     visit(
+          {without_constrained(std::move(rows), fine, coarse, is_constrained),
+                        list_vertex_patches(fine, cell_lists)});
       }
   }
 

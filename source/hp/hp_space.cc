@@ -506,7 +506,7 @@ namespace Kerf
   Point<dim>
   HpSpace<dim>::node(const Piece &piece, const unsigned int j) const
   {
-    Point<dim> point = nodes[local_index(dofs(piece)[j])];
+    Point<dim> point = node(dofs(piece)[j]);
     for (unsigned int d = 0; d < dim; ++d)
       if ((upper_sides[piece_dofs.offsets[piece.number()] + j] >> d & 1) != 0)
         point[d] = mesh.forest.domain.upper_bound(d);

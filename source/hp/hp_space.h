@@ -70,6 +70,13 @@ namespace Kerf
     Point<dim>
     node(const Piece &piece, unsigned int j) const;
 
+    /** That of an unknown, on the lower periodic sides. */
+    const Point<dim> &
+    node(const GlobalIndex dof) const
+    {
+      return nodes[local_index(dof)];
+    }
+
     const CutForest<dim> &mesh;
     const unsigned int    degree;
 

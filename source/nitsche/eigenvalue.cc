@@ -30,23 +30,32 @@ namespace Kerf
     }
   } // namespace
 
-  Stabilization
-  Nitsche::eigenvalue(const PatchData &patch)
+  double
+  Nitsche::inverse_inequality_constant(const PatchData             &patch,
+                                       const std::array<double, 2> &weights)
   {
     // In a basis that is orthonormal in the energy, the generalized eigenvalue
     // problem is a plain one.
-    const std::array<double, 2> weights = compliance_weights(patch);
-    const FullMatrix<double>    modes   = flux_modes(patch, weights);
-    FullMatrix<double>          flux_products(modes.n(), modes.n());
+
+    const FullMatrix<double> modes = flux_modes(patch, weights);
+    FullMatrix<double>       flux_products(modes.n(), modes.n());
     for (unsigned int q = 0; q < modes.m(); ++q)
       for (unsigned int i = 0; i < modes.n(); ++i)
         for (unsigned int j = 0; j <= i; ++j)
           flux_products(i, j) += modes(q, i) * modes(q, j) * patch.JxW[q];
 
+    return largest_eigenvalue(flux_products);
+  }
+
+  Stabilization
+  Nitsche::eigenvalue(const PatchData &patch)
+  {
     // With this factor, the flux terms take at most half of the energy.
     // See the paper's appendix.
-    constexpr double coercivity_factor = 4;
-    return {weights, coercivity_factor * largest_eigenvalue(flux_products)};
+    constexpr double            coercivity_factor = 4;
+    const std::array<double, 2> weights           = compliance_weights(patch);
+    return {weights,
+            coercivity_factor * inverse_inequality_constant(patch, weights)};
   }
 
   namespace

@@ -22,6 +22,9 @@ namespace Kerf
      */
     constexpr double min_backing_depth = 0.5;
 
+    /** The form is coercive if the penalty exceeds the constant of (7). */
+    constexpr double least_margin = 2;
+
     /**
      * The weights (11) ignore the size of a piece. They rely on the ghost
      * penalty to lend it the energy of a full cell nearby. Thin layers,
@@ -74,21 +77,26 @@ namespace Kerf
   Stabilization
   Nitsche::ghost_penalty(const PatchData &patch, const double gamma_0)
   {
-    const auto &[first, second] = patch.sides;
-    if (!is_backed(patch, first) || !is_backed(patch, second))
-      {
-        // The user's gamma_0 still scales the penalty.
-        Stabilization local = eigenvalue(patch);
-        local.penalty *= gamma_0 / paper_penalty;
-        return local;
-      }
-
     // Equation (11), and gamma_3 / h
+    const auto &[first, second]     = patch.sides;
     const double                sum = first.coefficient + second.coefficient;
     const std::array<double, 2> weights = {
       {second.coefficient / sum, first.coefficient / sum}};
-    return {weights,
-            gamma_0 * patch.degree * patch.degree * 2 * first.coefficient *
-              weights[0] / patch.h};
+    const auto penalty = [&, alpha = first.coefficient](const double factor) {
+      return factor * patch.degree * patch.degree * 2 * alpha * weights[0] /
+             patch.h;
+    };
+
+    // Above degree 1 the ghost penalty is too weak to lend any energy.
+    if (patch.degree == 1 ?
+          is_backed(patch, first) && is_backed(patch, second) :
+          penalty(paper_penalty) >
+            least_margin * inverse_inequality_constant(patch, weights))
+      return {weights, penalty(gamma_0)};
+
+    // The user's gamma_0 still scales the penalty.
+    Stabilization local = eigenvalue(patch);
+    local.penalty *= gamma_0 / paper_penalty;
+    return local;
   }
 } // namespace Kerf

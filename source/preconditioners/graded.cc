@@ -23,10 +23,16 @@ namespace Kerf
                      is_constrained,
                      band,
                      *multigrid);
+
+        // Beside the higher degrees, a second step on these levels costs
+        // little.
+        MultigridParameters linear_levels = parameters.multigrid;
+        if (multigrid->n_levels() > 1 && !linear_levels.smoothing_steps)
+          linear_levels.smoothing_steps = 2;
         add_graded_levels(coarse_spaces.bulk_lattice(is_constrained),
                           band,
                           coarse_spaces.dimension(),
-                          parameters.multigrid,
+                          linear_levels,
                           *multigrid);
         return multigrid;
       }

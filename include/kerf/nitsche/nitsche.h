@@ -148,6 +148,14 @@ namespace Kerf
      */
     FullMatrix<double>
     flux_modes(const PatchData &patch, const std::array<double, 2> &weights);
+
+    /**
+     * The constant of (7) for any @p weights: the largest ratio of the squared
+     * mean flux on the patch to the energy on its two pieces.
+     */
+    double
+    inverse_inequality_constant(const PatchData             &patch,
+                                const std::array<double, 2> &weights);
   } // namespace Nitsche
 
   /** The interface conditions at the quadrature points. */
