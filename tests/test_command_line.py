@@ -86,7 +86,7 @@ class Results(Case):
             "iterations,converged,convergence_rate,true_residual,l2_error,"
             "h1_error,energy_error,condition_number,volume_disc,volume_matrix,"
             "k_xx,k_xy,k_yx,k_yy,time_mesh,time_assembly,time_solver_setup,"
-            "time_solve,time_total,peak_memory_mb")
+            "time_solve,time_total,peak_memory_mb,k_error")
         self.assertEqual(self.column("Solver/Method"), ["cg", "direct"] * 2)
         self.assertEqual(self.column("k_xx"), [""] * 4)
 
@@ -117,6 +117,22 @@ class Results(Case):
         numpy.testing.assert_allclose(
             vtu["solution"], numpy.where(s < 0, 100 * s, s), atol=1e-5)
         numpy.testing.assert_allclose(vtu["flux"][:, 0], -1, atol=1e-6)
+
+    def test_vtu_follows_a_curved_interface_at_higher_degree(self):
+        self.solve("set Materials = a, b\nset Material b/Coefficient = 0",
+                   "Material a/Level set = x^2 + y^2 - 0.7^2",
+                   "Material a/Exact solution = x^2 - y^2",
+                   "Boundary b/Value = x^2 - y^2", "Mesh/Subdivisions = 4",
+                   "Discretization/Degree = 3")
+        vtu = read_vtu(self.output / "solution.vtu")
+        x, y = vtu["points"][vtu["connectivity"], :2].T.astype(float)
+        area = sum(abs(x[c] @ numpy.roll(y[c], 1) - y[c] @ numpy.roll(x[c], 1))
+                   / 2 for c in map(slice, [0, *vtu["offsets"]],
+                                    vtu["offsets"]))
+        # One chord per cell would lose 2%.
+        self.assertAlmostEqual(area / (numpy.pi * 0.49 / 4), 1, delta=2e-3)
+        numpy.testing.assert_allclose(
+            vtu["solution"][vtu["connectivity"]], x**2 - y**2, atol=1e-6)
 
     def test_pvtu_lists_a_part_per_rank(self):
         self.solve(SIDES, "Dimension = 3", "Mesh/Subdivisions = 4", ranks=2)

@@ -41,6 +41,10 @@ TEN_LINES = " * ".join([*(f"(x - 0.1*(s + {i}))" for i in range(5)),
 # BoomerAMG's default in 3D. In 2D it doubles the steps, and may still win.
 AGGRESSIVE = "aggressive levels = 1, symmetric = 0"
 
+# Title: the subdivisions that give 500,000 unknowns after two refinements.
+DEGREE_TWO = {"Example 3, quadrilaterals": 88, "Sphere, hexahedra": 10}
+DEGREE_TWO_PEERS = ["sweeps = 1", "threshold = 0.5", AGGRESSIVE]
+
 # Changes to the peers' defaults, for the search for their best settings.
 TUNING = {
     "boomeramg": [
@@ -143,6 +147,26 @@ class Benchmark:
              "Bytes per unknown", "Smoother's share of the bandwidth"],
             stages))
 
+    def degree(self) -> str:
+        key = "Solver/AMG settings"
+        lines = []
+        for title, cells in DEGREE_TWO.items():
+            file, _, settings = CASES[title]
+            common = [*settings, "Discretization/Degree = 2",
+                      f"Mesh/Subdivisions = {cells}"]
+            ours = self.run(file, 2, common)[0]
+            peer = min(self.run(file, 2, [
+                *common, f"{SOLVER} = boomeramg",
+                f"{key} = {sweep(DEGREE_TWO_PEERS)}"], key), key=solver_time)
+            lines.append([
+                title, ours["dofs"], iterations(ours),
+                f"{solver_time(ours):.2f}", f"{total_time(ours):.2f}",
+                iterations(peer), f"{solver_time(peer):.2f}",
+                f"{solver_time(peer) / solver_time(ours):.1f}"])
+        return "## Degree 2\n\n" + table(
+            ["Case", "Unknowns", "Steps", "Solver (s)", "Whole run (s)",
+             "BoomerAMG: steps", "Solver (s)", "Speed over BoomerAMG"], lines)
+
     def robustness(self) -> str:
         lines = []
         for name, (refinements, material) in TABLE.items():
@@ -233,7 +257,7 @@ class Benchmark:
 
 
 def main() -> None:
-    parts = ["solvers", "robustness", "scaling", "components"]
+    parts = ["solvers", "degree", "robustness", "scaling", "components"]
     parser = argparse.ArgumentParser("benchmark", description=__doc__)
     parser.add_argument("--only", choices=[*parts, "tuning"],
                         help="one part; 'tuning' varies the peers' settings")

@@ -1,6 +1,7 @@
 """Run the cookbooks and draw their pictures. This also generates the scan."""
 
 import argparse
+import re
 from pathlib import Path
 from typing import Any
 
@@ -71,6 +72,28 @@ def draw_scan(output: Path) -> None:
     plots.save(figure, output / "scan.png")
 
 
+def draw_adaptive(output: Path) -> None:
+    row = run(EXAMPLES / "checkerboard.prm", output / "checkerboard")[0]
+    vtu = read_vtu(output / "checkerboard" / "solution.vtu")
+    figure, (left, right) = plots.panels(2)
+    draw(left, vtu, vtu["solution_x"], "solution_x, and the mesh")
+    for cell in numpy.split(vtu["connectivity"], vtu["offsets"][:-1]):
+        left.fill(*vtu["points"][cell, :2].T, fill=False, color="white",
+                  linewidth=0.3)
+
+    def history(name: str) -> Any:
+        return numpy.array([
+            float(value) for key, value in row.items()
+            if re.fullmatch(rf"cycle_\d+_{name}", key)])
+
+    right.semilogy(history("dofs"), history("k_error"), "o-", label="k_error")
+    right.semilogy(history("dofs"), abs(history("k_xx") / 10**0.5 - 1), "o-",
+                   label="true error")
+    right.set(xlabel="unknowns", title="relative error of k_xx")
+    right.legend()
+    plots.save(figure, output / "adaptive.png")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser("study cookbooks", description=__doc__)
     parser.add_argument("--output", type=Path, default="output-cookbooks")
@@ -78,6 +101,7 @@ def main() -> None:
     draw_cell_problem("composite", output)
     draw_cell_problem("contact", output)
     draw_scan(output)
+    draw_adaptive(output)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,3 @@
-#include <kerf/geometry/cut_quadrature.h>
-#include <kerf/lac/sparse_cholesky.h>
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/dofs/dof_handler.h>
@@ -60,8 +58,9 @@ namespace Kerf
     class HeavisideSolver
     {
     public:
-      HeavisideSolver()
-        : dof_handler(triangulation)
+      explicit HeavisideSolver(const unsigned int degree)
+        : lagrange(degree)
+        , dof_handler(triangulation)
       {
         GridGenerator::subdivided_hyper_cube(triangulation, n_cells);
         dof_handler.distribute_dofs(element);
@@ -72,16 +71,16 @@ namespace Kerf
         solve();
       }
 
-      /** The value at a vertex of a cell, as seen from one side. */
       double
-      value(const Point<2> &vertex, const unsigned int from_side) const
+      value(const Point<2> &point)
       {
-        for (const auto &cell : dof_handler.active_cell_iterators())
-          for (const unsigned int v : cell->vertex_indices())
-            if (cell->vertex(v).distance(vertex) < 1e-12)
-              return solution(cell->vertex_dof_index(v, 0)) +
-                     from_side * solution(cell->vertex_dof_index(v, 1));
-        return std::numeric_limits<double>::quiet_NaN();
+        auto cell = dof_handler.begin_active();
+        while (!cell->bounding_box().point_inside(point))
+          ++cell;
+        std::vector<double> values(1);
+        values_on(cell, Quadrature<2>(point), side_of(point))
+          ->get_function_values(solution, values);
+        return values[0];
       }
 
     private:
@@ -112,7 +111,7 @@ namespace Kerf
         accuracy.root_finder_tolerance = 1e-15;
         NonMatching::QuadratureGenerator<2> generator(line_rule, accuracy);
         generator.generate(Line(), cell->bounding_box());
-        std::vector<types::global_dof_index> dofs(8);
+        std::vector<types::global_dof_index> dofs(element.n_dofs_per_cell());
         cell->get_dof_indices(dofs);
 
         std::array<double, 2> beta{};
@@ -126,12 +125,12 @@ namespace Kerf
               for (unsigned int q = 0; q < rule.size(); ++q)
                 {
                   beta[s] += rule.weight(q) / cell->measure();
-                  for (unsigned int i = 0; i < 8; ++i)
+                  for (unsigned int i = 0; i < dofs.size(); ++i)
                     {
                       rhs(dofs[i]) +=
                         (rule.point(q)[0] + std::pow(rule.point(q)[1], 2)) *
                         fe->shape_value(i, q) * rule.weight(q);
-                      for (unsigned int j = 0; j < 8; ++j)
+                      for (unsigned int j = 0; j < dofs.size(); ++j)
                         matrix(dofs[i], dofs[j]) +=
                           alpha[s] * fe->shape_grad(i, q) *
                           fe->shape_grad(j, q) * rule.weight(q);
@@ -155,7 +154,8 @@ namespace Kerf
                                               rule.get_weights().end(),
                                               0.);
         const double gamma =
-          10 * (beta[0] * alpha[0] + beta[1] * alpha[1]) *
+          10 * lagrange.degree * lagrange.degree *
+          (beta[0] * alpha[0] + beta[1] * alpha[1]) *
           std::max(1 / cell->diameter(), length / cell->measure());
         const auto a = values_on(cell, rule, 0), b = values_on(cell, rule, 1);
         for (unsigned int q = 0; q < rule.size(); ++q)
@@ -168,8 +168,8 @@ namespace Kerf
                       beta[1] * alpha[1] * b->shape_grad(i, q)) *
                      rule.normal_vector(q);
             };
-            for (unsigned int i = 0; i < 8; ++i)
-              for (unsigned int j = 0; j < 8; ++j)
+            for (unsigned int i = 0; i < dofs.size(); ++i)
+              for (unsigned int j = 0; j < dofs.size(); ++j)
                 matrix(dofs[i], dofs[j]) +=
                   (gamma * jump(i) * jump(j) - flux(i) * jump(j) -
                    jump(i) * flux(j)) *
@@ -177,20 +177,29 @@ namespace Kerf
           }
       }
 
-      /** Only the vertices of cut cells keep their enrichment. */
+      /** Only the nodes of cut cells keep their enrichment. */
       void
       solve()
       {
         std::vector<bool> is_free(rhs.size(), false);
         for (const auto &cell : dof_handler.active_cell_iterators())
-          for (const unsigned int v : cell->vertex_indices())
-            {
-              is_free[cell->vertex_dof_index(v, 0)] =
-                std::abs(cell->vertex(v)[0] - 0.5) < 0.49;
-              for (const unsigned int w : cell->vertex_indices())
-                if (side_of(cell->vertex(w)) != side_of(cell->vertex(0)))
-                  is_free[cell->vertex_dof_index(v, 1)] = true;
-            }
+          {
+            bool is_cut = false;
+            for (const unsigned int v : cell->vertex_indices())
+              is_cut =
+                is_cut || side_of(cell->vertex(v)) != side_of(cell->vertex(0));
+            std::vector<types::global_dof_index> dofs(
+              element.n_dofs_per_cell());
+            cell->get_dof_indices(dofs);
+            for (unsigned int i = 0; i < dofs.size(); ++i)
+              {
+                const auto [base, node] = element.system_to_base_index(i);
+                const double x          = cell->bounding_box().unit_to_real(
+                  lagrange.unit_support_point(node))[0];
+                if (base.first == 0 ? std::abs(x - 0.5) < 0.49 : is_cut)
+                  is_free[dofs[i]] = true;
+              }
+          }
         for (unsigned int i = 0; i < rhs.size(); ++i)
           if (!is_free[i])
             {
@@ -229,8 +238,8 @@ namespace Kerf
         unsigned int side = 0;
       } heaviside;
 
-      const hp::QCollection<1> line_rule{QGauss<1>(4)};
-      const FE_Q<2>            lagrange{1};
+      const hp::QCollection<1> line_rule{QGauss<1>(6)};
+      const FE_Q<2>            lagrange;
       const FE_Enriched<2>     element{lagrange, lagrange, &heaviside};
       Triangulation<2>         triangulation;
       DoFHandler<2>            dof_handler;
@@ -241,40 +250,33 @@ namespace Kerf
 
   TEST(Enrichment, HeavisideBasisGivesTheSameSolution)
   {
-    const Parameters parameters =
-      parse({"Materials = a, b",
-             "Material a/Level set = x - 0.41 - 0.2*y",
-             "Material a/Coefficient = 0.1",
-             "All materials/Source = x + y^2",
-             "Boundary top/Type = flux",
-             "Boundary bottom/Type = flux",
-             "Discretization/Method = hansbo",
-             setting("Mesh/Subdivisions = ", n_cells)});
-    const Stages<2> stages(parameters, MPI_COMM_SELF);
-    VectorType      solution = stages.space.partition.make_vector();
-    SparseCholesky(stages.system.matrix)
-      .vmult(solution, stages.system.make_rhs(stages.assembled.rhs));
-    ASSERT_GT(solution.linfty_norm(), 0.1);
-
-    const HeavisideSolver peer;
-    CutQuadratureRules<2> rules(stages.cut_mesh, 2);
-    stages.cut_mesh.for_each_owned_piece(
-      [&](const unsigned int cell, const unsigned int piece) {
-        // The functions are compared on their piece. Beyond it, they
-        // extrapolate round-off.
-        for (const Point<2> &point : rules.on_piece(cell, piece).points)
-          {
-            std::array<double, 4> shapes{};
-            stages.mesh.element.shape_values(point, shapes.data());
-            double difference = 0;
-            for (unsigned int v = 0; v < 4; ++v)
-              difference +=
-                shapes[v] * (solution(stages.space.dofs(piece)[v]) -
-                             peer.value(stages.mesh.mapping(cell).vertices[v],
-                                        stages.cut_mesh.material(piece)));
-            EXPECT_NEAR(difference, 0, 1e-11);
-          }
-      });
+    const Input input = {"Materials = a, b",
+                         "Material a/Level set = x - 0.41 - 0.2*y",
+                         "Material a/Coefficient = 0.1",
+                         "All materials/Source = x + y^2",
+                         "Boundary top/Type = flux",
+                         "Boundary bottom/Type = flux",
+                         "Discretization/Method = hansbo",
+                         "Discretization/Ghost penalty = 0",
+                         "Solver/Method = direct",
+                         setting("Mesh/Subdivisions = ", n_cells)};
+    for (const auto &[backend, degree] :
+         std::vector<std::pair<std::string, unsigned int>>{{"linear", 1},
+                                                           {"hp", 1},
+                                                           {"hp", 2}})
+      {
+        SCOPED_TRACE(setting(backend, ", degree ", degree));
+        const Solution solution = problem_of(input)
+                                    .set("Discretization/Backend", backend)
+                                    .set("Discretization/Degree", degree)
+                                    .solve();
+        ASSERT_GT(solution.value({{0.4, 0.5, 0}}), 0.1);
+        HeavisideSolver peer(degree);
+        for (const Position &point : test_points(2))
+          EXPECT_NEAR(solution.value(point),
+                      peer.value(Point<2>(point[0], point[1])),
+                      1e-11);
+      }
   }
 
   TEST(Enrichment, SpaceIsThatOfAnHpCollection)

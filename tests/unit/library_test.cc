@@ -1,6 +1,4 @@
-#include <kerf/kerf.h>
 
-#include <random>
 
 #include "support.h"
 
@@ -8,25 +6,8 @@ namespace Kerf
 {
   namespace
   {
-    Problem
-    problem_of(const Input &input)
-    {
-      return Problem::from_text("set " + join(input.lines, "\nset "));
-    }
 
-    /** Random points of the unit box, and some of its vertices and faces. */
-    std::vector<Position>
-    test_points(const unsigned int dim)
-    {
-      std::minstd_rand      random(7);
-      std::vector<Position> points(200);
-      for (std::size_t p = 0; p < points.size(); ++p)
-        for (unsigned int d = 0; d < dim; ++d)
-          points[p][d] = p % 3 == 0 ?
-                           static_cast<double>(random() % 5) / 4 :
-                           std::uniform_real_distribution<double>()(random);
-      return points;
-    }
+
 
     /** The data of flat_interface(), by hand. */
     void

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <fstream>
+#include <random>
 
 namespace Kerf
 {
@@ -58,6 +59,26 @@ namespace Kerf
     return solve(parse(input));
   }
 
+  Problem
+  problem_of(const Input &input)
+  {
+    return Problem::from_text("set " + join(input.lines, "\nset "));
+  }
+
+
+  std::vector<Position>
+  test_points(const unsigned int dim)
+  {
+    std::minstd_rand      random(7);
+    std::vector<Position> points(200);
+    for (std::size_t p = 0; p < points.size(); ++p)
+      for (unsigned int d = 0; d < dim; ++d)
+        points[p][d] = p % 3 == 0 ?
+                         static_cast<double>(random() % 5) / 4 :
+                         std::uniform_real_distribution<double>()(random);
+    return points;
+  }
+
   void
   for_each_run(const Input                                   &input,
                const std::function<void(const Parameters &)> &visit)
@@ -95,11 +116,13 @@ namespace Kerf
 
   void
   expect_optimal_order(const Input       &input,
-                       const unsigned int coarse_refinements)
+                       const unsigned int coarse_refinements,
+                       const unsigned int degree)
   {
     std::optional<Results> coarse;
     solve_each(
-      input + Input{setting("Mesh/Refinements = {",
+      input + Input{setting("Discretization/Degree = ", degree),
+                    setting("Mesh/Refinements = {",
                             coarse_refinements,
                             '|',
                             coarse_refinements + 1,
@@ -111,9 +134,9 @@ namespace Kerf
             return;
           }
         EXPECT_GT(std::log2(coarse->at("l2_error") / results.at("l2_error")),
-                  1.8);
+                  degree + 0.8);
         EXPECT_GT(std::log2(coarse->at("h1_error") / results.at("h1_error")),
-                  0.9);
+                  degree - 0.1);
         coarse.reset();
       });
   }

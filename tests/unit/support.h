@@ -3,6 +3,7 @@
 
 #include <kerf/base/text.h>
 #include <kerf/equations/constrained_system.h>
+#include <kerf/kerf.h>
 #include <kerf/linear/assembly.h>
 #include <kerf/linear/dirichlet_values.h>
 #include <kerf/parameters/parameters.h>
@@ -54,6 +55,14 @@ namespace Kerf
   Results
   solve(const Input &input);
 
+  /** For the tests that need the solution at points. */
+  Problem
+  problem_of(const Input &input);
+
+  /** Random points of the unit box, and some of its vertices and faces. */
+  std::vector<Position>
+  test_points(unsigned int dim);
+
   /** Call @p check for each run of a sweep, in order, with the swept values in
    * any failure message. */
   void
@@ -68,10 +77,12 @@ namespace Kerf
   void
   expect_exact(const Results &results);
 
-  /** Halving the cells, which @p input leaves to be refined, gives orders 2
-   * and 1. */
+  /** Halving the cells, which @p input leaves to be refined, gives the orders p
+   * + 1 and p for the @p degree p. */
   void
-  expect_optimal_order(const Input &input, unsigned int coarse_refinements);
+  expect_optimal_order(const Input &input,
+                       unsigned int coarse_refinements,
+                       unsigned int degree = 1);
 
   /** The message of the Error that @p work throws, or "no error". */
   std::string
