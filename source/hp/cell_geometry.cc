@@ -8,9 +8,9 @@ namespace Kerf
 {
   namespace
   {
-    /** Dropping a piece with this share of its cell changes results by as much.
-     */
-    constexpr double negligible_fraction = 1e-13;
+    /** A piece is dropped if its volume over its interface is below this, in
+     * cell widths. Moving the interface that far changes results by as much. */
+    constexpr double negligible_depth = 3e-12;
 
     /** Normals that are nearer than 45 degrees to parallel belong to a gap. */
     constexpr double parallel_cosine = 0.7;
@@ -188,8 +188,12 @@ namespace Kerf
                                             rules.on_side(side).weights.end(),
                                             0.);
 
-        if (std::min(fractions[0], fractions[1]) <= negligible_fraction ||
-            rules.on_interface().points.empty() || materials[0] == materials[1])
+        double area = 0;
+        for (const Tensor<1, dim> &weight : rules.on_interface().weights)
+          area += weight.norm();
+
+        if (std::min(fractions[0], fractions[1]) <= negligible_depth * area ||
+            area == 0 || materials[0] == materials[1])
           geometry.materials.fill(
             materials[fractions[0] > fractions[1] ? 0 : 1]);
         else

@@ -55,6 +55,8 @@ namespace Kerf
         else
           penalize_difference(passage);
         terms.add_matrix(matrix, false);
+        outweigh_round_off(passage.pieces[0], matrix, 0);
+        outweigh_round_off(passage.pieces[1], matrix, shapes[0].n_dofs);
       }
 
     private:
@@ -69,7 +71,9 @@ namespace Kerf
       assemble_piece(const Piece &piece)
       {
         select(piece);
-        terms.add_matrix(values.integrate_piece(piece), true);
+        const FullMatrix<double> &stiffness = values.integrate_piece(piece);
+        terms.add_matrix(stiffness, true);
+        outweigh_round_off(piece, stiffness, 0);
         parameters.materials[mesh.material(piece)].source.value_list(
           values.volume_shapes.points, source);
         terms.add_load(space.dofs(piece).begin(),
@@ -84,14 +88,58 @@ namespace Kerf
         const auto [first, second] = values.pieces;
         select(first);
         if (values.surface != nullptr)
-          return terms.add_void_surface(*values.surface,
-                                        mesh.material(first),
-                                        values.data,
-                                        values.shapes[0]);
+          {
+            terms.add_void_surface(*values.surface,
+                                   mesh.material(first),
+                                   values.data,
+                                   values.shapes[0]);
+            return outweigh_round_off(first, terms.last_matrix(), 0);
+          }
         space.append(second, terms.functions, values.shift);
         terms.add_interface({{mesh.material(first), mesh.material(second)}},
                             values.data,
                             values.shapes[0].points);
+        outweigh_round_off(first, terms.last_matrix(), 0);
+        outweigh_round_off(second,
+                           terms.last_matrix(),
+                           values.shapes[0].n_dofs);
+      }
+
+      /**
+       * A speck, such as the cap of a particle that barely enters the box, has
+       * no full cell for the ghost penalty to lean on. Its polynomials are
+       * dependent but for round-off, which could make the matrix indefinite. So
+       * each @p local matrix, in which they start at @p first, is followed by
+       *
+       *     noise sum_ij |local_ij| (u_i - u_r) (v_i - v_r)
+       *
+       * where r is the function with the largest row.
+       */
+      void
+      outweigh_round_off(const Piece              &piece,
+                         const FullMatrix<double> &local,
+                         const unsigned int        first)
+      {
+        constexpr double noise = 1e-14;
+        if (space.degree == 1 || mesh.backing[piece.number()] > 0)
+          return;
+        select(piece);
+        std::vector<double> weights(terms.functions.dofs.size());
+        for (unsigned int i = 0; i < weights.size(); ++i)
+          for (unsigned int j = 0; j < local.n(); ++j)
+            weights[i] += noise * std::abs(local(first + i, j));
+        const auto r =
+          std::max_element(weights.begin(), weights.end()) - weights.begin();
+
+        FullMatrix<double> star(weights.size());
+        for (unsigned int i = 0; i < weights.size(); ++i)
+          if (i != r)
+            {
+              star(i, i) = weights[i];
+              star(i, r) = star(r, i) = -weights[i];
+              star(r, r) += weights[i];
+            }
+        terms.add_matrix(star, false);
       }
 
       void
@@ -144,6 +192,17 @@ namespace Kerf
                           rule.weights.begin()]);
           }
         coefficient.reinit(field, {inside});
+      }
+
+      /** Between two slivers, the penalty must not drown their own energy. */
+      double
+      thinness(const Contact &passage) const
+      {
+        constexpr double sliver = 0.1;
+        return std::min(1.,
+                        std::max(mesh.fraction(passage.pieces[0]),
+                                 mesh.fraction(passage.pieces[1])) /
+                          sliver);
       }
 
       /** Equation (10). */
@@ -199,6 +258,7 @@ namespace Kerf
                        mesh.forest.cells[passage.link.cells[0]].box.side_length(
                          axis),
                      factor = parameters.discretization.ghost_penalty *
+                              thinness(passage) *
                               (normal * coefficient.apply(0, normal)) /
                               (std::pow(space.degree, 6) * h * h);
         const unsigned int n_first = shapes[0].n_dofs,

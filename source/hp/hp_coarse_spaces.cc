@@ -108,7 +108,7 @@ namespace Kerf
     }
 
     /**
-     * The cells round each vertex of a cell at an interface. They are the
+     * The cells round each owned vertex of a cell at an interface. They are the
      * supports of the @p linear functions there, and so reach past hanging
      * nodes.
      */
@@ -125,59 +125,69 @@ namespace Kerf
                 std::array<double, dim> place{};
                 for (unsigned int d = 0; d < dim; ++d)
                   place[dim - 1 - d] = linear.node(dof)[d];
-                visit(place, piece);
+                visit(place, piece, dof);
               }
           });
       };
-      std::map<std::array<double, dim>, std::set<unsigned int>> at_vertex;
-      for_each_vertex([&](const auto &place, const auto &piece) {
+      struct Vertex
+      {
+        std::set<unsigned int> cells;
+        GlobalIndex            first_dof = numbers::invalid_dof_index;
+      };
+      std::map<std::array<double, dim>, Vertex> vertices;
+      for_each_vertex([&](const auto &place, const auto &piece, GlobalIndex) {
         if (mesh.geometry[piece.cell].is_cut() ||
             mesh.n_patches[piece.number()] > 0)
-          at_vertex[place];
+          vertices[place];
       });
-      for_each_vertex([&](const auto &place, const auto &piece) {
-        if (const auto entry = at_vertex.find(place); entry != at_vertex.end())
-          entry->second.insert(piece.cell);
-      });
+      for_each_vertex(
+        [&](const auto &place, const auto &piece, const GlobalIndex dof) {
+          if (const auto entry = vertices.find(place); entry != vertices.end())
+            {
+              entry->second.cells.insert(piece.cell);
+              entry->second.first_dof = std::min(entry->second.first_dof, dof);
+            }
+        });
 
       std::vector<std::set<unsigned int>> lists;
-      lists.reserve(at_vertex.size());
-      for (auto &entry : at_vertex)
-        lists.push_back(std::move(entry.second));
+      for (auto &[place, vertex] : vertices)
+        if (linear.partition.is_owned(vertex.first_dof))
+          lists.push_back(std::move(vertex.cells));
       return lists;
     }
 
     /** See HigherDegreeLevel::vertex_patches. */
     template <int dim>
-    RaggedArray<unsigned int>
+    RaggedArray<GlobalIndex>
     list_vertex_patches(const HpSpace<dim>                        &space,
                         const std::vector<std::set<unsigned int>> &cell_lists)
     {
       // A function belongs to a patch that holds all its cells.
       const CutForest<dim> &mesh         = space.mesh;
-      const auto            for_each_row = [&](const unsigned int cell,
+      const auto            for_each_dof = [&](const unsigned int cell,
                                     const auto        &visit) {
         mesh.for_each_piece(cell, [&](const auto &piece) {
           for (const GlobalIndex dof : space.dofs(piece))
-            if (space.partition.is_owned(dof))
-              visit(dof - space.partition.first);
+            visit(dof);
         });
       };
-      std::vector<unsigned int> n_cells(space.partition.n_owned, 0);
+      std::vector<double> n_cells(space.n_local());
       for (unsigned int cell = 0; cell < mesh.geometry.size(); ++cell)
-        for_each_row(cell, [&](const unsigned int row) { ++n_cells[row]; });
+        if (mesh.forest.cells[cell].is_owned)
+          for_each_dof(cell, [&](const GlobalIndex dof) {
+            ++n_cells[space.local_index(dof)];
+          });
+      n_cells = space.ghosted(space.compress(n_cells));
 
-
-      RaggedArray<unsigned int> patches;
+      RaggedArray<GlobalIndex> patches;
       for (const std::set<unsigned int> &cells : cell_lists)
         {
-          std::map<unsigned int, unsigned int> n_inside;
+          std::map<GlobalIndex, double> n_inside;
           for (const unsigned int cell : cells)
-            for_each_row(cell,
-                         [&](const unsigned int row) { ++n_inside[row]; });
-          for (const auto &[row, count] : n_inside)
-            if (count >= n_cells[row])
-              patches.entries.push_back(row);
+            for_each_dof(cell, [&](const GlobalIndex dof) { ++n_inside[dof]; });
+          for (const auto &[dof, count] : n_inside)
+            if (count == n_cells[space.local_index(dof)])
+              patches.entries.push_back(dof);
           if (patches.entries.size() > patches.offsets.back())
             patches.close_row();
         }

@@ -43,9 +43,9 @@ namespace Kerf
    * The squares of the residual indicators of a @p field, for each owned cell.
    * They bound the energy of the error, whatever the contrast:
    *
-   *     (h/p)^2 |f + div(alpha grad u)|^2 / alpha         on each piece
-   *     (h/p) |flux jump|^2 / (alpha_1 + alpha_2)         on faces and
-   * interfaces |value jump|^2 / (R + h / (p^2 alpha_harmonic))   on interfaces
+   *     pieces:            (h/p)^2 |f + div(alpha grad u)|^2 / alpha
+   *     faces, interfaces: (h/p) |flux jump|^2 / (alpha_1 + alpha_2)
+   *     interfaces:        |value jump|^2 / (R + h / (p^2 alpha_harmonic))
    *
    * The jumps are taken less those that are prescribed. Conditions at
    * boundaries and voids have the same terms.

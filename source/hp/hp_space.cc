@@ -8,7 +8,8 @@
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_tools.h>
 #include <deal.II/hp/fe_collection.h>
-#include <deal.II/lac/affine_constraints.h>
+
+#include "hp/node_constraints.h"
 
 namespace Kerf
 {
@@ -33,10 +34,7 @@ namespace Kerf
     {
       for (unsigned int m = 0; m < materials.size(); ++m)
         if (!mesh.parameters.materials[m].is_void())
-          {
-            distribute_dofs(m);
-            find_periodic_images(materials[m]);
-          }
+          distribute_dofs(m);
       number_unknowns();
       for (Material &material : materials)
         if (!material.ends.empty())
@@ -47,33 +45,9 @@ namespace Kerf
 
   private:
     /** An index of one material's DoFHandler. */
-    using Raw = types::global_dof_index;
+    using Raw = NodeConstraints::Index;
 
-    /** Where a node lies, exactly. Periodic images share it. */
-    struct Place
-    {
-      bool
-      operator<(const Place &other) const
-      {
-        return std::tie(vertex, level, steps) <
-               std::tie(other.vertex, other.level, other.steps);
-      }
 
-      /** The vertex below it, and for other nodes the cell's level and the
-       * steps from there. */
-      typename BoxForest<dim>::Index vertex;
-      unsigned int                   level;
-      std::array<unsigned int, dim>  steps;
-    };
-
-    struct Node
-    {
-      Raw          raw;
-      Place        place;
-      Point<dim>   point;
-      std::uint8_t upper_sides;
-      bool         is_on_periodic_side, is_hanging;
-    };
 
     /** The functions of one piece. */
     struct Functions
@@ -86,21 +60,17 @@ namespace Kerf
     struct Material
     {
       /** The owned pieces, and their indices one after the other. */
-      std::vector<Piece>        pieces;
-      std::vector<Raw>          indices;
-      AffineConstraints<double> constraints;
+      std::vector<Piece> pieces;
+      std::vector<Raw>   indices;
+      NodeConstraints    constraints;
 
       /** Of the indices of each rank. */
       std::vector<Raw> ends;
       Raw              first = 0;
 
       /** For the owned indices. */
-      std::vector<Node>        nodes;
+      std::vector<Node<dim>>   nodes;
       std::vector<GlobalIndex> unknowns;
-
-      /** For the nodes on periodic sides, on all ranks: the image that has the
-       * unknown, and their own sides. */
-      std::map<Raw, std::pair<Raw, std::uint8_t>> images;
     };
 
     /** As in step-85. */
@@ -137,10 +107,10 @@ namespace Kerf
 
       IndexSet relevant;
       DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
-      material.constraints.reinit(relevant);
-      DoFTools::make_hanging_node_constraints(dof_handler,
-                                              material.constraints);
-      material.constraints.close();
+      AffineConstraints<double> &hanging = material.constraints.hanging;
+      hanging.reinit(relevant);
+      DoFTools::make_hanging_node_constraints(dof_handler, hanging);
+      hanging.close();
 
       const Raw n_owned = dof_handler.n_locally_owned_dofs();
       material.ends     = join_all(forest.communicator, std::vector{n_owned});
@@ -167,94 +137,31 @@ namespace Kerf
           for (unsigned int i = 0; i < indices.size(); ++i)
             if (indices[i] - material.first < n_owned)
               {
-                Node &node = material.nodes[indices[i] - material.first] =
-                  locate(forest.cells[piece.cell], i, lexicographic[i]);
-                node.raw = indices[i];
-                node.is_hanging =
-                  material.constraints.is_constrained(indices[i]);
+                Node<dim> &node = material.nodes[indices[i] - material.first];
+                node            = Node<dim>::locate(forest,
+                                         piece.cell,
+                                         space.degree,
+                                         lexicographic[i],
+                                         space.unit_nodes[i]);
+                node.index      = indices[i];
               }
         }
+      material.constraints.match_periodic_sides(material.nodes,
+                                                forest.communicator);
     }
 
-    /** Node @p i of a @p cell, which has the given @p lexicographic number. */
-    Node
-    locate(const typename BoxForest<dim>::Cell &cell,
-           const unsigned int                   i,
-           unsigned int                         lexicographic) const
-    {
-      Node         node{};
-      unsigned int vertex = 0;
-      for (unsigned int d = 0; d < dim; ++d, lexicographic /= space.degree + 1)
-        {
-          const unsigned int step     = lexicographic % (space.degree + 1),
-                             is_upper = step / space.degree;
-          vertex |= is_upper << d;
-          node.place.steps[d] = step % space.degree;
-          if (node.place.steps[d] > 0)
-            node.place.level = cell.level;
 
-          const double x = space.unit_nodes[i][d];
-          node.point[d] =
-            (1 - x) * cell.box.lower_bound(d) + x * cell.box.upper_bound(d);
-          if (forest.periodic[d] && is_upper != 0 &&
-              cell.index[d] + 1 == forest.n_cells(d, cell.level))
-            {
-              node.upper_sides |= 1U << d;
-              node.point[d] = forest.domain.lower_bound(d);
-            }
-        }
-      node.place.vertex = forest.vertex_index(cell, vertex);
-      for (unsigned int d = 0; d < dim; ++d)
-        node.is_on_periodic_side =
-          node.is_on_periodic_side ||
-          (forest.periodic[d] && node.place.vertex[d] == 0 &&
-           node.place.steps[d] == 0);
-      return node;
-    }
-
-    /** DoFTools::make_periodicity_constraints() takes no FE_Nothing opposite an
-     * FE_Q. */
-    void
-    find_periodic_images(Material &material) const
-    {
-      struct Entry
-      {
-        Raw          raw;
-        Place        place;
-        std::uint8_t upper_sides;
-        bool         is_hanging;
-      };
-      std::vector<Entry> own;
-      for (const Node &node : material.nodes)
-        if (node.is_on_periodic_side)
-          own.push_back(
-            {node.raw, node.place, node.upper_sides, node.is_hanging});
-
-      std::map<Place, Entry> first_at;
-      for (const Entry &entry : join_all(forest.communicator, own))
-        {
-          const Entry &first =
-            first_at.try_emplace(entry.place, entry).first->second;
-          if (first.is_hanging != entry.is_hanging)
-            throw input_error("The backend 'hp' cannot match the periodic "
-                              "sides where an interface grazes them. Move the "
-                              "cell's corners, or use the backend 'linear'.");
-          material.images[entry.raw] = {first.raw, entry.upper_sides};
-        }
-    }
 
     void
     number_unknowns()
     {
-      std::vector<std::pair<const Node *, unsigned int>> owned;
+      std::vector<std::pair<const Node<dim> *, unsigned int>> owned;
       for (unsigned int m = 0; m < materials.size(); ++m)
         {
           materials[m].unknowns.assign(materials[m].nodes.size(),
                                        numbers::invalid_dof_index);
-          for (const Node &node : materials[m].nodes)
-            if (!node.is_hanging &&
-                (!node.is_on_periodic_side ||
-                 materials[m].images.at(node.raw).first == node.raw))
+          for (const Node<dim> &node : materials[m].nodes)
+            if (materials[m].constraints.has_unknown(node.index))
               owned.emplace_back(&node, m);
         }
       std::stable_sort(owned.begin(),
@@ -269,41 +176,46 @@ namespace Kerf
       space.partition = IndexPartition(owned.size(), forest.communicator);
       for (const auto &[node, m] : owned)
         {
-          materials[m].unknowns[node->raw - materials[m].first] =
+          materials[m].unknowns[node->index - materials[m].first] =
             space.partition.first + space.nodes.size();
           space.nodes.push_back(node->point);
         }
     }
 
-    /** The indices that the functions of a piece depend on, and how, given its
-     * own @p indices. */
-    std::pair<std::vector<Raw>, FullMatrix<double>>
-    resolve_hanging_nodes(const Material             &material,
-                          const ArrayView<const Raw> &indices) const
+    /** The functions of a piece with the given @p indices, still in terms of
+     * such. */
+    static Functions
+    resolve_constraints(const NodeConstraints      &constraints,
+                        const ArrayView<const Raw> &indices)
     {
-      if (std::none_of(indices.begin(), indices.end(), [&](const Raw raw) {
-            return material.constraints.is_constrained(raw);
-          }))
-        return {{indices.begin(), indices.end()}, FullMatrix<double>()};
-
-      const auto terms_of = [&](const Raw raw) {
-        const auto *const terms =
-          material.constraints.get_constraint_entries(raw);
-        return terms != nullptr ?
-                 *terms :
-                 std::vector<std::pair<Raw, double>>{{raw, 1.}};
+      Functions  result;
+      const auto append = [&](const NodeConstraints::Master &master) {
+        result.dofs.push_back(master.first);
+        result.upper_sides.push_back(master.second);
       };
-      std::set<Raw> distinct;
-      for (const Raw raw : indices)
-        for (const auto &[master, weight] : terms_of(raw))
-          distinct.insert(master);
+      if (std::none_of(indices.begin(), indices.end(), [&](const Raw raw) {
+            return constraints.hangs(raw);
+          }))
+        {
+          for (const Raw raw : indices)
+            append(constraints.master(raw));
+          return result;
+        }
 
-      FullMatrix<double> matrix(indices.size(), distinct.size());
+      std::map<NodeConstraints::Master, unsigned int> columns;
+      for (const Raw raw : indices)
+        for (const auto &[master, weight] : constraints.terms(raw))
+          columns[master];
+      for (auto &[master, column] : columns)
+        {
+          column = result.dofs.size();
+          append(master);
+        }
+      result.constraints.reinit(indices.size(), columns.size());
       for (unsigned int i = 0; i < indices.size(); ++i)
-        for (const auto &[master, weight] : terms_of(indices[i]))
-          matrix(i, std::distance(distinct.begin(), distinct.find(master))) =
-            weight;
-      return {{distinct.begin(), distinct.end()}, matrix};
+        for (const auto &[master, weight] : constraints.terms(indices[i]))
+          result.constraints(i, columns[master]) += weight;
+      return result;
     }
 
     /** Fill #functions for the owned pieces of a material. Collective. */
@@ -320,19 +232,11 @@ namespace Kerf
       for (std::size_t p = 0; p < material.pieces.size(); ++p)
         {
           Functions &result = functions[material.pieces[p].number()];
-          std::tie(result.dofs, result.constraints) =
-            resolve_hanging_nodes(material,
-                                  {material.indices.data() + p * n, n});
-          for (Raw &raw : result.dofs)
-            {
-              std::uint8_t sides = 0;
-              if (const auto image = material.images.find(raw);
-                  image != material.images.end())
-                std::tie(raw, sides) = image->second;
-              result.upper_sides.push_back(sides);
-              if (!is_own(raw))
-                foreign[raw];
-            }
+          result            = resolve_constraints(material.constraints,
+                                       {material.indices.data() + p * n, n});
+          for (const Raw raw : result.dofs)
+            if (!is_own(raw))
+              foreign[raw];
         }
 
       Mail<Raw> questions;

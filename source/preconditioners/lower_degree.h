@@ -4,7 +4,7 @@
 #include <kerf/multigrid/galerkin_multigrid.h>
 #include <kerf/solver/coarse_spaces.h>
 
-#include "multigrid/patch_relaxation.h"
+#include "multigrid/schwarz_relaxation.h"
 
 namespace Kerf
 {
@@ -25,7 +25,7 @@ namespace Kerf
         const StencilMatrix &matrix = multigrid.coarsest();
         auto                 outer  = std::make_unique<GaussSeidel>(matrix);
         auto                 inner =
-          std::make_unique<PatchRelaxation>(matrix, level.vertex_patches);
+          std::make_unique<SchwarzRelaxation>(matrix, level.vertex_patches);
         multigrid.coarsen(std::make_unique<LevelSmoother>(
                             std::move(outer),
                             std::move(inner),

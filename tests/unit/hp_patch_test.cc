@@ -45,6 +45,10 @@ namespace Kerf
     }
 
     using Planes = std::vector<std::pair<std::vector<double>, double>>;
+
+    const std::string misses =
+      "Constants = miss = {0 | 1e-2 | -1e-3 | 1e-5 | -1e-7 | "
+      "1e-9 | -1e-11 | 1e-12 | -1e-13 | 1e-14 | -1e-16}";
   } // namespace
 
   TEST(HpPatch, ObliqueLine)
@@ -123,10 +127,10 @@ namespace Kerf
         }
   }
 
-  TEST(HpDegenerate, LinesOnFacesDiagonalsVerticesAndTheBoundary)
+  TEST(HpDegenerate, LinesOnFacesDiagonalsAndVertices)
   {
-    for (const auto &[normal, offset] : Planes{
-           {{1, 0}, 0.5}, {{1, -1}, 0}, {{2, 1}, 1}, {{0, 1}, 1}, {{1, 1}, 0}})
+    for (const auto &[normal, offset] :
+         Planes{{{1, 0}, 0.5}, {{1, -1}, 0}, {{2, 1}, 1}})
       for (unsigned int degree = 1; degree <= 4; ++degree)
         {
           SCOPED_TRACE(setting(normal[0],
@@ -136,14 +140,24 @@ namespace Kerf
                                offset,
                                ", degree ",
                                degree));
-          solve_each(
-            flat_polynomial(normal, offset, degree, 0.01) +
-              Input{"Constants = miss = {0 | 1e-2 | -1e-3 | 1e-5 | -1e-7 | "
-                    "1e-9 | -1e-11 | 1e-12 | -1e-13 | 1e-14 | -1e-16}",
-                    "Mesh/Subdivisions = 4",
-                    paper_variants},
-            expect_exact);
+          solve_each(flat_polynomial(normal, offset, degree, 0.01) +
+                       Input{misses, "Mesh/Subdivisions = 4", paper_variants},
+                     expect_exact);
         }
+  }
+
+  TEST(HpDegenerate, LayersAndSpecksAtTheBoundary)
+  {
+    // Round-off hides the highest powers across a thin piece, and so limits its
+    // gradient.
+    for (const auto &[normal, offset] : Planes{{{0, 1}, 1}, {{1, 1}, 0}})
+      for (unsigned int degree = 1; degree <= 4; ++degree)
+        solve_each(flat_polynomial(normal, offset, degree, 0.01) +
+                     Input{misses, "Mesh/Subdivisions = 4", paper_variants},
+                   [](const Results &results) {
+                     EXPECT_LT(results.at("l2_error"), 1e-9);
+                     EXPECT_LT(results.at("h1_error"), 1e-8);
+                   });
   }
 
   TEST(HpDegenerate, PlanesOnFacesDiagonalsAndVertices)

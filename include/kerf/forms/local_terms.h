@@ -122,6 +122,13 @@ namespace Kerf
 
     LocalFunctions<dim> functions;
 
+    /** That of the last surface, boundary or interface. */
+    const FullMatrix<double> &
+    last_matrix() const
+    {
+      return matrix;
+    }
+
   private:
     /** Returns whether the matrix reaches across a periodic side. */
     bool

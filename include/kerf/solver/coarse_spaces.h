@@ -16,8 +16,9 @@ namespace Kerf
     /** From the next lower degree, without the Dirichlet unknowns. */
     StencilMatrix prolongation;
 
-    /** The owned unknowns of all materials round each vertex of a cut cell. */
-    RaggedArray<unsigned int> vertex_patches;
+    /** The unknowns of all materials round each vertex of a cut cell. The owner
+     * of the vertex lists them, ascending. */
+    RaggedArray<GlobalIndex> vertex_patches;
   };
 
   /**
