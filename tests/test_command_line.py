@@ -206,15 +206,18 @@ class Results(Case):
             self.assertEqual({name: after[name] for name in before}, before)
 
     def test_threads_do_not_change_the_result(self):
-        errors = []
-        for threads in "12":
-            with unittest.mock.patch.dict(os.environ,
-                                          DEAL_II_NUM_THREADS=threads):
-                process = self.solve(FIRST, "Mesh/Refinements = 2")
-            self.assertEqual(process.returncode, 0, process.stderr)
-            errors.append(float(self.column("h1_error")[0]))
-            shutil.rmtree(self.output)
-        self.assertAlmostEqual(errors[0] / errors[1], 1, delta=1e-9)
+        # Higher degrees call BLAS in all threads.
+        for degree in "14":
+            errors = []
+            for threads in "12":
+                with unittest.mock.patch.dict(os.environ,
+                                              DEAL_II_NUM_THREADS=threads):
+                    process = self.solve(FIRST, "All materials/Source = 1",
+                                         f"Discretization/Degree = {degree}")
+                self.assertEqual(process.returncode, 0, process.stderr)
+                errors.append(float(self.column("h1_error")[0]))
+                shutil.rmtree(self.output)
+            self.assertAlmostEqual(errors[0] / errors[1], 1, delta=1e-9)
 
     def test_interrupted_sweep_keeps_its_rows_and_resumes(self):
         text = FIRST + ("set Output/Solution = false\n"

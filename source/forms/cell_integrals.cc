@@ -3,6 +3,8 @@
 
 #include <numeric>
 
+#include "lac/blas_lock.h"
+
 namespace Kerf
 {
   namespace
@@ -62,6 +64,7 @@ namespace Kerf
               }
           }
       matrix.reinit(shapes.n_dofs, shapes.n_dofs);
+      const std::lock_guard lock(blas_mutex);
       gradients.Tmmult(matrix, fluxes);
       matrix.symmetrize();
     }

@@ -6,6 +6,8 @@
 #include <boost/math/special_functions/ellint_1.hpp>
 #include <boost/math/special_functions/ellint_2.hpp>
 
+#include "lac/blas_lock.h"
+
 namespace Kerf
 {
   namespace
@@ -71,6 +73,7 @@ namespace Kerf
           for (unsigned int j = 0; j < n; ++j)
             drops(i, j) *= scales[i];
         }
+      const std::lock_guard lock(blas_mutex);
       drops.gauss_jordan();
 
       double flux = 0;

@@ -4,6 +4,7 @@
 #include "forms/system_builder.h"
 #include "hp/hp_forms.h"
 #include "hp/hp_patch_values.h"
+#include "lac/blas_lock.h"
 
 namespace Kerf
 {
@@ -273,6 +274,7 @@ namespace Kerf
                                       -shapes[1].value(i - n_first, q));
           }
         matrix.reinit(n, n);
+        const std::lock_guard lock(blas_mutex);
         differences.Tmmult(matrix, differences);
       }
 

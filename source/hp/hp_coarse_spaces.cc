@@ -279,6 +279,14 @@ namespace Kerf
   }
 
   template <int dim>
+  std::optional<RaggedArray<GlobalIndex>>
+  HpCoarseSpaces<dim>::linear_vertex_patches() const
+  {
+    return list_vertex_patches(space_of(1),
+                               list_cells_round_vertices(space_of(1)));
+  }
+
+  template <int dim>
   bool
   HpCoarseSpaces<dim>::for_each_prolongation(
     const std::vector<char>                          &is_constrained,

@@ -31,6 +31,11 @@ namespace Kerf
                            const std::function<void(const HigherDegreeLevel &)>
                              &visit) const override;
 
+    /** Without them, N-EV takes up to 12 steps on the paper's examples on
+     * squares. */
+    std::optional<RaggedArray<GlobalIndex>>
+    linear_vertex_patches() const override;
+
     /** An adaptive mesh is no lattice. */
     BulkLattice
     bulk_lattice(const std::vector<char> & /*is_constrained*/) const override

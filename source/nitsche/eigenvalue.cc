@@ -2,6 +2,8 @@
 
 #include <deal.II/lac/lapack_templates.h>
 
+#include "lac/blas_lock.h"
+
 namespace Kerf
 {
   namespace
@@ -15,8 +17,9 @@ namespace Kerf
     {
       const auto n      = static_cast<types::blas_int>(symmetric.m()),
                  n_work = 3 * n;
-      std::vector<double> eigenvalues(n), work(n_work);
-      types::blas_int     info = 0;
+      std::vector<double>   eigenvalues(n), work(n_work);
+      types::blas_int       info = 0;
+      const std::lock_guard lock(blas_mutex);
       syev("N",
            "U",
            &n,

@@ -60,11 +60,20 @@ namespace Kerf
     std::vector<char> constrained = is_constrained, band(constrained.size());
     lower_degree(coarse_spaces, parameters, constrained, band, *multigrid);
     const auto add_level = [&](const StencilMatrix &prolongation) {
-      multigrid->coarsen(std::make_unique<LevelSmoother>(
-                           std::make_unique<GaussSeidel>(multigrid->coarsest()),
-                           parameters.smoothing_steps.value_or(
-                             paper_smoothing_steps)),
-                         prolongation);
+      const StencilMatrix &level = multigrid->coarsest();
+      const unsigned int   n_steps =
+        parameters.smoothing_steps.value_or(paper_smoothing_steps);
+      auto       sweeps  = std::make_unique<GaussSeidel>(level);
+      const auto patches = &level == &matrix ?
+                             coarse_spaces.linear_vertex_patches() :
+                             std::nullopt;
+      multigrid->coarsen(
+        patches ? std::make_unique<LevelSmoother>(
+                    std::move(sweeps),
+                    std::make_unique<SchwarzRelaxation>(level, *patches),
+                    n_steps) :
+                  std::make_unique<LevelSmoother>(std::move(sweeps), n_steps),
+        prolongation);
     };
     const bool is_nested =
       coarse_spaces.for_each_prolongation(constrained, parameters, add_level);

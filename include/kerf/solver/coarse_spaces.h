@@ -22,7 +22,7 @@ namespace Kerf
   };
 
   /**
-   * What a backend tells a preconditioner of its mesh and space. The last two
+   * What a backend tells a preconditioner of its mesh and space. The last three
    * functions refer to degree 1, where @p is_constrained marks the owned
    * unknowns with Dirichlet values.
    */
@@ -43,6 +43,14 @@ namespace Kerf
       std::vector<char> & /*is_at_interface*/,
       const std::function<void(const HigherDegreeLevel &)> & /*visit*/) const
     {
+    }
+
+    /** As HigherDegreeLevel::vertex_patches, if the paper's multigrid is to
+     * smooth on those at degree 1 too. Collective. */
+    virtual std::optional<RaggedArray<GlobalIndex>>
+    linear_vertex_patches() const
+    {
+      return {};
     }
 
     /** The unknowns that lie on a lattice. It is empty if none do. */
