@@ -24,6 +24,10 @@ namespace Kerf
       return dim;
     }
 
+    /** Above degree 1, the coarse levels are cheap. But their second visit starts from a residual, which extreme contrasts leave to round-off. */
+    bool
+    favors_w_cycle() const override;
+
     /** The degree is halved from level to level. */
     void
     for_each_higher_degree(std::vector<char> &is_constrained,

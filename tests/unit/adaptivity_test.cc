@@ -5,7 +5,8 @@ namespace Kerf
   namespace
   {
     /** Its conductivity is the geometric mean, by Keller's duality. */
-    const Input checkerboard = {"include ../parameter_files/examples/checkerboard.prm"};
+    const Input checkerboard = {
+      "include ../parameter_files/examples/checkerboard.prm"};
 
     /** The true error is below the estimate, and not far below. */
     void

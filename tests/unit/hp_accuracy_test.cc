@@ -171,20 +171,23 @@ namespace Kerf
   TEST(HpAccuracy, NodesThatHangOnOnePeriodicSide)
   {
     // Near the side, coarse cells have the sphere where their images do not.
-    solve_each({"Dimension = 3",
-                "Materials = sphere, matrix",
-                "Material sphere/Coefficient = 10",
-                "Material sphere/Particles = " +
-                  scratch_file("sphere.csv", setting("0.44,0.13,0.71,", std::cbrt(0.225 / M_PI), '\n')).string(),
-                "Analysis/Effective conductivity = periodic",
-                "Discretization/Degree = 2",
-                "Mesh/Subdivisions = 5",
-                "Mesh/Adaptive cycles = 1"},
-               [](const Results &results) {
-                 for (const char *const k : {"k_xx", "k_yy", "k_zz"})
-                   EXPECT_NEAR(results.at(k) / 1.88774006, 1, 3e-4);
-                 EXPECT_NEAR(results.at("k_xy"), 0, 3e-4);
-               });
+    solve_each(
+      {"Dimension = 3",
+       "Materials = sphere, matrix",
+       "Material sphere/Coefficient = 10",
+       "Material sphere/Particles = " +
+         scratch_file("sphere.csv",
+                      setting("0.44,0.13,0.71,", std::cbrt(0.225 / M_PI), '\n'))
+           .string(),
+       "Analysis/Effective conductivity = periodic",
+       "Discretization/Degree = 2",
+       "Mesh/Subdivisions = 5",
+       "Mesh/Adaptive cycles = 1"},
+      [](const Results &results) {
+        for (const char *const k : {"k_xx", "k_yy", "k_zz"})
+          EXPECT_NEAR(results.at(k) / 1.88774006, 1, 3e-4);
+        EXPECT_NEAR(results.at("k_xy"), 0, 3e-4);
+      });
   }
 
   TEST(HpAccuracy, SphereArrays)

@@ -113,7 +113,8 @@ namespace Kerf
      *     beta_1 = alpha_2 / (alpha_1 + alpha_2)                    (11)
      *     gamma  = gamma_0 p^2 2 alpha_1 alpha_2 / (alpha_1 + alpha_2) / h
      *
-     * It is N-EV where a side has too little PatchData::Side::backing, or, above degree 1, where gamma is too near the constant of (7).
+     * It is N-EV where a side has too little PatchData::Side::backing, or,
+     * above degree 1, where gamma is too near the constant of (7).
      */
     Stabilization
     ghost_penalty(const PatchData &patch, double gamma_0);

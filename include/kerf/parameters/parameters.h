@@ -368,6 +368,10 @@ namespace Kerf
     bool
     has_resistance() const;
 
+    /** The best conductivity over the poorest, if all are constant. A resistance counts as a layer of the given @p thickness. */
+    std::optional<double>
+    contrast(double thickness) const;
+
     unsigned int                    dimension = 2;
     std::vector<MaterialParameters> materials;
     std::map<std::pair<unsigned int, unsigned int>, InterfaceParameters>

@@ -34,6 +34,13 @@ namespace Kerf
     virtual unsigned int
     dimension() const = 0;
 
+    /** Whether a W-cycle is known to be safe, and to cost less than the steps that it saves. */
+    virtual bool
+    favors_w_cycle() const
+    {
+      return false;
+    }
+
     /** Call @p visit for each degree above 1, from the highest down. The marks
      * of the owned unknowns, @p is_constrained and @p is_at_interface, become
      * those of degree 1. Collective. */
