@@ -10,7 +10,7 @@ SPHERE = "(x-0.5)^2 + (y-0.5)^2 + (z-0.5)^2 - (0.3*3/4/pi)^(2/3)"
 
 # Title: settings, the conductivity by multipoles, and the cells per side for
 # the backend 'linear' and for each degree of 'hp'.
-ARRAYS = {
+ARRAYS: dict[str, tuple[list[str], float, list[list[int]]]] = {
     "discs": ([], 2.4154674, [
         [16, 32, 64, 128, 256, 512, 1024], [16, 32, 64, 128, 256],
         [8, 16, 32, 64], [8, 12, 16, 24], [6, 8, 12]]),

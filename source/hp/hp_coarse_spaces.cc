@@ -259,14 +259,17 @@ namespace Kerf
   HpCoarseSpaces<dim>::favors_w_cycle() const
   {
     // Stretched cells are coarsened too slowly for two visits of each level.
-    constexpr double max_contrast = 1e10, max_stretch = 3;
-    const BoxForest<dim> &forest = finest.mesh.forest;
+    constexpr double        max_contrast = 1e10, max_stretch = 3;
+    const BoxForest<dim>   &forest = finest.mesh.forest;
     std::array<double, dim> widths{};
     for (unsigned int d = 0; d < dim; ++d)
-      widths[d] = forest.domain.side_length(d) / static_cast<double>(forest.n_cells(d, forest.base_level));
-    const auto [narrowest, widest] = std::minmax_element(widths.begin(), widths.end());
+      widths[d] = forest.domain.side_length(d) /
+                  static_cast<double>(forest.n_cells(d, forest.base_level));
+    const auto [narrowest, widest] =
+      std::minmax_element(widths.begin(), widths.end());
     return finest.degree > 1 && *widest <= max_stretch * *narrowest &&
-           finest.mesh.parameters.contrast(*narrowest).value_or(2 * max_contrast) <= max_contrast;
+           finest.mesh.parameters.contrast(*narrowest)
+               .value_or(2 * max_contrast) <= max_contrast;
   }
 
   template <int dim>

@@ -24,7 +24,8 @@ namespace Kerf
       return dim;
     }
 
-    /** Above degree 1, the coarse levels are cheap. But their second visit starts from a residual, which extreme contrasts leave to round-off. */
+    /** Above degree 1, the coarse levels are cheap. But their second visit
+     * starts from a residual, which extreme contrasts leave to round-off. */
     bool
     favors_w_cycle() const override;
 

@@ -274,20 +274,25 @@ namespace Kerf
   {
     double best = 0, poorest = std::numeric_limits<double>::max();
     for (unsigned int m = 0; m < materials.size(); ++m)
-      if (const Field &coefficient = materials[m].coefficient; !coefficient.is_zero())
+      if (const Field &coefficient = materials[m].coefficient;
+          !coefficient.is_zero())
         {
           if (!coefficient.is_constant())
             return {};
-          for (std::size_t c = 0; c < coefficient.components().size(); c += dimension + 1)
+          for (std::size_t c = 0; c < coefficient.components().size();
+               c += dimension + 1)
             {
-              best = std::max(best, coefficient.components()[c].value());
+              best    = std::max(best, coefficient.components()[c].value());
               poorest = std::min(poorest, coefficient.components()[c].value());
             }
           for (unsigned int other = 0; other <= m; ++other)
-            if (const Field &resistance = interface(m, other).resistance; !resistance.is_constant())
+            if (const Field &resistance = interface(m, other).resistance;
+                !resistance.is_constant())
               return {};
             else if (!resistance.is_zero())
-              poorest = std::min(poorest, thickness / resistance.components()[0].value());
+              poorest =
+                std::min(poorest,
+                         thickness / resistance.components()[0].value());
         }
     return best / poorest;
   }

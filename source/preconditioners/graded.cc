@@ -52,10 +52,13 @@ namespace Kerf
     {
     public:
       std::unique_ptr<Preconditioner>
-      build(const ConstrainedSystem &system, const CoarseSpaces &coarse_spaces, const SolverParameters &parameters) const override
+      build(const ConstrainedSystem &system,
+            const CoarseSpaces      &coarse_spaces,
+            const SolverParameters  &parameters) const override
       {
         SolverParameters chosen = parameters;
-        chosen.multigrid.w_cycle = parameters.multigrid.w_cycle || coarse_spaces.favors_w_cycle();
+        chosen.multigrid.w_cycle =
+          parameters.multigrid.w_cycle || coarse_spaces.favors_w_cycle();
         return GradedMethod::build(system, coarse_spaces, chosen);
       }
 

@@ -368,7 +368,8 @@ namespace Kerf
     bool
     has_resistance() const;
 
-    /** The best conductivity over the poorest, if all are constant. A resistance counts as a layer of the given @p thickness. */
+    /** The best conductivity over the poorest, if all are constant. A
+     * resistance counts as a layer of the given @p thickness. */
     std::optional<double>
     contrast(double thickness) const;
 

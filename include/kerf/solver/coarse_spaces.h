@@ -34,7 +34,8 @@ namespace Kerf
     virtual unsigned int
     dimension() const = 0;
 
-    /** Whether a W-cycle is known to be safe, and to cost less than the steps that it saves. */
+    /** Whether a W-cycle is known to be safe, and to cost less than the steps
+     * that it saves. */
     virtual bool
     favors_w_cycle() const
     {
