@@ -128,19 +128,18 @@ namespace Kerf
   /**
    * An object of this type, at namespace scope, offers @p Class to users:
    *
-   *     const Registration<MyVariant> my_variant("my variant", "What it
-   * does.");
+   *     const Registration<MyVariant> mine("my variant", "What it does.");
    */
   template <typename Class>
   struct Registration
   {
-    Registration(std::string                              name,
-                 std::string                              documentation,
+    Registration(const std::string                       &name,
+                 const std::string                       &documentation,
                  const std::optional<typename Class::Key> key = {})
     {
       auto extension           = std::make_unique<Class>();
-      extension->name          = std::move(name);
-      extension->documentation = std::move(documentation);
+      extension->name          = name;
+      extension->documentation = documentation;
       Registry<typename Class::Kind>::add(std::move(extension), key);
     }
   };
