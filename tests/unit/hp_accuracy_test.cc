@@ -44,7 +44,7 @@ namespace Kerf
       return input;
     }
 
-    const std::string square = "((x-0.5)^2 + (y-0.5)^2)";
+    const std::string radius_squared = "((x-0.5)^2 + (y-0.5)^2)";
   } // namespace
 
   TEST(HpAccuracy, Circle)
@@ -101,9 +101,13 @@ namespace Kerf
          "Material b/Exact solution = sin(x + y)",
          "All materials/Source = manufactured",
          "Interface a and b/Resistance = R",
-         "Interface a and b/Flux jump = " + flux_b + " - " + flux_a,
-         "Interface a and b/Value jump = exp(x) + sin(y) - sin(x + y) - R*(" +
-           flux_a + " + " + flux_b + ")/2",
+         setting("Interface a and b/Flux jump = ", flux_b, " - ", flux_a),
+         setting(
+           "Interface a and b/Value jump = exp(x) + sin(y) - sin(x + y) - R*(",
+           flux_a,
+           " + ",
+           flux_b,
+           ")/2"),
          "Boundary left/Flux = -3*exp(x) - cos(y)",
          "Boundary right/Transfer coefficient = 2 + y",
          "Boundary right/Flux = 2*cos(x + y)",
@@ -140,7 +144,7 @@ namespace Kerf
                                                  {0.7, 1e9, 0, 7.4327093},
                                                  {0.5, 10, 0.05, 1.9302666},
                                                  {0.5, 10, 1, 0.6337079}})
-      solve_each(array_of(array, square + " - f/pi") +
+      solve_each(array_of(array, radius_squared + " - f/pi") +
                    Input{"Discretization/Degree = 3",
                          "Mesh/Subdivisions = 32",
                          both_modes},

@@ -46,7 +46,7 @@ namespace Kerf
 
     using Planes = std::vector<std::pair<std::vector<double>, double>>;
 
-    const std::string misses =
+    const std::string near_misses =
       "Constants = miss = {0 | 1e-2 | -1e-3 | 1e-5 | -1e-7 | "
       "1e-9 | -1e-11 | 1e-12 | -1e-13 | 1e-14 | -1e-16}";
   } // namespace
@@ -141,7 +141,9 @@ namespace Kerf
                                ", degree ",
                                degree));
           solve_each(flat_polynomial(normal, offset, degree, 0.01) +
-                       Input{misses, "Mesh/Subdivisions = 4", paper_variants},
+                       Input{near_misses,
+                             "Mesh/Subdivisions = 4",
+                             paper_variants},
                      expect_exact);
         }
   }
@@ -153,7 +155,9 @@ namespace Kerf
     for (const auto &[normal, offset] : Planes{{{0, 1}, 1}, {{1, 1}, 0}})
       for (unsigned int degree = 1; degree <= 4; ++degree)
         solve_each(flat_polynomial(normal, offset, degree, 0.01) +
-                     Input{misses, "Mesh/Subdivisions = 4", paper_variants},
+                     Input{near_misses,
+                           "Mesh/Subdivisions = 4",
+                           paper_variants},
                    [](const Results &results) {
                      EXPECT_LT(results.at("l2_error"), 1e-9);
                      EXPECT_LT(results.at("h1_error"), 1e-8);
