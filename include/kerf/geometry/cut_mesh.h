@@ -58,7 +58,7 @@ namespace Kerf
     unsigned int
     first_piece(const unsigned int cell) const
     {
-      AssertIndexRange(cell, mesh.n_cells());
+      AssertIndexRange(cell, mesh.n_cells() + 1);
       return first_pieces[cell];
     }
 
