@@ -86,7 +86,9 @@ class Results(Case):
             "iterations,converged,convergence_rate,true_residual,l2_error,"
             "h1_error,energy_error,condition_number,volume_disc,volume_matrix,"
             "k_xx,k_xy,k_yx,k_yy,time_mesh,time_assembly,time_solver_setup,"
-            "time_solve,time_total,peak_memory_mb,k_error")
+            "time_solve,time_total,peak_memory_mb,k_error,k_lower_xx,"
+            "k_lower_yy,k_upper_xx,k_upper_yy,tortuosity_xx,tortuosity_yy,"
+            "fraction_disc,fraction_matrix")
         self.assertEqual(self.column("Solver/Method"), ["cg", "direct"] * 2)
         self.assertEqual(self.column("k_xx"), [""] * 4)
 
@@ -134,6 +136,31 @@ class Results(Case):
         numpy.testing.assert_allclose(
             vtu["solution"][vtu["connectivity"]], x**2 - y**2, atol=1e-6)
 
+    def test_finite_volumes_write_image_data(self):
+        text = ("set Materials = hole, a, b\nset Mesh/Subdivisions = 8, 4\n"
+                "set Material hole/Level set = 0.75 - y\n"
+                "set Material hole/Coefficient = 0\n"
+                "set Material a/Level set = x - 0.5\n"
+                "set Material a/Coefficient = 3\n"
+                "set Discretization/Backend = finite volumes\n"
+                "set Analysis/Effective conductivity = insulated sides\n"
+                "set Solver/Tolerance = 1e-10\n")
+        x = (numpy.arange(8) + 0.5) / 8
+        line = numpy.minimum(1 - x / 2, 1.5 * (1 - x))
+        for ranks, name in (1, "solution.vti"), (2, "solution.pvti"):
+            self.solve(text, ranks=ranks)
+            record = (self.output / name).read_text()
+            self.assertIn('WholeExtent="0 8 0 4 0 0"', record)
+            parts = [read_vtu(self.output / part) for part
+                     in re.findall(r'Source="(.*?)"', record) or [name]]
+            values, fluxes = (numpy.concatenate([part[key] for part in parts])
+                              for key in ("solution_x", "flux_x"))
+            numpy.testing.assert_allclose(
+                values, [*line, *line, *line, *[numpy.nan] * 8], atol=1e-6)
+            numpy.testing.assert_allclose(
+                fluxes, [[1.5, 0, 0]] * 24 + [[0, 0, 0]] * 8, atol=1e-6)
+        self.assertFalse((self.output / "solution.vti").exists())
+
     def test_pvtu_lists_a_part_per_rank(self):
         self.solve(SIDES, "Dimension = 3", "Mesh/Subdivisions = 4", ranks=2)
         parts = re.findall(r'Source="(.*?)"',
@@ -172,12 +199,18 @@ class Results(Case):
                              [self.output / f"solution{n}" for n in names])
 
     def test_peak_memory_includes_the_reading(self):
-        numpy.save(self.folder / "a.npy", numpy.zeros((8000, 8000), "u1"))
+        # Fortran's order is turned round in a copy. A crop keeps little.
+        image = numpy.zeros((6000, 6000), "u1")
         peaks = []
-        for image in ((), ("Image/File = a.npy", "Image/Crop = 0, 9, 0, 9")):
-            self.solve("set Dimension = 2", *image)
+        for order, last in ("C", 9), ("C", 5999), ("F", 5999):
+            numpy.save(self.folder / "a.npy", image.copy(order))
+            self.solve("set Dimension = 2", "Image/File = a.npy",
+                       f"Image/Crop = 0, {last}, 0, {last}",
+                       "Image/Type = grey", "Mesh/Subdivisions = 4")
             peaks.append(float(self.column("peak_memory_mb")[0]))
-        self.assertGreater(peaks[1] - peaks[0], 200)
+        megabytes = 4 * image.size / 2**20
+        self.assertGreater(peaks[1] - peaks[0], megabytes)
+        self.assertGreater(peaks[2] - peaks[1], 0.3 * megabytes)
 
     def test_results_of_format_1_resume(self):
         shutil.copytree(ROOT / "tests" / "format_1", self.folder,

@@ -21,7 +21,8 @@ def solve(case: int, output: Path, settings: list[str]) -> list[Row]:
         f"Constants = fraction = {fraction}",
         f"Material disc/Coefficient = {coefficient}",
         f"Interface disc and matrix/Resistance = {resistance}",
-        "Output/Solution = false", *settings])
+        "Output/Solution = false", "Analysis/Error estimate = false",
+        *settings])
     for row in rows:
         row["error"] = f"{abs(float(row['k_xx']) / exact - 1):.1e}"
     return rows

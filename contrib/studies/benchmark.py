@@ -10,6 +10,9 @@ from pathlib import Path
 from statistics import median
 from typing import Sequence
 
+import numpy
+
+from .cookbooks import generate_scan
 from .runner import (PARAMETER_FILES, Row, executable, group, iterations, run,
                      table)
 
@@ -233,6 +236,39 @@ class Benchmark:
             + costs("Cores", cores)
             + costs("Materials: Example 1 in strips", materials))
 
+    def scans(self) -> str:
+        """The cookbook's felt, mirrored to fill larger images."""
+        image = (self.output / "felt.npy").resolve()
+        image.parent.mkdir(parents=True, exist_ok=True)
+        felt = generate_scan()
+
+        def solve(n: int, backend: str) -> Row:
+            numpy.save(image, numpy.pad(
+                felt, (0, max(n - len(felt), 0)), "symmetric")[:n, :n, :n])
+            return self.run("examples/scan.prm", self.shrink, [
+                f"Image/File = {image}", "Image/Type = labels",
+                f"Discretization/Backend = {backend}",
+                "Solver/Stopping norm = preconditioned",
+                "Analysis/Directions = x", "Analysis/Error estimate = false",
+                "Output/Solution = false"])[0]
+
+        fixed = float(solve(8, "finite volumes")["peak_memory_mb"])
+        lines = []
+        peer = 0.0
+        for backend, size in [("linear", 128), *(
+                ("finite volumes", n) for n in (128, 256, 400))]:
+            n = size >> self.shrink
+            row = solve(n, backend)
+            seconds = total_time(row) / n**3
+            peer = peer or seconds
+            megabytes = float(row["peak_memory_mb"]) - fixed
+            lines.append([
+                backend, f"{n}³", iterations(row), f"{seconds * 1e9:.0f}",
+                f"{peer / seconds:.1f}", f"{megabytes * 2**20 / n**3:.0f}"])
+        return "## Scans\n\n" + table(
+            ["Backend", "Voxels", "Steps", "ns per voxel",
+             "Speed over linear", "Bytes per voxel above an empty run"], lines)
+
     def components(self) -> str:
         peers = {"expression_with_gradient": "FunctionParser",
                  "box_mesh": "Triangulation and DoFHandler",
@@ -257,7 +293,8 @@ class Benchmark:
 
 
 def main() -> None:
-    parts = ["solvers", "degree", "robustness", "scaling", "components"]
+    parts = ["solvers", "degree", "robustness", "scaling", "scans",
+             "components"]
     parser = argparse.ArgumentParser("benchmark", description=__doc__)
     parser.add_argument("--only", choices=[*parts, "tuning"],
                         help="one part; 'tuning' varies the peers' settings")

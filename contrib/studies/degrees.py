@@ -27,7 +27,7 @@ def solve(title: str, degree: int, output: Path) -> list[Row]:
         f"Discretization/Backend = {'hp' if degree else 'linear'}",
         f"Discretization/Degree = {max(degree, 1)}", "Mesh/Refinements = 0",
         f"Mesh/Subdivisions = {{{' | '.join(map(str, cells[degree]))}}}",
-        "Output/Solution = false"])
+        "Output/Solution = false", "Analysis/Error estimate = false"])
     for row in rows:
         row["error"] = f"{abs(float(row['k_xx']) / exact - 1):.1e}"
     return rows

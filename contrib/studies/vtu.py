@@ -1,4 +1,4 @@
-"""Read the compressed VTU files that Kerf writes."""
+"""Read the compressed VTU and VTI files that Kerf writes."""
 
 import base64
 import struct

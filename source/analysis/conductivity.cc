@@ -1,6 +1,6 @@
 #include <kerf/analysis/conductivity.h>
 
-#include <numeric>
+#include <limits>
 
 
 namespace Kerf
@@ -59,7 +59,7 @@ namespace Kerf
   {
     AssertDimension(volumes.size(), parameters.materials.size());
     AssertIndexRange(axis, parameters.dimension);
-    const double total = std::accumulate(volumes.begin(), volumes.end(), 0.);
+    const double total      = sample_volume(parameters, volumes);
     double       resistance = 0, conductance = 0;
     bool         has_void = false;
     for (unsigned int m = 0; m < volumes.size(); ++m)
@@ -70,7 +70,7 @@ namespace Kerf
             return {};
           const auto [along, across] =
             axial_coefficients(coefficient, parameters.dimension, axis);
-          conductance += volumes[m] / total * along;
+          conductance += along > 0 ? volumes[m] / total * along : 0;
           has_void = has_void || along == 0;
           resistance += has_void ? 0 : volumes[m] / total / across;
         }
@@ -92,26 +92,38 @@ namespace Kerf
     return (*bounds)[1] / conductivity;
   }
 
+  double
+  sample_volume(const MediumParameters    &parameters,
+                const std::vector<double> &volumes)
+  {
+    double sum = 0;
+    for (unsigned int m = 0; m < volumes.size(); ++m)
+      sum += parameters.materials[m].is_outside ? 0 : volumes[m];
+    return sum;
+  }
+
   EffectiveConductivity
   describe_conductivity(const std::vector<double> &tensor,
-                        const bool                 is_full,
-                        const MediumParameters    &parameters,
+                        const FormParameters      &parameters,
                         const std::vector<double> &volumes)
   {
     const unsigned int dim = parameters.dimension;
     AssertDimension(tensor.size(), dim * dim);
+    const double          unknown = std::numeric_limits<double>::quiet_NaN();
     EffectiveConductivity result;
-    if (is_full)
-      result.tensor.emplace();
-    for (unsigned int d = 0; d < dim; ++d)
+    result.axes.resize(dim, {unknown, {}, {}});
+    if (parameters.homogenization == Homogenization::periodic)
+      result.tensor.emplace(dim, std::vector<double>(dim, unknown));
+    for (const unsigned int d : parameters.axes())
       {
-        const double k = tensor[d * (dim + 1)];
-        result.axes.push_back({k,
-                               wiener_bounds(parameters, volumes, d),
-                               tortuosity(parameters, volumes, d, k)});
-        if (is_full)
-          result.tensor->emplace_back(tensor.begin() + d * dim,
-                                      tensor.begin() + (d + 1) * dim);
+        EffectiveConductivity::Axis &axis = result.axes[d];
+        axis.value                        = tensor[d * (dim + 1)];
+        axis.wiener_bounds = wiener_bounds(parameters, volumes, d);
+        if (axis.wiener_bounds && axis.value > 0)
+          axis.tortuosity = (*axis.wiener_bounds)[1] / axis.value;
+        for (const unsigned int e : parameters.axes())
+          if (result.tensor)
+            (*result.tensor)[d][e] = tensor[d * dim + e];
       }
     return result;
   }

@@ -5,27 +5,14 @@
 
 #include <set>
 
+#include "analysis/winding.h"
 #include "equations/difference_form.h"
 
 namespace Kerf
 {
   namespace
   {
-    using Periods = std::array<int, 3>;
 
-    /** One part of the periodic cell touches an image of another. */
-    struct Link
-    {
-      bool
-      operator<(const Link &other) const
-      {
-        return std::tie(from, to, periods) <
-               std::tie(other.from, other.to, other.periods);
-      }
-
-      unsigned int from, to;
-      Periods      periods;
-    };
 
     bool
     wraps(const PeriodicEntry &entry)
@@ -33,9 +20,9 @@ namespace Kerf
       return entry.periods != decltype(entry.periods){};
     }
 
-    /** The links of all ranks, by the part that they start from. */
-    std::vector<std::vector<Link>>
-    find_links(const AssembledSystem &system)
+    /** Those of all ranks. */
+    std::vector<Junction>
+    find_junctions(const AssembledSystem &system)
     {
       const StencilMatrix &matrix = system.matrix;
       const auto          &seam   = system.seam_rows;
@@ -63,7 +50,7 @@ namespace Kerf
       matrix.ghosts.import(part_of.data(), of_ghosts);
       part_of.insert(part_of.end(), of_ghosts.begin(), of_ghosts.end());
 
-      std::set<Link> own;
+      std::set<Junction> own;
       for (const PeriodicEntry &entry : seam)
         if (wraps(entry))
           own.insert(
@@ -72,46 +59,15 @@ namespace Kerf
                part_of[matrix.local_column(entry.column)]),
              {{entry.periods[0], entry.periods[1], entry.periods[2]}}});
 
-      std::vector<std::vector<Link>> links(parts.n_components);
-      for (const Link &link : join_all(matrix.range.communicator,
-                                       std::vector(own.begin(), own.end())))
-        links[link.from].push_back(link);
-      return links;
+      return join_all(matrix.range.communicator,
+                      std::vector(own.begin(), own.end()));
     }
   } // namespace
 
   std::array<bool, 3>
   winds_round_axes(const AssembledSystem &system)
   {
-    // Lay each part into the period in which a search first meets it. A link
-    // that disagrees with those places closes a winding path.
-    const std::vector<std::vector<Link>> links = find_links(system);
-    std::vector<std::optional<Periods>>  places(links.size());
-    std::array<bool, 3>                  winds = {{false, false, false}};
-    for (unsigned int start = 0; start < links.size(); ++start)
-      if (!places[start])
-        {
-          places[start].emplace();
-          for (std::vector<unsigned int> open = {start}; !open.empty();)
-            {
-              const unsigned int part = open.back();
-              open.pop_back();
-              for (const Link &link : links[part])
-                {
-                  Periods place = *places[part];
-                  for (unsigned int d = 0; d < 3; ++d)
-                    place[d] += link.periods[d];
-                  if (!places[link.to])
-                    {
-                      places[link.to] = place;
-                      open.push_back(link.to);
-                    }
-                  for (unsigned int d = 0; d < 3; ++d)
-                    winds[d] = winds[d] || (*places[link.to])[d] != place[d];
-                }
-            }
-        }
-    return winds;
+    return find_windings(find_junctions(system));
   }
 
   std::vector<double>

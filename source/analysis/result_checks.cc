@@ -88,13 +88,13 @@ namespace Kerf
 
   void
   check_conductivity(const std::vector<double> &tensor,
-                     const MediumParameters    &parameters,
+                     const FormParameters      &parameters,
                      const std::vector<double> &volumes,
                      const bool                 perfect_contact,
                      const double               tolerance)
   {
     const unsigned int dim = parameters.dimension;
-    for (unsigned int d = 0; d < dim; ++d)
+    for (const unsigned int d : parameters.axes())
       {
         const double      k = tensor[d * (dim + 1)];
         const std::string claim =

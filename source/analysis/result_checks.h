@@ -54,7 +54,7 @@ namespace Kerf
    */
   void
   check_conductivity(const std::vector<double> &tensor,
-                     const MediumParameters    &parameters,
+                     const FormParameters      &parameters,
                      const std::vector<double> &volumes,
                      bool                       perfect_contact,
                      double                     tolerance);

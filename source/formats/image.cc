@@ -10,6 +10,8 @@
 #include <fstream>
 #include <regex>
 
+#include "formats/voxel_collector.h"
+
 namespace Kerf
 {
   namespace
@@ -26,7 +28,9 @@ namespace Kerf
 
     /** Parse the Python dictionary at the head of a .npy file. */
     Image
-    read_npy(const std::filesystem::path &path, const std::string &head)
+    read_npy(const std::filesystem::path &path,
+             const std::string           &head,
+             VoxelCollector              &collector)
     {
       const std::size_t length_bytes = head.size() > 6 && head[6] == 1 ? 2 : 4;
       const std::size_t start        = 8 + length_bytes;
@@ -68,24 +72,18 @@ namespace Kerf
       if (!boost::contains(header, "'fortran_order': True"))
         {
           std::copy(axes.rbegin(), axes.rend(), layout.size.begin());
-          return read_packed_voxels(path, start + length, layout);
+          return read_packed_voxels(path, start + length, layout, collector);
         }
 
       // The first axis varies fastest in the file, but the last one is still x.
       std::copy(axes.begin(), axes.end(), layout.size.begin());
-      const Image stored = read_packed_voxels(path, start + length, layout);
-      Image       image{{{1, 1, 1}}, {}};
-      std::copy(axes.rbegin(), axes.rend(), image.size.begin());
-      for (unsigned int z = 0; z < image.size[2]; ++z)
-        for (unsigned int y = 0; y < image.size[1]; ++y)
-          for (unsigned int x = 0; x < image.size[0]; ++x)
-            image.values.push_back(axes.size() == 3 ? stored(z, y, x) :
-                                                      stored(y, x, 0));
-      return image;
+      return read_packed_voxels(
+        path, start + length, layout, collector, axes.size());
     }
 
     Image
-    read_by_content(const std::filesystem::path &path)
+    read_by_content(const std::filesystem::path &path,
+                    VoxelCollector              &collector)
     {
       std::ifstream in(path, std::ios::binary);
       if (!in || !std::filesystem::is_regular_file(path))
@@ -95,9 +93,9 @@ namespace Kerf
       head.resize(in.gcount());
 
       if (boost::starts_with(head, "\x93NUMPY"))
-        return read_npy(path, head);
+        return read_npy(path, head, collector);
       if (boost::starts_with(head, "II") || boost::starts_with(head, "MM"))
-        return read_tiff(path);
+        return read_tiff(path, collector);
       throw input_error(path.string(),
                         ": unsupported image format: this is neither a TIFF "
                         "nor a NumPy file. For raw data, set Image/Raw size.");
@@ -135,6 +133,17 @@ namespace Kerf
                      const std::size_t            offset,
                      const RawLayout             &layout)
   {
+    VoxelCollector whole;
+    return read_packed_voxels(path, offset, layout, whole);
+  }
+
+  Image
+  read_packed_voxels(const std::filesystem::path &path,
+                     const std::size_t            offset,
+                     const RawLayout             &layout,
+                     VoxelCollector              &collector,
+                     const unsigned int           n_reversed_axes)
+  {
     const auto         &size     = layout.size;
     const SampleFormat &format   = layout.format;
     const double        n_voxels = double(size[0]) * size[1] * size[2];
@@ -171,26 +180,35 @@ namespace Kerf
                           ". It is truncated, or the size is wrong." :
                           ". Check the size and the data type.");
 
-    Image image;
-    image.size = size;
-    image.values.reserve(static_cast<std::size_t>(n_voxels));
+    collector.start(size, n_reversed_axes);
+    std::vector<float> line(size[0]);
     in.seekg(static_cast<std::streamoff>(offset));
     std::vector<char> row(static_cast<std::size_t>(size[0]) * format.n_bytes);
     for (std::size_t r = 0; r < std::size_t(size[1]) * size[2]; ++r)
       {
         if (!in.read(row.data(), static_cast<std::streamsize>(row.size())))
           throw input_error(path.string(), ": reading the image failed.");
-        for (std::size_t x = 0; x < size[0]; ++x)
-          image.values.push_back(format.decode(&row[x * format.n_bytes]));
+        decode_line(format, row.data(), 1, line.size(), line.data());
+        collector.add_line(line.data());
       }
-    return image;
+    return collector.finish();
   }
 
   Image
   read_unchecked_image(const std::filesystem::path    &path,
                        const std::optional<RawLayout> &raw)
   {
-    return raw ? read_packed_voxels(path, 0, *raw) : read_by_content(path);
+    VoxelCollector whole;
+    return read_unchecked_image(path, raw, whole);
+  }
+
+  Image
+  read_unchecked_image(const std::filesystem::path    &path,
+                       const std::optional<RawLayout> &raw,
+                       VoxelCollector                 &collector)
+  {
+    return raw ? read_packed_voxels(path, 0, *raw, collector) :
+                 read_by_content(path, collector);
   }
 
   void

@@ -10,6 +10,7 @@
 #include <memory>
 
 #include "formats/tiff_tags.h"
+#include "formats/voxel_collector.h"
 
 namespace Kerf
 {
@@ -157,13 +158,14 @@ namespace Kerf
                 float *const target =
                   &channels[plane + c]
                            [((front + z) * height + top + y) * width + left];
-                for (std::size_t x = 0, s = c;
-                     x < std::min(tile_width, width - left);
-                     ++x, s += n_interleaved)
-                  target[x] =
-                    format.n_bytes == 0 ?
-                             static_cast<float>(row[s / 8] >> (7 - s % 8) & 1) :
-                             format.decode(row + s * format.n_bytes);
+                const std::size_t n = std::min(tile_width, width - left);
+                if (format.n_bytes > 0)
+                  decode_line(
+                    format, row + c * format.n_bytes, n_interleaved, n, target);
+                else
+                  for (std::size_t x = 0, s = c; x < n; ++x, s += n_interleaved)
+                    target[x] =
+                      static_cast<float>(row[s / 8] >> (7 - s % 8) & 1);
               }
       };
       for (std::size_t plane = 0; plane < n_channels; plane += n_interleaved)
@@ -174,11 +176,14 @@ namespace Kerf
       return channels;
     }
 
+    /** The values go to the @p collector. The @p image counts the slices, and
+     * takes notes. */
     void
     append_page(TIFF *const                  tiff,
                 const std::filesystem::path &path,
                 const TiffDescription       &description,
-                Image                       &image)
+                Image                       &image,
+                VoxelCollector              &collector)
     {
       if (tag<std::uint32_t>(tiff, TIFFTAG_IMAGEWIDTH) != image.size[0] ||
           tag<std::uint32_t>(tiff, TIFFTAG_IMAGELENGTH) != image.size[1])
@@ -231,7 +236,7 @@ namespace Kerf
 
       for (const std::vector<float> &values : channels)
         {
-          image.values.insert(image.values.end(), values.begin(), values.end());
+          collector.add_slices(values.data(), depth);
           image.size[2] += depth;
         }
     }
@@ -273,6 +278,13 @@ namespace Kerf
 
   Image
   read_tiff(const std::filesystem::path &path)
+  {
+    VoxelCollector whole;
+    return read_tiff(path, whole);
+  }
+
+  Image
+  read_tiff(const std::filesystem::path &path, VoxelCollector &collector)
   {
     first_complaint.clear();
     TIFFSetErrorHandler(record_complaint);
@@ -317,24 +329,38 @@ namespace Kerf
           read_packed_voxels(path,
                              TIFFGetStrileOffset(tiff, 0),
                              {{{image.size[0], image.size[1], n_announced}},
-                              format});
+                              format},
+                             collector);
       }
     else
-      for (const toff_t page : pages)
-        {
-          // Reading on is faster than seeking, which counts the pages from the
-          // first.
-          if (page != pages[0] && (TIFFReadDirectory(tiff) == 0 ||
-                                   TIFFCurrentDirOffset(tiff) != page))
-            open_page(page);
-          append_page(tiff, path, description, image);
-        }
+      {
+        // A damaged file may claim any size.
+        const bool is_plausible = double(image.size[0]) * image.size[1] *
+                                    static_cast<double>(pages.size()) <=
+                                  max_voxels;
+        collector.start(
+          {{image.size[0],
+            image.size[1],
+            static_cast<unsigned int>(is_plausible ? pages.size() : 0)}});
+        for (const toff_t page : pages)
+          {
+            // Reading on is faster than seeking, which counts the pages from
+            // the first.
+            if (page != pages[0] && (TIFFReadDirectory(tiff) == 0 ||
+                                     TIFFCurrentDirOffset(tiff) != page))
+              open_page(page);
+            append_page(tiff, path, description, image, collector);
+          }
+        const std::vector<std::string> notes = image.notes;
+        image                                = collector.finish();
+        image.notes                          = notes;
+      }
 
     open_page(pages[0]);
-    if (image.size[2] < n_announced)
+    if (collector.whole_size[2] < n_announced)
       throw input_error(path.string(),
                         ": the TIFF file is truncated: it has ",
-                        image.size[2],
+                        collector.whole_size[2],
                         " of ",
                         n_announced,
                         " pages.");

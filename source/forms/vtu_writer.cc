@@ -2,8 +2,6 @@
 
 #include <kerf/output/results_table.h>
 
-#include <regex>
-
 #include "output/vtu_file.h"
 
 namespace Kerf
@@ -26,20 +24,7 @@ namespace Kerf
               (difference < 1 / float_range || size > max_offset * difference));
     }
 
-    /** An earlier call may have split the same solution differently. */
-    void
-    remove_earlier_files(const std::filesystem::path &directory,
-                         const std::string           &stem)
-    {
-      static const std::regex ending(R"(\.pvtu|(\.\d+\.\d+)?\.vtu)");
-      std::error_code         ignored;
-      for (const auto &entry :
-           std::filesystem::directory_iterator(directory, ignored))
-        if (const std::string name = entry.path().filename();
-            name.rfind(stem, 0) == 0 &&
-            std::regex_match(name.substr(stem.size()), ending))
-          std::filesystem::remove(entry.path(), ignored);
-    }
+
 
     /** An empty file with the arrays for @p fields. Collective. */
     VtuFile
@@ -116,7 +101,7 @@ namespace Kerf
                                                    cell_size[d]);
     collectively(communicator, [&]() {
       if (own == 0)
-        remove_earlier_files(directory, stem);
+        Vtk::remove_earlier_files(directory, stem);
     });
 
     unsigned int n_parts = 0;

@@ -183,12 +183,7 @@ namespace Kerf
           report.note(note);
         for (const std::string &warning : mesh.warnings)
           report.warning(warning);
-        for (unsigned int m = 0; m < volumes.size(); ++m)
-          if (body.volumes[m] == 0)
-            report.warning(
-              "Material " + quote(parameters.materials[m].name) +
-              " is empty on this mesh. It lies outside the domain, is covered "
-              "by earlier materials, or is too fine for the mesh.");
+        report.empty_materials(body.volumes, parameters);
         check_hp_size(parameters, forest.communicator, counts[0], counts[1]);
       }
 

@@ -18,7 +18,7 @@ namespace Kerf
   {
     /** See make_linear_backend(). */
     template <int dim>
-    class LinearBackend : public Backend
+    class LinearBackend : public AssemblingBackend
     {
     public:
       LinearBackend(GeometryParameters geometry,

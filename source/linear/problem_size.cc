@@ -1,11 +1,11 @@
 #include <kerf/base/exceptions.h>
-#include <kerf/base/memory.h>
 #include <kerf/linear/problem_size.h>
 
 #include <deal.II/base/mpi.h>
 
 #include <cmath>
-#include <iomanip>
+
+#include "base/memory_check.h"
 
 namespace Kerf
 {
@@ -69,20 +69,10 @@ namespace Kerf
 
     const double bytes_per_cut_cell = dim == 2 ? 2e3 : 1e4;
     const double needed =
-                   n_nodes * bytes_per_node(parameters) +
-                   std::max(n_cut_cells / cells_per_node * bytes_per_cut_cell,
-                            bytes_at_voxel_faces(parameters, n_nodes)),
-                 available = n_ranks * memory_per_rank(communicator);
-    if (needed > available)
-      throw input_error(std::setprecision(3),
-                        "The mesh is too large for memory: its ",
-                        n_cells,
-                        " cells need an estimated ",
-                        needed / 1e9,
-                        " GB, and there are ",
-                        available / 1e9,
-                        " GB. Lower Mesh/Refinements or Mesh/Subdivisions, "
-                        "crop the image, or use more machines.");
+      n_nodes * bytes_per_node(parameters) +
+      std::max(n_cut_cells / cells_per_node * bytes_per_cut_cell,
+               bytes_at_voxel_faces(parameters, n_nodes));
+    check_memory_for_mesh(n_cells, needed, communicator);
     if (n_cells / n_ranks > 2e9 ||
         n_nodes > 0.5 * static_cast<double>(
                           std::numeric_limits<types::global_dof_index>::max()))

@@ -1,5 +1,8 @@
 #include "output/report.h"
 
+#include <kerf/analysis/conductivity.h>
+#include <kerf/base/text.h>
+
 #include <iomanip>
 
 namespace Kerf
@@ -33,7 +36,9 @@ namespace Kerf
                      " x ",
                      image->size[2],
                      " voxels (x, y, z), read as ",
-                     parameters.image_has_labels ? "labels" : "grey values");
+                     parameters.smooth_shapes    ? "labels, and smoothed" :
+                     parameters.image_has_labels ? "labels" :
+                                                   "grey values");
     for (const std::string &text : parameters.notes)
       note(text);
     for (const std::string &text : parameters.warnings)
@@ -61,12 +66,27 @@ namespace Kerf
                    counts.n_cut_cells,
                    " of them cut");
     result.volumes.clear();
+    result.fractions.clear();
+    const double total = sample_volume(medium, volumes);
     for (unsigned int m = 0; m < volumes.size(); ++m)
       {
-        result.volumes.push_back({medium.materials[m].name, volumes[m]});
-        progress.print(
-          "  Volume:       ", volumes[m], " of ", medium.materials[m].name);
+        const MaterialParameters &material = medium.materials[m];
+        result.volumes.push_back({material.name, volumes[m]});
+        if (!material.is_outside && total > 0)
+          result.fractions.push_back({material.name, volumes[m] / total});
+        progress.print("  Volume:       ", volumes[m], " of ", material.name);
       }
+  }
+
+  void
+  Report::empty_materials(const std::vector<double> &volumes,
+                          const MediumParameters    &medium)
+  {
+    for (unsigned int m = 0; m < volumes.size(); ++m)
+      if (volumes[m] == 0)
+        warning("Material " + quote(medium.materials[m].name) +
+                " is empty on this mesh. It lies outside the domain, is "
+                "covered by earlier materials, or is too fine for the mesh.");
   }
 
   void
@@ -177,8 +197,10 @@ namespace Kerf
     result.conductivity = k;
     for (unsigned int d = 0; d < k.axes.size(); ++d)
       {
-        const auto &[value, bounds, tortuosity] = k.axes[d];
-        std::string line                        = concatenate("  k_",
+        const auto &[value, bounds, tortuosity, guaranteed] = k.axes[d];
+        if (std::isnan(value))
+          continue;
+        std::string line = concatenate("  k_",
                                        "xyz"[d],
                                        "xyz"[d],
                                        ":         ",
@@ -200,8 +222,35 @@ namespace Kerf
       }
     for (unsigned int d = 0; d < k.axes.size() && k.tensor; ++d)
       for (unsigned int e = d + 1; e < k.axes.size(); ++e)
-        progress.print(
-          "  k_", "xyz"[d], "xyz"[e], ":         ", (*k.tensor)[d][e]);
+        if (!std::isnan((*k.tensor)[d][e]))
+          progress.print(
+            "  k_", "xyz"[d], "xyz"[e], ":         ", (*k.tensor)[d][e]);
+  }
+
+  void
+  Report::conductivity_error(const std::string &advice)
+  {
+    const EffectiveConductivity &k = result.conductivity.value();
+    for (unsigned int d = 0; d < k.axes.size(); ++d)
+      if (const auto &bounds = k.axes[d].bounds; bounds && (*bounds)[1] > 0)
+        progress.print("  Bounds:       ",
+                       (*bounds)[0],
+                       " <= k_",
+                       "xyz"[d],
+                       "xyz"[d],
+                       " <= ",
+                       (*bounds)[1],
+                       " for these voxels");
+    progress.print("  k_error:      ", std::setprecision(2), k.error.value());
+
+    constexpr double tolerable = 0.05;
+    if (*k.error > tolerable)
+      warning(concatenate("The conductivity may be off by ",
+                          std::fixed,
+                          std::setprecision(0),
+                          100 * *k.error,
+                          "%. ",
+                          advice));
   }
 
   void

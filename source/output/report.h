@@ -44,6 +44,11 @@ namespace Kerf
              const std::vector<double> &volumes,
              const MediumParameters    &medium);
 
+    /** Warn of those without volume. */
+    void
+    empty_materials(const std::vector<double> &volumes,
+                    const MediumParameters    &medium);
+
     void
     unknowns(std::uint64_t n_dofs);
 
@@ -70,6 +75,11 @@ namespace Kerf
 
     void
     conductivity(const EffectiveConductivity &k);
+
+    /** Of Result::conductivity. A large one comes with a warning and the @p
+     * advice. */
+    void
+    conductivity_error(const std::string &advice);
 
     /** Record the present figures as those of one mesh of an adaptive run. */
     void

@@ -43,7 +43,10 @@ namespace Kerf
         row.columns["k_error"] = *conductivity.error;
       for (unsigned int d = 0; d < conductivity.axes.size(); ++d)
         {
-          const auto &[value, bounds, tortuosity] = conductivity.axes[d];
+          const auto &[value, bounds, tortuosity, guaranteed] =
+            conductivity.axes[d];
+          if (std::isnan(value))
+            continue;
           const std::string axes(2, "xyz"[d]);
           row.columns["k_" + axes] = value;
           if (bounds)
@@ -52,12 +55,21 @@ namespace Kerf
               row.details.emplace_back("wiener_upper_" + axes, (*bounds)[1]);
             }
           if (tortuosity)
-            row.details.emplace_back("tortuosity_" + axes, *tortuosity);
+            {
+              row.details.emplace_back("tortuosity_" + axes, *tortuosity);
+              row.columns["tortuosity_" + axes] = *tortuosity;
+            }
+          if (guaranteed)
+            {
+              row.columns["k_lower_" + axes] = (*guaranteed)[0];
+              row.columns["k_upper_" + axes] = (*guaranteed)[1];
+            }
           for (unsigned int e = 0;
                e < conductivity.axes.size() && conductivity.tensor;
                ++e)
-            row.columns[concatenate("k_", "xyz"[d], "xyz"[e])] =
-              (*conductivity.tensor)[d][e];
+            if (!std::isnan((*conductivity.tensor)[d][e]))
+              row.columns[concatenate("k_", "xyz"[d], "xyz"[e])] =
+                (*conductivity.tensor)[d][e];
         }
     }
 
@@ -71,9 +83,9 @@ namespace Kerf
           part.n_dofs       = cycles[c].n_dofs;
           part.errors       = cycles[c].errors;
           part.conductivity = cycles[c].conductivity;
-          RunResults figures{{{"iterations", cycles[c].n_iterations},
-                              {"estimate", cycles[c].estimate}},
-                             {}};
+          RunResults figures{{{"iterations", cycles[c].n_iterations}}, {}};
+          if (cycles[c].estimate)
+            figures.columns["estimate"] = *cycles[c].estimate;
           tabulate(part, figures);
           for (const auto &[name, value] : figures.columns)
             row.details.emplace_back(concatenate("cycle_", c, '_', name),
@@ -127,6 +139,11 @@ namespace Kerf
                     "time_total",
                     "peak_memory_mb",
                     "k_error"});
+    for (const char *const name : {"k_lower_", "k_upper_", "tortuosity_"})
+      for (unsigned int d = 0; d < dim; ++d)
+        columns.push_back(name + std::string(2, "xyz"[d]));
+    for (const std::string &name : materials)
+      columns.push_back("fraction_" + name);
     return columns;
   }
 
@@ -146,6 +163,8 @@ namespace Kerf
       }
     for (const auto &[material, volume] : result.volumes)
       row.columns["volume_" + material] = volume;
+    for (const auto &[material, fraction] : result.fractions)
+      row.columns["fraction_" + material] = fraction;
     if (result.n_dofs)
       row.columns["dofs"] = static_cast<double>(*result.n_dofs);
     tabulate_solves(result, row);

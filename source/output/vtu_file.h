@@ -2,8 +2,8 @@
 #define kerf_output_vtu_file_h
 
 #include <cstdint>
-#include <string>
-#include <vector>
+
+#include "output/vtk_xml.h"
 
 namespace Kerf
 {
@@ -11,14 +11,7 @@ namespace Kerf
    * precision only, in which cells far from the origin collapse. */
   struct VtuFile
   {
-    /** Numbers at the points, with the components of each point together. */
-    struct Array
-    {
-      std::string         name;
-      unsigned int        n_components;
-      bool                needs_doubles;
-      std::vector<double> values = {};
-    };
+
 
     /** A cell of the last @p n_corners points, which are in deal.II's order. */
     void
@@ -38,8 +31,8 @@ namespace Kerf
     std::string
     record(const std::vector<std::string> &parts) const;
 
-    Array              points = {"", 3, false};
-    std::vector<Array> point_data;
+    VtkArray              points = {"", 3, false};
+    std::vector<VtkArray> point_data;
 
   private:
     std::vector<std::int32_t> connectivity, offsets;

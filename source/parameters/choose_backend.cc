@@ -1,3 +1,4 @@
+#include <kerf/base/text.h>
 #include <kerf/parameters/extensions.h>
 #include <kerf/parameters/readers.h>
 
@@ -32,13 +33,16 @@ namespace Kerf
         if (*adaptivity.accuracy < 10 * parameters.solver.tolerance)
           throw accuracy.error(
             "this needs a Solver/Tolerance of at most a tenth of it.");
+        if (!parameters.estimates_error)
+          throw accuracy.error(
+            "this needs the 'Error estimate', which is turned off.");
         if (adaptivity.max_cycles == 0)
           adaptivity.max_cycles = cycles_for_accuracy;
         return adaptivity;
       }
 
-      void
-      check_for_hp(const Settings &settings, const Parameters &parameters)
+      std::optional<Error>
+      obstacle_for_hp(const Settings &settings, const Parameters &parameters)
       {
         const auto refuse = [&](const SectionKind section,
                                 const char *const name,
@@ -50,19 +54,66 @@ namespace Kerf
                    ". The backend 'linear' does.");
         };
         if (parameters.image)
-          throw refuse(SectionKind::image, "File", "images");
+          return refuse(SectionKind::image, "File", "images");
         if (parameters.mesh.file)
-          throw refuse(SectionKind::mesh, "File", "mesh files");
+          return refuse(SectionKind::mesh, "File", "mesh files");
         if (parameters.mesh.cell_shape == CellShape::simplex)
-          throw refuse(SectionKind::mesh, "Cell shape", "simplices");
+          return refuse(SectionKind::mesh, "Cell shape", "simplices");
         if (!parameters.discretization.method().is_enriched())
-          throw refuse(SectionKind::discretization,
-                       "Method",
-                       "method without doubled unknowns");
+          return refuse(SectionKind::discretization,
+                        "Method",
+                        "method without doubled unknowns");
         if (parameters.discretization.quadrature == CutQuadrature::staircase)
-          throw refuse(SectionKind::discretization,
-                       "Cut quadrature",
-                       "staircase");
+          return refuse(SectionKind::discretization,
+                        "Cut quadrature",
+                        "staircase");
+        return {};
+      }
+
+      void
+      check_for_finite_volumes(const Settings   &settings,
+                               const Parameters &parameters)
+      {
+        const auto refuse = [&](const Settings::Section &section,
+                                const char *const        name,
+                                const char *const        what) {
+          return settings.get(section, name)
+            .error("the backend 'finite volumes' ",
+                   what,
+                   ". The backend 'linear' does.");
+        };
+        if (parameters.homogenization == Homogenization::none)
+          throw refuse(
+            {SectionKind::discretization},
+            "Backend",
+            "needs an 'Effective conductivity', and solves no other problems");
+        if (parameters.mesh.cell_shape == CellShape::simplex)
+          throw refuse({SectionKind::mesh}, "Cell shape", "takes no simplices");
+        if (parameters.compute_condition_number)
+          throw refuse({SectionKind::analysis},
+                       "Condition number",
+                       "gives no condition number");
+        if (parameters.solver.method != SolverMethod::cg)
+          throw refuse({SectionKind::solver},
+                       "Method",
+                       "has its own solver, and takes no other");
+        if (parameters.solver.preconditioner != PreconditionerType::automatic)
+          throw refuse({SectionKind::solver},
+                       "Preconditioner",
+                       "has its own multigrid, and takes no other");
+        for (unsigned int m = 0; m < parameters.materials.size(); ++m)
+          {
+            if (!parameters.materials[m].has_diagonal_coefficient())
+              throw refuse({SectionKind::material, {m}},
+                           "Coefficient",
+                           "takes no tensor with entries off its diagonal");
+            if (parameters.materials[m].particles &&
+                !parameters.interface(m, m).resistance.is_zero())
+              throw refuse(
+                {SectionKind::material, {m}},
+                "Particles",
+                "takes no resistance between the particles of one material");
+          }
       }
     } // namespace
 
@@ -71,17 +122,33 @@ namespace Kerf
     {
       parameters.adaptivity = read_adaptivity(settings, parameters);
       BackendType &backend  = parameters.discretization.backend;
-      const bool   needs_hp = parameters.discretization.degree > 1 ||
-                            parameters.adaptivity.max_cycles > 0;
+
+      // Other backends reach an accuracy by halving all cells.
+      const bool needs_hp = parameters.discretization.degree > 1 ||
+                            (parameters.adaptivity.max_cycles > 0 &&
+                             !parameters.adaptivity.accuracy);
       if (backend == BackendType::automatic)
-        backend = needs_hp ? BackendType::hp : BackendType::linear;
+        backend = needs_hp || (parameters.adaptivity.accuracy &&
+                               !obstacle_for_hp(settings, parameters)) ?
+                    BackendType::hp :
+                    BackendType::linear;
 
       if (backend == BackendType::hp)
-        check_for_hp(settings, parameters);
+        {
+          if (const std::optional<Error> obstacle =
+                obstacle_for_hp(settings, parameters))
+            throw Error(*obstacle);
+        }
       else if (needs_hp)
-        throw settings.get({SectionKind::discretization}, "Backend")
-          .error("'linear' has degree 1 and no adaptivity. The backend 'hp' "
-                 "has Degree, Adaptive cycles and Accuracy.");
+        {
+          const Setting setting =
+            settings.get({SectionKind::discretization}, "Backend");
+          throw setting.error(quote(setting.text()),
+                              " has degree 1 and no adaptivity. The backend "
+                              "'hp' has Degree and Adaptive cycles.");
+        }
+      else if (backend == BackendType::finite_volumes)
+        check_for_finite_volumes(settings, parameters);
     }
   } // namespace Readers
 } // namespace Kerf

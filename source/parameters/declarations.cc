@@ -93,53 +93,58 @@ namespace Kerf
     Declarations
     image()
     {
-      return {{"File",
-               "",
-               "A TIFF, NumPy (.npy) or raw file. It sets the box and the "
-               "default mesh. The last array axis, the image's width, is x.",
-               {},
-               Declaration::Paths::one},
-              {"Voxel size",
-               "",
-               "The edge length of a voxel [m], or one length per axis. If "
-               "unset, what a TIFF file says, or else 1."},
-              {"Crop",
-               "",
-               "The first and last voxel to keep, counted from 0, for each "
-               "axis: 'x0, x1, y0, y1' and in 3D 'z0, z1'."},
-              {"Type",
-               "automatic",
-               "'grey' puts a smooth interface between the voxels. 'labels' "
-               "gives each voxel to one material. 'automatic' decides from the "
-               "data and prints its choice.",
-               {"automatic", "grey", "labels"}},
-              {"Values",
-               "stored",
-               "For a TIFF with a palette, or with 0 for white: whether the "
-               "materials go by the numbers in the file, or by the grey values "
-               "that a viewer shows.",
-               {"stored", "displayed"}},
-              {"Raw size",
-               "",
-               "For a raw file, the number of voxels along each axis. x varies "
-               "fastest."},
-              {"Raw data type",
-               "uint8",
-               "For a raw file, the type of a voxel.",
-               {"uint8",
-                "int8",
-                "uint16",
-                "int16",
-                "uint32",
-                "int32",
-                "uint64",
-                "int64",
-                "float32",
-                "float64"}},
-              {"Raw byte order",
-               "little endian",
-               "For a raw file, the byte order.",
-               {"little endian", "big endian"}}};
+      return {
+        {"File",
+         "",
+         "A TIFF, NumPy (.npy) or raw file. It sets the box and the "
+         "default mesh. The last array axis, the image's width, is x.",
+         {},
+         Declaration::Paths::one},
+        {"Voxel size",
+         "",
+         "The edge length of a voxel [m], or one length per axis. If "
+         "unset, what a TIFF file says, or else 1."},
+        {"Crop",
+         "",
+         "The first and last voxel to keep, counted from 0, for each "
+         "axis: 'x0, x1, y0, y1' and in 3D 'z0, z1'."},
+        {"Type",
+         "automatic",
+         "'grey' puts a smooth interface between the voxels. 'labels' "
+         "gives each voxel to one material. 'automatic' decides from the "
+         "data and prints its choice.",
+         {"automatic", "grey", "labels"}},
+        {"Smoothing",
+         "0",
+         "The width in voxels of a Gaussian filter that rounds the steps of a "
+         "segmented image and keeps its volume fractions. 0.8 suits most."},
+        {"Values",
+         "stored",
+         "For a TIFF with a palette, or with 0 for white: whether the "
+         "materials go by the numbers in the file, or by the grey values "
+         "that a viewer shows.",
+         {"stored", "displayed"}},
+        {"Raw size",
+         "",
+         "For a raw file, the number of voxels along each axis. x varies "
+         "fastest."},
+        {"Raw data type",
+         "uint8",
+         "For a raw file, the type of a voxel.",
+         {"uint8",
+          "int8",
+          "uint16",
+          "int16",
+          "uint32",
+          "int32",
+          "uint64",
+          "int64",
+          "float32",
+          "float64"}},
+        {"Raw byte order",
+         "little endian",
+         "For a raw file, the byte order.",
+         {"little endian", "big endian"}}};
     }
 
     Declarations
@@ -155,7 +160,13 @@ namespace Kerf
                                kind->names_file() ? Declaration::Paths::one :
                                                     Declaration::Paths::none}} +
                  kind->parameters();
-      return shapes;
+      return shapes +
+             Declarations{{"Outside",
+                           "false",
+                           "Marks a void that is no part of the sample, such "
+                           "as the air round a core. Conductivities and volume "
+                           "fractions refer to the rest.",
+                           {"false", "true"}}};
     }
 
     Declarations
@@ -238,8 +249,10 @@ namespace Kerf
                 "automatic",
                 "'linear' has Q1 or P1 elements on any uniform mesh. 'hp' has "
                 "higher degrees and adaptivity, for formulas and particles in "
-                "a box. 'automatic' is 'hp' if one of those two is asked for.",
-                {"automatic", "linear", "hp"}},
+                "a box. 'automatic' is 'hp' if one of those two is asked for. "
+                "'finite volumes' has one unknown per voxel, for effective "
+                "conductivities.",
+                {"automatic", "linear", "hp", "finite volumes"}},
                {"Degree", "1", "The polynomial degree p, from 1 to 4."},
                {"Nitsche penalty",
                 "10",
@@ -287,10 +300,11 @@ namespace Kerf
                 "the paper's sqrt(r'Ar), or sqrt(r'r).",
                 {"preconditioned", "energy", "l2"}},
                {"Tolerance",
-                "1e-10",
+                "",
                 "The factor by which that norm must fall. Fluxes and "
-                "conductivities "
-                "are then refined until they have this accuracy, or 1e-7."},
+                "conductivities are then refined until they have this "
+                "accuracy, or 1e-7. If unset it is 1e-10, but finite volumes "
+                "stop when the conductivity has six digits."},
                {"Maximum iterations",
                 "",
                 "The iteration limit. If unset, 1000 with a multigrid "
@@ -335,21 +349,30 @@ namespace Kerf
     Declarations
     analysis()
     {
-      return {{"Condition number",
-               "false",
-               "Compute the spectral condition number, without the Dirichlet "
-               "rows and columns.",
-               {"false", "true"}},
-              {"Effective conductivity",
-               "none",
-               "'periodic' gives the full tensor. 'insulated sides' applies a "
-               "unit difference across each axis in turn. Both set the "
-               "boundary conditions, and ignore sources and prescribed jumps.",
-               {"none", "periodic", "insulated sides"}},
-              {"Accuracy",
-               "",
-               "Refine until k_error, the estimated relative error of the "
-               "effective conductivity, is below this."}};
+      return {
+        {"Condition number",
+         "false",
+         "Compute the spectral condition number, without the Dirichlet "
+         "rows and columns.",
+         {"false", "true"}},
+        {"Effective conductivity",
+         "none",
+         "'periodic' gives the full tensor. 'insulated sides' applies a "
+         "unit difference across each axis in turn. Both set the "
+         "boundary conditions, and ignore sources and prescribed jumps.",
+         {"none", "periodic", "insulated sides"}},
+        {"Directions",
+         "all",
+         "The axes along which the conductivity is wanted, such as 'x, z'."},
+        {"Error estimate",
+         "true",
+         "Give the conductivity its estimated relative error k_error, and for "
+         "a labelled image its bounds.",
+         {"false", "true"}},
+        {"Accuracy",
+         "",
+         "Refine until k_error, the estimated relative error of the "
+         "effective conductivity, is below this."}};
     }
 
     Declarations
@@ -361,7 +384,7 @@ namespace Kerf
          "The folder for all results, relative to the working directory."},
         {"Solution",
          "true",
-         "Write the solution and its flux as VTU.",
+         "Write the solution and its flux for ParaView.",
          {"false", "true"}}};
     }
   } // namespace

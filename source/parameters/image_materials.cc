@@ -3,7 +3,8 @@
 #include <kerf/base/text.h>
 
 #include <iomanip>
-#include <unordered_map>
+
+#include "parameters/value_table.h"
 
 namespace Kerf
 {
@@ -38,25 +39,7 @@ namespace Kerf
         return list;
       }
 
-      /** The material of each voxel. */
-      std::vector<std::uint16_t>
-      assign_voxels(const Parameters &parameters)
-      {
-        const Image                             &image = *parameters.image;
-        std::unordered_map<float, std::uint16_t> known;
-        for (const float value : image.distinct_values)
-          known[value] = material_of_grey_value(value, parameters.materials);
-        std::vector<std::uint16_t> materials(image.values.size());
-        for (std::size_t i = 0; i < materials.size(); ++i)
-          if (i > 0 && image.values[i] == image.values[i - 1])
-            materials[i] = materials[i - 1];
-          else
-            materials[i] =
-              known.empty() ?
-                material_of_grey_value(image.values[i], parameters.materials) :
-                known[image.values[i]];
-        return materials;
-      }
+
 
       /** Call <tt>visit(voxel, stride, is_inner)</tt> for each face between two
        * materials. An inner face has two voxels on either side. */
@@ -180,9 +163,9 @@ namespace Kerf
        * Note the values and the share of the voxels that each material takes.
        */
       void
-      report_shares(const Settings                   &settings,
-                    const std::vector<std::uint16_t> &materials,
-                    Parameters                       &parameters)
+      report_shares(const Settings   &settings,
+                    const ValueTable &table,
+                    Parameters       &parameters)
       {
         const Image       &image = *parameters.image;
         const unsigned int last  = parameters.materials.size() - 1;
@@ -194,25 +177,26 @@ namespace Kerf
           std::vector<float> values;
         };
         std::vector<Share> shares(last + 1);
-        for (std::size_t i = 0; i < materials.size(); ++i)
-          {
-            Share      &share = shares[materials[i]];
-            const float value = image.values[i];
-            ++share.n_voxels;
+        table.count(
+          image.values, [&](const float value, const std::size_t count) {
+            const unsigned int m =
+              material_of_grey_value(value, parameters.materials);
+            Share &share = shares[m];
+            share.n_voxels += static_cast<double>(count);
             share.lowest  = std::min(share.lowest, value);
             share.highest = std::max(share.highest, value);
 
             // The last material takes the rest. If it names its values all the
             // same, they must be the rest.
             if (const MaterialParameters &rest = parameters.materials[last];
-                materials[i] == last && rest.takes_from_image() &&
+                m == last && rest.takes_from_image() &&
                 !rest.takes_value(value))
               throw values_setting(settings, parameters, last)
                 .error("the image holds the value ",
                        value,
                        ", which belongs to no material. Remove this line to "
                        "give the last material the rest.");
-          }
+          });
         for (const float value : image.distinct_values)
           if (Share &share =
                 shares[material_of_grey_value(value, parameters.materials)];
@@ -231,7 +215,7 @@ namespace Kerf
                           ": ",
                           std::setprecision(4),
                           100 * share.n_voxels /
-                            static_cast<double>(materials.size()),
+                            static_cast<double>(image.values.size()),
                           "% of the voxels."));
       }
     } // namespace
@@ -261,12 +245,21 @@ namespace Kerf
           }
       check_labels(settings, parameters);
 
-      const std::vector<std::uint16_t> materials = assign_voxels(parameters);
-      report_shares(settings, materials, parameters);
-      parameters.image_has_labels = names_labels ||
-                                    type.choice<Type>() == Type::labels ||
-                                    (type.choice<Type>() == Type::automatic &&
-                                     looks_labelled(parameters, materials));
+      const std::vector<float> &values = parameters.image->values;
+      const ValueTable          table(*parameters.image, parameters.materials);
+      report_shares(settings, table, parameters);
+      parameters.image_has_labels =
+        parameters.discretization.backend == BackendType::finite_volumes;
+      if (parameters.image_has_labels)
+        return;
+
+      std::vector<std::uint16_t> materials(values.size());
+      table.find_materials(values.data(), values.size(), materials.data());
+      parameters.image_has_labels =
+        settings.get({SectionKind::image}, "Smoothing").number() == 0 &&
+        (names_labels || type.choice<Type>() == Type::labels ||
+         (type.choice<Type>() == Type::automatic &&
+          looks_labelled(parameters, materials)));
 
       std::vector<char> is_void;
       for (const MaterialParameters &material : parameters.materials)

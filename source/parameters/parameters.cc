@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "parameters/place_particles.h"
+#include "parameters/smooth_image.h"
 
 
 namespace Kerf
@@ -151,7 +152,9 @@ namespace Kerf
       solver.preconditioner =
         get("Preconditioner").choice<PreconditionerType>();
       solver.stopping_norm = get("Stopping norm").choice<StoppingNorm>();
-      solver.tolerance     = get("Tolerance").positive_number();
+      solver.has_tolerance = get("Tolerance").is_given();
+      if (solver.has_tolerance)
+        solver.tolerance = get("Tolerance").positive_number();
       if (solver.tolerance >= 1)
         throw get("Tolerance")
           .error("the tolerance is relative, and must be below 1.");
@@ -169,7 +172,54 @@ namespace Kerf
       solver.amg_settings = read_amg_settings(get("AMG settings"));
       return solver;
     }
+
+    /** Such as "x, z" or "xz". */
+    std::array<bool, 3>
+    read_directions(const Setting &setting, const FormParameters &parameters)
+    {
+      const std::string text = canonical(setting.text());
+      if (text == "all")
+        return {{true, true, true}};
+      if (parameters.homogenization == Homogenization::none)
+        throw setting.error("these are the directions of an 'Effective "
+                            "conductivity', and none is asked for.");
+      const std::string names =
+        std::string("xyz").substr(0, parameters.dimension);
+      if (text.find_first_not_of(names + " ,;") != std::string::npos ||
+          text.find_first_of(names) == std::string::npos)
+        throw setting.error("expected 'all' or some of ",
+                            parameters.dimension == 2 ? "'x, y'" : "'x, y, z'",
+                            ", but found ",
+                            quote(setting.text()),
+                            '.');
+      std::array<bool, 3> directions{};
+      for (unsigned int d = 0; d < names.size(); ++d)
+        directions[d] = text.find(names[d]) != std::string::npos;
+      return directions;
+    }
   } // namespace
+
+  std::vector<unsigned int>
+  FormParameters::axes() const
+  {
+    std::vector<unsigned int> list;
+    for (unsigned int d = 0; d < dimension; ++d)
+      if (directions[d])
+        list.push_back(d);
+    return list;
+  }
+
+  bool
+  MaterialParameters::has_diagonal_coefficient() const
+  {
+    const std::vector<Expression> &entries       = coefficient.components();
+    const std::size_t              diagonal_step = entries.size() == 4 ? 3 : 4;
+    for (std::size_t c = 0; c < entries.size(); ++c)
+      if (c % diagonal_step != 0 &&
+          !(entries[c].is_constant() && entries[c].value() == 0))
+        return false;
+    return true;
+  }
 
   bool
   MaterialParameters::takes_value(const float value) const
@@ -209,12 +259,18 @@ namespace Kerf
     homogenization =
       settings.get({SectionKind::analysis}, "Effective conductivity")
         .choice<Homogenization>();
+    directions =
+      read_directions(settings.get({SectionKind::analysis}, "Directions"),
+                      *this);
+    estimates_error =
+      settings.get({SectionKind::analysis}, "Error estimate").choice<bool>();
     solver.multigrid = read_multigrid(settings, dimension, cache);
     Readers::read_materials(settings, cache, *this);
     Readers::read_interfaces(settings, *this);
     Readers::read_mesh(settings, cache, *this);
     Readers::read_scan(settings, cache, *this);
     Readers::read_boundaries(settings, *this);
+    Readers::smooth_image(settings, *this);
     Readers::place_particles(settings, cache, *this);
     Readers::choose_backend(settings, *this);
   }

@@ -264,6 +264,12 @@ namespace Kerf
           material.name                = name;
           read_shape(settings, index, parameters.dimension, cache, material);
           read_data(settings, index, parameters.dimension, material);
+          const Setting outside =
+            settings.get({SectionKind::material, {index}}, "Outside");
+          material.is_outside = outside.choice<bool>();
+          if (material.is_outside && !material.is_void())
+            throw outside.error("only a void can lie outside the sample. Set "
+                                "its Coefficient = 0.");
           if (material.is_void())
             continue;
           ++n_conducting;

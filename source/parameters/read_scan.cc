@@ -2,8 +2,8 @@
 #include <kerf/parameters/readers.h>
 
 #include <algorithm>
-#include <unordered_set>
 
+#include "formats/voxel_collector.h"
 #include "parameters/image_materials.h"
 
 namespace Kerf
@@ -41,53 +41,71 @@ namespace Kerf
         return layout;
       }
 
-      Image
-      cropped(Image image, const Setting &setting, const unsigned int dim)
+      /** For a file of the given @p size. */
+      void
+      check_crop(const Setting                  &setting,
+                 const unsigned int              dim,
+                 const VoxelCollector::Position &size)
       {
-        if (!setting.is_given())
-          return image;
-
         // Three ranges may pick one slice of a stack for a 2D run.
         const std::vector<double> bounds = setting.numbers();
-        if (bounds.size() != std::size_t(2) * dim && bounds.size() != 6)
+        if (setting.is_given() && bounds.size() != std::size_t(2) * dim &&
+            bounds.size() != 6)
           throw setting.error("expected the first and last voxel for each of ",
                               dim,
                               " axes, but found ",
                               bounds.size(),
                               " values.");
-        std::array<unsigned int, 3> first = {},
-                                    last  = {{0, 0, image.size[2] - 1}};
         for (std::size_t d = 0; 2 * d < bounds.size(); ++d)
-          {
-            first[d] = setting.as_integer(bounds[2 * d], 0, image.size[d] - 1);
-            last[d]  = setting.as_integer(bounds[2 * d + 1],
-                                         first[d],
-                                         image.size[d] - 1);
-          }
-        return crop(image, first, last);
+          setting.as_integer(bounds[2 * d + 1],
+                             setting.as_integer(bounds[2 * d], 0, size[d] - 1),
+                             size[d] - 1);
       }
 
-      std::vector<float>
-      distinct_values(const Image &image)
+      /** The crop of a file, or of an image that is @p given in memory. */
+      Image
+      read_cropped(const std::filesystem::path &path,
+                   const Image *const           given,
+                   const Settings              &settings,
+                   const unsigned int           dim)
       {
-        std::unordered_set<float> values;
-        for (std::size_t i = 0; i < image.values.size(); ++i)
-          if (const float value = image.values[i];
-              (i == 0 || value != image.values[i - 1]) &&
-              std::isfinite(value) && values.insert(value).second &&
-              values.size() > Image::max_listed_values)
-            return {};
-        std::vector<float> sorted(values.begin(), values.end());
-        std::sort(sorted.begin(), sorted.end());
-        return sorted;
+        // Only the file knows the limits of the crop, so that is checked
+        // afterwards.
+        const Setting crop = settings.get({SectionKind::image}, "Crop");
+        const std::vector<double>               bounds = crop.numbers();
+        std::array<VoxelCollector::Position, 2> ends   = {
+            {{},
+             {{VoxelCollector::end, VoxelCollector::end, VoxelCollector::end}}}};
+        for (std::size_t k = 0; k < std::min<std::size_t>(bounds.size(), 6);
+             ++k)
+          ends[k % 2][k / 2] = static_cast<unsigned int>(
+            std::clamp(std::round(bounds[k]), 0., max_voxels));
+        VoxelCollector collector(ends[0], ends[1]);
+
+        Image image;
+        if (given == nullptr)
+          image = read_unchecked_image(path,
+                                       read_raw_layout(settings, dim),
+                                       collector);
+        else
+          {
+            collector.start(given->size);
+            collector.add_slices(given->values.data(), given->size[2]);
+            image                    = collector.finish();
+            image.voxel_size         = given->voxel_size;
+            image.display_difference = given->display_difference;
+            image.displayed_values   = given->displayed_values;
+            image.notes              = given->notes;
+          }
+        check_crop(crop, dim, collector.whole_size);
+        return image;
       }
 
-      /** Apply the subsection's choices to the whole @p image from @p path. */
+      /** Apply the subsection's choices to the @p image from @p path. */
       Image
       prepare(Image                        image,
               const std::filesystem::path &path,
-              const Settings              &settings,
-              const unsigned int           dim)
+              const Settings              &settings)
       {
         if (const Setting values = settings.get({SectionKind::image}, "Values");
             values.choice<bool>() && !image.display_difference.empty())
@@ -95,14 +113,15 @@ namespace Kerf
             if (image.displayed_values.empty())
               throw values.error("the file does not show its values as whole "
                                  "grey levels. Go by the stored values.");
-            for (float &value : image.values)
-              value = image.displayed_values[static_cast<std::size_t>(value)];
+            std::vector<float> &distinct = image.distinct_values;
+            for (std::vector<float> *const list : {&image.values, &distinct})
+              for (float &value : *list)
+                value = image.displayed_values[static_cast<std::size_t>(value)];
+            std::sort(distinct.begin(), distinct.end());
+            distinct.erase(std::unique(distinct.begin(), distinct.end()),
+                           distinct.end());
             image.display_difference.clear();
           }
-        image.distinct_values = distinct_values(image);
-        image                 = cropped(std::move(image),
-                        settings.get({SectionKind::image}, "Crop"),
-                        dim);
         check_finite(image, path);
         return image;
       }
@@ -211,12 +230,12 @@ namespace Kerf
       auto &image = cache.images[key];
       if (!image)
         image = std::make_shared<Image>(
-          prepare(is_file ?
-                    read_unchecked_image(path, read_raw_layout(settings, dim)) :
-                    Image(*given->second),
+          prepare(read_cropped(path,
+                               is_file ? nullptr : given->second.get(),
+                               settings,
+                               dim),
                   path,
-                  settings,
-                  dim));
+                  settings));
       if (dim == 2 && image->size[2] > 1)
         throw file.error("the image has ",
                          image->size[2],

@@ -1,3 +1,5 @@
+#include <kerf/analysis/conductivity.h>
+
 #include <numeric>
 
 #include "problems/drivers.h"
@@ -52,14 +54,15 @@ namespace Kerf
 
     /** 1 / a(u, u) for each field of a conductivity, and else 1. */
     std::vector<double>
-    weights_of_fields(const Result &result, const Domain &domain)
+    weights_of_fields(const Result         &result,
+                      const Domain         &domain,
+                      const FormParameters &form)
     {
       if (!result.conductivity)
         return {1};
-      const double volume =
-        std::accumulate(domain.volumes.begin(), domain.volumes.end(), 0.);
+      const double        volume = sample_volume(form, domain.volumes);
       std::vector<double> weights;
-      for (unsigned int d = 0; d < domain.lengths.size(); ++d)
+      for (const unsigned int d : form.axes())
         {
           const double energy =
             result.conductivity->axes[d].value * volume /
@@ -111,8 +114,9 @@ namespace Kerf
         solve_problem(task);
         task.report.progress.enter("estimate");
         const std::vector<double> squares = backend.estimate_errors(),
-                                  weights =
-                                    weights_of_fields(result, backend.domain());
+                                  weights = weights_of_fields(result,
+                                                              backend.domain(),
+                                                              task.form);
 
         std::optional<double> error;
         if (result.conductivity)
@@ -124,9 +128,9 @@ namespace Kerf
               if (const double estimate = squares[d] * weights[d];
                   estimate > round_off)
                 {
-                  const auto calibrated =
-                    calibrations[d].add(result.conductivity->axes[d].value,
-                                        estimate);
+                  const auto calibrated = calibrations[d].add(
+                    result.conductivity->axes[task.form.axes()[d]].value,
+                    estimate);
                   is_trusted = is_trusted && calibrated;
                   error      = std::max(*error, calibrated.value_or(estimate));
                 }

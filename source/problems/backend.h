@@ -25,25 +25,51 @@ namespace Kerf
     bool has_perfect_contact = true;
   };
 
+  /** A discretization, as the rest of Kerf sees it. Its constructor meshes the
+   * domain, finds the materials and numbers the unknowns. */
+  class Backend
+  {
+  public:
+    virtual ~Backend() = default;
+
+    virtual const Domain &
+    domain() const = 0;
+
+    /** Whether nothing conducts. */
+    virtual bool
+    is_empty() const = 0;
+
+    /** Returns the file to open. Collective, like the next. */
+    virtual std::filesystem::path
+    write_fields(const std::filesystem::path &directory,
+                 const std::string           &stem) const = 0;
+
+    /**
+     * A field, counted in the order of the solves, at the same @p points on
+     * all ranks. There is no value in a void or outside the domain.
+     */
+    virtual std::vector<std::optional<Sample>>
+    sample(unsigned int field, const std::vector<Position> &points) const = 0;
+  };
+
   /**
-   * A discretization, as the rest of Kerf sees it. Its constructor meshes the
-   * domain, finds the materials and numbers the unknowns. From then on it turns
-   * the form into equations, and vectors into results. It knows neither the
-   * kind of problem nor the solver.
+   * A backend that turns the form into equations, and vectors into results. It
+   * knows neither the kind of problem nor the solver.
    *
    * All functions are collective, but for the first three.
    */
-  class Backend
+  class AssemblingBackend : public Backend
   {
   public:
     /** The fluxes of the solution high + low. */
     using FluxFunction =
       std::function<Fluxes(const VectorType &high, const VectorType &low)>;
 
-    virtual ~Backend() = default;
-
-    virtual const Domain &
-    domain() const = 0;
+    bool
+    is_empty() const override
+    {
+      return n_dofs() == 0;
+    }
 
     virtual GlobalIndex
     n_dofs() const = 0;
@@ -75,29 +101,31 @@ namespace Kerf
     exact_moments() const = 0;
 
     /**
-     * Keep a solution for the two functions below. Its name ends in @p suffix.
-     * Along a @p growth_axis, it grows by one period per period.
+     * Keep a solution for write_fields() and sample(). Its name ends in @p
+     * suffix. Along a @p growth_axis, it grows by one period per period.
      */
     virtual void
     add_field(const std::string          &suffix,
               const PreciseVector        &solution,
               std::optional<unsigned int> growth_axis) = 0;
+  };
 
-    /** Returns the file to open. */
-    virtual std::filesystem::path
-    write_fields(const std::filesystem::path &directory,
-                 const std::string           &stem) const = 0;
-
-    /**
-     * A field, counted in the order of add_field(), at the same @p points on
-     * all ranks. There is no value in a void or outside the domain.
+  /** A backend for conductivities alone, which has no memory to spare for a
+   * matrix and so brings its own solver. */
+  class MatrixFreeBackend : public Backend
+  {
+  public:
+    /** a(u_d, u_e), by rows, for the solutions that fall by 1 across the box
+     * along each axis. It is 0 for the axes that are not asked for. Collective.
      */
-    virtual std::vector<std::optional<Sample>>
-    sample(unsigned int field, const std::vector<Position> &points) const = 0;
+    virtual std::vector<double>
+    solve_cell_problems(const SolverParameters &solver,
+                        bool                    wants_fields,
+                        Report                 &report) = 0;
   };
 
   /** A backend that can improve its mesh. Both functions are collective. */
-  class AdaptiveBackend : public Backend
+  class AdaptiveBackend : public AssemblingBackend
   {
   public:
     /** For each field, the square of the estimated error in the energy norm. */

@@ -16,7 +16,7 @@ namespace Kerf
       system.level_undriven_parts(u.high);
 
       // The error of a flux is its change if the estimated error is added to u.
-      const Backend::FluxFunction measure =
+      const AssemblingBackend::FluxFunction measure =
         task.backend.flux_meter(system.assembled());
       const Flux source = total_source(system);
       Fluxes     fluxes;
@@ -37,7 +37,7 @@ namespace Kerf
   void
   solve_boundary_value_problem(const Task &task)
   {
-    Backend &backend = task.backend;
+    AssemblingBackend &backend = task.backend;
     if (backend.n_dofs() == 0)
       throw input_error(
         "The whole domain is void, so there is nothing to solve.");

@@ -10,13 +10,17 @@ namespace Kerf
 {
   namespace
   {
+    /** Of the box, less what is no part of the sample. */
     double
-    box_volume(const Domain &domain)
+    volume_of(const Domain &domain, const MediumParameters &medium)
     {
-      return std::accumulate(domain.lengths.begin(),
-                             domain.lengths.end(),
-                             1.,
-                             std::multiplies<>());
+      double volume = std::accumulate(domain.lengths.begin(),
+                                      domain.lengths.end(),
+                                      1.,
+                                      std::multiplies<>());
+      for (unsigned int m = 0; m < medium.materials.size(); ++m)
+        volume -= medium.materials[m].is_outside ? domain.volumes[m] : 0;
+      return volume;
     }
 
     /**
@@ -51,20 +55,21 @@ namespace Kerf
     /** Check and report a @p tensor, given by rows. */
     void
     hand_in(const std::vector<double> &tensor,
-            const bool                 is_full,
-            const Task                &task)
+            const Domain              &domain,
+            const FormParameters      &form,
+            const SolverParameters    &solver,
+            Report                    &report)
     {
-      const Domain         &domain = task.backend.domain();
       EffectiveConductivity k =
-        describe_conductivity(tensor, is_full, task.form, domain.volumes);
+        describe_conductivity(tensor, form, domain.volumes);
       k.has_perfect_contact =
-        domain.has_perfect_contact && !task.form.has_resistance();
+        domain.has_perfect_contact && !form.has_resistance();
       check_conductivity(tensor,
-                         task.form,
+                         form,
                          domain.volumes,
                          k.has_perfect_contact,
-                         check_tolerance(task.solver));
-      task.report.conductivity(k);
+                         check_tolerance(solver));
+      report.conductivity(k);
     }
   } // namespace
 
@@ -77,38 +82,40 @@ namespace Kerf
     const ConstrainedSystem   system(
       assembled, components, task.backend.constrain(task.form.boundaries));
 
-    SystemSolver                       solver(system, task);
-    std::vector<SystemSolver::Outcome> outcomes;
-    outcomes.reserve(assembled.period_loads.size());
-    for (const VectorType &load : assembled.period_loads)
-      outcomes.push_back(solver.solve(load));
+    SystemSolver                                  solver(system, task);
+    std::map<unsigned int, SystemSolver::Outcome> outcomes;
+    for (const unsigned int d : task.form.axes())
+      outcomes.emplace(d, solver.solve(assembled.period_loads[d]));
 
     const bool has_void =
       std::any_of(task.form.materials.begin(),
                   task.form.materials.end(),
                   [](const MaterialParameters &m) { return m.is_void(); });
-    const std::array<bool, 3> is_connected =
+    std::array<bool, 3> is_connected =
       has_void ? winds_round_axes(assembled) :
                  std::array<bool, 3>{{true, true, true}};
 
-    std::vector<PreciseVector> solutions;
-    solutions.reserve(outcomes.size());
-    for (unsigned int d = 0; d < outcomes.size(); ++d)
+    std::vector<PreciseVector> solutions(task.form.dimension,
+                                         PreciseVector(VectorType()));
+    for (auto &[d, outcome] : outcomes)
       {
         if (is_connected[d])
-          settle_energy(assembled, task, solver, outcomes[d], d);
+          settle_energy(assembled, task, solver, outcome, d);
         if (task.wants_fields)
           task.backend.add_field(concatenate('_', "xyz"[d]),
-                                 outcomes[d].solution,
+                                 outcome.solution,
                                  d);
-        solutions.push_back(std::move(outcomes[d].solution));
+        solutions[d] = std::move(outcome.solution);
       }
-    hand_in(periodic_conductivity(assembled,
-                                  solutions,
-                                  is_connected,
-                                  box_volume(task.backend.domain())),
-            true,
-            task);
+    for (unsigned int d = 0; d < 3; ++d)
+      is_connected[d] = is_connected[d] && task.form.directions[d];
+    const Domain &domain = task.backend.domain();
+    hand_in(periodic_conductivity(
+              assembled, solutions, is_connected, volume_of(domain, task.form)),
+            domain,
+            task.form,
+            task.solver,
+            task.report);
   }
 
   void
@@ -121,7 +128,7 @@ namespace Kerf
     const Domain       &domain = task.backend.domain();
     const unsigned int  dim    = task.form.dimension;
     std::vector<double> tensor(dim * dim);
-    for (unsigned int d = 0; d < dim; ++d)
+    for (const unsigned int d : task.form.axes())
       {
         task.report.progress.enter("assembly");
         const ConstrainedSystem system(assembled,
@@ -135,12 +142,30 @@ namespace Kerf
         if (percolates(components, system.dirichlet))
           tensor[d * (dim + 1)] =
             settle_energy(assembled, task, solver, outcome, {}) *
-            std::pow(domain.lengths[d], 2) / box_volume(domain);
+            std::pow(domain.lengths[d], 2) / volume_of(domain, task.form);
         if (task.wants_fields)
           task.backend.add_field(concatenate('_', "xyz"[d]),
                                  outcome.solution,
                                  {});
       }
-    hand_in(tensor, false, task);
+    hand_in(tensor, domain, task.form, task.solver, task.report);
+  }
+
+  void
+  solve_without_matrix(MatrixFreeBackend      &backend,
+                       const FormParameters   &form,
+                       const SolverParameters &solver,
+                       const bool              wants_fields,
+                       Report                 &report)
+  {
+    const Domain       &domain = backend.domain();
+    std::vector<double> tensor =
+      backend.solve_cell_problems(solver, wants_fields, report);
+    for (unsigned int c = 0; c < tensor.size(); ++c)
+      if (tensor[c] != 0)
+        tensor[c] *= domain.lengths[c / form.dimension] *
+                     domain.lengths[c % form.dimension] /
+                     volume_of(domain, form);
+    hand_in(tensor, domain, form, solver, report);
   }
 } // namespace Kerf

@@ -9,13 +9,14 @@ namespace Kerf
   /** What each kind of problem works with. */
   struct Task
   {
-    Backend                &backend;
+    AssemblingBackend      &backend;
     const FormParameters   &form;
     const SolverParameters &solver;
     Report                 &report;
     bool                    wants_condition_number;
 
-    /** Whether the solutions are to be given to Backend::add_field(). */
+    /** Whether the solutions are to be given to AssemblingBackend::add_field().
+     */
     bool wants_fields;
   };
 
@@ -36,6 +37,14 @@ namespace Kerf
    */
   void
   solve_with_insulated_sides(const Task &task);
+
+  /** Either kind of cell problem, by a @p backend that solves them itself. */
+  void
+  solve_without_matrix(MatrixFreeBackend      &backend,
+                       const FormParameters   &form,
+                       const SolverParameters &solver,
+                       bool                    wants_fields,
+                       Report                 &report);
 
   /** Whichever of these the form asks for. */
   void

@@ -7,9 +7,29 @@
 #include "hp/hp_backend.h"
 #include "linear/linear_backend.h"
 #include "problems/drivers.h"
+#include "run/error_estimate.h"
+#include "voxels/finite_volume_backend.h"
+
 
 namespace Kerf
 {
+  namespace
+  {
+    void
+    write_solution(const Backend     &backend,
+                   const Parameters  &parameters,
+                   const std::string &stem,
+                   Progress          &progress)
+    {
+      if (backend.is_empty())
+        return;
+      progress.enter("output");
+      progress.print(
+        "  Solution:     ",
+        backend.write_fields(parameters.output_directory, stem).string());
+    }
+  } // namespace
+
   template <int dim>
   Simulation<dim>::Simulation(const Parameters &parameters,
                               const MPI_Comm    communicator,
@@ -46,7 +66,9 @@ namespace Kerf
 
     make_backend();
     solve();
+    result.converged = true;
     output_results();
+    estimate_error();
   }
 
   template <int dim>
@@ -64,6 +86,10 @@ namespace Kerf
           break;
         case BackendType::hp:
           backend = make_hp_backend<dim>(parameters, communicator, report);
+          break;
+        case BackendType::finite_volumes:
+          backend =
+            make_finite_volume_backend(parameters, communicator, report);
       }
   }
 
@@ -72,31 +98,54 @@ namespace Kerf
   Simulation<dim>::solve()
   {
     Report     report(progress, result);
-    const Task task{*backend,
+    const bool wants_fields =
+      parameters.write_solution || parameters.keep_solution;
+    if (auto *const lean = dynamic_cast<MatrixFreeBackend *>(backend.get()))
+      return solve_without_matrix(
+        *lean, parameters, parameters.solver, wants_fields, report);
+
+    const Task task{dynamic_cast<AssemblingBackend &>(*backend),
                     parameters,
                     parameters.solver,
                     report,
                     parameters.compute_condition_number,
-                    parameters.write_solution || parameters.keep_solution};
-    if (parameters.adaptivity.max_cycles > 0)
-      solve_adaptively(task,
-                       dynamic_cast<AdaptiveBackend &>(*backend),
-                       parameters.adaptivity);
+                    wants_fields};
+    if (auto *const adaptive = dynamic_cast<AdaptiveBackend *>(backend.get());
+        adaptive != nullptr && parameters.adaptivity.max_cycles > 0)
+      solve_adaptively(task, *adaptive, parameters.adaptivity);
     else
       solve_problem(task);
-    result.converged = true;
+  }
+
+  template <int dim>
+  void
+  Simulation<dim>::estimate_error()
+  {
+    if (!parameters.estimates_error || !result.conductivity ||
+        result.conductivity->error)
+      return;
+    progress.enter("estimate");
+    if (!parameters.keep_solution)
+      backend.reset();
+    Report report(progress, result);
+    estimate_conductivity_error(
+      parameters,
+      communicator,
+      [&](const Parameters &other) {
+        Progress silence(nullptr);
+        Result   figures;
+        simulate(other, communicator, silence, figures);
+        return figures;
+      },
+      report);
   }
 
   template <int dim>
   void
   Simulation<dim>::output_results()
   {
-    if (!parameters.write_solution || backend->n_dofs() == 0)
-      return;
-    progress.enter("output");
-    progress.print(
-      "  Solution:     ",
-      backend->write_fields(parameters.output_directory, output_stem).string());
+    if (parameters.write_solution)
+      write_solution(*backend, parameters, output_stem, progress);
   }
 
   template class Simulation<2>;
@@ -128,12 +177,13 @@ namespace Kerf
      * The warning joins the copy of the parameters, and so the second result.
      */
     std::shared_ptr<const Backend>
-    run_with_fallback(Parameters         parameters,
+    run_with_fallback(const Parameters  &original,
                       const MPI_Comm     communicator,
                       Progress          &progress,
                       Result            &result,
                       const std::string &output_stem)
     {
+      Parameters parameters = original;
       const auto run = parameters.dimension == 2 ? run_once<2> : run_once<3>;
       DiscretizationParameters           &form = parameters.discretization;
       const std::optional<NitscheVariant> fallback =
@@ -161,6 +211,31 @@ namespace Kerf
       return run(parameters, communicator, progress, result, output_stem);
     }
 
+    /** Analysis/Accuracy for a backend without adaptivity. */
+    std::shared_ptr<const Backend>
+    run_on_finer_meshes(const Parameters  &original,
+                        const MPI_Comm     communicator,
+                        Progress          &progress,
+                        Result            &result,
+                        const std::string &output_stem)
+    {
+      Parameters parameters = original;
+      parameters.keep_solution =
+        original.keep_solution || original.write_solution;
+      parameters.write_solution = false;
+      std::shared_ptr<const Backend> backend;
+      refine_uniformly(
+        original.adaptivity, result, [&](const unsigned int n_halvings) {
+          backend.reset();
+          parameters.mesh.refinements = original.mesh.refinements + n_halvings;
+          backend                     = run_with_fallback(
+            parameters, communicator, progress, result, output_stem);
+        });
+      if (original.write_solution)
+        write_solution(*backend, original, output_stem, progress);
+      return backend;
+    }
+
     /** Collective. */
     Costs
     measure_costs(const MPI_Comm communicator, Progress &progress)
@@ -185,7 +260,10 @@ namespace Kerf
     // Any other exception may be of one rank alone, and allows no collective.
     try
       {
-        auto backend = run_with_fallback(
+        const bool halves_cells =
+          parameters.adaptivity.accuracy &&
+          parameters.discretization.backend != BackendType::hp;
+        auto backend = (halves_cells ? run_on_finer_meshes : run_with_fallback)(
           parameters, communicator, progress, result, output_stem);
         result.costs = measure_costs(communicator, progress);
         return backend;

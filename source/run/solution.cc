@@ -35,7 +35,17 @@ namespace Kerf
         throw input_error("The point ",
                           describe(point),
                           " has a z, but Dimension is 2.");
-    return backend->sample(axis.value_or(0), points);
+
+    // Only the axes that were asked for have a field.
+    unsigned int field = 0;
+    for (unsigned int d = 0; axis && d <= *axis; ++d)
+      if (!std::isnan(figures.conductivity->axes[d].value))
+        field += d < *axis ? 1 : 0;
+      else if (d == *axis)
+        throw input_error("There is no solution for the axis ",
+                          "xyz"[d],
+                          ", which is none of Analysis/Directions.");
+    return backend->sample(field, points);
   }
 
   Sample

@@ -11,6 +11,7 @@
 #include <iostream>
 
 #include "hp/hp_backend.h"
+#include "voxels/finite_volume_backend.h"
 
 namespace Kerf
 {
@@ -69,6 +70,9 @@ namespace Kerf
         const Parameters parameters = parameters_of(run);
         if (parameters.discretization.backend == BackendType::hp)
           check_hp_size(parameters, communicator);
+        else if (parameters.discretization.backend ==
+                 BackendType::finite_volumes)
+          check_finite_volume_size(parameters, communicator);
         else
           check_problem_size(parameters, communicator);
 
@@ -126,16 +130,24 @@ namespace Kerf
         throw refusal(error.what());
       }
 
-    // An unset voxel size is 1, unless the image has its own.
-    const std::shared_ptr<const Image> image =
-      Parameters(settings, cache).image;
-    const auto unit_voxels =
+    // An unset voxel size is 1, unless the image has its own. An unset
+    // tolerance is 1e-10, but for finite volumes.
+    const Parameters parameters(settings, cache);
+    const auto      &image = parameters.image;
+    const auto       unit_voxels =
       Settings({parse_setting("Image/Voxel size = 1", "")})
         .meanings()
         .extract("image/voxel size");
+    const auto default_tolerance =
+      Settings({parse_setting("Solver/Tolerance = 1e-10", "")})
+        .meanings()
+        .extract("solver/tolerance");
     for (auto *const meanings : {&before, &now})
       {
         meanings->erase("output/directory");
+        if (parameters.discretization.backend != BackendType::finite_volumes)
+          meanings->emplace(default_tolerance.key(),
+                            default_tolerance.mapped());
         if (!image || !image->voxel_size ||
             *image->voxel_size == std::array<double, 3>{{1, 1, 1}})
           meanings->emplace(unit_voxels.key(), unit_voxels.mapped());

@@ -63,6 +63,34 @@ namespace Kerf
       unsigned int                      index;
     };
 
+    /** One of GeometryParameters::smooth_shapes. */
+    template <int dim>
+    class SmoothLevelSet : public LevelSet<dim>
+    {
+    public:
+      SmoothLevelSet(const ImageSampler<dim>  &sampler,
+                     const std::vector<float> &at_voxels)
+        : sampler(sampler)
+        , at_voxels(at_voxels)
+      {
+      }
+
+      void
+      evaluate(const ArrayView<const Point<dim>> &points,
+               const ArrayView<double>           &values) const override
+      {
+        for (std::size_t q = 0; q < points.size(); ++q)
+          values[q] =
+            sampler.interpolate(points[q], [&](const std::size_t voxel) {
+              return at_voxels[voxel];
+            });
+      }
+
+    private:
+      ImageSampler<dim>         sampler;
+      const std::vector<float> &at_voxels;
+    };
+
     /** Null unless there is a phase between two others. */
     std::shared_ptr<const GreyPhases>
     find_phases(const GeometryParameters &parameters,
@@ -116,8 +144,19 @@ namespace Kerf
           return;
 
         const ImageSampler<dim> sampler(parameters);
-        std::vector<Threshold>  thresholds;
-        std::set<double>        distinct;
+        if (parameters.smooth_shapes)
+          {
+            for (const auto &[m, shape] : *parameters.smooth_shapes)
+              collection.regions.emplace_back(
+                m,
+                Region{Region::Kind::negative,
+                       collection.add({std::make_unique<SmoothLevelSet<dim>>(
+                         sampler, shape)})});
+            return;
+          }
+
+        std::vector<Threshold> thresholds;
+        std::set<double>       distinct;
         for (unsigned int m = 0; m + 1 < parameters.materials.size(); ++m)
           if (const auto &range = parameters.materials[m].grey_values)
             {

@@ -41,12 +41,17 @@ namespace Kerf
              unsigned int               axis,
              double                     conductivity);
 
-  /** A @p tensor, given by rows, with its bounds. Unless it @p is_full, only
+  /** The sum of the materials' @p volumes, without those that are no part of
+   * the sample. */
+  double
+  sample_volume(const MediumParameters    &parameters,
+                const std::vector<double> &volumes);
+
+  /** A @p tensor, given by rows, with its bounds. Unless it is periodic, only
    * its diagonal counts. */
   EffectiveConductivity
   describe_conductivity(const std::vector<double> &tensor,
-                        bool                       is_full,
-                        const MediumParameters    &parameters,
+                        const FormParameters      &parameters,
                         const std::vector<double> &volumes);
 } // namespace Kerf
 

@@ -71,15 +71,21 @@ namespace Kerf
     /** What is known along one axis. */
     struct Axis
     {
-      /** The diagonal entry. It is exactly 0 if nothing percolates. */
+      /** The diagonal entry. It is exactly 0 if nothing percolates, and not a
+       * number if the axis is none of the <tt>Directions</tt>. */
       double value;
 
       /** The harmonic and the arithmetic mean, if the coefficients are
        * constant. */
       std::optional<std::array<double, 2>> wiener_bounds;
 
-      /** The upper of those over #value, if exactly one material conducts. */
+      /** The upper of those over #value, which is the tortuosity factor if one
+       * material conducts. */
       std::optional<double> tortuosity;
+
+      /** Between these lies the exact value for a labelled image in perfect
+       * contact. */
+      std::optional<std::array<double, 2>> bounds = {};
     };
 
     /** One for each dimension. */
@@ -91,8 +97,7 @@ namespace Kerf
     /** If not, the lower bound need not hold. */
     bool has_perfect_contact = true;
 
-    /** The estimated relative error, the worst of the diagonal. Adaptive runs
-     * have it. */
+    /** The estimated relative error, the worst of the diagonal. */
     std::optional<double> error = {};
   };
 
@@ -102,8 +107,9 @@ namespace Kerf
     std::uint64_t n_dofs;
     unsigned int  n_iterations;
 
-    /** The residual estimate of the error in the energy norm, of all fields. */
-    double estimate;
+    /** The residual estimate of the error in the energy norm, of all fields.
+     * Only adaptive meshes have it. */
+    std::optional<double> estimate;
 
     std::optional<ErrorNorms>            errors;
     std::optional<EffectiveConductivity> conductivity;
@@ -147,6 +153,9 @@ namespace Kerf
 
     /** Of each material, as the mesh sees it. */
     std::vector<NamedValue> volumes;
+
+    /** Their shares of the sample. What lies outside it has none. */
+    std::vector<NamedValue> fractions;
 
     /** Those with Dirichlet values are included. */
     std::optional<std::uint64_t> n_dofs;

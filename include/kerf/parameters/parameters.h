@@ -47,7 +47,8 @@ namespace Kerf
   {
     automatic,
     linear,
-    hp
+    hp,
+    finite_volumes
   };
 
   /**
@@ -172,6 +173,12 @@ namespace Kerf
 
     /** What any other ShapeKind has read. */
     std::any shape = {};
+
+    /** For a void: whether it is no part of the sample. */
+    bool is_outside = false;
+
+    bool
+    has_diagonal_coefficient() const;
 
     /** Whether #grey_values or #labels include @p value. */
     bool
@@ -320,6 +327,9 @@ namespace Kerf
      */
     std::map<std::string, double> own_values = {};
 
+    /** Whether the user has set the #tolerance. */
+    bool has_tolerance = false;
+
     /** What #preconditioner stands for. */
     const PreconditionerMethod &
     preconditioner_method() const;
@@ -393,6 +403,13 @@ namespace Kerf
     std::vector<BoundaryParameters> boundaries;
     DiscretizationParameters        discretization;
     Homogenization                  homogenization = Homogenization::none;
+
+    /** Whether the conductivity is wanted along each axis. */
+    std::array<bool, 3> directions = {{true, true, true}};
+
+    /** Those for which it is. */
+    std::vector<unsigned int>
+    axes() const;
   };
 
   /**
@@ -405,6 +422,11 @@ namespace Kerf
 
     std::shared_ptr<const Image> image;
     bool                         image_has_labels = false;
+
+    /** With <tt>Image/Smoothing</tt>, a level set at the voxels for each
+     * material that has any, but the last. */
+    std::shared_ptr<const std::map<unsigned int, std::vector<float>>>
+      smooth_shapes = {};
 
     /** The faces between voxels of different materials: with a void on one
      * side, and with none. */
@@ -421,6 +443,9 @@ namespace Kerf
     bool                  compute_condition_number = false;
     std::filesystem::path output_directory;
     bool                  write_solution = true;
+
+    /** Whether a conductivity gets its error, also without adaptivity. */
+    bool estimates_error = true;
 
     /** Whether the caller will evaluate the solution after the run. */
     bool keep_solution = false;

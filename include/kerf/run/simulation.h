@@ -37,7 +37,8 @@ namespace Kerf
     /** It is filled as the run goes, and so outlasts a failure. */
     Result result;
 
-    /** After the run, it holds the solutions if the parameters ask for them. */
+    /** After the run, it holds the solutions if Parameters::keep_solution asks
+     * for them. */
     std::shared_ptr<Backend> backend;
 
   private:
@@ -49,6 +50,10 @@ namespace Kerf
 
     void
     output_results();
+
+    /** It comes last, so that it can have the memory of the backend. */
+    void
+    estimate_error();
 
     const Parameters &parameters;
     const MPI_Comm    communicator;

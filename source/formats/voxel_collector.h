@@ -1,0 +1,92 @@
+#ifndef kerf_formats_voxel_collector_h
+#define kerf_formats_voxel_collector_h
+
+#include <kerf/formats/image.h>
+
+#include <limits>
+#include <unordered_set>
+
+namespace Kerf
+{
+  /** Takes the lines of an image file one by one. It keeps the voxels of a
+   * crop, and lists the values of all. */
+  class VoxelCollector
+  {
+  public:
+    using Position = std::array<unsigned int, 3>;
+    static constexpr unsigned int end =
+      std::numeric_limits<unsigned int>::max();
+
+    /** The crop has the voxels from @p first to @p last, as far as the file has
+     * them. */
+    explicit VoxelCollector(const Position &first = {},
+                            const Position &last  = {{end, end, end}})
+      : first(first)
+      , last(last)
+      , has_integer(n_integers)
+    {
+    }
+
+    /** Call this first. The file may turn out to have more slices. It may have
+     * its first two or three axes in the reverse order. */
+    void
+    start(const Position &size, unsigned int n_reversed_axes = 0);
+
+    /** The next slices, whole. */
+    void
+    add_slices(const float *values, std::size_t n_slices);
+
+    /** The next line. */
+    void
+    add_line(const float *values);
+
+    /** The crop, with Image::distinct_values. */
+    Image
+    finish();
+
+    /** Of the file as far as it was read, once finish() is done. */
+    Position whole_size{};
+
+  private:
+    void
+    list_values(const float *values);
+
+    Position           first, last;
+    unsigned int       n_reversed = 0;
+    std::size_t        n_lines    = 0;
+    std::vector<float> kept;
+
+    /** Small whole numbers are the most common values, and the fastest to list.
+     */
+    static constexpr int      n_integers = 1 << 16;
+    std::vector<char>         has_integer;
+    std::unordered_set<float> others;
+  };
+
+  // The readers of image.h, into a collector.
+
+  Image
+  read_unchecked_image(const std::filesystem::path    &path,
+                       const std::optional<RawLayout> &raw,
+                       VoxelCollector                 &collector);
+
+  Image
+  read_tiff(const std::filesystem::path &path, VoxelCollector &collector);
+
+  Image
+  read_packed_voxels(const std::filesystem::path &path,
+                     std::size_t                  offset,
+                     const RawLayout             &layout,
+                     VoxelCollector              &collector,
+                     unsigned int                 n_reversed_axes = 0);
+
+  /** SampleFormat::decode() for @p n voxels that are @p step voxels apart. */
+  void
+  decode_line(const SampleFormat &format,
+              const char         *bytes,
+              std::size_t         step,
+              std::size_t         n,
+              float              *values);
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,235 @@
+#include "run/error_estimate.h"
+
+#include <kerf/parameters/extensions.h>
+
+#include "voxels/voxel_bounds.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    using Solver = std::function<Result(const Parameters &)>;
+
+    /** The same problem for its conductivity alone, with the fastest solver. */
+    Parameters
+    for_comparison(Parameters parameters)
+    {
+      constexpr double tolerance       = 1e-5;
+      const double     users_tolerance = parameters.solver.tolerance;
+      parameters.solver                = {};
+      parameters.adaptivity            = {};
+      parameters.solver.tolerance =
+        parameters.discretization.degree > 1 ? users_tolerance : tolerance;
+      parameters.estimates_error  = parameters.compute_condition_number =
+        parameters.write_solution = parameters.keep_solution = false;
+      return parameters;
+    }
+
+    /** With about @p factor times the cells along each axis. */
+    Parameters
+    rescaled(const Parameters &original, const double factor)
+    {
+      Parameters      parameters = for_comparison(original);
+      MeshParameters &mesh       = parameters.mesh;
+      for (unsigned int d = 0; d < parameters.dimension; ++d)
+        {
+          // A periodic axis needs three cells.
+          const unsigned int n = mesh.subdivisions[d] << mesh.refinements;
+          mesh.subdivisions[d] =
+            std::max(static_cast<unsigned int>(std::ceil(factor * n)),
+                     std::min(n, 3U));
+        }
+      mesh.refinements    = 0;
+      mesh.half_end_cells = false;
+      return parameters;
+    }
+
+    /**
+     * The error of the first of three values, on cells of the widths h, 2h and
+     * 4h. If errors fall by the factor f from one to the next, it is
+     *
+     *     |k_h - k_2h| / (f - 1),   with f = (k_2h - k_4h) / (k_h - k_2h)
+     *
+     * This sees singularities, at which f is far below the @p best_factor of
+     * smooth solutions.
+     */
+    double
+    extrapolate(const std::array<double, 3> &k, const double best_factor)
+    {
+      // Unfitted meshes converge unevenly, so a change can be small by chance,
+      // or have the wrong sign.
+      constexpr double safety = 2, least_factor = 1.15, erratic_factor = 2;
+      const double     last = k[0] - k[1], earlier = k[1] - k[2],
+                   factor =
+                     last * earlier > 0 ?
+                       std::clamp(earlier / last, least_factor, best_factor) :
+                       erratic_factor;
+      return safety *
+             std::max(std::abs(last) / (factor - 1),
+                      std::abs(earlier) / best_factor / (best_factor - 1));
+    }
+
+    double
+    error_by_trend(const Parameters            &parameters,
+                   const EffectiveConductivity &k,
+                   const Solver                &solve)
+    {
+      // A mesh that is too small to coarsen is cheap to refine.
+      constexpr unsigned int least_cells = 12;
+      const MeshParameters  &mesh        = parameters.mesh;
+      const bool             refines =
+        *std::max_element(mesh.subdivisions.begin(), mesh.subdivisions.end())
+            << mesh.refinements <
+          least_cells &&
+        parameters.discretization.degree == 1;
+      const EffectiveConductivity
+        near =
+          solve(rescaled(parameters, refines ? 2 : 0.5)).conductivity.value(),
+        far =
+          solve(rescaled(parameters, refines ? 4 : 0.25)).conductivity.value();
+
+      // The error of an energy has the order 2p, and that of a staircase 1.
+      const bool is_staircase =
+        parameters.discretization.backend == BackendType::finite_volumes ||
+        parameters.discretization.quadrature == CutQuadrature::staircase ||
+        !parameters.discretization.method().is_enriched();
+      const double best_factor =
+        is_staircase ? 2 : std::pow(4., parameters.discretization.degree);
+      double worst = 0;
+      for (const unsigned int d : parameters.axes())
+        if (const double own = k.axes[d].value,
+            a                = near.axes[d].value,
+            b                = far.axes[d].value;
+            own > 0)
+          worst =
+            std::max(worst,
+                     refines ? (std::abs(own - b) +
+                                extrapolate({{b, a, own}}, best_factor)) /
+                                 (b > 0 ? b : own) :
+                               extrapolate({{own, a, b}}, best_factor) / own);
+      return worst;
+    }
+
+    double
+    distance_from_finite_volumes(const Parameters            &parameters,
+                                 const EffectiveConductivity &k,
+                                 const Solver                &solve)
+    {
+      Parameters voxels                 = for_comparison(parameters);
+      voxels.discretization.backend     = BackendType::finite_volumes;
+      const EffectiveConductivity other = solve(voxels).conductivity.value();
+      double                      worst = 0;
+      for (const unsigned int d : parameters.axes())
+        if (const double own = k.axes[d].value, lower = other.axes[d].value;
+            own != lower)
+          worst =
+            std::max(worst,
+                     own > 0 && lower > 0 ? std::abs(own / lower - 1) : 1);
+      return worst;
+    }
+
+    bool
+    suits_finite_volumes(const Parameters &parameters)
+    {
+      return std::all_of(parameters.materials.begin(),
+                         parameters.materials.end(),
+                         std::mem_fn(
+                           &MaterialParameters::has_diagonal_coefficient));
+    }
+
+    std::string
+    advice(const Parameters &parameters)
+    {
+      if (parameters.image_has_labels)
+        return "Split the voxels with Mesh/Refinements. If they stand for "
+               "smooth shapes, set Image/Smoothing or use a finer scan.";
+      return parameters.image ?
+               "Refine the mesh with Mesh/Refinements, or use a finer scan." :
+               "Refine the mesh, or set Analysis/Accuracy.";
+    }
+  } // namespace
+
+  void
+  estimate_conductivity_error(const Parameters &parameters,
+                              const MPI_Comm    communicator,
+                              const Solver     &solve,
+                              Report           &report)
+  {
+    EffectiveConductivity &k = report.result.conductivity.value();
+    try
+      {
+        if (has_voxel_bounds(parameters))
+          add_voxel_bounds(parameters, communicator, k);
+        else if (!parameters.image_has_labels)
+          k.error = error_by_trend(parameters, k, solve);
+        else if (parameters.discretization.backend == BackendType::linear &&
+                 suits_finite_volumes(parameters))
+          k.error = distance_from_finite_volumes(parameters, k, solve);
+        else
+          return report.note("This kind of labelled image has no k_error. "
+                             "Compare with Mesh/Refinements = 1.");
+      }
+    catch (const Error &error)
+      {
+        return report.warning(
+          concatenate("The conductivity has no k_error, since a run for the "
+                      "estimate failed: ",
+                      error.what()));
+      }
+    report.conductivity_error(advice(parameters));
+  }
+
+  void
+  refine_uniformly(const AdaptivityParameters              &parameters,
+                   Result                                  &result,
+                   const std::function<void(unsigned int)> &run)
+  {
+    std::vector<CycleRecord> cycles;
+    const auto               shortfall = [&](const std::string &cause) {
+      result.converged = false;
+      result.conductivity.reset();
+      result.cycles                     = cycles;
+      const std::optional<double> error = cycles.back().conductivity->error;
+      return solver_error("The conductivity has ",
+                          error ?
+                                          concatenate("an estimated error of ", *error) :
+                                          "no estimated error",
+                          " after ",
+                          cycles.size(),
+                          " mesh(es); wanted was ",
+                          *parameters.accuracy,
+                          ". details.csv has the result of each mesh.\n",
+                          cause);
+    };
+
+    for (unsigned int cycle = 0;; ++cycle)
+      {
+        try
+          {
+            run(cycle);
+          }
+        catch (const Error &error)
+          {
+            // Of a finer mesh, only the size can be refused.
+            if (cycle == 0 || error.status != ExitStatus::bad_input)
+              throw;
+            throw shortfall(error.what());
+          }
+
+        unsigned int n_iterations = 0;
+        for (const SolveRecord &record : result.solves)
+          n_iterations = std::max(n_iterations, record.n_iterations);
+        cycles.push_back(
+          {result.n_dofs.value(), n_iterations, {}, {}, result.conductivity});
+        result.cycles = cycles;
+
+        const std::optional<double> error = result.conductivity->error;
+        if (!error)
+          throw shortfall("Remove Analysis/Accuracy, or use another backend.");
+        if (*error <= *parameters.accuracy)
+          return;
+        if (cycle == parameters.max_cycles)
+          throw shortfall("Raise Mesh/Adaptive cycles.");
+      }
+  }
+} // namespace Kerf

@@ -1,0 +1,33 @@
+#ifndef kerf_voxels_aggregation_h
+#define kerf_voxels_aggregation_h
+
+#include "voxels/coarse_network.h"
+#include "voxels/lattice_network.h"
+
+namespace Kerf
+{
+  /** 1 for each axis along which two blocks become one, and else 0. */
+  using Halvings = std::array<unsigned int, 3>;
+
+  /**
+   * The Galerkin network of piecewise constant functions, without its ground.
+   * An aggregate is a strongly connected part of a block, so that neither two
+   * pores nor a good and a poor conductor must share a value.
+   *
+   * @p aggregates is set to the coarse node of each fine one. It is the spare
+   * entry for those without links. Collective.
+   */
+  template <typename Number>
+  CoarseNetwork<Number>
+  aggregate(const LatticeNetwork<Number> &fine,
+            const Halvings               &halvings,
+            std::vector<unsigned int>    &aggregates);
+
+  template <typename Number>
+  CoarseNetwork<Number>
+  aggregate(const CoarseNetwork<Number> &fine,
+            const Halvings              &halvings,
+            std::vector<unsigned int>   &aggregates);
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,229 @@
+#include "voxels/voxel_fields.h"
+
+#include <kerf/base/communication.h>
+
+#include "forms/local_field.h"
+#include "output/vti_file.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    template <typename Number>
+    class NetworkFields : public VoxelFields
+    {
+    public:
+      NetworkFields(const VoxelMedium                            &medium,
+                    LatticeNetwork<Number>                      &&network,
+                    std::map<unsigned int, std::vector<Number>> &&potentials)
+        : medium(medium)
+        , network(std::move(network))
+        , potentials(std::move(potentials))
+      {
+      }
+
+      std::filesystem::path
+      write(const std::filesystem::path &directory,
+            const std::string           &stem) const override;
+
+      std::vector<std::optional<Sample>>
+      sample(unsigned int                 field,
+             const std::vector<Position> &points) const override;
+
+    private:
+      /** In an owned cell of a @p material, at an @p offset from its centre in
+       * cell widths. The axis @p d must be driven. */
+      Sample
+      evaluate(const unsigned int           d,
+               const VoxelMedium::Cell     &cell,
+               const unsigned int           material,
+               const std::array<double, 3> &offset) const
+      {
+        const std::vector<Number> &u = potentials.at(d);
+        const std::size_t          i =
+          slab.index(cell[0], cell[1], cell[2] - slab.first_layer);
+        const unsigned int driven = network.driven_axis();
+
+        // Periodic solutions rise like the coordinate, and the others fall from
+        // 1 to 0.
+        const double scale = slab.is_periodic ?
+                               -(medium.size[driven] * medium.widths[driven]) :
+                               1,
+                     shift =
+                       slab.is_periodic ?
+                         medium.parameters.mesh.lower_corner[d] - scale / 2 :
+                         0.5;
+        Sample sample{material, u[i], {}};
+        for (unsigned int e = 0; e < medium.dim; ++e)
+          {
+            const unsigned int a    = Slab::axis_of(e, medium.dim);
+            const std::size_t  step = slab.stride[a];
+            const double       lower =
+                           network.links[a][i - step] * (u[i - step] - u[i]),
+                         upper = network.links[a][i] * (u[i] - u[i + step]);
+            sample.flux[e] =
+              scale * medium.unit * medium.widths[a] / medium.cell_volume() *
+              ((0.5 - offset[a]) * lower + (0.5 + offset[a]) * upper);
+            if (offset[a] != 0)
+              sample.value -= 2 * offset[a] *
+                              medium.half_resistance(material, a, cell) *
+                              (offset[a] < 0 ? lower : upper);
+          }
+        sample.value = shift + scale * sample.value;
+        return sample;
+      }
+
+      /** The arrays for some layers of the slab, or only their names for none.
+       */
+      std::vector<VtkArray>
+      tabulate(unsigned int begin, unsigned int end) const;
+
+      const VoxelMedium &medium;
+
+      /** Each field drives its own axis. */
+      mutable LatticeNetwork<Number>                    network;
+      const Slab                                       &slab = network.slab;
+      const std::map<unsigned int, std::vector<Number>> potentials;
+    };
+
+    template <typename Number>
+    std::vector<VtkArray>
+    NetworkFields<Number>::tabulate(const unsigned int begin,
+                                    const unsigned int end) const
+    {
+      std::vector<VtkArray>  arrays;
+      VtkArray               numbers{"material", 1, false};
+      VoxelMedium::Materials materials;
+      for (unsigned int z = begin; z < end; ++z)
+        {
+          medium.find_materials(z, materials);
+          numbers.values.insert(numbers.values.end(),
+                                materials.begin(),
+                                materials.end());
+        }
+
+      for (const auto &entry : potentials)
+        {
+          const unsigned int d = entry.first;
+          network.drive(Slab::axis_of(d, medium.dim));
+          VtkArray values{concatenate("solution_", "xyz"[d]), 1, false},
+            fluxes{concatenate("flux_", "xyz"[d]), 3, false};
+          auto number = numbers.values.begin();
+          for (unsigned int z = begin; z < end; ++z)
+            for (unsigned int y = 0; y < slab.size[1]; ++y)
+              for (unsigned int x = 0; x < slab.size[0]; ++x)
+                {
+                  const Sample sample = evaluate(
+                    d, {{x, y, z}}, static_cast<unsigned int>(*number++), {});
+                  values.values.push_back(medium.conducts(sample.material) ?
+                                            sample.value :
+                                            std::nan(""));
+                  fluxes.values.insert(fluxes.values.end(),
+                                       sample.flux.begin(),
+                                       sample.flux.end());
+                }
+          arrays.push_back(std::move(values));
+          arrays.push_back(std::move(fluxes));
+        }
+      arrays.push_back(std::move(numbers));
+      return arrays;
+    }
+
+    template <typename Number>
+    std::filesystem::path
+    NetworkFields<Number>::write(const std::filesystem::path &directory,
+                                 const std::string           &stem) const
+    {
+      VtiGrid grid{medium.dim,
+                   {},
+                   medium.parameters.mesh.lower_corner,
+                   {{1, 1, 1}}};
+      for (unsigned int d = 0; d < medium.dim; ++d)
+        {
+          grid.n_cells[d] = medium.size[Slab::axis_of(d, medium.dim)];
+          grid.spacing[d] = medium.widths[Slab::axis_of(d, medium.dim)];
+        }
+      return directory / write_vti_files(grid,
+                                         {{slab.first_layer,
+                                           slab.first_layer + slab.owned[2]}},
+                                         slab.communicator,
+                                         directory,
+                                         stem,
+                                         [&](const unsigned int begin,
+                                             const unsigned int end) {
+                                           return tabulate(begin, end);
+                                         });
+    }
+
+    template <typename Number>
+    std::vector<std::optional<Sample>>
+    NetworkFields<Number>::sample(const unsigned int           field,
+                                  const std::vector<Position> &points) const
+    {
+      AssertIndexRange(field, potentials.size());
+      const unsigned int d = std::next(potentials.begin(), field)->first;
+      network.drive(Slab::axis_of(d, medium.dim));
+
+      // Points on a face try the cells on both sides, since one may be void.
+      constexpr double                               round_off = 1e-10;
+      std::map<unsigned int, VoxelMedium::Materials> layers;
+      const auto                                     sample_at =
+        [&](const Position &point) -> std::optional<Sample> {
+        for (unsigned int signs = 0; signs < 1U << medium.dim; ++signs)
+          {
+            VoxelMedium::Cell     cell{};
+            std::array<double, 3> offset{};
+            for (unsigned int e = 0; e < medium.dim; ++e)
+              {
+                const unsigned int a = Slab::axis_of(e, medium.dim);
+                const double       place =
+                  (point[e] - medium.parameters.mesh.lower_corner[e]) /
+                  medium.widths[a];
+                if (place < -round_off || place > medium.size[a] + round_off)
+                  return {};
+                cell[a] = static_cast<unsigned int>(
+                  std::clamp(place +
+                               ((signs >> e & 1) != 0 ? -round_off : round_off),
+                             0.,
+                             medium.size[a] - 1.));
+                offset[a] = place - cell[a] - 0.5;
+              }
+            if (cell[2] - slab.first_layer >= slab.owned[2])
+              continue;
+            VoxelMedium::Materials &materials = layers[cell[2]];
+            if (materials.empty())
+              medium.find_materials(cell[2], materials);
+            if (const unsigned int m =
+                  materials[std::size_t(cell[1]) * slab.size[0] + cell[0]];
+                medium.conducts(m))
+              return evaluate(d, cell, m, offset);
+          }
+        return {};
+      };
+      return sample_on_all_ranks<3>(
+        slab.communicator, points, [&](const Point<3> &point) {
+          return sample_at({{point[0], point[1], point[2]}});
+        });
+    }
+  } // namespace
+
+  template <typename Number>
+  std::unique_ptr<VoxelFields>
+  make_voxel_fields(const VoxelMedium                            &medium,
+                    LatticeNetwork<Number>                      &&network,
+                    std::map<unsigned int, std::vector<Number>> &&potentials)
+  {
+    return std::make_unique<NetworkFields<Number>>(medium,
+                                                   std::move(network),
+                                                   std::move(potentials));
+  }
+
+  template std::unique_ptr<VoxelFields>
+  make_voxel_fields(const VoxelMedium &,
+                    LatticeNetwork<float> &&,
+                    std::map<unsigned int, std::vector<float>> &&);
+  template std::unique_ptr<VoxelFields>
+  make_voxel_fields(const VoxelMedium &,
+                    LatticeNetwork<double> &&,
+                    std::map<unsigned int, std::vector<double>> &&);
+} // namespace Kerf

@@ -1,0 +1,130 @@
+#ifndef kerf_voxels_voxel_medium_h
+#define kerf_voxels_voxel_medium_h
+
+#include <kerf/parameters/parameters.h>
+
+#include "parameters/value_table.h"
+#include "voxels/slab.h"
+
+namespace Kerf
+{
+  /**
+   * The cells of a box mesh, each with the material at its centre. They are
+   * found layer by layer and never stored. Axes are those of a Slab. Its
+   * functions are thread-safe, and throw on the rank that meets a bad
+   * coefficient.
+   */
+  class VoxelMedium
+  {
+  public:
+    using Cell = Slab::Size;
+
+    /** Of the cells of one layer, with x fastest. */
+    using Materials = std::vector<std::uint16_t>;
+
+    /** It refers to @p parameters. Their images must be labels, and their
+     * tensors diagonal. */
+    explicit VoxelMedium(const GeometryParameters &parameters);
+
+    void
+    find_materials(unsigned int layer, Materials &materials) const;
+
+    /** From the centre of a cell to a face: h / (2 alpha area). It is infinite
+     * in a void. */
+    double
+    half_resistance(const unsigned int material,
+                    const unsigned int axis,
+                    const Cell        &cell) const
+    {
+      const double constant = half_resistances[axis][material];
+      return constant > 0 ? constant :
+                            varying_half_resistance(material, axis, cell);
+    }
+
+    /** The same for the @p materials of a whole @p layer. */
+    void
+    find_half_resistances(unsigned int         layer,
+                          const Materials     &materials,
+                          unsigned int         axis,
+                          std::vector<double> &values) const;
+
+    /** R / area, on the face from a cell to the next along an @p axis. */
+    double
+    contact_resistance(const std::array<unsigned int, 2> &materials,
+                       unsigned int                       axis,
+                       const Cell                        &cell) const;
+
+    bool
+    conducts(const unsigned int material) const
+    {
+      return std::isfinite(half_resistances[0][material]);
+    }
+
+    /** In space. */
+    Point<3>
+    center(const Cell &cell) const;
+
+    double
+    cell_volume() const
+    {
+      return widths[0] * widths[1] * widths[2];
+    }
+
+    /** See LatticeNetwork::strengths. */
+    std::array<double, 3>
+    strengths() const;
+
+    /** The lattice of the cells. */
+    Slab
+    slab(MPI_Comm communicator) const;
+
+    const GeometryParameters &parameters;
+    const unsigned int        dim;
+    const bool                is_periodic, has_resistance;
+    Slab::Size                size   = {{1, 1, 1}};
+    std::array<double, 3>     widths = {{1, 1, 1}};
+
+    /** The resistances above are multiplied by this conductance, so that single
+     * precision has the range for any units. */
+    double unit = 0;
+
+  private:
+    double
+    varying_half_resistance(unsigned int material,
+                            unsigned int axis,
+                            const Cell  &cell) const;
+
+    const Field &
+    coefficient(unsigned int material) const
+    {
+      return parameters.materials[material].coefficient;
+    }
+
+    /** The component of a coefficient along an @p axis. */
+    unsigned int
+    component(unsigned int material, unsigned int axis) const;
+
+    /** The position in Image::values. */
+    std::size_t
+    voxel(const Cell &cell) const;
+
+
+
+    /** For each axis and material. It is 0 where the coefficient varies. */
+    std::array<std::vector<double>, 3> half_resistances;
+
+    /** The cells per voxel. */
+    Slab::Size splits = {{1, 1, 1}};
+
+    std::optional<ValueTable> table;
+
+    /** Applies the level sets to a layer, if there are any. */
+    std::function<void(unsigned int, Materials &)> apply_shapes;
+  };
+
+  /** Whether any material has a shape that does not come from the image. */
+  bool
+  has_level_sets(const MediumParameters &parameters);
+} // namespace Kerf
+
+#endif

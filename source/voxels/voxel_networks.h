@@ -1,0 +1,58 @@
+#ifndef kerf_voxels_voxel_networks_h
+#define kerf_voxels_voxel_networks_h
+
+#include "voxels/network_solver.h"
+#include "voxels/voxel_medium.h"
+
+namespace Kerf
+{
+  // The two networks of a VoxelMedium. Their energies are in VoxelMedium::unit.
+  // All functions are collective.
+
+  /**
+   * Finite volumes: a point for each cell, and on each face the conductance 1 /
+   * (r_1 + R + r_2) with the cells' VoxelMedium::half_resistance(). Its
+   * currents are a flux without divergence, whose energy it overrates. So its
+   * conductance is a lower bound.
+   */
+  template <typename Number>
+  LatticeNetwork<Number>
+  make_face_network(const VoxelMedium &medium, MPI_Comm communicator);
+
+  /** A point for each vertex. This is Q1 with the trapezoidal rule, for
+   * constant coefficients in perfect contact. */
+  template <typename Number>
+  LatticeNetwork<Number>
+  make_vertex_network(const VoxelMedium &medium, MPI_Comm communicator);
+
+  /** The exact energy of the Q1 function that has the @p potential of the
+   * vertex @p network. Any such energy is an upper bound. */
+  template <typename Number>
+  double
+  multilinear_energy(const VoxelMedium            &medium,
+                     const LatticeNetwork<Number> &network,
+                     const std::vector<Number>    &potential);
+
+  /**
+   * Call <tt>work(Number())</tt> with floats if they may do for the @p medium
+   * and the @p goal, and with doubles if not or if it returns false.
+   */
+  template <typename Work>
+  void
+  in_enough_precision(const VoxelMedium &medium,
+                      const NetworkGoal &goal,
+                      const Work        &work)
+  {
+    constexpr double max_contrast  = 1e5;
+    const auto [narrowest, widest] = std::minmax(
+      {medium.widths[0], medium.widths[medium.dim - 2], medium.widths[2]});
+    const std::optional<double> contrast =
+      medium.parameters.contrast(narrowest);
+    if (goal.tolerance || !contrast ||
+        *contrast * std::pow(widest / narrowest, 2) > max_contrast ||
+        !work(float()))
+      work(double());
+  }
+} // namespace Kerf
+
+#endif
