@@ -69,11 +69,44 @@ namespace Kerf
                       std::abs(earlier) / best_factor / (best_factor - 1));
     }
 
+    /** Of @p k, relative to the @p other. */
     double
-    error_by_trend(const Parameters            &parameters,
-                   const EffectiveConductivity &k,
-                   const Solver                &solve)
+    distance(const Parameters            &parameters,
+             const EffectiveConductivity &k,
+             const EffectiveConductivity &other)
     {
+      double worst = 0;
+      for (const unsigned int d : parameters.axes())
+        if (const double own = k.axes[d].value, theirs = other.axes[d].value;
+            own != theirs)
+          worst =
+            std::max(worst,
+                     own > 0 && theirs > 0 ? std::abs(own / theirs - 1) : 1);
+      return worst;
+    }
+
+    /** The change to the next lower degree, which overrates the error. Degree 1
+     * takes twice that to the next higher. */
+    double
+    error_by_degree(const Parameters            &parameters,
+                    const EffectiveConductivity &k,
+                    const Solver                &solve)
+    {
+      const unsigned int degree   = parameters.discretization.degree;
+      Parameters         other    = for_comparison(parameters);
+      other.discretization.degree = degree > 1 ? degree - 1 : 2;
+      return (degree > 1 ? 1 : 2) *
+             distance(parameters, k, solve(other).conductivity.value());
+    }
+
+    double
+    error_by_trend(const Parameters &parameters,
+                   const Result     &result,
+                   const Solver     &solve)
+    {
+      const EffectiveConductivity &k = result.conductivity.value();
+      const bool is_hp = parameters.discretization.backend == BackendType::hp;
+
       // A mesh that is too small to coarsen is cheap to refine.
       constexpr unsigned int least_cells = 12;
       const MeshParameters  &mesh        = parameters.mesh;
@@ -81,12 +114,22 @@ namespace Kerf
         *std::max_element(mesh.subdivisions.begin(), mesh.subdivisions.end())
             << mesh.refinements <
           least_cells &&
-        parameters.discretization.degree == 1;
-      const EffectiveConductivity
-        near =
-          solve(rescaled(parameters, refines ? 2 : 0.5)).conductivity.value(),
-        far =
-          solve(rescaled(parameters, refines ? 4 : 0.25)).conductivity.value();
+        !is_hp;
+      std::vector<Result> others;
+      for (const double factor : {2., 4.})
+        {
+          const std::uint64_t before =
+            (others.empty() ? result : others.back()).n_dofs.value();
+          others.push_back(
+            solve(rescaled(parameters, refines ? factor : 1 / factor)));
+
+          // That backend splits the cells at interfaces again, and may come
+          // back to the same mesh.
+          if (is_hp && 2 * others.back().n_dofs.value() > before)
+            return error_by_degree(parameters, k, solve);
+        }
+      const EffectiveConductivity &near = others[0].conductivity.value(),
+                                  &far  = others[1].conductivity.value();
 
       // The error of an energy has the order 2p, and that of a staircase 1.
       const bool is_staircase =
@@ -115,17 +158,9 @@ namespace Kerf
                                  const EffectiveConductivity &k,
                                  const Solver                &solve)
     {
-      Parameters voxels                 = for_comparison(parameters);
-      voxels.discretization.backend     = BackendType::finite_volumes;
-      const EffectiveConductivity other = solve(voxels).conductivity.value();
-      double                      worst = 0;
-      for (const unsigned int d : parameters.axes())
-        if (const double own = k.axes[d].value, lower = other.axes[d].value;
-            own != lower)
-          worst =
-            std::max(worst,
-                     own > 0 && lower > 0 ? std::abs(own / lower - 1) : 1);
-      return worst;
+      Parameters voxels             = for_comparison(parameters);
+      voxels.discretization.backend = BackendType::finite_volumes;
+      return distance(parameters, k, solve(voxels).conductivity.value());
     }
 
     bool
@@ -161,7 +196,7 @@ namespace Kerf
         if (has_voxel_bounds(parameters))
           add_voxel_bounds(parameters, communicator, k);
         else if (!parameters.image_has_labels)
-          k.error = error_by_trend(parameters, k, solve);
+          k.error = error_by_trend(parameters, report.result, solve);
         else if (parameters.discretization.backend == BackendType::linear &&
                  suits_finite_volumes(parameters))
           k.error = distance_from_finite_volumes(parameters, k, solve);

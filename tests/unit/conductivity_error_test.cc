@@ -110,6 +110,18 @@ namespace Kerf
     EXPECT_LE(10 * n_missed, n_cases);
   }
 
+  TEST(ConductivityError, CoversMeshesThatHpRefines)
+  {
+    solve_each({"include ../parameter_files/examples/contact.prm",
+                "Discretization/Backend = hp",
+                "Discretization/Degree = {1 | 2}",
+                "Mesh/Refinements = {0 | 1 | 2}"},
+               [](const Results &results) {
+                 EXPECT_LT(std::abs(results.at("k_xx") / 1.9302666 - 1),
+                           results.at("k_error"));
+               });
+  }
+
   TEST(ConductivityError, WarnsAboveFivePercent)
   {
     const Input board = {"Materials = a, b",

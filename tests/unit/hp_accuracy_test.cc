@@ -200,6 +200,7 @@ namespace Kerf
     // conductivity.
     for (const Array &array : std::vector<Array>{{0.3, 0, 0, 0.60566125},
                                                  {0.3, 10, 0, 1.88774006},
+                                                 {0.3, 1e4, 0, 2.33228069},
                                                  {0.3, 1e9, 0, 2.33288451},
                                                  {0.3, 10, 0.05, 1.58436152}})
       solve_each(array_of(array, "sqrt(x^2 + y^2 + z^2) - (3*f/4/pi)^(1/3)") +
