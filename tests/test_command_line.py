@@ -88,7 +88,8 @@ class Results(Case):
             "k_xx,k_xy,k_yx,k_yy,time_mesh,time_assembly,time_solver_setup,"
             "time_solve,time_total,peak_memory_mb,k_error,k_lower_xx,"
             "k_lower_yy,k_upper_xx,k_upper_yy,tortuosity_xx,tortuosity_yy,"
-            "fraction_disc,fraction_matrix")
+            "fraction_disc,fraction_matrix,connected_disc,connected_matrix,"
+            "closed_disc,closed_matrix,area_disc,area_matrix")
         self.assertEqual(self.column("Solver/Method"), ["cg", "direct"] * 2)
         self.assertEqual(self.column("k_xx"), [""] * 4)
 
@@ -199,7 +200,8 @@ class Results(Case):
                              [self.output / f"solution{n}" for n in names])
 
     def test_peak_memory_includes_the_reading(self):
-        # Fortran's order is turned round in a copy. A crop keeps little.
+        # Fortran's order is turned round in a copy. A crop keeps little,
+        # and a voxel keeps its one byte.
         image = numpy.zeros((6000, 6000), "u1")
         peaks = []
         for order, last in ("C", 9), ("C", 5999), ("F", 5999):
@@ -208,8 +210,9 @@ class Results(Case):
                        f"Image/Crop = 0, {last}, 0, {last}",
                        "Image/Type = grey", "Mesh/Subdivisions = 4")
             peaks.append(float(self.column("peak_memory_mb")[0]))
-        megabytes = 4 * image.size / 2**20
-        self.assertGreater(peaks[1] - peaks[0], megabytes)
+        megabytes = image.size / 2**20
+        self.assertGreater(peaks[1] - peaks[0], 0.8 * megabytes)
+        self.assertLess(peaks[1] - peaks[0], 2 * megabytes)
         self.assertGreater(peaks[2] - peaks[1], 0.3 * megabytes)
 
     def test_results_of_format_1_resume(self):

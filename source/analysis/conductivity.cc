@@ -77,20 +77,7 @@ namespace Kerf
     return std::array<double, 2>{{has_void ? 0 : 1 / resistance, conductance}};
   }
 
-  std::optional<double>
-  tortuosity(const MediumParameters    &parameters,
-             const std::vector<double> &volumes,
-             const unsigned int         axis,
-             const double               conductivity)
-  {
-    const auto bounds = wiener_bounds(parameters, volumes, axis);
-    if (!bounds || conductivity == 0 ||
-        std::count_if(parameters.materials.begin(),
-                      parameters.materials.end(),
-                      [](const auto &m) { return !m.is_void(); }) != 1)
-      return {};
-    return (*bounds)[1] / conductivity;
-  }
+
 
   double
   sample_volume(const MediumParameters    &parameters,

@@ -28,6 +28,15 @@ namespace Kerf
     }
   } // namespace
 
+  unsigned int
+  Result::most_iterations() const
+  {
+    unsigned int most = 0;
+    for (const SolveRecord &record : solves)
+      most = std::max(most, record.n_iterations);
+    return most;
+  }
+
   double
   Result::volume(const std::string &material) const
   {

@@ -1,3 +1,4 @@
+#include <kerf/analysis/conductivity.h>
 #include <kerf/compatibility/release_0_1.h>
 #include <kerf/lac/row_accumulator.h>
 
@@ -161,4 +162,40 @@ namespace Kerf
                                 const EnrichedSpace<3> &,
                                 const std::vector<char> &,
                                 const Parameters &);
+
+  Image
+  crop(const Image                       &image,
+       const std::array<unsigned int, 3> &first,
+       const std::array<unsigned int, 3> &last)
+  {
+    Image part{{},
+               {},
+               image.voxel_size,
+               image.display_difference,
+               image.displayed_values,
+               image.distinct_values,
+               image.notes};
+    for (unsigned int d = 0; d < 3; ++d)
+      part.size[d] = last[d] - first[d] + 1;
+    for (unsigned int z = first[2]; z <= last[2]; ++z)
+      for (unsigned int y = first[1]; y <= last[1]; ++y)
+        for (unsigned int x = first[0]; x <= last[0]; ++x)
+          part.values.push_back(image(x, y, z));
+    return part;
+  }
+
+  std::optional<double>
+  tortuosity(const MediumParameters    &parameters,
+             const std::vector<double> &volumes,
+             const unsigned int         axis,
+             const double               conductivity)
+  {
+    const auto bounds = wiener_bounds(parameters, volumes, axis);
+    if (!bounds || conductivity == 0 ||
+        std::count_if(parameters.materials.begin(),
+                      parameters.materials.end(),
+                      [](const auto &m) { return !m.is_void(); }) != 1)
+      return {};
+    return (*bounds)[1] / conductivity;
+  }
 } // namespace Kerf

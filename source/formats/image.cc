@@ -229,24 +229,5 @@ namespace Kerf
     return image;
   }
 
-  Image
-  crop(const Image                       &image,
-       const std::array<unsigned int, 3> &first,
-       const std::array<unsigned int, 3> &last)
-  {
-    Image part{{},
-               {},
-               image.voxel_size,
-               image.display_difference,
-               image.displayed_values,
-               image.distinct_values,
-               image.notes};
-    for (unsigned int d = 0; d < 3; ++d)
-      part.size[d] = last[d] - first[d] + 1;
-    for (unsigned int z = first[2]; z <= last[2]; ++z)
-      for (unsigned int y = first[1]; y <= last[1]; ++y)
-        for (unsigned int x = first[0]; x <= last[0]; ++x)
-          part.values.push_back(image(x, y, z));
-    return part;
-  }
+
 } // namespace Kerf

@@ -23,6 +23,37 @@ namespace Kerf
           counts[d] = std::min(last[d], size[d] - 1) - first[d] + 1;
       return counts;
     }
+
+    template <typename Whole>
+    bool
+    all_fit(const float *const values, const std::size_t n)
+    {
+      // Adding 2^23 rounds to a whole number.
+      constexpr float largest  = std::numeric_limits<Whole>::max(),
+                      rounding = 1 << 23;
+      int fits                 = 1;
+      for (std::size_t i = 0; i < n; ++i)
+        fits &= int(values[i] >= 0) & int(values[i] <= largest) &
+                int((values[i] + rounding) - rounding == values[i]);
+      return fits != 0;
+    }
+
+    /** The @p voxels of an image of the given @p size, which were stored with
+     * the first @p n_reversed axes in the reverse order. */
+    template <typename Number>
+    void
+    reverse_axes(std::vector<Number>            &voxels,
+                 const VoxelCollector::Position &size,
+                 const unsigned int              n_reversed)
+    {
+      const std::vector<Number> stored = voxels;
+      auto                      next   = voxels.begin();
+      for (std::size_t z = 0; z < size[2] && !stored.empty(); ++z)
+        for (std::size_t y = 0; y < size[1]; ++y)
+          for (std::size_t x = 0; x < size[0]; ++x)
+            *next++ = stored[n_reversed == 3 ? (x * size[1] + y) * size[2] + z :
+                                               x * size[1] + y];
+    }
   } // namespace
 
   void
@@ -34,7 +65,7 @@ namespace Kerf
     std::reverse(first.begin(), first.begin() + n_reversed);
     std::reverse(last.begin(), last.begin() + n_reversed);
     const auto [nx, ny, nz] = count_kept(first, last, size);
-    kept.reserve(std::size_t(nx) * ny * nz);
+    n_expected              = std::size_t(nx) * ny * nz;
   }
 
   void
@@ -53,7 +84,29 @@ namespace Kerf
     list_values(values);
     if (const unsigned int n = count_kept(first, last, whole_size)[0];
         n > 0 && y >= first[1] && y <= last[1] && z >= first[2] && z <= last[2])
-      kept.insert(kept.end(), values + first[0], values + first[0] + n);
+      keep(values + first[0], n);
+  }
+
+  void
+  VoxelCollector::keep(const float *const values, const std::size_t n)
+  {
+    const auto append = [&](auto &list, auto &...narrower) {
+      list.reserve(n_expected);
+      (list.insert(list.end(), narrower.begin(), narrower.end()), ...);
+      ((narrower = std::decay_t<decltype(narrower)>()), ...);
+      list.insert(list.end(), values, values + n);
+    };
+    if (width == 1 && !all_fit<std::uint8_t>(values, n))
+      width = 2;
+    if (width == 2 && !all_fit<std::uint16_t>(values, n))
+      width = sizeof(float);
+
+    if (width == 1)
+      append(kept.bytes);
+    else if (width == 2)
+      append(kept.words, kept.bytes);
+    else
+      append(kept.values, kept.words, kept.bytes);
   }
 
   void
@@ -73,18 +126,15 @@ namespace Kerf
   VoxelCollector::finish()
   {
     whole_size[2] = n_lines / whole_size[1];
-    Image image{count_kept(first, last, whole_size), std::move(kept)};
+    Image image   = std::move(kept);
+    image.size    = count_kept(first, last, whole_size);
     if (n_reversed > 0)
       {
-        const Image stored = std::exchange(image, {image.size, {}});
         std::reverse(image.size.begin(), image.size.begin() + n_reversed);
         std::reverse(whole_size.begin(), whole_size.begin() + n_reversed);
-        image.values.reserve(stored.values.size());
-        for (unsigned int z = 0; z < image.size[2]; ++z)
-          for (unsigned int y = 0; y < image.size[1]; ++y)
-            for (unsigned int x = 0; x < image.size[0]; ++x)
-              image.values.push_back(n_reversed == 3 ? stored(z, y, x) :
-                                                       stored(y, x, 0));
+        reverse_axes(image.values, image.size, n_reversed);
+        reverse_axes(image.words, image.size, n_reversed);
+        reverse_axes(image.bytes, image.size, n_reversed);
       }
 
     std::vector<float> values(others.begin(), others.end());

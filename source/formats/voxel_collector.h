@@ -18,11 +18,14 @@ namespace Kerf
       std::numeric_limits<unsigned int>::max();
 
     /** The crop has the voxels from @p first to @p last, as far as the file has
-     * them. */
+     * them. If it @p packs, they go to Image::bytes or Image::words as long as
+     * they fit. */
     explicit VoxelCollector(const Position &first = {},
-                            const Position &last  = {{end, end, end}})
+                            const Position &last  = {{end, end, end}},
+                            const bool      packs = false)
       : first(first)
       , last(last)
+      , width(packs ? 1 : sizeof(float))
       , has_integer(n_integers)
     {
     }
@@ -51,10 +54,17 @@ namespace Kerf
     void
     list_values(const float *values);
 
-    Position           first, last;
-    unsigned int       n_reversed = 0;
-    std::size_t        n_lines    = 0;
-    std::vector<float> kept;
+    /** Append to #kept, and widen it if need be. */
+    void
+    keep(const float *values, std::size_t n);
+
+    Position     first, last;
+    unsigned int n_reversed = 0;
+    std::size_t  n_lines = 0, n_expected = 0;
+
+    /** The bytes of each voxel in #kept. */
+    std::size_t width;
+    Image       kept;
 
     /** Small whole numbers are the most common values, and the fastest to list.
      */

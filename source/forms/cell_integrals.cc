@@ -120,21 +120,25 @@ namespace Kerf
   {
     const double area =
       std::accumulate(surface.JxW.begin(), surface.JxW.end(), 0.);
-    side.values.reinit(shapes.n_points(), shapes.n_dofs);
-    side.fluxes.reinit(shapes.n_points(), shapes.n_dofs);
-    side.coefficient = 0;
+    const unsigned int n = shapes.n_dofs;
+    side.values.reinit(shapes.n_points(), n, true);
+    side.fluxes.reinit(shapes.n_points(), n, true);
+    double sum = 0;
     for (unsigned int q = 0; q < shapes.n_points(); ++q)
       {
         const Tensor<1, dim> conormal =
           coefficient.apply(q, surface.normals[q]);
-        side.coefficient +=
-          conormal * surface.normals[q] * surface.JxW[q] / area;
-        for (unsigned int i = 0; i < shapes.n_dofs; ++i)
+        sum += conormal * surface.normals[q] * surface.JxW[q];
+        double *const values = &side.values(q, 0), *const fluxes =
+                                                     &side.fluxes(q, 0);
+        const Tensor<1, dim> *const gradients = &shapes.gradient(0, q);
+        for (unsigned int i = 0; i < n; ++i)
           {
-            side.values(q, i) = shapes.value(i, q);
-            side.fluxes(q, i) = conormal * shapes.gradient(i, q);
+            values[i] = shapes.value(i, q);
+            fluxes[i] = conormal * gradients[i];
           }
       }
+    side.coefficient = shapes.n_points() > 0 ? sum / area : 0;
   }
 
   template void

@@ -43,15 +43,17 @@ namespace Kerf
 
     boost::container::small_vector<std::ptrdiff_t, 16> position(dofs.size());
     for (unsigned int i = 0; i < dofs.size(); ++i)
-      position[i] =
-        std::count_if(first, list.end(), [&](const GlobalIndex dof) {
-          return dof < dofs[i];
-        });
+      position[i] = std::lower_bound(first, list.end(), dofs[i]) - first;
     result.block_entries.resize(result.block_entries.size() + n * n);
     double *const entries = &result.block_entries.back() + 1 - n * n;
-    for (unsigned int i = 0; i < dofs.size(); ++i)
-      for (unsigned int j = 0; j < dofs.size(); ++j)
-        entries[position[i] * n + position[j]] += local_matrix(i, j);
+    const std::ptrdiff_t *const places = position.data();
+    for (std::size_t i = 0, size = dofs.size(); i < size; ++i)
+      {
+        double *const       target = entries + places[i] * n;
+        const double *const source = &local_matrix(i, 0);
+        for (std::size_t j = 0; j < size; ++j)
+          target[places[j]] += source[j];
+      }
   }
 
   template <int dim>

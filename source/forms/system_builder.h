@@ -4,7 +4,8 @@
 #include <kerf/base/communication.h>
 #include <kerf/base/parallel_loop.h>
 #include <kerf/forms/local_terms.h>
-#include <kerf/lac/scattered_rows.h>
+
+#include "forms/block_summation.h"
 
 namespace Kerf
 {
@@ -101,14 +102,25 @@ namespace Kerf
                const std::size_t chunk_size,
                const Function   &integrate)
     {
+      BlockSummation                   blocks(layout, rows);
+      std::vector<std::vector<double>> held;
       parallel_loop(size,
                     chunk_size,
                     [&](const std::size_t begin, const std::size_t end) {
                       const auto contributions =
                         std::make_shared<Contributions>();
                       integrate(begin, end, *contributions);
-                      return [this, contributions]() { add(*contributions); };
+                      return [&, contributions]() {
+                        add(*contributions, blocks);
+                        held.push_back(std::move(contributions->block_entries));
+                        if (blocks.is_full())
+                          {
+                            blocks.flush();
+                            held.clear();
+                          }
+                      };
                     });
+      blocks.flush();
     }
 
     /** Collective. */
@@ -138,21 +150,21 @@ namespace Kerf
 
   private:
     void
-    add(const Contributions &contributions)
+    add(const Contributions &contributions, BlockSummation &blocks)
     {
       SparseRow          entries;
       const GlobalIndex *dofs   = contributions.block_dofs.data();
       const double      *values = contributions.block_entries.data();
       for (const auto &[n, is_cell_term, wraps] : contributions.blocks)
         {
+          blocks.add_block(dofs, n);
           for (std::size_t i = 0; i < n; ++i, values += n)
             if (!is_cell_term || !stencils.has_stencil(dofs[i]))
               {
-                entries.clear();
-                for (std::size_t j = 0; j < n && !wraps; ++j)
-                  if (values[j] != 0 || i == j)
-                    entries.emplace_back(dofs[j], values[j]);
-                rows.add(dofs[i], entries);
+                if (wraps)
+                  rows.add(dofs[i], {});
+                else
+                  blocks.add_row(i, values);
                 if (!is_cell_term)
                   interface_weight[layout.local_index(dofs[i])] = 1;
               }

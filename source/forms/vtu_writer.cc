@@ -1,78 +1,145 @@
 #include "forms/vtu_writer.h"
 
-#include <kerf/output/results_table.h>
-
 #include "output/vtu_file.h"
 
 namespace Kerf
 {
   namespace
   {
-    /** Parts of this many cells bound the memory that the output needs. */
-    constexpr std::size_t patches_per_part = 500000;
-
-    /** Whether single precision would leave the differences between numbers
-     * from @p low to @p high fewer than four digits. */
-    bool
-    needs_doubles(const double low, const double high, const double difference)
+    /** The least and the greatest value. Collective. */
+    std::array<double, 2>
+    value_range(const OutputField &field, const MPI_Comm communicator)
     {
-      // A float has seven digits, and ends at 3e38.
-      constexpr double float_range = 1e30, max_offset = 1e3;
-      const double     size = std::max(std::abs(low), std::abs(high));
-      return size > float_range ||
-             (difference > 0 &&
-              (difference < 1 / float_range || size > max_offset * difference));
-    }
-
-
-
-    /** An empty file with the arrays for @p fields. Collective. */
-    VtuFile
-    declare_arrays(const std::vector<OutputField> &fields,
-                   const MPI_Comm                  communicator)
-    {
-      VtuFile file;
-      for (const OutputField &field : fields)
+      double low = std::numeric_limits<double>::max(), high = -low;
+      for (const double value : field.values)
         {
-          double low = std::numeric_limits<double>::max(), high = -low;
-          for (const double value : field.values)
-            {
-              low  = std::min(low, value);
-              high = std::max(high, value);
-            }
-          low                = Utilities::MPI::min(low, communicator);
-          high               = Utilities::MPI::max(high, communicator);
-          const bool is_fine = needs_doubles(low, high, high - low);
-          file.point_data.push_back({"solution" + field.suffix, 1, is_fine});
-          file.point_data.push_back({"flux" + field.suffix, 3, is_fine});
+          low  = std::min(low, value);
+          high = std::max(high, value);
         }
-      file.point_data.push_back({"material", 1, false});
-      return file;
+      return {{Utilities::MPI::min(low, communicator),
+               Utilities::MPI::max(high, communicator)}};
     }
 
-    /** Add the cell whose corners are the points of @p sampler. */
+    /** Enters cells into a file. They share a point if their material and their
+     * values agree there. Its flux is the mean of theirs. */
     template <int dim>
-    void
-    add_cell(const std::vector<OutputField> &fields,
-             FieldSampler<dim>              &sampler,
-             VtuFile                        &file)
+    class CellMerger
     {
-      for (std::size_t f = 0; f < fields.size(); ++f)
-        for (const Sample &sample : sampler.sample(fields[f]))
+    public:
+      /** Collective. */
+      CellMerger(const std::vector<OutputField> &fields,
+                 const MPI_Comm                  communicator,
+                 VtuFile                        &file)
+        : fields(fields)
+        , file(file)
+        , samples(fields.size())
+      {
+        file.point_data = field_arrays(fields, communicator);
+        for (const OutputField &field : fields)
           {
-            file.point_data[2 * f].values.push_back(sample.value);
-            for (const double component : sample.flux)
-              file.point_data[2 * f + 1].values.push_back(component);
+            const auto [low, high] = value_range(field, communicator);
+            tolerances.push_back(1e-9 * (high - low) +
+                                 1e-15 *
+                                   std::max(std::abs(low), std::abs(high)));
           }
-      for (const Point<dim> &point : sampler.shapes.points)
-        {
-          for (unsigned int d = 0; d < 3; ++d)
-            file.points.values.push_back(d < dim ? point[d] : 0);
-          file.point_data.back().values.push_back(sampler.material);
-        }
-      file.add_cell(dim, sampler.shapes.n_points());
-    }
+      }
+
+      /** The cell whose corners are the points of @p sampler. */
+      void
+      add(FieldSampler<dim> &sampler)
+      {
+        if (file.is_full())
+          {
+            file.write_part();
+            weights.clear();
+          }
+        for (std::size_t f = 0; f < fields.size(); ++f)
+          samples[f] = sampler.sample(fields[f]);
+
+        // A sliver's gradient can be wild.
+        const std::vector<Point<dim>> &points = sampler.shapes.points;
+        Simplex<dim>                   frame;
+        for (unsigned int d = 0; d <= dim; ++d)
+          frame[d] =
+            points[points.size() == dim + 1 || d == 0 ? d : 1U << (d - 1)];
+        const double weight = std::abs(signed_measure<dim>(frame)) +
+                              std::numeric_limits<double>::min();
+
+        corners.clear();
+        for (std::size_t q = 0; q < points.size(); ++q)
+          corners.push_back(add_point(points[q], q, sampler.material, weight));
+        file.add_cell(corners);
+      }
+
+    private:
+      unsigned int
+      add_point(const Point<dim>  &point,
+                const std::size_t  q,
+                const unsigned int material,
+                const double       weight)
+      {
+        std::vector<VtkArray> &arrays  = file.point_data;
+        const auto             is_same = [&](const unsigned int other) {
+          for (std::size_t f = 0; f < fields.size(); ++f)
+            if (std::abs(arrays[2 * f].values[other] - samples[f][q].value) >
+                tolerances[f])
+              return false;
+          return arrays.back().values[other] == material;
+        };
+        const std::size_t number =
+          file.find_point({{point[0], point[1], dim == 3 ? point[dim - 1] : 0}},
+                          std::cref(is_same));
+        if (number == weights.size())
+          {
+            weights.push_back(0);
+            arrays.back().values.push_back(material);
+            for (std::size_t f = 0; f < fields.size(); ++f)
+              {
+                arrays[2 * f].values.push_back(samples[f][q].value);
+                arrays[2 * f + 1].values.resize(3 * weights.size());
+              }
+          }
+        weights[number] += weight;
+        for (std::size_t f = 0; f < fields.size(); ++f)
+          for (unsigned int d = 0; d < dim; ++d)
+            {
+              double &mean = arrays[2 * f + 1].values[3 * number + d];
+              mean += weight / weights[number] * (samples[f][q].flux[d] - mean);
+            }
+        return number;
+      }
+
+      const std::vector<OutputField> &fields;
+      VtuFile                        &file;
+      std::vector<double>             tolerances;
+
+      /** For each point, the size of its cells. */
+      std::vector<double> weights;
+
+      // The current cell
+      std::vector<std::vector<Sample>> samples;
+      std::vector<unsigned int>        corners;
+    };
   } // namespace
+
+  std::vector<VtkArray>
+  field_arrays(const std::vector<OutputField> &fields,
+               const MPI_Comm                  communicator)
+  {
+    std::vector<std::string> suffixes(fields.size());
+    std::transform(fields.begin(),
+                   fields.end(),
+                   suffixes.begin(),
+                   std::mem_fn(&OutputField::suffix));
+    std::vector<VtkArray> arrays = field_arrays(suffixes);
+    for (std::size_t f = 0; f < fields.size(); ++f)
+      {
+        const auto [low, high]      = value_range(fields[f], communicator);
+        arrays[2 * f].needs_doubles = arrays[2 * f + 1].needs_doubles =
+          needs_doubles(low, high, high - low);
+      }
+    return arrays;
+  }
 
   template <int dim>
   std::string
@@ -85,54 +152,15 @@ namespace Kerf
                   const std::string              &stem,
                   const VtuLoop<dim>             &for_each_cell)
   {
-    const MPI_Comm     communicator = layout.partition.communicator;
-    const unsigned int own = Utilities::MPI::this_mpi_process(communicator);
-    const bool is_serial   = Utilities::MPI::n_mpi_processes(communicator) == 1;
-    const auto part_name   = [&](const unsigned int rank,
-                               const unsigned int part) {
-      return concatenate(stem, '.', rank, '.', part, ".vtu");
-    };
-
-    VtuFile file = declare_arrays(fields, communicator);
-    for (unsigned int d = 0; d < dim; ++d)
-      file.points.needs_doubles =
-        file.points.needs_doubles || needs_doubles(domain.lower_bound(d),
-                                                   domain.upper_bound(d),
-                                                   cell_size[d]);
+    const MPI_Comm communicator = layout.partition.communicator;
+    Vtk::remove_earlier_files(directory, stem, "u", communicator);
+    VtuFile         file(dim, domain, cell_size, communicator, directory, stem);
+    CellMerger<dim> merger(fields, communicator, file);
     collectively(communicator, [&]() {
-      if (own == 0)
-        Vtk::remove_earlier_files(directory, stem);
-    });
-
-    unsigned int n_parts = 0;
-    collectively(communicator, [&]() {
-      const auto write = [&](const std::string &name) {
-        write_whole_file(directory / name, file.take_text());
-      };
       FieldSampler<dim> sampler(layout, medium);
-      for_each_cell(sampler, [&]() {
-        if (file.n_cells() >= patches_per_part)
-          write(part_name(own, n_parts++));
-        add_cell(fields, sampler, file);
-      });
-      if (file.n_cells() > 0)
-        write(is_serial && n_parts == 0 ? stem + ".vtu" :
-                                          part_name(own, n_parts++));
+      for_each_cell(sampler, [&]() { merger.add(sampler); });
     });
-    if (is_serial && n_parts == 0)
-      return stem + ".vtu";
-
-    const std::vector<unsigned int> counts =
-      join_all(communicator, std::vector{n_parts});
-    collectively(communicator, [&]() {
-      std::vector<std::string> names;
-      for (unsigned int rank = 0; rank < counts.size(); ++rank)
-        for (unsigned int part = 0; part < counts[rank]; ++part)
-          names.push_back(part_name(rank, part));
-      if (own == 0)
-        write_whole_file(directory / (stem + ".pvtu"), file.record(names));
-    });
-    return stem + ".pvtu";
+    return file.finish();
   }
 
   template std::string

@@ -4,9 +4,15 @@
 #include <deal.II/base/bounding_box.h>
 
 #include "forms/local_field.h"
+#include "output/vtk_xml.h"
 
 namespace Kerf
 {
+  /** Empty arrays in the precision that the @p fields need. Collective. */
+  std::vector<VtkArray>
+  field_arrays(const std::vector<OutputField> &fields, MPI_Comm communicator);
+
+
   /**
    * A backend's loop over the VTK cells of its owned pieces. For each, it moves
    * the sampler to the corners, and calls the second argument.

@@ -15,7 +15,10 @@ namespace Kerf
       return mesh.vertices[mesh.vertex_index(c, v)];
     };
 
-    if (!mesh.periodic_masters.empty())
+    const bool is_box = mesh.lattice && !mesh.element.is_simplex;
+    if (!mesh.periodic_masters.empty() &&
+        !(is_box && mesh.vertex_index(cell, own[0]) ==
+                      mesh.vertex_index(neighbor, other[0])))
       for (unsigned int d = 0; d < dim; ++d)
         {
           const double period = mesh.bounding_box.side_length(d);
@@ -29,13 +32,15 @@ namespace Kerf
     for (unsigned int i = 0; i < own.size(); ++i)
       {
         const Point<dim> target = position(cell, own[i]) - shift;
-        neighbor_vertices[i]    = *std::min_element(
-          other.begin(),
-          other.end(),
-          [&](const unsigned int v, const unsigned int w) {
-            return target.distance_square(position(neighbor, v)) <
-                   target.distance_square(position(neighbor, w));
-          });
+        neighbor_vertices[i] =
+          is_box ? other[i] :
+                   *std::min_element(
+                     other.begin(),
+                     other.end(),
+                     [&](const unsigned int v, const unsigned int w) {
+                       return target.distance_square(position(neighbor, v)) <
+                              target.distance_square(position(neighbor, w));
+                     });
         if (i < dim)
           {
             frames[0][i] = mesh.element.vertices[own[i]];

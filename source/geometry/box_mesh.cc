@@ -1,5 +1,6 @@
+#include "geometry/box_mesh.h"
+
 #include <kerf/base/exceptions.h>
-#include <kerf/geometry/background_mesh.h>
 
 #include <algorithm>
 #include <limits>
@@ -11,27 +12,7 @@ namespace Kerf
   {
     using Position = std::array<unsigned int, 3>;
 
-    /** The positions of all vertex lines along axis @p d. */
-    std::vector<double>
-    line_coordinates(const MeshParameters &parameters, const unsigned int d)
-    {
-      const unsigned int n_coarse = parameters.subdivisions[d],
-                         factor   = 1U << parameters.refinements;
-      const double n_widths = n_coarse - (parameters.half_end_cells ? 1 : 0);
-      const double lower    = parameters.lower_corner[d],
-                   length   = parameters.upper_corner[d] - lower;
 
-      std::vector<double> coordinates;
-      for (unsigned int i = 0; i < n_coarse * factor; ++i)
-        {
-          double s = double(i) / factor;
-          if (parameters.half_end_cells)
-            s = std::min(std::max(s / 2, s - 0.5), (s + n_widths - 1) / 2);
-          coordinates.push_back(lower + length * (s / n_widths));
-        }
-      coordinates.push_back(parameters.upper_corner[d]);
-      return coordinates;
-    }
 
     /** The grid of blocks with the least surface. Cuts across x break the lines
      * that the solver streams, and count fourfold. */
@@ -58,6 +39,11 @@ namespace Kerf
             }
       return best;
     }
+
+    /** Whether a mesh is to hold a layer of an axis. If it is empty, each rank
+     * holds its block. */
+    using Selection = std::function<
+      bool(unsigned int d, const Lattice::Axis &axis, unsigned int layer)>;
 
     /** How the cells of a box meet those of the same or the next box. */
     struct Adjacency
@@ -110,10 +96,10 @@ namespace Kerf
       }
 
       BackgroundMesh<dim>
-      build(const std::optional<BoundingBox<dim>> &region)
+      build(const Selection &selection)
       {
         for (unsigned int d = 0; d < 3; ++d)
-          select_lines(d, region);
+          select_lines(d, selection);
         make_vertices();
         make_cells();
         mesh.lattice = lattice;
@@ -144,18 +130,15 @@ namespace Kerf
 
       /** Choose the local layers and vertex lines along axis @p d. */
       void
-      select_lines(const unsigned int                     d,
-                   const std::optional<BoundingBox<dim>> &region)
+      select_lines(const unsigned int d, const Selection &selection)
       {
         Lattice::Axis     &axis      = lattice.axes[d];
         const unsigned int own_block = mesh.rank / (d > 0 ? n_blocks[0] : 1) /
                                        (d > 1 ? n_blocks[1] : 1) % n_blocks[d];
         std::set<unsigned int> layers, lines;
         for (unsigned int layer = 0; layer < n_layers[d]; ++layer)
-          if (region ?
-                d >= dim ||
-                  (axis.coordinates[layer + 1] >= region->lower_bound(d) &&
-                   axis.coordinates[layer] <= region->upper_bound(d)) :
+          if (selection ?
+                d >= dim || selection(d, axis, layer) :
                 std::uint64_t(layer) * n_blocks[d] / n_layers[d] == own_block)
             layers.insert({layer,
                            next_layer(d, layer, false).value_or(layer),
@@ -308,9 +291,9 @@ namespace Kerf
                               axes[2].box_layers.size() * lattice.cells_per_box;
         mesh.cell_ids.reserve(n);
         mesh.cell_owners.reserve(n);
-        mesh.cell_vertices.reserve(n * n_vertices);
-        mesh.neighbors.reserve(n * n_faces);
-        mesh.neighbor_faces.reserve(n * n_faces);
+        mesh.cell_vertices.resize(n * n_vertices);
+        mesh.neighbors.resize(n * n_faces);
+        mesh.neighbor_faces.resize(n * n_faces);
 
         std::vector<Adjacency> adjacencies;
         for (unsigned int c = 0; c < lattice.cells_per_box; ++c)
@@ -319,33 +302,56 @@ namespace Kerf
         const std::size_t nx  = axes[0].vertex_lines.size(),
                           nxy = nx * axes[1].vertex_lines.size();
 
+        const auto add_cell = [&](const Position    &layer,
+                                  const unsigned int c,
+                                  const bool         is_shifted) {
+          const std::size_t cell = mesh.cell_ids.size();
+          mesh.cell_ids.push_back(
+            ((std::uint64_t(layer[2]) * n_layers[1] + layer[1]) * n_layers[0] +
+             layer[0]) *
+              lattice.cells_per_box +
+            c);
+          mesh.cell_owners.push_back(owner(layer));
+          unsigned int *const vertices = &mesh.cell_vertices[cell * n_vertices],
+                              *const neighbors =
+                                &mesh.neighbors[cell * n_faces];
+          const unsigned int first = local_vertex(layer),
+                             step  = lattice.cells_per_box;
+          for (unsigned int v = 0; v < n_vertices; ++v)
+            {
+              const unsigned int corner = cell_corners[c][v];
+              vertices[v] = first + (corner & 1) + (corner >> 1 & 1) * nx +
+                            (corner >> 2) * nxy;
+            }
+          const unsigned int *const before =
+            is_shifted ? neighbors - std::size_t(step) * n_faces : nullptr;
+          for (unsigned int f = 0; f < n_faces; ++f)
+            neighbors[f] =
+              is_shifted ?
+                before[f] +
+                  (before[f] < BackgroundMesh<dim>::boundary_flag ? step : 0) :
+                neighbor_entry(layer, adjacencies[c * n_faces + f]);
+        };
+
+        // Away from the ends of a line, a box has the neighbors of the one
+        // before, shifted.
+        const auto is_local = [&](const unsigned int i) {
+          return i < n_layers[0] &&
+                 local_layer[0][i] != BackgroundMesh<dim>::remote;
+        };
         for (const unsigned int k : axes[2].box_layers)
           for (const unsigned int j : axes[1].box_layers)
             for (const unsigned int i : axes[0].box_layers)
               for (unsigned int c = 0; c < lattice.cells_per_box; ++c)
-                {
-                  const Position layer = {{i, j, k}};
-                  mesh.cell_ids.push_back(
-                    ((std::uint64_t(k) * n_layers[1] + j) * n_layers[0] + i) *
-                      lattice.cells_per_box +
-                    c);
-                  mesh.cell_owners.push_back(owner(layer));
-                  const unsigned int first = local_vertex(layer);
-                  for (unsigned int v = 0; v < n_vertices; ++v)
-                    {
-                      const unsigned int corner = cell_corners[c][v];
-                      mesh.cell_vertices.push_back(first + (corner & 1) +
-                                                   (corner >> 1 & 1) * nx +
-                                                   (corner >> 2) * nxy);
-                    }
-                  for (unsigned int f = 0; f < n_faces; ++f)
-                    {
-                      mesh.neighbors.push_back(
-                        neighbor_entry(layer, adjacencies[c * n_faces + f]));
-                      mesh.neighbor_faces.push_back(
-                        adjacencies[c * n_faces + f].face);
-                    }
-                }
+                add_cell({{i, j, k}},
+                         c,
+                         is_local(i - 2) && is_local(i - 1) && is_local(i + 1));
+        for (auto face = mesh.neighbor_faces.begin();
+             face != mesh.neighbor_faces.end();)
+          face = std::transform(adjacencies.begin(),
+                                adjacencies.end(),
+                                face,
+                                std::mem_fn(&Adjacency::face));
       }
 
       BackgroundMesh<dim>                    mesh;
@@ -361,13 +367,54 @@ namespace Kerf
     };
   } // namespace
 
+  std::vector<double>
+  line_coordinates(const MeshParameters &parameters, const unsigned int d)
+  {
+    const unsigned int n_coarse = parameters.subdivisions[d],
+                       factor   = 1U << parameters.refinements;
+    const double n_widths = n_coarse - (parameters.half_end_cells ? 1 : 0);
+    const double lower    = parameters.lower_corner[d],
+                 length   = parameters.upper_corner[d] - lower;
+
+    std::vector<double> coordinates;
+    for (unsigned int i = 0; i < n_coarse * factor; ++i)
+      {
+        double s = double(i) / factor;
+        if (parameters.half_end_cells)
+          s = std::min(std::max(s / 2, s - 0.5), (s + n_widths - 1) / 2);
+        coordinates.push_back(lower + length * (s / n_widths));
+      }
+    coordinates.push_back(parameters.upper_corner[d]);
+    return coordinates;
+  }
+
+  BackgroundMesh<3>
+  make_box_layers(const MeshParameters         &parameters,
+                  const std::set<unsigned int> &layers)
+  {
+    return BoxMeshBuilder<3>(parameters, MPI_COMM_SELF)
+      .build([&](const unsigned int d,
+                 const Lattice::Axis & /*axis*/,
+                 const unsigned int layer) {
+        return d < 2 || layers.count(layer) > 0;
+      });
+  }
+
   template <int dim>
   BackgroundMesh<dim>
   make_box_mesh(const MeshParameters                  &parameters,
                 const MPI_Comm                         communicator,
                 const std::optional<BoundingBox<dim>> &region)
   {
-    return BoxMeshBuilder<dim>(parameters, communicator).build(region);
+    Selection selection;
+    if (region)
+      selection = [&](const unsigned int   d,
+                      const Lattice::Axis &axis,
+                      const unsigned int   layer) {
+        return axis.coordinates[layer + 1] >= region->lower_bound(d) &&
+               axis.coordinates[layer] <= region->upper_bound(d);
+      };
+    return BoxMeshBuilder<dim>(parameters, communicator).build(selection);
   }
 
   template BackgroundMesh<2>

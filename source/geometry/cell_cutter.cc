@@ -19,6 +19,11 @@ namespace Kerf
      * This keeps the tiles and points of a cell within CellPartition::Index.
      */
     constexpr std::size_t max_tiles = 60000;
+
+    /** A tile's entry 'piece' holds its material once that is known. Its halves
+     * inherit it. */
+    constexpr auto unknown =
+      std::numeric_limits<CellPartition<2>::Index>::max();
   } // namespace
 
   template <int dim>
@@ -166,6 +171,117 @@ namespace Kerf
   }
 
   template <int dim>
+  void
+  CellCutter<dim>::start_tiling()
+  {
+    const LinearElement<dim> &element = mesh.element;
+    points                            = element.vertices;
+    faces_of_point                    = faces_of_vertices(element);
+    tiles.assign(element.simplices.size(), {{}, unknown});
+    for (unsigned int t = 0; t < tiles.size(); ++t)
+      std::copy(element.simplices[t].begin(),
+                element.simplices[t].end(),
+                tiles[t].corners.begin());
+  }
+
+  template <int dim>
+  const typename CellCutter<dim>::Pattern &
+  CellCutter<dim>::pattern(const unsigned int signs,
+                           const unsigned int negative_side)
+  {
+    thread_local std::unordered_map<unsigned int, Pattern> known;
+    const LinearElement<dim> &element = mesh.element;
+    const auto [entry, is_new]        = known.try_emplace(
+      4 * signs + 2 * negative_side + (element.is_simplex ? 1 : 0));
+    Pattern &result = entry->second;
+    if (!is_new)
+      return result;
+
+    start_tiling();
+    values.resize(element.n_vertices);
+    for (unsigned int v = 0; v < element.n_vertices; ++v)
+      values[v] = (signs >> v & 1) != 0 ? -1 : 1;
+    std::set<std::array<unsigned int, 2>> edges;
+    for (const Tile &tile : tiles)
+      for (const unsigned int a : tile.corners)
+        for (const unsigned int b : tile.corners)
+          if (values[a] < values[b])
+            edges.insert(std::array<unsigned int, 2>{{a, b}});
+    result.edges.assign(edges.begin(), edges.end());
+    for (const auto &[a, b] : edges)
+      split_edge(a, b, 0);
+
+    // The corners that are no vertices have the value 0.
+    for (Tile &tile : tiles)
+      tile.piece =
+        values[*std::min_element(tile.corners.begin(), tile.corners.end())] <
+            0 ?
+          negative_side :
+          1 - negative_side;
+    result.partition = make_partition(element, points, faces_of_point, tiles);
+    auto &holders    = result.partition.vertex_pieces.emplace();
+    for (const Tile &tile : result.partition.tiles)
+      for (const unsigned int corner : tile.corners)
+        if (corner < element.n_vertices)
+          holders[corner] = tile.piece;
+    return result;
+  }
+
+  template <int dim>
+  std::optional<CellPartition<dim>>
+  CellCutter<dim>::cut_by_pattern(const CellMapping<dim> &mapping)
+  {
+    const unsigned int n = mesh.element.n_vertices;
+    std::array<double, LinearElement<dim>::max_vertices> at{};
+    layout.entry(active[0]).level_set->evaluate({mapping.vertices.data(), n},
+                                                {at.data(), n});
+
+    // No value beyond this snaps to zero, unless the slope at its vertex is far
+    // steeper than across the cell.
+    constexpr double steepness = 1e4;
+    double           reach     = snap_distance;
+    for (unsigned int d = 0; d < dim; ++d)
+      reach = std::max(reach,
+                       4 * std::numeric_limits<double>::epsilon() *
+                         std::abs(mapping.vertices[0][d]) / mesh.cell_size[d]);
+    const auto [low, high] = std::minmax_element(at.begin(), at.begin() + n);
+    unsigned int signs     = 0;
+    for (unsigned int v = 0; v < n; ++v)
+      if (std::abs(at[v]) > steepness * reach * (*high - *low))
+        signs |= at[v] < 0 ? 1U << v : 0;
+      else
+        return {};
+
+    tile_negative = always_negative;
+    tile_negative.insert(std::lower_bound(tile_negative.begin(),
+                                          tile_negative.end(),
+                                          active[0]),
+                         active[0]);
+    const unsigned int
+      inside  = layout.material(tile_negative, {}, labelled_material).value(),
+      outside = layout.material(always_negative, {}, labelled_material).value();
+    const Pattern &tiling =
+      pattern(inside == outside ? 0 : signs, inside > outside ? 1 : 0);
+
+    CellPartition<dim> partition = tiling.partition;
+    for (std::size_t e = 0; e < tiling.edges.size(); ++e)
+      {
+        const auto [a, b] = tiling.edges[e];
+        partition.points[n + e] =
+          root_between(partition.points[a], partition.points[b], at[a], at[b]);
+      }
+    for (auto &piece : partition.pieces)
+      piece = {piece.material == 0 ? std::min(inside, outside) :
+                                     std::max(inside, outside),
+               0};
+    for (const Tile &tile : partition.tiles)
+      partition.pieces[tile.piece].volume_fraction +=
+        std::abs(signed_measure<dim>(partition.positions(tile.corners))) /
+        mesh.element.volume;
+    return partition;
+  }
+
+  template <int dim>
   CellPartition<dim>
   CellCutter<dim>::cut(const unsigned int cell,
                        const List        &negative,
@@ -197,19 +313,11 @@ namespace Kerf
 
     labelled_material =
       layout.labelled_material(mapping.to_real(element.center));
-    points         = element.vertices;
-    faces_of_point = faces_of_vertices(element);
+    if (!grains && active.size() == 1 && !wants_curved_rules)
+      if (std::optional<CellPartition<dim>> partition = cut_by_pattern(mapping))
+        return std::move(*partition);
+    start_tiling();
     evaluate_at_vertices(mapping);
-
-    // A tile's entry 'piece' holds its material once that is known. Its halves
-    // inherit it.
-    constexpr auto unknown =
-      std::numeric_limits<typename CellPartition<dim>::Index>::max();
-    tiles.assign(element.simplices.size(), {{}, unknown});
-    for (unsigned int t = 0; t < tiles.size(); ++t)
-      std::copy(element.simplices[t].begin(),
-                element.simplices[t].end(),
-                tiles[t].corners.begin());
 
     std::vector<std::pair<unsigned int, unsigned int>> edges;
     for (unsigned int k = 0; k <= active.size(); ++k)

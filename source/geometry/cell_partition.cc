@@ -131,6 +131,7 @@ namespace Kerf
                                                   faces_of_vertices(element),
                                                   tiles);
     partition.pieces[0].volume_fraction = 1;
+    partition.vertex_pieces.emplace().fill(0);
     return partition;
   }
 

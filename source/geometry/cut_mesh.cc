@@ -65,23 +65,38 @@ namespace Kerf
     /** Tell the level sets that are negative at all vertices from those that
      * may change sign. */
     template <int dim>
-    std::pair<List, List>
-    negative_and_crossing(const BackgroundMesh<dim> &mesh,
-                          const unsigned int         cell,
-                          const PointClasses        &classes)
+    void
+    split_level_sets(const BackgroundMesh<dim> &mesh,
+                     const unsigned int         cell,
+                     const PointClasses        &classes,
+                     List                      &negative,
+                     List                      &crossing)
     {
-      std::map<unsigned int, unsigned int> n_negative;
+      crossing.clear();
       for (unsigned int v = 0; v < mesh.element.n_vertices; ++v)
         for (const unsigned int entry :
              classes.signatures[classes.of_point[mesh.vertex_index(cell, v)]])
-          n_negative[entry % MaterialLayout<dim>::zero_flag] +=
-            entry < MaterialLayout<dim>::zero_flag ? 1 : 0;
+          crossing.push_back(entry);
+      std::sort(crossing.begin(), crossing.end());
 
-      std::pair<List, List> result;
-      for (const auto &[level_set, count] : n_negative)
-        (count == mesh.element.n_vertices ? result.first : result.second)
-          .push_back(level_set);
-      return result;
+      negative.clear();
+      for (std::size_t i = 0, n = mesh.element.n_vertices;
+           i + n <= crossing.size();
+           ++i)
+        if (crossing[i] == crossing[i + n - 1] &&
+            crossing[i] < MaterialLayout<dim>::zero_flag)
+          negative.push_back(crossing[i]);
+      for (unsigned int &entry : crossing)
+        entry %= MaterialLayout<dim>::zero_flag;
+      std::sort(crossing.begin(), crossing.end());
+      crossing.erase(std::remove_if(crossing.begin(),
+                                    std::unique(crossing.begin(),
+                                                crossing.end()),
+                                    [&](const unsigned int l) {
+                                      return std::binary_search(
+                                        negative.begin(), negative.end(), l);
+                                    }),
+                     crossing.end());
     }
 
     /** The largest width of the cells of a box, or their mean width in a mesh
@@ -113,29 +128,47 @@ namespace Kerf
     : mesh(mesh)
     , whole(whole_cell(mesh.element))
   {
+    std::optional<MaterialLayout<dim>> layout;
+    collectively(mesh.communicator, [&]() {
+      layout.emplace(parameters,
+                     mesh.bounding_box,
+                     width_for_necks(mesh, parameters));
+    });
+    build(parameters, *layout);
+  }
+
+  template <int dim>
+  CutMesh<dim>::CutMesh(const BackgroundMesh<dim> &mesh,
+                        const GeometryParameters  &parameters,
+                        const MaterialLayout<dim> &layout)
+    : mesh(mesh)
+    , whole(whole_cell(mesh.element))
+  {
+    build(parameters, layout);
+  }
+
+  template <int dim>
+  void
+  CutMesh<dim>::build(const GeometryParameters  &parameters,
+                      const MaterialLayout<dim> &layout)
+  {
     for (unsigned int m = 0; m < parameters.materials.size(); ++m)
       {
         material_conducts.push_back(parameters.materials[m].is_void() ? 0 : 1);
         has_conditions.push_back(parameters.surface_of(m) != nullptr ? 1 : 0);
       }
 
-    std::optional<MaterialLayout<dim>> layout;
-    std::optional<GrainContacts<dim>>  grains;
-    collectively(mesh.communicator, [&]() {
-      layout.emplace(parameters,
-                     mesh.bounding_box,
-                     width_for_necks(mesh, parameters));
-      grains.emplace(*this, *layout, parameters);
-      cut_cells(parameters, *layout, *grains);
-    });
+    GrainContacts<dim> grains(*this, layout, parameters);
+    collectively(mesh.communicator,
+                 [&]() { cut_cells(parameters, layout, grains); });
     find_ghost_cells();
-    find_contacts(*grains);
+    find_contacts(grains);
 
-    notes    = layout->notes();
-    warnings = find_thin_features(mesh, *layout, parameters);
-    if (layout->necks().necks.empty())
+    notes    = layout.notes();
+    warnings = find_thin_features(mesh, layout, parameters);
+    if (layout.necks().necks.empty())
       return;
-    const auto [n_bridged, n_lost] = grains->set_resistances(patches);
+    const auto [n_bridged, n_lost] = grains.set_resistances(patches);
     n_bridges                      = n_bridged;
     if (n_bridged > 0)
       notes.push_back(concatenate(
@@ -207,30 +240,31 @@ namespace Kerf
 
     first_pieces.reserve(mesh.n_cells() + 1);
     first_pieces.push_back(0);
+    partition_numbers.resize(mesh.n_cells());
     parallel_loop(
       mesh.n_cells(),
       4096,
       [&](const std::size_t begin, const std::size_t end) {
         struct Chunk
         {
-          std::vector<std::uint16_t>                           materials;
-          List                                                 ends;
-          std::unordered_map<unsigned int, CellPartition<dim>> partitions;
-          std::vector<std::pair<unsigned int, List>>           grains;
+          std::vector<std::uint16_t>                               materials;
+          List                                                     ends;
+          std::vector<std::pair<unsigned int, CellPartition<dim>>> partitions;
+          std::vector<std::pair<unsigned int, List>>               grains;
         };
         const auto      chunk = std::make_shared<Chunk>();
         CellCutter<dim> cutter(mesh,
                                layout,
                                parameters.discretization.quadrature ==
                                  CutQuadrature::non_matching);
+        List            negative, crossing;
         for (unsigned int cell = begin; cell < end; ++cell)
           {
             if (const auto material = uniform_material(cell))
               chunk->materials.push_back(*material);
             else
               {
-                const auto [negative, crossing] =
-                  negative_and_crossing(mesh, cell, classes);
+                split_level_sets(mesh, cell, classes, negative, crossing);
                 CellPartition<dim> partition =
                   cutter.cut(cell, negative, crossing);
                 for (unsigned int p = 0; p < cutter.piece_grains.size(); ++p)
@@ -240,7 +274,7 @@ namespace Kerf
                 for (const auto &piece : partition.pieces)
                   chunk->materials.push_back(piece.material);
                 if (partition.pieces.size() > 1)
-                  chunk->partitions.emplace(cell, std::move(partition));
+                  chunk->partitions.emplace_back(cell, std::move(partition));
               }
             chunk->ends.push_back(chunk->materials.size());
           }
@@ -253,7 +287,11 @@ namespace Kerf
           materials.insert(materials.end(),
                            chunk->materials.begin(),
                            chunk->materials.end());
-          partitions.merge(chunk->partitions);
+          for (auto &[cell, partition] : chunk->partitions)
+            {
+              partition_numbers[cell] = partitions.size();
+              partitions.push_back(std::move(partition));
+            }
         };
       });
   }
@@ -293,4 +331,11 @@ namespace Kerf
                                const GeometryParameters &);
   template CutMesh<3>::CutMesh(const BackgroundMesh<3> &,
                                const GeometryParameters &);
+  template CutMesh<2>::CutMesh(const BackgroundMesh<2> &,
+                               const GeometryParameters &,
+                               const MaterialLayout<2> &);
+  template CutMesh<3>::CutMesh(const BackgroundMesh<3> &,
+                               const GeometryParameters &,
+                               const MaterialLayout<3> &);
+
 } // namespace Kerf

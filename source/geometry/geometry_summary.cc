@@ -56,18 +56,41 @@ namespace Kerf
   template <int dim>
   GeometrySummary::GeometrySummary(const CutMesh<dim>       &cut_mesh,
                                    const GeometryParameters &parameters)
+    : GeometrySummary(parameters)
+  {
+    add_cells(cut_mesh, 0, cut_mesh.mesh.n_cells());
+    std::vector<std::size_t> n_small;
+    for (const MaterialParameters &material : parameters.materials)
+      n_small.push_back(
+        material.particles ?
+          count_small_particles(cut_mesh.mesh, *material.particles) :
+          0);
+    warnings = cut_mesh.warnings;
+    finish(parameters, cut_mesh.mesh.communicator, n_small);
+  }
+
+  GeometrySummary::GeometrySummary(const GeometryParameters &parameters)
     : volumes(parameters.materials.size())
+    , areas(volumes.size() * volumes.size())
+    , n_whole_cells(volumes)
+    , n_substantial_pieces(volumes)
+  {
+  }
+
+  template <int dim>
+  void
+  GeometrySummary::add_cells(const CutMesh<dim> &cut_mesh,
+                             const unsigned int  begin,
+                             const unsigned int  end)
   {
     const BackgroundMesh<dim> &mesh = cut_mesh.mesh;
-    std::vector<double>        counts(2), n_whole_cells(volumes.size()),
-      n_substantial_pieces(volumes.size());
 
     // In a thinner piece, round-off costs the solution over half its
     // digits.
     constexpr double         min_fraction = 1e-5;
     std::vector<long double> sums(volumes.size());
     double                   regular_measure = 0;
-    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+    for (unsigned int cell = begin; cell < end; ++cell)
       if (mesh.is_owned(cell))
         {
           const bool is_regular =
@@ -88,37 +111,54 @@ namespace Kerf
               if (cut_mesh.conducts(piece) &&
                   (piece == first ||
                    cut_mesh.material(piece - 1) != cut_mesh.material(piece)))
-                ++counts[0];
+                ++n_cells;
             }
-          ++(cut_mesh.is_cut(cell) ? counts[1] :
+          ++(cut_mesh.is_cut(cell) ? n_cut_cells :
                                      n_whole_cells[cut_mesh.material(first)]);
         }
-    volumes.assign(sums.begin(), sums.end());
-    for (std::vector<double> *const list :
-         {&counts, &n_whole_cells, &n_substantial_pieces, &volumes})
-      sum_in_place(mesh.communicator, *list);
-    n_cells     = counts[0];
-    n_cut_cells = counts[1];
+    for (unsigned int m = 0; m < volumes.size(); ++m)
+      volumes[m] += static_cast<double>(sums[m]);
+    for (const auto &surface : cut_mesh.surfaces)
+      if (surface.cell >= begin && surface.cell < end &&
+          mesh.is_owned(surface.cell))
+        {
+          const unsigned int a = cut_mesh.material(surface.pieces[0]),
+                             b = cut_mesh.material(surface.pieces[1]);
+          areas[std::min(a, b) * volumes.size() + std::max(a, b)] +=
+            surface.area;
+        }
+  }
 
-    warnings = cut_mesh.warnings;
+  std::string
+  empty_material_warning(const MaterialParameters &material)
+  {
+    return "Material " + quote(material.name) +
+           " is empty on this mesh. It lies outside the domain, is covered by "
+           "earlier materials, or is too fine for the mesh.";
+  }
+
+  void
+  GeometrySummary::finish(const GeometryParameters       &parameters,
+                          const MPI_Comm                  communicator,
+                          const std::vector<std::size_t> &n_small)
+  {
+    for (std::vector<double> *const list :
+         {&n_whole_cells, &n_substantial_pieces, &volumes, &areas})
+      sum_in_place(communicator, *list);
+    n_cells     = Utilities::MPI::sum(n_cells, communicator);
+    n_cut_cells = Utilities::MPI::sum(n_cut_cells, communicator);
+
     for (unsigned int m = 0; m < volumes.size(); ++m)
       {
         const MaterialParameters &material = parameters.materials[m];
         const std::string         name     = "Material " + quote(material.name);
-        const std::size_t         n_small =
-          material.particles ?
-                    count_small_particles(mesh, *material.particles) :
-                    0;
         if (volumes[m] == 0)
-          warnings.push_back(
-            name +
-            " is empty on this mesh. It lies outside the domain, is covered by "
-            "earlier materials, or is too fine for the mesh.");
-        else if (n_small > 0)
+          warnings.push_back(empty_material_warning(material));
+        else if (n_small[m] > 0)
           warnings.push_back(
             concatenate(name,
                         " is too fine for the mesh: ",
-                        n_small,
+                        n_small[m],
                         " of its particles have a radius below the width of "
                         "their cells, and shrink or vanish."));
         else if (n_substantial_pieces[m] == 0)
@@ -134,6 +174,10 @@ namespace Kerf
       }
   }
 
+  template void
+  GeometrySummary::add_cells(const CutMesh<2> &, unsigned int, unsigned int);
+  template void
+  GeometrySummary::add_cells(const CutMesh<3> &, unsigned int, unsigned int);
   template GeometrySummary::GeometrySummary(const CutMesh<2> &,
                                             const GeometryParameters &);
   template GeometrySummary::GeometrySummary(const CutMesh<3> &,

@@ -10,13 +10,17 @@ namespace Kerf
   ImageSampler<dim>::ImageSampler(const GeometryParameters &parameters)
     : image(*parameters.image)
     , box(parameters.mesh)
-    , lowest(*std::min_element(image.values.begin(), image.values.end()))
-    , highest(*std::max_element(image.values.begin(), image.values.end()))
-    , holds_integers(
-        std::all_of(image.values.begin(),
-                    image.values.end(),
-                    [](const float v) { return v == std::floor(v); }))
   {
+    image.with_voxels([&](const auto *const first) {
+      const auto *const end  = first + image.n_voxels();
+      const auto [low, high] = std::minmax_element(first, end);
+      lowest                 = *low;
+      highest                = *high;
+      holds_integers = std::is_integral_v<std::decay_t<decltype(*first)>> ||
+                       std::all_of(first, end, [](const float v) {
+                         return v == std::floor(v);
+                       });
+    });
   }
 
   template <int dim>
@@ -43,8 +47,10 @@ namespace Kerf
   double
   ImageSampler<dim>::interpolate(const Point<dim> &point) const
   {
-    return interpolate_values(point, [&](const std::size_t voxel) {
-      return image.values[voxel];
+    return image.with_voxels([&](const auto *const all) {
+      return interpolate_values(point, [all](const std::size_t voxel) {
+        return all[voxel];
+      });
     });
   }
 

@@ -164,6 +164,8 @@ namespace Kerf
   double
   CellMapping<dim>::height(const unsigned int face) const
   {
+    if (is_box())
+      return std::abs(affine_part[face / 2][face / 2]);
     return (element.is_simplex ? dim : 1) * measure() /
            face_area_vector(face).norm();
   }
@@ -172,6 +174,8 @@ namespace Kerf
   double
   CellMapping<dim>::diameter() const
   {
+    if (is_box())
+      return vertices[0].distance(vertices.back());
     double square = 0;
     for (unsigned int v = 0; v < element.n_vertices; ++v)
       for (unsigned int w = 0; w < v; ++w)

@@ -32,6 +32,31 @@ namespace Kerf
   } // namespace
 
   template <int dim>
+  unsigned int
+  piece_at(const CellPartition<dim> &partition, const Point<dim> &reference)
+  {
+    // Of the points, only the vertices have whole coordinates.
+    const bool is_vertex =
+      std::all_of(&reference[0], &reference[0] + dim, [](const double x) {
+        return x == 0 || x == 1;
+      });
+    if (const auto vertex = std::find(partition.points.begin(),
+                                      partition.points.end(),
+                                      reference);
+        is_vertex && partition.vertex_pieces)
+      return (*partition.vertex_pieces)[vertex - partition.points.begin()];
+
+    std::pair<double, unsigned int> deepest(
+      std::numeric_limits<double>::lowest(), 0);
+    for (const auto &tile : partition.tiles)
+      deepest =
+        std::max(deepest,
+                 {depth_in<dim>(partition.positions(tile.corners), reference),
+                  tile.piece});
+    return deepest.second;
+  }
+
+  template <int dim>
   std::optional<typename PieceLocator<dim>::Place>
   PieceLocator<dim>::find_in(const unsigned int cell,
                              const Point<dim>  &point) const
@@ -100,6 +125,10 @@ namespace Kerf
     return {};
   }
 
+  template unsigned int
+  piece_at(const CellPartition<2> &, const Point<2> &);
+  template unsigned int
+  piece_at(const CellPartition<3> &, const Point<3> &);
   template class PieceLocator<2>;
   template class PieceLocator<3>;
 } // namespace Kerf

@@ -6,6 +6,12 @@
 
 namespace Kerf
 {
+  /** The piece of a @p partition that holds a point of the reference cell most
+   * deeply. */
+  template <int dim>
+  unsigned int
+  piece_at(const CellPartition<dim> &partition, const Point<dim> &reference);
+
   /** Finds the conducting piece at a point, among this rank's cells. */
   template <int dim>
   class PieceLocator

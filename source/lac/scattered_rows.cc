@@ -29,6 +29,11 @@ namespace Kerf
       }
 
     SparseRow &target = rows[slot];
+    if (target.empty())
+      {
+        target = entries;
+        return;
+      }
 
     // Most columns exist already, and their entries stay in place.
     missing.clear();
@@ -46,7 +51,7 @@ namespace Kerf
 
     std::size_t n_old = target.size(), end = n_old + missing.size();
     if (end > target.capacity())
-      target.reserve(end + end / 2);
+      target.reserve(end + end / 8);
     target.resize(end);
     for (auto entry = missing.rbegin(); entry != missing.rend(); ++entry)
       {

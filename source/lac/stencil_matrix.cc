@@ -199,7 +199,7 @@ namespace Kerf
                 {matrix.global_column(j),
                  row.values[k] * (is_grounded.count(i) > 0 ? 2 : 1)});
             else if (is_fixed[i] == 0 && is_fixed[j] == 0)
-              entries.push_back({matrix.global_column(j), row.values[k]});
+              entries.emplace_back(matrix.global_column(j), row.values[k]);
             else
               row_sum -= row.values[k];
           }

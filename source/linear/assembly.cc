@@ -14,21 +14,29 @@ namespace Kerf
     std::optional<BulkStencils<dim>>                stencils;
     std::optional<SystemBuilder<BulkStencils<dim>>> builder;
 
-    // A contact belongs to the owner of its first cell.
-    const auto add_contacts = [&](const auto &contacts, const auto assemble) {
-      builder->add_chunks(contacts.size(),
-                          512,
-                          [&](const std::size_t begin,
-                              const std::size_t end,
-                              Contributions    &result) {
-                            LocalAssembler<dim> local(space,
-                                                      parameters,
-                                                      *stencils,
-                                                      result);
-                            for (std::size_t c = begin; c < end; ++c)
-                              if (mesh.is_owned(contacts[c].cells[0]))
-                                (local.*assemble)(contacts[c]);
-                          });
+    // A contact belongs to the owner of its first cell, and follows that cell's
+    // chunk.
+    const auto assemble_chunk = [&](const std::size_t begin,
+                                    const std::size_t end,
+                                    Contributions    &result) {
+      LocalAssembler<dim> local(space, parameters, *stencils, result);
+      local.assemble_cells(begin, end);
+      const auto add_contacts = [&](const auto &contacts, const auto assemble) {
+        for (auto contact = std::partition_point(contacts.begin(),
+                                                 contacts.end(),
+                                                 [&](const auto &c) {
+                                                   return c.cells[0] < begin;
+                                                 });
+             contact != contacts.end() && contact->cells[0] < end;
+             ++contact)
+          if (mesh.is_owned(contact->cells[0]))
+            (local.*assemble)(*contact);
+      };
+      add_contacts(space.cut_mesh.void_patches,
+                   &LocalAssembler<dim>::assemble_void_patch);
+      if (parameters.discretization.method().has_ghost_penalty())
+        add_contacts(space.cut_mesh.passages,
+                     &LocalAssembler<dim>::assemble_ghost_face);
     };
 
     collectively(mesh.communicator, [&]() {
@@ -36,22 +44,7 @@ namespace Kerf
       builder.emplace(space,
                       periods_of(parameters, mesh.bounding_box),
                       *stencils);
-      builder->add_chunks(mesh.n_cells(),
-                          2048,
-                          [&](const std::size_t begin,
-                              const std::size_t end,
-                              Contributions    &result) {
-                            LocalAssembler<dim>(space,
-                                                parameters,
-                                                *stencils,
-                                                result)
-                              .assemble_cells(begin, end);
-                          });
-      add_contacts(space.cut_mesh.void_patches,
-                   &LocalAssembler<dim>::assemble_void_patch);
-      if (parameters.discretization.method().has_ghost_penalty())
-        add_contacts(space.cut_mesh.passages,
-                     &LocalAssembler<dim>::assemble_ghost_face);
+      builder->add_chunks(mesh.n_cells(), 2048, assemble_chunk);
     });
     return builder->finish();
   }

@@ -1,10 +1,11 @@
+#include <kerf/base/counting_sort.h>
 #include <kerf/base/disjoint_sets.h>
 #include <kerf/linear/enriched_space.h>
 
 #include <algorithm>
-#include <unordered_map>
 
 #include "forms/cell_measures.h"
+
 
 namespace Kerf
 {
@@ -24,9 +25,9 @@ namespace Kerf
       // degrees of it.
       constexpr double min_flatness = 0.95;
 
-      const CutMesh<dim> &cut_mesh = space.cut_mesh;
-      std::unordered_map<GlobalIndex, std::pair<double, Tensor<1, dim>>>
-        surfaces(2 * band_cells.size());
+      const CutMesh<dim>                            &cut_mesh = space.cut_mesh;
+      std::vector<unsigned int>                      places(space.n_local(), 0);
+      std::vector<std::pair<double, Tensor<1, dim>>> surfaces(1);
       for (const unsigned int cell : band_cells)
         for (unsigned int piece = cut_mesh.first_piece(cell);
              piece < cut_mesh.end_piece(cell);
@@ -37,16 +38,23 @@ namespace Kerf
                                   .pieces[piece - cut_mesh.first_piece(cell)];
               for (unsigned int v = 0; v < space.mesh.element.n_vertices; ++v)
                 {
-                  auto &[area, vector] = surfaces[space.dofs(piece)[v]];
+                  unsigned int &place =
+                    places[space.local_index(space.dofs(piece)[v])];
+                  if (place == 0)
+                    {
+                      place = surfaces.size();
+                      surfaces.emplace_back();
+                    }
+                  auto &[area, vector] = surfaces[place];
                   area += own.surface_area;
                   vector += own.surface_vector;
                 }
             }
 
       std::vector<char> is_rough(space.n_local(), 0);
-      for (const auto &[dof, surface] : surfaces)
-        is_rough[space.local_index(dof)] =
-          surface.second.norm() < min_flatness * surface.first ? 1 : 0;
+      for (std::size_t i = 0; i < places.size(); ++i)
+        if (const auto &[area, vector] = surfaces[places[i]]; area > 0)
+          is_rough[i] = vector.norm() < min_flatness * area ? 1 : 0;
       return is_rough;
     }
 
@@ -118,51 +126,56 @@ namespace Kerf
     std::vector<unsigned int> n_copies(mesh.vertices.size(), 0);
     piece_dofs.assign(std::size_t(cut_mesh.n_pieces()) * n_vertices, 0);
 
-    // A slot is a vertex of a piece. Only those at mixed nodes need any work.
-    struct Slot
-    {
-      unsigned int  node, material;
-      std::uint64_t cell_id;
-      unsigned int  piece, vertex;
-    };
-    std::vector<Slot> slots;
     for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
-      for (unsigned int piece = cut_mesh.first_piece(cell);
-           piece < cut_mesh.end_piece(cell);
-           ++piece)
-        for (unsigned int v = 0; v < n_vertices && cut_mesh.conducts(piece);
-             ++v)
+      {
+        bool conducts = false, is_in_band = false;
+        for (unsigned int piece = cut_mesh.first_piece(cell);
+             piece < cut_mesh.end_piece(cell);
+             ++piece)
+          conducts = conducts || cut_mesh.conducts(piece);
+        for (unsigned int v = 0; v < n_vertices && conducts; ++v)
           if (const unsigned int node = mesh.node(mesh.vertex_index(cell, v));
               node_materials[node] != mixed)
             n_copies[node] = 1;
           else
-            {
-              slots.push_back({node,
-                               cut_mesh.material(piece),
-                               mesh.cell_ids[cell],
-                               piece,
-                               v});
-              if (band_cells.empty() || band_cells.back() != cell)
-                band_cells.push_back(cell);
-            }
+            is_in_band = true;
+        if (is_in_band)
+          band_cells.push_back(cell);
+      }
 
-    // This order, and with it that of the copies, is the same on all ranks.
-    std::sort(slots.begin(), slots.end(), [](const Slot &a, const Slot &b) {
-      return std::tie(a.node, a.material, a.cell_id, a.piece, a.vertex) <
-             std::tie(b.node, b.material, b.cell_id, b.piece, b.vertex);
-    });
+    // A slot is a vertex of a piece at a mixed node. Their order, and with it
+    // that of the copies, is the same on all ranks.
+    std::vector<unsigned int> cells_by_id = band_cells;
+    const auto by_id = [&](const unsigned int a, const unsigned int b) {
+      return mesh.cell_ids[a] < mesh.cell_ids[b];
+    };
+    if (!std::is_sorted(cells_by_id.begin(), cells_by_id.end(), by_id))
+      std::sort(cells_by_id.begin(), cells_by_id.end(), by_id);
     const auto entry = [&](const unsigned int piece,
                            const unsigned int v) -> GlobalIndex & {
       return piece_dofs[std::size_t(piece) * n_vertices + v];
     };
-    for (unsigned int s = 0; s < slots.size(); ++s)
-      entry(slots[s].piece, slots[s].vertex) = s;
+    const auto for_each_slot = [&](const auto &visit) {
+      for (const unsigned int cell : cells_by_id)
+        for (unsigned int piece = cut_mesh.first_piece(cell);
+             piece < cut_mesh.end_piece(cell);
+             ++piece)
+          for (unsigned int v = 0; v < n_vertices && cut_mesh.conducts(piece);
+               ++v)
+            if (const unsigned int node = mesh.node(mesh.vertex_index(cell, v));
+                node_materials[node] == mixed)
+              visit(entry(piece, v), node, cut_mesh.material(piece));
+    };
+    unsigned int n_slots = 0;
+    for_each_slot([&](GlobalIndex &slot,
+                      unsigned int /*node*/,
+                      unsigned int /*material*/) { slot = n_slots++; });
 
 
     // Slots at one node are one unknown if their pieces are connected: by
     // a passage, without enrichment by a patch too, or as uncut neighbors
     // of one material.
-    DisjointSets shared(slots.size());
+    DisjointSets shared(n_slots);
     using Contact      = typename CutMesh<dim>::Contact;
     const auto connect = [&](const Contact &contact) {
       if (contact.face == Contact::no_face)
@@ -200,14 +213,28 @@ namespace Kerf
             connect(contact);
 
 
-    // The first slot of each set opens a new copy of its node.
-    for (unsigned int s = 0; s < slots.size(); ++s)
-      {
-        const unsigned int root = shared.find(s);
-        entry(slots[s].piece, slots[s].vertex) =
-          root == s ? n_copies[slots[s].node]++ :
-                      entry(slots[root].piece, slots[root].vertex);
-      }
+    // Each set is a copy of its node. They go by their materials, and then by
+    // their first slots.
+    struct Copy
+    {
+      unsigned int slot, node, material;
+    };
+    std::vector<Copy> copies;
+    for_each_slot([&](const unsigned int slot,
+                      const unsigned int node,
+                      const unsigned int material) {
+      if (shared.find(slot) == slot)
+        copies.push_back({slot, node, material});
+    });
+    std::vector<std::uint16_t> numbers(n_slots);
+    for (const unsigned int c :
+         sort_by_key(copies.size(),
+                     [&](const unsigned int k) { return copies[k].material; }))
+      numbers[copies[c].slot] = n_copies[copies[c].node]++;
+    for_each_slot(
+      [&](GlobalIndex &slot, unsigned int /*node*/, unsigned int /*material*/) {
+        slot = numbers[shared.find(slot)];
+      });
     return n_copies;
   }
 
@@ -276,6 +303,20 @@ namespace Kerf
 
     const std::vector<char> is_rough = find_rough_unknowns(*this, band_cells);
 
+
+    // The cells of a lattice have few shapes.
+    std::map<unsigned int, bool> stretch_of_shape;
+    const auto                   has_stretch = [&](const unsigned int cell) {
+      const unsigned int shape = mesh.lattice ?
+                                                     8 * (cell % mesh.lattice->cells_per_box) +
+                                     mesh.lattice->narrow_axes(cell) :
+                                                     0;
+      const auto [entry, is_new] = stretch_of_shape.try_emplace(shape);
+      if (is_new || !mesh.lattice)
+        entry->second = is_stretched(mesh.mapping(cell));
+      return entry->second;
+    };
+
     std::vector<float> largest_neighbor(cut_mesh.n_pieces(), 0);
     for (const auto &passage : cut_mesh.passages)
       for (const unsigned int s : {0, 1})
@@ -303,7 +344,7 @@ namespace Kerf
                              return is_rough[local_index(dof)] != 0;
                            });
             backing[piece] =
-              is_anchored && is_smooth && !is_stretched(mesh.mapping(cell)) ?
+              is_anchored && is_smooth && !has_stretch(cell) ?
                 static_cast<float>(cut_mesh.volume_fraction(cell, piece) +
                                    largest_neighbor[piece]) :
                 0;

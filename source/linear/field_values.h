@@ -4,6 +4,7 @@
 #include <kerf/linear/assembly.h>
 
 #include "forms/local_field.h"
+#include "geometry/piece_locator.h"
 
 namespace Kerf
 {
@@ -28,6 +29,23 @@ namespace Kerf
         sampler.functions.period_offsets.push_back(
           period_offset(mesh, mesh.vertex_index(cell, v)));
       }
+  }
+
+  /** A @p field at a @p point, if the cells of the @p locator conduct there. */
+  template <int dim>
+  std::optional<Sample>
+  sample_at(const EnrichedSpace<dim> &space,
+            const MediumParameters   &medium,
+            const OutputField        &field,
+            PieceLocator<dim>        &locator,
+            const Point<dim>         &point)
+  {
+    const auto place = locator.find(point);
+    if (!place)
+      return {};
+    FieldSampler<dim> sampler(space, medium);
+    move_sampler(space, place->cell, place->piece, {place->reference}, sampler);
+    return sampler.sample(field)[0];
   }
 } // namespace Kerf
 

@@ -20,15 +20,18 @@ namespace Kerf
   {
     const auto        &lattice  = cut_mesh.mesh.lattice;
     const unsigned int material = cut_mesh.material(passage.pieces[0]);
-    if (!lattice || !lattice->is_regular(passage.cells[0]) ||
-        !lattice->is_regular(passage.cells[1]) ||
-        !parameters.materials[material].coefficient.is_constant())
+    if (!lattice || !parameters.materials[material].coefficient.is_constant())
       {
         integrate(passage, latest);
         return latest;
       }
+    const unsigned int shapes_and_face =
+      (8 * lattice->narrow_axes(passage.cells[0]) +
+       lattice->narrow_axes(passage.cells[1])) *
+        8 +
+      passage.face;
     FullMatrix<double> &known = shared[{
-      {material, passage.cells[0] % lattice->cells_per_box, passage.face}}];
+      {material, passage.cells[0] % lattice->cells_per_box, shapes_and_face}}];
     if (known.empty())
       integrate(passage, known);
     return known;

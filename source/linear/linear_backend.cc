@@ -7,10 +7,11 @@
 #include <kerf/linear/vtu_output.h>
 #include <kerf/parameters/extensions.h>
 
-#include "geometry/piece_locator.h"
 #include "linear/field_values.h"
+#include "linear/interface_surface.h"
 #include "linear/linear_coarse_spaces.h"
 #include "linear/linear_fluxes.h"
+#include "linear/voxel_values.h"
 
 namespace Kerf
 {
@@ -99,8 +100,21 @@ namespace Kerf
       write_fields(const std::filesystem::path &directory,
                    const std::string           &stem) const override
       {
-        return directory /
-               write_vtu(space, parameters, fields, directory, stem);
+        std::string name;
+        if (parameters.writes_vti)
+          {
+            InterfaceWriter<dim> surface(parameters,
+                                         mesh.communicator,
+                                         directory,
+                                         stem);
+            collectively(mesh.communicator,
+                         [&]() { surface.add(cut_mesh, 0, mesh.n_cells()); });
+            surface.finish();
+            name = write_vti(space, parameters, fields, directory, stem);
+          }
+        if (parameters.writes_vtu)
+          name = write_vtu(space, parameters, fields, directory, stem);
+        return directory / name;
       }
 
       std::vector<std::optional<Sample>>
@@ -113,7 +127,7 @@ namespace Kerf
       make_grid(const MPI_Comm communicator, Report &report) const
       {
         report.progress.enter("mesh");
-        check_problem_size(parameters, communicator);
+
         return make_mesh<dim>(parameters.mesh, communicator);
       }
 
@@ -150,16 +164,9 @@ namespace Kerf
     LinearBackend<dim>::measure_domain(Report &report) const
     {
       const GeometrySummary summary(cut_mesh, parameters);
-      report.geometry(mesh.n_global_cells,
-                      {static_cast<std::uint64_t>(summary.n_cells),
-                       static_cast<std::uint64_t>(summary.n_cut_cells)},
-                      summary.volumes,
-                      parameters);
-      for (const std::string &note : cut_mesh.notes)
-        report.note(note);
-      for (const std::string &warning : summary.warnings)
-        report.warning(warning);
-      check_problem_size(parameters, mesh.communicator, summary.n_cut_cells);
+      report.geometry(mesh.n_global_cells, summary, cut_mesh.notes, parameters);
+      report.memory(
+        check_problem_size(parameters, mesh.communicator, summary.n_cut_cells));
 
       Domain result{{}, summary.volumes, cut_mesh.n_bridges == 0};
       for (unsigned int d = 0; d < dim; ++d)
@@ -173,17 +180,9 @@ namespace Kerf
                                const std::vector<Position> &points) const
     {
       AssertIndexRange(field, fields.size());
-      FieldSampler<dim> sampler(space, parameters);
       return sample_on_all_ranks<dim>(
-        mesh.communicator,
-        points,
-        [&](const Point<dim> &point) -> std::optional<Sample> {
-          const auto place = locator.find(point);
-          if (!place)
-            return {};
-          move_sampler(
-            space, place->cell, place->piece, {place->reference}, sampler);
-          return sampler.sample(fields[field])[0];
+        mesh.communicator, points, [&](const Point<dim> &point) {
+          return sample_at(space, parameters, fields[field], locator, point);
         });
     }
   } // namespace

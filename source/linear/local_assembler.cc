@@ -142,9 +142,21 @@ namespace Kerf
                                       const unsigned int piece)
   {
     select(cell, piece);
-    terms.add_matrix(patch_values.integrate_piece(cell, piece), true);
-    parameters.materials[space.cut_mesh.material(piece)].source.value_list(
-      patch_values.volume_shapes.points, field_values);
+    const Field &source =
+      parameters.materials[space.cut_mesh.material(piece)].source;
+    terms.add_matrix(source.is_constant() ?
+                       patch_values.stiffness(cell, piece) :
+                       patch_values.integrate_piece(cell, piece),
+                     true);
+    if (const auto &masses = patch_values.masses)
+      {
+        for (unsigned int i = 0; i < masses->size(); ++i)
+          result.loads.push_back({space.local_index(space.dofs(piece)[i]),
+                                  (*masses)[i] * source.components()[0].value(),
+                                  (*masses)[i]});
+        return;
+      }
+    source.value_list(patch_values.volume_shapes.points, field_values);
     terms.add_load(space.dofs(piece),
                    patch_values.volume_shapes,
                    field_values.data());
@@ -212,10 +224,7 @@ namespace Kerf
   LocalAssembler<dim>::assemble_ghost_face(
     const typename CutMesh<dim>::Contact &passage)
   {
-    // With no full cell to extend from, the penalty would only make a speck
-    // rigid, and hard to solve for.
-    if (space.backing[passage.pieces[0]] == 0 &&
-        space.backing[passage.pieces[1]] == 0)
+    if (!space.is_backed(passage))
       return;
     select(passage);
     terms.add_matrix(ghost_penalty.matrix(passage), false);

@@ -2,6 +2,7 @@
 #include <kerf/linear/patch_values.h>
 
 #include "forms/cell_measures.h"
+#include "linear/piece_moments.h"
 
 namespace Kerf
 {
@@ -22,10 +23,48 @@ namespace Kerf
   const FullMatrix<double> &
   PatchValues<dim>::stiffness(const unsigned int cell, const unsigned int piece)
   {
-    for (const auto &[known, matrix] : recent_stiffness)
-      if (known == piece)
-        return matrix;
+
+
+    if constexpr (dim == 3)
+      {
+        const CutMesh<dim>       &cut_mesh = space.cut_mesh;
+        const MaterialParameters &material =
+          parameters.materials[cut_mesh.material(piece)];
+        if (const CellMapping<dim> mapping = space.mesh.mapping(cell);
+            mapping.is_box() && cut_mesh.is_cut(cell) &&
+            !cut_mesh.partition(cell).curved_rules &&
+            material.coefficient.is_constant() &&
+            material.has_diagonal_coefficient())
+          {
+            coefficient.reinit(material.coefficient, {mapping.vertices[0]});
+            const Tensor<2, dim>  alpha  = coefficient.tensor(0);
+            const double          volume = mapping.measure();
+            std::array<double, 3> weights{};
+            for (unsigned int d = 0; d < dim; ++d)
+              weights[d] =
+                alpha[d][d] * volume / std::pow(mapping.height(2 * d), 2);
+
+            const PieceMoments moments(cut_mesh.partition(cell),
+                                       piece - cut_mesh.first_piece(cell));
+            masses = moments.masses;
+            for (double &mass : *masses)
+              mass *= volume;
+            FullMatrix<double> &matrix = remember(piece);
+            moments.stiffness(weights, matrix);
+            return matrix;
+          }
+      }
     return integrate_piece(cell, piece);
+  }
+
+  template <int dim>
+  FullMatrix<double> &
+  PatchValues<dim>::remember(const unsigned int piece)
+  {
+    auto &[known, matrix] = recent_stiffness[oldest];
+    oldest                = 1 - oldest;
+    known                 = piece;
+    return matrix;
   }
 
   template <int dim>
@@ -33,9 +72,8 @@ namespace Kerf
   PatchValues<dim>::integrate_piece(const unsigned int cell,
                                     const unsigned int piece)
   {
-    auto &[known, matrix] = recent_stiffness[oldest];
-    oldest                = 1 - oldest;
-    known                 = piece;
+    FullMatrix<double> &matrix = remember(piece);
+    masses.reset();
     volume_shapes.reinit(space.mesh.mapping(cell), rules.on_piece(cell, piece));
     coefficient.reinit(
       parameters.materials[space.cut_mesh.material(piece)].coefficient,
@@ -94,6 +132,9 @@ namespace Kerf
         side.backing     = space.backing[piece] * mapping.measure();
         side.cell_volume = mapping.measure();
         side.stiffness   = [this, cell, piece]() -> const FullMatrix<double>   &{
+          for (const auto &[known, matrix] : recent_stiffness)
+            if (known == piece)
+              return matrix;
           return stiffness(cell, piece);
         };
 

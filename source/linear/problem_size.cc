@@ -32,10 +32,9 @@ namespace Kerf
       if (!parameters.image ||
           !(parameters.image_has_labels || parameters.mesh.half_end_cells))
         return 0;
-      const double dim = parameters.dimension,
-                   nodes_per_voxel =
-                     n_nodes /
-                     static_cast<double>(parameters.image->values.size());
+      const double dim             = parameters.dimension,
+                   nodes_per_voxel = n_nodes / static_cast<double>(
+                                                 parameters.image->n_voxels());
       const auto [at_voids, at_conductors] = parameters.n_image_interface_faces;
 
       // In a noisy image, many faces share their rows.
@@ -44,13 +43,13 @@ namespace Kerf
       const double     bytes =
         std::min(per_void_face * at_voids + per_conductor_face * at_conductors,
                  most_per_voxel *
-                   static_cast<double>(parameters.image->values.size()));
+                   static_cast<double>(parameters.image->n_voxels()));
       return bytes * std::pow(nodes_per_voxel, (dim - 1) / dim) *
              (dim == 2 ? 0.2 : 1);
     }
   } // namespace
 
-  void
+  double
   check_problem_size(const GeometryParameters &parameters,
                      const MPI_Comm            communicator,
                      const double              n_cut_cells)
@@ -80,5 +79,6 @@ namespace Kerf
         "The mesh is too large: its ",
         n_cells,
         " cells need more ranks, or a deal.II with 64-bit indices.");
+    return needed;
   }
 } // namespace Kerf

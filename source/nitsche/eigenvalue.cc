@@ -1,37 +1,10 @@
 #include <kerf/nitsche/nitsche.h>
 
-#include <deal.II/lac/lapack_templates.h>
-
-#include "lac/blas_lock.h"
+#include "lac/small_matrices.h"
 
 namespace Kerf
 {
-  namespace
-  {
-    /**
-     * By LAPACK, from the lower triangle. Should it fail, the trace is a safe
-     * bound.
-     */
-    double
-    largest_eigenvalue(FullMatrix<double> symmetric)
-    {
-      const auto n      = static_cast<types::blas_int>(symmetric.m()),
-                 n_work = 3 * n;
-      std::vector<double>   eigenvalues(n), work(n_work);
-      types::blas_int       info = 0;
-      const std::lock_guard lock(blas_mutex);
-      syev("N",
-           "U",
-           &n,
-           &symmetric(0, 0),
-           &n,
-           eigenvalues.data(),
-           work.data(),
-           &n_work,
-           &info);
-      return info == 0 ? eigenvalues.back() : symmetric.trace();
-    }
-  } // namespace
+
 
   double
   Nitsche::inverse_inequality_constant(const PatchData             &patch,
@@ -40,13 +13,20 @@ namespace Kerf
     // In a basis that is orthonormal in the energy, the generalized eigenvalue
     // problem is a plain one.
 
-    const FullMatrix<double> modes = flux_modes(patch, weights);
-    FullMatrix<double>       flux_products(modes.n(), modes.n());
+    FullMatrix<double> modes = flux_modes(patch, weights);
+    if (modes.empty())
+      return 0;
     for (unsigned int q = 0; q < modes.m(); ++q)
-      for (unsigned int i = 0; i < modes.n(); ++i)
-        for (unsigned int j = 0; j <= i; ++j)
-          flux_products(i, j) += modes(q, i) * modes(q, j) * patch.JxW[q];
-
+      {
+        const double root = std::sqrt(patch.JxW[q]);
+        for (unsigned int i = 0; i < modes.n(); ++i)
+          modes(q, i) *= root;
+      }
+    FullMatrix<double> flux_products(modes.n(), modes.n());
+    multiply_small({&modes(0, 0), {{1, modes.n()}}},
+                   {&modes(0, 0), modes.n_elements()},
+                   true,
+                   flux_products);
     return largest_eigenvalue(flux_products);
   }
 

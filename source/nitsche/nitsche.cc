@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "lac/small_matrices.h"
+
 namespace Kerf
 {
   Stabilization
@@ -61,29 +63,31 @@ namespace Kerf
 
   namespace
   {
-    /** Add the square of the lifted jump, less that of the prescribed one. */
+    /** Add the square of the lifted jump, less that of the prescribed one. The
+     * jumps are every other row of @p traces. */
     void
     add_lifting(const FullMatrix<double>  &lifting,
-                const FullMatrix<double>  &jumps,
+                const double *const        traces,
                 const std::vector<double> &prescribed,
                 FullMatrix<double>        &matrix,
                 std::vector<double>       &rhs)
     {
-      std::vector<double> lifted(jumps.n());
+      const std::size_t   n = matrix.n();
+      std::vector<double> lifted(lifting.empty() ? 0 : n);
       for (unsigned int m = 0; m < lifting.m(); ++m)
         {
           std::fill(lifted.begin(), lifted.end(), 0);
           double lifted_data = 0;
-          for (unsigned int q = 0; q < jumps.m(); ++q)
+          for (unsigned int q = 0; q < lifting.n(); ++q)
             {
               lifted_data += lifting(m, q) * prescribed[q];
-              for (unsigned int i = 0; i < jumps.n(); ++i)
-                lifted[i] += lifting(m, q) * jumps(q, i);
+              for (unsigned int i = 0; i < n; ++i)
+                lifted[i] += lifting(m, q) * traces[2 * n * q + i];
             }
-          for (unsigned int i = 0; i < jumps.n(); ++i)
+          for (unsigned int i = 0; i < n; ++i)
             {
               rhs[i] += lifted[i] * lifted_data;
-              for (unsigned int j = 0; j <= i; ++j)
+              for (unsigned int j = 0; j < n; ++j)
                 matrix(i, j) += lifted[i] * lifted[j];
             }
         }
@@ -142,8 +146,12 @@ namespace Kerf
 
     matrix.reinit(n, n);
     rhs.assign(n, 0);
-    FullMatrix<double>  jumps(n_points, n);
-    std::vector<double> flux(n);
+
+    // For each point, the jumps and the mean fluxes, and the factors of each in
+    // the form.
+    const std::size_t   size = std::size_t(2) * n_points * n;
+    std::vector<double> work(2 * size);
+    double *const traces = work.data(), *const factors = traces + size;
     for (unsigned int q = 0; q < n_points; ++q)
       {
         const double resistance = conditions.resistance[q],
@@ -155,35 +163,34 @@ namespace Kerf
         const double prescribed =
           conditions.value_jump[q] + resistance * (beta[0] - 0.5) * source;
 
-        double *const jump = &jumps(q, 0);
+        double *const        jump = traces + std::size_t(2) * q * n,
+                      *const flux = jump + n, *const on_jump = jump + size,
+                      *const on_flux = flux + size;
+        const double         weight  = patch.JxW[q];
         for (unsigned int s = 0; s < 2; ++s)
-          for (unsigned int i = 0; i < patch.sides[s].values.n(); ++i)
+          for (unsigned int i = 0, end = patch.sides[s].values.n(); i < end;
+               ++i)
             {
-              const double value    = patch.sides[s].values(q, i);
-              jump[s * n_first + i] = s == 0 ? value : -value;
+              jump[s * n_first + i] =
+                (s == 0 ? 1 : -1) * patch.sides[s].values(q, i);
               flux[s * n_first + i] = beta[s] * patch.sides[s].fluxes(q, i);
-              rhs[s * n_first + i] +=
-                patch.JxW[q] * source * beta[1 - s] * value;
             }
-
+#pragma omp simd
         for (unsigned int i = 0; i < n; ++i)
           {
-            const double on_jump =
-              patch.JxW[q] * (penalty * jump[i] - consistency * flux[i]);
-            const double on_flux =
-              patch.JxW[q] * consistency * (jump[i] + resistance * flux[i]);
-            rhs[i] += on_jump * prescribed;
-            double *const row = &matrix(i, 0);
-            for (unsigned int j = 0; j <= i; ++j)
-              row[j] += on_jump * jump[j] - on_flux * flux[j];
+            on_jump[i] = weight * (penalty * jump[i] - consistency * flux[i]);
+            on_flux[i] =
+              -weight * consistency * (jump[i] + resistance * flux[i]);
           }
+        for (unsigned int i = 0; i < n && (source != 0 || prescribed != 0); ++i)
+          rhs[i] +=
+            weight * source * (i < n_first ? beta[1] : -beta[0]) * jump[i] +
+            on_jump[i] * prescribed;
       }
+    multiply_small({factors, {{1, n}}}, {traces, size}, true, matrix);
 
     if (is_perfect)
       add_lifting(
-        stabilization.lifting, jumps, conditions.value_jump, matrix, rhs);
-    for (unsigned int i = 0; i < n; ++i)
-      for (unsigned int j = 0; j < i; ++j)
-        matrix(j, i) = matrix(i, j);
+        stabilization.lifting, traces, conditions.value_jump, matrix, rhs);
   }
 } // namespace Kerf

@@ -2,6 +2,7 @@
 
 #include <kerf/analysis/conductivity.h>
 #include <kerf/base/text.h>
+#include <kerf/geometry/geometry_summary.h>
 
 #include <iomanip>
 
@@ -46,10 +47,11 @@ namespace Kerf
   }
 
   void
-  Report::backend(const std::string &name)
+  Report::backend(const std::string &name, const std::string &remark)
   {
     result.backend = name;
-    progress.print("  Backend:      ", name);
+    progress.print(
+      "  Backend:      ", name, remark.empty() ? "" : ", ", remark);
   }
 
   void
@@ -79,14 +81,86 @@ namespace Kerf
   }
 
   void
+  Report::geometry(const std::uint64_t             n_background_cells,
+                   const GeometrySummary          &summary,
+                   const std::vector<std::string> &notes,
+                   const MediumParameters         &medium)
+  {
+    geometry(n_background_cells,
+             {static_cast<std::uint64_t>(summary.n_cells),
+              static_cast<std::uint64_t>(summary.n_cut_cells)},
+             summary.volumes,
+             medium);
+    interface_areas(summary.areas, medium);
+    for (const std::string &text : notes)
+      note(text);
+    for (const std::string &text : summary.warnings)
+      warning(text);
+  }
+
+  void
   Report::empty_materials(const std::vector<double> &volumes,
                           const MediumParameters    &medium)
   {
     for (unsigned int m = 0; m < volumes.size(); ++m)
       if (volumes[m] == 0)
-        warning("Material " + quote(medium.materials[m].name) +
-                " is empty on this mesh. It lies outside the domain, is "
-                "covered by earlier materials, or is too fine for the mesh.");
+        warning(empty_material_warning(medium.materials[m]));
+  }
+
+  void
+  Report::interface_areas(const std::vector<double> &areas,
+                          const MediumParameters    &medium)
+  {
+    const std::vector<MaterialParameters> &materials = medium.materials;
+    const std::size_t                      n         = materials.size();
+    AssertDimension(areas.size(), n * n);
+    result.interface_areas.clear();
+    for (std::size_t a = 0; a < n; ++a)
+      for (std::size_t b = a + 1; b < n; ++b)
+        if (const double area = areas[a * n + b];
+            area > 0 && !materials[a].is_outside && !materials[b].is_outside)
+          {
+            result.interface_areas.push_back(
+              {materials[a].name, materials[b].name, area});
+            progress.print("  Area:         ",
+                           area,
+                           " between ",
+                           materials[a].name,
+                           " and ",
+                           materials[b].name);
+          }
+  }
+
+  void
+  Report::connectivity(const std::vector<double> &connected,
+                       const std::vector<double> &closed,
+                       const MediumParameters    &medium)
+  {
+    result.connectivity.clear();
+    for (unsigned int m = 0; m < medium.materials.size(); ++m)
+      if (const MaterialParameters &material = medium.materials[m];
+          !material.is_outside)
+        {
+          result.connectivity.push_back(
+            {material.name, connected[m], closed[m]});
+          progress.print("  Connectivity: ",
+                         material.name,
+                         " is connected in ",
+                         std::setprecision(4),
+                         100 * connected[m],
+                         "% of the sample's voxels, and closed in ",
+                         100 * closed[m],
+                         '%');
+        }
+  }
+
+  std::function<void(unsigned int, double)>
+  Report::monitor()
+  {
+    return [this](const unsigned int step, const double residual) {
+      progress.set_status(
+        concatenate("iteration ", step, ", residual ", residual));
+    };
   }
 
   void
@@ -256,9 +330,7 @@ namespace Kerf
   void
   Report::cycle(const double estimate)
   {
-    unsigned int n_iterations = 0;
-    for (const SolveRecord &record : result.solves)
-      n_iterations = std::max(n_iterations, record.n_iterations);
+
     progress.print("  Cycle:        ",
                    result.cycles.size(),
                    ", estimated error ",
@@ -271,7 +343,7 @@ namespace Kerf
                                  result.conductivity->error.value()) :
                      "");
     result.cycles.push_back({result.n_dofs.value(),
-                             n_iterations,
+                             result.most_iterations(),
                              estimate,
                              result.errors,
                              result.conductivity});

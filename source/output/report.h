@@ -9,6 +9,9 @@
 
 namespace Kerf
 {
+  struct GeometrySummary;
+
+
   /**
    * Where the stages of a run hand in what they find. Each finding is shown to
    * the user and entered into the Result at once, so that it outlasts a
@@ -34,8 +37,9 @@ namespace Kerf
     void
     input(const Parameters &parameters);
 
+    /** Only the user sees the @p remark. */
     void
-    backend(const std::string &name);
+    backend(const std::string &name, const std::string &remark = "");
 
     /** The mesh has @p n_background_cells, and the materials the @p volumes. */
     void
@@ -44,10 +48,41 @@ namespace Kerf
              const std::vector<double> &volumes,
              const MediumParameters    &medium);
 
+    /** The same for a cut mesh, with its areas, its warnings and its @p notes.
+     */
+    void
+    geometry(std::uint64_t                   n_background_cells,
+             const GeometrySummary          &summary,
+             const std::vector<std::string> &notes,
+             const MediumParameters         &medium);
+
+    /** What the size check has estimated. A later estimate replaces an earlier
+     * one. */
+    void
+    memory(double bytes)
+    {
+      result.estimated_megabytes = bytes / (1 << 20);
+    }
+
     /** Warn of those without volume. */
     void
     empty_materials(const std::vector<double> &volumes,
                     const MediumParameters    &medium);
+
+    /** For each pair of materials a < b, the area is entry a n + b. */
+    void
+    interface_areas(const std::vector<double> &areas,
+                    const MediumParameters    &medium);
+
+    /** The shares of the sample that are connected and closed, by material. */
+    void
+    connectivity(const std::vector<double> &connected,
+                 const std::vector<double> &closed,
+                 const MediumParameters    &medium);
+
+    /** Shows the steps of a solver while it runs. */
+    std::function<void(unsigned int step, double residual)>
+    monitor();
 
     void
     unknowns(std::uint64_t n_dofs);

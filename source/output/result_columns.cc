@@ -142,8 +142,10 @@ namespace Kerf
     for (const char *const name : {"k_lower_", "k_upper_", "tortuosity_"})
       for (unsigned int d = 0; d < dim; ++d)
         columns.push_back(name + std::string(2, "xyz"[d]));
-    for (const std::string &name : materials)
-      columns.push_back("fraction_" + name);
+    for (const char *const kind :
+         {"fraction_", "connected_", "closed_", "area_"})
+      for (const std::string &name : materials)
+        columns.push_back(kind + name);
     return columns;
   }
 
@@ -165,6 +167,18 @@ namespace Kerf
       row.columns["volume_" + material] = volume;
     for (const auto &[material, fraction] : result.fractions)
       row.columns["fraction_" + material] = fraction;
+    for (const auto &[material, connected, closed] : result.connectivity)
+      {
+        row.columns["connected_" + material] = connected;
+        row.columns["closed_" + material]    = closed;
+      }
+    for (const auto &[first, second, area] : result.interface_areas)
+      {
+        row.columns["area_" + first] += area;
+        row.columns["area_" + second] += area;
+        row.details.emplace_back(
+          concatenate("area between ", first, " and ", second), area);
+      }
     if (result.n_dofs)
       row.columns["dofs"] = static_cast<double>(*result.n_dofs);
     tabulate_solves(result, row);
@@ -195,6 +209,9 @@ namespace Kerf
         row.columns["converged"] = 1;
         row.details.emplace_back("refinement_iterations", n_further);
       }
+    if (result.estimated_megabytes)
+      row.details.emplace_back("estimated_memory_mb",
+                               *result.estimated_megabytes);
     if (result.costs)
       tabulate_costs(*result.costs, row);
   }

@@ -12,35 +12,17 @@ namespace Kerf
     /** Parts of this many cells bound the memory that the output needs. */
     constexpr std::size_t cells_per_part = 1 << 21;
 
-    struct Part
-    {
-      std::string
-      name(const std::string &stem) const
-      {
-        return concatenate(stem, '.', rank, '.', number, ".vti");
-      }
-
-      unsigned int rank, number, begin, end;
-    };
-
     std::string
-    extent(const VtiGrid     &grid,
-           const unsigned int begin,
-           const unsigned int end)
+    extent(const VtiBox &box)
     {
       std::string text;
-      for (unsigned int d = 0; d < 3; ++d)
-        text += concatenate(d > 0 ? " " : "\"",
-                            d + 1 == grid.dim ? begin : 0,
-                            ' ',
-                            d + 1 == grid.dim ? end : grid.n_cells[d]);
+      for (const auto &[begin, end] : box)
+        text += concatenate(text.empty() ? "\"" : " ", begin, ' ', end);
       return text + '"';
     }
 
     std::string
-    attributes(const VtiGrid     &grid,
-               const unsigned int begin,
-               const unsigned int end)
+    attributes(const VtiGrid &grid, const VtiBox &box)
     {
       const auto triple = [](const std::array<double, 3> &values) {
         return concatenate(std::setprecision(17),
@@ -52,71 +34,97 @@ namespace Kerf
                            values[2],
                            '"');
       };
-      return " WholeExtent=" + extent(grid, begin, end) +
-             " Origin=" + triple(grid.origin) +
+      return " WholeExtent=" + extent(box) + " Origin=" + triple(grid.origin) +
              " Spacing=" + triple(grid.spacing);
     }
   } // namespace
 
-  std::string
-  write_vti_files(
-    const VtiGrid                     &grid,
-    const std::array<unsigned int, 2> &layers,
-    const MPI_Comm                     communicator,
-    const std::filesystem::path       &directory,
-    const std::string                 &stem,
-    const std::function<std::vector<VtkArray>(unsigned int, unsigned int)>
-      &tabulate)
+  VtiWriter::VtiWriter(const VtiGrid        &grid,
+                       const VtiBox         &box,
+                       std::vector<VtkArray> arrays,
+                       const MPI_Comm        communicator,
+                       std::filesystem::path directory,
+                       std::string           stem)
+    : arrays(std::move(arrays))
+    , grid(grid)
+    , communicator(communicator)
+    , directory(std::move(directory))
+    , stem(std::move(stem))
   {
-    const unsigned int rank = Utilities::MPI::this_mpi_process(communicator),
-                       thickness = std::max<std::size_t>(
-                         1,
-                         cells_per_part / grid.n_cells[0] /
-                           (grid.dim == 3 ? grid.n_cells[1] : 1));
-    std::vector<Part> own;
-    for (unsigned int begin = layers[0]; begin < layers[1]; begin += thickness)
-      own.push_back({rank,
-                     static_cast<unsigned int>(own.size()),
-                     begin,
-                     std::min(begin + thickness, layers[1])});
-    const std::vector<Part> all = join_all(communicator, own);
+    std::size_t layer_size = 1;
+    for (unsigned int d = 0; d + 1 < grid.dim; ++d)
+      layer_size *= box[d][1] - box[d][0];
+    for (auto [begin, end] = box[grid.dim - 1]; begin < end && layer_size > 0;
+         begin             = to_come.back().box[grid.dim - 1][1])
+      {
+                    to_come.push_back({Utilities::MPI::this_mpi_process(communicator),
+                                       static_cast<unsigned int>(to_come.size()),
+                                       box});
+                    const unsigned int thickness =
+                      std::max<std::size_t>(1, cells_per_part / layer_size);
+                    to_come.back().box[grid.dim - 1] = {
+                      {begin, std::min(begin + thickness, end)}};
+      }
+    all = join_all(communicator, std::vector(to_come.begin(), to_come.end()));
+    for (const VtkArray &array : this->arrays)
+      streams.emplace_back(array.name == "material");
+  }
 
-    collectively(communicator, [&]() {
-      if (rank == 0)
-        Vtk::remove_earlier_files(directory, stem);
-    });
-    collectively(communicator, [&]() {
-      for (const Part &part : own)
-        {
-          std::string text =
-            "<Piece Extent=" + extent(grid, part.begin, part.end) +
-            ">\n<CellData>\n";
-          for (VtkArray &array : tabulate(part.begin, part.end))
-            text += Vtk::take_element(array);
-          write_whole_file(
-            directory / (all.size() == 1 ? stem + ".vti" : part.name(stem)),
-            Vtk::document("ImageData",
-                          text + "</CellData>\n</Piece>\n",
-                          attributes(grid, part.begin, part.end)));
-        }
-    });
+  std::string
+  VtiWriter::name(const Part &part) const
+  {
+    return all.size() == 1 ?
+             stem + ".vti" :
+             concatenate(stem, '.', part.rank, '.', part.number, ".vti");
+  }
+
+  void
+  VtiWriter::add_layer(const std::vector<VtkArray> &values)
+  {
+    Assert(!to_come.empty(), ExcMessage("The box has no more layers."));
+    AssertDimension(values.size(), arrays.size());
+    for (std::size_t a = 0; a < arrays.size(); ++a)
+      streams[a].append(values[a]);
+    const Part part = to_come.front();
+    if (const auto [begin, end] = part.box[grid.dim - 1];
+        ++n_layers < end - begin)
+      return;
+
+    std::string text = Vtk::opening("ImageData", attributes(grid, part.box)) +
+                       "<Piece Extent=" + extent(part.box) + ">\n<CellData>\n";
+    std::size_t size = text.size();
+    for (const Vtk::Stream &stream : streams)
+      size += stream.text_size();
+    text.reserve(size);
+    for (std::size_t a = 0; a < arrays.size(); ++a)
+      text += Vtk::element(Vtk::attributes(arrays[a]), streams[a].take_text());
+    text += "</CellData>\n</Piece>\n" + Vtk::closing("ImageData");
+    write_whole_file(directory / name(part), text);
+    to_come.pop_front();
+    n_layers = 0;
+  }
+
+  std::string
+  VtiWriter::finish()
+  {
+    Assert(to_come.empty(), ExcMessage("Layers are missing."));
     if (all.size() == 1)
-      return stem + ".vti";
+      return name(all[0]);
 
     collectively(communicator, [&]() {
-      std::string text = "<PCellData>\n";
-      for (const VtkArray &array : tabulate(0, 0))
+      std::string text =
+        Vtk::opening("PImageData",
+                     attributes(grid, grid.whole()) + " GhostLevel=\"0\"") +
+        "<PCellData>\n";
+      for (const VtkArray &array : arrays)
         text += "<PDataArray " + Vtk::attributes(array) + "/>\n";
       text += "</PCellData>\n";
       for (const Part &part : all)
-        text += "<Piece Extent=" + extent(grid, part.begin, part.end) +
-                " Source=\"" + part.name(stem) + "\"/>\n";
-      if (rank == 0)
+        text += "<Piece Extent=" + extent(part.box) + " Source=\"" +
+                name(part) + "\"/>\n";
+      if (Utilities::MPI::this_mpi_process(communicator) == 0)
         write_whole_file(directory / (stem + ".pvti"),
-                         Vtk::document("PImageData",
-                                       text,
-                                       attributes(grid, 0, all.back().end) +
-                                         " GhostLevel=\"0\""));
+                         text + Vtk::closing("PImageData"));
     });
     return stem + ".pvti";
   }

@@ -1,9 +1,15 @@
 #ifndef kerf_output_vtk_xml_h
 #define kerf_output_vtk_xml_h
 
+#include <mpi.h>
+
 #include <filesystem>
+#include <memory>
 #include <string>
 #include <vector>
+
+// NOLINTNEXTLINE(readability-identifier-naming)
+struct z_stream_s;
 
 namespace Kerf
 {
@@ -16,10 +22,20 @@ namespace Kerf
     std::vector<double> values = {};
   };
 
+  /** Whether single precision would leave the differences between numbers
+   * from @p low to @p high fewer than four digits. */
+  bool
+  needs_doubles(double low, double high, double difference);
+
+  /** The arrays "solution" and "flux" for each of the @p suffixes, and then
+   * "material". */
+  std::vector<VtkArray>
+  field_arrays(const std::vector<std::string> &suffixes);
+
   /** What all of VTK's XML formats share. */
   namespace Vtk
   {
-    /** One compressed block, behind a header that is encoded apart. */
+    /** See Stream::take_text(). */
     std::string
     encode(const void *data, std::size_t size);
 
@@ -40,17 +56,58 @@ namespace Kerf
     std::string
     take_element(VtkArray &array);
 
-    /** @p attributes are those of the element @p type. */
+    /** The text before the content of a file. @p attributes are those of the
+     * element @p type. */
     std::string
-    document(const std::string &type,
-             const std::string &content,
-             const std::string &attributes = "");
+    opening(const std::string &type, const std::string &attributes = "");
+
+    std::string
+    closing(const std::string &type);
+
+    /** An array that is compressed as it grows. */
+    class Stream
+    {
+    public:
+      /** Numbers that seldom repeat compress as well without a search for
+       * repeats, which is five times as fast. */
+      explicit Stream(bool finds_repeats);
+      Stream(const Stream &) = delete;
+      Stream &
+      operator=(const Stream &) = delete;
+      ~Stream();
+
+      void
+      append(const void *data, std::size_t size);
+
+      /** The values of an @p array, in its precision. */
+      void
+      append(const VtkArray &array);
+
+      /** One block, behind a header that is encoded apart. The stream then
+       * starts anew. */
+      std::string
+      take_text();
+
+      /** About the length of that. */
+      std::size_t
+      text_size() const;
+
+    private:
+      void
+      compress(int flush);
+
+      std::unique_ptr<z_stream_s>             state;
+      std::vector<std::vector<unsigned char>> output;
+    };
 
     /** An earlier call may have split the same solution differently, or used
-     * another format. */
+     * another format. @p formats holds the last letters of their extensions.
+     * Collective. */
     void
     remove_earlier_files(const std::filesystem::path &directory,
-                         const std::string           &stem);
+                         const std::string           &stem,
+                         const std::string           &formats,
+                         MPI_Comm                     communicator);
   } // namespace Vtk
 } // namespace Kerf
 

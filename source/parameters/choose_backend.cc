@@ -115,6 +115,36 @@ namespace Kerf
                 "takes no resistance between the particles of one material");
           }
       }
+
+      /** Set GeometryParameters::writes_vtu and writes_vti. */
+      void
+      choose_formats(const Setting &setting, Parameters &parameters)
+      {
+        const MeshParameters &mesh        = parameters.mesh;
+        const auto            format      = setting.choice<FieldFormat>();
+        const bool            has_volumes = parameters.discretization.backend ==
+                                 BackendType::finite_volumes,
+                   has_voxels = has_volumes ||
+                                (parameters.image && !mesh.use_triangulation &&
+                                 mesh.cell_shape == CellShape::hypercube);
+        if (format == FieldFormat::vti && !has_voxels)
+          throw setting.error("'vti' needs an image on a lattice of "
+                              "hypercubes, or finite volumes.");
+        if (format == FieldFormat::vtu && has_volumes)
+          throw setting.error(
+            "the backend 'finite volumes' writes 'vti' only.");
+
+        // A small image gets both, since its VTU costs little.
+        constexpr double small   = 1e5;
+        double           n_cells = 1;
+        for (unsigned int d = 0; d < parameters.dimension; ++d)
+          n_cells *= mesh.n_cells(d);
+        parameters.writes_vti = has_voxels && format != FieldFormat::vtu;
+        parameters.writes_vtu =
+          !parameters.writes_vti ||
+          (format == FieldFormat::automatic && n_cells <= small &&
+           !has_volumes && mesh.storage != Storage::lean);
+      }
     } // namespace
 
     void
@@ -149,6 +179,12 @@ namespace Kerf
         }
       else if (backend == BackendType::finite_volumes)
         check_for_finite_volumes(settings, parameters);
+
+      choose_formats(settings.get({SectionKind::output}, "Format"), parameters);
+      if (const auto obstacle = obstacle_for_lean_storage(parameters);
+          obstacle && parameters.mesh.storage == Storage::lean)
+        throw settings.get({SectionKind::mesh}, "Storage")
+          .error("'lean' takes no ", *obstacle, ". Remove this line.");
     }
   } // namespace Readers
 } // namespace Kerf

@@ -86,8 +86,11 @@ namespace Kerf
          "automatic",
          "'automatic' keeps a box as a lattice, which is much faster, and a "
          "mesh file as a deal.II Triangulation. 'triangulation' uses one for a "
-         "box too. Under MPI, p4est distributes triangulations of hypercubes.",
-         {"automatic", "triangulation"}}};
+         "box too. Under MPI, p4est distributes triangulations of hypercubes. "
+         "'lean' assembles no matrix, and serves the conductivity of a 3D "
+         "image. 'automatic' takes it from 500,000 cells on, and 'assembled' "
+         "never.",
+         {"automatic", "triangulation", "assembled", "lean"}}};
     }
 
     Declarations
@@ -385,7 +388,14 @@ namespace Kerf
         {"Solution",
          "true",
          "Write the solution and its flux for ParaView.",
-         {"false", "true"}}};
+         {"false", "true"}},
+        {"Format",
+         "automatic",
+         "'vtu' has the pieces of the cells. 'vti' has a value for each voxel "
+         "of an image, and the interfaces as a surface. 'automatic' writes the "
+         "latter for an image, and the former unless the image has over "
+         "100,000 cells.",
+         {"automatic", "vtu", "vti"}}};
     }
   } // namespace
 

@@ -41,56 +41,82 @@ namespace Kerf
 
 
 
-      /** Call <tt>visit(voxel, stride, is_inner)</tt> for each face between two
-       * materials. An inner face has two voxels on either side. */
-      template <typename Function>
-      void
-      for_each_step(const Image                      &image,
-                    const std::vector<std::uint16_t> &materials,
-                    const Function                   &visit)
+      /** Counts the faces between voxels of different materials. */
+      struct Steps
       {
-        std::size_t stride = 1;
-        for (unsigned int d = 0; d < 3; stride *= image.size[d++])
-          for (std::size_t i = 0; i + stride < materials.size(); ++i)
-            if (materials[i] != materials[i + stride])
-              if (const std::size_t position = i / stride % image.size[d];
-                  position + 1 < image.size[d])
-                visit(i, stride, position > 0 && position + 2 < image.size[d]);
-      }
+        Steps(const Parameters &parameters, const ValueTable &table)
+        {
+          const Image &image                       = *parameters.image;
+          const auto [nx, ny, nz]                  = image.size;
+          const std::array<std::size_t, 3> strides = {
+            {1, nx, std::size_t(nx) * ny}};
+          std::vector<char> is_void;
+          for (const MaterialParameters &material : parameters.materials)
+            is_void.push_back(material.is_void() ? 1 : 0);
+
+          // The slice below, and the present one
+          std::vector<std::uint16_t> materials(2 * strides[2]);
+          std::uint16_t *const       slice = &materials[strides[2]];
+          const auto add = [&](const std::array<unsigned int, 3> &voxel,
+                               const unsigned int                 d,
+                               const int                          n_voids) {
+            if (n_voids < 2)
+              ++n_faces[1 - n_voids];
+            if (voxel[d] < 2 || voxel[d] + 1 == image.size[d])
+              return;
+            const std::size_t i = voxel[0] + voxel[1] * strides[1] +
+                                  voxel[2] * strides[2],
+                              step = strides[d];
+            ++n_inner;
+            n_sharp += image[i - 2 * step] == image[i - step] &&
+                           image[i] == image[i + step] ?
+                         1 :
+                         0;
+          };
+          for (unsigned int z = 0; z < nz; ++z)
+            {
+              std::copy_n(slice, strides[2], materials.begin());
+              table.find_materials(z * strides[2], strides[2], slice);
+              for (unsigned int y = 0; y < ny; ++y)
+                for (unsigned int d = 0; d < 3; ++d)
+                  {
+                    const std::uint16_t *const line = slice + y * strides[1],
+                                               *const before =
+                                                 line - strides[d];
+                    for (unsigned int x = d == 0 ? 1 : 0;
+                         x < nx && (d == 0 || (d == 1 ? y : z) > 0);
+                         ++x)
+                      if (line[x] != before[x])
+                        add({{x, y, z}},
+                            d,
+                            is_void[line[x]] + is_void[before[x]]);
+                  }
+            }
+        }
+
+        /** See GeometryParameters::n_image_interface_faces. */
+        std::array<double, 2> n_faces{};
+
+        /** Those with two voxels on either side, and of these the ones where
+         * both pairs are equal. */
+        std::size_t n_inner = 0, n_sharp = 0;
+      };
 
       /** A grey image passes from one material to the next in a ramp. Labels
        * are few, or constant right up to the step. */
       bool
-      looks_labelled(const Parameters                 &parameters,
-                     const std::vector<std::uint16_t> &materials)
+      looks_labelled(const Parameters &parameters, const Steps &steps)
       {
         const Image &image = *parameters.image;
-        if (image.is_segmented() ||
-            (!image.distinct_values.empty() &&
-             image.distinct_values.size() <= parameters.materials.size()) ||
-            std::all_of(parameters.materials.begin(),
-                        parameters.materials.end(),
-                        [](const auto &m) {
-                          return !m.grey_values ||
-                                 (*m.grey_values)[0] == (*m.grey_values)[1];
-                        }))
-          return true;
-
-        const std::vector<float> &v       = image.values;
-        std::size_t               n_steps = 0, n_sharp_steps = 0;
-        for_each_step(image,
-                      materials,
-                      [&](const std::size_t i,
-                          const std::size_t stride,
-                          const bool        is_inner) {
-                        n_steps += is_inner ? 1 : 0;
-                        n_sharp_steps +=
-                          is_inner && v[i - stride] == v[i] &&
-                              v[i + stride] == v[i + 2 * stride] ?
-                            1 :
-                            0;
-                      });
-        return 2 * n_sharp_steps > n_steps;
+        return image.is_segmented() || 2 * steps.n_sharp > steps.n_inner ||
+               (!image.distinct_values.empty() &&
+                image.distinct_values.size() <= parameters.materials.size()) ||
+               std::all_of(parameters.materials.begin(),
+                           parameters.materials.end(),
+                           [](const auto &m) {
+                             return !m.grey_values ||
+                                    (*m.grey_values)[0] == (*m.grey_values)[1];
+                           });
       }
 
       /** A crop may lack a material. If the whole file does, its values are
@@ -177,26 +203,24 @@ namespace Kerf
           std::vector<float> values;
         };
         std::vector<Share> shares(last + 1);
-        table.count(
-          image.values, [&](const float value, const std::size_t count) {
-            const unsigned int m =
-              material_of_grey_value(value, parameters.materials);
-            Share &share = shares[m];
-            share.n_voxels += static_cast<double>(count);
-            share.lowest  = std::min(share.lowest, value);
-            share.highest = std::max(share.highest, value);
+        table.count([&](const float value, const std::size_t count) {
+          const unsigned int m =
+            material_of_grey_value(value, parameters.materials);
+          Share &share = shares[m];
+          share.n_voxels += static_cast<double>(count);
+          share.lowest  = std::min(share.lowest, value);
+          share.highest = std::max(share.highest, value);
 
-            // The last material takes the rest. If it names its values all the
-            // same, they must be the rest.
-            if (const MaterialParameters &rest = parameters.materials[last];
-                m == last && rest.takes_from_image() &&
-                !rest.takes_value(value))
-              throw values_setting(settings, parameters, last)
-                .error("the image holds the value ",
-                       value,
-                       ", which belongs to no material. Remove this line to "
-                       "give the last material the rest.");
-          });
+          // The last material takes the rest. If it names its values all the
+          // same, they must be the rest.
+          if (const MaterialParameters &rest = parameters.materials[last];
+              m == last && rest.takes_from_image() && !rest.takes_value(value))
+            throw values_setting(settings, parameters, last)
+              .error("the image holds the value ",
+                     value,
+                     ", which belongs to no material. Remove this line to "
+                     "give the last material the rest.");
+        });
         for (const float value : image.distinct_values)
           if (Share &share =
                 shares[material_of_grey_value(value, parameters.materials)];
@@ -215,7 +239,7 @@ namespace Kerf
                           ": ",
                           std::setprecision(4),
                           100 * share.n_voxels /
-                            static_cast<double>(image.values.size()),
+                            static_cast<double>(image.n_voxels()),
                           "% of the voxels."));
       }
     } // namespace
@@ -245,34 +269,21 @@ namespace Kerf
           }
       check_labels(settings, parameters);
 
-      const std::vector<float> &values = parameters.image->values;
-      const ValueTable          table(*parameters.image, parameters.materials);
+
+      const ValueTable table(*parameters.image, parameters.materials);
       report_shares(settings, table, parameters);
       parameters.image_has_labels =
         parameters.discretization.backend == BackendType::finite_volumes;
       if (parameters.image_has_labels)
         return;
 
-      std::vector<std::uint16_t> materials(values.size());
-      table.find_materials(values.data(), values.size(), materials.data());
+      const Steps steps(parameters, table);
+      parameters.n_image_interface_faces = steps.n_faces;
       parameters.image_has_labels =
         settings.get({SectionKind::image}, "Smoothing").number() == 0 &&
         (names_labels || type.choice<Type>() == Type::labels ||
          (type.choice<Type>() == Type::automatic &&
-          looks_labelled(parameters, materials)));
-
-      std::vector<char> is_void;
-      for (const MaterialParameters &material : parameters.materials)
-        is_void.push_back(material.is_void() ? 1 : 0);
-      for_each_step(
-        *parameters.image,
-        materials,
-        [&](const std::size_t i, const std::size_t stride, bool /*is_inner*/) {
-          if (const int n_voids =
-                is_void[materials[i]] + is_void[materials[i + stride]];
-              n_voids < 2)
-            ++parameters.n_image_interface_faces[1 - n_voids];
-        });
+          looks_labelled(parameters, steps)));
     }
   } // namespace Readers
 } // namespace Kerf

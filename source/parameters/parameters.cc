@@ -275,6 +275,20 @@ namespace Kerf
     Readers::choose_backend(settings, *this);
   }
 
+  double
+  image_bytes(const GeometryParameters &parameters)
+  {
+    if (!parameters.image)
+      return 0;
+    const std::size_t width =
+      parameters.image->with_voxels(
+        [](const auto *const voxel) { return sizeof(*voxel); }) +
+      (parameters.smooth_shapes ?
+         parameters.smooth_shapes->size() * sizeof(float) :
+         0);
+    return static_cast<double>(width * parameters.image->n_voxels());
+  }
+
   const BoundaryParameters &
   boundary_with_id(const FormParameters &parameters, const unsigned int id)
   {
@@ -323,6 +337,18 @@ namespace Kerf
                        [](const auto &entry) {
                          return !entry.second.resistance.is_zero();
                        });
+  }
+
+  std::array<double, 2>
+  MeshParameters::width_range(const unsigned int dim) const
+  {
+    std::array<double, 2> range = {{std::numeric_limits<double>::max(), 0}};
+    for (unsigned int d = 0; d < dim; ++d)
+      {
+        const double width = (upper_corner[d] - lower_corner[d]) / n_cells(d);
+        range = {{std::min(range[0], width), std::max(range[1], width)}};
+      }
+    return range;
   }
 
   std::optional<double>

@@ -31,7 +31,8 @@ namespace Kerf
 
       mesh.cell_shape        = get("Cell shape").choice<CellShape>();
       mesh.refinements       = get("Refinements").integer(0, 30);
-      mesh.use_triangulation = get("Storage").choice<bool>();
+      mesh.storage           = get("Storage").choice<Storage>();
+      mesh.use_triangulation = mesh.storage == Storage::triangulation;
 
       if (const Setting file = get("File"); file.is_given())
         {

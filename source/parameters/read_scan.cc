@@ -67,9 +67,9 @@ namespace Kerf
       read_cropped(const std::filesystem::path &path,
                    const Image *const           given,
                    const Settings              &settings,
-                   const unsigned int           dim)
-      {
-        // Only the file knows the limits of the crop, so that is checked
+                   const unsigned int           dim,
+                   const bool                   packs)
+      { // Only the file knows the limits of the crop, so that is checked
         // afterwards.
         const Setting crop = settings.get({SectionKind::image}, "Crop");
         const std::vector<double>               bounds = crop.numbers();
@@ -80,7 +80,11 @@ namespace Kerf
              ++k)
           ends[k % 2][k / 2] = static_cast<unsigned int>(
             std::clamp(std::round(bounds[k]), 0., max_voxels));
-        VoxelCollector collector(ends[0], ends[1]);
+        VoxelCollector collector(
+          ends[0],
+          ends[1],
+          packs &&
+            !settings.get({SectionKind::image}, "Values").choice<bool>());
 
         Image image;
         if (given == nullptr)
@@ -233,7 +237,8 @@ namespace Kerf
           prepare(read_cropped(path,
                                is_file ? nullptr : given->second.get(),
                                settings,
-                               dim),
+                               dim,
+                               cache.packs_images),
                   path,
                   settings));
       if (dim == 2 && image->size[2] > 1)

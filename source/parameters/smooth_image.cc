@@ -337,11 +337,9 @@ namespace Kerf
       const Grid   grid{parameters.dimension,
                       image.size,
                       parameters.mesh.periodic};
-      Materials    materials(image.values.size());
+      Materials    materials(image.n_voxels());
       ValueTable(image, parameters.materials)
-        .find_materials(image.values.data(),
-                        materials.size(),
-                        materials.data());
+        .find_materials(0, materials.size(), materials.data());
       const auto mean_of = [&](const unsigned int first,
                                const unsigned int last) {
         std::vector<float> values(materials.size());

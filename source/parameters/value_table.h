@@ -9,13 +9,14 @@
 namespace Kerf
 {
   /** material_of_grey_value() for the values of one image, which is fast if
-   * they are whole numbers. It refers to the materials. */
+   * they are whole numbers. It refers to the image and the materials. */
   class ValueTable
   {
   public:
     ValueTable(const Image                           &image,
                const std::vector<MaterialParameters> &materials)
-      : materials(materials)
+      : image(image)
+      , materials(materials)
     {
       const std::vector<float> &values    = image.distinct_values;
       constexpr float           max_range = 1 << 22;
@@ -30,44 +31,59 @@ namespace Kerf
         table[place(value)] = material_of_grey_value(value, materials);
     }
 
+    /** Of @p n voxels from the @p first on. */
     void
-    find_materials(const float *const   values,
+    find_materials(const std::size_t    first,
                    const std::size_t    n,
                    std::uint16_t *const result) const
     {
-      if (table.empty())
-        std::transform(values, values + n, result, [&](const float value) {
-          return material_of_grey_value(value, materials);
-        });
-      else
-        std::transform(values, values + n, result, [&](const float value) {
-          return table[place(value)];
-        });
+      image.with_voxels([&](const auto *const all) {
+        if (table.empty())
+          std::transform(all + first,
+                         all + first + n,
+                         result,
+                         [&](const float value) {
+                           return material_of_grey_value(value, materials);
+                         });
+        else
+          std::transform(all + first,
+                         all + first + n,
+                         result,
+                         [&](const auto value) { return table[place(value)]; });
+      });
     }
 
     /** Call <tt>visit(value, count)</tt> for the values of the image, some of
      * them maybe more than once. */
     template <typename Function>
     void
-    count(const std::vector<float> &values, const Function &visit) const
+    count(const Function &visit) const
     {
       std::vector<std::size_t> counts(table.size());
-      for (const float value : values)
-        if (table.empty())
-          visit(value, 1);
-        else
-          ++counts[place(value)];
+      image.with_voxels([&](const auto *const all) {
+        for (std::size_t i = 0, n = image.n_voxels(); i < n; ++i)
+          if (table.empty())
+            visit(all[i], 1);
+          else
+            ++counts[place(all[i])];
+      });
       for (std::size_t k = 0; k < counts.size(); ++k)
         if (counts[k] > 0)
           visit(lowest + static_cast<float>(k), counts[k]);
     }
 
   private:
+    template <typename Number>
     std::size_t
-    place(const float value) const
+    place(const Number value) const
     {
-      return static_cast<int>(value - lowest);
+      if constexpr (std::is_integral_v<Number>)
+        return value - static_cast<std::ptrdiff_t>(lowest);
+      else
+        return static_cast<int>(value - lowest);
     }
+
+    const Image &image;
 
     const std::vector<MaterialParameters> &materials;
     std::vector<std::uint16_t>             table;

@@ -1,7 +1,5 @@
 #include <kerf/analysis/conductivity.h>
 
-#include <numeric>
-
 #include "analysis/periodic_cell.h"
 #include "analysis/result_checks.h"
 #include "problems/system_solver.h"
@@ -10,18 +8,7 @@ namespace Kerf
 {
   namespace
   {
-    /** Of the box, less what is no part of the sample. */
-    double
-    volume_of(const Domain &domain, const MediumParameters &medium)
-    {
-      double volume = std::accumulate(domain.lengths.begin(),
-                                      domain.lengths.end(),
-                                      1.,
-                                      std::multiplies<>());
-      for (unsigned int m = 0; m < medium.materials.size(); ++m)
-        volume -= medium.materials[m].is_outside ? domain.volumes[m] : 0;
-      return volume;
-    }
+
 
     /**
      * Refine a solution until a(u, u) has settled, and return that. It is too
@@ -110,8 +97,10 @@ namespace Kerf
     for (unsigned int d = 0; d < 3; ++d)
       is_connected[d] = is_connected[d] && task.form.directions[d];
     const Domain &domain = task.backend.domain();
-    hand_in(periodic_conductivity(
-              assembled, solutions, is_connected, volume_of(domain, task.form)),
+    hand_in(periodic_conductivity(assembled,
+                                  solutions,
+                                  is_connected,
+                                  sample_volume(task.form, domain.volumes)),
             domain,
             task.form,
             task.solver,
@@ -142,7 +131,8 @@ namespace Kerf
         if (percolates(components, system.dirichlet))
           tensor[d * (dim + 1)] =
             settle_energy(assembled, task, solver, outcome, {}) *
-            std::pow(domain.lengths[d], 2) / volume_of(domain, task.form);
+            std::pow(domain.lengths[d], 2) /
+            sample_volume(task.form, domain.volumes);
         if (task.wants_fields)
           task.backend.add_field(concatenate('_', "xyz"[d]),
                                  outcome.solution,
@@ -165,7 +155,7 @@ namespace Kerf
       if (tensor[c] != 0)
         tensor[c] *= domain.lengths[c / form.dimension] *
                      domain.lengths[c % form.dimension] /
-                     volume_of(domain, form);
+                     sample_volume(form, domain.volumes);
     hand_in(tensor, domain, form, solver, report);
   }
 } // namespace Kerf

@@ -42,17 +42,14 @@ namespace Kerf
     const VectorType rhs = system.make_rhs(load);
 
     report.progress.enter("solve");
-    const auto monitor = [&](const unsigned int step, const double residual) {
-      report.progress.set_status(
-        concatenate("iteration ", step, ", residual ", residual));
-    };
+
     VectorType         solution;
     const SolverReport outcome = Kerf::solve(system.matrix,
                                              preconditioner(false),
                                              task.solver,
                                              solution,
                                              rhs,
-                                             monitor);
+                                             report.monitor());
 
     // What is left of the true residual is a matter for the refinement.
     report.progress.enter("analysis");

@@ -2,6 +2,7 @@
 
 #include <kerf/parameters/extensions.h>
 
+#include "run/backends.h"
 #include "voxels/voxel_bounds.h"
 
 namespace Kerf
@@ -16,8 +17,10 @@ namespace Kerf
     {
       constexpr double tolerance       = 1e-5;
       const double     users_tolerance = parameters.solver.tolerance;
-      parameters.solver                = {};
-      parameters.adaptivity            = {};
+      if (takes_lean_storage(parameters))
+        parameters.mesh.storage = Storage::lean;
+      parameters.solver     = {};
+      parameters.adaptivity = {};
       parameters.solver.tolerance =
         parameters.discretization.degree > 1 ? users_tolerance : tolerance;
       parameters.estimates_error  = parameters.compute_condition_number =
@@ -214,57 +217,5 @@ namespace Kerf
     report.conductivity_error(advice(parameters));
   }
 
-  void
-  refine_uniformly(const AdaptivityParameters              &parameters,
-                   Result                                  &result,
-                   const std::function<void(unsigned int)> &run)
-  {
-    std::vector<CycleRecord> cycles;
-    const auto               shortfall = [&](const std::string &cause) {
-      result.converged = false;
-      result.conductivity.reset();
-      result.cycles                     = cycles;
-      const std::optional<double> error = cycles.back().conductivity->error;
-      return solver_error("The conductivity has ",
-                          error ?
-                                          concatenate("an estimated error of ", *error) :
-                                          "no estimated error",
-                          " after ",
-                          cycles.size(),
-                          " mesh(es); wanted was ",
-                          *parameters.accuracy,
-                          ". details.csv has the result of each mesh.\n",
-                          cause);
-    };
 
-    for (unsigned int cycle = 0;; ++cycle)
-      {
-        try
-          {
-            run(cycle);
-          }
-        catch (const Error &error)
-          {
-            // Of a finer mesh, only the size can be refused.
-            if (cycle == 0 || error.status != ExitStatus::bad_input)
-              throw;
-            throw shortfall(error.what());
-          }
-
-        unsigned int n_iterations = 0;
-        for (const SolveRecord &record : result.solves)
-          n_iterations = std::max(n_iterations, record.n_iterations);
-        cycles.push_back(
-          {result.n_dofs.value(), n_iterations, {}, {}, result.conductivity});
-        result.cycles = cycles;
-
-        const std::optional<double> error = result.conductivity->error;
-        if (!error)
-          throw shortfall("Remove Analysis/Accuracy, or use another backend.");
-        if (*error <= *parameters.accuracy)
-          return;
-        if (cycle == parameters.max_cycles)
-          throw shortfall("Raise Mesh/Adaptive cycles.");
-      }
-  }
 } // namespace Kerf

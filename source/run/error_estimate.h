@@ -26,15 +26,7 @@ namespace Kerf
     const std::function<Result(const Parameters &)> &solve,
     Report                                          &report);
 
-  /**
-   * Call <tt>run(n_halvings)</tt>, which sets the @p result, with ever finer
-   * meshes until that has the accuracy. Throws if the cycles or the memory end
-   * first.
-   */
-  void
-  refine_uniformly(const AdaptivityParameters              &parameters,
-                   Result                                  &result,
-                   const std::function<void(unsigned int)> &run);
+
 } // namespace Kerf
 
 #endif

@@ -131,6 +131,7 @@ namespace Kerf
                           " runs. Solve each of Problem::runs().");
 
       InputCache cache;
+      cache.packs_images = true;
       cache.given_images = images;
       for (const auto &[name, particles] : particle_lists)
         cache.given_particles[name] =

@@ -1,14 +1,16 @@
 #include <kerf/base/memory.h>
+#include <kerf/linear/problem_size.h>
 #include <kerf/parameters/extensions.h>
 #include <kerf/run/simulation.h>
 
 #include <boost/scope_exit.hpp>
 
-#include "hp/hp_backend.h"
-#include "linear/linear_backend.h"
+#include "output/vtk_xml.h"
 #include "problems/drivers.h"
+#include "run/backends.h"
 #include "run/error_estimate.h"
-#include "voxels/finite_volume_backend.h"
+#include "run/uniform_refinement.h"
+
 
 
 namespace Kerf
@@ -19,11 +21,16 @@ namespace Kerf
     write_solution(const Backend     &backend,
                    const Parameters  &parameters,
                    const std::string &stem,
+                   const MPI_Comm     communicator,
                    Progress          &progress)
     {
       if (backend.is_empty())
         return;
       progress.enter("output");
+      Vtk::remove_earlier_files(parameters.output_directory,
+                                stem,
+                                "ipu",
+                                communicator);
       progress.print(
         "  Solution:     ",
         backend.write_fields(parameters.output_directory, stem).string());
@@ -78,19 +85,7 @@ namespace Kerf
     result = {};
     Report report(progress, result);
     report.input(parameters);
-    switch (parameters.discretization.backend)
-      {
-        case BackendType::automatic:
-        case BackendType::linear:
-          backend = make_linear_backend<dim>(parameters, communicator, report);
-          break;
-        case BackendType::hp:
-          backend = make_hp_backend<dim>(parameters, communicator, report);
-          break;
-        case BackendType::finite_volumes:
-          backend =
-            make_finite_volume_backend(parameters, communicator, report);
-      }
+    backend = Kerf::make_backend<dim>(parameters, communicator, report);
   }
 
   template <int dim>
@@ -145,7 +140,7 @@ namespace Kerf
   Simulation<dim>::output_results()
   {
     if (parameters.write_solution)
-      write_solution(*backend, parameters, output_stem, progress);
+      write_solution(*backend, parameters, output_stem, communicator, progress);
   }
 
   template class Simulation<2>;
@@ -211,6 +206,44 @@ namespace Kerf
       return run(parameters, communicator, progress, result, output_stem);
     }
 
+    /** Where the lean storage was Kerf's choice, an assembled matrix takes over
+     * if its solver fails. */
+    std::shared_ptr<const Backend>
+    run_in_any_storage(const Parameters  &original,
+                       const MPI_Comm     communicator,
+                       Progress          &progress,
+                       Result            &result,
+                       const std::string &output_stem)
+    {
+      try
+        {
+          return run_with_fallback(
+            original, communicator, progress, result, output_stem);
+        }
+      catch (const Error &error)
+        {
+          if (error.status != ExitStatus::no_convergence ||
+              original.mesh.storage != Storage::automatic ||
+              !takes_lean_storage(original))
+            throw;
+          try
+            {
+              check_problem_size(original, communicator);
+            }
+          catch (const Error &)
+            {
+              throw error;
+            }
+        }
+      Parameters parameters   = original;
+      parameters.mesh.storage = Storage::assembled;
+      parameters.notes.emplace_back(
+        "The solver of the lean storage has failed. The run starts again with "
+        "Mesh/Storage = assembled.");
+      return run_with_fallback(
+        parameters, communicator, progress, result, output_stem);
+    }
+
     /** Analysis/Accuracy for a backend without adaptivity. */
     std::shared_ptr<const Backend>
     run_on_finer_meshes(const Parameters  &original,
@@ -228,11 +261,11 @@ namespace Kerf
         original.adaptivity, result, [&](const unsigned int n_halvings) {
           backend.reset();
           parameters.mesh.refinements = original.mesh.refinements + n_halvings;
-          backend                     = run_with_fallback(
+          backend                     = run_in_any_storage(
             parameters, communicator, progress, result, output_stem);
         });
       if (original.write_solution)
-        write_solution(*backend, original, output_stem, progress);
+        write_solution(*backend, original, output_stem, communicator, progress);
       return backend;
     }
 
@@ -263,8 +296,9 @@ namespace Kerf
         const bool halves_cells =
           parameters.adaptivity.accuracy &&
           parameters.discretization.backend != BackendType::hp;
-        auto backend = (halves_cells ? run_on_finer_meshes : run_with_fallback)(
-          parameters, communicator, progress, result, output_stem);
+        auto backend =
+          (halves_cells ? run_on_finer_meshes : run_in_any_storage)(
+            parameters, communicator, progress, result, output_stem);
         result.costs = measure_costs(communicator, progress);
         return backend;
       }

@@ -2,7 +2,6 @@
 #include <kerf/base/memory.h>
 #include <kerf/base/text.h>
 #include <kerf/geometry/background_mesh.h>
-#include <kerf/linear/problem_size.h>
 #include <kerf/parameters/settings.h>
 #include <kerf/run/simulation.h>
 #include <kerf/run/study.h>
@@ -10,8 +9,7 @@
 #include <iomanip>
 #include <iostream>
 
-#include "hp/hp_backend.h"
-#include "voxels/finite_volume_backend.h"
+#include "run/backends.h"
 
 namespace Kerf
 {
@@ -27,12 +25,14 @@ namespace Kerf
         entries.push_back(parse_setting(setting, file.parent_path()));
       variants = expand_sweeps(entries);
 
+      cache.packs_images = true;
       std::vector<std::string> materials;
       unsigned int             dim = 2;
       for (const Variant &variant : variants)
         {
-          const Settings   settings(variant.entries);
-          const Parameters parameters(settings, cache);
+          const Settings    settings(variant.entries);
+          const Parameters &parameters =
+            last_parameters.emplace(settings, cache);
           dim = std::max(dim, parameters.dimension);
           directories.push_back(
             std::filesystem::absolute(parameters.output_directory / "")
@@ -45,6 +45,8 @@ namespace Kerf
               variant.entries[variant.swept[swept_names.size()]]));
         }
       columns = result_columns(materials, dim);
+      if (n_runs() > 1)
+        last_parameters.reset();
     });
 
     reading_megabytes = peak_memory_megabytes(communicator);
@@ -53,6 +55,8 @@ namespace Kerf
   Parameters
   Study::parameters_of(const std::size_t run)
   {
+    if (n_runs() == 1)
+      return *last_parameters;
     std::optional<Parameters> parameters;
     collectively(communicator, [&]() {
       parameters.emplace(Settings(variants[run].entries), cache);
@@ -68,13 +72,7 @@ namespace Kerf
     for (std::size_t run = 0; run < n_runs(); ++run)
       {
         const Parameters parameters = parameters_of(run);
-        if (parameters.discretization.backend == BackendType::hp)
-          check_hp_size(parameters, communicator);
-        else if (parameters.discretization.backend ==
-                 BackendType::finite_volumes)
-          check_finite_volume_size(parameters, communicator);
-        else
-          check_problem_size(parameters, communicator);
+        check_size(parameters, communicator);
 
         // Some faults of a mesh file show only when its cells are put together.
         auto files = parameters.solver.multigrid.coarse_files;

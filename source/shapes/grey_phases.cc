@@ -14,15 +14,14 @@ namespace Kerf
     : image(*parameters.image)
     , periodic(parameters.mesh.periodic)
     , thresholds(std::move(ascending))
-    , phase_of(image.values.size())
-    , nearby(image.values.size())
+    , phase_of(image.n_voxels())
+    , nearby(image.n_voxels())
   {
     AssertIndexRange(thresholds.size(), max_phases);
     for (std::size_t v = 0; v < nearby.size(); ++v)
-      phase_of[v] = std::lower_bound(thresholds.begin(),
-                                     thresholds.end(),
-                                     image.values[v]) -
-                    thresholds.begin();
+      phase_of[v] =
+        std::lower_bound(thresholds.begin(), thresholds.end(), image[v]) -
+        thresholds.begin();
 
     std::vector<std::size_t> blurred;
     for (std::size_t v = 0; v < nearby.size(); ++v)
@@ -103,9 +102,7 @@ namespace Kerf
           const int change = phase_changes[direction > 0 ? 1 : 0] =
             phase_of[*next] - phase_of[voxel];
           double &least = change == 0 ? least_inner_step : least_outer_step;
-          least         = std::min<double>(least,
-                                   std::abs(image.values[*next] -
-                                            image.values[last]));
+          least = std::min<double>(least, std::abs(image[*next] - image[last]));
           if (change != 0)
             break;
           last = *next;
@@ -124,7 +121,7 @@ namespace Kerf
     std::vector<std::vector<float>> values(thresholds.size() + 1);
     for (std::size_t v = 0; v < nearby.size(); ++v)
       if (nearby[v] != 0)
-        values[phase_of[v]].push_back(image.values[v]);
+        values[phase_of[v]].push_back(image[v]);
     for (std::vector<float> &list : values)
       {
         const auto middle = list.begin() + (list.end() - list.begin()) / 2;

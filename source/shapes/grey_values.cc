@@ -46,7 +46,7 @@ namespace Kerf
                const ArrayView<double>           &values) const override
       {
         const auto excess = [&](const std::size_t voxel) {
-          return image.values[voxel] - phases->threshold(index, voxel);
+          return image[voxel] - phases->threshold(index, voxel);
         };
         for (std::size_t q = 0; q < points.size(); ++q)
           values[q] =

@@ -1,9 +1,9 @@
 #include "voxels/finite_volume_backend.h"
 
-#include <kerf/base/text.h>
-
 #include "base/memory_check.h"
 #include "output/report.h"
+#include "voxels/energy_solver.h"
+#include "voxels/network_equations.h"
 #include "voxels/voxel_census.h"
 #include "voxels/voxel_fields.h"
 #include "voxels/voxel_networks.h"
@@ -23,20 +23,12 @@ namespace Kerf
         , communicator(communicator)
         , medium(parameters)
         , census(medium, communicator)
+        , body(report_census(medium, census, report))
       {
-        for (unsigned int d = 0; d < medium.dim; ++d)
-          body.lengths.push_back(parameters.mesh.upper_corner[d] -
-                                 parameters.mesh.lower_corner[d]);
-        std::uint64_t n_cells = 0;
         for (unsigned int m = 0; m < census.n_cells.size(); ++m)
-          {
-            const auto count = static_cast<std::uint64_t>(census.n_cells[m]);
-            body.volumes.push_back(census.n_cells[m] * medium.cell_volume());
-            n_cells += count;
-            n_unknowns += medium.conducts(m) ? count : 0;
-          }
-        report.geometry(n_cells, {n_unknowns, 0}, body.volumes, parameters);
-        report.empty_materials(body.volumes, parameters);
+          n_unknowns += medium.conducts(m) ?
+                          static_cast<std::uint64_t>(census.n_cells[m]) :
+                          0;
         report.unknowns(n_unknowns);
       }
 
@@ -58,8 +50,8 @@ namespace Kerf
                           Report                 &report) override
       {
         std::vector<double> energies;
-        const NetworkGoal   goal(solver);
-        in_enough_precision(medium, goal, [&](auto number) {
+        const EnergyGoal    goal(solver);
+        in_enough_precision(parameters, goal, [&](auto number) {
           energies = solve<decltype(number)>(goal, wants_fields, report);
           return !energies.empty();
         });
@@ -85,78 +77,48 @@ namespace Kerf
        * suffice. */
       template <typename Number>
       std::vector<double>
-      solve(const NetworkGoal &goal, bool wants_fields, Report &report);
+      solve(const EnergyGoal &goal, bool wants_fields, Report &report);
 
       const GeometryParameters     parameters;
       const MPI_Comm               communicator;
       const VoxelMedium            medium;
       const VoxelCensus            census;
-      Domain                       body;
+      const Domain                 body;
       std::uint64_t                n_unknowns = 0;
       std::unique_ptr<VoxelFields> fields;
     };
 
     template <typename Number>
     std::vector<double>
-    FiniteVolumeBackend::solve(const NetworkGoal &goal,
-                               const bool         wants_fields,
-                               Report            &report)
+    FiniteVolumeBackend::solve(const EnergyGoal &goal,
+                               const bool        wants_fields,
+                               Report           &report)
     {
-      report.result.solves.clear();
       report.progress.enter("assembly");
-      check_finite_volume_size(parameters,
-                               communicator,
-                               sizeof(Number),
-                               wants_fields);
+      report.memory(check_finite_volume_size(
+        parameters, communicator, sizeof(Number), wants_fields));
       LatticeNetwork<Number> network =
         make_face_network<Number>(medium, communicator);
       report.progress.enter("solver_setup");
-      NetworkSolver<Number> solver(network);
-      report.result.n_levels = solver.n_levels();
-
-      const unsigned int dim        = medium.dim;
-      const auto         percolates = [&](const unsigned int d) {
-        return census.percolates[Slab::axis_of(d, dim)];
-      };
-      const auto monitor = [&](const unsigned int step, const double residual) {
-        report.progress.set_status(
-          concatenate("iteration ", step, ", residual ", residual));
-      };
-      std::vector<double> energies(std::size_t(dim) * dim);
-      std::map<unsigned int, std::vector<Number>> potentials;
-      for (unsigned int d = 0; d < dim; ++d)
-        if (parameters.directions[d] && (percolates(d) || wants_fields))
-          {
-            report.progress.enter("solve");
-            auto outcome =
-              solver.solve(Slab::axis_of(d, dim), percolates(d), goal, monitor);
-            if (outcome.lacks_digits && std::is_same_v<Number, float>)
-              return {};
-            report.solve(outcome.record,
-                         outcome.failure.has_value(),
-                         "aggregation multigrid");
-            if (outcome.failure)
-              throw Error(*outcome.failure);
-
-            report.progress.enter("analysis");
-            energies[d * (dim + 1)] =
-              percolates(d) ? medium.unit * outcome.energy : 0;
-            for (const auto &[e, other] : potentials)
-              if (medium.is_periodic && percolates(d) && percolates(e))
-                energies[d * dim + e] = energies[e * dim + d] =
-                  medium.unit *
-                  network.products(outcome.potential, other, other)[1];
-            if (wants_fields || medium.is_periodic)
-              potentials[d] = std::move(outcome.potential);
-          }
+      NetworkEquations<Number> equations(network);
+      auto                     solutions = solve_along_axes(equations,
+                                        medium.unit,
+                                        parameters,
+                                        census.percolates,
+                                        goal,
+                                        wants_fields,
+                                        report);
+      if (!solutions)
+        return {};
       if (wants_fields)
-        fields =
-          make_voxel_fields(medium, std::move(network), std::move(potentials));
-      return energies;
+        fields = make_voxel_fields(medium,
+                                   std::move(network),
+                                   std::move(solutions->potentials));
+      return solutions->energies;
     }
   } // namespace
 
-  void
+  double
   check_finite_volume_size(const GeometryParameters &parameters,
                            const MPI_Comm            communicator,
                            const std::size_t         bytes_per_number,
@@ -182,11 +144,7 @@ namespace Kerf
                  needed  = n_entries * ((numbers_per_cell + n_kept) *
                                          static_cast<double>(bytes_per_number) +
                                        further_bytes) +
-                          (parameters.image ?
-                             n_ranks * static_cast<double>(
-                                         sizeof(float) *
-                                         parameters.image->values.size()) :
-                             0);
+                          n_ranks * image_bytes(parameters);
     check_memory_for_mesh(n_cells, needed, communicator);
 
     // The first coarse level counts its links in 32 bits.
@@ -195,6 +153,7 @@ namespace Kerf
       throw input_error("The mesh is too large: its ",
                         n_cells,
                         " cells need more ranks.");
+    return needed;
   }
 
   std::unique_ptr<MatrixFreeBackend>
@@ -204,7 +163,7 @@ namespace Kerf
   {
     report.backend("finite volumes");
     report.progress.enter("mesh");
-    check_finite_volume_size(parameters, communicator);
+
     return std::make_unique<FiniteVolumeBackend>(parameters,
                                                  communicator,
                                                  report);

@@ -13,8 +13,8 @@ namespace Kerf
                              Report                   &report);
 
   /** Throw if the cells would not fit into memory, at the given size of a
-   * number. */
-  void
+   * number. Returns the bytes that they need. */
+  double
   check_finite_volume_size(const GeometryParameters &parameters,
                            MPI_Comm                  communicator,
                            std::size_t bytes_per_number = sizeof(float),

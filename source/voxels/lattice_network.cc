@@ -4,6 +4,8 @@
 
 #include <deal.II/base/mpi.h>
 
+#include "voxels/cell_equations.h"
+
 namespace Kerf
 {
   namespace
@@ -110,13 +112,10 @@ namespace Kerf
   void
   LatticeNetwork<Number>::update_potential(Vector &u) const
   {
-    // Rounding the values at a periodic side makes their sum with 1 exact.
-    // Otherwise, what leaves a good conductor on one side would not enter it on
-    // the other.
-    constexpr Number coarser = 6;
+
     for (unsigned int side = 0; side < 2 && slab.is_periodic; ++side)
       slab.for_each_at_end(driven, side == 1, [&](const std::size_t i) {
-        u[i] = (u[i] + coarser) - coarser;
+        u[i] = round_for_period(u[i]);
       });
     slab.update_ghosts(u);
 

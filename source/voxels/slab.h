@@ -111,6 +111,13 @@ namespace Kerf
     /** Chunks begin at even layers. */
     LayerChunks(unsigned int n_layers, std::size_t n_points);
 
+    /** For the entries of a vector, each as a layer. */
+    static LayerChunks
+    of_indices(const std::size_t n)
+    {
+      return {static_cast<unsigned int>(n), n};
+    }
+
     void
     run(const Work &work) const;
 

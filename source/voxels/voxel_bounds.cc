@@ -2,6 +2,8 @@
 
 #include <kerf/analysis/conductivity.h>
 
+#include "voxels/energy_solver.h"
+#include "voxels/network_equations.h"
 #include "voxels/voxel_census.h"
 #include "voxels/voxel_networks.h"
 
@@ -17,23 +19,24 @@ namespace Kerf
                      const bool           from_above,
                      std::vector<double> &bounds)
     {
-      NetworkGoal goal{SolverParameters()};
-      in_enough_precision(medium, goal, [&](auto number) {
+      EnergyGoal goal{SolverParameters()};
+      in_enough_precision(medium.parameters, goal, [&](auto number) {
         using Number = decltype(number);
         LatticeNetwork<Number> network =
           from_above ? make_vertex_network<Number>(medium, communicator) :
                        make_face_network<Number>(medium, communicator);
-        NetworkSolver<Number> solver(network);
-        std::vector<double>   found = bounds;
+        NetworkEquations<Number> equations(network);
+        std::vector<double>      found = bounds;
         for (unsigned int d = 0; d < medium.dim; ++d)
           if (bounds[d] > 0)
             {
               if (from_above)
                 goal.lower_bound = bounds[d];
-              const auto outcome = solver.solve(Slab::axis_of(d, medium.dim),
-                                                true,
-                                                goal,
-                                                [](unsigned int, double) {});
+              const auto outcome = minimize_energy(equations,
+                                                   Slab::axis_of(d, medium.dim),
+                                                   true,
+                                                   goal,
+                                                   [](unsigned int, double) {});
               if (outcome.lacks_digits && std::is_same_v<Number, float>)
                 return false;
               if (outcome.failure && !from_above)
@@ -103,8 +106,8 @@ namespace Kerf
       solve_for_bounds(medium, communicator, true, upper = lower);
 
     // For the solvers' errors, and single precision
-    constexpr double margin = 2 * NetworkGoal::accuracy;
-    k.error                 = 0;
+    const double margin = 2 * EnergyGoal(SolverParameters()).accuracy;
+    k.error             = 0;
     for (unsigned int d = 0; d < medium.dim; ++d)
       if (parameters.directions[d])
         {

@@ -1,210 +1,145 @@
 #include "voxels/voxel_census.h"
 
+#include <kerf/analysis/conductivity.h>
 #include <kerf/base/communication.h>
 
-#include "analysis/winding.h"
+#include <numeric>
+
+#include "voxels/cluster_search.h"
 
 namespace Kerf
 {
   namespace
   {
-    /** Labels the clusters of one slab, layer by layer. */
-    class ClusterSearch
+    void
+    report_shares(const VoxelCensus      &census,
+                  const MediumParameters &medium,
+                  Report                 &report)
     {
-    public:
-      ClusterSearch(const VoxelMedium &medium, const Slab &slab)
-        : medium(medium)
-        , slab(slab)
-        , labels(std::size_t(slab.size[0]) * slab.size[1], none)
-        , below(labels)
-      {
-      }
-
-      void
-      add_layer(const unsigned int            layer,
-                const VoxelMedium::Materials &materials)
-      {
-        below.swap(labels);
-        const std::size_t nx = slab.size[0], n = labels.size();
-        for (std::size_t start = 0; start < n; start += nx)
-          {
-            // Along a run of cells, each neighboring run is joined once.
-            std::array<unsigned int, 2> joined{};
-            for (std::size_t i = start; i < start + nx; ++i)
-              if (!medium.conducts(materials[i]))
-                labels[i] = none;
-              else
-                {
-                  if (i == start || labels[i - 1] == none)
-                    {
-                      parents.push_back(parents.size());
-                      joined.fill(none);
-                    }
-                  labels[i] = parents.size() - 1;
-                  if (start > 0 && labels[i - nx] != joined[0])
-                    unite(labels[i], joined[0] = labels[i - nx]);
-                  if (below[i] != joined[1])
-                    unite(labels[i], joined[1] = below[i]);
-                }
-            face_each_other(0, labels[start + nx - 1], labels[start]);
-          }
-        for (std::size_t x = 0; x < nx && slab.has_axis(1); ++x)
-          face_each_other(1, labels[n - nx + x], labels[x]);
-        if (layer == 0)
-          lowest = labels;
-      }
-
-      /** See VoxelCensus::percolates. Collective. */
-      std::array<bool, 3>
-      finish()
-      {
-        // A cluster is known by its rank and its root.
-        const std::uint64_t rank =
-          Utilities::MPI::this_mpi_process(slab.communicator);
-        const auto name = [&](const unsigned int label) {
-          return label == none ? nameless : rank << 32U | root(label);
-        };
-        std::vector<std::uint64_t> bottom(labels.size(), nameless),
-          above(bottom);
-        std::transform(lowest.begin(), lowest.end(), bottom.begin(), name);
-        slab.exchange<std::uint64_t>({{bottom, {}}}, {{{}, above}});
-
-        std::set<Junction> junctions;
-        for (const auto &[axis, upper, lower] : ends)
-          join_ends(axis, name(upper), name(lower), junctions);
-        const bool is_top =
-          slab.owned[2] > 0 && slab.first_layer + slab.owned[2] == slab.size[2];
-        for (std::size_t i = 0; i < labels.size(); ++i)
-          {
-            if (is_top)
-              join_ends(2, name(labels[i]), above[i], junctions);
-            else if (labels[i] != none && above[i] != nameless)
-              junctions.insert({name(labels[i]), above[i], {}});
-            if (slab.first_layer == 0 && !slab.is_periodic)
-              join_ends(2, nameless, bottom[i], junctions);
-          }
-        const std::vector<Junction> all =
-          join_all(slab.communicator,
-                   std::vector(junctions.begin(), junctions.end()));
-        if (slab.is_periodic)
-          return find_windings(all);
-
-        // A path from end to end closes a loop through the two terminals. Those
-        // of other axes must not help.
-        std::array<bool, 3> percolates{};
-        for (unsigned int axis = 0; axis < 3; ++axis)
-          {
-            std::vector<Junction> own;
-            std::copy_if(all.begin(),
-                         all.end(),
-                         std::back_inserter(own),
-                         [&](const Junction &junction) {
-                           return junction.to < terminal(0) ||
-                                  junction.to == terminal(axis);
-                         });
-            percolates[axis] = find_windings(own)[axis];
-          }
-        return percolates;
-      }
-
-    private:
-      static constexpr unsigned int  none = numbers::invalid_unsigned_int;
-      static constexpr std::uint64_t nameless =
-        std::numeric_limits<std::uint64_t>::max();
-
-      /** Stands for both ends of an axis that is not periodic. */
-      static std::uint64_t
-      terminal(const unsigned int axis)
-      {
-        return nameless - 3 + axis;
-      }
-
-      void
-      face_each_other(const unsigned int axis,
-                      const unsigned int upper,
-                      const unsigned int lower)
-      {
-        if (const std::array<unsigned int, 3> end = {{axis, upper, lower}};
-            ends.empty() || ends.back() != end)
-          ends.push_back(end);
-      }
-
-      /** For the clusters at the @p upper and the @p lower end of a line. */
-      void
-      join_ends(const unsigned int  axis,
-                const std::uint64_t upper,
-                const std::uint64_t lower,
-                std::set<Junction> &junctions) const
-      {
-        std::array<int, 3> period{};
-        period[axis] = 1;
-        if (upper != nameless && (!slab.is_periodic || lower != nameless))
-          junctions.insert(
-            {upper, slab.is_periodic ? lower : terminal(axis), period});
-        if (lower != nameless && !slab.is_periodic)
-          junctions.insert({lower, terminal(axis), {}});
-      }
-
-      unsigned int
-      root(unsigned int label)
-      {
-        while (parents[label] != label)
-          label = parents[label] = parents[parents[label]];
-        return label;
-      }
-
-      void
-      unite(const unsigned int label, const unsigned int other)
-      {
-        if (other == none)
-          return;
-        const unsigned int a = root(label), b = root(other);
-        parents[std::max(a, b)] = std::min(a, b);
-      }
-
-      const VoxelMedium &medium;
-      const Slab        &slab;
-
-      /** The runs of the last layer, of the one below it, and of the first. */
-      std::vector<unsigned int> labels, below, lowest;
-      std::vector<unsigned int> parents;
-
-      /** The arguments of face_each_other(). */
-      std::vector<std::array<unsigned int, 3>> ends;
-    };
+      const double        total     = sample_volume(medium, census.n_cells);
+      std::vector<double> connected = census.n_connected,
+                          closed    = census.n_closed;
+      for (unsigned int m = 0; m < connected.size() && total > 0; ++m)
+        {
+          connected[m] /= total;
+          closed[m] /= total;
+        }
+      report.connectivity(connected, closed, medium);
+    }
   } // namespace
 
   VoxelCensus::VoxelCensus(const VoxelMedium &medium,
                            const MPI_Comm     communicator)
     : n_cells(medium.parameters.materials.size())
+    , n_connected(n_cells)
+    , n_closed(n_cells)
+    , areas(n_cells.size() * n_cells.size())
   {
-    const Slab  slab = medium.slab(communicator);
-    const auto &all  = medium.parameters.materials;
-    const bool  has_void =
-      std::any_of(all.begin(),
-                  all.end(),
-                  std::mem_fn(&MaterialParameters::is_void));
-    ClusterSearch search(medium, slab);
+    const Slab                 slab = medium.slab(communicator);
+    std::vector<char>          is_outside;
+    std::vector<std::uint16_t> conducts;
+    for (const MaterialParameters &material : medium.parameters.materials)
+      {
+        is_outside.push_back(material.is_outside ? 1 : 0);
+        conducts.push_back(material.is_void() ? 0 : 1);
+      }
+
+    // A current may pass through several materials, whose clusters then tell
+    // nothing of it.
+    const std::size_t n_conductors =
+      std::count(conducts.begin(), conducts.end(), 1);
+    const bool has_void        = n_conductors < conducts.size(),
+               has_mixed_paths = has_void && n_conductors > 1;
+    ClusterSearch by_material(slab, is_outside), by_conduction(slab, {0, 0});
     collectively(communicator, [&]() {
       VoxelMedium::Materials materials;
       for (unsigned int layer = 0; layer < slab.owned[2]; ++layer)
         {
           medium.find_materials(slab.first_layer + layer, materials);
-          for (auto run = materials.begin(), end = run; run != materials.end();
-               run = end)
-            {
-              end =
-                std::find_if(run, materials.end(), [&](const std::uint16_t m) {
-                  return m != *run;
-                });
-              n_cells[*run] += static_cast<double>(end - run);
-            }
-          if (has_void)
-            search.add_layer(layer, materials);
+          by_material.add_layer(materials);
+          if (!has_mixed_paths)
+            continue;
+          for (std::uint16_t &kind : materials)
+            kind = conducts[kind];
+          by_conduction.add_layer(materials);
         }
     });
-    sum_in_place(communicator, n_cells);
-    if (has_void)
-      percolates = search.finish();
+
+    const std::vector<unsigned int> directions   = medium.parameters.axes();
+    const std::vector<ClusterSearch::Part> parts = by_material.finish();
+    for (const ClusterSearch::Part &part : parts)
+      {
+        n_cells[part.kind] += part.n_cells;
+        n_closed[part.kind] += part.reach == 0 ? part.n_cells : 0;
+        if (std::any_of(
+              directions.begin(), directions.end(), [&](const unsigned int d) {
+                return Reach::spans(part.reach, Slab::axis_of(d, medium.dim));
+              }))
+          n_connected[part.kind] += part.n_cells;
+      }
+    for (unsigned int axis = 0; axis < 3; ++axis)
+      for (std::size_t pair = 0; pair < areas.size(); ++pair)
+        areas[pair] += by_material.n_faces[axis][pair] * medium.cell_volume() /
+                       medium.widths[axis];
+    for (std::vector<double> *const list :
+         {&n_cells, &n_connected, &n_closed, &areas})
+      sum_in_place(communicator, *list);
+
+    if (!has_void)
+      return;
+    const std::vector<ClusterSearch::Part> paths =
+      has_mixed_paths ? by_conduction.finish() : parts;
+    for (unsigned int axis = 0; axis < 3; ++axis)
+      percolates[axis] =
+        on_any_rank(communicator,
+                    std::any_of(paths.begin(),
+                                paths.end(),
+                                [&](const ClusterSearch::Part &part) {
+                                  return (has_mixed_paths ?
+                                            part.kind :
+                                            conducts[part.kind]) == 1 &&
+                                         Reach::spans(part.reach, axis);
+                                }));
+  }
+
+  Domain
+  report_census(const VoxelMedium &medium,
+                const VoxelCensus &census,
+                Report            &report)
+  {
+    const GeometryParameters &parameters = medium.parameters;
+    Domain                    domain;
+    for (unsigned int d = 0; d < medium.dim; ++d)
+      domain.lengths.push_back(parameters.mesh.upper_corner[d] -
+                               parameters.mesh.lower_corner[d]);
+    std::uint64_t n_cells = 0, n_conducting = 0;
+    for (unsigned int m = 0; m < census.n_cells.size(); ++m)
+      {
+        const auto count = static_cast<std::uint64_t>(census.n_cells[m]);
+        domain.volumes.push_back(census.n_cells[m] * medium.cell_volume());
+        n_cells += count;
+        n_conducting += medium.conducts(m) ? count : 0;
+      }
+    report.geometry(n_cells, {n_conducting, 0}, domain.volumes, parameters);
+    report.interface_areas(census.areas, parameters);
+    if (parameters.image)
+      report_shares(census, parameters, report);
+    report.empty_materials(domain.volumes, parameters);
+    return domain;
+  }
+
+  void
+  report_connectivity(const GeometryParameters &parameters,
+                      const MPI_Comm            communicator,
+                      Report                   &report)
+  {
+    GeometryParameters voxels  = parameters;
+    voxels.image_has_labels    = true;
+    voxels.mesh.subdivisions   = parameters.image->size;
+    voxels.mesh.refinements    = 0;
+    voxels.mesh.half_end_cells = false;
+    report_shares(VoxelCensus(VoxelMedium(voxels), communicator),
+                  voxels,
+                  report);
   }
 } // namespace Kerf

@@ -1,6 +1,8 @@
 #ifndef kerf_voxels_voxel_census_h
 #define kerf_voxels_voxel_census_h
 
+#include "output/report.h"
+#include "problems/backend.h"
 #include "voxels/voxel_medium.h"
 
 namespace Kerf
@@ -12,13 +14,30 @@ namespace Kerf
     /** Collective. */
     VoxelCensus(const VoxelMedium &medium, MPI_Comm communicator);
 
-    /** Of each material. */
-    std::vector<double> n_cells;
+    /** Of each material: all, and those in the two kinds of cluster of
+     * Connectivity. */
+    std::vector<double> n_cells, n_connected, n_closed;
+
+    /** Of the cells' faces. See Report::interface_areas(). */
+    std::vector<double> areas;
 
     /** For each axis of the lattice: whether conducting cells join its ends
      * through their faces, or wind round it if it is periodic. */
     std::array<bool, 3> percolates = {{true, true, true}};
   };
+
+  /** Report all of a @p census, for a backend whose cells it has counted. */
+  Domain
+  report_census(const VoxelMedium &medium,
+                const VoxelCensus &census,
+                Report            &report);
+
+  /** Report the Connectivity of an image's voxels, for any other backend.
+   * Collective. */
+  void
+  report_connectivity(const GeometryParameters &parameters,
+                      MPI_Comm                  communicator,
+                      Report                   &report);
 } // namespace Kerf
 
 #endif

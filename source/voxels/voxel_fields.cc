@@ -42,17 +42,8 @@ namespace Kerf
         const std::vector<Number> &u = potentials.at(d);
         const std::size_t          i =
           slab.index(cell[0], cell[1], cell[2] - slab.first_layer);
-        const unsigned int driven = network.driven_axis();
-
-        // Periodic solutions rise like the coordinate, and the others fall from
-        // 1 to 0.
-        const double scale = slab.is_periodic ?
-                               -(medium.size[driven] * medium.widths[driven]) :
-                               1,
-                     shift =
-                       slab.is_periodic ?
-                         medium.parameters.mesh.lower_corner[d] - scale / 2 :
-                         0.5;
+        const auto [shift, scale] =
+          solution_from_potential(medium.parameters, d);
         Sample sample{material, u[i], {}};
         for (unsigned int e = 0; e < medium.dim; ++e)
           {
@@ -73,10 +64,9 @@ namespace Kerf
         return sample;
       }
 
-      /** The arrays for some layers of the slab, or only their names for none.
-       */
-      std::vector<VtkArray>
-      tabulate(unsigned int begin, unsigned int end) const;
+      /** Fill the field_arrays() for one layer. */
+      void
+      tabulate(unsigned int z, std::vector<VtkArray> &arrays) const;
 
       const VoxelMedium &medium;
 
@@ -87,46 +77,33 @@ namespace Kerf
     };
 
     template <typename Number>
-    std::vector<VtkArray>
-    NetworkFields<Number>::tabulate(const unsigned int begin,
-                                    const unsigned int end) const
+    void
+    NetworkFields<Number>::tabulate(const unsigned int     z,
+                                    std::vector<VtkArray> &arrays) const
     {
-      std::vector<VtkArray>  arrays;
-      VtkArray               numbers{"material", 1, false};
       VoxelMedium::Materials materials;
-      for (unsigned int z = begin; z < end; ++z)
-        {
-          medium.find_materials(z, materials);
-          numbers.values.insert(numbers.values.end(),
-                                materials.begin(),
-                                materials.end());
-        }
-
+      medium.find_materials(z, materials);
+      arrays.back().values.assign(materials.begin(), materials.end());
+      auto array = arrays.begin();
       for (const auto &entry : potentials)
         {
           const unsigned int d = entry.first;
           network.drive(Slab::axis_of(d, medium.dim));
-          VtkArray values{concatenate("solution_", "xyz"[d]), 1, false},
-            fluxes{concatenate("flux_", "xyz"[d]), 3, false};
-          auto number = numbers.values.begin();
-          for (unsigned int z = begin; z < end; ++z)
-            for (unsigned int y = 0; y < slab.size[1]; ++y)
-              for (unsigned int x = 0; x < slab.size[0]; ++x)
-                {
-                  const Sample sample = evaluate(
-                    d, {{x, y, z}}, static_cast<unsigned int>(*number++), {});
-                  values.values.push_back(medium.conducts(sample.material) ?
-                                            sample.value :
-                                            std::nan(""));
-                  fluxes.values.insert(fluxes.values.end(),
-                                       sample.flux.begin(),
-                                       sample.flux.end());
-                }
-          arrays.push_back(std::move(values));
-          arrays.push_back(std::move(fluxes));
+          std::vector<double> &values = array++->values,
+                              &fluxes = array++->values;
+          auto material               = materials.begin();
+          for (unsigned int y = 0; y < slab.size[1]; ++y)
+            for (unsigned int x = 0; x < slab.size[0]; ++x)
+              {
+                const Sample sample = evaluate(d, {{x, y, z}}, *material++, {});
+                values.push_back(medium.conducts(sample.material) ?
+                                   sample.value :
+                                   std::nan(""));
+                fluxes.insert(fluxes.end(),
+                              sample.flux.begin(),
+                              sample.flux.end());
+              }
         }
-      arrays.push_back(std::move(numbers));
-      return arrays;
     }
 
     template <typename Number>
@@ -143,16 +120,23 @@ namespace Kerf
           grid.n_cells[d] = medium.size[Slab::axis_of(d, medium.dim)];
           grid.spacing[d] = medium.widths[Slab::axis_of(d, medium.dim)];
         }
-      return directory / write_vti_files(grid,
-                                         {{slab.first_layer,
-                                           slab.first_layer + slab.owned[2]}},
-                                         slab.communicator,
-                                         directory,
-                                         stem,
-                                         [&](const unsigned int begin,
-                                             const unsigned int end) {
-                                           return tabulate(begin, end);
-                                         });
+      VtiBox box          = grid.whole();
+      box[medium.dim - 1] = {
+        {slab.first_layer, slab.first_layer + slab.owned[2]}};
+      std::vector<std::string> suffixes;
+      for (const auto &[d, potential] : potentials)
+        suffixes.push_back(concatenate('_', "xyz"[d]));
+      VtiWriter writer(
+        grid, box, field_arrays(suffixes), slab.communicator, directory, stem);
+      collectively(slab.communicator, [&]() {
+        for (unsigned int layer = 0; layer < slab.owned[2]; ++layer)
+          {
+            std::vector<VtkArray> arrays = writer.arrays;
+            tabulate(slab.first_layer + layer, arrays);
+            writer.add_layer(arrays);
+          }
+      });
+      return directory / writer.finish();
     }
 
     template <typename Number>
@@ -206,6 +190,17 @@ namespace Kerf
         });
     }
   } // namespace
+
+  std::array<double, 2>
+  solution_from_potential(const GeometryParameters &parameters,
+                          const unsigned int        d)
+  {
+    const double lower  = parameters.mesh.lower_corner[d],
+                 length = parameters.mesh.upper_corner[d] - lower;
+    if (parameters.homogenization == Homogenization::periodic)
+      return {{lower + length / 2, -length}};
+    return {{0.5, 1}};
+  }
 
   template <typename Number>
   std::unique_ptr<VoxelFields>

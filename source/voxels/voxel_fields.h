@@ -10,8 +10,8 @@
 
 namespace Kerf
 {
-  /** The solutions of finite volumes, whatever their precision. See Backend for
-   * the functions. */
+  /** The solutions of a MatrixFreeBackend, whatever their precision. See
+   * Backend for the functions. */
   class VoxelFields
   {
   public:
@@ -22,14 +22,20 @@ namespace Kerf
     write(const std::filesystem::path &directory,
           const std::string           &stem) const = 0;
 
-    /** Within a cell, each component of the flux is linear, and the value
-     * follows the flux through the nearer face. */
+
     virtual std::vector<std::optional<Sample>>
     sample(unsigned int field, const std::vector<Position> &points) const = 0;
   };
 
+  /** The shift and the factor that turn a potential of CellEquations along the
+   * axis @p d into the solution. That rises like the coordinate in a periodic
+   * cell, and else falls from 1 to 0. */
+  std::array<double, 2>
+  solution_from_potential(const GeometryParameters &parameters, unsigned int d);
+
   /** @p potentials are those of the face @p network, by their axis of space.
-   * The result refers to @p medium. */
+   * Within a cell, each component of the flux is linear, and the value follows
+   * the flux through the nearer face. The result refers to @p medium. */
   template <typename Number>
   std::unique_ptr<VoxelFields>
   make_voxel_fields(const VoxelMedium                            &medium,

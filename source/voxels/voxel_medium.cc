@@ -147,7 +147,7 @@ namespace Kerf
     for (unsigned int y = 0; y < size[1] && parameters.image; ++y)
       {
         std::uint16_t *const line = &materials[std::size_t(y) * size[0]];
-        table->find_materials(&parameters.image->values[voxel({{0, y, layer}})],
+        table->find_materials(voxel({{0, y, layer}}),
                               size[0] / splits[0],
                               line);
         for (std::size_t x = size[0]; x-- > 0 && splits[0] > 1;)
@@ -205,8 +205,7 @@ namespace Kerf
         Cell next  = cell;
         next[axis] = (cell[axis] + 1) % size[axis];
         if (parameters.materials[materials[0]].labels.empty() ||
-            parameters.image->values[voxel(cell)] ==
-              parameters.image->values[voxel(next)])
+            label(cell) == label(next))
           return 0;
       }
 

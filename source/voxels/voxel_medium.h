@@ -60,6 +60,13 @@ namespace Kerf
       return std::isfinite(half_resistances[0][material]);
     }
 
+    /** The image's value in a cell. */
+    float
+    label(const Cell &cell) const
+    {
+      return (*parameters.image)[voxel(cell)];
+    }
+
     /** In space. */
     Point<3>
     center(const Cell &cell) const;
@@ -104,7 +111,7 @@ namespace Kerf
     unsigned int
     component(unsigned int material, unsigned int axis) const;
 
-    /** The position in Image::values. */
+    /** The position in the image. */
     std::size_t
     voxel(const Cell &cell) const;
 

@@ -1,7 +1,7 @@
 #ifndef kerf_voxels_voxel_networks_h
 #define kerf_voxels_voxel_networks_h
 
-#include "voxels/network_solver.h"
+#include "voxels/lattice_network.h"
 #include "voxels/voxel_medium.h"
 
 namespace Kerf
@@ -33,26 +33,7 @@ namespace Kerf
                      const LatticeNetwork<Number> &network,
                      const std::vector<Number>    &potential);
 
-  /**
-   * Call <tt>work(Number())</tt> with floats if they may do for the @p medium
-   * and the @p goal, and with doubles if not or if it returns false.
-   */
-  template <typename Work>
-  void
-  in_enough_precision(const VoxelMedium &medium,
-                      const NetworkGoal &goal,
-                      const Work        &work)
-  {
-    constexpr double max_contrast  = 1e5;
-    const auto [narrowest, widest] = std::minmax(
-      {medium.widths[0], medium.widths[medium.dim - 2], medium.widths[2]});
-    const std::optional<double> contrast =
-      medium.parameters.contrast(narrowest);
-    if (goal.tolerance || !contrast ||
-        *contrast * std::pow(widest / narrowest, 2) > max_contrast ||
-        !work(float()))
-      work(double());
-  }
+
 } // namespace Kerf
 
 #endif

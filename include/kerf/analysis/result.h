@@ -65,6 +65,26 @@ namespace Kerf
     double      value;
   };
 
+  /** Where two materials touch within the sample, as the mesh sees it. */
+  struct InterfaceArea
+  {
+    std::string first, second;
+    double      value;
+  };
+
+  /** The shares of a sample's voxels that lie in two kinds of cluster of one
+   * material. */
+  struct Connectivity
+  {
+    std::string material;
+
+    /** Those that lead from end to end of one of the <tt>Directions</tt>. */
+    double connected;
+
+    /** Those that reach no side. In a periodic cell, all that are finite. */
+    double closed;
+  };
+
   /** The conductivity of the uniform medium that acts like the sample. */
   struct EffectiveConductivity
   {
@@ -140,6 +160,10 @@ namespace Kerf
     double
     flux_out_of(const std::string &boundary) const;
 
+    /** Of any of the #solves. */
+    unsigned int
+    most_iterations() const;
+
     /** Whether all was solved, and has passed its checks. */
     bool converged = false;
 
@@ -188,6 +212,16 @@ namespace Kerf
     std::vector<std::string> notes;
 
     std::optional<Costs> costs;
+
+    /** The backend 'hp' gives none. */
+    std::vector<InterfaceArea> interface_areas;
+
+    /** Only an image has it. */
+    std::vector<Connectivity> connectivity;
+
+    /** What the size check has expected of Costs::peak_megabytes, beyond the
+     * libraries. */
+    std::optional<double> estimated_megabytes;
   };
 
   /** A point in space. In two dimensions, its last coordinate is 0. */

@@ -17,9 +17,23 @@ namespace Kerf
   {
   public:
     explicit DisjointSets(const std::size_t size)
-      : parent(size)
     {
+      reinit(size);
+    }
+
+    /** Each member is then a set of its own. */
+    void
+    reinit(const std::size_t size)
+    {
+      parent.resize(size);
       std::iota(parent.begin(), parent.end(), 0U);
+    }
+
+    /** Returns a new member, in a set of its own. */
+    unsigned int
+    add()
+    {
+      return parent.emplace_back(parent.size());
     }
 
     unsigned int

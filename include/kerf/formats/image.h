@@ -3,7 +3,10 @@
 
 #include <kerf/base/config.h>
 
+#include <deal.II/base/exceptions.h>
+
 #include <array>
+#include <cstdint>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -15,14 +18,41 @@ namespace Kerf
   struct Image
   {
     std::array<unsigned int, 3> size = {{0, 0, 0}};
-    std::vector<float>          values;
+
+    /** Empty if the image is packed: see #bytes. */
+    std::vector<float> values;
+
+    std::size_t
+    n_voxels() const
+    {
+      return values.size() + bytes.size() + words.size();
+    }
+
+    /** Call @p visit with a pointer to the voxels, in whichever type they are
+     * held. */
+    template <typename Function>
+    auto
+    with_voxels(const Function &visit) const
+    {
+      return !bytes.empty() ? visit(bytes.data()) :
+             !words.empty() ? visit(words.data()) :
+                              visit(values.data());
+    }
+
+    float
+    operator[](const std::size_t voxel) const
+    {
+      AssertIndexRange(voxel, n_voxels());
+      return with_voxels(
+        [voxel](const auto *const all) -> float { return all[voxel]; });
+    }
 
     float
     operator()(const unsigned int x,
                const unsigned int y,
                const unsigned int z) const
     {
-      return values[(std::size_t(z) * size[1] + y) * size[0] + x];
+      return (*this)[(std::size_t(z) * size[1] + y) * size[0] + x];
     }
 
     /** The edge lengths of a voxel, if the file has them: in metres, if it
@@ -50,6 +80,11 @@ namespace Kerf
 
     /** How the file was understood, where it left a choice. */
     std::vector<std::string> notes = {};
+
+    /** One of these takes the place of #values, if InputCache::packs_images and
+     * all of them fit. */
+    std::vector<std::uint8_t>  bytes = {};
+    std::vector<std::uint16_t> words = {};
   };
 
   /** How one voxel is stored in a file. */

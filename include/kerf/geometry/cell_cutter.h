@@ -38,6 +38,31 @@ namespace Kerf
   private:
     using Tile = typename CellPartition<dim>::Tile;
 
+    /** The tiling for one level set, which depends only on its signs at the
+     * vertices. */
+    struct Pattern
+    {
+      /** Its two materials are 0 and 1. */
+      CellPartition<dim> partition;
+
+      /** Those on which the points lie that are no vertices. */
+      std::vector<std::array<unsigned int, 2>> edges;
+    };
+
+    /** A bit of @p signs is set for each negative vertex. That side has the
+     * material @p negative_side. */
+    const Pattern &
+    pattern(unsigned int signs, unsigned int negative_side);
+
+    /** The same partition as without a Pattern, unless the one active level set
+     * is near zero at a vertex. */
+    std::optional<CellPartition<dim>>
+    cut_by_pattern(const CellMapping<dim> &mapping);
+
+    /** Set #points, #faces_of_point and #tiles to those of the whole cell. */
+    void
+    start_tiling();
+
     /**
      * Fill #values for the active level sets. What is zero but for round-off
      * becomes zero.

@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <vector>
 
 namespace Kerf
@@ -88,6 +89,11 @@ namespace Kerf
       SurfaceRule<dim>               interface;
     };
     std::shared_ptr<const CurvedRules> curved_rules;
+
+    /** The piece that holds each vertex of the cell, if it is whole, or cut by
+     * one level set that vanishes at none. */
+    std::optional<std::array<std::uint8_t, LinearElement<dim>::max_vertices>>
+      vertex_pieces = {};
   };
 
   /** Group tiles, whose entry @p piece holds a material on input, and find the

@@ -51,9 +51,24 @@ namespace Kerf
       std::optional<double> resistance = {};
     };
 
+    /** Where two materials meet, whether they conduct or not. */
+    struct Surface
+    {
+      /** As in a Contact. */
+      unsigned int                cell, face;
+      std::array<unsigned int, 2> pieces;
+      double                      area;
+    };
+
     /** Collective. */
     CutMesh(const BackgroundMesh<dim> &mesh,
             const GeometryParameters  &parameters);
+
+    /** With the @p layout of those @p parameters, which several meshes may
+     * share. */
+    CutMesh(const BackgroundMesh<dim> &mesh,
+            const GeometryParameters  &parameters,
+            const MaterialLayout<dim> &layout);
 
     unsigned int
     first_piece(const unsigned int cell) const
@@ -97,7 +112,7 @@ namespace Kerf
     const CellPartition<dim> &
     partition(const unsigned int cell) const
     {
-      return is_cut(cell) ? partitions.at(cell) : whole;
+      return is_cut(cell) ? partitions[partition_numbers[cell]] : whole;
     }
 
     double
@@ -145,8 +160,11 @@ namespace Kerf
      * may be either piece. */
     std::vector<Patch> void_patches;
 
-    /** Where a conducting material passes through a face of a cut cell. */
+    /** Where a conducting material passes through a face of a cut cell, in the
+     * same order. */
     std::vector<Contact> passages;
+
+    std::vector<Surface> surfaces;
 
     /** How many patches each piece has, up to 255. */
     std::vector<std::uint8_t> n_patches;
@@ -158,6 +176,19 @@ namespace Kerf
     std::vector<std::string> notes, warnings;
 
   private:
+    /** What some faces add to the lists of the same names. */
+    struct FaceContacts
+    {
+      std::vector<Patch>   patches;
+      std::vector<Contact> passages;
+      std::vector<Surface> surfaces;
+    };
+
+    /** The work of the constructors. Collective. */
+    void
+    build(const GeometryParameters  &parameters,
+          const MaterialLayout<dim> &layout);
+
     /**
      * Find the pieces of all cells. Only those near an interface are given to a
      * CellCutter.
@@ -171,15 +202,23 @@ namespace Kerf
     void
     find_inner_patches(unsigned int cell);
 
-    /** The patches and passages across one face. */
+    /** Add the contacts across one face, by overlaying the tilings of its two
+     * sides. */
     void
-    find_face_contacts(unsigned int              cell,
-                       unsigned int              face,
-                       const GrainContacts<dim> &grains,
-                       std::vector<Patch>       &new_patches,
-                       std::vector<Contact>     &new_passages) const;
+    overlay_face(unsigned int              cell,
+                 unsigned int              face,
+                 const GrainContacts<dim> &grains,
+                 FaceContacts             &found) const;
 
-    /** Fill #patches, #passages and #n_patches. Collective. */
+    /** The same from the vertices alone. Returns false, and adds nothing, if
+     * they do not tell. */
+    bool
+    match_face(unsigned int              cell,
+               unsigned int              face,
+               const GrainContacts<dim> &grains,
+               FaceContacts             &found) const;
+
+    /** Fill #patches, #passages, #surfaces and #n_patches. Collective. */
     void
     find_contacts(const GrainContacts<dim> &grains);
 
@@ -203,7 +242,10 @@ namespace Kerf
     std::vector<std::uint16_t> materials;
     std::vector<std::uint8_t>  grain_faces;
     CellPartition<dim>         whole;
-    std::unordered_map<unsigned int, CellPartition<dim>> partitions;
+
+    /** Those of the cut cells, and for each of these its place among them. */
+    std::deque<CellPartition<dim>> partitions;
+    std::vector<unsigned int>      partition_numbers;
 
     /** This rank's ghost cells by owner, and its own cells by the ranks that
      * have them as ghosts. */

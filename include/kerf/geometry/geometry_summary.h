@@ -13,6 +13,23 @@ namespace Kerf
     GeometrySummary(const CutMesh<dim>       &cut_mesh,
                     const GeometryParameters &parameters);
 
+    /** For a mesh that comes in parts. */
+    explicit GeometrySummary(const GeometryParameters &parameters);
+
+    /** Count the owned ones of the cells from @p begin to @p end. */
+    template <int dim>
+    void
+    add_cells(const CutMesh<dim> &cut_mesh,
+              unsigned int        begin,
+              unsigned int        end);
+
+    /** Sum over the ranks, and warn. Of each material, @p n_small particles are
+     * narrower than their cells. Collective. */
+    void
+    finish(const GeometryParameters       &parameters,
+           MPI_Comm                        communicator,
+           const std::vector<std::size_t> &n_small);
+
     /** A cut cell counts once per material that conducts. */
     double              n_cells     = 0;
     double              n_cut_cells = 0;
@@ -20,7 +37,18 @@ namespace Kerf
 
     /** About materials that are empty, or too fine for the mesh. */
     std::vector<std::string> warnings;
+
+    /** Between the n materials, with the entry a n + b for a < b. */
+    std::vector<double> areas;
+
+  private:
+    /** By material. */
+    std::vector<double> n_whole_cells, n_substantial_pieces;
   };
+
+  /** For a material without volume. */
+  std::string
+  empty_material_warning(const MaterialParameters &material);
 } // namespace Kerf
 
 #endif

@@ -47,8 +47,8 @@ namespace Kerf
 
     const Image          &image;
     const MeshParameters &box;
-    float                 lowest, highest;
-    bool                  holds_integers;
+    float                 lowest = 0, highest = 0;
+    bool                  holds_integers = false;
   };
 } // namespace Kerf
 

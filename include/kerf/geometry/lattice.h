@@ -59,16 +59,28 @@ namespace Kerf
       return position;
     }
 
+    /** A bit for each axis along which a local cell is narrow. */
+    unsigned int
+    narrow_axes(const unsigned int cell) const
+    {
+      unsigned int bits = 0;
+      for (unsigned int d = 0, box = cell / cells_per_box;
+           d < 3 && axes[0].n_narrow_layers > 0;
+           ++d)
+        {
+          const unsigned int n = axes[d].box_layers.size();
+          bits |= axes[d].is_regular(axes[d].box_layers[box % n]) ? 0 : 1U << d;
+          box /= n;
+        }
+      return bits;
+    }
+
     /** Whether a local cell is a translate of all others of its place in a box.
      */
     bool
     is_regular(const unsigned int cell) const
     {
-      if (axes[0].n_narrow_layers == 0)
-        return true;
-      const auto position = box_position(cell / cells_per_box);
-      return axes[0].is_regular(position[0]) &&
-             axes[1].is_regular(position[1]) && axes[2].is_regular(position[2]);
+      return narrow_axes(cell) == 0;
     }
   };
 } // namespace Kerf

@@ -124,6 +124,17 @@ namespace Kerf
     double
     measure() const;
 
+    /** Whether it is a hypercube whose edges follow the axes in their order. */
+    bool
+    is_box() const
+    {
+      bool result = is_affine && !element.is_simplex;
+      for (unsigned int d = 0; d < dim; ++d)
+        for (unsigned int e = 0; e < d; ++e)
+          result = result && affine_part[d][e] == 0 && affine_part[e][d] == 0;
+      return result;
+    }
+
     /** The outward normal of a face, times its measure. */
     Tensor<1, dim>
     face_area_vector(unsigned int face) const;

@@ -34,6 +34,14 @@ namespace Kerf
 
 
 
+    /** Whether a @p passage gets a ghost penalty. With no full cell to extend
+     * from, that would only make a speck rigid, and hard to solve for. */
+    bool
+    is_backed(const typename CutMesh<dim>::Contact &passage) const
+    {
+      return backing[passage.pieces[0]] != 0 || backing[passage.pieces[1]] != 0;
+    }
+
     const BackgroundMesh<dim> &mesh;
     const CutMesh<dim>        &cut_mesh;
 

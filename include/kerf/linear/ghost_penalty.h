@@ -39,7 +39,7 @@ namespace Kerf
     FullMatrix<double>              latest;
 
     /** The matrices that repeat on a lattice, by material, cell of the box, and
-     * face. */
+     * the face with the cells' narrow axes. */
     std::map<std::array<unsigned int, 3>, FullMatrix<double>> shared;
   };
 } // namespace Kerf

@@ -32,9 +32,20 @@ namespace Kerf
     std::array<ShapeValues<dim>, 2> shapes;
     PatchData                       data;
 
-  private:
+    /** The same. In a cut box with a constant coefficient, it sets #masses in
+     * place of #volume_shapes, which is far faster. */
     const FullMatrix<double> &
     stiffness(unsigned int cell, unsigned int piece);
+
+    /** The integrals of the shape functions on the piece that was last
+     * integrated, if it needed no #volume_shapes. */
+    std::optional<std::array<double, 8>> masses;
+
+  private:
+    /** Make room for a @p piece in #recent_stiffness. */
+    FullMatrix<double> &
+    remember(unsigned int piece);
+
 
     const EnrichedSpace<dim> &space;
     const FormParameters     &parameters;

@@ -8,8 +8,8 @@
 namespace Kerf
 {
   /** Throw, with an estimate, if the mesh cannot fit into memory or into the
-   * index types. Collective. */
-  void
+   * index types. Returns that estimate, in bytes of all ranks. Collective. */
+  double
   check_problem_size(const GeometryParameters &parameters,
                      MPI_Comm                  communicator,
                      double                    n_cut_cells = 0);

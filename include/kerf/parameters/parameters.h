@@ -115,6 +115,23 @@ namespace Kerf
     insulated_sides
   };
 
+  /** The choices of <tt>Mesh/Storage</tt>. */
+  enum class Storage
+  {
+    automatic,
+    triangulation,
+    assembled,
+    lean
+  };
+
+  /** The choices of <tt>Output/Format</tt>. */
+  enum class FieldFormat
+  {
+    automatic,
+    vtu,
+    vti
+  };
+
   /** See BoundaryCondition. */
   enum class BoundaryType
   {
@@ -143,6 +160,18 @@ namespace Kerf
     std::array<bool, 3>             periodic = {{false, false, false}};
     std::shared_ptr<const GmshFile> file;
     bool                            use_triangulation = false;
+    Storage                         storage           = Storage::automatic;
+
+    /** The cells along an axis of a box. */
+    double
+    n_cells(const unsigned int d) const
+    {
+      return std::ldexp(subdivisions[d], static_cast<int>(refinements));
+    }
+
+    /** The least and the greatest of their mean widths. */
+    std::array<double, 2>
+    width_range(unsigned int dim) const;
   };
 
   /** One subdomain Omega_i of equation (1), with its alpha and f. */
@@ -358,6 +387,9 @@ namespace Kerf
      * a file's name. */
     std::map<std::string, std::shared_ptr<const Image>>        given_images;
     std::map<std::string, std::shared_ptr<const ParticleFile>> given_particles;
+
+    /** Whether images are held in the narrowest type that fits them. */
+    bool packs_images = false;
   };
 
   /**
@@ -431,6 +463,9 @@ namespace Kerf
     /** The faces between voxels of different materials: with a void on one
      * side, and with none. */
     std::array<double, 2> n_image_interface_faces = {{0, 0}};
+
+    /** The kinds of file that Backend::write_fields() writes. */
+    bool writes_vtu = true, writes_vti = false;
   };
 
   /** Everything that defines one run, checked for consistency. */
@@ -456,6 +491,20 @@ namespace Kerf
     /** How the input was understood, where it left a choice. */
     std::vector<std::string> notes;
   };
+
+  /** What keeps the backend 'linear' from its lean storage, if anything. It
+   * completes "takes no". */
+  std::optional<std::string>
+  obstacle_for_lean_storage(const Parameters &parameters);
+
+  /** Whether <tt>Mesh/Storage</tt> asks for that storage, or leaves the choice
+   * for a large image. */
+  bool
+  wants_lean_storage(const Parameters &parameters);
+
+  /** What the image takes on each rank, with its smooth shapes. */
+  double
+  image_bytes(const GeometryParameters &parameters);
 
   /** The conditions on the boundary with the given id. */
   const BoundaryParameters &

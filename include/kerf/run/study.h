@@ -69,6 +69,9 @@ namespace Kerf
     std::vector<Variant> variants;
     InputCache           cache;
 
+    /** Those of a lone run, since preparing an image takes a while. */
+    std::optional<Parameters> last_parameters;
+
     /** The peak while the input files were read. */
     double reading_megabytes = 0;
 

@@ -1,4 +1,4 @@
-#include "voxels/network_multigrid.h"
+#include "voxels/aggregation_levels.h"
 
 #include <kerf/base/communication.h>
 #include <kerf/coarsening/graded_multigrid.h>
@@ -9,41 +9,37 @@ namespace Kerf
 {
   namespace
   {
-    /** A step function has twice the energy of the ramp that it stands for, and
-     * so corrects too little. Any factor below 2 is safe. */
-    constexpr double over_correction = 1.5;
-
     /** A level takes two steps if it is this much smaller than the last that
      * did. That bounds the work of a cycle. */
     constexpr double shrinkage_for_two_steps = 3;
   } // namespace
 
-  template <typename Number>
-  NetworkMultigrid<Number>::NetworkMultigrid(
-    const LatticeNetwork<Number> &lattice)
-    : lattice(lattice)
-    , places(lattice.slab.n_entries, 0)
+  Halvings
+  choose_halvings(const Slab::Size      &n_blocks,
+                  std::array<double, 3> &strengths,
+                  const MPI_Comm         communicator)
   {
-    const Slab           &slab      = lattice.slab;
-    std::array<double, 3> strengths = lattice.strengths;
-    first_halvings                  = choose_halvings(slab.owned, strengths);
-    {
-      std::vector<unsigned int> aggregates;
-      levels.push_back({aggregate(lattice, first_halvings, aggregates)});
+    // Gauss-Seidel smooths only along the axes whose links are near the best.
+    constexpr double      near_best = 0.4;
+    std::array<double, 3> open{};
+    for (unsigned int a = 0; a < 3; ++a)
+      open[a] = on_any_rank(communicator, n_blocks[a] > 1) ? strengths[a] : 0;
+    Halvings halvings{};
+    for (unsigned int a = 0; a < 3; ++a)
+      if (open[a] > near_best * *std::max_element(open.begin(), open.end()))
+        {
+          halvings[a] = 1;
+          strengths[a] /= 2;
+        }
+    return halvings;
+  }
 
-      for (unsigned int layer = 0; layer < slab.owned[2]; ++layer)
-        for (unsigned int y = 0; y < slab.size[1]; ++y)
-          for_each_aggregate(
-            y,
-            layer,
-            [&, start = slab.index(0, y, layer)](const unsigned int x,
-                                                 const unsigned int first) {
-              const unsigned int node = aggregates[start + x];
-              places[start + x] =
-                node == levels[0].network.spare() ? no_place : node - first;
-            });
-    }
-
+  template <typename Number>
+  AggregationLevels<Number>::AggregationLevels(CoarseNetwork<Number> &&first,
+                                               std::array<double, 3> strengths)
+  {
+    const Slab &slab = *first.slab;
+    levels.push_back({std::move(first)});
     double last_size = double(slab.size[0]) * slab.size[1] * slab.size[2];
     while (true)
       {
@@ -56,7 +52,8 @@ namespace Kerf
         // evenly.
         const double size =
           Utilities::MPI::sum<double>(network.n_owned(), slab.communicator);
-        const Halvings halvings = choose_halvings(network.n_blocks, strengths);
+        const Halvings halvings =
+          choose_halvings(network.n_blocks, strengths, slab.communicator);
         if (size <= DenseElimination::max_size || halvings == Halvings{} ||
             on_any_rank(slab.communicator,
                         network.n_blocks[2] == 1 &&
@@ -75,85 +72,9 @@ namespace Kerf
   }
 
   template <typename Number>
-  Halvings
-  NetworkMultigrid<Number>::choose_halvings(
-    const Slab::Size      &n_blocks,
-    std::array<double, 3> &strengths) const
-  {
-    // Gauss-Seidel smooths only along the axes whose links are near the best.
-    constexpr double      near_best = 0.4;
-    std::array<double, 3> open{};
-    for (unsigned int a = 0; a < 3; ++a)
-      open[a] = on_any_rank(lattice.slab.communicator, n_blocks[a] > 1) ?
-                  strengths[a] :
-                  0;
-    Halvings halvings{};
-    for (unsigned int a = 0; a < 3; ++a)
-      if (open[a] > near_best * *std::max_element(open.begin(), open.end()))
-        {
-          halvings[a] = 1;
-          strengths[a] /= 2;
-        }
-    return halvings;
-  }
-
-  template <typename Number>
-  template <typename Function>
   void
-  NetworkMultigrid<Number>::for_each_aggregate(const unsigned int y,
-                                               const unsigned int layer,
-                                               const Function    &visit) const
+  AggregationLevels<Number>::set_ground()
   {
-    const CoarseNetwork<Number> &network = levels[0].network;
-    const unsigned int *const    starts =
-      &network.block_starts[(std::size_t(layer >> first_halvings[2]) *
-                               network.n_blocks[1] +
-                             (y >> first_halvings[1])) *
-                            network.n_blocks[0]];
-    const std::uint8_t *const place = &places[lattice.slab.index(0, y, layer)];
-    for (unsigned int x     = 0,
-                      n     = lattice.slab.size[0],
-                      shift = first_halvings[0];
-         x < n;
-         ++x)
-      if (place[x] != no_place)
-        visit(x, starts[x >> shift] + place[x]);
-  }
-
-  template <typename Number>
-  void
-  NetworkMultigrid<Number>::restrict_residual(const Vector &x, const Vector &b)
-  {
-    const Slab &slab = lattice.slab;
-    Vector     &rhs  = levels[0].rhs;
-    std::fill(rhs.begin(), rhs.end(), 0);
-    lattice.chunks.run([&](const unsigned int begin, const unsigned int end) {
-      Vector residual(slab.size[0]);
-      for (unsigned int layer = begin; layer < end; ++layer)
-        for (unsigned int y = 0; y < slab.size[1]; ++y)
-          {
-            lattice.line_residual(slab.index(0, y, layer),
-                                  x,
-                                  b,
-                                  residual.data());
-            for_each_aggregate(
-              y, layer, [&](const unsigned int i, const unsigned int node) {
-                rhs[node] += residual[i];
-              });
-          }
-    });
-  }
-
-  template <typename Number>
-  void
-  NetworkMultigrid<Number>::update_ground(Vector &x, Vector &b)
-  {
-    std::fill(x.begin(), x.end(), 0);
-    std::fill(b.begin(), b.end(), 0);
-    for (const auto &end : lattice.terminals[lattice.driven_axis()])
-      for (const auto &[point, conductance] : end)
-        b[point] += conductance;
-    restrict_residual(x, b);
     levels[0].network.ground = levels[0].rhs;
     for (unsigned int l = 0; l + 1 < levels.size(); ++l)
       {
@@ -171,35 +92,7 @@ namespace Kerf
 
   template <typename Number>
   void
-  NetworkMultigrid<Number>::vmult(Vector &x, const Vector &b)
-  {
-    const Slab &slab = lattice.slab;
-    std::fill(x.begin(), x.end(), 0);
-    lattice.sweep(x, b, false);
-    slab.update_ghosts(x);
-    restrict_residual(x, b);
-    solve(0);
-
-    const Number *const correction = levels[0].solution.data();
-    const Number        factor     = over_correction;
-    lattice.chunks.run([&](const unsigned int begin, const unsigned int end) {
-      for (unsigned int layer = begin; layer < end; ++layer)
-        for (unsigned int y = 0; y < slab.size[1]; ++y)
-          for_each_aggregate(y,
-                             layer,
-                             [=, line = &x[slab.index(0, y, layer)]](
-                               const unsigned int i, const unsigned int node) {
-                               line[i] += factor * correction[node];
-                             });
-    });
-    slab.update_ghosts(x);
-    lattice.sweep(x, b, true);
-    slab.update_ghosts(x);
-  }
-
-  template <typename Number>
-  void
-  NetworkMultigrid<Number>::cycle(const unsigned int l, Vector &x)
+  AggregationLevels<Number>::cycle(const unsigned int l, Vector &x)
   {
     const Level                 &level   = levels[l];
     const CoarseNetwork<Number> &network = level.network;
@@ -232,7 +125,7 @@ namespace Kerf
 
   template <typename Number>
   void
-  NetworkMultigrid<Number>::solve(const unsigned int l)
+  AggregationLevels<Number>::solve(const unsigned int l)
   {
     Level                       &level   = levels[l];
     const CoarseNetwork<Number> &network = level.network;
@@ -249,7 +142,7 @@ namespace Kerf
       }
 
     const auto sum = [&](const auto &add) {
-      return network.chunks().sum(lattice.slab.communicator,
+      return network.chunks().sum(network.slab->communicator,
                                   [&](const unsigned int begin,
                                       const unsigned int end) {
                                     LayerChunks::Sums sums{};
@@ -296,6 +189,6 @@ namespace Kerf
       x[i] = of_x * x[i] + (level.takes_two_steps ? of_y * y[i] : 0);
   }
 
-  template class NetworkMultigrid<float>;
-  template class NetworkMultigrid<double>;
+  template class AggregationLevels<float>;
+  template class AggregationLevels<double>;
 } // namespace Kerf

@@ -1,0 +1,100 @@
+#include "lean/cut_layers.h"
+
+#include <kerf/parameters/extensions.h>
+
+#include "geometry/box_mesh.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    std::set<unsigned int>
+    layers_round(const MeshParameters &mesh,
+                 const unsigned int    begin,
+                 const unsigned int    end)
+    {
+      const auto             n = static_cast<unsigned int>(mesh.n_cells(2));
+      std::set<unsigned int> layers;
+      for (unsigned int layer = begin; layer < std::min(end, n); ++layer)
+        layers.insert(layer);
+      if (begin > 0 || mesh.periodic[2])
+        layers.insert((begin + n - 1) % n);
+      return layers;
+    }
+  } // namespace
+
+  CutLayers::CutLayers(const GeometryParameters &parameters,
+                       const MaterialLayout<3>  &layout,
+                       const unsigned int        begin,
+                       const unsigned int        end)
+    : mesh(make_box_layers(parameters.mesh,
+                           layers_round(parameters.mesh, begin, end)))
+    , cut_mesh(mesh, parameters, layout)
+    , space(cut_mesh, parameters.discretization.method().is_enriched())
+  {
+  }
+
+  unsigned int
+  CutLayers::thickness(const Slab &slab)
+  {
+    // A cell here takes several times the memory of one that is stored, and
+    // three more layers must be cut.
+    constexpr unsigned int least = 8, most = 32, n_parts = 6;
+    return std::clamp((slab.owned[2] + n_parts - 1) / n_parts, least, most);
+  }
+
+  unsigned int
+  CutLayers::first_cell(const unsigned int layer) const
+  {
+    const auto &[x, y, z] = mesh.lattice->axes;
+    return (std::lower_bound(z.box_layers.begin(), z.box_layers.end(), layer) -
+            z.box_layers.begin()) *
+           x.box_layers.size() * y.box_layers.size();
+  }
+
+  void
+  CutLayers::for_each_node(
+    const int layer,
+    const std::function<
+      void(unsigned int, unsigned int, GlobalIndex, unsigned int)> &visit) const
+  {
+    const auto &[x, y, z] = mesh.lattice->axes;
+    const int n = static_cast<int>(z.coordinates.size()) - (z.periodic ? 1 : 0);
+    if (!z.periodic && (layer < 0 || layer >= n))
+      return;
+    const auto line =
+      std::find(z.vertex_lines.begin(), z.vertex_lines.end(), (layer + n) % n);
+    Assert(line != z.vertex_lines.end(),
+           ExcMessage("The mesh lacks this layer."));
+
+    // The unknowns ascend with the vertices, but for periodic images.
+    const std::size_t nx = x.vertex_lines.size(), ny = y.vertex_lines.size();
+    std::size_t       vertex = (line - z.vertex_lines.begin()) * nx * ny;
+    for (unsigned int j = 0; j < ny; ++j)
+      for (unsigned int i = 0; i < nx; ++i, ++vertex)
+        if (mesh.node(vertex) == vertex)
+          {
+            std::size_t next = vertex + 1;
+            while (next < mesh.vertices.size() && mesh.node(next) != next)
+              ++next;
+            const GlobalIndex first = space.first_dofs[vertex];
+            visit(i,
+                  j,
+                  first,
+                  (next < mesh.vertices.size() ? space.first_dofs[next] :
+                                                 space.partition.size()) -
+                    first);
+          }
+  }
+
+  std::unique_ptr<MaterialLayout<3>>
+  make_box_layout(const GeometryParameters &parameters)
+  {
+    const auto &lower = parameters.mesh.lower_corner,
+               &upper = parameters.mesh.upper_corner;
+    return std::make_unique<MaterialLayout<3>>(
+      parameters,
+      BoundingBox<3>(std::pair(Point<3>(lower[0], lower[1], lower[2]),
+                               Point<3>(upper[0], upper[1], upper[2]))));
+  }
+} // namespace Kerf

@@ -1,0 +1,109 @@
+#ifndef kerf_voxels_energy_solver_h
+#define kerf_voxels_energy_solver_h
+
+#include <kerf/analysis/result.h>
+#include <kerf/solver/iterative_solver.h>
+
+#include "output/report.h"
+#include "voxels/cell_equations.h"
+
+namespace Kerf
+{
+  /** When minimize_energy() stops. */
+  struct EnergyGoal
+  {
+    /** For the user's Solver subsection. */
+    explicit EnergyGoal(const SolverParameters &parameters)
+      : max_iterations(parameters.max_iterations)
+    {
+      if (parameters.has_tolerance)
+        tolerance = parameters.tolerance;
+    }
+
+    /** The relative error of the energy. */
+    double accuracy = 5e-7;
+
+    /** The factor by which the preconditioned residual must fall too, if any.
+     */
+    std::optional<double> tolerance;
+    unsigned int          max_iterations;
+
+    /** A lower bound. If there is one, the energy need only be known well
+     * beside its distance from that. */
+    std::optional<double> lower_bound;
+  };
+
+  /** What minimize_energy() has found. */
+  template <typename Number>
+  struct EnergyMinimum
+  {
+    /** With its ghosts. */
+    std::vector<Number> potential;
+
+    /** a(u, u), the conductance of the whole. It errs upward. */
+    double      energy = 0;
+    SolveRecord record = {};
+
+    /** Why the goal was missed, if it was. */
+    std::optional<Error> failure = {};
+
+    /** Whether a longer Number might have met it. */
+    bool lacks_digits = false;
+
+    /** The fall of the preconditioned residual. Round-off may keep it above the
+     * tolerance. */
+    double reduction = 0;
+  };
+
+  /** Drive an @p axis, and solve by flexible CG. If nothing @p percolates along
+   * it, the energy falls to zero and so has no relative error. Collective. */
+  template <typename Number>
+  EnergyMinimum<Number>
+  minimize_energy(CellEquations<Number> &equations,
+                  unsigned int           axis,
+                  bool                   percolates,
+                  const EnergyGoal      &goal,
+                  const SolverMonitor   &monitor);
+
+  /** The solutions along all axes that are asked for. */
+  template <typename Number>
+  struct CellSolutions
+  {
+    /** See MatrixFreeBackend::solve_cell_problems(). */
+    std::vector<double> energies;
+
+    /** By their axis of space, if they are wanted. */
+    std::map<unsigned int, std::vector<Number>> potentials;
+  };
+
+  /** minimize_energy() along each axis, for equations whose energies are in the
+   * given @p unit. @p percolates goes by the axes of the Slab. It returns
+   * nothing if floats do not suffice. Collective. */
+  template <typename Number>
+  std::optional<CellSolutions<Number>>
+  solve_along_axes(CellEquations<Number>     &equations,
+                   double                     unit,
+                   const FormParameters      &form,
+                   const std::array<bool, 3> &percolates,
+                   const EnergyGoal          &goal,
+                   bool                       wants_fields,
+                   Report                    &report);
+
+  /** Whether floats may have the digits for a box mesh and a @p goal. */
+  bool
+  floats_may_do(const GeometryParameters &parameters, const EnergyGoal &goal);
+
+  /** Call <tt>work(Number())</tt> with floats if they may do, and with doubles
+   * if not or if it returns false. */
+  template <typename Work>
+  void
+  in_enough_precision(const GeometryParameters &parameters,
+                      const EnergyGoal         &goal,
+                      const Work               &work)
+  {
+    if (!floats_may_do(parameters, goal) || !work(float()))
+      work(double());
+  }
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,243 @@
+#include <random>
+
+#include "support.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    const std::string lean_storage = "Mesh/Storage = lean";
+
+    /** Grey values of random waves, which are @p rough at 1 and smooth at 0.1.
+     */
+    std::function<int(unsigned int, unsigned int, unsigned int)>
+    random_waves(std::mt19937 &generator, const double rough)
+    {
+      std::normal_distribution<double>      normal;
+      std::array<std::array<double, 4>, 12> waves{};
+      for (auto &wave : waves)
+        wave = {{rough * normal(generator),
+                 rough * normal(generator),
+                 rough * normal(generator),
+                 3 * normal(generator)}};
+      return [waves](const unsigned int x,
+                     const unsigned int y,
+                     const unsigned int z) {
+        double sum = 0;
+        for (const auto &[a, b, c, phase] : waves)
+          sum += std::sin(a * x + b * y + c * z + phase);
+        return static_cast<int>(std::clamp(128 + 20 * sum, 0., 255.));
+      };
+    }
+
+    /** A small scan with all kinds of settings. */
+    Input
+    random_scan(const unsigned int seed)
+    {
+      std::mt19937 generator(seed);
+      const auto   pick = [&](const std::vector<std::string> &choices) {
+        return choices[generator() % choices.size()];
+      };
+      const auto length = [&](const unsigned int most) -> unsigned int {
+        return 3 + generator() % most;
+      };
+      const std::array<unsigned int, 3> size = {
+        {length(7), length(7), length(seed % 4 == 0 ? 18 : 7)}};
+      const auto grey       = random_waves(generator, 0.4 + 0.3 * (seed % 5));
+      const bool has_labels = seed % 2 == 0;
+
+      // The first voxels make sure of each material.
+      Input input =
+        raw_image(size,
+                  [&](auto x, auto y, auto z) {
+                    const int value =
+                      x < 3 && y + z == 0 ? 20 + 110 * x : grey(x, y, z);
+                    return has_labels ? value / 32 : value;
+                  }) +
+        Input{"Materials = a, b, c",
+              "Analysis/Error estimate = false",
+              "Material a/Coefficient = " +
+                pick({"0", "1", "0.01", "30", "2, 1, 0.5"}),
+              "Material b/Coefficient = " + pick({"1", "1e3", "5", "1e-7"}),
+              "Material c/Coefficient = " + pick({"0", "0", "1", "0.2"}),
+              "All interfaces/Resistance = " +
+                pick({"0", "0", "0", "0.01", "3"}),
+              "Image/Voxel size = " + pick({"1", "1", "1e-6", "1, 1.5, 2.5"}),
+              "Discretization/Method = " + pick({"ghost penalty",
+                                                 "ghost penalty",
+                                                 "ghost penalty",
+                                                 "eigenvalue",
+                                                 "lifting"}),
+              "Mesh/Refinements = " + pick({"0", "0", "0", "0", "0", "1"}),
+              "Mesh/Lower corner = " + pick({"0, 0, 0", "-3e-5, 0, 1e-4"}),
+              "Analysis/Effective conductivity = " +
+                pick({"periodic", "insulated sides"})};
+      if (has_labels)
+        return input +
+               Input{"Material a/Labels = 0-2", "Material b/Labels = 3-4"};
+      return input + Input{"Image/Type = grey",
+                           "Material a/Grey values = 0, " + pick({"90", "127"}),
+                           "Material b/Grey values = 0, " +
+                             pick({"255", "150", "170"})};
+    }
+
+    void
+    expect_same_figures(const Results &lean,
+                        const Results &assembled,
+                        const double   accuracy)
+    {
+      for (const auto &[name, value] : assembled)
+        if (name.rfind("k_", 0) == 0)
+          EXPECT_NEAR(lean.at(name),
+                      value,
+                      accuracy *
+                        std::sqrt(assembled.at({'k', '_', name[2], name[2]}) *
+                                  assembled.at({'k', '_', name[3], name[3]})))
+            << name;
+        else if (name == "dofs" || name.find("cells") != std::string::npos ||
+                 name.rfind("volume", 0) == 0 || name.rfind("area", 0) == 0)
+          {
+            EXPECT_NEAR(lean.at(name), value, 1e-9 * value) << name;
+          }
+    }
+  } // namespace
+
+  TEST(Lean, AgreesWithTheAssembledMatrix)
+  {
+    for (unsigned int seed = 0;
+         seed < (std::getenv("KERF_TEST_DRAWS") != nullptr ? n_draws() : 16);
+         ++seed)
+      {
+        const Input input = random_scan(seed);
+        SCOPED_TRACE(concatenate(seed, ": ", join(input.lines, "; ")));
+        // The matrices have single precision, which stiffens slivers. In so few
+        // voxels, one of those can show, and so can one speck that has not
+        // settled.
+        const Results assembled = solve(input);
+        expect_same_figures(solve(input + Input{lean_storage,
+                                                "Solver/Tolerance = 1e-8"}),
+                            assembled,
+                            assembled.at("cut_cells") > 0 ? 2e-4 : 5e-6);
+        expect_same_figures(solve(input + Input{lean_storage}),
+                            assembled,
+                            5e-4);
+      }
+  }
+
+  TEST(Lean, HasTheSameFields)
+  {
+    for (const unsigned int seed : {0, 1, 2, 3, 4, 5})
+      {
+        const Input input =
+          random_scan(seed) + Input{"Material a/Coefficient = 4",
+                                    "Material b/Coefficient = 1",
+                                    "Material c/Coefficient = 0.3",
+                                    "Image/Voxel size = 1/3",
+                                    "Mesh/Lower corner = 0, 0, 0",
+                                    "All interfaces/Resistance = 0.1",
+                                    "Solver/Tolerance = 1e-8"};
+        std::vector<Position> points = test_points(3);
+        for (Position &point : points)
+          point[2] *= 4;
+        const Solution lean = problem_of(input + Input{lean_storage}).solve(),
+                       assembled = problem_of(input).solve();
+        for (const unsigned int axis : {0, 2})
+          {
+            const auto found  = lean.sample(points, axis),
+                       wanted = assembled.sample(points, axis);
+            // A periodic solution has an arbitrary constant.
+            const double shift = parse(input).mesh.periodic[0] ?
+                                   lean.value({{0.1, 0.1, 0.1}}, axis) -
+                                     assembled.value({{0.1, 0.1, 0.1}}, axis) :
+                                   0;
+            for (std::size_t p = 0; p < points.size(); ++p)
+              {
+                // Every third point may lie on an interface.
+                ASSERT_EQ(found[p].has_value(), wanted[p].has_value());
+                if (!wanted[p] || p % 3 == 0)
+                  continue;
+                EXPECT_NEAR(found[p]->value, wanted[p]->value + shift, 1e-5)
+                  << seed;
+                EXPECT_NEAR(found[p]->flux[1], wanted[p]->flux[1], 1e-4)
+                  << seed;
+              }
+          }
+      }
+  }
+
+  TEST(Lean, GivesTheMeansOfLayers)
+  {
+    solve_each(raw_image({{4, 3, 12}},
+                         [](auto, auto, auto z) { return z < 3 ? 0 : 200; }) +
+                 Input{lean_storage,
+                       both_modes,
+                       "Materials = a, b",
+                       "Material a/Grey values = 0, 100",
+                       "Material a/Coefficient = 1e-3",
+                       "Image/Type = {labels | grey}",
+                       "Analysis/Error estimate = false"},
+               [](const Results &results) {
+                 EXPECT_NEAR(results.at("k_xx"), 0.75025, 1e-6);
+                 EXPECT_NEAR(results.at("k_zz") * 250.75, 1, 1e-5);
+               });
+  }
+
+  TEST(Lean, RefusesWhatItCannotHold)
+  {
+    const Input input = random_scan(2) + Input{lean_storage};
+    for (const auto &[line, cause] : std::map<std::string, std::string>{
+           {"Material b/Coefficient = 1 + x^2", "varies"},
+           {"Mesh/Cell shape = simplex", "simplices"},
+           {"Solver/Preconditioner = ml", "Preconditioner"},
+
+           {"Discretization/Backend = finite volumes", "backend"}})
+      EXPECT_TRUE(contains(error_message([&, line = line]() {
+                             parse(input + Input{line});
+                           }),
+                           cause));
+  }
+
+  TEST(LeanSolver, TakesFewStepsOnALargeScan)
+  {
+    std::mt19937 generator(1);
+    const Input scan = raw_image({{40, 36, 44}}, random_waves(generator, 0.3)) +
+                       Input{"Materials = a, b",
+                             "Material a/Grey values = 0, 120",
+                             "Analysis/Directions = z",
+                             "Analysis/Error estimate = false"};
+    for (const std::string type : {"labels", "grey"})
+      for (const std::string coefficient : {"0", "3", "1e3", "1e8"})
+        {
+          const Input input =
+            scan + Input{"Image/Type = " + type,
+                         "Material b/Coefficient = " + coefficient,
+                         coefficient == "3" ?
+                           "Analysis/Effective conductivity = periodic" :
+                           "Analysis/Effective conductivity = insulated sides"};
+          SCOPED_TRACE(concatenate(type, ' ', coefficient));
+          const Results lean = solve(input + Input{lean_storage});
+          expect_same_figures(lean, solve(input), 2e-5);
+          EXPECT_LE(lean.at("iterations"), type == "grey" ? 20 : 10);
+        }
+  }
+
+  TEST(LeanSolver, IsTheChoiceForALargeImage)
+  {
+    const Input layers =
+      raw_image({{80, 80, 80}}, [](auto x, auto, auto) { return x < 20; }) +
+      Input{"Materials = a, b",
+            "Material a/Labels = 1",
+            "Material a/Coefficient = 3",
+            "Analysis/Directions = x",
+            "Analysis/Effective conductivity = insulated sides"};
+    const Results results = solve(layers);
+    EXPECT_NEAR(results.at("k_xx"), 1.2, 1.2e-5);
+    EXPECT_EQ(results.at("dofs"), 82 * 81 * 81);
+    EXPECT_TRUE(wants_lean_storage(parse(layers)));
+    EXPECT_FALSE(obstacle_for_lean_storage(parse(layers)));
+    EXPECT_FALSE(
+      wants_lean_storage(parse(layers + Input{"Mesh/Storage = assembled"})));
+    EXPECT_TRUE(obstacle_for_lean_storage(
+      parse(layers + Input{"Solver/Tolerance = 1e-10"})));
+  }
+} // namespace Kerf
