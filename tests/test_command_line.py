@@ -162,6 +162,105 @@ class Results(Case):
                 fluxes, [[1.5, 0, 0]] * 24 + [[0, 0, 0]] * 8, atol=1e-6)
         self.assertFalse((self.output / "solution.vti").exists())
 
+    def test_vtu_merges_points_but_keeps_a_jump(self):
+        text = ("set Materials = a\nset Image/File = a.npy\n"
+                "set Material a/Labels = 1, 2\nset Output/Format = vtu\n"
+                "set Analysis/Effective conductivity = insulated sides\n")
+        numpy.save(self.folder / "a.npy", numpy.array([[1, 1, 2]] * 2))
+        for resistance, n_points in (0, 12), (1, 15):
+            self.solve(text, f"All interfaces/Resistance = {resistance}")
+            self.assertEqual(
+                len(read_vtu(self.output / "solution.vtu")["points"]),
+                n_points)
+        self.assertFalse((self.output / "solution.vti").exists())
+
+    def voxels(self, name, shape):
+        """An array of the image data, put together from its parts."""
+        whole = numpy.full((*shape, 3 if "flux" in name else 1), numpy.inf)
+        for part in self.output.glob("solution*.vti"):
+            x0, x1, y0, y1, z0, z1 = map(int, re.search(
+                r'Piece Extent="(.*?)"', part.read_text())[1].split())
+            box = whole[z0:max(z1, 1), y0:y1, x0:x1]
+            box[...] = read_vtu(part)[name].reshape(box.shape)
+        return whole
+
+    def surface(self):
+        """The area vector of each facet."""
+        vectors = []
+        for part in self.output.glob("solution*.vtp"):
+            vtp = read_vtu(part)
+            for cell in numpy.split(vtp["connectivity"], vtp["offsets"][:-1]):
+                corners = vtp["points"][cell]
+                vectors.append(
+                    numpy.cross(corners[1] - corners[0], [0, 0, 1])
+                    if len(cell) == 2 else
+                    numpy.cross(corners, numpy.roll(corners, -1, 0)).sum(0) / 2)
+        return numpy.array(vectors)
+
+    def test_images_get_image_data(self):
+        # Two layers along z, beside a void.
+        image = numpy.full((20, 3, 4), 200, "u1")
+        image[5:] = 100
+        numpy.save(self.folder / "a.npy", image)
+        text = ("set Dimension = 3\nset Materials = hole, a, b\n"
+                "set Image/File = a.npy\nset Image/Voxel size = 1, 1, 0.05\n"
+                "set Material a/Grey values = 150, 255\n"
+                "set Material a/Coefficient = 3\nset Output/Format = vti\n"
+                "set Material hole/Level set = 2 - y\n"
+                "set Material hole/Coefficient = 0\n"
+                "set Analysis/Directions = z\nset Solver/Tolerance = 1e-9\n")
+        z = (numpy.arange(20) + 0.5) / 20
+        fall = numpy.minimum(1 - 0.4 * z, 1.2 * (1 - z))
+        for kind, storage, mode, ranks in [
+                ("labels", "assembled", "insulated sides", 3),
+                ("grey", "assembled", "periodic", 2),
+                ("labels", "lean", "periodic", 1),
+                ("grey", "lean", "insulated sides", 2)]:
+            self.solve(text, f"Image/Type = {kind}",
+                       f"Mesh/Storage = {storage}",
+                       f"Analysis/Effective conductivity = {mode}",
+                       ranks=ranks)
+            values, fluxes, materials = (
+                self.voxels(name, image.shape)
+                for name in ("solution_z", "flux_z", "material"))
+            sign = -1 if mode == "periodic" else 1
+            line = values[:, 1, 2, 0]
+            numpy.testing.assert_allclose(
+                line - line[0], sign * (fall - fall[0]), atol=1e-5)
+            numpy.testing.assert_allclose(
+                fluxes[:, :2].reshape(-1, 3), [[0, 0, sign * 1.2]] * 160,
+                atol=1e-4)
+            self.assertTrue(numpy.isnan(values[:, 2]).all())
+            self.assertEqual(list(materials[4:6, 1:, 0].flat), [1, 0, 2, 0])
+
+    def test_the_interface_is_a_closed_surface(self):
+        for shape in (6, 7, 8), (7, 8):
+            distance = numpy.linalg.norm(numpy.indices(shape) - 2.8, axis=0)
+            numpy.save(self.folder / "a.npy", (40 * distance).astype("u1"))
+            for kind, storage in [("labels", "assembled"), ("grey", "lean")]:
+                self.solve(
+                    "set Materials = a, b\nset Image/File = a.npy\n"
+                    "set Material a/Grey values = 0, 80\n"
+                    "set Analysis/Effective conductivity = periodic\n",
+                    f"Dimension = {len(shape)}", f"Image/Type = {kind}",
+                    f"Mesh/Storage = {storage if shape[2:] else 'automatic'}",
+                    ranks=2)
+                vectors = self.surface()
+                numpy.testing.assert_allclose(vectors.sum(0), 0, atol=1e-4)
+                self.assertAlmostEqual(
+                    numpy.linalg.norm(vectors, axis=1).sum(),
+                    float(self.column("area_a")[0]), 3)
+
+                # With outward normals, Gauss's theorem gives the volume.
+                centers = numpy.concatenate([
+                    [vtp["points"][cell].mean(0) for cell in numpy.split(
+                        vtp["connectivity"], vtp["offsets"][:-1])]
+                    for vtp in map(read_vtu,
+                                   self.output.glob("solution*.vtp"))])
+                self.assertAlmostEqual(
+                    (centers * vectors).sum() / len(shape),
+                    float(self.column("volume_a")[0]), 3)
+
     def test_pvtu_lists_a_part_per_rank(self):
         self.solve(SIDES, "Dimension = 3", "Mesh/Subdivisions = 4", ranks=2)
         parts = re.findall(r'Source="(.*?)"',

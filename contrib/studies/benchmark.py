@@ -10,11 +10,9 @@ from pathlib import Path
 from statistics import median
 from typing import Sequence
 
-import numpy
-
-from .cookbooks import generate_scan
 from .runner import (PARAMETER_FILES, Row, executable, group, iterations, run,
                      table)
+from .scans import Scans
 
 SOLVER = "Solver/Preconditioner"
 PEERS = ("boomeramg", "ml")
@@ -91,10 +89,12 @@ def microbenchmarks(*files: Path) -> dict[str, float]:
 
 
 class Benchmark:
-    def __init__(self, output: Path, shrink: int, repeats: int) -> None:
+    def __init__(self, output: Path, shrink: int, repeats: int,
+                 public_scans: Path | None) -> None:
         self.output = output
         self.shrink = shrink
         self.repeats = repeats
+        self.public_scans = public_scans
         self.micro = microbenchmarks()
 
     def run(self, file: str, refinements: int, settings: Sequence[str],
@@ -237,37 +237,8 @@ class Benchmark:
             + costs("Materials: Example 1 in strips", materials))
 
     def scans(self) -> str:
-        """The cookbook's felt, mirrored to fill larger images."""
-        image = (self.output / "felt.npy").resolve()
-        image.parent.mkdir(parents=True, exist_ok=True)
-        felt = generate_scan()
-
-        def solve(n: int, backend: str) -> Row:
-            numpy.save(image, numpy.pad(
-                felt, (0, max(n - len(felt), 0)), "symmetric")[:n, :n, :n])
-            return self.run("examples/scan.prm", self.shrink, [
-                f"Image/File = {image}", "Image/Type = labels",
-                f"Discretization/Backend = {backend}",
-                "Solver/Stopping norm = preconditioned",
-                "Analysis/Directions = x", "Analysis/Error estimate = false",
-                "Output/Solution = false"])[0]
-
-        fixed = float(solve(8, "finite volumes")["peak_memory_mb"])
-        lines = []
-        peer = 0.0
-        for backend, size in [("linear", 128), *(
-                ("finite volumes", n) for n in (128, 256, 400))]:
-            n = size >> self.shrink
-            row = solve(n, backend)
-            seconds = total_time(row) / n**3
-            peer = peer or seconds
-            megabytes = float(row["peak_memory_mb"]) - fixed
-            lines.append([
-                backend, f"{n}³", iterations(row), f"{seconds * 1e9:.0f}",
-                f"{peer / seconds:.1f}", f"{megabytes * 2**20 / n**3:.0f}"])
-        return "## Scans\n\n" + table(
-            ["Backend", "Voxels", "Steps", "ns per voxel",
-             "Speed over linear", "Bytes per voxel above an empty run"], lines)
+        return Scans(self.output, self.shrink, self.repeats,
+                     self.public_scans).report()
 
     def components(self) -> str:
         peers = {"expression_with_gradient": "FunctionParser",
@@ -302,11 +273,14 @@ def main() -> None:
                         help="two refinements fewer")
     parser.add_argument("--repeats", type=int, default=2,
                         help="report the fastest of this many runs")
+    parser.add_argument("--scans", type=Path, metavar="FOLDER",
+                        help="also solve PuMA's 100_fiberform.tif and "
+                        "TauFactor's electrode.tiff from there")
     parser.add_argument("--output", type=Path, default="output-benchmark")
     arguments = parser.parse_args()
 
     benchmark = Benchmark(arguments.output, 2 if arguments.quick else 0,
-                          arguments.repeats)
+                          arguments.repeats, arguments.scans)
     report = ""
     for part in [arguments.only] if arguments.only else parts:
         text = getattr(benchmark, part)()

@@ -13,12 +13,9 @@ namespace Kerf
   /** Refuse a uniform mesh for which all ranks together have fewer bytes than
    * are @p needed. Collective. */
   inline void
-  check_memory_for_mesh(
-    const double       n_cells,
-    const double       needed,
-    const MPI_Comm     communicator,
-    const std::string &advice =
-      "Lower Mesh/Refinements or Mesh/Subdivisions, crop the image")
+  check_memory_for_mesh(const double   n_cells,
+                        const double   needed,
+                        const MPI_Comm communicator)
   {
     const double available = Utilities::MPI::n_mpi_processes(communicator) *
                              memory_per_rank(communicator);
@@ -30,9 +27,8 @@ namespace Kerf
                         needed / 1e9,
                         " GB, and there are ",
                         available / 1e9,
-                        " GB. ",
-                        advice,
-                        ", or use more machines.");
+                        " GB. Lower Mesh/Refinements or Mesh/Subdivisions, "
+                        "crop the image, or use more machines.");
   }
 } // namespace Kerf
 

@@ -35,12 +35,12 @@ namespace Kerf
   }
 
   unsigned int
-  CutLayers::thickness(const Slab &slab)
+  CutLayers::thickness(const unsigned int n_layers)
   {
     // A cell here takes several times the memory of one that is stored, and
     // three more layers must be cut.
     constexpr unsigned int least = 8, most = 32, n_parts = 6;
-    return std::clamp((slab.owned[2] + n_parts - 1) / n_parts, least, most);
+    return std::clamp((n_layers + n_parts - 1) / n_parts, least, most);
   }
 
   unsigned int

@@ -4,7 +4,7 @@
 #include <kerf/geometry/material_layout.h>
 #include <kerf/linear/enriched_space.h>
 
-#include "voxels/slab.h"
+
 
 namespace Kerf
 {
@@ -21,9 +21,9 @@ namespace Kerf
               unsigned int              begin,
               unsigned int              end);
 
-    /** How many layers to take at once, of the @p slab's. */
+    /** How many layers to take at once, of a rank that has @p n_layers. */
     static unsigned int
-    thickness(const Slab &slab);
+    thickness(unsigned int n_layers);
 
     /** Of a layer that the mesh holds. The others follow it. */
     unsigned int

@@ -220,7 +220,8 @@ namespace Kerf
 
     for (unsigned int begin = 0, end = 0; begin < slab.owned[2]; begin = end)
       {
-        end = std::min(begin + CutLayers::thickness(slab), slab.owned[2]);
+        end =
+          std::min(begin + CutLayers::thickness(slab.owned[2]), slab.owned[2]);
         progress.enter("cut");
         const CutLayers    layers(parameters,
                                layout,

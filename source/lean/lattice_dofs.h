@@ -86,7 +86,8 @@ namespace Kerf
     std::vector<unsigned int>
     in_plane(unsigned int axis, int place) const;
 
-    /** Collective, like the next. */
+    /** The @p values may be those of the first copies alone. Collective. Both
+     * holds for the next too. */
     template <typename T>
     void
     update_ghosts(std::vector<T> &values) const;
@@ -112,6 +113,10 @@ namespace Kerf
          const unsigned int layer,
          const unsigned int part) const
     {
+      Assert(values.size() == size() || values.size() == slab.n_entries,
+             ExcMessage("The vector has another layout."));
+      if (part == 1 && values.size() < size())
+        return {};
       const auto [begin, end] = ranges(layer, layer + 1)[part];
       return {values.data() + begin, end - begin};
     }
@@ -124,9 +129,9 @@ namespace Kerf
   void
   LatticeDofs::update_ghosts(std::vector<T> &values) const
   {
-    AssertDimension(values.size(), size());
     for (const auto &[image, owner] : images)
-      values[image] = values[owner];
+      if (image < values.size())
+        values[image] = values[owner];
     const unsigned int top = slab.owned[2];
     for (const unsigned int part : {0, 1})
       slab.exchange<T>({{view(values, 1, part), view(values, top, part)}},
@@ -137,7 +142,7 @@ namespace Kerf
   void
   LatticeDofs::compress(std::vector<T> &values, const Operation &combine) const
   {
-    AssertDimension(values.size(), size());
+
     const unsigned int top = slab.owned[2];
     for (const unsigned int part : {0, 1})
       {
@@ -161,7 +166,9 @@ namespace Kerf
           }
       }
     for (const auto &[image, owner] : images)
-      values[owner] = combine(values[owner], std::exchange(values[image], T()));
+      if (image < values.size())
+        values[owner] =
+          combine(values[owner], std::exchange(values[image], T()));
   }
 } // namespace Kerf
 

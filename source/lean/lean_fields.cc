@@ -120,7 +120,8 @@ namespace Kerf
         for (unsigned int begin = first, end = 0; begin < end_layer();
              begin = end)
           {
-            end = std::min(begin + CutLayers::thickness(slab), end_layer());
+            end = std::min(begin + CutLayers::thickness(slab.owned[2]),
+                           end_layer());
             const CutLayers layers(parameters, *layout, begin, end);
             box[2] = places.voxels_in(2, begin, end);
             write_voxel_values(layers.space,
@@ -181,7 +182,7 @@ namespace Kerf
             return {};
           if (layer >= end)
             {
-              end = std::min({layer + CutLayers::thickness(slab),
+              end = std::min({layer + CutLayers::thickness(slab.owned[2]),
                               end_layer(),
                               layer_of(sorted.back()[2]) + 1});
               layers.emplace(parameters, *layout, layer, end);

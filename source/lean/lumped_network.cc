@@ -96,7 +96,7 @@ namespace Kerf
       {
         for (unsigned int a = 0; a < 3; ++a)
           {
-            links[a].resize(n_entries);
+            links[a].resize(slab.n_entries);
             const std::size_t s  = slab.stride[(a + 1) % 3],
                               t  = slab.stride[(a + 2) % 3];
             const float *const g = form.conductances[a].data();

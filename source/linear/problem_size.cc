@@ -11,20 +11,20 @@ namespace Kerf
 {
   namespace
   {
-    /** Measured on problems with few interfaces, so that what is refused would
-     * surely not fit. */
+    /** Measured on problems with few interfaces. */
     double
     bytes_per_node(const GeometryParameters &parameters)
     {
       const bool is_simplex = parameters.mesh.cell_shape == CellShape::simplex;
       const double lattice  = parameters.dimension == 2 ?
                                 (is_simplex ? 320 : 280) :
-                                (is_simplex ? 650 : 350);
+                                (is_simplex ? 650 : 390);
       return parameters.mesh.use_triangulation ? 2.5 * lattice : lattice;
     }
 
     /** What the rows at the interfaces of an image add, if its mesh resolves
-     * the voxels. The figures are three quarters of those of an electrode. */
+     * the voxels. The figures are measured on a ball, a felt and an electrode.
+     */
     double
     bytes_at_voxel_faces(const GeometryParameters &parameters,
                          const double              n_nodes)
@@ -38,9 +38,14 @@ namespace Kerf
       const auto [at_voids, at_conductors] = parameters.n_image_interface_faces;
 
       // In a noisy image, many faces share their rows.
-      constexpr double per_void_face = 1200, per_conductor_face = 4500;
-      const double     most_per_voxel = at_conductors > 0 ? 3000 : 1000;
-      const double     bytes =
+      const bool   has_labels         = parameters.image_has_labels;
+      const double per_void_face      = has_labels ? 2400 : 7500,
+                   per_conductor_face = has_labels ? 6500 : 17000,
+                   most_per_voxel     = (at_conductors > 0 ? 2400 : 650) *
+                                    (has_labels        ? 1 :
+                                     at_conductors > 0 ? 1.9 :
+                                                         3.2);
+      const double bytes =
         std::min(per_void_face * at_voids + per_conductor_face * at_conductors,
                  most_per_voxel *
                    static_cast<double>(parameters.image->n_voxels()));
@@ -66,11 +71,13 @@ namespace Kerf
                      mesh.subdivisions[1] * mesh.subdivisions[2]);
     const double n_nodes = n_cells / cells_per_node;
 
-    const double bytes_per_cut_cell = dim == 2 ? 2e3 : 1e4;
+    const double bytes_per_cut_cell = dim == 2 ? 2e3 : 1e4,
+                 at_faces           = bytes_at_voxel_faces(parameters, n_nodes);
     const double needed =
       n_nodes * bytes_per_node(parameters) +
-      std::max(n_cut_cells / cells_per_node * bytes_per_cut_cell,
-               bytes_at_voxel_faces(parameters, n_nodes));
+      (at_faces > 0 && !parameters.image_has_labels ?
+         at_faces :
+         at_faces + n_cut_cells / cells_per_node * bytes_per_cut_cell);
     check_memory_for_mesh(n_cells, needed, communicator);
     if (n_cells / n_ranks > 2e9 ||
         n_nodes > 0.5 * static_cast<double>(

@@ -4,11 +4,11 @@
 
 #include <boost/algorithm/string/replace.hpp>
 
-#include <cerrno>
 #include <cmath>
-#include <cstring>
 #include <fstream>
 #include <iomanip>
+
+#include "output/files.h"
 
 namespace Kerf
 {
@@ -17,20 +17,11 @@ namespace Kerf
     constexpr const char *details_header = "row,quantity,value\n";
 
     void
-    write(const std::filesystem::path &path,
-          const std::string           &content,
-          const std::ios::openmode     mode)
+    append(const std::filesystem::path &path, const std::string &content)
     {
-      std::ofstream out(path, mode | std::ios::binary);
-
-      out << content;
-      out.close();
-      if (!out)
-        throw Error(ExitStatus::failure,
-                    concatenate(path.string(),
-                                ": cannot write the file: ",
-                                std::strerror(errno),
-                                '.'));
+      write_file(path, std::ios::app, [&](std::ostream &out) {
+        out << content;
+      });
     }
 
     /** The fields of a line as they stand, with their quotes. */
@@ -107,16 +98,7 @@ namespace Kerf
   write_whole_file(const std::filesystem::path &path,
                    const std::string           &content)
   {
-    const std::filesystem::path partial = path.string() + ".partial";
-    write(partial, content, std::ios::trunc);
-    std::error_code failure;
-    std::filesystem::rename(partial, path, failure);
-    if (failure)
-      throw Error(ExitStatus::failure,
-                  concatenate(path.string(),
-                              ": cannot write the file: ",
-                              failure.message(),
-                              '.'));
+    replace_file(path, [&](std::ostream &out) { out << content; });
   }
 
   std::string
@@ -263,7 +245,7 @@ namespace Kerf
     for (const auto &[name, value] : results.details)
       details +=
         concatenate(n_rows, ',', csv_field(name), ',', format(value), '\n');
-    write(directory / "details.csv", details, std::ios::app);
+    append(directory / "details.csv", details);
 
     std::vector<std::string> fields(swept_values.size());
     std::transform(swept_values.begin(),
@@ -279,6 +261,6 @@ namespace Kerf
       else
         fields.push_back(
           entry != results.columns.end() ? format(entry->second) : "");
-    write(directory / "results.csv", join(fields, ",") + '\n', std::ios::app);
+    append(directory / "results.csv", join(fields, ",") + '\n');
   }
 } // namespace Kerf

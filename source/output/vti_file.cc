@@ -5,6 +5,8 @@
 
 #include <iomanip>
 
+#include "output/files.h"
+
 namespace Kerf
 {
   namespace
@@ -90,16 +92,13 @@ namespace Kerf
         ++n_layers < end - begin)
       return;
 
-    std::string text = Vtk::opening("ImageData", attributes(grid, part.box)) +
-                       "<Piece Extent=" + extent(part.box) + ">\n<CellData>\n";
-    std::size_t size = text.size();
-    for (const Vtk::Stream &stream : streams)
-      size += stream.text_size();
-    text.reserve(size);
-    for (std::size_t a = 0; a < arrays.size(); ++a)
-      text += Vtk::element(Vtk::attributes(arrays[a]), streams[a].take_text());
-    text += "</CellData>\n</Piece>\n" + Vtk::closing("ImageData");
-    write_whole_file(directory / name(part), text);
+    replace_file(directory / name(part), [&](std::ostream &out) {
+      out << Vtk::opening("ImageData", attributes(grid, part.box))
+          << "<Piece Extent=" << extent(part.box) << ">\n<CellData>\n";
+      for (std::size_t a = 0; a < arrays.size(); ++a)
+        Vtk::write_element(Vtk::attributes(arrays[a]), streams[a], out);
+      out << "</CellData>\n</Piece>\n" << Vtk::closing("ImageData");
+    });
     to_come.pop_front();
     n_layers = 0;
   }

@@ -39,16 +39,13 @@ namespace Kerf
     namespace
     {
       /** Utilities::encode_base64() would take longer than the compression. */
-      void
-      append_base64(const unsigned char *const bytes,
-                    const std::size_t          size,
-                    std::string               &text)
+      std::string
+      to_base64(const unsigned char *const bytes, const std::size_t size)
       {
         constexpr std::string_view digits =
           "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-        const std::size_t start = text.size();
-        text.resize(start + (size + 2) / 3 * 4);
-        char *next = &text[start];
+        std::string text((size + 2) / 3 * 4, 0);
+        char       *next = text.data();
         for (std::size_t i = 0; i < size; i += 3)
           {
             const unsigned int bits = bytes[i] << 16U |
@@ -58,6 +55,7 @@ namespace Kerf
               *next++ = digits[bits >> shift & 63];
           }
         std::fill(next - (3 - size % 3) % 3, next, '=');
+        return text;
       }
     } // namespace
 
@@ -70,7 +68,8 @@ namespace Kerf
                        Z_DEFLATED,
                        MAX_WBITS,
                        memory_level,
-                       finds_repeats ? Z_DEFAULT_STRATEGY : Z_RLE) != Z_OK)
+                       finds_repeats ? Z_DEFAULT_STRATEGY : Z_HUFFMAN_ONLY) !=
+          Z_OK)
         throw std::bad_alloc();
     }
 
@@ -114,16 +113,10 @@ namespace Kerf
       append(values.data(), values.size() * sizeof(float));
     }
 
-    std::size_t
-    Stream::text_size() const
-    {
-      // zlib holds back up to one of its blocks.
-      constexpr std::size_t pending = 1 << 17;
-      return (state->total_out + pending) / 3 * 4;
-    }
 
-    std::string
-    Stream::take_text()
+
+    void
+    Stream::write(std::ostream &out)
     {
       compress(Z_FINISH);
       output.back().resize(output.back().size() - state->avail_out);
@@ -131,24 +124,12 @@ namespace Kerf
       const std::array<std::uint32_t, 4> header = {
         {1, size, size, static_cast<std::uint32_t>(state->total_out)}};
 
-      std::string text;
-      text.reserve(text_size());
-      append_base64(reinterpret_cast<const unsigned char *>(header.data()),
-                    sizeof(header),
-                    text);
+      out << to_base64(reinterpret_cast<const unsigned char *>(header.data()),
+                       sizeof(header));
       for (const std::vector<unsigned char> &block : std::exchange(output, {}))
-        append_base64(block.data(), block.size(), text);
+        out << to_base64(block.data(), block.size());
       deflateReset(state.get());
       state->avail_out = 0;
-      return text;
-    }
-
-    std::string
-    encode(const void *const data, const std::size_t size)
-    {
-      Stream stream(true);
-      stream.append(data, size);
-      return stream.take_text();
     }
 
     std::string
@@ -164,20 +145,23 @@ namespace Kerf
           "");
     }
 
-    std::string
-    element(const std::string &attributes, const std::string &data)
+    void
+    write_element(const std::string &attributes,
+                  Stream            &stream,
+                  std::ostream      &out)
     {
-      return "<DataArray " + attributes + " format=\"binary\">\n" + data +
-             "\n</DataArray>\n";
+      out << "<DataArray " << attributes << " format=\"binary\">\n";
+      stream.write(out);
+      out << "\n</DataArray>\n";
     }
 
-    std::string
-    take_element(VtkArray &array)
+    void
+    write_element(VtkArray &array, std::ostream &out)
     {
       Stream stream(true);
       stream.append(array);
       array.values = std::vector<double>();
-      return element(attributes(array), stream.take_text());
+      write_element(attributes(array), stream, out);
     }
 
     std::string

@@ -35,26 +35,12 @@ namespace Kerf
   /** What all of VTK's XML formats share. */
   namespace Vtk
   {
-    /** See Stream::take_text(). */
-    std::string
-    encode(const void *data, std::size_t size);
 
-    template <typename Number>
-    std::string
-    encode(const std::vector<Number> &values)
-    {
-      return encode(values.data(), values.size() * sizeof(Number));
-    }
 
     std::string
     attributes(const VtkArray &array);
 
-    std::string
-    element(const std::string &attributes, const std::string &data);
 
-    /** It empties the @p array. */
-    std::string
-    take_element(VtkArray &array);
 
     /** The text before the content of a file. @p attributes are those of the
      * element @p type. */
@@ -83,14 +69,10 @@ namespace Kerf
       void
       append(const VtkArray &array);
 
-      /** One block, behind a header that is encoded apart. The stream then
-       * starts anew. */
-      std::string
-      take_text();
-
-      /** About the length of that. */
-      std::size_t
-      text_size() const;
+      /** As text: one block, behind a header that is encoded apart. The stream
+       * then starts anew. */
+      void
+      write(std::ostream &out);
 
     private:
       void
@@ -99,6 +81,29 @@ namespace Kerf
       std::unique_ptr<z_stream_s>             state;
       std::vector<std::vector<unsigned char>> output;
     };
+
+    /** A DataArray with the content of a @p stream. */
+    void
+    write_element(const std::string &attributes,
+                  Stream            &stream,
+                  std::ostream      &out);
+
+    /** It empties the @p array. */
+    void
+    write_element(VtkArray &array, std::ostream &out);
+
+    /** It empties the @p values. */
+    template <typename Number>
+    void
+    write_element(const std::string   &attributes,
+                  std::vector<Number> &values,
+                  std::ostream        &out)
+    {
+      Stream stream(true);
+      stream.append(values.data(), values.size() * sizeof(Number));
+      values = std::vector<Number>();
+      write_element(attributes, stream, out);
+    }
 
     /** An earlier call may have split the same solution differently, or used
      * another format. @p formats holds the last letters of their extensions.

@@ -5,6 +5,8 @@
 
 #include <utility>
 
+#include "output/files.h"
+
 namespace Kerf
 {
   template <int dim>
@@ -122,31 +124,27 @@ namespace Kerf
     const std::string cells = !is_surface   ? "Cells" :
                               cell_dim == 2 ? "Polys" :
                                               "Lines";
-    std::string       text =
-      Vtk::opening(type) + concatenate("<Piece NumberOfPoints=\"",
-                                       points.values.size() / 3,
-                                       "\" NumberOf",
-                                       cells,
-                                       "=\"",
-                                       offsets.size(),
-                                       "\">\n<Points>\n");
-    slots = std::vector<unsigned int>();
-    text += Vtk::take_element(points) + "</Points>\n<" + cells + ">\n";
-    text += Vtk::element(R"(type="Int32" Name="connectivity")",
-                         Vtk::encode(std::exchange(connectivity, {})));
-    text += Vtk::element(R"(type="Int32" Name="offsets")",
-                         Vtk::encode(std::exchange(offsets, {})));
-    if (!is_surface)
-      text += Vtk::element(R"(type="UInt8" Name="types")",
-                           Vtk::encode(std::exchange(types, {})));
-    text += "</" + cells + ">\n<PointData>\n";
-    for (VtkArray &array : point_data)
-      text += Vtk::take_element(array);
-    text += "</PointData>\n<CellData>\n";
-    for (VtkArray &array : cell_data)
-      text += Vtk::take_element(array);
-    text += "</CellData>\n</Piece>\n" + Vtk::closing(type);
-    write_whole_file(directory / name, text);
+    slots                   = std::vector<unsigned int>();
+    replace_file(directory / name, [&](std::ostream &out) {
+      out << Vtk::opening(type) << "<Piece NumberOfPoints=\""
+          << points.values.size() / 3 << "\" NumberOf" << cells << "=\""
+          << offsets.size() << "\">\n<Points>\n";
+      Vtk::write_element(points, out);
+      out << "</Points>\n<" << cells << ">\n";
+      Vtk::write_element(R"(type="Int32" Name="connectivity")",
+                         connectivity,
+                         out);
+      Vtk::write_element(R"(type="Int32" Name="offsets")", offsets, out);
+      if (!is_surface)
+        Vtk::write_element(R"(type="UInt8" Name="types")", types, out);
+      out << "</" << cells << ">\n<PointData>\n";
+      for (VtkArray &array : point_data)
+        Vtk::write_element(array, out);
+      out << "</PointData>\n<CellData>\n";
+      for (VtkArray &array : cell_data)
+        Vtk::write_element(array, out);
+      out << "</CellData>\n</Piece>\n" << Vtk::closing(type);
+    });
   }
 
   std::string

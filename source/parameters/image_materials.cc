@@ -46,8 +46,14 @@ namespace Kerf
       {
         Steps(const Parameters &parameters, const ValueTable &table)
         {
-          const Image &image                       = *parameters.image;
-          const auto [nx, ny, nz]                  = image.size;
+          const Image &image = *parameters.image;
+
+          // The slices of a 2D image are its lines.
+          const std::array<unsigned int, 3> size =
+            image.size[2] > 1 ?
+              image.size :
+              std::array<unsigned int, 3>{{image.size[0], 1, image.size[1]}};
+          const auto [nx, ny, nz]                  = size;
           const std::array<std::size_t, 3> strides = {
             {1, nx, std::size_t(nx) * ny}};
           std::vector<char> is_void;
@@ -62,7 +68,7 @@ namespace Kerf
                                const int                          n_voids) {
             if (n_voids < 2)
               ++n_faces[1 - n_voids];
-            if (voxel[d] < 2 || voxel[d] + 1 == image.size[d])
+            if (voxel[d] < 2 || voxel[d] + 1 == size[d])
               return;
             const std::size_t i = voxel[0] + voxel[1] * strides[1] +
                                   voxel[2] * strides[2],

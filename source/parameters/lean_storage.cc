@@ -48,7 +48,8 @@ namespace Kerf
       return "Solver/Tolerance below 1e-5";
     if (parameters.compute_condition_number)
       return "condition number";
-    if (parameters.write_solution && !parameters.writes_vti)
+    if ((parameters.write_solution || parameters.keep_solution) &&
+        !parameters.writes_vti)
       return "Output/Format = vtu";
     return {};
   }

@@ -61,7 +61,7 @@ namespace Kerf
     {
       // Unfitted meshes converge unevenly, so a change can be small by chance,
       // or have the wrong sign.
-      constexpr double safety = 2, least_factor = 1.15, erratic_factor = 2;
+      constexpr double safety = 2.5, least_factor = 1.15, erratic_factor = 2;
       const double     last = k[0] - k[1], earlier = k[1] - k[2],
                    factor =
                      last * earlier > 0 ?
@@ -156,23 +156,34 @@ namespace Kerf
       return worst;
     }
 
+    /** The two backends err to opposite sides at the corners of voxels. Full
+     * tensors, which finite volumes do not take, are compared by their
+     * diagonals. */
     double
-    distance_from_finite_volumes(const Parameters            &parameters,
-                                 const EffectiveConductivity &k,
-                                 const Solver                &solve)
+    distance_between_backends(const Parameters            &parameters,
+                              const EffectiveConductivity &k,
+                              const Solver                &solve)
     {
-      Parameters voxels             = for_comparison(parameters);
-      voxels.discretization.backend = BackendType::finite_volumes;
-      return distance(parameters, k, solve(voxels).conductivity.value());
-    }
+      Parameters         other      = for_comparison(parameters);
+      const unsigned int dim        = parameters.dimension;
+      bool               is_changed = false;
+      for (MaterialParameters &material : other.materials)
+        if (!material.has_diagonal_coefficient())
+          {
+            std::vector<Expression> entries = material.coefficient.components();
+            for (unsigned int c = 0; c < entries.size(); ++c)
+              entries[c] = c % (dim + 1) == 0 ? entries[c] : Expression(0.);
+            material.coefficient =
+              Field(entries, material.coefficient.origin());
+            is_changed = true;
+          }
+      const EffectiveConductivity own =
+        is_changed ? solve(other).conductivity.value() : k;
 
-    bool
-    suits_finite_volumes(const Parameters &parameters)
-    {
-      return std::all_of(parameters.materials.begin(),
-                         parameters.materials.end(),
-                         std::mem_fn(
-                           &MaterialParameters::has_diagonal_coefficient));
+      BackendType &backend = other.discretization.backend;
+      backend = backend == BackendType::linear ? BackendType::finite_volumes :
+                                                 BackendType::linear;
+      return distance(parameters, own, solve(other).conductivity.value());
     }
 
     std::string
@@ -200,12 +211,8 @@ namespace Kerf
           add_voxel_bounds(parameters, communicator, k);
         else if (!parameters.image_has_labels)
           k.error = error_by_trend(parameters, report.result, solve);
-        else if (parameters.discretization.backend == BackendType::linear &&
-                 suits_finite_volumes(parameters))
-          k.error = distance_from_finite_volumes(parameters, k, solve);
         else
-          return report.note("This kind of labelled image has no k_error. "
-                             "Compare with Mesh/Refinements = 1.");
+          k.error = distance_between_backends(parameters, k, solve);
       }
     catch (const Error &error)
       {

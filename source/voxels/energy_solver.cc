@@ -118,14 +118,11 @@ namespace Kerf
         monitor(++step, last / first);
 
         // The gains cannot fall below the noise.
-        constexpr double noise_margin = 10, share_of_gap = 0.03;
-        const double     allowed =
-          percolates ?
-                std::max(goal.accuracy * energy,
-                     share_of_gap *
-                       (energy - goal.lower_bound.value_or(energy))) :
-                std::pow(goal.accuracy, 2) * first_energy;
-        const bool is_at_noise =
+        constexpr double noise_margin = 10;
+        const double     allowed      = percolates ?
+                                          goal.allowed_error(energy) :
+                                          std::pow(goal.accuracy, 2) * first_energy;
+        const bool       is_at_noise =
           gains.back() <= noise_margin * floor || has_stalled(gains, energy);
         outcome.lacks_digits = percolates && noise_margin * floor > allowed;
         if (outcome.lacks_digits || !std::isfinite(energy))

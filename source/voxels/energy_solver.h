@@ -28,9 +28,19 @@ namespace Kerf
     std::optional<double> tolerance;
     unsigned int          max_iterations;
 
-    /** A lower bound. If there is one, the energy need only be known well
-     * beside its distance from that. */
-    std::optional<double> lower_bound;
+    /** If this is given, the energy need only be known to a #share_of_gap of
+     * its distance from it. */
+    std::optional<double> other_bound;
+    double                share_of_gap = 0;
+
+    /** How far an @p energy may lie above the least. */
+    double
+    allowed_error(const double energy) const
+    {
+      return std::max(accuracy * energy,
+                      share_of_gap *
+                        std::abs(energy - other_bound.value_or(energy)));
+    }
   };
 
   /** What minimize_energy() has found. */

@@ -125,7 +125,7 @@ namespace Kerf
                            const bool                keeps_fields)
   {
     // Three links and four vectors, and the coarse levels
-    constexpr double      numbers_per_cell = 8.4, further_bytes = 6;
+    constexpr double      numbers_per_cell = 8.4, further_bytes = 9;
     const MeshParameters &mesh    = parameters.mesh;
     double                n_cells = 1, n_entries = 1;
     for (unsigned int d = 0; d < parameters.dimension; ++d)
@@ -147,12 +147,7 @@ namespace Kerf
                           n_ranks * image_bytes(parameters);
     check_memory_for_mesh(n_cells, needed, communicator);
 
-    // The first coarse level counts its links in 32 bits.
-    constexpr double max_cells_per_rank = 1e9;
-    if (n_cells > n_ranks * max_cells_per_rank)
-      throw input_error("The mesh is too large: its ",
-                        n_cells,
-                        " cells need more ranks.");
+    check_cells_per_rank(n_cells, n_cells, communicator);
     return needed;
   }
 

@@ -11,8 +11,8 @@ namespace Kerf
 {
   namespace
   {
-    /** Replace the positive ones of the lower @p bounds by those of the face
-     * network, or by upper bounds. They are energies. */
+    /** Replace the positive ones of some @p bounds by upper bounds, or by the
+     * lower ones of the face network. They are energies. */
     void
     solve_for_bounds(const VoxelMedium   &medium,
                      const MPI_Comm       communicator,
@@ -30,8 +30,10 @@ namespace Kerf
         for (unsigned int d = 0; d < medium.dim; ++d)
           if (bounds[d] > 0)
             {
-              if (from_above)
-                goal.lower_bound = bounds[d];
+              // An upper bound holds however rough the potential is. The lower
+              // one gives up a margin for that.
+              goal.other_bound   = bounds[d];
+              goal.share_of_gap  = from_above ? 0.03 : 0.003;
               const auto outcome = minimize_energy(equations,
                                                    Slab::axis_of(d, medium.dim),
                                                    true,
@@ -44,7 +46,7 @@ namespace Kerf
               found[d] =
                 from_above ?
                   multilinear_energy(medium, network, outcome.potential) :
-                  outcome.energy;
+                  outcome.energy - 2 * goal.allowed_error(outcome.energy);
             }
         bounds = found;
         return true;
@@ -112,9 +114,10 @@ namespace Kerf
       if (parameters.directions[d])
         {
           const double value = k.axes[d].value,
-                       least = (1 - margin) * lower[d] * factors[d],
-                       most  = (1 + margin) * upper[d] * factors[d];
-          k.axes[d].bounds   = std::array<double, 2>{{least, most}};
+                       least =
+                         (1 - (is_lower ? margin : 0)) * lower[d] * factors[d],
+                       most = (1 + margin) * upper[d] * factors[d];
+          k.axes[d].bounds  = std::array<double, 2>{{least, most}};
 
           // Only Method = fem finds a path where voxels meet in an edge.
           if (value > 0)

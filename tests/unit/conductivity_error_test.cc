@@ -84,6 +84,7 @@ namespace Kerf
 
       EXPECT_LT(ratio, 3);
       EXPECT_GT(ratio, known.is_smooth ? 0.1 : 0);
+
       ++n_cases;
       n_missed += ratio > 1 ? 1 : 0;
     };
@@ -107,6 +108,27 @@ namespace Kerf
       check({sphere_image(20) + Input{"Material a/Coefficient = 1e9", choice},
              2.33288451,
              false});
+    // Steps stay steps if they are read as grey.
+    check({sphere_image(20) + Input{"Material a/Coefficient = 1e9",
+                                    "Material a/Labels =",
+                                    "Material a/Grey values = 1",
+                                    "Image/Type = grey"},
+           2.33288451,
+           false});
+
+    // A channel that climbs in steps, two pixels wide, has the tortuosity 2.42.
+    // That is the limit of both backends under refinement.
+    for (const std::string backend : {"linear", "finite volumes"})
+      check(
+        {raw_image({{16, 17, 1}},
+                   [](auto x, auto y, auto) { return y == x || y == x + 1; }) +
+           Input{"Materials = a, b",
+                 "Material a/Labels = 1",
+                 "Material b/Coefficient = 0",
+                 "Discretization/Backend = " + backend,
+                 "Analysis/Effective conductivity = insulated sides"},
+         2 / 17. / 2.42,
+         false});
     EXPECT_LE(10 * n_missed, n_cases);
   }
 
@@ -120,6 +142,28 @@ namespace Kerf
                  EXPECT_LT(std::abs(results.at("k_xx") / 1.9302666 - 1),
                            results.at("k_error"));
                });
+  }
+
+  TEST(ConductivityError, CoversLabelsWithoutBounds)
+  {
+    const Input board =
+      raw_image({{4, 4, 1}},
+                [](auto x, auto y, auto) { return (x / 2 + y / 2) % 2; }) +
+      Input{"Materials = a, b",
+            "Material a/Labels = 1",
+            "Analysis/Effective conductivity = periodic"};
+    for (const Input &kind : {Input{"Material a/Coefficient = 10",
+                                    "All interfaces/Resistance = 0.1",
+                                    "Discretization/Backend = finite volumes"},
+                              Input{"Material a/Coefficient = 10, 3, 3, 8"}})
+      {
+        const Results coarse = solve(board + kind),
+                      fine =
+                        solve(board + kind + Input{"Mesh/Refinements = 6"});
+        EXPECT_LT(std::abs(coarse.at("k_xx") / fine.at("k_xx") - 1),
+                  coarse.at("k_error"));
+        EXPECT_LT(fine.at("k_error"), coarse.at("k_error") / 4);
+      }
   }
 
   TEST(ConductivityError, WarnsAboveFivePercent)
