@@ -194,7 +194,7 @@ class Results(Case):
                 vectors.append(
                     numpy.cross(corners[1] - corners[0], [0, 0, 1])
                     if len(cell) == 2 else
-                    numpy.cross(corners, numpy.roll(corners, -1, 0)).sum(0) / 2)
+                    sum(numpy.cross(corners, numpy.roll(corners, -1, 0))) / 2)
         return numpy.array(vectors)
 
     def test_images_get_image_data(self):

@@ -80,7 +80,7 @@ class Scans:
                   "Size check over the peak"]
         lines = []
         for name, (n, image) in self.samples().items():
-            for conductors, materials in (1, []), (2, AIR_AND_CARBON):
+            for conductors, materials in ("1", []), ("2", AIR_AND_CARBON):
                 peer: dict[str, float] = {}
                 for kind, setting in KINDS.items():
                     if name == "Electrode" and kind == "grey":

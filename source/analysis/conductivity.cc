@@ -50,8 +50,6 @@ namespace Kerf
     return false;
   }
 
-
-
   std::optional<std::array<double, 2>>
   wiener_bounds(const MediumParameters    &parameters,
                 const std::vector<double> &volumes,
@@ -76,8 +74,6 @@ namespace Kerf
         }
     return std::array<double, 2>{{has_void ? 0 : 1 / resistance, conductance}};
   }
-
-
 
   double
   sample_volume(const MediumParameters    &parameters,

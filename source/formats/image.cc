@@ -228,6 +228,4 @@ namespace Kerf
     check_finite(image, path);
     return image;
   }
-
-
 } // namespace Kerf

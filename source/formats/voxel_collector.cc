@@ -8,8 +8,6 @@ namespace Kerf
 {
   namespace
   {
-
-
     /** Of the voxels from @p first to @p last, those that an image of a @p size
      * has. */
     VoxelCollector::Position

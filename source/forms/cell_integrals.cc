@@ -76,7 +76,6 @@ namespace Kerf
                       const CoefficientValues<dim> &coefficient,
                       FullMatrix<double>           &matrix)
   {
-
     if (shapes.n_dofs == dim + 1)
       integrate_with_size<dim, dim + 1>(shapes, coefficient, matrix);
     else if (shapes.n_dofs == 1 << dim)

@@ -127,7 +127,6 @@ namespace Kerf
     AssembledSystem
     finish()
     {
-
       collect_by_row(layout.partition, system.robin_terms);
       collect_by_row(layout.partition, wrapped);
       system.matrix = build_matrix();

@@ -12,14 +12,11 @@ namespace Kerf
   {
     using Position = std::array<unsigned int, 3>;
 
-
-
     /** The grid of blocks with the least surface. Cuts across x break the lines
      * that the solver streams, and count fourfold. */
     Position
     block_grid(const Position &n_layers, const unsigned int n_ranks)
     {
-
       // More blocks than layers leave ranks without cells, which is a last
       // resort.
       constexpr double empty_rank_cost = 1e3;

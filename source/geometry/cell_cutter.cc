@@ -40,7 +40,6 @@ namespace Kerf
   void
   CellCutter<dim>::evaluate_at_vertices(const CellMapping<dim> &mapping)
   {
-
     // The step of the difference quotient that turns a distance into a
     // value of the level set, in cells.
     constexpr double slope_step = 1e-3;

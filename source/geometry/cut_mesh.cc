@@ -337,5 +337,4 @@ namespace Kerf
   template CutMesh<3>::CutMesh(const BackgroundMesh<3> &,
                                const GeometryParameters &,
                                const MaterialLayout<3> &);
-
 } // namespace Kerf

@@ -64,7 +64,6 @@ namespace Kerf
   void
   ScatteredRows::compress()
   {
-
     struct Triplet
     {
       GlobalIndex row;

@@ -4,8 +4,6 @@
 #include <kerf/geometry/material_layout.h>
 #include <kerf/linear/enriched_space.h>
 
-
-
 namespace Kerf
 {
   /**

@@ -142,7 +142,6 @@ namespace Kerf
   void
   LatticeDofs::compress(std::vector<T> &values, const Operation &combine) const
   {
-
     const unsigned int top = slab.owned[2];
     for (const unsigned int part : {0, 1})
       {

@@ -132,8 +132,6 @@ namespace Kerf
     touch_sides(dofs, faces & outer_faces(x, y));
   }
 
-
-
   const LinkMatrix<16> &
   LayerBuilder::store_interface(const PatchData                   &patch,
                                 const std::array<unsigned int, 2> &materials,

@@ -69,16 +69,12 @@ namespace Kerf
               const FullMatrix<double> &stiffness,
               unsigned int              faces);
 
-
-
     /** Keep the matrix of Nitsche's terms on a @p patch between two @p
      * materials. If @p is_reversed, the patch has the upper cell first. */
     const LinkMatrix<16> &
     store_interface(const PatchData                   &patch,
                     const std::array<unsigned int, 2> &materials,
                     bool                               is_reversed);
-
-
 
     static LocalTerm<16>
     join(const Dofs &lower, const Dofs &upper, const LinkMatrix<16> &links);
@@ -116,8 +112,6 @@ namespace Kerf
      * and y. */
     std::vector<std::array<float, 3>>  conductances;
     std::vector<const LinkMatrix<8> *> whole_matrices;
-
-
 
     // Kept to save allocations
     InterfaceValues     conditions;

@@ -11,6 +11,7 @@
 #include "lean/lean_percolation.h"
 #include "lean/lean_size.h"
 #include "voxels/energy_solver.h"
+#include "voxels/voxel_backend.h"
 #include "voxels/voxel_census.h"
 
 namespace Kerf
@@ -22,7 +23,7 @@ namespace Kerf
     constexpr double lean_accuracy = 1e-5;
 
     /** See make_lean_backend(). */
-    class LeanBackend : public MatrixFreeBackend
+    class LeanBackend : public VoxelBackend
     {
     public:
       LeanBackend(GeometryParameters geometry,
@@ -38,18 +39,6 @@ namespace Kerf
           build_from_cuts(report);
         n_unknowns = Utilities::MPI::sum(form->dofs.n_owned, communicator);
         report.unknowns(n_unknowns);
-      }
-
-      const Domain &
-      domain() const override
-      {
-        return body;
-      }
-
-      bool
-      is_empty() const override
-      {
-        return n_unknowns == 0;
       }
 
       std::vector<double>
@@ -85,20 +74,6 @@ namespace Kerf
         });
         form.reset();
         return energies;
-      }
-
-      std::filesystem::path
-      write_fields(const std::filesystem::path &directory,
-                   const std::string           &stem) const override
-      {
-        return fields->write(directory, stem);
-      }
-
-      std::vector<std::optional<Sample>>
-      sample(const unsigned int           field,
-             const std::vector<Position> &points) const override
-      {
-        return fields->sample(field, points);
       }
 
     private:
@@ -146,17 +121,14 @@ namespace Kerf
           percolates = find_percolation(*form);
       }
 
-      const GeometryParameters     parameters;
-      const MPI_Comm               communicator;
-      std::optional<LeanOperator>  form;
-      Domain                       body;
-      std::uint64_t                n_unknowns = 0;
-      std::array<bool, 3>          percolates = {{true, true, true}};
-      std::unique_ptr<VoxelFields> fields;
+      const GeometryParameters    parameters;
+      const MPI_Comm              communicator;
+      std::optional<LeanOperator> form;
+
+
+      std::array<bool, 3> percolates = {{true, true, true}};
     };
   } // namespace
-
-
 
   std::unique_ptr<MatrixFreeBackend>
   make_lean_backend(const Parameters &parameters,

@@ -5,16 +5,12 @@
 
 namespace Kerf
 {
-
-
   /** The backend 'linear' in its lean storage. There must be no
    * obstacle_for_lean_storage(). Collective. */
   std::unique_ptr<MatrixFreeBackend>
   make_lean_backend(const Parameters &parameters,
                     MPI_Comm          communicator,
                     Report           &report);
-
-
 } // namespace Kerf
 
 #endif

@@ -8,7 +8,6 @@ namespace Kerf
 {
   namespace
   {
-
     /** On a whole cube, the modes that the coarse level misses have 1/3 to 1
      * times the diagonal bound. This damps both ends alike. */
     constexpr double jacobi_weight = 1.5;

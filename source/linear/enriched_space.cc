@@ -287,8 +287,6 @@ namespace Kerf
   {
     backing.assign(cut_mesh.n_pieces(), 1);
 
-
-
     // Cut cells have only mixed nodes, so no other unknown matters.
     const unsigned int n_vertices = mesh.element.n_vertices;
     std::vector<char>  is_on_full_cell(n_local(), 0);
@@ -351,8 +349,6 @@ namespace Kerf
           }
     cut_mesh.update_ghost_pieces(backing, 1);
   }
-
-
 
   template class EnrichedSpace<2>;
   template class EnrichedSpace<3>;

@@ -3,8 +3,6 @@
 
 namespace Kerf
 {
-
-
   template <int dim>
   LocalAssembler<dim>::LocalAssembler(const EnrichedSpace<dim> &space,
                                       const FormParameters     &parameters,
@@ -60,8 +58,6 @@ namespace Kerf
              FaceLink<dim>(space.mesh, contact.cells[0], contact.face).shift :
              Tensor<1, dim>());
   }
-
-
 
   template <int dim>
   void

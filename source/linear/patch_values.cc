@@ -6,8 +6,6 @@
 
 namespace Kerf
 {
-
-
   template <int dim>
   PatchValues<dim>::PatchValues(const EnrichedSpace<dim> &space,
                                 const FormParameters     &parameters)
@@ -23,8 +21,6 @@ namespace Kerf
   const FullMatrix<double> &
   PatchValues<dim>::stiffness(const unsigned int cell, const unsigned int piece)
   {
-
-
     if constexpr (dim == 3)
       {
         const CutMesh<dim>       &cut_mesh = space.cut_mesh;

@@ -4,8 +4,6 @@
 
 namespace Kerf
 {
-
-
   double
   Nitsche::inverse_inequality_constant(const PatchData             &patch,
                                        const std::array<double, 2> &weights)

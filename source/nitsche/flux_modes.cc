@@ -10,12 +10,13 @@ namespace Kerf
   namespace
   {
     /**
-     * Gram-Schmidt in the inner product @p stiffness, with pivoting. It stops
+     * Gram-Schmidt with the inner @p products, with pivoting. It stops
      * when what is left of each function has no energy beyond round-off, which
      * removes the constant. Each function is measured against its own energy,
      * so slivers keep all their modes.
-      Returns the number of functions, which are the first columns of @p basis,
-     times @p scale.
+     *
+     * Returns the number of functions. They are the first columns of @p basis,
+     * times @p scale.
      */
     unsigned int
     orthonormal_basis(const FullMatrix<double> &products,

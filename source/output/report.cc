@@ -330,7 +330,6 @@ namespace Kerf
   void
   Report::cycle(const double estimate)
   {
-
     progress.print("  Cycle:        ",
                    result.cycles.size(),
                    ", estimated error ",

@@ -75,8 +75,6 @@ namespace Kerf
     }
   } // namespace
 
-
-
   void
   check_writable(const std::filesystem::path &directory)
   {

@@ -35,7 +35,6 @@ namespace Kerf
 
   namespace Vtk
   {
-
     namespace
     {
       /** Utilities::encode_base64() would take longer than the compression. */
@@ -112,8 +111,6 @@ namespace Kerf
       const std::vector<float> values(array.values.begin(), array.values.end());
       append(values.data(), values.size() * sizeof(float));
     }
-
-
 
     void
     Stream::write(std::ostream &out)

@@ -35,12 +35,8 @@ namespace Kerf
   /** What all of VTK's XML formats share. */
   namespace Vtk
   {
-
-
     std::string
     attributes(const VtkArray &array);
-
-
 
     /** The text before the content of a file. @p attributes are those of the
      * element @p type. */

@@ -135,7 +135,7 @@ namespace Kerf
             "the backend 'finite volumes' writes 'vti' only.");
 
         // A small image gets both, since its VTU costs little.
-        constexpr double small   = 1e5;
+        constexpr double small   = 2e5;
         double           n_cells = 1;
         for (unsigned int d = 0; d < parameters.dimension; ++d)
           n_cells *= mesh.n_cells(d);

@@ -307,7 +307,7 @@ namespace Kerf
                 "The factor by which that norm must fall. Fluxes and "
                 "conductivities are then refined until they have this "
                 "accuracy, or 1e-7. If unset it is 1e-10, but finite volumes "
-                "stop when the conductivity has six digits."},
+                "and lean storage stop when the conductivity has settled."},
                {"Maximum iterations",
                 "",
                 "The iteration limit. If unset, 1000 with a multigrid "
@@ -394,7 +394,7 @@ namespace Kerf
          "'vtu' has the pieces of the cells. 'vti' has a value for each voxel "
          "of an image, and the interfaces as a surface. 'automatic' writes the "
          "latter for an image, and the former unless the image has over "
-         "100,000 cells.",
+         "200,000 cells.",
          {"automatic", "vtu", "vti"}}};
     }
   } // namespace

@@ -39,8 +39,6 @@ namespace Kerf
         return list;
       }
 
-
-
       /** Counts the faces between voxels of different materials. */
       struct Steps
       {

@@ -8,8 +8,6 @@ namespace Kerf
 {
   namespace
   {
-
-
     /**
      * Refine a solution until a(u, u) has settled, and return that. It is too
      * large by the energy of the error e, which is r . e.

@@ -223,6 +223,4 @@ namespace Kerf
       }
     report.conductivity_error(advice(parameters));
   }
-
-
 } // namespace Kerf

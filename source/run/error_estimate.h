@@ -25,8 +25,6 @@ namespace Kerf
     MPI_Comm                                         communicator,
     const std::function<Result(const Parameters &)> &solve,
     Report                                          &report);
-
-
 } // namespace Kerf
 
 #endif

@@ -11,8 +11,6 @@
 #include "run/error_estimate.h"
 #include "run/uniform_refinement.h"
 
-
-
 namespace Kerf
 {
   namespace

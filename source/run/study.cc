@@ -129,7 +129,7 @@ namespace Kerf
       }
 
     // An unset voxel size is 1, unless the image has its own. An unset
-    // tolerance is 1e-10, but for finite volumes.
+    // tolerance is 1e-10, unless the solver stops on the conductivity.
     const Parameters parameters(settings, cache);
     const auto      &image = parameters.image;
     const auto       unit_voxels =

@@ -165,8 +165,6 @@ namespace Kerf
         }
     }
 
-
-
     /** Give the fine ghosts their places among the coarse ones. Collective.
      */
     void

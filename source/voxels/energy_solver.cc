@@ -4,8 +4,6 @@
 
 #include <numeric>
 
-
-
 namespace Kerf
 {
   namespace
@@ -259,5 +257,4 @@ namespace Kerf
                    const EnergyGoal &,
                    bool,
                    Report &);
-
 } // namespace Kerf

@@ -4,8 +4,8 @@
 #include "output/report.h"
 #include "voxels/energy_solver.h"
 #include "voxels/network_equations.h"
+#include "voxels/voxel_backend.h"
 #include "voxels/voxel_census.h"
-#include "voxels/voxel_fields.h"
 #include "voxels/voxel_networks.h"
 
 namespace Kerf
@@ -13,7 +13,7 @@ namespace Kerf
   namespace
   {
     /** See make_finite_volume_backend(). */
-    class FiniteVolumeBackend : public MatrixFreeBackend
+    class FiniteVolumeBackend : public VoxelBackend
     {
     public:
       FiniteVolumeBackend(GeometryParameters geometry,
@@ -23,25 +23,13 @@ namespace Kerf
         , communicator(communicator)
         , medium(parameters)
         , census(medium, communicator)
-        , body(report_census(medium, census, report))
       {
+        body = report_census(medium, census, report);
         for (unsigned int m = 0; m < census.n_cells.size(); ++m)
           n_unknowns += medium.conducts(m) ?
                           static_cast<std::uint64_t>(census.n_cells[m]) :
                           0;
         report.unknowns(n_unknowns);
-      }
-
-      const Domain &
-      domain() const override
-      {
-        return body;
-      }
-
-      bool
-      is_empty() const override
-      {
-        return n_unknowns == 0;
       }
 
       std::vector<double>
@@ -58,20 +46,6 @@ namespace Kerf
         return energies;
       }
 
-      std::filesystem::path
-      write_fields(const std::filesystem::path &directory,
-                   const std::string           &stem) const override
-      {
-        return fields->write(directory, stem);
-      }
-
-      std::vector<std::optional<Sample>>
-      sample(const unsigned int           field,
-             const std::vector<Position> &points) const override
-      {
-        return fields->sample(field, points);
-      }
-
     private:
       /** See solve_cell_problems(). It returns nothing if floats do not
        * suffice. */
@@ -79,13 +53,10 @@ namespace Kerf
       std::vector<double>
       solve(const EnergyGoal &goal, bool wants_fields, Report &report);
 
-      const GeometryParameters     parameters;
-      const MPI_Comm               communicator;
-      const VoxelMedium            medium;
-      const VoxelCensus            census;
-      const Domain                 body;
-      std::uint64_t                n_unknowns = 0;
-      std::unique_ptr<VoxelFields> fields;
+      const GeometryParameters parameters;
+      const MPI_Comm           communicator;
+      const VoxelMedium        medium;
+      const VoxelCensus        census;
     };
 
     template <typename Number>

@@ -112,7 +112,6 @@ namespace Kerf
   void
   LatticeNetwork<Number>::update_potential(Vector &u) const
   {
-
     for (unsigned int side = 0; side < 2 && slab.is_periodic; ++side)
       slab.for_each_at_end(driven, side == 1, [&](const std::size_t i) {
         u[i] = round_for_period(u[i]);

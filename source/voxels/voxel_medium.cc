@@ -98,8 +98,6 @@ namespace Kerf
       apply_shapes = dim == 2 ? make_shapes<2>(*this) : make_shapes<3>(*this);
   }
 
-
-
   unsigned int
   VoxelMedium::component(const unsigned int material,
                          const unsigned int axis) const

@@ -115,8 +115,6 @@ namespace Kerf
     std::size_t
     voxel(const Cell &cell) const;
 
-
-
     /** For each axis and material. It is 0 where the coefficient varies. */
     std::array<std::vector<double>, 3> half_resistances;
 

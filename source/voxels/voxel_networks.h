@@ -32,8 +32,6 @@ namespace Kerf
   multilinear_energy(const VoxelMedium            &medium,
                      const LatticeNetwork<Number> &network,
                      const std::vector<Number>    &potential);
-
-
 } // namespace Kerf
 
 #endif

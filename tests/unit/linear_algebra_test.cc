@@ -5,6 +5,7 @@
 #include <kerf/linear/bulk_stencils.h>
 #include <kerf/preconditioners/trilinos_matrix.h>
 
+#include "lac/small_matrices.h"
 #include "support.h"
 
 namespace Kerf
@@ -165,6 +166,28 @@ namespace Kerf
                          << name;
                      lattice = lattice ? std::nullopt : std::optional(results);
                    });
+      }
+  }
+
+  TEST(LinearAlgebra, SmallMatricesHaveTheirProductsAndEigenvalues)
+  {
+    for (const unsigned int n : {1, 3, 5, 14, 27})
+      {
+        // The columns of a reflection are orthonormal. The two largest
+        // eigenvalues are equal.
+        FullMatrix<double> factor(n, n), product(n, n), expected(n, n);
+        for (unsigned int i = 0; i < n; ++i)
+          for (unsigned int j = 0; j < n; ++j)
+            factor(i, j) =
+              ((i == j ? 1 : 0) - 2. / n) * 1e-9 * (i < 2 ? 3 : std::sin(i));
+        factor.Tmmult(expected, factor);
+        multiply_small({&factor(0, 0), {{1, n}}},
+                       {&factor(0, 0), factor.n_elements()},
+                       true,
+                       product);
+        expected.add(-1, product);
+        EXPECT_LT(expected.frobenius_norm(), 1e-31);
+        EXPECT_NEAR(largest_eigenvalue(product), 9e-18, 1e-30);
       }
   }
 } // namespace Kerf

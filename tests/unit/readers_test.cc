@@ -2,12 +2,11 @@
 
 #include <fstream>
 
+#include "formats/voxel_collector.h"
 #include "support.h"
 
 namespace Kerf
 {
-
-
   namespace
   {
     std::string
@@ -287,5 +286,33 @@ namespace Kerf
       contains(message(mesh.substr(0, mesh.size() - 100), 2), "truncated"));
     EXPECT_TRUE(contains(message(mesh, 3), "not a mesh of Dimension = 3"));
     EXPECT_TRUE(contains(message("solid cube", 2), "no Gmsh mesh"));
+  }
+
+  TEST(Readers, PackedImagesKeepTheirValues)
+  {
+    // The last voxel decides the type.
+    for (const auto &[last, width] : std::map<float, std::size_t>{
+           {255, 1}, {256, 2}, {65535, 2}, {65536, 4}, {-1, 4}, {0.5, 4}})
+      for (const unsigned int n_reversed : {0, 3})
+        {
+          std::vector<float> values(24);
+          std::iota(values.begin(), values.end(), 0);
+          values.back() = last;
+          VoxelCollector collector(
+            {},
+            {{VoxelCollector::end, VoxelCollector::end, VoxelCollector::end}},
+            true);
+          collector.start({{2, 3, 4}}, n_reversed);
+          collector.add_slices(values.data(), 4);
+          const Image image = collector.finish();
+          EXPECT_EQ(image.with_voxels(
+                      [](const auto *const voxel) { return sizeof(*voxel); }),
+                    width);
+          ASSERT_EQ(image.n_voxels(), values.size());
+          for (unsigned int i = 0; i < values.size(); ++i)
+            EXPECT_EQ(n_reversed == 0 ? image(i % 2, i / 2 % 3, i / 6) :
+                                        image(i / 6, i / 2 % 3, i % 2),
+                      values[i]);
+        }
   }
 } // namespace Kerf
