@@ -11,8 +11,10 @@ from .runner import PARAMETER_FILES, Row, executable, run, table
 VOLUMES = "Discretization/Backend = finite volumes"
 KINDS = {"grey": "Image/Type = grey", "labels": "Image/Type = labels",
          "finite volumes": VOLUMES}
-AIR_AND_CARBON = ["Material pore/Coefficient = 0.0257",
-                  "Material fibre/Coefficient = 12"]
+CONDUCTORS: dict[str, list[str]] = {
+    "1": [],
+    "2": ["Material pore/Coefficient = 0.0257",
+          "Material fibre/Coefficient = 12"]}
 
 
 class Scans:
@@ -80,7 +82,7 @@ class Scans:
                   "Size check over the peak"]
         lines = []
         for name, (n, image) in self.samples().items():
-            for conductors, materials in ("1", []), ("2", AIR_AND_CARBON):
+            for conductors, materials in CONDUCTORS.items():
                 peer: dict[str, float] = {}
                 for kind, setting in KINDS.items():
                     if name == "Electrode" and kind == "grey":

@@ -90,10 +90,11 @@ namespace Kerf
                end   = joined.places.lower_bound(first + reaches.size());
     for (auto own = begin; own != end; ++own)
       joined.reaches[own->second.cluster] |= reaches[own->first - first];
+    static_assert(std::is_same_v<Reach::Bits, unsigned short>);
     const int status = MPI_Allreduce(MPI_IN_PLACE,
                                      joined.reaches.data(),
                                      static_cast<int>(joined.reaches.size()),
-                                     MPI_UINT16_T,
+                                     MPI_UNSIGNED_SHORT,
                                      MPI_BOR,
                                      communicator);
     AssertThrowMPI(status);

@@ -34,11 +34,15 @@ namespace Kerf
                 Lanes parts[height] = {};
                 for (std::size_t k = first; k < std::min(first + group, depth);
                      ++k)
-#pragma GCC unroll 4
-                  for (std::size_t r = 0; r < height; ++r)
-                    parts[r] +=
-                      a.entries[(i + r) * a.strides[0] + k * a.strides[1]] *
+                  {
+                    const Lanes row =
                       *reinterpret_cast<const Lanes *>(b.data() + k * n + j);
+#pragma GCC unroll 4
+                    for (std::size_t r = 0; r < height; ++r)
+                      parts[r] +=
+                        a.entries[(i + r) * a.strides[0] + k * a.strides[1]] *
+                        row;
+                  }
 #pragma GCC unroll 4
                 for (std::size_t r = 0; r < height; ++r)
                   {

@@ -192,11 +192,12 @@ namespace Kerf
           for (std::size_t j = 0; j < n; ++j)
             {
               const float scale = scales.empty() ? 0 : scales[dofs[j]];
+              const std::array<float, n> &row = (*links)[j];
 #pragma omp simd
               for (std::size_t i = 0; i < n; ++i)
                 {
-                  diagonal[i] += (*links)[j][i];
-                  others[i] += std::abs((*links)[j][i]) * scale;
+                  diagonal[i] += row[i];
+                  others[i] += std::abs(row[i]) * scale;
                 }
             }
           for (std::size_t i = 0; i < n; ++i)

@@ -56,16 +56,18 @@ namespace Kerf
     std::size_t layer_size = 1;
     for (unsigned int d = 0; d + 1 < grid.dim; ++d)
       layer_size *= box[d][1] - box[d][0];
-    for (auto [begin, end] = box[grid.dim - 1]; begin < end && layer_size > 0;
-         begin             = to_come.back().box[grid.dim - 1][1])
+    const unsigned int thickness = std::max<std::size_t>(
+                         1,
+                         cells_per_part / std::max<std::size_t>(layer_size, 1)),
+                       end = layer_size > 0 ? box[grid.dim - 1][1] : 0;
+    for (unsigned int begin = box[grid.dim - 1][0]; begin < end;
+         begin += thickness)
       {
-                    to_come.push_back({Utilities::MPI::this_mpi_process(communicator),
-                                       static_cast<unsigned int>(to_come.size()),
-                                       box});
-                    const unsigned int thickness =
-                      std::max<std::size_t>(1, cells_per_part / layer_size);
-                    to_come.back().box[grid.dim - 1] = {
-                      {begin, std::min(begin + thickness, end)}};
+        to_come.push_back({Utilities::MPI::this_mpi_process(communicator),
+                           static_cast<unsigned int>(to_come.size()),
+                           box});
+        to_come.back().box[grid.dim - 1] = {
+          {begin, std::min(begin + thickness, end)}};
       }
     all = join_all(communicator, std::vector(to_come.begin(), to_come.end()));
     for (const VtkArray &array : this->arrays)
