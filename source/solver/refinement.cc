@@ -31,11 +31,12 @@ namespace Kerf
 
         const bool has_stalled =
           pass == max_passes || energy > previous_energy / min_gain;
-        // The estimate is rough, and a solution that has once failed it gets a
-        // margin.
-        constexpr double margin = 10;
-        const double     wanted =
-          pass == 0 || has_stalled ? accuracy : accuracy / margin;
+        // The estimate is rough, so it needs a margin, and more so once a
+        // solution has failed it.
+        constexpr double first_margin = 4, margin = 10;
+        const double     wanted = has_stalled ?
+                                    accuracy :
+                                    accuracy / (pass == 0 ? first_margin : margin);
         if (error.relative <= wanted ||
             (has_stalled && error.overall <= round_off))
           return {n_steps, residual.l2_norm()};

@@ -28,18 +28,17 @@ namespace Kerf
     std::optional<double> tolerance;
     unsigned int          max_iterations;
 
-    /** If this is given, the energy need only be known to a #share_of_gap of
-     * its distance from it. */
-    std::optional<double> other_bound;
-    double                share_of_gap = 0;
+    /** A lower bound. If there is one, the energy need only be known well
+     * beside its distance from that. */
+    std::optional<double> lower_bound;
 
     /** How far an @p energy may lie above the least. */
     double
     allowed_error(const double energy) const
     {
+      constexpr double share_of_gap = 0.03;
       return std::max(accuracy * energy,
-                      share_of_gap *
-                        std::abs(energy - other_bound.value_or(energy)));
+                      share_of_gap * (energy - lower_bound.value_or(energy)));
     }
   };
 

@@ -30,10 +30,8 @@ namespace Kerf
         for (unsigned int d = 0; d < medium.dim; ++d)
           if (bounds[d] > 0)
             {
-              // An upper bound holds however rough the potential is. The lower
-              // one gives up a margin for that.
-              goal.other_bound   = bounds[d];
-              goal.share_of_gap  = from_above ? 0.03 : 0.003;
+              if (from_above)
+                goal.lower_bound = bounds[d];
               const auto outcome = minimize_energy(equations,
                                                    Slab::axis_of(d, medium.dim),
                                                    true,
@@ -46,7 +44,7 @@ namespace Kerf
               found[d] =
                 from_above ?
                   multilinear_energy(medium, network, outcome.potential) :
-                  outcome.energy - 2 * goal.allowed_error(outcome.energy);
+                  outcome.energy;
             }
         bounds = found;
         return true;
@@ -114,10 +112,9 @@ namespace Kerf
       if (parameters.directions[d])
         {
           const double value = k.axes[d].value,
-                       least =
-                         (1 - (is_lower ? margin : 0)) * lower[d] * factors[d],
-                       most = (1 + margin) * upper[d] * factors[d];
-          k.axes[d].bounds  = std::array<double, 2>{{least, most}};
+                       least = (1 - margin) * lower[d] * factors[d],
+                       most  = (1 + margin) * upper[d] * factors[d];
+          k.axes[d].bounds   = std::array<double, 2>{{least, most}};
 
           // Only Method = fem finds a path where voxels meet in an edge.
           if (value > 0)
