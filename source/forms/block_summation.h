@@ -8,7 +8,7 @@
 namespace Kerf
 {
   /** Sums many local matrices row by row before they go into ScatteredRows.
-   * Merging each one into the sorted rows takes four times as long. */
+   * Merging each one into the sorted rows takes about twice as long. */
   class BlockSummation
   {
   public:

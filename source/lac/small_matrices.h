@@ -7,8 +7,7 @@
 
 namespace Kerf
 {
-  // For the matrices of one cell. BLAS and LAPACK are several times slower at
-  // that size, and need a lock.
+  // For the matrices of one cell. BLAS and LAPACK would need a lock.
 
   /** A matrix that is stored with any @p strides between its rows and its
    * columns. */

@@ -51,7 +51,7 @@ namespace Kerf
     {
     public:
       /** Numbers that seldom repeat compress as well without a search for
-       * repeats, which is five times as fast. */
+       * repeats, which is faster. */
       explicit Stream(bool finds_repeats);
       Stream(const Stream &) = delete;
       Stream &
