@@ -10,6 +10,7 @@ project(Kerf VERSION 0.1.0 LANGUAGES C CXX
 option(KERF_WITH_HYPRE "Offer BoomerAMG if hypre is found" ON)
 option(KERF_WARNINGS_AS_ERRORS "Turn compiler warnings into errors" OFF)
 option(KERF_BUILD_TESTS "Build the tests (needs GoogleTest and Python)" OFF)
+set(KERF_WITH_PYTHON AUTO CACHE STRING "Build the Python package: ON, OFF or AUTO")
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 include(GNUInstallDirs)
@@ -24,7 +25,8 @@ list(FILTER sources EXCLUDE REGEX "/main\\.cc$")
 
 add_library(kerf_library STATIC ${sources})
 add_library(Kerf::kerf ALIAS kerf_library)
-set_target_properties(kerf_library PROPERTIES OUTPUT_NAME kerf EXPORT_NAME kerf)
+set_target_properties(kerf_library PROPERTIES OUTPUT_NAME kerf EXPORT_NAME kerf
+  POSITION_INDEPENDENT_CODE ON)
 target_compile_features(kerf_library PUBLIC cxx_std_17)
 target_include_directories(kerf_library PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
@@ -43,6 +45,9 @@ target_precompile_headers(kerf_library PRIVATE cmake/precompiled.h)
 # is slower than the scalar loads.
 set_source_files_properties(source/lac/kernels.cc source/lac/row_combinations.cc PROPERTIES
   COMPILE_OPTIONS -fno-tree-vectorize SKIP_PRECOMPILE_HEADERS ON)
+# CGAL's interval arithmetic switches the rounding mode.
+set_source_files_properties(source/shapes/surface_distance.cc PROPERTIES
+  COMPILE_OPTIONS -frounding-math SKIP_PRECOMPILE_HEADERS ON)
 
 add_executable(kerf source/main.cc)
 kerf_setup_target(kerf)
@@ -58,6 +63,10 @@ if(KERF_HAS_HYPRE)
   target_include_directories(kerf_voxel_baseline PRIVATE source)
   target_include_directories(kerf_voxel_baseline SYSTEM PRIVATE ${HYPRE_INCLUDE_DIR})
   target_link_libraries(kerf_voxel_baseline kerf_library)
+endif()
+
+if(KERF_WITH_PYTHON)
+  add_subdirectory(python)
 endif()
 
 if(KERF_BUILD_TESTS)

@@ -17,10 +17,23 @@ find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
 find_path(GMSH_INCLUDE_DIR gmsh.h REQUIRED)
 find_library(GMSH_LIBRARY gmsh REQUIRED)
 find_package(ZLIB REQUIRED)
+find_package(PNG REQUIRED)
+
+# This must be the HDF5 that deal.II has loaded, which is one with MPI.
+set(HDF5_PREFER_PARALLEL ON)
+find_package(HDF5 REQUIRED COMPONENTS C)
+
+# CGAL's own package would change the compiler's flags. It is all headers.
+find_path(CGAL_HEADER_DIR CGAL/AABB_tree.h REQUIRED)
+find_library(GMP_LIBRARY gmp REQUIRED)
+find_library(MPFR_LIBRARY mpfr REQUIRED)
+
 set(kerf_dependency_includes
-  ${TIFF_INCLUDE_DIRS} ${CHOLMOD_INCLUDE_DIR} ${GMSH_INCLUDE_DIR} ${ZLIB_INCLUDE_DIRS})
+  ${TIFF_INCLUDE_DIRS} ${CHOLMOD_INCLUDE_DIR} ${GMSH_INCLUDE_DIR} ${ZLIB_INCLUDE_DIRS}
+  ${PNG_INCLUDE_DIRS} ${HDF5_INCLUDE_DIRS} ${CGAL_HEADER_DIR})
 set(kerf_dependency_libraries
-  ${TIFF_LIBRARIES} ${CHOLMOD_LIBRARY} ${GMSH_LIBRARY} ${ZLIB_LIBRARIES})
+  ${TIFF_LIBRARIES} ${CHOLMOD_LIBRARY} ${GMSH_LIBRARY} ${ZLIB_LIBRARIES}
+  ${PNG_LIBRARIES} ${HDF5_C_LIBRARIES} ${MPFR_LIBRARY} ${GMP_LIBRARY})
 
 set(KERF_HAS_HYPRE OFF)
 if(KERF_WITH_HYPRE)

@@ -21,7 +21,7 @@ set(environment
   OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1
   DEAL_II_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1
   KERF=$<TARGET_FILE:kerf> MPIEXEC=${MPIEXEC_EXECUTABLE}
-  PYTHONPATH=${PROJECT_SOURCE_DIR}/contrib)
+  PYTHONPATH=${PROJECT_SOURCE_DIR}/contrib:${PROJECT_BINARY_DIR}/python)
 
 # SMALL tests are quick enough for deal.II's debug library.
 function(kerf_add_test name)
@@ -64,6 +64,12 @@ kerf_add_suite(HpPatch        SMALL RANKS 1 3)
 kerf_add_suite(FiniteVolumes  SMALL RANKS 1 3)
 kerf_add_suite(Lean           SMALL RANKS 1 3)
 kerf_add_suite(Clusters       SMALL RANKS 1 3)
+kerf_add_suite(Surfaces       SMALL RANKS 2)
+kerf_add_suite(Fibres         SMALL RANKS 2)
+kerf_add_suite(Probes         SMALL RANKS 1 3)
+kerf_add_suite(VoxelCoefficients SMALL RANKS 2)
+kerf_add_suite(SurfaceAccuracy RANKS 1)
+kerf_add_suite(FibreAccuracy  RANKS 1)
 kerf_add_suite(LeanSolver     RANKS 1 2)
 kerf_add_suite(Contrast       RANKS 1 2)
 kerf_add_suite(Invariance     RANKS 1 3)
@@ -106,6 +112,15 @@ foreach(class Flags Results Failures)
   kerf_add_test(CommandLine.${class} RANKS 1 COMMAND
     ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/test_command_line.py ${class})
 endforeach()
+
+if(TARGET kerf_python)
+  foreach(topic package image_files report installation)
+    kerf_add_test(Python.${topic} RANKS 1 COMMAND ${Python3_EXECUTABLE} -m pytest -q --disable-warnings
+      -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python/test_${topic}.py)
+  endforeach()
+  # It calls CMake on this build.
+  set_tests_properties(Python.installation PROPERTIES RUN_SERIAL ON)
+endif()
 
 kerf_add_test(Structure RANKS 1 COMMAND
   ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/test_structure.py)

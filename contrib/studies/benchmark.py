@@ -103,7 +103,8 @@ class Benchmark:
         rows = run(PARAMETER_FILES / file, self.output / "runs", [
             f"Solver/Maximum iterations = {sweep([200] * self.repeats)}",
             f"Mesh/Refinements = {refinements - self.shrink}",
-            "Solver/Stopping norm = l2", *settings], ranks, threads)
+            "Solver/Stopping norm = l2", "Analysis/Statistics = false",
+            *settings], ranks, threads)
         for row in rows:
             row["ranks"] = str(ranks)
         return [min(repeats, key=solver_time)

@@ -24,10 +24,12 @@ def run(file: Path, directory: Path, settings: Sequence[str] = (),
     """Run a parameter file, and return its rows with their details.
 
     A run that does not converge keeps its row. Any other failure ends the
-    program. Kerf's output goes to a log file beside the directory.
+    program. Kerf's output goes to a log file beside the directory. There is
+    no report, unless the settings ask for it.
     """
     command = [str(executable()), str(file), *(["--resume"] if resume else [])]
-    for setting in [*settings, f"Output/Directory = {directory}"]:
+    for setting in ["Output/Report = false", *settings,
+                    f"Output/Directory = {directory}"]:
         command += ["--set", setting]
     if ranks > 1:
         launcher = os.environ.get("MPIEXEC", "mpiexec")

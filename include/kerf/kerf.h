@@ -3,6 +3,7 @@
 
 #include <kerf/analysis/result.h>
 #include <kerf/base/exceptions.h>
+#include <kerf/base/interruption.h>
 #include <kerf/formats/image.h>
 #include <kerf/formats/particles.h>
 #include <kerf/parameters/parameter_file.h>
@@ -17,6 +18,7 @@ namespace Kerf
 {
   class Backend;
   class Problem;
+  struct Parameters;
 
   /**
    * A solved Problem: its figures, and the solution at any point. Copies share
@@ -53,17 +55,45 @@ namespace Kerf
     sample(const std::vector<Position> &points,
            std::optional<unsigned int>  axis = {}) const;
 
+    /** At the centres of the voxels, as the VTI file has them. Throws if the
+     * problem has no image. */
+    VoxelField
+    on_voxels(std::optional<unsigned int> axis = {}) const;
+
+    /** The text of report.html for the runs of one sweep, or for a lone one.
+     * Collective. */
+    static std::string
+    report(const std::vector<Solution> &runs, const std::string &title);
+
+    unsigned int
+    dimension() const;
+
+    /** The names and values of the parameters that set this one of
+     * Problem::runs() apart. */
+    const std::vector<std::pair<std::string, std::string>> &
+    swept() const
+    {
+      return swept_settings;
+    }
+
   private:
     friend class Problem;
 
     Solution() = default;
 
+    /** Throws if there is none. */
+    unsigned int
+    field_of(std::optional<unsigned int> axis) const;
+
     Sample
     sample_or_throw(const Position             &point,
                     std::optional<unsigned int> axis) const;
 
-    Result                         figures;
-    std::shared_ptr<const Backend> backend;
+    Result                            figures;
+    std::shared_ptr<const Parameters> parameters;
+    std::shared_ptr<const Backend>    backend;
+    MPI_Comm                          communicator = MPI_COMM_NULL;
+    std::vector<std::pair<std::string, std::string>> swept_settings;
   };
 
   /**
@@ -96,6 +126,12 @@ namespace Kerf
     Problem &
     set(const std::string &name, const std::string &value);
 
+    /** The same, where messages are to name an @p origin of the setting. */
+    Problem &
+    set(const std::string &name,
+        const std::string &value,
+        const std::string &origin);
+
     /** The same for a number, with all its digits. */
     Problem &
     set(const std::string &name, double value);
@@ -116,6 +152,11 @@ namespace Kerf
     /** The same for an Image. */
     Problem &
     set_image(Image image);
+
+    /** Take an @p image in place of the file <tt>Material NAME/Coefficient
+     * image</tt>. */
+    Problem &
+    set_coefficient_image(const std::string &material, Image image);
 
     /** Take @p particles in place of the file <tt>Material NAME/Particles</tt>.
      */
@@ -138,7 +179,16 @@ namespace Kerf
           std::ostream *log          = nullptr) const;
 
   private:
+    /** Let the parameter at @p path stand for an @p image of that @p name. */
+    Problem &
+    give_image(const std::vector<std::string> &path,
+               const std::string              &name,
+               Image                           image);
+
     std::vector<Entry> entries;
+
+    /** The entries that runs() has given one of their values. */
+    std::vector<Entry> swept;
 
     /** The data from memory, by the text that stands for them in #entries. */
     std::map<std::string, std::shared_ptr<const Image>> images;

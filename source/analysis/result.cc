@@ -2,6 +2,8 @@
 #include <kerf/base/exceptions.h>
 #include <kerf/base/text.h>
 
+#include <cmath>
+
 namespace Kerf
 {
   namespace
@@ -35,6 +37,13 @@ namespace Kerf
     for (const SolveRecord &record : solves)
       most = std::max(most, record.n_iterations);
     return most;
+  }
+
+  double
+  ProbeValues::distance(const std::size_t point) const
+  {
+    const Position &from = points.front(), &to = points.at(point);
+    return std::hypot(to[0] - from[0], to[1] - from[1], to[2] - from[2]);
   }
 
   double

@@ -1,3 +1,4 @@
+#include <kerf/base/interruption.h>
 #include <kerf/base/parallel_loop.h>
 
 #include <deal.II/base/work_stream.h>
@@ -33,6 +34,7 @@ namespace Kerf
                             Store &store) {
       try
         {
+          InterruptionWatch::check();
           if (!has_failed)
             store = work(*begin, std::min(size, *begin + chunk_size));
         }

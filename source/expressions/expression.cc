@@ -17,6 +17,7 @@ namespace Kerf
     double                  value;
     std::vector<Expression> operands;
     unsigned int            depth;
+    Lookup                  lookup = {};
   };
 
   namespace
@@ -177,6 +178,19 @@ namespace Kerf
   {
     return Expression(std::make_shared<Node>(
       Node{Op::coordinate, static_cast<double>(direction), {}, 1}));
+  }
+
+  Expression
+  Expression::lookup(Lookup function)
+  {
+    return Expression(std::make_shared<const Node>(
+      Node{Op::lookup, 0, {}, 1, std::move(function)}));
+  }
+
+  const Expression::Lookup *
+  Expression::lookup_function() const
+  {
+    return node->lookup ? &node->lookup : nullptr;
   }
 
   Expression

@@ -17,8 +17,9 @@ namespace Kerf
     , parameter(std::move(origin))
   {
     std::map<const void *, unsigned int> by_node;
-    std::map<std::tuple<Op, std::array<unsigned int, 3>, std::uint64_t>,
-             unsigned int>
+    std::map<
+      std::tuple<Op, std::array<unsigned int, 3>, std::uint64_t, const void *>,
+      unsigned int>
       by_content;
 
     const std::function<unsigned int(const Expression &)> compile =
@@ -27,16 +28,23 @@ namespace Kerf
             known != by_node.end())
           return known->second;
 
-        Instruction instruction{expression.operation(), {}, expression.value()};
+        Instruction instruction{expression.operation(),
+                                {},
+                                expression.value(),
+                                expression.lookup_function()};
+        has_lookup = has_lookup || instruction.lookup != nullptr;
         for (unsigned int i = 0; i < expression.operands().size(); ++i)
           instruction.operands[i] = compile(expression.operands()[i]);
 
         std::uint64_t bits =
           0; // unlike doubles, bit patterns are totally ordered
         std::memcpy(&bits, &instruction.value, sizeof(bits));
-        const auto [entry, is_new] = by_content.emplace(
-          std::tuple(instruction.operation, instruction.operands, bits),
-          instructions.size());
+        const auto [entry, is_new] =
+          by_content.emplace(std::tuple(instruction.operation,
+                                        instruction.operands,
+                                        bits,
+                                        instruction.lookup),
+                             instructions.size());
         if (is_new)
           instructions.push_back(instruction);
         return by_node[expression.identity()] = entry->second;
@@ -78,13 +86,20 @@ namespace Kerf
       {
         const unsigned int n      = std::min(batch, n_points - first);
         double            *result = registers;
-        for (const auto &[operation, operands, value] : instructions)
+        for (const auto &[operation, operands, value, lookup] : instructions)
           {
             if (operation == Op::coordinate)
               for (unsigned int q = 0, d = static_cast<unsigned int>(value);
                    q < n;
                    ++q)
                 result[q] = points[first + q][d];
+            else if (lookup != nullptr)
+              for (unsigned int q = 0; q < n; ++q)
+                {
+                  std::array<double, 3> position{};
+                  std::copy_n(&points[first + q][0], dim, position.begin());
+                  result[q] = (*lookup)(position);
+                }
             else if (operation != Op::constant)
               Expression::evaluate(operation,
                                    n,

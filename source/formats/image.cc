@@ -10,7 +10,8 @@
 #include <fstream>
 #include <regex>
 
-#include "formats/voxel_collector.h"
+#include "formats/image_formats.h"
+#include "formats/slice_list.h"
 
 namespace Kerf
 {
@@ -83,6 +84,7 @@ namespace Kerf
 
     Image
     read_by_content(const std::filesystem::path &path,
+                    const ImageOptions          &options,
                     VoxelCollector              &collector)
     {
       std::ifstream in(path, std::ios::binary);
@@ -92,13 +94,18 @@ namespace Kerf
       in.read(head.data(), static_cast<std::streamsize>(head.size()));
       head.resize(in.gcount());
 
+      if (boost::starts_with(head, "\x89PNG"))
+        return read_png(path, collector);
       if (boost::starts_with(head, "\x93NUMPY"))
         return read_npy(path, head, collector);
       if (boost::starts_with(head, "II") || boost::starts_with(head, "MM"))
         return read_tiff(path, collector);
-      throw input_error(path.string(),
-                        ": unsupported image format: this is neither a TIFF "
-                        "nor a NumPy file. For raw data, set Image/Raw size.");
+      if (is_hdf5(path))
+        return read_hdf5(path, options, collector);
+      throw input_error(
+        path.string(),
+        ": unsupported image format: this is no TIFF, PNG, "
+        "HDF5 or NumPy file. For raw data, set Image/Raw size.");
     }
   } // namespace
 
@@ -144,16 +151,10 @@ namespace Kerf
                      VoxelCollector              &collector,
                      const unsigned int           n_reversed_axes)
   {
-    const auto         &size     = layout.size;
-    const SampleFormat &format   = layout.format;
-    const double        n_voxels = double(size[0]) * size[1] * size[2];
-    if (n_voxels == 0 || n_voxels > max_voxels)
-      throw input_error(path.string(),
-                        ": the image has ",
-                        n_voxels,
-                        " voxels. It needs from 1 to ",
-                        max_voxels,
-                        '.');
+    const auto         &size   = layout.size;
+    const SampleFormat &format = layout.format;
+    check_voxel_count(path,
+                      {{double(size[0]), double(size[1]), double(size[2])}});
 
     std::error_code   failure;
     const std::size_t present = std::filesystem::file_size(path, failure);
@@ -161,7 +162,7 @@ namespace Kerf
     if (failure || !in)
       throw input_error(path.string(), ": cannot open the image file.");
     const std::size_t needed =
-      offset + static_cast<std::size_t>(n_voxels) * format.n_bytes;
+      offset + std::size_t(size[0]) * size[1] * size[2] * format.n_bytes;
     if (present < needed || (offset == 0 && present > needed))
       throw input_error(path.string(),
                         ": the file has ",
@@ -199,16 +200,43 @@ namespace Kerf
                        const std::optional<RawLayout> &raw)
   {
     VoxelCollector whole;
-    return read_unchecked_image(path, raw, whole);
+    return read_unchecked_image(path, {raw}, whole);
   }
 
   Image
-  read_unchecked_image(const std::filesystem::path    &path,
-                       const std::optional<RawLayout> &raw,
-                       VoxelCollector                 &collector)
+  read_unchecked_image(const std::filesystem::path &path,
+                       const ImageOptions          &options,
+                       VoxelCollector              &collector)
   {
-    return raw ? read_packed_voxels(path, 0, *raw, collector) :
-                 read_by_content(path, collector);
+    std::error_code ignored;
+    const bool      is_stack =
+      std::filesystem::is_directory(path, ignored) || is_file_pattern(path);
+    if (is_stack && options.raw)
+      throw input_error(path.string(),
+                        ": a raw image must be one file. Remove Image/Raw size "
+                        "for TIFF or PNG slices.");
+    if (!options.dataset.empty() && (is_stack || !is_hdf5(path)))
+      throw input_error(path.string(),
+                        ": this is no HDF5 file. Remove ",
+                        options.dataset_parameter,
+                        '.');
+    if (is_stack)
+      return read_slices(path, collector);
+    return options.raw ? read_packed_voxels(path, 0, *options.raw, collector) :
+                         read_by_content(path, options, collector);
+  }
+
+  void
+  check_voxel_count(const std::filesystem::path &path,
+                    const std::array<double, 3> &size)
+  {
+    if (const double n = size[0] * size[1] * size[2]; n == 0 || n > max_voxels)
+      throw input_error(path.string(),
+                        ": the image has ",
+                        n,
+                        " voxels. It needs from 1 to ",
+                        max_voxels,
+                        '.');
   }
 
   void

@@ -25,6 +25,13 @@ namespace Kerf
                                                         {"micron", 1e-6},
                                                         {"microns", 1e-6},
                                                         {"micrometer", 1e-6},
+                                                        {"micrometers", 1e-6},
+                                                        {"micrometre", 1e-6},
+                                                        {"micrometres", 1e-6},
+                                                        {"millimeter", 1e-3},
+                                                        {"millimeters", 1e-3},
+                                                        {"nanometer", 1e-9},
+                                                        {"nanometers", 1e-9},
                                                         {"nm", 1e-9},
                                                         {"inch", 0.0254}};
     const auto entry = units.find(canonical(unit));

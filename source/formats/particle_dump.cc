@@ -5,6 +5,7 @@
 #include <sstream>
 
 #include "formats/particle_file.h"
+#include "formats/particle_header.h"
 
 namespace Kerf
 {
@@ -155,7 +156,8 @@ namespace Kerf
 
         // A dump of discs has a z too.
         const unsigned int n_axes = find_name("z", names) ? 3 : dim;
-        const auto columns = understand_header(names, n_axes, location());
+        const auto         columns =
+          understand_sphere_header({names, location()}, n_axes);
         if (!columns)
           throw input_error(location(),
                             ": the dump has no columns 'x' and 'y'.");

@@ -7,9 +7,37 @@
 #include <optional>
 #include <string>
 
-
 namespace Kerf
 {
+  /** All points within #radius of the line between the #ends: a capsule. */
+  struct Fibre
+  {
+    std::array<std::array<double, 3>, 2> ends;
+    double                               radius;
+  };
+
+  /** In 2D, an ellipse. */
+  struct Ellipsoid
+  {
+    std::array<double, 3> center, semi_axes;
+
+    /** The unit vector of each semi-axis. */
+    std::array<std::array<double, 3>, 3> directions;
+  };
+
+  /** The box round a particle of any kind, and how thin that is. */
+  struct ParticleExtent
+  {
+    std::array<double, 3> center, half_widths;
+    double                least_radius;
+  };
+
+  ParticleExtent
+  extent_of(const Fibre &fibre);
+
+  ParticleExtent
+  extent_of(const Ellipsoid &ellipsoid, unsigned int dim);
+
   /** All that a table or a dump of particles says. */
   struct ParticleFile
   {
@@ -20,12 +48,20 @@ namespace Kerf
       std::array<bool, 3>   periodic;
     };
 
+    std::vector<ParticleExtent>
+    extents(unsigned int dim) const;
+
+    /** The round ones. A file has these, or #fibres, or #ellipsoids. */
     std::vector<Particle> particles;
 
     /** The box of a dump's simulation. */
     std::optional<Box> box;
 
     std::vector<std::string> notes;
+    std::vector<std::string> warnings = {};
+
+    std::vector<Fibre>     fibres     = {};
+    std::vector<Ellipsoid> ellipsoids = {};
   };
 
   /** Read a table or a dump, known by its content. */
@@ -38,33 +74,6 @@ namespace Kerf
   read_particle_dump(const std::string &text,
                      const std::string &file,
                      unsigned int       dim);
-
-  /** The place of the particles' data among the columns of a table. */
-  struct ParticleColumns
-  {
-    /** The columns of the coordinates, then that of the size. */
-    std::vector<std::size_t> positions;
-    double                   radius_per_size = 1;
-  };
-
-  /** What the @p names of a header say, unless they lack x or y. Throws if they
-   * say something else than Kerf needs. */
-  std::optional<ParticleColumns>
-  understand_header(const std::vector<std::string> &names,
-                    unsigned int                    dim,
-                    const std::string              &location);
-
-  /** Throw if the @p texts of the columns, names or units, name different
-   * units. */
-  void
-  check_units(const std::vector<std::string> &texts,
-              const ParticleColumns          &columns,
-              const std::string              &location);
-
-  /** Whether @p text is nothing but a unit of length, as in "[mm]". */
-  bool
-  is_length_unit(const std::string &text);
-
 
 } // namespace Kerf
 

@@ -1,63 +1,165 @@
+#include "formats/particle_header.h"
+
 #include <kerf/base/text.h>
 
-#include <boost/algorithm/string.hpp>
+#include <algorithm>
 
 #include "formats/length_units.h"
-#include "formats/particle_file.h"
 
 namespace Kerf
 {
   namespace
   {
-    std::vector<std::string>
-    words_of(const std::string &text)
-    {
-      std::vector<std::string> words;
-      boost::split(words, canonical(text), boost::is_any_of(" _-./:,()[]"));
-      words.erase(std::remove(words.begin(), words.end(), ""), words.end());
-      return words;
-    }
+    using Columns = std::vector<std::size_t>;
+    using Kind    = ParticleColumns::Kind;
 
-    /** The name of a column without its unit and filler words: "x" for
-     * "Center_X [mm]". */
-    std::string
-    quantity_of(const std::string &name)
+    /** The columns of the first of some @p forms that has one for each axis.
+     * The letter of the axis takes the place of '#'. */
+    Columns
+    find_vector(const TableHeader              &header,
+                const std::vector<std::string> &forms,
+                const unsigned int              dim)
     {
-      static const std::vector<std::string> fillers = {"center",
-                                                       "centre",
-                                                       "centroid",
-                                                       "coord",
-                                                       "coordinate",
-                                                       "in",
-                                                       "particle",
-                                                       "pos",
-                                                       "position"};
-      std::vector<std::string>              rest;
-      for (const std::string &word :
-           words_of(name.substr(0, name.find_first_of("(["))))
-        if (!metres_per(word) && !find_name(word, fillers))
-          rest.push_back(word);
-      return join(rest, " ");
-    }
-
-    /** What stands in brackets, or else a word that is a unit. */
-    std::string
-    unit_of(const std::string &text)
-    {
-      const std::size_t bracket = text.find_first_of("([");
-      for (const std::string &word :
-           words_of(text.substr(bracket == std::string::npos ? 0 : bracket)))
-        if (metres_per(word) || bracket != std::string::npos)
-          return word;
+      for (const std::string &form : forms)
+        {
+          std::vector<std::string> names(3, form);
+          for (unsigned int d = 0; d < 3; ++d)
+            names[d][form.find('#')] = "xyz"[d];
+          if (header.find_all({names[0], names[1]}).empty())
+            continue;
+          if (header.find({names[2]}).has_value() != (dim == 3))
+            throw input_error(header.location,
+                              ": the header has ",
+                              dim == 2 ? "a" : "no",
+                              " column ",
+                              quote(names[2]),
+                              ", but Dimension is ",
+                              dim,
+                              '.');
+          names.resize(dim);
+          return header.find_all(names);
+        }
       return {};
     }
-  } // namespace
 
-  bool
-  is_length_unit(const std::string &text)
-  {
-    return quantity_of(text).empty() && !unit_of(text).empty();
-  }
+    void
+    append(Columns &columns, const Columns &more)
+    {
+      columns.insert(columns.end(), more.begin(), more.end());
+    }
+
+    /** Append the radius or the diameter, if there is one. */
+    bool
+    take_size(TableHeader header, ParticleColumns &columns)
+    {
+      std::vector<std::string> &quantities = header.quantities;
+      for (std::size_t c = 0; c + 2 < quantities.size(); ++c)
+        if (quantities[c] == "r" && quantities[c + 1] == "g" &&
+            quantities[c + 2] == "b")
+          quantities[c] = "red";
+
+      // A whole word outranks a letter, which could stand for anything.
+      const auto size =
+        header.find({"radius", "diameter", "rad", "diam", "dia", "r", "d"});
+      if (!size)
+        return false;
+      columns.positions.push_back(*size);
+      columns.n_lengths       = columns.positions.size();
+      columns.radius_per_size = quantities[*size][0] == 'd' ? 0.5 : 1;
+      check_units(header.names, columns, header.location);
+      return true;
+    }
+
+    Error
+    no_size(const TableHeader &header)
+    {
+      return input_error(header.location,
+                         ": the header has no column 'radius' or 'diameter'.");
+    }
+
+    Columns
+    find_ends(const TableHeader &header, const unsigned int dim)
+    {
+      for (const auto &[first, second] :
+           {std::pair<std::string, std::string>("1", "2"),
+            {"0", "1"},
+            {"start", "end"},
+            {"a", "b"}})
+        {
+          Columns ends = find_vector(header, {'#' + first, first + '#'}, dim);
+          append(ends, find_vector(header, {'#' + second, second + '#'}, dim));
+          if (ends.size() == std::size_t(2) * dim)
+            return ends;
+        }
+      return {};
+    }
+
+    Columns
+    find_direction(const TableHeader &header, const unsigned int dim)
+    {
+      return find_vector(header,
+                         {"direction#", "dir#", "axis#", "u#", "n#", "d#"},
+                         dim);
+    }
+
+    Columns
+    find_semi_axes(const TableHeader &header, const unsigned int dim)
+    {
+      for (const std::string prefix : {"semiaxis", "semi", ""})
+        if (Columns axes = header.find_all({prefix + 'a', prefix + 'b'});
+            !axes.empty())
+          {
+            if (dim == 3)
+              append(axes, header.find_all({prefix + 'c'}));
+            if (axes.size() == dim)
+              return axes;
+          }
+      return find_vector(header, {"radius#", "r#"}, dim);
+    }
+
+    /** An orientation in a form that Kerf does not know must not be skipped. */
+    void
+    take_orientation(const TableHeader &header,
+                     const unsigned int dim,
+                     ParticleColumns   &columns)
+    {
+      using Orientation = ParticleColumns::Orientation;
+      const auto angle  = header.find({"angle", "angledeg", "anglerad"});
+      for (const auto &[orientation, found] :
+           {std::pair(Orientation::angle,
+                      angle && dim == 2 ? Columns{*angle} : Columns()),
+            {Orientation::quaternion,
+             dim == 3 ? header.find_all({"qw", "qx", "qy", "qz"}) : Columns()},
+            {Orientation::direction, find_direction(header, dim)}})
+        if (!found.empty())
+          {
+            columns.orientation = orientation;
+            return append(columns.positions, found);
+          }
+
+      for (std::size_t c = 0; c < header.names.size(); ++c)
+        if (std::count(columns.positions.begin(), columns.positions.end(), c) ==
+              0 &&
+            !find_name(header.quantities[c],
+                       {"",
+                        "id",
+                        "index",
+                        "label",
+                        "name",
+                        "no",
+                        "number",
+                        "type",
+                        "volume"}))
+          throw input_error(
+            header.location,
+            ": the column ",
+            quote(header.names[c]),
+            " is unknown, and might turn the ellipsoids. Remove it, or give ",
+            dim == 2 ?
+              "an 'angle'." :
+              "a quaternion 'qw, qx, qy, qz' or a direction 'ux, uy, uz'.");
+    }
+  } // namespace
 
   void
   check_units(const std::vector<std::string> &texts,
@@ -65,10 +167,11 @@ namespace Kerf
               const std::string              &location)
   {
     std::string first;
-    for (const std::size_t column : columns.positions)
-      if (const std::string unit =
-            column < texts.size() ? unit_of(texts[column]) : "";
-          first.empty())
+    for (std::size_t k = 0; k < columns.n_lengths; ++k)
+      if (const std::size_t column = columns.positions[k];
+          column >= texts.size())
+        continue;
+      else if (const std::string unit = unit_of(texts[column]); first.empty())
         first = unit;
       else if (!unit.empty() && unit != first &&
                !(metres_per(unit) && metres_per(unit) == metres_per(first)))
@@ -81,58 +184,67 @@ namespace Kerf
   }
 
   std::optional<ParticleColumns>
-  understand_header(const std::vector<std::string> &names,
-                    const unsigned int              dim,
-                    const std::string              &location)
+  understand_sphere_header(const TableHeader &header, const unsigned int dim)
   {
-    std::vector<std::string> quantities(names.size());
-    std::transform(names.begin(), names.end(), quantities.begin(), quantity_of);
-    for (std::size_t c = 0; c + 2 < quantities.size(); ++c)
-      if (quantities[c] == "r" && quantities[c + 1] == "g" &&
-          quantities[c + 2] == "b")
-        quantities[c] = "red";
-    if (!find_name("x", quantities) || !find_name("y", quantities))
-      return {};
-    if (find_name("z", quantities).has_value() != (dim == 3))
-      throw input_error(location,
-                        ": the header has ",
-                        dim == 2 ? "a" : "no",
-                        " column 'z', but Dimension is ",
-                        dim,
-                        '.');
-
     ParticleColumns columns;
-    const auto      take = [&](const std::string &quantity) {
-      const auto first =
-        std::find(quantities.begin(), quantities.end(), quantity);
-      if (first == quantities.end())
-        return false;
-      if (const auto second = std::find(first + 1, quantities.end(), quantity);
-          second != quantities.end())
-        throw input_error(location,
-                          ": both ",
-                          quote(names[first - quantities.begin()]),
-                          " and ",
-                          quote(names[second - quantities.begin()]),
-                          " could be the column ",
-                          quote(quantity),
-                          ". Rename one.");
-      columns.positions.push_back(first - quantities.begin());
-      return true;
-    };
-    for (unsigned int d = 0; d < dim; ++d)
-      take({"xyz"[d]});
+    columns.positions = find_vector(header, {"#"}, dim);
+    if (columns.positions.empty())
+      return {};
+    if (!take_size(header, columns))
+      throw no_size(header);
+    return columns;
+  }
 
-    // A whole word outranks a letter, which could stand for anything.
-    for (const char *const size :
-         {"radius", "diameter", "rad", "diam", "dia", "r", "d"})
-      if (take(size))
-        {
-          columns.radius_per_size = size[0] == 'd' ? 0.5 : 1;
-          check_units(names, columns, location);
-          return columns;
-        }
-    throw input_error(location,
-                      ": the header has no column 'radius' or 'diameter'.");
+  std::optional<ParticleColumns>
+  understand_header(const TableHeader &header, const unsigned int dim)
+  {
+    ParticleColumns columns;
+    columns.positions = find_vector(header, {"#", "c#"}, dim);
+    if (columns.positions.empty())
+      {
+        columns.kind      = Kind::fibre_by_ends;
+        columns.positions = find_ends(header, dim);
+        if (columns.positions.empty())
+          return {};
+        if (!take_size(header, columns))
+          throw no_size(header);
+        return columns;
+      }
+
+    const auto length = header.find({"length"});
+    if (const Columns direction =
+          length ? find_direction(header, dim) : Columns();
+        !direction.empty())
+      {
+        columns.kind = Kind::fibre_by_center;
+        columns.positions.push_back(*length);
+        if (!take_size(header, columns))
+          throw no_size(header);
+        append(columns.positions, direction);
+        return columns;
+      }
+
+    // A centre and a radius make a sphere, whatever else the table holds.
+    if (take_size(header, columns))
+      {
+        if (length || !header.find_all({"x1", "y1"}).empty() ||
+            !header.find_all({"a", "b"}).empty() ||
+            !header.find_all({"rx", "ry"}).empty())
+          columns.doubt = header.location +
+                          ": the particles are read as round, since they have "
+                          "a centre and a radius. Fibres need two ends or a "
+                          "length and a direction, and ellipsoids no radius.";
+        return columns;
+      }
+
+    const Columns semi_axes = find_semi_axes(header, dim);
+    if (semi_axes.empty())
+      throw no_size(header);
+    columns.kind = Kind::ellipsoid;
+    append(columns.positions, semi_axes);
+    columns.n_lengths = columns.positions.size();
+    check_units(header.names, columns, header.location);
+    take_orientation(header, dim, columns);
+    return columns;
   }
 } // namespace Kerf

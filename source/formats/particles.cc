@@ -1,391 +1,320 @@
-#include <kerf/base/exceptions.h>
 #include <kerf/base/text.h>
 #include <kerf/formats/particles.h>
 
-#include <boost/algorithm/string.hpp>
+#include <deal.II/base/tensor.h>
 
-#include <regex>
+#include <boost/algorithm/string/predicate.hpp>
 
 #include "formats/particle_file.h"
+#include "formats/particle_header.h"
 
 namespace Kerf
 {
   namespace
   {
-    constexpr std::size_t max_table_megabytes = 256;
+    using Kind        = ParticleColumns::Kind;
+    using Orientation = ParticleColumns::Orientation;
+    using Vector      = Tensor<1, 3>;
 
-    /** The separator of a line. Commas come late, since they may be decimal
-     * marks. */
-    char
-    find_separator(const std::string &line)
+    std::array<double, 3>
+    as_array(const Vector &vector)
     {
-      const std::string inner = trim(line);
-      for (const char separator : {';', '\t', '|', ','})
-        if (split(inner, std::string(1, separator)).size() > 1)
-          return separator;
-      return ' ';
+      return {{vector[0], vector[1], vector[2]}};
     }
 
-    std::vector<std::string>
-    split_row(const std::string &line, const char separator)
-    {
-      std::vector<std::string> cells = split(line, std::string(1, separator));
-      if (separator == ' ')
-        {
-          // A unit in brackets belongs to the name before it.
-          std::vector<std::string> words;
-          for (const std::string &cell : cells)
-            if (cell.find_first_of("([") == 0 && !words.empty() &&
-                words.back().find_first_of("([") == std::string::npos)
-              words.back() += cell;
-            else if (!cell.empty())
-              words.push_back(cell);
-          return words;
-        }
-      while (!cells.empty() && cells.back().empty())
-        cells.pop_back();
-      return cells;
-    }
-
-    /** What the commas and points in a number say about the decimal mark. */
-    enum class Marks
-    {
-      none,
-      point,
-      comma,
-      comma_or_thousands,
-      point_or_thousands
-    };
-
-    struct Number
-    {
-      double value;
-      Marks  marks;
-    };
-
-    /** In the two doubtful cases, the mark is taken for a decimal one. */
-    std::optional<Number>
-    read_number(std::string cell)
-    {
-      static const std::regex comma_groups(
-        R"([+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?)"),
-        point_groups(R"([+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?)");
-      const auto n_commas          = std::count(cell.begin(), cell.end(), ','),
-                 n_points          = std::count(cell.begin(), cell.end(), '.');
-      const std::size_t first_mark = cell.find_first_of(",.");
-      Marks             marks      = n_commas > 0 ? Marks::comma :
-                                                    (n_points > 0 ? Marks::point : Marks::none);
-      if (first_mark <= 4 && cell.size() < 40 &&
-          (cell.size() == first_mark + 4 || n_commas + n_points > 1))
-        {
-          const bool by_commas = cell[first_mark] == ',';
-          if (std::regex_match(cell, by_commas ? comma_groups : point_groups))
-            {
-              if (n_commas + n_points == 1)
-                marks = by_commas ? Marks::comma_or_thousands :
-                                    Marks::point_or_thousands;
-              else
-                {
-                  boost::erase_all(cell, by_commas ? "," : ".");
-                  marks = by_commas ? Marks::point : Marks::comma;
-                }
-            }
-        }
-      boost::replace_first(cell, ",", ".");
-      const auto value = to_number(cell);
-      return value ? std::optional(Number{*value, marks}) : std::nullopt;
-    }
-
-    bool
-    is_number(const std::string &cell)
-    {
-      return read_number(cell).has_value();
-    }
-
-    /** A spreadsheet's error value, such as #DIV/0! or #N/A, must not hide its
-     * row. */
-    bool
-    starts_comment(const std::string &line)
-    {
-      static const std::regex error_value("#([A-Z/0]+[!?]|N/A|NV|#+)[,;\t|].*");
-      return boost::starts_with(line, "#") &&
-             !std::regex_match(line.substr(0, 20), error_value);
-    }
-
-    /**
-     * Reads a table line by line. Its first row of numbers decides the
-     * separator and the columns.
-     */
-    class TableReader
+    class ParticleLayout : public TableLayout
     {
     public:
-      TableReader(std::string file, const unsigned int dim)
-        : file(std::move(file))
-        , dim(dim)
+      explicit ParticleLayout(const unsigned int dim)
+        : dim(dim)
       {
+        item             = "particle";
+        expected_columns = dim == 2 ? "x, y, radius" : "x, y, z, radius";
       }
 
-      ParticleFile
-      read(const std::string &text)
+      std::optional<std::vector<std::size_t>>
+      read_header(const std::vector<std::string> &names,
+                  const std::string              &location) override
       {
-        std::istringstream in(text);
-        for (std::string line; std::getline(in, line);)
-          {
-            ++line_number;
-            if (!columns && !starts_table(line))
-              continue;
-            if (!starts_comment(trim(line)) && trim(line) != header)
-              read_row(split_row(line, separator));
-          }
-        if (result.particles.empty())
-          throw input_error(file,
-                            ": found no particles. Each row needs ",
-                            expected_columns(),
-                            '.');
-        settle_thousands();
-        return std::move(result);
+        const auto found = understand_header({names, location}, dim);
+        if (!found)
+          return {};
+        columns = *found;
+        read_angle_unit(names);
+        return columns.positions;
       }
 
-    private:
-      /** A line of text above the table. */
-      struct Title
-      {
-        std::string text, location;
-        bool        is_comment;
-      };
-
-      /** A number such as 1,250 or 1.250. */
-      struct Doubt
-      {
-        std::size_t  particle, column;
-        Marks        marks;
-        unsigned int line_number;
-        std::string  text;
-      };
-
-      std::string
-      location() const
-      {
-        return concatenate(file, ", line ", line_number);
-      }
-
-      const char *
-      expected_columns() const
-      {
-        return dim == 2 ? "x, y, radius" : "x, y, z, radius";
-      }
-
-      /** Whether @p line is the first row of numbers. If so, the layout follows
-       * from it and the lines above. */
       bool
-      starts_table(const std::string &line)
+      read_units(const std::vector<std::string> &cells,
+                 const std::string              &location) override
       {
-        if (starts_comment(trim(line)))
-          {
-            titles.push_back({trim(trim(line).substr(1)), location(), true});
+        for (std::size_t k = 0; k < columns.n_lengths; ++k)
+          if (const std::size_t c = columns.positions[k];
+              c < cells.size() &&
+              cells[c].find_first_not_of("-[]()") != std::string::npos &&
+              (!quantity_of(cells[c]).empty() || unit_of(cells[c]).empty()))
             return false;
-          }
-        separator                            = find_separator(line);
-        const std::vector<std::string> cells = split_row(line, separator);
-        const auto                     first =
-          std::find_if(cells.begin(), cells.end(), [](const std::string &cell) {
-            return !cell.empty();
-          });
-        const auto n_numbers =
-          std::count_if(cells.begin(), cells.end(), is_number);
-        if (n_numbers >= 2)
-          {
-            find_header(cells);
-            if (!columns &&
-                (is_number(*first) || n_numbers + 1 == cells.end() - first))
-              take_without_header(cells);
-          }
-        if (!columns && first != cells.end())
-          titles.push_back({line, location(), false});
-        return columns.has_value();
-      }
-
-      /** The lowest title that names the columns of the first @p row is its
-       * header. NumPy writes it as a comment. */
-      void
-      find_header(const std::vector<std::string> &row)
-      {
-        for (auto title = titles.rbegin(); title != titles.rend() && !columns;
-             ++title)
-          {
-            const std::vector<std::string> names =
-              split_row(title->text, find_separator(title->text));
-
-            // Blanks also separate the words of a sentence, or of one name.
-            const bool has_blanks = find_separator(title->text) == ' ';
-            if (names.size() != row.size() && has_blanks)
-              continue;
-            columns = understand_header(names, dim, title->location);
-            if (!columns)
-              continue;
-
-            header    = trim(title->text);
-            n_columns = names.size();
-            if (!has_blanks)
-              separator = find_separator(title->text);
-            for (auto below = title.base(); below != titles.end(); ++below)
-              if (!below->is_comment)
-                read_units(*below);
-          }
+        check_units(cells, columns, location);
+        read_angle_unit(cells);
+        return true;
       }
 
       void
-      read_units(const Title &line) const
+      take_without_header(const std::size_t  width,
+                          const std::string &location) override
       {
-        const std::vector<std::string> cells = split_row(line.text, separator);
-        for (const std::size_t column : columns->positions)
-          if (column < cells.size() &&
-              cells[column].find_first_not_of("-[]()") != std::string::npos &&
-              !is_length_unit(cells[column]))
-            throw input_error(line.location,
-                              ": ",
-                              quote(line.text),
-                              " is neither a particle nor a row of units.");
-        check_units(cells, *columns, line.location);
-      }
-
-      void
-      take_without_header(const std::vector<std::string> &row)
-      {
-        columns.emplace();
-        n_columns = row.size();
-        for (std::size_t c = 0; c < row.size(); ++c)
-          if (!row[c].empty())
-            columns->positions.push_back(c);
-        const std::size_t width = columns->positions.size();
-
-        // A title that is as wide as the data may well say that they are
-        // something else than they seem.
-        for (const Title &title : titles)
-          {
-            const char               own   = find_separator(title.text);
-            std::vector<std::string> names = split_row(title.text, own);
-            names.erase(std::remove(names.begin(), names.end(), ""),
-                        names.end());
-            const bool is_sentence =
-              own == ' ' && (title.is_comment || separator != ' ');
-            if ((names.size() == width && !is_sentence &&
-                 !is_number(names[0])) ||
-                boost::icontains(title.text, "diam"))
-              throw input_error(
-                title.location,
-                ": cannot tell the columns from ",
-                quote(title.text),
-                ". Name them ",
-                expected_columns(),
-                " (or diameter) in one header row, or remove this line.");
-          }
         if (width != dim + 1)
-          throw input_error(location(),
+          throw input_error(location,
                             ": found ",
                             width,
                             " columns, but Dimension = ",
                             dim,
                             " needs ",
-                            expected_columns(),
+                            expected_columns,
                             ". Add a header row to say which is which.");
       }
 
-      void
-      read_row(const std::vector<std::string> &cells)
+      bool
+      contradicts(const std::string &title) const override
       {
-        if (cells.empty())
+        return boost::icontains(title, "diam");
+      }
+
+      ParticleColumns       columns;
+      std::optional<double> radians_per_angle;
+
+    private:
+      void
+      read_angle_unit(const std::vector<std::string> &texts)
+      {
+        if (columns.orientation != Orientation::angle ||
+            columns.positions.back() >= texts.size())
           return;
-        const auto &positions = columns->positions;
-        if (cells.size() > n_columns ||
-            cells.size() <=
-              *std::max_element(positions.begin(), positions.end()) ||
-            (separator == ' ' && cells.size() < n_columns))
-          throw input_error(
-            location(),
-            ": found ",
-            cells.size(),
-            " values where the table has ",
-            n_columns,
-            " columns.",
-            separator == ',' && cells.size() > n_columns ?
-              " Decimal commas need semicolons or tabs between the values." :
-              "");
-
-        Particle particle{};
-        for (std::size_t c = 0; c <= dim; ++c)
-          {
-            const std::string &cell   = cells[positions[c]];
-            const auto         number = read_number(cell);
-            if (!number)
-              throw input_error(location(),
-                                ": ",
-                                quote(cell),
-                                " in column ",
-                                positions[c] + 1,
-                                " is not a finite number.");
-            (c < dim ? particle.center[c] : particle.radius) = number->value;
-            has_decimal_point =
-              has_decimal_point || number->marks == Marks::point;
-            has_decimal_comma =
-              has_decimal_comma || number->marks == Marks::comma;
-            if (number->marks == Marks::comma_or_thousands ||
-                (number->marks == Marks::point_or_thousands &&
-                 !has_decimal_point))
-              doubts.push_back(
-                {result.particles.size(), c, number->marks, line_number, cell});
-          }
-        if (particle.radius <= 0)
-          throw input_error(location(),
-                            ": the radius must be positive, not ",
-                            particle.radius,
-                            '.');
-        particle.radius *= columns->radius_per_size;
-        result.particles.push_back(particle);
+        const std::string &text = texts[columns.positions.back()];
+        if (boost::icontains(text, "rad"))
+          radians_per_angle = 1;
+        else if (boost::icontains(text, "deg") ||
+                 boost::contains(text, "\u00B0"))
+          radians_per_angle = numbers::PI / 180;
       }
 
-      /** The other numbers of the file tell which mark is the decimal one. */
-      void
-      settle_thousands()
-      {
-        for (const Doubt &doubt : doubts)
-          {
-            const bool is_comma = doubt.marks == Marks::comma_or_thousands;
-            if (is_comma ? has_decimal_comma && !has_decimal_point :
-                           has_decimal_point || !has_decimal_comma)
-              continue;
-            if (!is_comma || has_decimal_comma == has_decimal_point)
-              throw input_error(file,
-                                ", line ",
-                                doubt.line_number,
-                                ": ",
-                                quote(doubt.text),
-                                " is ambiguous: its mark could be a decimal "
-                                "one, or separate thousands. Save the numbers "
-                                "with decimal points and without separators.");
-            Particle &particle = result.particles[doubt.particle];
-            (doubt.column < dim ? particle.center[doubt.column] :
-                                  particle.radius) =
-              to_number(boost::erase_all_copy(doubt.text, ",")).value() *
-              (doubt.column < dim ? 1 : columns->radius_per_size);
-          }
-      }
-
-      const std::string  file;
       const unsigned int dim;
-      unsigned int       line_number = 0;
-
-      std::vector<Title>             titles;
-      std::string                    header;
-      std::optional<ParticleColumns> columns;
-      std::size_t                    n_columns = 0;
-      char                           separator = ' ';
-
-      bool               has_decimal_point = false, has_decimal_comma = false;
-      std::vector<Doubt> doubts;
-      ParticleFile       result;
     };
+
+    /** Takes the numbers of a row one after another, and checks them. */
+    class RowReader
+    {
+    public:
+      RowReader(const NumberTable    &table,
+                const std::size_t     row,
+                const ParticleLayout &layout,
+                const unsigned int    dim)
+        : table(table)
+        , row(row)
+        , layout(layout)
+        , dim(dim)
+        , next(table.row(row))
+      {
+      }
+
+      Particle
+      sphere()
+      {
+        const Vector center = vector();
+        return {as_array(center), radius()};
+      }
+
+      Fibre
+      fibre()
+      {
+        const Vector first = vector();
+        if (layout.columns.kind == Kind::fibre_by_ends)
+          {
+            const Vector second = vector();
+            return {{{as_array(first), as_array(second)}}, radius()};
+          }
+        const double length = positive("length"), size = radius();
+        const Vector half = length / 2 * direction();
+        return {{{as_array(first - half), as_array(first + half)}}, size};
+      }
+
+      Ellipsoid
+      ellipsoid()
+      {
+        Ellipsoid result{as_array(vector()), {{1, 1, 1}}, {}};
+        for (unsigned int d = 0; d < dim; ++d)
+          result.semi_axes[d] = positive("semi-axis");
+        if (layout.columns.orientation == Orientation::direction && dim == 3 &&
+            result.semi_axes[1] != result.semi_axes[2])
+          throw table.error(row,
+                            "one direction does not fix an ellipsoid whose "
+                            "second and third semi-axes differ. Give a "
+                            "quaternion 'qw, qx, qy, qz'.");
+        const Tensor<2, 3> axes = turned_axes();
+        for (unsigned int d = 0; d < 3; ++d)
+          result.directions[d] = as_array(axes[d]);
+        return result;
+      }
+
+    private:
+      Vector
+      vector()
+      {
+        Vector result;
+        for (unsigned int d = 0; d < dim; ++d)
+          result[d] = *next++;
+        return result;
+      }
+
+      double
+      positive(const char *const name)
+      {
+        if (*next <= 0)
+          throw table.error(
+            row, "the ", name, " must be positive, not ", *next, '.');
+        return *next++;
+      }
+
+      double
+      radius()
+      {
+        return positive("radius") * layout.columns.radius_per_size;
+      }
+
+      Vector
+      direction()
+      {
+        const Vector given = vector();
+        if (!std::isnormal(given.norm()))
+          throw table.error(row, "the direction has no length.");
+        return given / given.norm();
+      }
+
+      /** The images of x, y and z, by rows. */
+      Tensor<2, 3>
+      turned_axes()
+      {
+        Tensor<2, 3> axes;
+        for (unsigned int d = 0; d < 3; ++d)
+          axes[d][d] = 1;
+        const Orientation orientation = layout.columns.orientation;
+        if (orientation == Orientation::quaternion)
+          {
+            const double w      = *next++;
+            const Vector q      = vector();
+            const double square = w * w + q * q;
+            if (!(std::abs(square - 1) < 0.05))
+              throw table.error(row,
+                                "the quaternion has the length ",
+                                std::sqrt(square),
+                                ", not 1.");
+            for (unsigned int d = 0; d < 3; ++d)
+              axes[d] +=
+                2 / square *
+                cross_product_3d(q, cross_product_3d(q, axes[d]) + w * axes[d]);
+          }
+        else if (orientation != Orientation::none)
+          {
+            const double angle = *next * layout.radians_per_angle.value_or(0);
+            const Vector first =
+              orientation == Orientation::angle ?
+                Vector({std::cos(angle), std::sin(angle), 0}) :
+                direction();
+            const Vector second =
+              cross_product_3d(axes[std::abs(first[2]) < 0.7 ? 2 : 1], first);
+            axes[0] = first;
+            axes[1] = second / second.norm();
+            axes[2] = cross_product_3d(axes[0], axes[1]);
+          }
+        return axes;
+      }
+
+      const NumberTable    &table;
+      const std::size_t     row;
+      const ParticleLayout &layout;
+      const unsigned int    dim;
+      const double         *next;
+    };
+
+    ParticleFile
+    read_particle_table(const std::string &text,
+                        const std::string &file,
+                        const unsigned int dim)
+    {
+      ParticleLayout         layout(dim);
+      const NumberTable      table   = read_number_table(text, file, layout);
+      const ParticleColumns &columns = layout.columns;
+      if (columns.orientation == Orientation::angle &&
+          !layout.radians_per_angle)
+        throw input_error(file,
+                          ": the column 'angle' has no unit. Name it 'angle "
+                          "[deg]' or 'angle [rad]'.");
+
+      ParticleFile result;
+      for (std::size_t r = 0; r < table.n_rows(); ++r)
+        if (RowReader row(table, r, layout, dim); columns.kind == Kind::sphere)
+          result.particles.push_back(row.sphere());
+        else if (columns.kind == Kind::ellipsoid)
+          result.ellipsoids.push_back(row.ellipsoid());
+        else
+          result.fibres.push_back(row.fibre());
+
+      if (!columns.doubt.empty())
+        result.warnings.push_back(columns.doubt);
+      if (columns.kind != Kind::sphere)
+        result.notes.push_back(concatenate(
+          file,
+          " has ",
+          table.n_rows(),
+          columns.kind == Kind::ellipsoid ?
+            " ellipsoid(s), given by their semi-axes." :
+            " fibre(s). Their round caps reach one radius beyond their ends."));
+      return result;
+    }
   } // namespace
+
+  ParticleExtent
+  extent_of(const Fibre &fibre)
+  {
+    ParticleExtent extent{{}, {}, fibre.radius};
+    for (unsigned int d = 0; d < 3; ++d)
+      {
+        extent.center[d] = (fibre.ends[0][d] + fibre.ends[1][d]) / 2;
+        extent.half_widths[d] =
+          std::abs(fibre.ends[0][d] - extent.center[d]) + fibre.radius;
+      }
+    return extent;
+  }
+
+  ParticleExtent
+  extent_of(const Ellipsoid &ellipsoid, const unsigned int dim)
+  {
+    const auto    &radii = ellipsoid.semi_axes;
+    ParticleExtent extent{ellipsoid.center,
+                          {},
+                          *std::min_element(radii.begin(),
+                                            radii.begin() + dim)};
+    for (unsigned int d = 0; d < dim; ++d)
+      for (unsigned int a = 0; a < dim; ++a)
+        extent.half_widths[d] =
+          std::hypot(extent.half_widths[d],
+                     radii[a] * ellipsoid.directions[a][d]);
+    return extent;
+  }
+
+  std::vector<ParticleExtent>
+  ParticleFile::extents(const unsigned int dim) const
+  {
+    std::vector<ParticleExtent> all;
+    all.reserve(particles.size() + fibres.size() + ellipsoids.size());
+    for (const auto &[center, radius] : particles)
+      all.push_back({center, {{radius, radius, radius}}, radius});
+    for (const Fibre &fibre : fibres)
+      all.push_back(extent_of(fibre));
+    for (const Ellipsoid &ellipsoid : ellipsoids)
+      all.push_back(extent_of(ellipsoid, dim));
+    return all;
+  }
 
   ParticleFile
   read_particle_file(const std::filesystem::path &path, const unsigned int dim)
@@ -393,12 +322,15 @@ namespace Kerf
     const std::string text = read_text_file(path, max_table_megabytes);
     if (boost::starts_with(text, "ITEM:") || boost::contains(text, "\nITEM:"))
       return read_particle_dump(text, path.string(), dim);
-    return TableReader(path.string(), dim).read(text);
+    return read_particle_table(text, path.string(), dim);
   }
 
   std::vector<Particle>
   read_particles(const std::filesystem::path &path, const unsigned int dim)
   {
-    return read_particle_file(path, dim).particles;
+    ParticleFile file = read_particle_file(path, dim);
+    if (file.particles.empty())
+      throw input_error(path.string(), ": these particles are not round.");
+    return std::move(file.particles);
   }
 } // namespace Kerf

@@ -9,8 +9,8 @@
 #include <cstring>
 #include <memory>
 
+#include "formats/image_formats.h"
 #include "formats/tiff_tags.h"
-#include "formats/voxel_collector.h"
 
 namespace Kerf
 {
@@ -368,6 +368,7 @@ namespace Kerf
       image.notes.push_back(
         path.string() +
         " calls its pages channels or frames. They are read as slices.");
+    collector.sample_bits = tag<std::uint16_t>(tiff, TIFFTAG_BITSPERSAMPLE);
     find_voxel_size(tiff, description, image);
     find_displayed_values(tiff, image);
     return image;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "formats/image_formats.h"
 #include "formats/length_units.h"
 
 namespace Kerf
@@ -41,8 +42,6 @@ namespace Kerf
                         0.01 :
                         description.unit;
 
-    // Dots per centimetre, which is above 600 per inch.
-    constexpr double max_print_resolution = 250;
     for (const unsigned int d : {0, 1})
       if (const double resolution =
             tag<float>(tiff,

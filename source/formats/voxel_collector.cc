@@ -1,5 +1,7 @@
 #include "formats/voxel_collector.h"
 
+#include <kerf/base/interruption.h>
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -78,7 +80,8 @@ namespace Kerf
   VoxelCollector::add_line(const float *const values)
   {
     const std::size_t y = n_lines % whole_size[1], z = n_lines / whole_size[1];
-    ++n_lines;
+    if (n_lines++ % 1024 == 0)
+      InterruptionWatch::check();
     list_values(values);
     if (const unsigned int n = count_kept(first, last, whole_size)[0];
         n > 0 && y >= first[1] && y <= last[1] && z >= first[2] && z <= last[2])
@@ -134,6 +137,8 @@ namespace Kerf
         reverse_axes(image.words, image.size, n_reversed);
         reverse_axes(image.bytes, image.size, n_reversed);
       }
+
+    image.whole_size = whole_size;
 
     std::vector<float> values(others.begin(), others.end());
     for (int value = 0; value < n_integers; ++value)

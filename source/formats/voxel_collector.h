@@ -50,6 +50,9 @@ namespace Kerf
     /** Of the file as far as it was read, once finish() is done. */
     Position whole_size{};
 
+    /** Of a stored value, where the reader tells. */
+    unsigned int sample_bits = 0;
+
   private:
     void
     list_values(const float *values);
@@ -72,23 +75,6 @@ namespace Kerf
     std::vector<char>         has_integer;
     std::unordered_set<float> others;
   };
-
-  // The readers of image.h, into a collector.
-
-  Image
-  read_unchecked_image(const std::filesystem::path    &path,
-                       const std::optional<RawLayout> &raw,
-                       VoxelCollector                 &collector);
-
-  Image
-  read_tiff(const std::filesystem::path &path, VoxelCollector &collector);
-
-  Image
-  read_packed_voxels(const std::filesystem::path &path,
-                     std::size_t                  offset,
-                     const RawLayout             &layout,
-                     VoxelCollector              &collector,
-                     unsigned int                 n_reversed_axes = 0);
 
   /** SampleFormat::decode() for @p n voxels that are @p step voxels apart. */
   void

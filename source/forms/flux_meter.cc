@@ -36,7 +36,8 @@ namespace Kerf
       const BoundaryCondition &condition =
         parameters.boundaries[boundary].conditions[material];
       coefficient.reinit(parameters.materials[material].coefficient,
-                         shapes.points);
+                         shapes.points,
+                         shapes.cell_center);
       condition.flux.value_list(shapes.points, inflow);
 
       differences.resize(shapes.n_dofs);

@@ -99,7 +99,9 @@ namespace Kerf
       Point<dim> center;
       for (const Point<dim> &point : shapes.points)
         center += point / static_cast<double>(shapes.n_points());
-      coefficient.reinit(medium.materials[material].coefficient, {center});
+      coefficient.reinit(medium.materials[material].coefficient,
+                         {center},
+                         shapes.cell_center);
       local.reinit(layout, field, functions);
 
       samples.resize(shapes.n_points());

@@ -1,6 +1,8 @@
 #include <kerf/base/exceptions.h>
 #include <kerf/forms/shape_values.h>
 
+#include <numeric>
+
 namespace Kerf
 {
   namespace
@@ -28,6 +30,10 @@ namespace Kerf
     values.resize(points.size() * n_dofs);
     gradients.resize(points.size() * n_dofs);
     transformations.clear();
+    cell_center = std::accumulate(mapping.vertices.begin(),
+                                  mapping.vertices.begin() + n_dofs,
+                                  Point<dim>()) /
+                  n_dofs;
 
     std::array<Tensor<1, dim>, LinearElement<dim>::max_vertices>
                    reference_gradients;
@@ -123,6 +129,18 @@ namespace Kerf
             points[q],
             "). A void needs a material of its own, with Coefficient = 0.");
       }
+  }
+
+  template <int dim>
+  void
+  CoefficientValues<dim>::reinit(const Field                   &coefficient,
+                                 const std::vector<Point<dim>> &points,
+                                 const Point<dim>              &cell_center)
+  {
+    if (coefficient.varies_by_voxel())
+      reinit(coefficient, {cell_center});
+    else
+      reinit(coefficient, points);
   }
 
   template <int dim>

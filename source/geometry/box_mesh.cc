@@ -386,15 +386,14 @@ namespace Kerf
   }
 
   BackgroundMesh<3>
-  make_box_layers(const MeshParameters         &parameters,
-                  const std::set<unsigned int> &layers)
+  make_box_layers(const MeshParameters                        &parameters,
+                  const std::array<std::set<unsigned int>, 3> &layers)
   {
     return BoxMeshBuilder<3>(parameters, MPI_COMM_SELF)
-      .build([&](const unsigned int d,
-                 const Lattice::Axis & /*axis*/,
-                 const unsigned int layer) {
-        return d < 2 || layers.count(layer) > 0;
-      });
+      .build(
+        [&](const unsigned int d,
+            const Lattice::Axis & /*axis*/,
+            const unsigned int layer) { return layers[d].count(layer) > 0; });
   }
 
   template <int dim>

@@ -9,11 +9,11 @@ namespace Kerf
   std::vector<double>
   line_coordinates(const MeshParameters &parameters, unsigned int d);
 
-  /** Some @p layers of a box's cells along z, and their neighbors, on this rank
-   * alone. */
+  /** Some @p layers of a box's cells along each axis, and their neighbors, on
+   * this rank alone. */
   BackgroundMesh<3>
-  make_box_layers(const MeshParameters         &parameters,
-                  const std::set<unsigned int> &layers);
+  make_box_layers(const MeshParameters                        &parameters,
+                  const std::array<std::set<unsigned int>, 3> &layers);
 } // namespace Kerf
 
 #endif

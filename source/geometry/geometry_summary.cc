@@ -3,6 +3,8 @@
 
 #include <deal.II/numerics/rtree.h>
 
+#include "parameters/place_particles.h"
+
 namespace Kerf
 {
   namespace
@@ -11,8 +13,8 @@ namespace Kerf
      * Collective. */
     template <int dim>
     std::size_t
-    count_small_particles(const BackgroundMesh<dim>   &mesh,
-                          const std::vector<Particle> &particles)
+    count_small_particles(const BackgroundMesh<dim>         &mesh,
+                          const std::vector<ParticleExtent> &particles)
     {
       std::vector<double> is_small(particles.size(), 0);
       if (mesh.lattice)
@@ -20,7 +22,8 @@ namespace Kerf
           for (std::size_t p = 0; p < particles.size(); ++p)
             for (unsigned int d = 0; d < dim; ++d)
               is_small[p] +=
-                particles[p].radius < mesh.lattice->axes[d].spacing ? 1 : 0;
+                particles[p].least_radius < mesh.lattice->axes[d].spacing ? 1 :
+                                                                            0;
         }
       else
         {
@@ -45,7 +48,9 @@ namespace Kerf
                    ++hit)
                 for (unsigned int d = 0; d < dim; ++d)
                   is_small[hit->second] +=
-                    particles[hit->second].radius < box.side_length(d) ? 1 : 0;
+                    particles[hit->second].least_radius < box.side_length(d) ?
+                      1 :
+                      0;
             }
           sum_in_place(mesh.communicator, is_small);
         }
@@ -62,8 +67,9 @@ namespace Kerf
     std::vector<std::size_t> n_small;
     for (const MaterialParameters &material : parameters.materials)
       n_small.push_back(
-        material.particles ?
-          count_small_particles(cut_mesh.mesh, *material.particles) :
+        particle_file_of(material) != nullptr ?
+          count_small_particles(cut_mesh.mesh,
+                                particle_file_of(material)->extents(dim)) :
           0);
     warnings = cut_mesh.warnings;
     finish(parameters, cut_mesh.mesh.communicator, n_small);

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "geometry/necks.h"
+#include "geometry/unbiased_level_set.h"
 
 namespace Kerf
 {
@@ -20,8 +21,10 @@ namespace Kerf
       for (auto hit = tree.qbegin(boost::geometry::index::intersects(box));
            hit != tree.qend() && found.size() <= limit;
            ++hit)
-        found.push_back(hit->second);
-      std::sort(found.begin(), found.end());
+        if (const auto place =
+              std::lower_bound(found.begin(), found.end(), hit->second);
+            place == found.end() || *place != hit->second)
+          found.insert(place, hit->second);
       return found;
     }
 
@@ -47,6 +50,7 @@ namespace Kerf
                      });
     index_level_sets();
     add_necks();
+    unbias_particles();
   }
 
   template <int dim>
@@ -59,8 +63,10 @@ namespace Kerf
     std::vector<std::pair<BoundingBox<dim>, unsigned int>> boxes;
     unbounded.clear();
     for (unsigned int l = 0; l < n_level_sets(); ++l)
-      if (const auto box = entry(l).level_set->bounding_box())
-        boxes.emplace_back(*box, l);
+      if (const auto cover = entry(l).level_set->covering_boxes();
+          !cover.empty())
+        for (const BoundingBox<dim> &box : cover)
+          boxes.emplace_back(box, l);
       else if (entry(l).part != Part::plane)
         unbounded.push_back(l);
     bounded = std::make_unique<BoxIndex>(BoxIndex{pack_rtree(boxes)});
@@ -104,6 +110,78 @@ namespace Kerf
            Part::plane,
            k});
       }
+    index_level_sets();
+  }
+
+  template <int dim>
+  void
+  MaterialLayout<dim>::unbias_particles()
+  {
+    const DiscretizationParameters &form = parameters.discretization;
+    if (form.backend == BackendType::hp ||
+        form.backend == BackendType::finite_volumes ||
+        form.quadrature == CutQuadrature::staircase || parameters.mesh.file)
+      return;
+    const BoundingBox<dim> &domain = contacts->domain;
+    Tensor<1, dim>          widths;
+    for (unsigned int d = 0; d < dim; ++d)
+      {
+        widths[d] = domain.side_length(d) / parameters.mesh.n_cells(d);
+        for (const double sign : {1., -1.})
+          sides.push_back(std::make_unique<PlaneLevelSet<dim>>(
+            domain.vertex(sign > 0 ? 0 : 1U << d),
+            sign * Point<dim>::unit_vector(d)));
+      }
+
+    // The model of a neck allows for the bias. A formula could be a thin
+    // coating of spheres, which has the same bias as they have.
+    std::vector<const LevelSet<dim> *> exact;
+    std::set<unsigned int>             with_necks;
+    for (unsigned int l = 0; l < n_level_sets(); ++l)
+      exact.push_back(entry(l).level_set.get());
+    for (const Neck<dim> &neck : contacts->necks)
+      for (const unsigned int grain : neck.grains)
+        if (grain < contacts->n_particles)
+          with_necks.insert(contacts->grains[grain].source);
+    const auto stays = [&](const unsigned int l) {
+      return entry(l).particle_radius < parameters.mesh.width_range(dim)[1] ||
+             (entry(l).part == Part::grain &&
+              (!unbounded.empty() ||
+               with_necks.count(contacts->grains[entry(l).index].source) > 0));
+    };
+
+    for (unsigned int l = 0; l < n_level_sets(); ++l)
+      if (!stays(l))
+        {
+          std::set<unsigned int> near;
+          for (BoundingBox<dim> box : exact[l]->covering_boxes())
+            {
+              box.extend(widths.norm());
+              for (const unsigned int other : bounded->find(box))
+                if (other != l && entry(other).particle_radius > 0)
+                  near.insert(other);
+            }
+          std::vector<const LevelSet<dim> *> neighbors;
+          neighbors.reserve(near.size());
+          for (const unsigned int other : near)
+            neighbors.push_back(exact[other]);
+
+          // Nor may it grow into a side that it just misses.
+          const BoundingBox<dim> box = exact[l]->bounding_box().value();
+          for (unsigned int side = 0; side < 2 * dim; ++side)
+            if (const double gap =
+                  sides[side]->value(box.vertex((side % 2) << side / 2));
+                !parameters.mesh.periodic[side / 2] && gap >= 0 &&
+                gap < widths.norm())
+              neighbors.push_back(sides[side].get());
+
+          auto &level_set = collection.entries[l].level_set;
+          level_set =
+            std::make_unique<UnbiasedLevelSet<dim>>(std::move(level_set),
+                                                    entry(l).particle_radius,
+                                                    widths,
+                                                    std::move(neighbors));
+        }
     index_level_sets();
   }
 
@@ -192,7 +270,7 @@ namespace Kerf
     std::vector<double> values(candidates.empty() ? 0 : n);
     for (const unsigned int l : candidates)
       {
-        entry(l).level_set->evaluate(points, values);
+        entry(l).level_set->evaluate_signs(points, values);
         for (std::size_t q = 0; q < n; ++q)
           if (values[q] < 0)
             signatures[q].push_back(l);

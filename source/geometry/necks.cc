@@ -60,8 +60,8 @@ namespace Kerf
   Necks<dim>::Necks(const GeometryParameters   &parameters,
                     const BoundingBox<dim>     &domain,
                     const std::optional<double> cell_width)
-    : parameters(parameters)
-    , domain(domain)
+    : domain(domain)
+    , parameters(parameters)
     , cell_width(cell_width)
   {
     for (unsigned int m = 0; m + 1 < parameters.materials.size(); ++m)

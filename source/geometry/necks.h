@@ -108,6 +108,8 @@ namespace Kerf
     double
     resistance(const Neck<dim> &neck, double area) const;
 
+    const BoundingBox<dim> domain;
+
     /** The particles in the order of their materials, and then the walls. */
     std::vector<Grain<dim>> grains;
     unsigned int            n_particles = 0;
@@ -161,7 +163,6 @@ namespace Kerf
         const std::array<int, 3> &partner_periods);
 
     const GeometryParameters   &parameters;
-    const BoundingBox<dim>      domain;
     const std::optional<double> cell_width;
 
     /** The grains of each source. */

@@ -106,6 +106,13 @@ namespace Kerf
         return sample_field(*space, fields.at(field), points);
       }
 
+      void
+      add_solution_sums(const unsigned int         field,
+                        std::vector<SolutionSums> &sums) const override
+      {
+        Kerf::add_solution_sums(*space, fields.at(field), sums);
+      }
+
       std::vector<double>
       estimate_errors() override
       {
@@ -170,7 +177,10 @@ namespace Kerf
         sum_in_place(forest.communicator, body.volumes);
         sum_in_place(forest.communicator, counts);
         for (unsigned int d = 0; d < dim; ++d)
-          body.lengths.push_back(forest.domain.side_length(d));
+          {
+            body.lengths.push_back(forest.domain.side_length(d));
+            body.origin[d] = forest.domain.lower_bound(d);
+          }
 
         const std::uint64_t n_cells =
           forest.triangulation().n_global_active_cells();

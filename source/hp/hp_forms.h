@@ -3,6 +3,7 @@
 
 #include <kerf/equations/constrained_system.h>
 
+#include "analysis/solution_sums.h"
 #include "forms/flux_meter.h"
 #include "forms/local_field.h"
 #include "hp/hp_space.h"
@@ -69,6 +70,15 @@ namespace Kerf
   sample_field(const HpSpace<dim>          &space,
                const OutputField           &field,
                const std::vector<Position> &points);
+
+  /** See Backend::add_solution_sums(). The range is that at the points of a
+   * rule, of the interface, and of a lattice with the degree's spacing. It is
+   * not collective. */
+  template <int dim>
+  void
+  add_solution_sums(const HpSpace<dim>        &space,
+                    const OutputField         &field,
+                    std::vector<SolutionSums> &sums);
 
   /**
    * Call <tt>visit(piece, face, rule)</tt> for the parts of the domain's

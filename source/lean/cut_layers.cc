@@ -8,17 +8,19 @@ namespace Kerf
 {
   namespace
   {
-    std::set<unsigned int>
-    layers_round(const MeshParameters &mesh,
-                 const unsigned int    begin,
-                 const unsigned int    end)
+    std::array<std::set<unsigned int>, 3>
+    layers_round(const MeshParameters &mesh, const CutLayers::Window &window)
     {
-      const auto             n = static_cast<unsigned int>(mesh.n_cells(2));
-      std::set<unsigned int> layers;
-      for (unsigned int layer = begin; layer < std::min(end, n); ++layer)
-        layers.insert(layer);
-      if (begin > 0 || mesh.periodic[2])
-        layers.insert((begin + n - 1) % n);
+      std::array<std::set<unsigned int>, 3> layers;
+      for (unsigned int d = 0; d < 3; ++d)
+        {
+          const auto n            = static_cast<unsigned int>(mesh.n_cells(d));
+          const auto [begin, end] = window[d];
+          for (unsigned int layer = begin; layer < std::min(end, n); ++layer)
+            layers[d].insert(layer);
+          if (begin > 0 || mesh.periodic[d])
+            layers[d].insert((begin + n - 1) % n);
+        }
       return layers;
     }
   } // namespace
@@ -27,8 +29,20 @@ namespace Kerf
                        const MaterialLayout<3>  &layout,
                        const unsigned int        begin,
                        const unsigned int        end)
-    : mesh(make_box_layers(parameters.mesh,
-                           layers_round(parameters.mesh, begin, end)))
+    : CutLayers(parameters,
+                layout,
+                {{{{0, static_cast<unsigned int>(parameters.mesh.n_cells(0))}},
+                  {{0, static_cast<unsigned int>(parameters.mesh.n_cells(1))}},
+                  {{begin, end}}}})
+  {
+  }
+
+  CutLayers::CutLayers(const GeometryParameters &parameters,
+                       const MaterialLayout<3>  &layout,
+                       const Window             &window)
+    : window(window)
+    , mesh(
+        make_box_layers(parameters.mesh, layers_round(parameters.mesh, window)))
     , cut_mesh(mesh, parameters, layout)
     , space(cut_mesh, parameters.discretization.method().is_enriched())
   {
@@ -67,19 +81,30 @@ namespace Kerf
     Assert(line != z.vertex_lines.end(),
            ExcMessage("The mesh lacks this layer."));
 
+    const auto is_in_window = [&](const unsigned int d, const unsigned int i) {
+      const Lattice::Axis &axis   = mesh.lattice->axes[d];
+      const unsigned int   number = axis.vertex_lines[i],
+                         period   = axis.coordinates.size() - 1;
+      const auto [begin, end]     = window[d];
+      return (number + 1 >= begin && number <= end) ||
+             (axis.periodic && ((number == 0 && end >= period) ||
+                                (begin == 0 && number + 1 == period)));
+    };
+
     // The unknowns ascend with the vertices, but for periodic images.
     const std::size_t nx = x.vertex_lines.size(), ny = y.vertex_lines.size();
     std::size_t       vertex = (line - z.vertex_lines.begin()) * nx * ny;
     for (unsigned int j = 0; j < ny; ++j)
       for (unsigned int i = 0; i < nx; ++i, ++vertex)
-        if (mesh.node(vertex) == vertex)
+        if (mesh.node(vertex) == vertex && is_in_window(0, i) &&
+            is_in_window(1, j))
           {
             std::size_t next = vertex + 1;
             while (next < mesh.vertices.size() && mesh.node(next) != next)
               ++next;
             const GlobalIndex first = space.first_dofs[vertex];
-            visit(i,
-                  j,
+            visit(x.vertex_lines[i],
+                  y.vertex_lines[j],
                   first,
                   (next < mesh.vertices.size() ? space.first_dofs[next] :
                                                  space.partition.size()) -

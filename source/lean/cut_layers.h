@@ -14,6 +14,14 @@ namespace Kerf
    */
   struct CutLayers
   {
+    /** The begin and the end along each axis. */
+    using Window = std::array<std::array<unsigned int, 2>, 3>;
+
+    CutLayers(const GeometryParameters &parameters,
+              const MaterialLayout<3>  &layout,
+              const Window             &window);
+
+    /** Whole layers along z. */
     CutLayers(const GeometryParameters &parameters,
               const MaterialLayout<3>  &layout,
               unsigned int              begin,
@@ -27,8 +35,8 @@ namespace Kerf
     unsigned int
     first_cell(unsigned int layer) const;
 
-    /** Call <tt>visit(x, y, first_dof, n_copies)</tt> for the nodes of a @p
-     * layer, if the box has it. It may lie one period away. */
+    /** Call <tt>visit(x, y, first_dof, n_copies)</tt> for the window's nodes in
+     * a @p layer, if the box has it. It may lie one period away. */
     void
     for_each_node(int layer,
                   const std::function<
@@ -45,6 +53,7 @@ namespace Kerf
              space.first_dofs[mesh.node(mesh.vertex_index(cell, v))];
     }
 
+    const Window            window;
     const BackgroundMesh<3> mesh;
     const CutMesh<3>        cut_mesh;
     const EnrichedSpace<3>  space;

@@ -37,13 +37,14 @@ namespace Kerf
           build_from_labels(report);
         else
           build_from_cuts(report);
-        n_unknowns = Utilities::MPI::sum(form->dofs.n_owned, communicator);
+        body.origin = parameters.mesh.lower_corner;
+        n_unknowns  = Utilities::MPI::sum(form->dofs.n_owned, communicator);
         report.unknowns(n_unknowns);
       }
 
       std::vector<double>
       solve_cell_problems(const SolverParameters &solver,
-                          const bool              wants_fields,
+                          const KeptFields        kept,
                           Report                 &report) override
       {
         Assert(form.has_value(),
@@ -55,18 +56,13 @@ namespace Kerf
           report.progress.enter("solver_setup");
           std::optional<LeanEquations<decltype(number)>> equations(
             std::in_place, *form, parameters);
-          auto solutions = solve_along_axes(*equations,
-                                            form->unit,
-                                            parameters,
-                                            percolates,
-                                            goal,
-                                            wants_fields,
-                                            report);
+          auto solutions = solve_along_axes(
+            *equations, form->unit, parameters, percolates, goal, kept, report);
           equations.reset();
           if (!solutions)
             return false;
           energies = solutions->energies;
-          if (wants_fields)
+          if (!solutions->potentials.empty())
             fields = make_lean_fields(parameters,
                                       std::move(form->dofs),
                                       std::move(solutions->potentials));

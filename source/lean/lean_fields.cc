@@ -1,9 +1,12 @@
 #include "lean/lean_fields.h"
 
+#include <kerf/base/counting_sort.h>
+
 #include "geometry/box_mesh.h"
 #include "lean/cut_layers.h"
 #include "linear/field_values.h"
 #include "linear/interface_surface.h"
+#include "linear/solution_statistics.h"
 #include "linear/voxel_values.h"
 
 namespace Kerf
@@ -20,7 +23,9 @@ namespace Kerf
         : parameters(parameters)
         , dofs(std::move(numbering))
         , potentials(std::move(solutions))
-        , lines(line_coordinates(parameters.mesh, 2))
+        , lines{{line_coordinates(parameters.mesh, 0),
+                 line_coordinates(parameters.mesh, 1),
+                 line_coordinates(parameters.mesh, 2)}}
       {
         // An OutputField grows over a period by itself.
         for (auto &[axis, potential] : potentials)
@@ -37,42 +42,99 @@ namespace Kerf
       sample(unsigned int                 field,
              const std::vector<Position> &points) const override;
 
-    private:
-      /** On the nodes of the cells of @p layers from @p begin - 1 to @p end -
-       * 1, which this rank must hold. */
-      std::vector<OutputField>
-      fields_on(const CutLayers   &layers,
-                const unsigned int begin,
-                const unsigned int end) const
+      void
+      add_solution_sums(const unsigned int         field,
+                        std::vector<SolutionSums> &sums) const override
       {
-        std::vector<OutputField> fields;
-        for (const auto &[d, potential] : potentials)
-          {
-            const auto [shift, scale] = solution_from_potential(parameters, d);
-            OutputField field{concatenate('_', "xyz"[d]),
-                              std::vector<double>(layers.space.n_local())};
-            if (slab.is_periodic)
-              field.growth_axis = d;
-            for (int layer = static_cast<int>(begin) - 1;
-                 layer <= static_cast<int>(end);
-                 ++layer)
-              layers.for_each_node(
-                layer,
-                [&, &u = potential, shift = shift, scale = scale](
-                  const unsigned int x,
-                  const unsigned int y,
-                  const GlobalIndex  first,
-                  const unsigned int n_copies) {
-                  const std::size_t node =
-                    slab.index(x, y, layer + 1 - slab.first_layer) -
-                    slab.stride[2];
-                  for (unsigned int copy = 0; copy < n_copies; ++copy)
-                    field.values[first + copy] =
-                      shift + scale * u[dofs.dof(node, copy)];
-                });
-            fields.push_back(std::move(field));
-          }
-        return fields;
+        for_each_run([&](const CutLayers &layers) {
+          const auto [begin, end] = layers.window[2];
+          Kerf::add_solution_sums(layers.space,
+                                  field_on(layers, field),
+                                  layers.first_cell(begin),
+                                  layers.first_cell(end),
+                                  sums);
+        });
+      }
+
+      bool
+      visit_voxels(const unsigned int  field,
+                   const VoxelVisitor &visit) const override
+      {
+        const VoxelPlaces places(parameters);
+        for_each_run([&](const CutLayers &layers) {
+          visit_voxel_values(layers.space,
+                             parameters,
+                             {field_on(layers, field)},
+                             places,
+                             voxels_in(places, layers.window[2]),
+                             field_arrays({""}),
+                             visit);
+        });
+        return true;
+      }
+
+    private:
+      /** On the nodes of the window of @p layers, which this rank must hold. */
+      OutputField
+      field_on(const CutLayers &layers, const unsigned int number) const
+      {
+        AssertIndexRange(number, potentials.size());
+        const auto &[d, potential] = *std::next(potentials.begin(), number);
+        const auto [shift, scale]  = solution_from_potential(parameters, d);
+        OutputField field{"", std::vector<double>(layers.space.n_local())};
+        if (slab.is_periodic)
+          field.growth_axis = d;
+        for (int layer = static_cast<int>(layers.window[2][0]) - 1;
+             layer <= static_cast<int>(layers.window[2][1]);
+             ++layer)
+          layers.for_each_node(
+            layer,
+            [&, &u = potential, shift = shift, scale = scale](
+              const unsigned int x,
+              const unsigned int y,
+              const GlobalIndex  first,
+              const unsigned int n_copies) {
+              const std::size_t node =
+                slab.index(x, y, layer + 1 - slab.first_layer) - slab.stride[2];
+              for (unsigned int copy = 0; copy < n_copies; ++copy)
+                field.values[first + copy] =
+                  shift + scale * u[dofs.dof(node, copy)];
+            });
+        return field;
+      }
+
+      /** Cut this rank's layers, a few at a time. */
+      void
+      for_each_run(const std::function<void(const CutLayers &)> &visit) const
+      {
+        const unsigned int thickness = CutLayers::thickness(slab.owned[2]);
+        for (unsigned int begin = slab.first_layer; begin < end_layer();
+             begin += thickness)
+          visit({parameters,
+                 *layout,
+                 begin,
+                 std::min(begin + thickness, end_layer())});
+      }
+
+      static VtiBox
+      voxels_in(const VoxelPlaces                 &places,
+                const std::array<unsigned int, 2> &layers)
+      {
+        VtiBox box = places.grid.whole();
+        box[2]     = places.voxels_in(2, layers[0], layers[1]);
+        return box;
+      }
+
+      /** A point on a face must go to the upper layer, whose CutLayers have the
+       * values on both sides. */
+      unsigned int
+      layer_of(const Position &point, const unsigned int d) const
+      {
+        const double round_off = 1e-6 * (lines[d][1] - lines[d][0]);
+        return std::upper_bound(lines[d].begin() + 1,
+                                lines[d].end() - 1,
+                                point[d] + round_off) -
+               lines[d].begin() - 1;
       }
 
       /** The end of this rank's layers of cells. */
@@ -80,7 +142,7 @@ namespace Kerf
       end_layer() const
       {
         return std::min<std::size_t>(slab.first_layer + slab.owned[2],
-                                     lines.size() - 1);
+                                     lines[2].size() - 1);
       }
 
       const GeometryParameters                   &parameters;
@@ -88,9 +150,9 @@ namespace Kerf
       const Slab                                 &slab = dofs.slab;
       std::map<unsigned int, std::vector<Number>> potentials;
 
-      /** The positions of the layers of nodes. */
-      const std::vector<double>          lines;
-      std::unique_ptr<MaterialLayout<3>> layout;
+      /** The positions of the layers of nodes along each axis. */
+      const std::array<std::vector<double>, 3> lines;
+      std::unique_ptr<MaterialLayout<3>>       layout;
     };
 
     template <typename Number>
@@ -98,16 +160,12 @@ namespace Kerf
     LeanFields<Number>::write(const std::filesystem::path &directory,
                               const std::string           &stem) const
     {
-      const VoxelPlaces        places(parameters);
-      std::vector<std::string> suffixes;
-      for (const auto &[d, potential] : potentials)
-        suffixes.push_back(concatenate('_', "xyz"[d]));
-      const unsigned int first = std::min(slab.first_layer, end_layer());
-      VtiBox             box   = places.grid.whole();
-      box[2]                   = places.voxels_in(2, first, end_layer());
+      const VoxelPlaces  places(parameters);
       VtiWriter          voxels(places.grid,
-                       box,
-                       field_arrays(suffixes),
+                       voxels_in(places,
+                                 {{std::min(slab.first_layer, end_layer()),
+                                            end_layer()}}),
+                       arrays_of_potentials(potentials),
                        slab.communicator,
                        directory,
                        stem);
@@ -117,23 +175,22 @@ namespace Kerf
                                  stem);
 
       collectively(slab.communicator, [&]() {
-        for (unsigned int begin = first, end = 0; begin < end_layer();
-             begin = end)
-          {
-            end = std::min(begin + CutLayers::thickness(slab.owned[2]),
-                           end_layer());
-            const CutLayers layers(parameters, *layout, begin, end);
-            box[2] = places.voxels_in(2, begin, end);
-            write_voxel_values(layers.space,
-                               parameters,
-                               fields_on(layers, begin, end),
-                               places,
-                               box,
-                               voxels);
-            surface.add(layers.cut_mesh,
-                        layers.first_cell(begin),
-                        layers.first_cell(end));
-          }
+        for_each_run([&](const CutLayers &layers) {
+          std::vector<OutputField> fields(potentials.size());
+          for (unsigned int f = 0; f < fields.size(); ++f)
+            fields[f] = field_on(layers, f);
+          visit_voxel_values(layers.space,
+                             parameters,
+                             fields,
+                             places,
+                             voxels_in(places, layers.window[2]),
+                             voxels.arrays,
+                             voxels.visitor());
+          const auto [begin, end] = layers.window[2];
+          surface.add(layers.cut_mesh,
+                      layers.first_cell(begin),
+                      layers.first_cell(end));
+        });
       });
       surface.finish();
       return directory / voxels.finish();
@@ -144,54 +201,57 @@ namespace Kerf
     LeanFields<Number>::sample(const unsigned int           field,
                                const std::vector<Position> &points) const
     {
-      AssertIndexRange(field, potentials.size());
-
       // The points go by their height, so that each run of layers is cut once.
-      std::vector<std::size_t> order(points.size());
-      std::iota(order.begin(), order.end(), 0);
-      // A point on a face must go to the upper layer, whose CutLayers have the
-      // values on both sides.
-      const double round_off = 1e-6 * (lines[1] - lines[0]);
-      const auto   layer_of  = [&](const double z) -> unsigned int {
-        return std::upper_bound(lines.begin() + 1,
-                                lines.end() - 1,
-                                z + round_off) -
-               lines.begin() - 1;
-      };
-      std::stable_sort(order.begin(),
-                       order.end(),
-                       [&](const std::size_t a, const std::size_t b) {
-                         return layer_of(points[a][2]) < layer_of(points[b][2]);
-                       });
+      std::vector<unsigned int> heights(points.size());
+      for (std::size_t p = 0; p < points.size(); ++p)
+        heights[p] = layer_of(points[p], 2);
+      const std::vector<unsigned int> order =
+        sort_by_key(points.size(),
+                    [&](const unsigned int p) { return heights[p]; });
       std::vector<Position> sorted(points.size());
       std::transform(order.begin(),
                      order.end(),
                      sorted.begin(),
                      [&](const std::size_t p) { return points[p]; });
 
+      // The cells round the points from the first on, as far as one run reaches
+      const auto window_from = [&](const std::size_t first) {
+        const unsigned int end =
+          std::min(heights[order[first]] + CutLayers::thickness(slab.owned[2]),
+                   end_layer());
+        CutLayers::Window window;
+        window.fill({{numbers::invalid_unsigned_int, 0}});
+        for (std::size_t k = first;
+             k < sorted.size() && heights[order[k]] < end;
+             ++k)
+          for (unsigned int d = 0; d < 3; ++d)
+            {
+              const unsigned int layer = layer_of(sorted[k], d);
+              window[d]                = {{std::min(window[d][0], layer),
+                                           std::max(window[d][1], layer + 1)}};
+            }
+        return window;
+      };
+
       std::optional<CutLayers>       layers;
       std::optional<PieceLocator<3>> locator;
-      std::vector<OutputField>       fields;
-      unsigned int                   end   = 0;
-      const auto                     found = sample_on_all_ranks<3>(
+      OutputField                    values;
+      std::size_t                    n_done = 0;
+      const auto                     found  = sample_on_all_ranks<3>(
         slab.communicator,
         sorted,
         [&](const Point<3> &point) -> std::optional<Sample> {
-          const unsigned int layer = layer_of(point[2]);
+          const std::size_t  k     = n_done++;
+          const unsigned int layer = heights[order[k]];
           if (layer < slab.first_layer || layer >= end_layer())
             return {};
-          if (layer >= end)
+          if (!layers || layer >= layers->window[2][1])
             {
-              end = std::min({layer + CutLayers::thickness(slab.owned[2]),
-                              end_layer(),
-                              layer_of(sorted.back()[2]) + 1});
-              layers.emplace(parameters, *layout, layer, end);
+              layers.emplace(parameters, *layout, window_from(k));
               locator.emplace(layers->cut_mesh);
-              fields = fields_on(*layers, layer, end);
+              values = field_on(*layers, field);
             }
-
-          return sample_at(
-            layers->space, parameters, fields[field], *locator, point);
+          return sample_at(layers->space, parameters, values, *locator, point);
         });
 
       std::vector<std::optional<Sample>> samples(points.size());

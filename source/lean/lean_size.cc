@@ -3,6 +3,7 @@
 #include "base/memory_check.h"
 #include "lean/cut_layers.h"
 #include "lean/label_terms.h"
+#include "parameters/lean_storage.h"
 #include "voxels/aggregation.h"
 #include "voxels/energy_solver.h"
 
@@ -26,10 +27,9 @@ namespace Kerf
                    per_face * parameters.n_image_interface_faces[1];
 
     // The factors are measured, on a ball, a felt, an electrode and noise.
-    const bool has_labels = has_label_terms(parameters),
-               wants_fields =
-                 parameters.write_solution || parameters.keep_solution;
-    const double form = n_nodes * 17 +
+    const bool has_labels   = has_label_terms(parameters),
+               wants_fields = parameters.keeps_fields();
+    const double form       = n_nodes * 17 +
                         (has_labels ? 10 * at_voids + 110 * at_conductors :
                                       450 * at_voids + 1900 * at_conductors),
                  n_unknowns = n_nodes + (has_labels ? 0.25 : 0.5) * at_voids +

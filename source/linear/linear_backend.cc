@@ -11,6 +11,7 @@
 #include "linear/interface_surface.h"
 #include "linear/linear_coarse_spaces.h"
 #include "linear/linear_fluxes.h"
+#include "linear/solution_statistics.h"
 #include "linear/voxel_values.h"
 
 namespace Kerf
@@ -121,6 +122,31 @@ namespace Kerf
       sample(unsigned int                 field,
              const std::vector<Position> &points) const override;
 
+      void
+      add_solution_sums(const unsigned int         field,
+                        std::vector<SolutionSums> &sums) const override
+      {
+        Kerf::add_solution_sums(
+          space, fields.at(field), 0, mesh.n_cells(), sums);
+      }
+
+      bool
+      visit_voxels(const unsigned int  field,
+                   const VoxelVisitor &visit) const override
+      {
+        if (!mesh.lattice || mesh.element.is_simplex)
+          return false;
+        const VoxelPlaces places(parameters);
+        visit_voxel_values(space,
+                           parameters,
+                           {fields.at(field)},
+                           places,
+                           owned_voxels(mesh, places),
+                           field_arrays({""}),
+                           visit);
+        return true;
+      }
+
     private:
       // The stages of the constructor. Each uses the members above its own.
       BackgroundMesh<dim>
@@ -170,7 +196,10 @@ namespace Kerf
 
       Domain result{{}, summary.volumes, cut_mesh.n_bridges == 0};
       for (unsigned int d = 0; d < dim; ++d)
-        result.lengths.push_back(mesh.bounding_box.side_length(d));
+        {
+          result.lengths.push_back(mesh.bounding_box.side_length(d));
+          result.origin[d] = mesh.bounding_box.lower_bound(d);
+        }
       return result;
     }
 

@@ -136,7 +136,8 @@ namespace Kerf
 
         coefficient.reinit(
           parameters.materials[cut_mesh.material(piece)].coefficient,
-          shapes[s].points);
+          shapes[s].points,
+          shapes[s].cell_center);
         describe_side(shapes[s], shapes[0], coefficient, side);
       }
   }

@@ -222,12 +222,13 @@ namespace Kerf
 
   template <int dim>
   void
-  write_voxel_values(const EnrichedSpace<dim>       &space,
+  visit_voxel_values(const EnrichedSpace<dim>       &space,
                      const MediumParameters         &medium,
                      const std::vector<OutputField> &fields,
                      const VoxelPlaces              &places,
                      const VtiBox                   &box,
-                     VtiWriter                      &writer)
+                     const std::vector<VtkArray>    &arrays,
+                     const VoxelVisitor             &visit)
   {
     Assert(space.mesh.lattice && !space.mesh.element.is_simplex,
            ExcMessage("The mesh must be a lattice of boxes."));
@@ -236,8 +237,8 @@ namespace Kerf
     parallel_loop(box[dim - 1][1] - box[dim - 1][0],
                   1,
                   [&](const std::size_t layer, std::size_t /*end*/) {
-                    const auto arrays =
-                      std::make_shared<std::vector<VtkArray>>(writer.arrays);
+                    const auto values =
+                      std::make_shared<std::vector<VtkArray>>(arrays);
                     VoxelSampler<dim> sampler(space, medium, fields, places);
                     VtiBox            part = box;
 
@@ -245,9 +246,27 @@ namespace Kerf
                     part[dim - 1][1] = part[dim - 1][0] + 1;
                     for (unsigned int y = part[1][0]; y < part[1][1]; ++y)
                       for (unsigned int x = part[0][0]; x < part[0][1]; ++x)
-                        sampler.add({{x, y, part[2][0]}}, *arrays);
-                    return [&writer, arrays]() { writer.add_layer(*arrays); };
+                        sampler.add({{x, y, part[2][0]}}, *values);
+                    return [&visit, part, values]() { visit(part, *values); };
                   });
+  }
+
+  template <int dim>
+  VtiBox
+  owned_voxels(const BackgroundMesh<dim> &mesh, const VoxelPlaces &places)
+  {
+    // The owned cells are a block.
+    VtiBox     box{};
+    const auto first =
+      std::find(mesh.cell_owners.begin(), mesh.cell_owners.end(), mesh.rank);
+    const auto last =
+      std::find(mesh.cell_owners.rbegin(), mesh.cell_owners.rend(), mesh.rank);
+    for (unsigned int d = 0; d < dim && first != mesh.cell_owners.end(); ++d)
+      box[d] = places.voxels_in(
+        d,
+        mesh.lattice->box_position(first - mesh.cell_owners.begin())[d],
+        mesh.lattice->box_position(mesh.cell_owners.rend() - last - 1)[d] + 1);
+    return box;
   }
 
   template <int dim>
@@ -258,39 +277,47 @@ namespace Kerf
             const std::filesystem::path    &directory,
             const std::string              &stem)
   {
-    // The owned cells are a block.
     const BackgroundMesh<dim> &mesh = space.mesh;
     const VoxelPlaces          places(parameters);
-    VtiBox                     box{};
-    const auto                 first =
-      std::find(mesh.cell_owners.begin(), mesh.cell_owners.end(), mesh.rank);
-    const auto last =
-      std::find(mesh.cell_owners.rbegin(), mesh.cell_owners.rend(), mesh.rank);
-    for (unsigned int d = 0; d < dim && first != mesh.cell_owners.end(); ++d)
-      box[d] = places.voxels_in(
-        d,
-        mesh.lattice->box_position(first - mesh.cell_owners.begin())[d],
-        mesh.lattice->box_position(mesh.cell_owners.rend() - last - 1)[d] + 1);
-
-    VtiWriter writer(places.grid,
+    const VtiBox               box = owned_voxels(mesh, places);
+    VtiWriter                  writer(places.grid,
                      box,
                      field_arrays(fields, mesh.communicator),
                      mesh.communicator,
                      directory,
                      stem);
     collectively(mesh.communicator, [&]() {
-      write_voxel_values(space, parameters, fields, places, box, writer);
+      visit_voxel_values(space,
+                         parameters,
+                         fields,
+                         places,
+                         box,
+                         writer.arrays,
+                         writer.visitor());
     });
     return writer.finish();
   }
 
   template void
-  write_voxel_values(const EnrichedSpace<3> &,
+  visit_voxel_values(const EnrichedSpace<3> &,
                      const MediumParameters &,
                      const std::vector<OutputField> &,
                      const VoxelPlaces &,
                      const VtiBox &,
-                     VtiWriter &);
+                     const std::vector<VtkArray> &,
+                     const VoxelVisitor &);
+  template void
+  visit_voxel_values(const EnrichedSpace<2> &,
+                     const MediumParameters &,
+                     const std::vector<OutputField> &,
+                     const VoxelPlaces &,
+                     const VtiBox &,
+                     const std::vector<VtkArray> &,
+                     const VoxelVisitor &);
+  template VtiBox
+  owned_voxels(const BackgroundMesh<2> &, const VoxelPlaces &);
+  template VtiBox
+  owned_voxels(const BackgroundMesh<3> &, const VoxelPlaces &);
   template std::string
   write_vti(const EnrichedSpace<2> &,
             const GeometryParameters &,

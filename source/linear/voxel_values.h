@@ -30,18 +30,25 @@ namespace Kerf
     VtiGrid grid;
   };
 
-  /** Give a @p writer the layers of a @p box of voxels: the values and the
-   * fluxes at their centres, and the materials there. A void has no value. */
+  /** Visit the layers of a @p box of voxels, with the values and the fluxes at
+   * their centres, and the materials there, in copies of the empty @p arrays. A
+   * void has no value. */
   template <int dim>
   void
-  write_voxel_values(const EnrichedSpace<dim>       &space,
+  visit_voxel_values(const EnrichedSpace<dim>       &space,
                      const MediumParameters         &medium,
                      const std::vector<OutputField> &fields,
                      const VoxelPlaces              &places,
                      const VtiBox                   &box,
-                     VtiWriter                      &writer);
+                     const std::vector<VtkArray>    &arrays,
+                     const VoxelVisitor             &visit);
 
-  /** That for all ranks' cells. Returns the name of the file to open.
+  /** The voxels of this rank's cells. */
+  template <int dim>
+  VtiBox
+  owned_voxels(const BackgroundMesh<dim> &mesh, const VoxelPlaces &places);
+
+  /** Write those of all ranks. Returns the name of the file to open.
    * Collective. */
   template <int dim>
   std::string

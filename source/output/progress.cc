@@ -1,3 +1,4 @@
+#include <kerf/base/interruption.h>
 #include <kerf/output/progress.h>
 
 #include <algorithm>
@@ -52,6 +53,8 @@ namespace Kerf
   void
   Progress::enter(const std::string &stage)
   {
+    if (!stage.empty())
+      InterruptionWatch::check();
     const std::lock_guard lock(mutex);
     if (!current_stage.empty())
       {

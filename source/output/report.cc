@@ -1,6 +1,7 @@
 #include "output/report.h"
 
 #include <kerf/analysis/conductivity.h>
+#include <kerf/base/interruption.h>
 #include <kerf/base/text.h>
 #include <kerf/geometry/geometry_summary.h>
 
@@ -157,10 +158,49 @@ namespace Kerf
   std::function<void(unsigned int, double)>
   Report::monitor()
   {
+    residuals.clear();
     return [this](const unsigned int step, const double residual) {
+      InterruptionWatch::check();
+      if (step > 0)
+        residuals.push_back(residual);
       progress.set_status(
         concatenate("iteration ", step, ", residual ", residual));
     };
+  }
+
+  void
+  Report::statistics(std::vector<MaterialStatistics> list)
+  {
+    result.statistics = std::move(list);
+    for (const auto &[material, axis, mean, minimum, maximum] :
+         result.statistics)
+      progress.print("  Values:       ",
+                     material,
+                     along(axis),
+                     " has the mean ",
+                     mean,
+                     ", from ",
+                     minimum,
+                     " to ",
+                     maximum);
+  }
+
+  void
+  Report::probe(ProbeValues values)
+  {
+    if (values.samples.size() == 1 && values.samples[0])
+      progress.print("  Probe:        ",
+                     values.name,
+                     along(values.axis),
+                     " has the value ",
+                     values.samples[0]->value);
+    if (std::count(values.samples.begin(),
+                   values.samples.end(),
+                   std::nullopt) ==
+        static_cast<std::ptrdiff_t>(values.samples.size()))
+      warning("The probe " + quote(values.name) +
+              " lies in a void or outside the domain, and has no value.");
+    result.probes.push_back(std::move(values));
   }
 
   void
@@ -187,6 +227,7 @@ namespace Kerf
                 const std::string &preconditioner)
   {
     result.solves.push_back(record);
+    result.solves.back().residuals = std::exchange(residuals, {});
     if (!has_failed)
       progress.print("  Solver:       ",
                      record.n_iterations,

@@ -11,6 +11,12 @@ namespace Kerf
 {
   struct GeometrySummary;
 
+  /** Such as " along x", to follow the name of a field with that @p axis. */
+  inline std::string
+  along(const std::optional<unsigned int> &axis)
+  {
+    return axis ? concatenate(" along ", "xyz"[*axis]) : "";
+  }
 
   /**
    * Where the stages of a run hand in what they find. Each finding is shown to
@@ -80,7 +86,8 @@ namespace Kerf
                  const std::vector<double> &closed,
                  const MediumParameters    &medium);
 
-    /** Shows the steps of a solver while it runs. */
+    /** Shows the steps of a solver while it runs, and keeps them for the next
+     * solve(). */
     std::function<void(unsigned int step, double residual)>
     monitor();
 
@@ -116,12 +123,21 @@ namespace Kerf
     void
     conductivity_error(const std::string &advice);
 
+    void
+    statistics(std::vector<MaterialStatistics> list);
+
+    void
+    probe(ProbeValues values);
+
     /** Record the present figures as those of one mesh of an adaptive run. */
     void
     cycle(double estimate);
 
     Progress &progress;
     Result   &result;
+
+  private:
+    std::vector<double> residuals;
   };
 } // namespace Kerf
 

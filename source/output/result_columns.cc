@@ -5,6 +5,8 @@
 
 #include <cmath>
 
+#include "output/report.h"
+
 namespace Kerf
 {
   namespace
@@ -94,6 +96,29 @@ namespace Kerf
     }
 
     void
+    tabulate_fields(const Result &result, RunResults &row)
+    {
+      for (const auto &[material, axis, mean, minimum, maximum] :
+           result.statistics)
+        for (const auto &[name, value] :
+             {std::pair("mean_", mean), {"min_", minimum}, {"max_", maximum}})
+          if (axis)
+            row.details.emplace_back(name + material + along(axis), value);
+          else
+            row.columns[name + material] = value;
+      for (const auto &[name, axis, points, samples] : result.probes)
+        if (samples.size() == 1 && samples[0])
+          {
+            row.details.emplace_back("solution at " + name + along(axis),
+                                     samples[0]->value);
+            for (unsigned int d = 0; d < 3; ++d)
+              row.details.emplace_back(
+                concatenate("flux_", "xyz"[d], " at ", name, along(axis)),
+                samples[0]->flux[d]);
+          }
+    }
+
+    void
     tabulate_costs(const Costs &costs, RunResults &row)
     {
       for (const auto &[stage, seconds] : costs.stages)
@@ -102,7 +127,7 @@ namespace Kerf
           if (stage == "cut" || stage == "unknowns")
             row.columns["time_mesh"] += seconds;
           else if (stage != "analysis" && stage != "estimate" &&
-                   stage != "output")
+                   stage != "output" && stage != "pictures")
             row.columns["time_" + stage] += seconds;
         }
       row.columns["time_total"]     = costs.total_seconds;
@@ -142,8 +167,13 @@ namespace Kerf
     for (const char *const name : {"k_lower_", "k_upper_", "tortuosity_"})
       for (unsigned int d = 0; d < dim; ++d)
         columns.push_back(name + std::string(2, "xyz"[d]));
-    for (const char *const kind :
-         {"fraction_", "connected_", "closed_", "area_"})
+    for (const char *const kind : {"fraction_",
+                                   "connected_",
+                                   "closed_",
+                                   "area_",
+                                   "mean_",
+                                   "min_",
+                                   "max_"})
       for (const std::string &name : materials)
         columns.push_back(kind + name);
     return columns;
@@ -200,6 +230,7 @@ namespace Kerf
       tabulate_conductivity(*result.conductivity, row);
 
     tabulate_cycles(result.cycles, row);
+    tabulate_fields(result, row);
 
     if (result.converged)
       {

@@ -185,18 +185,27 @@ namespace Kerf
                      header() + '\n' + join(kept_rows, "\n") + '\n');
   }
 
+  RunResults
+  ResultsTable::kept_row(const unsigned int row) const
+  {
+    const std::vector<std::string> fields = raw_fields(kept_rows.at(row));
+    RunResults                     results;
+    for (std::size_t c = 0; c < columns.size(); ++c)
+      if (const std::string field = unquoted(fields[swept.size() + c]);
+          columns[c] == "converged")
+        results.columns[columns[c]] = canonical(field) == "true" ? 1 : 0;
+      else if (const auto number = to_number(field))
+        results.columns[columns[c]] = *number;
+    return results;
+  }
+
   bool
   ResultsTable::has_kept_failure() const
   {
-    const std::size_t column =
-      swept.size() + find_name("converged", columns).value();
-    return std::any_of(kept_rows.begin(),
-                       kept_rows.end(),
-                       [&](const std::string &row) {
-                         const std::vector<std::string> fields =
-                           raw_fields(row);
-                         return canonical(unquoted(fields[column])) != "true";
-                       });
+    for (unsigned int row = 0; row < n_kept_rows(); ++row)
+      if (kept_row(row).columns.at("converged") == 0)
+        return true;
+    return false;
   }
 
   std::string

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <deque>
+#include <functional>
 
 #include "output/vtk_xml.h"
 
@@ -28,6 +29,10 @@ namespace Kerf
     std::array<double, 3>       origin, spacing;
   };
 
+  /** Takes one layer of cells, and its field_arrays() with their values. */
+  using VoxelVisitor =
+    std::function<void(const VtiBox &, const std::vector<VtkArray> &)>;
+
   /** Writes values on the cells as VTK image data. It takes them layer by
    * layer, and holds them compressed. */
   class VtiWriter
@@ -45,6 +50,15 @@ namespace Kerf
     /** The #arrays with the values of the next layer. */
     void
     add_layer(const std::vector<VtkArray> &values);
+
+    /** It calls add_layer(). */
+    VoxelVisitor
+    visitor()
+    {
+      return [this](const VtiBox &, const std::vector<VtkArray> &values) {
+        add_layer(values);
+      };
+    }
 
     /** Returns the name of the file to open: STEM.vti, or STEM.pvti if there
      * are several parts. Collective. */

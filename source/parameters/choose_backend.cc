@@ -2,6 +2,8 @@
 #include <kerf/parameters/extensions.h>
 #include <kerf/parameters/readers.h>
 
+#include "parameters/lean_storage.h"
+
 namespace Kerf
 {
   namespace Readers
@@ -55,6 +57,13 @@ namespace Kerf
         };
         if (parameters.image)
           return refuse(SectionKind::image, "File", "images");
+        for (unsigned int m = 0; m < parameters.materials.size(); ++m)
+          if (const Setting surface =
+                settings.get({SectionKind::material, {m}}, "Surface");
+              surface.is_given())
+            return surface.error(
+              "the backend 'hp', which degrees above 1 and adaptivity need, "
+              "takes no facets. The backend 'linear' does.");
         if (parameters.mesh.file)
           return refuse(SectionKind::mesh, "File", "mesh files");
         if (parameters.mesh.cell_shape == CellShape::simplex)

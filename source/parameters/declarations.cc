@@ -99,14 +99,19 @@ namespace Kerf
       return {
         {"File",
          "",
-         "A TIFF, NumPy (.npy) or raw file. It sets the box and the "
+         "A TIFF, PNG, HDF5, NumPy (.npy) or raw file, a folder of TIFF or PNG "
+         "slices, or a pattern such as 'scan/slice_*.tif'. It sets the box and "
+         "the "
          "default mesh. The last array axis, the image's width, is x.",
          {},
-         Declaration::Paths::one},
+         Declaration::Paths::image},
+        {"Dataset",
+         "",
+         "For an HDF5 file with several images, the path of the one to read."},
         {"Voxel size",
          "",
          "The edge length of a voxel [m], or one length per axis. If "
-         "unset, what a TIFF file says, or else 1."},
+         "unset, what the file says, or else 1."},
         {"Crop",
          "",
          "The first and last voxel to keep, counted from 0, for each "
@@ -123,7 +128,7 @@ namespace Kerf
          "segmented image and keeps its volume fractions. 0.8 suits most."},
         {"Values",
          "stored",
-         "For a TIFF with a palette, or with 0 for white: whether the "
+         "For a TIFF or PNG with a palette, or with 0 for white: whether the "
          "materials go by the numbers in the file, or by the grey values "
          "that a viewer shows.",
          {"stored", "displayed"}},
@@ -192,6 +197,29 @@ namespace Kerf
                "",
                "The value on Dirichlet boundaries. If unset, the exact "
                "solution, or else 0."}};
+    }
+
+    Declarations
+    voxel_coefficients()
+    {
+      return {{"Coefficient image",
+               "",
+               "An image whose values are the coefficient of each voxel, in "
+               "place of 'Coefficient'. It has the size and the crop of "
+               "Image/File, and may be that file or stand for it.",
+               {},
+               Declaration::Paths::image},
+              {"Coefficient dataset",
+               "",
+               "If that is an HDF5 file with several images, the path of the "
+               "one to read."},
+              {"Coefficient table",
+               "",
+               "A table with a coefficient for each label of Image/File, in "
+               "place of 'Coefficient'. Its columns are 'label', and 'k' or "
+               "the entries 'kxx', 'kyy', 'kxy' and so on.",
+               {},
+               Declaration::Paths::one}};
     }
 
     Declarations
@@ -375,7 +403,20 @@ namespace Kerf
         {"Accuracy",
          "",
          "Refine until k_error, the estimated relative error of the "
-         "effective conductivity, is below this."}};
+         "effective conductivity, is below this."},
+        {"Statistics",
+         "automatic",
+         "Give the mean, the minimum and the maximum of the solution in each "
+         "material. 'automatic' does so unless a conductivity is asked for.",
+         {"automatic", "false", "true"}},
+        {"Probe points",
+         "",
+         "Points at which to give the solution and its flux, separated by "
+         "semicolons: '0.5, 0.5; 0.1, 0.9'."},
+        {"Probe lines",
+         "",
+         "The same along lines. Each has its two ends, and optionally the "
+         "number of points, 101 if unset: '0, 0.5, 1, 0.5, 21; ...'."}};
     }
 
     Declarations
@@ -395,7 +436,11 @@ namespace Kerf
          "of an image, and the interfaces as a surface. 'automatic' writes the "
          "latter for an image, and the former unless the image has over "
          "200,000 cells.",
-         {"automatic", "vtu", "vti"}}};
+         {"automatic", "vtu", "vti"}},
+        {"Report",
+         "true",
+         "Write report.html, with the results, pictures and plots.",
+         {"false", "true"}}};
     }
   } // namespace
 
@@ -410,7 +455,7 @@ namespace Kerf
       {"Material NAME",
        "Each material but the last needs exactly one of `" +
          join(Registry<ShapeKind>::names(), "`, `") + "`.",
-       material_shape() + material_data()},
+       material_shape() + material_data() + voxel_coefficients()},
       {"Interface A and B",
        "The conditions between two materials. Values may vary in space. "
        "`Interface A and A` takes a resistance between the particles or grains "

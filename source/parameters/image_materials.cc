@@ -5,6 +5,7 @@
 #include <iomanip>
 
 #include "parameters/value_table.h"
+#include "parameters/voxel_coefficients.h"
 
 namespace Kerf
 {
@@ -124,7 +125,7 @@ namespace Kerf
       }
 
       /** A crop may lack a material. If the whole file does, its values are
-       * mistaken. */
+       * mistaken, unless the last material names all that the others leave. */
       void
       check_presence(const Setting            &setting,
                      const MaterialParameters &material,
@@ -132,9 +133,17 @@ namespace Kerf
       {
         const Image              &image  = *parameters.image;
         const std::vector<float> &values = image.distinct_values;
+        const MaterialParameters &last   = parameters.materials.back();
         if (values.empty())
           return;
-        if (std::none_of(values.begin(), values.end(), [&](const float value) {
+        const auto is_named = [&](const float value) {
+          return last.takes_value(value) ||
+                 material_of_grey_value(value, parameters.materials) + 1 <
+                   parameters.materials.size();
+        };
+        if (!(last.takes_from_image() &&
+              std::all_of(values.begin(), values.end(), is_named)) &&
+            std::none_of(values.begin(), values.end(), [&](const float value) {
               return material.takes_value(value);
             }))
           throw setting.error("the image holds no value in ",
@@ -272,7 +281,15 @@ namespace Kerf
                 "labels contradict Image/Type = grey. Use 'Grey values'.");
           }
       check_labels(settings, parameters);
-
+      if (const auto by_voxel = first_voxel_coefficient(settings))
+        {
+          if (type.choice<Type>() == Type::grey ||
+              settings.get({SectionKind::image}, "Smoothing").number() != 0)
+            throw by_voxel->error(
+              "this gives each voxel one coefficient, which contradicts "
+              "Image/Type = grey and Image/Smoothing.");
+          names_labels = true;
+        }
 
       const ValueTable table(*parameters.image, parameters.materials);
       report_shares(settings, table, parameters);

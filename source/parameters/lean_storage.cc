@@ -1,4 +1,4 @@
-#include <kerf/parameters/parameters.h>
+#include "parameters/lean_storage.h"
 
 namespace Kerf
 {

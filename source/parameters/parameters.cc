@@ -5,9 +5,9 @@
 
 #include <algorithm>
 
+#include "parameters/lean_storage.h"
 #include "parameters/place_particles.h"
 #include "parameters/smooth_image.h"
-
 
 namespace Kerf
 {
@@ -272,6 +272,11 @@ namespace Kerf
     Readers::read_boundaries(settings, *this);
     Readers::smooth_image(settings, *this);
     Readers::place_particles(settings, cache, *this);
+    for (const ShapeKind *const kind : Registry<ShapeKind>::all())
+      for (unsigned int m = 0; m < materials.size(); ++m)
+        if (settings.get({SectionKind::material, {m}}, kind->name).is_given())
+          kind->complete(settings, m, *this);
+    Readers::read_probes(settings, *this);
     Readers::choose_backend(settings, *this);
   }
 

@@ -4,6 +4,40 @@
 
 namespace Kerf
 {
+  const ParticleFile *
+  particle_file_of(const MaterialParameters &material)
+  {
+    const auto *const file =
+      std::any_cast<std::shared_ptr<const ParticleFile>>(&material.shape);
+    return file != nullptr ? file->get() : nullptr;
+  }
+
+  std::array<double, 3>
+  particle_periods(const GeometryParameters &parameters,
+                   const MaterialParameters &material)
+  {
+    const MeshParameters &mesh = parameters.mesh;
+    std::array<double, 3> periods{};
+    for (unsigned int d = 0; d < parameters.dimension; ++d)
+      if (mesh.periodic[d] || material.wraps_particles[d])
+        periods[d] = mesh.upper_corner[d] - mesh.lower_corner[d];
+    return periods;
+  }
+
+  std::optional<unsigned int>
+  endless_axis(const Fibre &fibre, const std::array<double, 3> &periods)
+  {
+    constexpr double round_off = 1e-9;
+    const auto       span      = [&](const unsigned int d) {
+      return std::abs(fibre.ends[1][d % 3] - fibre.ends[0][d % 3]);
+    };
+    for (unsigned int d = 0; d < 3; ++d)
+      if (periods[d] > 0 && span(d) >= (1 - round_off) * periods[d] &&
+          span(d + 1) + span(d + 2) <= round_off * span(d))
+        return d;
+    return {};
+  }
+
   namespace Readers
   {
     namespace
@@ -60,6 +94,32 @@ namespace Kerf
           }
       }
 
+      /** Each period that a fibre or an ellipsoid spans adds images of it. */
+      void
+      check_spans(const Setting            &setting,
+                  const MaterialParameters &material,
+                  const Parameters         &parameters)
+      {
+        constexpr double    max_periods = 20;
+        const ParticleFile &file        = *particle_file_of(material);
+        const auto          periods = particle_periods(parameters, material);
+        const auto          extents = file.extents(parameters.dimension);
+        for (std::size_t p = file.particles.size(); p < extents.size(); ++p)
+          for (unsigned int d = 0; d < parameters.dimension; ++d)
+            if (periods[d] > 0 &&
+                2 * extents[p].half_widths[d] > max_periods * periods[d] &&
+                (file.fibres.empty() ||
+                 endless_axis(file.fibres[p], periods) != d))
+              throw setting.error(
+                "particle ",
+                p + 1,
+                " spans more than the limit of ",
+                max_periods,
+                " periods along ",
+                "xyz"[d],
+                ". Check the unit of length and the corners of the mesh.");
+      }
+
       /** Tell of the particles that the sides of the box cut off. */
       void
       report_lost_parts(const MaterialParameters &material,
@@ -67,9 +127,11 @@ namespace Kerf
       {
         const MeshParameters &mesh       = parameters.mesh;
         std::size_t           n_crossing = 0, n_outside = 0;
-        for (const Particle &particle : *material.particles)
+        const auto            extents =
+          particle_file_of(material)->extents(parameters.dimension);
+        for (const ParticleExtent &particle : extents)
           {
-            // How far the centre lies beyond the box, in radii.
+            // How far the centre lies beyond the box, in half widths.
             double beyond = -1;
             for (unsigned int d = 0; d < parameters.dimension; ++d)
               if (!mesh.periodic[d] && !material.wraps_particles[d])
@@ -77,7 +139,7 @@ namespace Kerf
                   std::max(beyond,
                            std::max(mesh.lower_corner[d] - particle.center[d],
                                     particle.center[d] - mesh.upper_corner[d]) /
-                             particle.radius);
+                             particle.half_widths[d]);
             n_outside += beyond >= 1 ? 1 : 0;
             n_crossing += beyond > -0.999 && beyond < 1 ? 1 : 0;
           }
@@ -93,7 +155,7 @@ namespace Kerf
           parameters.warnings.push_back(
             concatenate(n_outside,
                         " of the ",
-                        material.particles->size(),
+                        extents.size(),
                         " particles of material ",
                         quote(material.name),
                         " lie outside the box. Check the unit of length and "
@@ -138,7 +200,7 @@ namespace Kerf
 
       for (unsigned int m = 0; m < parameters.materials.size(); ++m)
         if (MaterialParameters &material = parameters.materials[m];
-            material.particles)
+            particle_file_of(material) != nullptr)
           {
             const Setting name = settings.get({SectionKind::material, {m}},
                                               "Particles"),
@@ -148,6 +210,15 @@ namespace Kerf
             parameters.notes.insert(parameters.notes.end(),
                                     file->notes.begin(),
                                     file->notes.end());
+            parameters.warnings.insert(parameters.warnings.end(),
+                                       file->warnings.begin(),
+                                       file->warnings.end());
+            if (!material.particles && !material.is_void() &&
+                !parameters.interface(m, m).resistance.is_zero())
+              parameters.warnings.push_back(
+                "The fibres or ellipsoids of material " + quote(material.name) +
+                " are one body where they touch. 'All interfaces' puts no "
+                "resistance between them.");
             if (file->box && std::exchange(box_is_free, false))
               {
                 std::copy_n(file->box->lower.begin(),
@@ -181,9 +252,15 @@ namespace Kerf
                  file->box->periodic[d]);
           }
 
-      for (const MaterialParameters &material : parameters.materials)
-        if (material.particles && !mesh.file)
-          report_lost_parts(material, parameters);
+      for (unsigned int m = 0; m < parameters.materials.size(); ++m)
+        if (const MaterialParameters &material = parameters.materials[m];
+            particle_file_of(material) != nullptr && !mesh.file)
+          {
+            check_spans(settings.get({SectionKind::material, {m}}, "Particles"),
+                        material,
+                        parameters);
+            report_lost_parts(material, parameters);
+          }
     }
   } // namespace Readers
 } // namespace Kerf

@@ -8,6 +8,20 @@
 
 namespace Kerf
 {
+  /** Null if the @p material has no particles. */
+  const ParticleFile *
+  particle_file_of(const MaterialParameters &material);
+
+  /** The distance at which its particles repeat along each axis, or else 0. */
+  std::array<double, 3>
+  particle_periods(const GeometryParameters &parameters,
+                   const MaterialParameters &material);
+
+  /** The axis along which a @p fibre runs on for ever, since it spans a period.
+   */
+  std::optional<unsigned int>
+  endless_axis(const Fibre &fibre, const std::array<double, 3> &periods);
+
   namespace Readers
   {
     /** The file that @p setting names. */

@@ -33,7 +33,8 @@ namespace Kerf
             location,
             ": material ",
             quote(material.name),
-            " has no 'Particles' or 'Labels', and so no contacts with itself.");
+            " has no 'Particles' or 'Labels', and so no contacts with itself. "
+            "Fibres and ellipsoids that touch are one body.");
         if (!interface.value_jump.is_zero() || !interface.flux_jump.is_zero())
           throw input_error(
             location,

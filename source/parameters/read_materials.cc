@@ -173,6 +173,34 @@ namespace Kerf
                    "'. Only the last material goes without.");
       }
 
+      /** Whether the coefficient of a material comes from an image or a table.
+       */
+      bool
+      check_voxel_coefficient(const Settings    &settings,
+                              const unsigned int index,
+                              const Setting     &source)
+      {
+        const auto get = [&](const char *const name) {
+          return settings.get({SectionKind::material, {index}}, name);
+        };
+        const Setting image = get("Coefficient image"),
+                      table = get("Coefficient table");
+        if (!image.is_given() && !table.is_given())
+          return false;
+        if (get("Coefficient").is_given() ||
+            (image.is_given() && table.is_given()))
+          throw(image.is_given() ? image : table)
+            .error("a material takes only one of 'Coefficient', 'Coefficient "
+                   "image' and 'Coefficient table'.");
+        if (table.is_given() &&
+            !settings.get({SectionKind::image}, "File").is_given())
+          throw table.error("this needs an image of labels. Set Image/File.");
+        if (canonical(source.text()) == "manufactured")
+          throw source.error(
+            "'manufactured' needs a coefficient that is a formula.");
+        return true;
+      }
+
       /** A material's own values, or else those of 'All materials'. */
       void
       read_data(const Settings     &settings,
@@ -188,7 +216,10 @@ namespace Kerf
                    settings.get({SectionKind::all_materials}, name);
         };
 
-        material.coefficient = read_coefficient(get("Coefficient"), dim);
+        if (!check_voxel_coefficient(settings, index, get("Source")))
+          material.coefficient = read_coefficient(get("Coefficient"), dim);
+        else
+          material.coefficient = Field({1}); // until the image is read
 
         if (const Setting exact = get("Exact solution"); exact.is_given())
           {

@@ -3,8 +3,9 @@
 
 #include <algorithm>
 
-#include "formats/voxel_collector.h"
 #include "parameters/image_materials.h"
+#include "parameters/load_image.h"
+#include "parameters/voxel_coefficients.h"
 
 namespace Kerf
 {
@@ -12,122 +13,19 @@ namespace Kerf
   {
     namespace
     {
-      /** Empty unless the file is a raw one. */
-      std::optional<RawLayout>
-      read_raw_layout(const Settings &settings, const unsigned int dim)
+      /** The file and the dataset. A coefficient image stands in for them. */
+      std::pair<Setting, Setting>
+      find_image(const Settings &settings)
       {
-        const Setting size = settings.get({SectionKind::image}, "Raw size");
-        if (!size.is_given())
-          return {};
-
-        RawLayout layout{{{1, 1, 1}}, {}};
-
-        // A 2D run may take one slice of a stack.
-        const unsigned int n_axes = size.numbers().size() == 3 ? 3 : dim;
-        for (unsigned int d = 0; d < n_axes; ++d)
-          layout.size[d] =
-            size.as_integer(size.per_axis(n_axes)[d], 1, 1000000);
-        // A name such as "uint16" gives the kind and the number of bits.
-        const std::string type =
-          choice_name(SectionKind::image,
-                      "Raw data type",
-                      settings.get({SectionKind::image}, "Raw data type")
-                        .choice<unsigned int>());
-        const unsigned int n_bits = std::stoi(type.substr(type.find('t') + 1));
-        layout.format             = {
-                      type[0],
-                      n_bits / 8,
-                      settings.get({SectionKind::image}, "Raw byte order").choice<bool>()};
-        return layout;
-      }
-
-      /** For a file of the given @p size. */
-      void
-      check_crop(const Setting                  &setting,
-                 const unsigned int              dim,
-                 const VoxelCollector::Position &size)
-      {
-        // Three ranges may pick one slice of a stack for a 2D run.
-        const std::vector<double> bounds = setting.numbers();
-        if (setting.is_given() && bounds.size() != std::size_t(2) * dim &&
-            bounds.size() != 6)
-          throw setting.error("expected the first and last voxel for each of ",
-                              dim,
-                              " axes, but found ",
-                              bounds.size(),
-                              " values.");
-        for (std::size_t d = 0; 2 * d < bounds.size(); ++d)
-          setting.as_integer(bounds[2 * d + 1],
-                             setting.as_integer(bounds[2 * d], 0, size[d] - 1),
-                             size[d] - 1);
-      }
-
-      /** The crop of a file, or of an image that is @p given in memory. */
-      Image
-      read_cropped(const std::filesystem::path &path,
-                   const Image *const           given,
-                   const Settings              &settings,
-                   const unsigned int           dim,
-                   const bool                   packs)
-      { // Only the file knows the limits of the crop, so that is checked
-        // afterwards.
-        const Setting crop = settings.get({SectionKind::image}, "Crop");
-        const std::vector<double>               bounds = crop.numbers();
-        std::array<VoxelCollector::Position, 2> ends   = {
-            {{},
-             {{VoxelCollector::end, VoxelCollector::end, VoxelCollector::end}}}};
-        for (std::size_t k = 0; k < std::min<std::size_t>(bounds.size(), 6);
-             ++k)
-          ends[k % 2][k / 2] = static_cast<unsigned int>(
-            std::clamp(std::round(bounds[k]), 0., max_voxels));
-        VoxelCollector collector(
-          ends[0],
-          ends[1],
-          packs &&
-            !settings.get({SectionKind::image}, "Values").choice<bool>());
-
-        Image image;
-        if (given == nullptr)
-          image = read_unchecked_image(path,
-                                       read_raw_layout(settings, dim),
-                                       collector);
-        else
-          {
-            collector.start(given->size);
-            collector.add_slices(given->values.data(), given->size[2]);
-            image                    = collector.finish();
-            image.voxel_size         = given->voxel_size;
-            image.display_difference = given->display_difference;
-            image.displayed_values   = given->displayed_values;
-            image.notes              = given->notes;
-          }
-        check_crop(crop, dim, collector.whole_size);
-        return image;
-      }
-
-      /** Apply the subsection's choices to the @p image from @p path. */
-      Image
-      prepare(Image                        image,
-              const std::filesystem::path &path,
-              const Settings              &settings)
-      {
-        if (const Setting values = settings.get({SectionKind::image}, "Values");
-            values.choice<bool>() && !image.display_difference.empty())
-          {
-            if (image.displayed_values.empty())
-              throw values.error("the file does not show its values as whole "
-                                 "grey levels. Go by the stored values.");
-            std::vector<float> &distinct = image.distinct_values;
-            for (std::vector<float> *const list : {&image.values, &distinct})
-              for (float &value : *list)
-                value = image.displayed_values[static_cast<std::size_t>(value)];
-            std::sort(distinct.begin(), distinct.end());
-            distinct.erase(std::unique(distinct.begin(), distinct.end()),
-                           distinct.end());
-            image.display_difference.clear();
-          }
-        check_finite(image, path);
-        return image;
+        const Setting file = settings.get({SectionKind::image}, "File");
+        for (unsigned int m = 0;
+             m < settings.material_names().size() && !file.is_given();
+             ++m)
+          if (const Settings::Section section{SectionKind::material, {m}};
+              settings.get(section, "Coefficient image").is_given())
+            return {settings.get(section, "Coefficient image"),
+                    settings.get(section, "Coefficient dataset")};
+        return {file, settings.get({SectionKind::image}, "Dataset")};
       }
 
       /** The user's lengths, or else the file's, or else 1. */
@@ -137,6 +35,9 @@ namespace Kerf
         const unsigned int dim = parameters.dimension;
         if (setting.is_given())
           return setting.per_axis(dim);
+        if (!parameters.image->voxel_size_fault.empty())
+          throw input_error(parameters.image->voxel_size_fault,
+                            ". Set Image/Voxel size.");
         auto stored = parameters.image->voxel_size.value_or(
           std::array<double, 3>{{1, 1, 1}});
         if (dim == 3 && stored[2] == 0)
@@ -210,37 +111,12 @@ namespace Kerf
               InputCache     &cache,
               Parameters     &parameters)
     {
-      const auto get = [&](const char *const name) {
-        return settings.get({SectionKind::image}, name);
-      };
-      const Setting file = get("File");
+      const auto [file, dataset] = find_image(settings);
       if (!file.is_given())
         return;
 
-      const unsigned int          dim   = parameters.dimension;
-      const auto                  given = cache.given_images.find(file.text());
-      const bool                  is_file = given == cache.given_images.end();
-      const std::filesystem::path path    = is_file ?
-                                              file.input_path(file.text()) :
-                                              std::filesystem::path(file.text());
-      std::string                 key     = concatenate(dim,
-                                    path,
-                                    get("Raw data type").text(),
-                                    get("Raw byte order").text(),
-                                    get("Values").text());
-      for (const char *const name : {"Crop", "Raw size"})
-        for (const double number : get(name).numbers())
-          key += concatenate(name, std::hexfloat, number);
-      auto &image = cache.images[key];
-      if (!image)
-        image = std::make_shared<Image>(
-          prepare(read_cropped(path,
-                               is_file ? nullptr : given->second.get(),
-                               settings,
-                               dim,
-                               cache.packs_images),
-                  path,
-                  settings));
+      const unsigned int dim = parameters.dimension;
+      const auto image       = load_image(settings, file, dataset, dim, cache);
       if (dim == 2 && image->size[2] > 1)
         throw file.error("the image has ",
                          image->size[2],
@@ -252,7 +128,7 @@ namespace Kerf
                               image->notes.end());
       if (!image->display_difference.empty())
         parameters.warnings.push_back(
-          concatenate(path.string(),
+          concatenate(file.text(),
                       ": the stored values, which the materials go by, differ "
                       "from those that a viewer displays: ",
                       image->display_difference,
@@ -261,6 +137,7 @@ namespace Kerf
                         ". Set Image/Values = displayed to use the latter."));
       match_image_to_materials(settings, parameters);
       fit_mesh_to_image(settings, parameters);
+      read_voxel_coefficients(settings, cache, parameters);
     }
   } // namespace Readers
 } // namespace Kerf

@@ -5,6 +5,8 @@
 
 #include <cmath>
 
+#include "formats/slice_list.h"
+
 namespace Kerf
 {
   Setting::Setting(const Declaration &declaration,
@@ -139,8 +141,12 @@ namespace Kerf
     std::error_code   ignored;
     for (const std::string &spelling :
          {unquoted, boost::replace_all_copy(unquoted, "\\", "/")})
-      if (std::filesystem::exists(entry->directory / spelling, ignored))
-        return entry->directory / spelling;
+      if (const std::filesystem::path path = entry->directory / spelling;
+          std::filesystem::exists(path, ignored) ||
+          (declaration.paths == Declaration::Paths::image &&
+           is_file_pattern(path) && spelling.find('\\') == std::string::npos &&
+           std::filesystem::is_directory(path.parent_path() / ".", ignored)))
+        return path;
     throw error("the file '",
                 (entry->directory / unquoted).string(),
                 "' does not exist. Paths are relative to the parameter file.");

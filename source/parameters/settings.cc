@@ -71,7 +71,9 @@ namespace Kerf
                      setting.list() :
                      std::vector{setting.text()};
       for (std::string &file : files)
-        file = std::filesystem::canonical(setting.input_path(file)).string();
+        file = std::filesystem::weakly_canonical(
+                 std::filesystem::absolute(setting.input_path(file)))
+                 .string();
       return join(files, ", ");
     }
 

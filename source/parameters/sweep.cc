@@ -101,6 +101,16 @@ namespace Kerf
     }
   } // namespace
 
+  std::vector<std::string>
+  swept_values(const Variant &variant)
+  {
+    std::vector<std::string> values;
+    values.reserve(variant.swept.size());
+    for (const unsigned int e : variant.swept)
+      values.push_back(variant.entries[e].value);
+    return values;
+  }
+
   std::vector<Variant>
   expand_sweeps(const std::vector<Entry> &entries)
   {

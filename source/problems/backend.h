@@ -6,7 +6,9 @@
 #include <kerf/solver/coarse_spaces.h>
 
 #include "analysis/measured_fluxes.h"
+#include "analysis/solution_sums.h"
 #include "lac/precise_vector.h"
+#include "output/vti_file.h"
 
 namespace Kerf
 {
@@ -23,6 +25,9 @@ namespace Kerf
 
     /** False if the backend has put a resistance of its own anywhere. */
     bool has_perfect_contact = true;
+
+    /** The lower corner of its bounding box. */
+    Position origin = {};
   };
 
   /** A discretization, as the rest of Kerf sees it. Its constructor meshes the
@@ -50,6 +55,19 @@ namespace Kerf
      */
     virtual std::vector<std::optional<Sample>>
     sample(unsigned int field, const std::vector<Position> &points) const = 0;
+
+    /** Add this rank's part of a field to the @p sums of each material. */
+    virtual void
+    add_solution_sums(unsigned int               field,
+                      std::vector<SolutionSums> &sums) const = 0;
+
+    /** Show this rank's layers of an image's voxels, as a VTI file has a field.
+     * Returns false if only sample() can give them. */
+    virtual bool
+    visit_voxels(unsigned int /*field*/, const VoxelVisitor & /*visit*/) const
+    {
+      return false;
+    }
   };
 
   /**
@@ -110,6 +128,17 @@ namespace Kerf
               std::optional<unsigned int> growth_axis) = 0;
   };
 
+  /** The solutions that a MatrixFreeBackend keeps. */
+  enum class KeptFields
+  {
+    none,
+
+    /** The last along which anything conducts, which adds nothing to the peak
+     * of the memory. */
+    one,
+    all
+  };
+
   /** A backend for conductivities alone, which has no memory to spare for a
    * matrix and so brings its own solver. */
   class MatrixFreeBackend : public Backend
@@ -120,7 +149,7 @@ namespace Kerf
      */
     virtual std::vector<double>
     solve_cell_problems(const SolverParameters &solver,
-                        bool                    wants_fields,
+                        KeptFields              kept,
                         Report                 &report) = 0;
   };
 

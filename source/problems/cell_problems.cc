@@ -143,12 +143,12 @@ namespace Kerf
   solve_without_matrix(MatrixFreeBackend      &backend,
                        const FormParameters   &form,
                        const SolverParameters &solver,
-                       const bool              wants_fields,
+                       const KeptFields        kept,
                        Report                 &report)
   {
     const Domain       &domain = backend.domain();
     std::vector<double> tensor =
-      backend.solve_cell_problems(solver, wants_fields, report);
+      backend.solve_cell_problems(solver, kept, report);
     for (unsigned int c = 0; c < tensor.size(); ++c)
       if (tensor[c] != 0)
         tensor[c] *= domain.lengths[c / form.dimension] *

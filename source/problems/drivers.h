@@ -43,7 +43,7 @@ namespace Kerf
   solve_without_matrix(MatrixFreeBackend      &backend,
                        const FormParameters   &form,
                        const SolverParameters &solver,
-                       bool                    wants_fields,
+                       KeptFields              kept,
                        Report                 &report);
 
   /** Whichever of these the form asks for. */

@@ -6,6 +6,7 @@
 #include "lean/lean_backend.h"
 #include "lean/lean_size.h"
 #include "linear/linear_backend.h"
+#include "parameters/lean_storage.h"
 #include "voxels/finite_volume_backend.h"
 #include "voxels/voxel_census.h"
 

@@ -1,5 +1,6 @@
 #include "run/error_estimate.h"
 
+#include <kerf/base/interruption.h>
 #include <kerf/parameters/extensions.h>
 
 #include "run/backends.h"
@@ -23,8 +24,10 @@ namespace Kerf
       parameters.adaptivity = {};
       parameters.solver.tolerance =
         parameters.discretization.degree > 1 ? users_tolerance : tolerance;
-      parameters.estimates_error  = parameters.compute_condition_number =
-        parameters.write_solution = parameters.keep_solution = false;
+      parameters.estimates_error      = parameters.compute_condition_number =
+        parameters.write_solution     = parameters.keep_solution =
+          parameters.wants_statistics = parameters.wants_pictures = false;
+      parameters.probes.clear();
       return parameters;
     }
 
@@ -216,6 +219,7 @@ namespace Kerf
       }
     catch (const Error &error)
       {
+        InterruptionWatch::check();
         return report.warning(
           concatenate("The conductivity has no k_error, since a run for the "
                       "estimate failed: ",

@@ -44,8 +44,16 @@ namespace Kerf
   Problem &
   Problem::set(const std::string &name, const std::string &value)
   {
+    return set(name, value, "Problem::set()");
+  }
+
+  Problem &
+  Problem::set(const std::string &name,
+               const std::string &value,
+               const std::string &origin)
+  {
     entries.push_back(
-      make_entry(split(name, "/"), decode_text(value, name), "Problem::set()"));
+      make_entry(split(name, "/"), decode_text(value, name), origin));
     return *this;
   }
 
@@ -69,11 +77,31 @@ namespace Kerf
   Problem &
   Problem::set_image(Image image)
   {
+    return give_image({"Image", "File"},
+                      "The image in memory",
+                      std::move(image));
+  }
+
+  Problem &
+  Problem::set_coefficient_image(const std::string &material, Image image)
+  {
+    const std::string name =
+      concatenate("Coefficients in memory, image ", images.size() + 1);
+    return give_image({"Material " + material, "Coefficient image"},
+                      name,
+                      std::move(image));
+  }
+
+  Problem &
+  Problem::give_image(const std::vector<std::string> &path,
+                      const std::string              &name,
+                      Image                           image)
+  {
     const auto [nx, ny, nz] = image.size;
-    if (image.values.empty() ||
-        static_cast<double>(image.values.size()) != double(nx) * ny * nz)
+    if (image.n_voxels() == 0 ||
+        static_cast<double>(image.n_voxels()) != double(nx) * ny * nz)
       throw input_error("Problem::set_image(): there are ",
-                        image.values.size(),
+                        image.n_voxels(),
                         " values for ",
                         nx,
                         " x ",
@@ -82,10 +110,8 @@ namespace Kerf
                         nz,
                         " voxels. A 2D image has 1 layer in z.");
 
-    const std::string name = "The image in memory";
-    images[name]           = std::make_shared<const Image>(std::move(image));
-    entries.push_back(
-      make_entry({"Image", "File"}, name, "Problem::set_image()"));
+    images[name] = std::make_shared<const Image>(std::move(image));
+    entries.push_back(make_entry(path, name, "Problem::set_image()"));
     return *this;
   }
 
@@ -108,7 +134,12 @@ namespace Kerf
   {
     std::vector<Problem> problems;
     for (Variant &variant : expand_sweeps(entries))
-      problems.emplace_back(*this).entries = std::move(variant.entries);
+      {
+        Problem &run = problems.emplace_back(*this);
+        for (const unsigned int e : variant.swept)
+          run.swept.push_back(variant.entries[e]);
+        run.entries = std::move(variant.entries);
+      }
     return problems;
   }
 
@@ -122,7 +153,8 @@ namespace Kerf
         "at the start of main().");
     const bool is_root = Utilities::MPI::this_mpi_process(communicator) == 0;
 
-    std::optional<Parameters> parameters;
+    Solution                    solution;
+    std::shared_ptr<Parameters> parameters;
     collectively(communicator, [&]() {
       const std::vector<Variant> variants = expand_sweeps(entries);
       if (variants.size() > 1)
@@ -137,7 +169,10 @@ namespace Kerf
         cache.given_particles[name] =
           std::make_shared<ParticleFile>(ParticleFile{*particles, {}, {}});
       const Settings settings(variants[0].entries);
-      parameters.emplace(settings, cache);
+      parameters = std::make_shared<Parameters>(settings, cache);
+      for (const Entry &entry : swept)
+        solution.swept_settings.emplace_back(settings.full_name(entry),
+                                             entry.value);
       parameters->keep_solution = true;
       parameters->write_solution =
         parameters->write_solution &&
@@ -147,7 +182,8 @@ namespace Kerf
     });
 
     Progress progress(is_root ? log : nullptr);
-    Solution solution;
+    solution.parameters   = parameters;
+    solution.communicator = communicator;
     solution.backend =
       simulate(*parameters, communicator, progress, solution.figures);
     return solution;

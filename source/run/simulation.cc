@@ -9,6 +9,7 @@
 #include "problems/drivers.h"
 #include "run/backends.h"
 #include "run/error_estimate.h"
+#include "run/field_analysis.h"
 #include "run/uniform_refinement.h"
 
 namespace Kerf
@@ -90,19 +91,24 @@ namespace Kerf
   void
   Simulation<dim>::solve()
   {
-    Report     report(progress, result);
-    const bool wants_fields =
-      parameters.write_solution || parameters.keep_solution;
+    Report report(progress, result);
     if (auto *const lean = dynamic_cast<MatrixFreeBackend *>(backend.get()))
-      return solve_without_matrix(
-        *lean, parameters, parameters.solver, wants_fields, report);
+      return solve_without_matrix(*lean,
+                                  parameters,
+                                  parameters.solver,
+                                  parameters.keeps_fields() ?
+                                    KeptFields::all :
+                                    (parameters.wants_pictures ?
+                                       KeptFields::one :
+                                       KeptFields::none),
+                                  report);
 
     const Task task{dynamic_cast<AssemblingBackend &>(*backend),
                     parameters,
                     parameters.solver,
                     report,
                     parameters.compute_condition_number,
-                    wants_fields};
+                    parameters.keeps_fields() || parameters.wants_pictures};
     if (auto *const adaptive = dynamic_cast<AdaptiveBackend *>(backend.get());
         adaptive != nullptr && parameters.adaptivity.max_cycles > 0)
       solve_adaptively(task, *adaptive, parameters.adaptivity);
@@ -137,6 +143,8 @@ namespace Kerf
   void
   Simulation<dim>::output_results()
   {
+    Report report(progress, result);
+    analyze_fields(*backend, parameters, communicator, report);
     if (parameters.write_solution)
       write_solution(*backend, parameters, output_stem, communicator, progress);
   }

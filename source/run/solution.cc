@@ -1,8 +1,10 @@
 #include <kerf/kerf.h>
+#include <kerf/output/results_table.h>
 
 #include <cmath>
 
-#include "problems/backend.h"
+#include "output/html_report.h"
+#include "run/field_analysis.h"
 
 namespace Kerf
 {
@@ -15,11 +17,16 @@ namespace Kerf
     }
   } // namespace
 
-  std::vector<std::optional<Sample>>
-  Solution::sample(const std::vector<Position>      &points,
-                   const std::optional<unsigned int> axis) const
+  unsigned int
+  Solution::dimension() const
   {
-    const std::size_t dim = backend->domain().lengths.size();
+    return parameters->dimension;
+  }
+
+  unsigned int
+  Solution::field_of(const std::optional<unsigned int> axis) const
+  {
+    const unsigned int dim = dimension();
     if (!figures.conductivity && axis)
       throw input_error(
         "A boundary value problem has one solution. Give no axis.");
@@ -28,13 +35,6 @@ namespace Kerf
                         "Give an axis from 0 to ",
                         dim - 1,
                         '.');
-    for (const Position &point : points)
-      if (!std::isfinite(point[0] + point[1] + point[2]))
-        throw input_error("The point ", describe(point), " is not finite.");
-      else if (dim == 2 && point[2] != 0)
-        throw input_error("The point ",
-                          describe(point),
-                          " has a z, but Dimension is 2.");
 
     // Only the axes that were asked for have a field.
     unsigned int field = 0;
@@ -45,7 +45,63 @@ namespace Kerf
         throw input_error("There is no solution for the axis ",
                           "xyz"[d],
                           ", which is none of Analysis/Directions.");
+    return field;
+  }
+
+  std::vector<std::optional<Sample>>
+  Solution::sample(const std::vector<Position>      &points,
+                   const std::optional<unsigned int> axis) const
+  {
+    const unsigned int field = field_of(axis);
+    for (const Position &point : points)
+      if (!std::isfinite(point[0] + point[1] + point[2]))
+        throw input_error("The point ", describe(point), " is not finite.");
+      else if (dimension() == 2 && point[2] != 0)
+        throw input_error("The point ",
+                          describe(point),
+                          " has a z, but Dimension is 2.");
     return backend->sample(field, points);
+  }
+
+  VoxelField
+  Solution::on_voxels(const std::optional<unsigned int> axis) const
+  {
+    if (!parameters->image)
+      throw input_error("This problem has no image, and so no voxels. Sample "
+                        "the solution at points.");
+    return sample_voxels(*backend, *parameters, field_of(axis), communicator);
+  }
+
+  std::string
+  Solution::report(const std::vector<Solution> &runs, const std::string &title)
+  {
+    std::vector<std::string> names;
+    std::vector<ReportedRun> reported;
+    for (const Solution &solution : runs)
+      {
+        ReportedRun              run{reported.size() + 1};
+        std::vector<std::string> own_names;
+        for (const auto &[name, value] : solution.swept_settings)
+          {
+            own_names.push_back(name);
+            run.swept_values.push_back(value);
+          }
+        if (!reported.empty() && own_names != names)
+          throw input_error("The runs of a report must come from one sweep.");
+        names = own_names;
+
+        RunResults row;
+        tabulate(solution.figures, row);
+        run.columns     = std::move(row.columns);
+        run.result      = solution.figures;
+        run.is_detailed = is_shown_in_detail(reported.size(), runs.size());
+        if (run.is_detailed)
+          run.result->slice = take_slice(*solution.backend,
+                                         *solution.parameters,
+                                         solution.figures);
+        reported.push_back(std::move(run));
+      }
+    return html_report(title, names, reported);
   }
 
   Sample

@@ -9,6 +9,8 @@
 #include <iomanip>
 #include <iostream>
 
+#include "output/html_report.h"
+#include "output/probe_table.h"
 #include "run/backends.h"
 
 namespace Kerf
@@ -18,6 +20,7 @@ namespace Kerf
                const MPI_Comm                  communicator)
     : communicator(communicator)
     , is_root(Utilities::MPI::this_mpi_process(communicator) == 0)
+    , title(file.filename().string())
   {
     collectively(communicator, [&]() {
       std::vector<Entry> entries = read_parameter_file(file);
@@ -37,6 +40,8 @@ namespace Kerf
           directories.push_back(
             std::filesystem::absolute(parameters.output_directory / "")
               .lexically_normal());
+          wants_report.push_back(
+            settings.get({SectionKind::output}, "Report").choice<char>());
           for (const std::string &name : settings.material_names())
             if (std::count(materials.begin(), materials.end(), name) == 0)
               materials.push_back(name);
@@ -44,6 +49,15 @@ namespace Kerf
             swept_names.push_back(settings.full_name(
               variant.entries[variant.swept[swept_names.size()]]));
         }
+      reported.resize(n_runs());
+      std::map<std::filesystem::path, std::size_t> n_in_all, n_before;
+      for (const std::filesystem::path &directory : directories)
+        ++n_in_all[directory];
+      for (std::size_t run = 0; run < n_runs(); ++run)
+        wants_details.push_back(is_shown_in_detail(n_before[directories[run]]++,
+                                                   n_in_all[directories[run]]) ?
+                                  wants_report[run] :
+                                  0);
       columns = result_columns(materials, dim);
       if (n_runs() > 1)
         last_parameters.reset();
@@ -143,6 +157,7 @@ namespace Kerf
     for (auto *const meanings : {&before, &now})
       {
         meanings->erase("output/directory");
+        meanings->erase("output/report");
         if (parameters.discretization.backend != BackendType::finite_volumes)
           meanings->emplace(default_tolerance.key(),
                             default_tolerance.mapped());
@@ -183,10 +198,15 @@ namespace Kerf
 
           const std::filesystem::path saved =
             directory / (numbered("parameters", run) + ".prm");
-          const bool has_row =
-            n_rows[directory]++ < tables.at(directory).n_kept_rows();
+          const unsigned int row     = n_rows[directory]++;
+          const bool         has_row = row < tables.at(directory).n_kept_rows();
           if (has_row)
             check_resumable(run, saved);
+          if (has_row && wants_report[run] != 0)
+            reported[run] = std::make_shared<ReportedRun>(
+              ReportedRun{run + 1,
+                          swept_values(variants[run]),
+                          tables.at(directory).kept_row(row).columns});
           is_done.push_back(has_row ? 1 : 0);
         }
     });
@@ -196,14 +216,9 @@ namespace Kerf
   ExitStatus
   Study::run_variant(const std::size_t run)
   {
-    const Variant           &variant = variants[run];
-    std::vector<std::string> values, assignments;
-    for (const unsigned int e : variant.swept)
-      {
-        assignments.push_back(swept_names[values.size()] + " = " +
-                              variant.entries[e].value);
-        values.push_back(variant.entries[e].value);
-      }
+    const Variant &variant = variants[run];
+    ReportedRun    outcome{run + 1, swept_values(variant)};
+    outcome.is_detailed = wants_details[run] != 0;
 
     reset_heap(memory_per_rank(communicator) / 2);
     Progress progress(is_root ? &std::cout : nullptr);
@@ -211,14 +226,15 @@ namespace Kerf
                    run + 1,
                    " of ",
                    n_runs(),
-                   values.empty() ? "" : ": ",
-                   join(assignments, "; "));
+                   swept_names.empty() ? "" : ": ",
+                   outcome.assignments(swept_names));
 
     const Settings settings(variant.entries);
-    Result         result;
+    Result        &result = outcome.result.emplace();
     ExitStatus     status = ExitStatus::solved;
     const auto     fail   = [&](const Error &error) {
-      status = error.status;
+      status          = error.status;
+      outcome.failure = error.what();
       if (is_root)
         std::cerr << "Error"
                   << (n_runs() > 1 ? concatenate(" in run ", run + 1) : "")
@@ -226,7 +242,9 @@ namespace Kerf
     };
     try
       {
-        simulate(parameters_of(run),
+        Parameters parameters     = parameters_of(run);
+        parameters.wants_pictures = outcome.is_detailed;
+        simulate(parameters,
                  communicator,
                  progress,
                  result,
@@ -252,16 +270,54 @@ namespace Kerf
     // results in place.
     collectively(communicator, [&]() {
       if (is_root && (n_runs() > 1 || status != ExitStatus::bad_input))
-        {
-          RunResults row;
-          tabulate(result, row);
-          tables.at(directories[run]).add_row(values, row);
-          write_whole_file(directories[run] /
-                             (numbered("parameters", run) + ".prm"),
-                           settings.print());
-        }
+        record(run, settings, std::move(outcome));
     });
     return status;
+  }
+
+  void
+  Study::record(const std::size_t run,
+                const Settings   &settings,
+                ReportedRun     &&outcome)
+  {
+    // What an earlier call has left would pass for a part of this one.
+    const std::filesystem::path &directory = directories[run];
+    const std::filesystem::path  probes =
+      directory / (numbered("probes", run) + ".csv");
+    std::error_code ignored;
+    std::filesystem::remove(directory / "report.html", ignored);
+    std::filesystem::remove(probes, ignored);
+
+    const Result &result = outcome.result.value();
+    if (!result.probes.empty())
+      write_whole_file(probes, probe_table(result));
+    RunResults row;
+    tabulate(result, row);
+    tables.at(directory).add_row(outcome.swept_values, row);
+    write_whole_file(directory / (numbered("parameters", run) + ".prm"),
+                     settings.print());
+
+    outcome.columns = std::move(row.columns);
+    if (!outcome.is_detailed)
+      outcome.result->probes.clear();
+    if (wants_report[run] != 0)
+      reported[run] = std::make_shared<ReportedRun>(std::move(outcome));
+  }
+
+  void
+  Study::write_reports()
+  {
+    std::map<std::filesystem::path, std::vector<ReportedRun>> by_directory;
+    for (std::size_t run = 0; run < n_runs(); ++run)
+      if (const auto outcome = std::exchange(reported[run], nullptr))
+        by_directory[directories[run]].push_back(std::move(*outcome));
+    for (const auto &[directory, runs] : by_directory)
+      {
+        write_whole_file(directory / "report.html",
+                         html_report(title, swept_names, runs));
+        std::cout << "Report:  " << (directory / "report.html").string()
+                  << std::endl;
+      }
   }
 
   ExitStatus
@@ -289,6 +345,7 @@ namespace Kerf
       if (n_failed < n_runs())
         std::cout << "\nResults: " << (directory / "results.csv").string()
                   << std::endl;
+    collectively(communicator, [&]() { write_reports(); });
     return static_cast<ExitStatus>(
       Utilities::MPI::max(static_cast<int>(first_failure), communicator));
   }

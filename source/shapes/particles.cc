@@ -2,6 +2,7 @@
 
 #include "geometry/necks.h"
 #include "parameters/place_particles.h"
+#include "shapes/elongated_particles.h"
 
 namespace Kerf
 {
@@ -36,14 +37,16 @@ namespace Kerf
            InputCache         &cache,
            MaterialParameters &material) const override
       {
-        const auto file    = Readers::read_particle_file(setting, dim, cache);
-        material.particles = {file, &file->particles};
+        const auto file = Readers::read_particle_file(setting, dim, cache);
+        material.shape  = file;
+        if (!file->particles.empty())
+          material.particles = {file, &file->particles};
       }
 
       template <int dim>
       static void
-      add(const GeometryParameters & /*parameters*/,
-          LevelSetCollection<dim> &collection)
+      add(const GeometryParameters &parameters,
+          LevelSetCollection<dim>  &collection)
       {
         for (unsigned int g = 0; g < collection.necks.n_particles; ++g)
           {
@@ -52,15 +55,19 @@ namespace Kerf
               {std::make_unique<BallLevelSet<dim>>(grain.center, grain.radius),
                  grain.material,
                  LevelSetCollection<dim>::Part::grain,
-                 g});
+                 g,
+                 grain.radius});
           }
+        for (unsigned int m = 0; m < parameters.materials.size(); ++m)
+          add_elongated_particles(parameters, m, collection);
       }
     };
 
     const Registration<ParticleShape>
       particle_registration("Particles",
                             "A table of discs or spheres, with columns x, y, "
-                            "(z,) radius, or a LAMMPS or LIGGGHTS dump.",
+                            "(z,) radius, a table of fibres or ellipsoids, or "
+                            "a LAMMPS or LIGGGHTS dump.",
                             ShapeKind::Key::particles);
   } // namespace
 } // namespace Kerf

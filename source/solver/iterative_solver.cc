@@ -88,6 +88,8 @@ namespace Kerf
         if (square < 0)
           throw indefinite_matrix_error("a residual has negative energy. " +
                                         residuals());
+        if (monitor && first > 0)
+          monitor(n_steps, last / first);
         if (last <= parameters.tolerance * first)
           throw Converged();
         if (n_steps >= parameters.max_iterations)
@@ -96,8 +98,6 @@ namespace Kerf
             residuals(),
             "\nUse Solver/Preconditioner = automatic, raise Solver/Maximum "
             "iterations, or loosen Solver/Tolerance.");
-        if (monitor)
-          monitor(n_steps, last / first);
       }
 
       const StencilMatrix    &matrix;

@@ -171,7 +171,7 @@ namespace Kerf
                    const FormParameters      &form,
                    const std::array<bool, 3> &percolates,
                    const EnergyGoal          &goal,
-                   const bool                 wants_fields,
+                   const KeptFields           kept,
                    Report                    &report)
   {
     report.result.solves.clear();
@@ -185,8 +185,11 @@ namespace Kerf
     CellSolutions<Number> solutions{std::vector<double>(std::size_t(dim) * dim),
                                     {}};
     std::vector<double>  &energies = solutions.energies;
+    std::optional<unsigned int> last;
     for (const unsigned int d : form.axes())
-      if (conducts(d) || wants_fields)
+      last = conducts(d) ? d : last;
+    for (const unsigned int d : form.axes())
+      if (conducts(d) || kept == KeptFields::all)
         {
           report.progress.enter("solve");
           EnergyMinimum<Number> outcome = minimize_energy(equations,
@@ -212,7 +215,10 @@ namespace Kerf
             if (is_periodic && conducts(d) && conducts(e))
               energies[d * dim + e] = energies[e * dim + d] =
                 unit * equations.products(outcome.potential, other, other)[1];
-          if (wants_fields || is_periodic)
+          if (kept != KeptFields::all && d == last)
+            solutions.potentials.clear();
+          if (kept == KeptFields::all ||
+              (d == last ? kept == KeptFields::one : is_periodic))
             solutions.potentials[d] = std::move(outcome.potential);
         }
     return solutions;
@@ -241,7 +247,7 @@ namespace Kerf
                    const FormParameters &,
                    const std::array<bool, 3> &,
                    const EnergyGoal &,
-                   bool,
+                   KeptFields,
                    Report &);
   template EnergyMinimum<double>
   minimize_energy(CellEquations<double> &,
@@ -255,6 +261,6 @@ namespace Kerf
                    const FormParameters &,
                    const std::array<bool, 3> &,
                    const EnergyGoal &,
-                   bool,
+                   KeptFields,
                    Report &);
 } // namespace Kerf

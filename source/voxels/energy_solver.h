@@ -5,6 +5,7 @@
 #include <kerf/solver/iterative_solver.h>
 
 #include "output/report.h"
+#include "problems/backend.h"
 #include "voxels/cell_equations.h"
 
 namespace Kerf
@@ -81,7 +82,7 @@ namespace Kerf
     /** See MatrixFreeBackend::solve_cell_problems(). */
     std::vector<double> energies;
 
-    /** By their axis of space, if they are wanted. */
+    /** By their axis of space, as far as they are kept. */
     std::map<unsigned int, std::vector<Number>> potentials;
   };
 
@@ -95,7 +96,7 @@ namespace Kerf
                    const FormParameters      &form,
                    const std::array<bool, 3> &percolates,
                    const EnergyGoal          &goal,
-                   bool                       wants_fields,
+                   KeptFields                 kept,
                    Report                    &report);
 
   /** Whether floats may have the digits for a box mesh and a @p goal. */

@@ -2,6 +2,7 @@
 
 #include "base/memory_check.h"
 #include "output/report.h"
+#include "parameters/lean_storage.h"
 #include "voxels/energy_solver.h"
 #include "voxels/network_equations.h"
 #include "voxels/voxel_backend.h"
@@ -24,7 +25,8 @@ namespace Kerf
         , medium(parameters)
         , census(medium, communicator)
       {
-        body = report_census(medium, census, report);
+        body        = report_census(medium, census, report);
+        body.origin = parameters.mesh.lower_corner;
         for (unsigned int m = 0; m < census.n_cells.size(); ++m)
           n_unknowns += medium.conducts(m) ?
                           static_cast<std::uint64_t>(census.n_cells[m]) :
@@ -34,13 +36,13 @@ namespace Kerf
 
       std::vector<double>
       solve_cell_problems(const SolverParameters &solver,
-                          const bool              wants_fields,
+                          const KeptFields        kept,
                           Report                 &report) override
       {
         std::vector<double> energies;
         const EnergyGoal    goal(solver);
         in_enough_precision(parameters, goal, [&](auto number) {
-          energies = solve<decltype(number)>(goal, wants_fields, report);
+          energies = solve<decltype(number)>(goal, kept, report);
           return !energies.empty();
         });
         return energies;
@@ -51,7 +53,7 @@ namespace Kerf
        * suffice. */
       template <typename Number>
       std::vector<double>
-      solve(const EnergyGoal &goal, bool wants_fields, Report &report);
+      solve(const EnergyGoal &goal, KeptFields kept, Report &report);
 
       const GeometryParameters parameters;
       const MPI_Comm           communicator;
@@ -62,12 +64,12 @@ namespace Kerf
     template <typename Number>
     std::vector<double>
     FiniteVolumeBackend::solve(const EnergyGoal &goal,
-                               const bool        wants_fields,
+                               const KeptFields  kept,
                                Report           &report)
     {
       report.progress.enter("assembly");
       report.memory(check_finite_volume_size(
-        parameters, communicator, sizeof(Number), wants_fields));
+        parameters, communicator, sizeof(Number), kept == KeptFields::all));
       LatticeNetwork<Number> network =
         make_face_network<Number>(medium, communicator);
       report.progress.enter("solver_setup");
@@ -77,11 +79,11 @@ namespace Kerf
                                         parameters,
                                         census.percolates,
                                         goal,
-                                        wants_fields,
+                                        kept,
                                         report);
       if (!solutions)
         return {};
-      if (wants_fields)
+      if (!solutions->potentials.empty())
         fields = make_voxel_fields(medium,
                                    std::move(network),
                                    std::move(solutions->potentials));

@@ -2,6 +2,7 @@
 
 #include <kerf/base/communication.h>
 
+#include <deal.II/base/multithread_info.h>
 #include <deal.II/base/parallel.h>
 
 namespace Kerf

@@ -36,6 +36,20 @@ namespace Kerf
       return fields->sample(field, points);
     }
 
+    void
+    add_solution_sums(const unsigned int         field,
+                      std::vector<SolutionSums> &sums) const override
+    {
+      fields->add_solution_sums(field, sums);
+    }
+
+    bool
+    visit_voxels(const unsigned int  field,
+                 const VoxelVisitor &visit) const override
+    {
+      return fields->visit_voxels(field, visit);
+    }
+
   protected:
     Domain        body;
     std::uint64_t n_unknowns = 0;

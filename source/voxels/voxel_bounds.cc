@@ -1,6 +1,7 @@
 #include "voxels/voxel_bounds.h"
 
 #include <kerf/analysis/conductivity.h>
+#include <kerf/base/interruption.h>
 
 #include "voxels/energy_solver.h"
 #include "voxels/network_equations.h"
@@ -36,7 +37,9 @@ namespace Kerf
                                                    Slab::axis_of(d, medium.dim),
                                                    true,
                                                    goal,
-                                                   [](unsigned int, double) {});
+                                                   [](unsigned int, double) {
+                                                     InterruptionWatch::check();
+                                                   });
               if (outcome.lacks_digits && std::is_same_v<Number, float>)
                 return false;
               if (outcome.failure && !from_above)

@@ -30,6 +30,31 @@ namespace Kerf
       sample(unsigned int                 field,
              const std::vector<Position> &points) const override;
 
+      /** By the values at the centres of the cells. */
+      void
+      add_solution_sums(const unsigned int         field,
+                        std::vector<SolutionSums> &sums) const override
+      {
+        const auto &[d, u] = *std::next(potentials.begin(), field);
+        const auto [shift, scale] =
+          solution_from_potential(medium.parameters, d);
+        VoxelMedium::Materials materials;
+        for (unsigned int layer = 0; layer < slab.owned[2]; ++layer)
+          {
+            medium.find_materials(slab.first_layer + layer, materials);
+            for (unsigned int i = 0; i < materials.size(); ++i)
+              if (medium.conducts(materials[i]))
+                {
+                  const double value =
+                    shift +
+                    scale *
+                      u[slab.index(i % slab.size[0], i / slab.size[0], layer)];
+                  sums[materials[i]].integrate(value, medium.cell_volume());
+                  sums[materials[i]].widen_range(value);
+                }
+          }
+      }
+
     private:
       /** In an owned cell of a @p material, at an @p offset from its centre in
        * cell widths. The axis @p d must be driven. */
@@ -123,11 +148,12 @@ namespace Kerf
       VtiBox box          = grid.whole();
       box[medium.dim - 1] = {
         {slab.first_layer, slab.first_layer + slab.owned[2]}};
-      std::vector<std::string> suffixes;
-      for (const auto &[d, potential] : potentials)
-        suffixes.push_back(concatenate('_', "xyz"[d]));
-      VtiWriter writer(
-        grid, box, field_arrays(suffixes), slab.communicator, directory, stem);
+      VtiWriter writer(grid,
+                       box,
+                       arrays_of_potentials(potentials),
+                       slab.communicator,
+                       directory,
+                       stem);
       collectively(slab.communicator, [&]() {
         for (unsigned int layer = 0; layer < slab.owned[2]; ++layer)
           {

@@ -2,9 +2,12 @@
 #define kerf_voxels_voxel_fields_h
 
 #include <kerf/analysis/result.h>
+#include <kerf/base/exceptions.h>
 
 #include <filesystem>
 
+#include "analysis/solution_sums.h"
+#include "output/vti_file.h"
 #include "voxels/lattice_network.h"
 #include "voxels/voxel_medium.h"
 
@@ -25,7 +28,29 @@ namespace Kerf
 
     virtual std::vector<std::optional<Sample>>
     sample(unsigned int field, const std::vector<Position> &points) const = 0;
+
+    virtual void
+    add_solution_sums(unsigned int               field,
+                      std::vector<SolutionSums> &sums) const = 0;
+
+    virtual bool
+    visit_voxels(unsigned int /*field*/, const VoxelVisitor & /*visit*/) const
+    {
+      return false;
+    }
   };
+
+  /** The field_arrays() for some @p potentials, by their axis. */
+  template <typename Potentials>
+  std::vector<VtkArray>
+  arrays_of_potentials(const Potentials &potentials)
+  {
+    std::vector<std::string> suffixes;
+    suffixes.reserve(potentials.size());
+    for (const auto &[d, potential] : potentials)
+      suffixes.push_back(concatenate('_', "xyz"[d]));
+    return field_arrays(suffixes);
+  }
 
   /** The shift and the factor that turn a potential of CellEquations along the
    * axis @p d into the solution. That rises like the coordinate in a periodic

@@ -56,6 +56,9 @@ namespace Kerf
 
     /** |b - A x| / |b|, computed anew from the final x. */
     double true_residual = 0;
+
+    /** The stopping norm after each step, over that at the start. */
+    std::vector<double> residuals = {};
   };
 
   /** What flows from one material into another that touches it. */
@@ -146,6 +149,80 @@ namespace Kerf
     double peak_megabytes = 0;
   };
 
+  /** A point in space. In two dimensions, its last coordinate is 0. */
+  using Position = std::array<double, 3>;
+
+  /** The solution at a point. */
+  struct Sample
+  {
+    /** By its position in the parameter <tt>Materials</tt>. */
+    unsigned int material;
+
+    double value;
+
+    /** -alpha grad u */
+    std::array<double, 3> flux;
+  };
+
+  /** The solution within one material. Like the next two, it belongs to one
+   * @p axis of an effective conductivity, or to a boundary value problem. */
+  struct MaterialStatistics
+  {
+    std::string                 material;
+    std::optional<unsigned int> axis;
+    double                      mean, minimum, maximum;
+  };
+
+  /** The solution at one of the <tt>Probe points</tt>, or along one of the
+   * <tt>Probe lines</tt>. */
+  struct ProbeValues
+  {
+    /** Of a point from the first. */
+    double
+    distance(std::size_t point) const;
+
+    /** Such as "point 1" or "line 2". */
+    std::string                 name;
+    std::optional<unsigned int> axis;
+    std::vector<Position>       points;
+
+    /** There is none in a void. */
+    std::vector<std::optional<Sample>> samples;
+  };
+
+  /** The solution on the pixels of a plane. */
+  struct Slice
+  {
+    std::optional<unsigned int> axis;
+
+    /** The axes of the plane, and the domain's ends and the pixels along each.
+     */
+    std::array<unsigned int, 2>          axes{};
+    std::array<std::array<double, 2>, 2> ranges{};
+    std::array<unsigned int, 2>          size{};
+
+    /** Along the third axis, in 3D. */
+    std::optional<double> position;
+
+    /** The first axis varies fastest. */
+    std::vector<std::optional<Sample>> samples;
+
+    /** The materials in which there are none. */
+    std::vector<std::string> voids;
+  };
+
+  /** The solution at the centres of an image's voxels, with x fastest. */
+  struct VoxelField
+  {
+    std::array<unsigned int, 3> size;
+
+    /** Not a number in a void. */
+    std::vector<double> values;
+
+    /** For each voxel, one component per dimension. It is zero in a void. */
+    std::vector<double> fluxes;
+  };
+
   /**
    * All that one run yields, the same on every rank but for the times. What was
    * not asked for, or not reached before a failure, is empty.
@@ -222,21 +299,14 @@ namespace Kerf
     /** What the size check has expected of Costs::peak_megabytes, beyond the
      * libraries. */
     std::optional<double> estimated_megabytes;
-  };
 
-  /** A point in space. In two dimensions, its last coordinate is 0. */
-  using Position = std::array<double, 3>;
+    /** Of the materials that conduct, if <tt>Analysis/Statistics</tt> asks. */
+    std::vector<MaterialStatistics> statistics;
 
-  /** The solution at a point. */
-  struct Sample
-  {
-    /** By its position in the parameter <tt>Materials</tt>. */
-    unsigned int material;
+    std::vector<ProbeValues> probes;
 
-    double value;
-
-    /** -alpha grad u */
-    std::array<double, 3> flux;
+    /** Only for the runs that a report shows. */
+    std::optional<Slice> slice;
   };
 } // namespace Kerf
 

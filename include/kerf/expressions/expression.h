@@ -3,6 +3,8 @@
 
 #include <kerf/base/config.h>
 
+#include <array>
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -56,14 +58,23 @@ namespace Kerf
       // Condition, value if true, value if false
       select,
       // One operand
-      erfc
+      erfc,
+      // None
+      lookup
     };
+
+    /** A function of x, y and z that is constant in each voxel of an image. It
+     * must be thread-safe. */
+    using Lookup = std::function<double(const std::array<double, 3> &)>;
 
     /** A constant. Implicit, so that formulas read naturally. */
     Expression(double value = 0);
 
     static Expression
     coordinate(unsigned int direction);
+
+    static Expression
+    lookup(Lookup function);
 
     static Expression
     apply(Operation operation, const std::vector<Expression> &operands);
@@ -86,6 +97,10 @@ namespace Kerf
     /** The value of a constant, or the direction of a coordinate. */
     double
     value() const;
+
+    /** Null unless this is a lookup. */
+    const Lookup *
+    lookup_function() const;
 
     bool
     is_constant() const;

@@ -41,6 +41,13 @@ namespace Kerf
     bool
     is_zero() const;
 
+    /** Whether it jumps from one voxel of an image to the next. */
+    bool
+    varies_by_voxel() const
+    {
+      return has_lookup;
+    }
+
     /** Component c at point q goes to <tt>values[c * points.size() + q]</tt>.
      */
     template <int dim>
@@ -84,12 +91,14 @@ namespace Kerf
       Expression::Operation       operation;
       std::array<unsigned int, 3> operands;
       double                      value;
+      const Expression::Lookup   *lookup;
     };
 
     std::vector<Expression>   expressions;
     std::string               parameter;
     std::vector<Instruction>  instructions;
     std::vector<unsigned int> result_registers;
+    bool                      has_lookup = false;
   };
 } // namespace Kerf
 

@@ -85,6 +85,12 @@ namespace Kerf
      * all of them fit. */
     std::vector<std::uint8_t>  bytes = {};
     std::vector<std::uint16_t> words = {};
+
+    /** The #size before any crop, if a reader has set it. */
+    std::array<unsigned int, 3> whole_size = {};
+
+    /** Why the voxel size that the file seems to give cannot be used. */
+    std::string voxel_size_fault = {};
   };
 
   /** How one voxel is stored in a file. */
@@ -113,8 +119,8 @@ namespace Kerf
   /** The largest image that is read. */
   constexpr double max_voxels = 4e9;
 
-  /** Read a raw file if @p raw is given, or else a TIFF or NumPy file, known by
-   * its content. */
+  /** Read a raw file if @p raw is given. Else @p path is a TIFF, PNG, HDF5 or
+   * NumPy file, known by its content, or a folder or a pattern of slices. */
   Image
   read_image(const std::filesystem::path    &path,
              const std::optional<RawLayout> &raw);

@@ -75,6 +75,9 @@ namespace Kerf
     std::vector<double>         JxW;
     std::vector<Tensor<1, dim>> normals;
 
+    /** Only reinit() sets it. */
+    Point<dim> cell_center;
+
   private:
     void
     evaluate(const CellMapping<dim>        &mapping,
@@ -97,6 +100,13 @@ namespace Kerf
   public:
     void
     reinit(const Field &coefficient, const std::vector<Point<dim>> &points);
+
+    /** The same for points that may lie on the faces of a cell. A coefficient
+     * that varies by voxel is that at the cell's centre. */
+    void
+    reinit(const Field                   &coefficient,
+           const std::vector<Point<dim>> &points,
+           const Point<dim>              &cell_center);
 
     /** alpha times @p vector, at point @p q. */
     Tensor<1, dim>

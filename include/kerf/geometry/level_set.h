@@ -36,6 +36,23 @@ namespace Kerf
       return {};
     }
 
+    /** Smaller boxes that together do the job of the bounding_box(). */
+    virtual std::vector<BoundingBox<dim>>
+    covering_boxes() const
+    {
+      const auto box = bounding_box();
+      return box ? std::vector{*box} : std::vector<BoundingBox<dim>>();
+    }
+
+    /** Any numbers with the signs of the values. Far more points need these
+     * than need values. */
+    virtual void
+    evaluate_signs(const ArrayView<const Point<dim>> &points,
+                   const ArrayView<double>           &signs) const
+    {
+      evaluate(points, signs);
+    }
+
     /**
      * The formula, if a user wrote one. It may be undefined outside the domain,
      * and may hide features between the vertices.

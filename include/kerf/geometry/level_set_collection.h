@@ -39,6 +39,10 @@ namespace Kerf
 
       /** The number of its grain or neck. */
       unsigned int index = 0;
+
+      /** The least radius of a convex particle, which is to keep its volume on
+       * the mesh. Its level set must have a slope of at most 1. */
+      double particle_radius = 0;
     };
 
     explicit LevelSetCollection(Necks<dim> &necks)

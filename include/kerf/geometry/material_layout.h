@@ -124,6 +124,10 @@ namespace Kerf
     void
     add_necks();
 
+    /** Let the particles keep their volume on a box mesh that clips them. */
+    void
+    unbias_particles();
+
     void
     add_bounded_signatures(const ArrayView<const Point<dim>> &points,
                            List                              *signatures) const;
@@ -132,6 +136,9 @@ namespace Kerf
     std::optional<ImageSampler<dim>> labels;
     std::unique_ptr<Necks<dim>>      contacts;
     LevelSetCollection<dim>          collection;
+
+    /** The distances from the sides of the box, for unbias_particles(). */
+    std::vector<std::unique_ptr<const LevelSet<dim>>> sides;
 
     /** The level sets to evaluate everywhere, and an R-tree of the others. The
      * planes of the necks are in neither. */

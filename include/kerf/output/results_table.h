@@ -67,6 +67,10 @@ namespace Kerf
       return kept_rows.size();
     }
 
+    /** The columns of one of them. */
+    RunResults
+    kept_row(unsigned int row) const;
+
     /** Whether any of them reports no solution. */
     bool
     has_kept_failure() const;

@@ -22,12 +22,14 @@ namespace Kerf
      * enumeration. */
     std::vector<std::string> choices = {};
 
-    /** Whether the value names one input file, or a list of them. */
+    /** Whether the value names one input file, a list of them, or an image,
+     * which may also be a folder or a pattern of slices. */
     enum class Paths
     {
       none,
       one,
-      list
+      list,
+      image
     } paths = Paths::none;
   };
 

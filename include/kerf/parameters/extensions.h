@@ -147,6 +147,16 @@ namespace Kerf
          InputCache         &cache,
          MaterialParameters &material) const = 0;
 
+    /** After read(), once the mesh and the boundaries are known: read the
+     * kind's own parameters() for the material @p m, and add notes or warnings.
+     */
+    virtual void
+    complete(const Settings & /*settings*/,
+             unsigned int /*m*/,
+             Parameters & /*parameters*/) const
+    {
+    }
+
     /** Add the level sets of all materials that have a shape of this kind. */
     virtual void
     add_level_sets(const GeometryParameters &parameters,

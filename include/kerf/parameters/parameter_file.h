@@ -50,6 +50,10 @@ namespace Kerf
     std::vector<unsigned int> swept;
   };
 
+  /** The values of the entries that the sweep varies. */
+  std::vector<std::string>
+  swept_values(const Variant &variant);
+
   /**
    * Drop the entries that a later one overrides, and form all combinations of
    * <tt>{a | b}</tt>, the last varying fastest. All <tt>{{a | b}}</tt> advance

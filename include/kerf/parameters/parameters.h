@@ -200,7 +200,7 @@ namespace Kerf
      * periodic. */
     std::array<bool, 3> wraps_particles = {{false, false, false}};
 
-    /** What any other ShapeKind has read. */
+    /** What else its ShapeKind has read. */
     std::any shape = {};
 
     /** For a void: whether it is no part of the sample. */
@@ -374,6 +374,15 @@ namespace Kerf
     std::optional<double> accuracy;
   };
 
+  /** A point, or evenly spaced points of a line, at which to give the solution.
+   */
+  struct Probe
+  {
+    /** Such as "point 1" or "line 2". */
+    std::string                        name;
+    std::vector<std::array<double, 3>> points;
+  };
+
   /** Files that were read for one run of a sweep, kept for the others. */
   struct InputCache
   {
@@ -390,6 +399,9 @@ namespace Kerf
 
     /** Whether images are held in the narrowest type that fits them. */
     bool packs_images = false;
+
+    /** What any other ShapeKind has read, by a key of its choice. */
+    std::map<std::string, std::any> shapes;
   };
 
   /**
@@ -473,6 +485,14 @@ namespace Kerf
   {
     Parameters(const Settings &settings, InputCache &cache);
 
+    /** Whether all solutions are needed after the solve. */
+    bool
+    keeps_fields() const
+    {
+      return write_solution || keep_solution || wants_statistics ||
+             !probes.empty();
+    }
+
     SolverParameters      solver;
     AdaptivityParameters  adaptivity;
     bool                  compute_condition_number = false;
@@ -485,26 +505,21 @@ namespace Kerf
     /** Whether the caller will evaluate the solution after the run. */
     bool keep_solution = false;
 
+    /** Whether to find the mean and the range of the solution in each material.
+     */
+    bool wants_statistics = false;
+
+    std::vector<Probe> probes;
+
+    /** Whether to sample the solution for the pictures of a report. */
+    bool wants_pictures = false;
+
     /** What the user should know about this input. */
     std::vector<std::string> warnings;
 
     /** How the input was understood, where it left a choice. */
     std::vector<std::string> notes;
   };
-
-  /** What keeps the backend 'linear' from its lean storage, if anything. It
-   * completes "takes no". */
-  std::optional<std::string>
-  obstacle_for_lean_storage(const Parameters &parameters);
-
-  /** Whether <tt>Mesh/Storage</tt> asks for that storage, or leaves the choice
-   * for a large image. */
-  bool
-  wants_lean_storage(const Parameters &parameters);
-
-  /** What the image takes on each rank, with its smooth shapes. */
-  double
-  image_bytes(const GeometryParameters &parameters);
 
   /** The conditions on the boundary with the given id. */
   const BoundaryParameters &

@@ -33,6 +33,10 @@ namespace Kerf
     void
     read_boundaries(const Settings &settings, Parameters &parameters);
 
+    /** With the choice of statistics. */
+    void
+    read_probes(const Settings &settings, Parameters &parameters);
+
     /** Read the adaptivity, resolve 'automatic', and refuse what the backend
      * cannot do. */
     void

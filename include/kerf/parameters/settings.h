@@ -29,6 +29,13 @@ namespace Kerf
     const std::string &
     text() const;
 
+    /** Without its subsection. */
+    const std::string &
+    name() const
+    {
+      return declaration.name;
+    }
+
     /** The file, line and parameter name, for messages. */
     const std::string &
     origin() const

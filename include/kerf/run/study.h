@@ -10,6 +10,8 @@
 
 namespace Kerf
 {
+  struct ReportedRun;
+
   /** All runs that a parameter file and the command line describe. */
   class Study
   {
@@ -53,6 +55,14 @@ namespace Kerf
     void
     check_resumable(std::size_t run, const std::filesystem::path &saved);
 
+    /** Enter a run into the files of its directory, on the first rank. */
+    void
+    record(std::size_t run, const Settings &settings, ReportedRun &&outcome);
+
+    /** Write report.html for the runs of each directory. */
+    void
+    write_reports();
+
     /** Collective. */
     Parameters
     parameters_of(std::size_t run);
@@ -80,6 +90,11 @@ namespace Kerf
 
     /** On the first rank only. */
     std::map<std::filesystem::path, ResultsTable> tables;
+
+    /** Null for the runs that no report is to show, or that have yet to end. */
+    std::vector<std::shared_ptr<ReportedRun>> reported;
+    std::vector<char>                         wants_report, wants_details;
+    std::string                               title;
   };
 } // namespace Kerf
 

@@ -1,0 +1,17 @@
+"""Diffusion across material interfaces that the mesh does not follow.
+
+    r = kerf.conductivity(image, {0: 1.0, 255: 0.0}, voxel_size=1e-6)
+    r = kerf.run("case.prm", {"Mesh/Refinements": 3})
+
+The last axis of an array is x, so an image is indexed [z, y, x]. What has one
+entry per axis, such as a voxel size or r.k, is in the order x, y, z.
+"""
+
+from ._core import version as __version__
+from .errors import ConvergenceError, Error, InputError, ResultWarning
+from .result import Result, Samples, write_report
+from .solving import conductivity, run
+
+__all__ = ["ConvergenceError", "Error", "InputError", "Result",
+           "ResultWarning", "Samples", "__version__", "conductivity", "run",
+           "write_report"]

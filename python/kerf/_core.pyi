@@ -1,0 +1,35 @@
+from typing import Any, Callable
+
+from numpy.typing import NDArray
+
+version: str
+
+# A buffer of doubles
+Numbers = memoryview
+
+
+class Solution:
+    def describe(self) -> dict[str, Any]: ...
+
+    def on_voxels(
+        self, axis: int | None, /
+    ) -> tuple[list[int], Numbers, Numbers]: ...
+
+    def sample(self, points: NDArray[Any], axis: int | None, /) -> Numbers: ...
+
+
+class Problem:
+    @staticmethod
+    def from_file(path: bytes, /) -> Problem: ...
+    def set(self, name: str, value: str, origin: str, /) -> None: ...
+    def set_image(self, voxels: NDArray[Any], /) -> None: ...
+
+    def set_coefficient_image(
+        self, material: str, voxels: NDArray[Any], /
+    ) -> None: ...
+
+    def runs(self) -> list[Problem]: ...
+    def solve(self, write: Callable[[str], None] | None, /) -> Solution: ...
+
+
+def report(runs: list[Solution], title: str, /) -> str: ...

@@ -1,0 +1,133 @@
+"""The two ways to start a run."""
+
+from __future__ import annotations
+
+import os
+import sys
+import time
+import warnings
+from pathlib import Path
+from typing import Any, Callable, Literal, Mapping, Sequence
+
+import numpy
+from numpy.typing import ArrayLike
+
+from . import _core, _settings
+from ._lock import exclusively
+from ._materials import material_settings
+from .errors import InputError, ResultWarning
+from .result import Result
+
+
+def _printer(progress: bool | None) -> Callable[[str], None]:
+    """It holds its text back until the progress is worth showing."""
+    is_prompt = progress or "ipykernel" in sys.modules
+    start = time.monotonic() + (0 if is_prompt else 2)
+    held: list[str] = []
+
+    def write(text: str) -> None:
+        held.append(text)
+        if progress is not False and time.monotonic() >= start:
+            print(*held, sep="", end="", flush=True)
+            held.clear()
+
+    return write
+
+
+def _solve(runs: list[_core.Problem], title: str,
+           progress: bool | None) -> list[Result]:
+    write = _printer(progress)
+    results = []
+    for number, problem in enumerate(runs, 1):
+        if len(runs) > 1:
+            write(f"Run {number} of {len(runs)}\n")
+        with exclusively():
+            result = Result(problem.solve(write), title)
+        for text in result.warnings:
+            warnings.warn(text, ResultWarning, stacklevel=3)
+        results.append(result)
+    return results
+
+
+def run(file: str | os.PathLike[str],
+        settings: Mapping[str, object] | None = None, *,
+        progress: bool | None = None) -> Result | list[Result]:
+    """Solve a parameter file. A sweep gives a list, with one result per run.
+
+    Args:
+        file: Its input paths start from its folder.
+        settings: They override the file, as in {"Mesh/Refinements": 3}. A
+            value is a text, a number, a boolean, a list, or None for the
+            default. Paths start from the working directory. An array may stand
+            for "Image/File" or "Material NAME/Coefficient image".
+        progress: Whether to print it. By default it shows in a notebook, and
+            elsewhere once a run has taken two seconds.
+
+    Raises:
+        InputError, ConvergenceError or Error, at the first run that fails.
+    """
+    if not isinstance(file, (str, os.PathLike)):
+        raise InputError("file: expected the path of a parameter file.")
+    problem = _core.Problem.from_file(os.fsencode(file))
+    _settings.apply(problem, {} if settings is None else settings, "settings")
+    title = os.fsencode(Path(file).name).decode(errors="replace")
+    results = _solve(problem.runs(), title, progress)
+    return results if results[0].swept else results[0]
+
+
+def conductivity(image: ArrayLike | os.PathLike[str],
+                 coefficients: Mapping[Any, object] | Literal["image"], *,
+                 voxel_size: float | Sequence[float] | None = None,
+                 directions: str | Sequence[str] = "all",
+                 periodic: bool = False,
+                 settings: Mapping[str, object] | None = None,
+                 progress: bool | None = None) -> Result:
+    """The effective conductivity of an image.
+
+    Args:
+        image: An array [z, y, x] or [y, x] of any order, stride and real type,
+            or the path of a 3D image.
+        coefficients: The conductivity of each material, by its label, by a
+            range() of labels, or by a pair (low, high) of grey values. The
+            keys must cover the image. A value is a number, one per axis, or a
+            symmetric matrix, and 0 makes a void. With "image", each voxel's
+            value is its conductivity.
+        voxel_size: One length, or those along x, y and z. By default that of
+            the file, or else 1.
+        directions: The axes to solve for, such as "x" or "xz".
+        periodic: Whether the image repeats. If not, its sides are insulated.
+        settings: Further parameters, as for run().
+        progress: As for run().
+
+    Raises:
+        InputError, ConvergenceError or Error.
+    """
+    source = (image if isinstance(image, (str, os.PathLike))
+              else _settings.as_voxels(image, "image"))
+    materials: dict[str, object]
+    if isinstance(coefficients, str) and coefficients == "image":
+        materials = {"Materials": "solid",
+                     "Material solid/Coefficient image": source}
+        if isinstance(source, numpy.ndarray) and not source.all():
+            materials.update({"Materials": "void, solid",
+                              "Material void/Labels": 0,
+                              "Material void/Coefficient": 0})
+    else:
+        materials = material_settings(coefficients)
+
+    problem = _core.Problem()
+    for origin, values in {
+            "image": {"Image/File": source,
+                      "Dimension": getattr(source, "ndim", 3)},
+            "coefficients": materials,
+            "voxel_size": {"Image/Voxel size": voxel_size},
+            "directions": {"Analysis/Directions": directions},
+            "periodic": {"Analysis/Effective conductivity":
+                         "periodic" if periodic else "insulated sides"},
+            "settings": {} if settings is None else settings}.items():
+        _settings.apply(problem, values, origin)
+    runs = problem.runs()
+    if len(runs) > 1:
+        raise InputError("settings: conductivity() takes no sweep. Call it "
+                         "for each value.")
+    return _solve(runs, "Effective conductivity", progress)[0]

@@ -1,0 +1,26 @@
+#ifndef kerf_formats_coefficient_table_h
+#define kerf_formats_coefficient_table_h
+
+#include <kerf/base/config.h>
+
+#include <deal.II/base/tensor.h>
+
+#include <filesystem>
+#include <unordered_map>
+
+namespace Kerf
+{
+  /** A symmetric, positive definite tensor for each label. In 2D, it has a 1 at
+   * zz. */
+  using CoefficientTable = std::unordered_map<float, Tensor<2, 3>>;
+
+  /**
+   * Read a table with the columns "label" and "k", or "kxx", "kyy", "kxy" and
+   * so on. Without a header, a row has a label and one number, one for each
+   * axis, or the whole tensor.
+   */
+  CoefficientTable
+  read_coefficient_table(const std::filesystem::path &path, unsigned int dim);
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,14 @@
+#ifndef kerf_output_slice_pictures_h
+#define kerf_output_slice_pictures_h
+
+#include <kerf/analysis/result.h>
+
+namespace Kerf
+{
+  /** The materials, the solution and the size of its flux on Result::slice, as
+   * HTML. */
+  std::string
+  slice_pictures(const Result &result);
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,321 @@
+#include "output/sweep_summary.h"
+
+#include <kerf/base/exceptions.h>
+#include <kerf/base/text.h>
+
+#include <boost/algorithm/string/predicate.hpp>
+#include <boost/algorithm/string/replace.hpp>
+
+#include <cmath>
+#include <iomanip>
+#include <regex>
+#include <set>
+
+#include "output/html.h"
+#include "output/plot.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    using Names = std::vector<std::string>;
+
+    const Names error_columns        = {"l2_error", "h1_error", "energy_error"},
+                conductivity_columns = {"k_xx", "k_yy", "k_zz"};
+
+    /** The number that tells the values of a swept parameter apart, as in "0,
+     * 109" and "0, 119". It is empty unless there is just one such. */
+    std::vector<double>
+    varying_numbers(const std::vector<ReportedRun> &runs,
+                    const std::size_t               parameter)
+    {
+      static const std::regex number(
+        R"((^-)?(\d{1,20}\.?\d{0,20}|\.\d{1,20})([eE][-+]?\d{1,3})?)");
+      std::vector<std::vector<double>> fields;
+      std::set<std::string>            forms;
+      for (const ReportedRun &run : runs)
+        {
+          const std::string &text = run.swept_values[parameter];
+          forms.insert(std::regex_replace(text, number, "#"));
+          std::size_t f = 0;
+          for (std::sregex_iterator match(text.begin(), text.end(), number),
+               end;
+               match != end;
+               ++match)
+            {
+              fields.resize(std::max(fields.size(), ++f));
+              const bool is_negative =
+                match->position() > 0 && text[match->position() - 1] == '-';
+              fields[f - 1].push_back((is_negative ? -1 : 1) *
+                                      to_number(match->str()).value_or(0));
+            }
+        }
+      for (const std::vector<double> &field : fields)
+        {
+          std::map<double, std::string> texts;
+          bool                          tells_apart = forms.size() == 1;
+          for (std::size_t r = 0; r < field.size() && tells_apart; ++r)
+            tells_apart =
+              texts.emplace(field[r], runs[r].swept_values[parameter])
+                .first->second == runs[r].swept_values[parameter];
+          if (tells_apart)
+            return field;
+        }
+      return {};
+    }
+
+    /** The runs, arranged as curves over one of the swept parameters. */
+    class Sweep
+    {
+    public:
+      Sweep(const Names &names, const std::vector<ReportedRun> &runs)
+        : names(names)
+        , runs(runs)
+        , previous(runs.size())
+      {
+        if (names.empty())
+          return;
+        choose_abscissa();
+        group_runs();
+      }
+
+      /** Of some @p columns. */
+      std::string
+      plot(const std::string &title, const Names &columns) const
+      {
+        if (names.empty())
+          return "";
+        const auto [least, most] = std::minmax_element(x.begin(), x.end());
+        Plot result{title, names[abscissa]};
+        result.has_log_x =
+          categories.empty() && *least > 0 &&
+          (*most > 50 * *least || names[abscissa] == "Mesh/Subdivisions");
+        result.categories = categories;
+        double low = std::numeric_limits<double>::max(), high = 0;
+        for (const std::string &column : columns)
+          for (const auto &[name, members] : groups)
+            {
+              Plot::Curve curve{
+                concatenate(column, name.empty() ? "" : ", ", name), {}};
+              bool has_value = false;
+              for (const std::size_t r : members)
+                {
+                  const double y = value(r, column).value_or(std::nan(""));
+                  curve.marks.push_back({x[r],
+                                         y,
+                                         column[0] == 'k' ?
+                                           y * value(r, "k_error").value_or(0) :
+                                           0});
+                  has_value = has_value || std::isfinite(y);
+                  low       = std::min(low, y);
+                  high      = std::max(high, y);
+                }
+              if (has_value)
+                result.curves.push_back(std::move(curve));
+            }
+        result.has_log_y =
+          low > 0 && (high > 50 * low || columns == error_columns);
+        return result.html();
+      }
+
+      /** A failed run has none. */
+      std::optional<double>
+      value(const std::size_t r, const std::string &column) const
+      {
+        return runs[r].column("converged") == 1. ? runs[r].column(column) :
+                                                   std::nullopt;
+      }
+
+      /** Of a @p column, up to the run @p r. See sweep_summary(). */
+      std::optional<double>
+      order(const std::size_t r, const std::string &column) const
+      {
+        const auto before = previous[r];
+        if (!is_mesh(abscissa) || !categories.empty() || !before)
+          return {};
+        const auto at = [&](const std::size_t run) {
+          return value(run, column).value_or(std::nan(""));
+        };
+        const double step = log_density(r) - log_density(*before);
+        if (column[0] != 'k')
+          return std::log(at(*before) / at(r)) / step;
+
+        // Changes in the last digits are the solver's.
+        const auto first = previous[*before];
+        if (!first ||
+            std::abs(log_density(*before) - log_density(*first) - step) >
+              1e-3 * step ||
+            std::abs(at(*before) - at(r)) < 1e-9 * at(r))
+          return {};
+        return std::log((at(*first) - at(*before)) / (at(*before) - at(r))) /
+               step;
+      }
+
+    private:
+      bool
+      is_mesh(const std::size_t parameter) const
+      {
+        return parameter < names.size() &&
+               find_name(names[parameter],
+                         {"Mesh/Refinements", "Mesh/Subdivisions"});
+      }
+
+      /** log(1 / h), up to a constant. */
+      double
+      log_density(const std::size_t r) const
+      {
+        return names[abscissa] == "Mesh/Refinements" ? x[r] * std::log(2.) :
+                                                       std::log(x[r]);
+      }
+
+      /** The mesh, or else the last with numbers, or else the last. */
+      void
+      choose_abscissa()
+      {
+        abscissa = names.size() - 1;
+        for (std::size_t p = 0; p < names.size(); ++p)
+          if (std::vector<double> numbers = varying_numbers(runs, p);
+              !numbers.empty() &&
+              (x.empty() || is_mesh(p) || !is_mesh(abscissa)))
+            {
+              abscissa = p;
+              x        = std::move(numbers);
+            }
+        while (x.size() < runs.size())
+          {
+            const std::string &text = runs[x.size()].swept_values[abscissa];
+            const auto         place =
+              std::find(categories.begin(), categories.end(), text);
+            x.push_back(static_cast<double>(place - categories.begin()));
+            if (place == categories.end())
+              categories.push_back(text);
+          }
+      }
+
+      /** A parameter that advances together with the abscissa starts no new
+       * curve. If it refines the mesh too, there are no orders. */
+      void
+      group_runs()
+      {
+        std::vector<Names> keys(runs.size());
+        bool               has_orders = true;
+        for (std::size_t p = 0; p < names.size(); ++p)
+          {
+            std::set<std::pair<double, std::string>> pairs;
+            for (std::size_t r = 0; r < runs.size(); ++r)
+              pairs.emplace(x[r], runs[r].swept_values[p]);
+            if (pairs.size() > std::set(x.begin(), x.end()).size())
+              for (std::size_t r = 0; r < runs.size(); ++r)
+                keys[r].push_back(names[p].substr(names[p].rfind('/') + 1) +
+                                  " = " + runs[r].swept_values[p]);
+            else if (p != abscissa && is_mesh(p))
+              has_orders = false;
+          }
+
+        std::map<std::string, std::size_t> places;
+        for (std::size_t r = 0; r < runs.size(); ++r)
+          {
+            const auto [place, is_new] =
+              places.emplace(join(keys[r], ", "), groups.size());
+            if (is_new)
+              groups.push_back({place->first, {}});
+            groups[place->second].second.push_back(r);
+          }
+        for (auto &[name, members] : groups)
+          {
+            std::stable_sort(members.begin(),
+                             members.end(),
+                             [&](const auto a, const auto b) {
+                               return x[a] < x[b];
+                             });
+            for (std::size_t k = 1; k < members.size() && has_orders; ++k)
+              previous[members[k]] = members[k - 1];
+          }
+      }
+
+      const Names                    &names;
+      const std::vector<ReportedRun> &runs;
+
+      /** The parameter, and its value in each run. */
+      std::size_t         abscissa = 0;
+      std::vector<double> x;
+      Names               categories;
+
+      /** The name and the runs of each curve. */
+      std::vector<std::pair<std::string, std::vector<std::size_t>>> groups;
+
+      /** For each run, the one on the next coarser mesh. */
+      std::vector<std::optional<std::size_t>> previous;
+    };
+  } // namespace
+
+  std::string
+  sweep_summary(const std::vector<std::string> &swept_names,
+                const std::vector<ReportedRun> &runs)
+  {
+    constexpr std::size_t max_rows = 1000, max_means = 8;
+    const Sweep           sweep(swept_names, runs);
+    std::set<std::string> all_means;
+    for (const ReportedRun &run : runs)
+      for (const auto &[name, value] : run.columns)
+        if (boost::starts_with(name, "mean_") && all_means.size() < max_means)
+          all_means.insert(name);
+    const Names means(all_means.begin(), all_means.end());
+
+    // A long name may break after its subsection.
+    Names header = {"Run"};
+    for (const std::string &name : swept_names)
+      header.push_back(boost::replace_all_copy(name, "/", "/\u200B"));
+    std::vector<Names> rows;
+    for (std::size_t r = 0; r < std::min(runs.size(), max_rows); ++r)
+      {
+        rows.push_back(
+          {concatenate(runs[r].number,
+                       sweep.value(r, "converged") ? "" : " (failed)")});
+        rows[r].insert(rows[r].end(),
+                       runs[r].swept_values.begin(),
+                       runs[r].swept_values.end());
+      }
+    const auto add_columns =
+      [&](const Names &columns, const int n_digits, const bool has_orders) {
+        for (const std::string &column : columns)
+          {
+            header.insert(header.end(), {column, "order"});
+            for (std::size_t r = 0; r < rows.size(); ++r)
+              {
+                const double order =
+                  has_orders ? sweep.order(r, column).value_or(std::nan("")) :
+                               std::nan("");
+                rows[r].insert(
+                  rows[r].end(),
+                  {Html::number(sweep.value(r, column), n_digits),
+                   std::isfinite(order) ?
+                     concatenate(std::fixed, std::setprecision(2), order) :
+                     ""});
+              }
+          }
+      };
+    add_columns({"dofs", "iterations"}, 6, false);
+    add_columns(conductivity_columns, 6, true);
+    add_columns({"k_error"}, 2, false);
+    add_columns(error_columns, 4, true);
+    const std::string errors = sweep.plot("Errors", error_columns);
+    if (errors.empty())
+      add_columns(means, 6, false);
+    add_columns({"condition_number", "time_total"}, 3, false);
+
+    return Html::element(
+             "div class=figures",
+             sweep.plot("Effective conductivity, with its estimated error",
+                        conductivity_columns) +
+               (errors.empty() ? sweep.plot("Mean of the solution", means) :
+                                 errors) +
+               sweep.plot("Condition number", {"condition_number"}) +
+               sweep.plot("Steps of the solver", {"iterations"})) +
+           Html::table(header, rows) +
+           (runs.size() > max_rows ?
+              Html::text_element("p class=aside",
+                                 "results.csv has the other runs.") :
+              "");
+  }
+} // namespace Kerf

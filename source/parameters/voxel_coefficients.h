@@ -1,0 +1,25 @@
+#ifndef kerf_parameters_voxel_coefficients_h
+#define kerf_parameters_voxel_coefficients_h
+
+#include <kerf/parameters/parameters.h>
+#include <kerf/parameters/settings.h>
+
+namespace Kerf
+{
+  namespace Readers
+  {
+    /** The first 'Coefficient image' or 'Coefficient table' that is set. The
+     * cells must then follow the voxels. */
+    std::optional<Setting>
+    first_voxel_coefficient(const Settings &settings);
+
+    /** Put those into the materials. The mesh must have been fitted to the
+     * image. */
+    void
+    read_voxel_coefficients(const Settings &settings,
+                            InputCache     &cache,
+                            Parameters     &parameters);
+  } // namespace Readers
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,228 @@
+#include "run/field_analysis.h"
+
+#include <kerf/base/communication.h>
+#include <kerf/base/text.h>
+
+namespace Kerf
+{
+  namespace
+  {
+    /** The axis of each field. A boundary value problem has one, without any.
+     */
+    std::vector<std::optional<unsigned int>>
+    axes_of_fields(const FormParameters &form)
+    {
+      if (form.homogenization == Homogenization::none)
+        return {std::nullopt};
+      const std::vector<unsigned int> axes = form.axes();
+      return {axes.begin(), axes.end()};
+    }
+
+    std::vector<MaterialStatistics>
+    find_statistics(const Backend        &backend,
+                    const FormParameters &form,
+                    const MPI_Comm        communicator)
+    {
+      std::vector<MaterialStatistics> list;
+      const std::size_t               n     = form.materials.size();
+      unsigned int                    field = 0;
+      for (const std::optional<unsigned int> &axis : axes_of_fields(form))
+        {
+          std::vector<SolutionSums> own(n), total(n);
+          collectively(communicator,
+                       [&]() { backend.add_solution_sums(field++, own); });
+          const std::vector<SolutionSums> all = join_all(communicator, own);
+          for (std::size_t k = 0; k < all.size(); ++k)
+            total[k % n] += all[k];
+          for (std::size_t m = 0; m < n; ++m)
+            if (total[m].volume > 0)
+              list.push_back(
+                {form.materials[m].name,
+                 axis,
+                 static_cast<double>(total[m].integral / total[m].volume),
+                 total[m].minimum,
+                 total[m].maximum});
+        }
+      return list;
+    }
+
+    /** An image gets whole pixels for its voxels, as long as they fit. */
+    std::array<unsigned int, 2>
+    count_pixels(const Parameters &parameters, const Slice &slice)
+    {
+      constexpr double            most = 320, most_for_grey = 160;
+      std::array<unsigned int, 2> counts{};
+      const auto                  length = [&](const unsigned int a) {
+        return parameters.image ? parameters.image->size[slice.axes[a]] :
+                                                   slice.ranges[a][1] - slice.ranges[a][0];
+      };
+      const double longest = std::max(length(0), length(1));
+      double       density = most / longest;
+      if (parameters.image && density > 1)
+        density = parameters.image_has_labels && longest > most_for_grey / 4 ?
+                    1 :
+                    std::max(1., std::floor(most_for_grey / longest));
+      for (const unsigned int a : {0, 1})
+        counts[a] =
+          static_cast<unsigned int>(std::max(parameters.image ? 1. : 16.,
+                                             std::round(density * length(a))));
+      return counts;
+    }
+
+    /** The centre of one of @p n equal parts of the domain along an axis. */
+    double
+    center_of_part(const Domain      &domain,
+                   const unsigned int d,
+                   const unsigned int part,
+                   const unsigned int n)
+    {
+      return domain.origin[d] + (part + 0.5) / n * domain.lengths[d];
+    }
+  } // namespace
+
+  std::optional<Slice>
+  take_slice(const Backend    &backend,
+             const Parameters &parameters,
+             const Result     &result)
+  {
+    Slice slice;
+    slice.axis = axes_of_fields(parameters)[0];
+    if (!parameters.keeps_fields() &&
+        dynamic_cast<const MatrixFreeBackend *>(&backend) != nullptr)
+      {
+        // See KeptFields::one.
+        slice.axis.reset();
+        for (const unsigned int d : parameters.axes())
+          if (result.conductivity.value().axes[d].value > 0)
+            slice.axis = d;
+        if (!slice.axis)
+          return {};
+      }
+    if (backend.is_empty())
+      return {};
+
+    const Domain &domain = backend.domain();
+    slice.axes           = {{0, slice.axis == 2U ? 2U : 1U}};
+    for (const unsigned int a : {0, 1})
+      slice.ranges[a] = {
+        {domain.origin[slice.axes[a]],
+         domain.origin[slice.axes[a]] + domain.lengths[slice.axes[a]]}};
+    slice.size = count_pixels(parameters, slice);
+
+    Position point{};
+    if (const unsigned int normal = 3 - slice.axes[1];
+        parameters.dimension == 3)
+      {
+        const unsigned int n =
+          parameters.image ? parameters.image->size[normal] : 1;
+        slice.position = point[normal] =
+          center_of_part(domain, normal, n / 2, n);
+      }
+    std::vector<Position> points;
+    for (unsigned int j = 0; j < slice.size[1]; ++j)
+      for (unsigned int i = 0; i < slice.size[0]; ++i)
+        {
+          point[slice.axes[0]] =
+            center_of_part(domain, slice.axes[0], i, slice.size[0]);
+          point[slice.axes[1]] =
+            center_of_part(domain, slice.axes[1], j, slice.size[1]);
+          points.push_back(point);
+        }
+    slice.samples = backend.sample(0, points);
+    for (const MaterialParameters &material : parameters.materials)
+      if (material.is_void())
+        slice.voids.push_back(material.name);
+    return slice;
+  }
+
+  void
+  analyze_fields(const Backend    &backend,
+                 const Parameters &parameters,
+                 const MPI_Comm    communicator,
+                 Report           &report)
+  {
+    if (backend.is_empty())
+      return;
+    if (parameters.wants_statistics || !parameters.probes.empty())
+      report.progress.enter("analysis");
+    if (parameters.wants_statistics)
+      report.statistics(find_statistics(backend, parameters, communicator));
+    for (const Probe &probe : parameters.probes)
+      {
+        unsigned int field = 0;
+        for (const std::optional<unsigned int> &axis :
+             axes_of_fields(parameters))
+          report.probe({probe.name,
+                        axis,
+                        probe.points,
+                        backend.sample(field++, probe.points)});
+      }
+    if (parameters.wants_pictures)
+      {
+        report.progress.enter("pictures");
+        report.result.slice = take_slice(backend, parameters, report.result);
+      }
+  }
+
+  VoxelField
+  sample_voxels(const Backend     &backend,
+                const Parameters  &parameters,
+                const unsigned int field,
+                const MPI_Comm     communicator)
+  {
+    Assert(parameters.image != nullptr, ExcNotInitialized());
+    const std::array<unsigned int, 3> size = parameters.image->size;
+    const std::size_t                 n    = parameters.image->n_voxels(),
+                      dim                  = parameters.dimension;
+    VoxelField result{size,
+                      std::vector<double>(n),
+                      std::vector<double>(dim * n)};
+    if (backend.is_empty())
+      {
+        result.values.assign(n, std::nan(""));
+        return result;
+      }
+
+    const auto enter_layer = [&](const VtiBox                &box,
+                                 const std::vector<VtkArray> &arrays) {
+      for (std::size_t y = box[1][0], k = 0; y < box[1][1]; ++y)
+        for (std::size_t x = box[0][0]; x < box[0][1]; ++x, ++k)
+          {
+            const std::size_t i =
+              (std::size_t(box[2][0]) * size[1] + y) * size[0] + x;
+            result.values[i] = arrays[0].values[k];
+            std::copy_n(&arrays[1].values[3 * k], dim, &result.fluxes[dim * i]);
+          }
+    };
+    bool is_done = false;
+    collectively(communicator,
+                 [&]() { is_done = backend.visit_voxels(field, enter_layer); });
+    if (is_done)
+      {
+        if (Utilities::MPI::n_mpi_processes(communicator) > 1)
+          for (std::vector<double> *const list :
+               {&result.values, &result.fluxes})
+            sum_in_place(communicator, *list);
+        return result;
+      }
+
+    constexpr std::size_t batch = 1 << 18;
+    for (std::size_t first = 0; first < n; first += batch)
+      {
+        std::vector<Position> points(std::min(batch, n - first));
+        for (std::size_t p = 0; p < points.size(); ++p)
+          for (std::size_t d = 0, rest = first + p; d < dim; rest /= size[d++])
+            points[p][d] =
+              center_of_part(backend.domain(), d, rest % size[d], size[d]);
+        std::size_t i = first;
+        for (const std::optional<Sample> &sample :
+             backend.sample(field, points))
+          {
+            if (sample)
+              std::copy_n(sample->flux.begin(), dim, &result.fluxes[dim * i]);
+            result.values[i++] = sample ? sample->value : std::nan("");
+          }
+      }
+    return result;
+  }
+} // namespace Kerf

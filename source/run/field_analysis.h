@@ -1,0 +1,35 @@
+#ifndef kerf_run_field_analysis_h
+#define kerf_run_field_analysis_h
+
+#include "output/report.h"
+#include "problems/backend.h"
+
+namespace Kerf
+{
+  // What is taken from the fields of a backend once they are solved. All is
+  // collective.
+
+  /** Enter the statistics, the probes and the slice that the @p parameters ask
+   * for. */
+  void
+  analyze_fields(const Backend    &backend,
+                 const Parameters &parameters,
+                 MPI_Comm          communicator,
+                 Report           &report);
+
+  /** For the pictures of a report: the first field of those that are kept, on a
+   * plane through the middle of the domain that holds its axis. */
+  std::optional<Slice>
+  take_slice(const Backend    &backend,
+             const Parameters &parameters,
+             const Result     &result);
+
+  /** A @p field at the centres of the voxels of the image. */
+  VoxelField
+  sample_voxels(const Backend    &backend,
+                const Parameters &parameters,
+                unsigned int      field,
+                MPI_Comm          communicator);
+} // namespace Kerf
+
+#endif
