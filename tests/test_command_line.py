@@ -89,7 +89,8 @@ class Results(Case):
             "time_solve,time_total,peak_memory_mb,k_error,k_lower_xx,"
             "k_lower_yy,k_upper_xx,k_upper_yy,tortuosity_xx,tortuosity_yy,"
             "fraction_disc,fraction_matrix,connected_disc,connected_matrix,"
-            "closed_disc,closed_matrix,area_disc,area_matrix")
+            "closed_disc,closed_matrix,area_disc,area_matrix,mean_disc,"
+            "mean_matrix,min_disc,min_matrix,max_disc,max_matrix")
         self.assertEqual(self.column("Solver/Method"), ["cg", "direct"] * 2)
         self.assertEqual(self.column("k_xx"), [""] * 4)
 

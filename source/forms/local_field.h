@@ -3,6 +3,7 @@
 
 #include <kerf/analysis/result.h>
 #include <kerf/base/communication.h>
+#include <kerf/base/interruption.h>
 #include <kerf/forms/dof_layout.h>
 #include <kerf/forms/output_field.h>
 #include <kerf/forms/shape_values.h>
@@ -143,20 +144,26 @@ namespace Kerf
       std::size_t point;
       Sample      sample;
     };
-    std::vector<Hit> hits;
+    std::vector<std::optional<Sample>> result(points.size());
     collectively(communicator, [&]() {
       for (std::size_t p = 0; p < points.size(); ++p)
         {
+          if (p % 1024 == 0)
+            InterruptionWatch::check();
           Point<dim> point;
           for (unsigned int d = 0; d < dim; ++d)
             point[d] = points[p][d];
-          if (const std::optional<Sample> sample = sample_locally(point))
-            hits.push_back({p, *sample});
+          result[p] = sample_locally(point);
         }
     });
+    if (Utilities::MPI::n_mpi_processes(communicator) == 1)
+      return result;
 
     // Several ranks hold the cells where they meet.
-    std::vector<std::optional<Sample>> result(points.size());
+    std::vector<Hit> hits;
+    for (std::size_t p = 0; p < points.size(); ++p)
+      if (result[p])
+        hits.push_back({p, *result[p]});
     for (const Hit &hit : join_all(communicator, hits))
       result[hit.point] = hit.sample;
     return result;

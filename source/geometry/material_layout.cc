@@ -139,9 +139,17 @@ namespace Kerf
     std::set<unsigned int>             with_necks;
     for (unsigned int l = 0; l < n_level_sets(); ++l)
       exact.push_back(entry(l).level_set.get());
+    const auto is_within_period = [&](const Point<dim> &point) {
+      for (unsigned int d = 0; d < dim; ++d)
+        if (parameters.mesh.periodic[d] &&
+            std::abs(point[d] - domain.center()[d]) >
+              (domain.side_length(d) + widths[d]) / 2)
+          return false;
+      return true;
+    };
     for (const Neck<dim> &neck : contacts->necks)
       for (const unsigned int grain : neck.grains)
-        if (grain < contacts->n_particles)
+        if (grain < contacts->n_particles && is_within_period(neck.center))
           with_necks.insert(contacts->grains[grain].source);
     const auto stays = [&](const unsigned int l) {
       return entry(l).particle_radius < parameters.mesh.width_range(dim)[1] ||

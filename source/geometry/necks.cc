@@ -77,9 +77,9 @@ namespace Kerf
                          const unsigned int material,
                          const unsigned int source)
   {
-    // A particle outside counts as far as its bridges can reach.
-    const double reach =
-      particle.radius * (1 + (cell_width ? 1.5 * max_bridge_share : 0));
+    // A particle outside counts as far as its bridges can reach. That covers an
+    // UnbiasedLevelSet too.
+    const double reach = particle.radius * (1 + 1.5 * max_bridge_share);
     std::vector<Grain<dim>> list = {
       {{}, particle.radius, material, source, {}}};
     for (unsigned int d = 0; d < dim; ++d)

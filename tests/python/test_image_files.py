@@ -104,7 +104,8 @@ def test_voxel_sizes_come_from_the_metadata(pores):
         assert_allclose(volume(r), pores.size * 6e-18)
     with h5py.File("a.h5", "a") as file:
         file["g"].attrs["unit"] = "furlong"
-    assert "unknown unit 'furlong'" in refusal("a.h5")
+    assert "unknown unit 'furlong'" in refusal(
+        "a.h5", coefficients={0: 1, 1: 0})
 
 
 def test_faulty_slices_are_named(pores):

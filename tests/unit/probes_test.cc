@@ -31,7 +31,8 @@ namespace Kerf
                    "Materials = a, b",
                    "Material a/Grey values = 0, 100",
                    "Material b/Coefficient = 5",
-                   "Analysis/Error estimate = false"};
+                   "Analysis/Error estimate = false",
+                   "Analysis/Statistics = true"};
     }
   } // namespace
 
@@ -117,12 +118,22 @@ namespace Kerf
         const Solution assembled =
                          problem.set("Mesh/Storage", "assembled").solve(),
                        lean = problem.set("Mesh/Storage", "lean").solve();
+
+        // The solution of a periodic cell has an arbitrary constant.
+        const auto &[material, axis, mean, minimum, maximum] =
+          lean.result().statistics.at(1);
+        const double offset = mean - assembled.result().statistics.at(1).mean;
+        EXPECT_NEAR(maximum - offset,
+                    assembled.result().statistics[1].maximum,
+                    1e-5);
         std::vector<Position> points = test_points(3);
         points.resize(40);
         for (const Position &unit : points)
           {
             const Position point = {{11 * unit[0], 13 * unit[1], 19 * unit[2]}};
-            EXPECT_NEAR(lean.value(point, 1), assembled.value(point, 1), 1e-5)
+            EXPECT_NEAR(lean.value(point, 1) - offset,
+                        assembled.value(point, 1),
+                        1e-5)
               << mode;
           }
 
@@ -131,13 +142,14 @@ namespace Kerf
         ASSERT_EQ(found.values.size(), 11U * 13 * 19);
         for (std::size_t i = 0; i < found.values.size(); ++i)
           {
-            ASSERT_NEAR(found.values[i], expected.values[i], 1e-5) << i;
+            ASSERT_NEAR(found.values[i] - offset, expected.values[i], 1e-5)
+              << i;
             ASSERT_NEAR(found.fluxes[3 * i + 1],
                         expected.fluxes[3 * i + 1],
                         1e-4)
               << i;
           }
-        EXPECT_NEAR(found.values[(7 * 13 + 5) * 11 + 2],
+        EXPECT_NEAR(found.values[(7 * 13 + 5) * 11 + 2] - offset,
                     assembled.value({{2.5, 5.5, 7.5}}, 1),
                     1e-5);
       }

@@ -173,11 +173,14 @@ namespace Kerf
           solve_each(input, [&](const Results &results) {
             expect_exact(results);
             // Linear interpolation of the distance errs by less than diameter^2
-            // / (8 r), and only inward.
+            // / (8 r), and only inward. The correction moves it out by at most
+            // diameter^2 / (12 r).
             const double inner = radius - dim / (8 * (radius - 0.5 / n_cells) *
                                                  n_cells * n_cells),
-                         unit  = dim == 2 ? M_PI : 4 * M_PI / 3;
-            EXPECT_LE(results.at("volume_ball"), unit * std::pow(radius, dim));
+                         outer =
+                           radius + dim / (12 * radius * n_cells * n_cells),
+                         unit = dim == 2 ? M_PI : 4 * M_PI / 3;
+            EXPECT_LE(results.at("volume_ball"), unit * std::pow(outer, dim));
             EXPECT_GE(results.at("volume_ball"), unit * std::pow(inner, dim));
             EXPECT_NEAR(results.at("volume_ball") +
                           results.at("volume_others") +

@@ -258,7 +258,7 @@ namespace Kerf
     EXPECT_TRUE(
       contains(message(write_tiff({"w", 8, COMPRESSION_LZW, false, 3, 3})),
                "3 colour channels"));
-    EXPECT_TRUE(contains(message(scratch_file("a.png", "\x89PNG")),
+    EXPECT_TRUE(contains(message(scratch_file("a.gif", "GIF89a")),
                          "unsupported image format"));
     EXPECT_TRUE(
       contains(message(scratch_file("a.npy", npy("<c16", "False", ""))),

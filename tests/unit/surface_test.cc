@@ -40,12 +40,13 @@ namespace Kerf
     {
       const BoundingBox<3> box(std::pair(lower, upper));
       Triangles            facets;
-      for (const auto &[a, b, c, d] : {std::array{0, 4, 6, 2},
-                                       {1, 3, 7, 5},
-                                       {0, 1, 5, 4},
-                                       {2, 6, 7, 3},
-                                       {0, 2, 3, 1},
-                                       {4, 5, 7, 6}})
+      constexpr int        faces[6][4] = {{0, 4, 6, 2},
+                                          {1, 3, 7, 5},
+                                          {0, 1, 5, 4},
+                                          {2, 6, 7, 3},
+                                          {0, 2, 3, 1},
+                                          {4, 5, 7, 6}};
+      for (const auto &[a, b, c, d] : faces)
         {
           facets.push_back({{box.vertex(a), box.vertex(b), box.vertex(c)}});
           facets.push_back({{box.vertex(a), box.vertex(c), box.vertex(d)}});
