@@ -10,6 +10,7 @@ from pathlib import Path
 from statistics import median
 from typing import Sequence
 
+from . import shapes
 from .runner import (PARAMETER_FILES, Row, executable, group, iterations, run,
                      table)
 from .scans import Scans
@@ -241,6 +242,10 @@ class Benchmark:
         return Scans(self.output, self.shrink, self.repeats,
                      self.public_scans).report()
 
+    def shapes(self) -> str:
+        return shapes.report(Scans(self.output, self.shrink, self.repeats,
+                                   self.public_scans))
+
     def components(self) -> str:
         peers = {"expression_with_gradient": "FunctionParser",
                  "box_mesh": "Triangulation and DoFHandler",
@@ -265,7 +270,7 @@ class Benchmark:
 
 
 def main() -> None:
-    parts = ["solvers", "degree", "robustness", "scaling", "scans",
+    parts = ["solvers", "degree", "robustness", "scaling", "scans", "shapes",
              "components"]
     parser = argparse.ArgumentParser("benchmark", description=__doc__)
     parser.add_argument("--only", choices=[*parts, "tuning"],

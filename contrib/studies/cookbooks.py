@@ -1,11 +1,14 @@
 """Run the cookbooks and draw their pictures. This also generates the scan."""
 
 import argparse
+import base64
+import io
 import re
 from pathlib import Path
 from typing import Any
 
 import numpy
+from matplotlib.image import imread
 
 from . import plots
 from .runner import PARAMETER_FILES, run
@@ -94,6 +97,20 @@ def draw_adaptive(output: Path) -> None:
     plots.save(figure, output / "adaptive.png")
 
 
+def draw_report(output: Path) -> None:
+    """The README's picture: the three that the report has of a composite."""
+    run(EXAMPLES / "composite.prm", output / "report",
+        ["Output/Report = true"])
+    page = (output / "report" / "report.html").read_text(encoding="utf-8")
+    figure, panels = plots.panels(3)
+    for axes, (title, data) in zip(panels, re.findall(
+            r'<img alt="(.*?)".*?base64,(.*?)"', page)):
+        axes.imshow(imread(io.BytesIO(base64.b64decode(data))))
+        axes.set_title(title)
+        axes.set_axis_off()
+    plots.save(figure, output / "report.png")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser("study cookbooks", description=__doc__)
     parser.add_argument("--output", type=Path, default="output-cookbooks")
@@ -102,6 +119,7 @@ def main() -> None:
     draw_cell_problem("contact", output)
     draw_scan(output)
     draw_adaptive(output)
+    draw_report(output)
 
 
 if __name__ == "__main__":

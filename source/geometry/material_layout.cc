@@ -151,15 +151,25 @@ namespace Kerf
       for (const unsigned int grain : neck.grains)
         if (grain < contacts->n_particles && is_within_period(neck.center))
           with_necks.insert(contacts->grains[grain].source);
-    const auto stays = [&](const unsigned int l) {
-      return entry(l).particle_radius < parameters.mesh.width_range(dim)[1] ||
-             (entry(l).part == Part::grain &&
-              (!unbounded.empty() ||
-               with_necks.count(contacts->grains[entry(l).index].source) > 0));
+    // From a radius of six cells on, a sphere loses under 1.4%. In a good
+    // conductor, that offsets most of what the elements overrate.
+    constexpr double fading_starts = 4, fading_ends = 6;
+    const double     width         = parameters.mesh.width_range(dim)[1];
+    const auto       share_of_bias = [&](const unsigned int l) -> double {
+      const double n_cells = entry(l).particle_radius / width;
+      if (n_cells < 1 || entry(l).part != Part::grain)
+        return n_cells < 1 ? 0 : 1;
+      if (!unbounded.empty() ||
+          with_necks.count(contacts->grains[entry(l).index].source) > 0)
+        return 0;
+      return std::clamp((fading_ends - n_cells * parameters.coarsening) /
+                          (fading_ends - fading_starts),
+                        0.,
+                        1.);
     };
 
     for (unsigned int l = 0; l < n_level_sets(); ++l)
-      if (!stays(l))
+      if (const double share = share_of_bias(l); share > 0)
         {
           std::set<unsigned int> near;
           for (BoundingBox<dim> box : exact[l]->covering_boxes())
@@ -187,6 +197,7 @@ namespace Kerf
           level_set =
             std::make_unique<UnbiasedLevelSet<dim>>(std::move(level_set),
                                                     entry(l).particle_radius,
+                                                    share,
                                                     widths,
                                                     std::move(neighbors));
         }

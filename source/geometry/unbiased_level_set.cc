@@ -8,12 +8,14 @@ namespace Kerf
   UnbiasedLevelSet<dim>::UnbiasedLevelSet(
     std::unique_ptr<const LevelSet<dim>> exact,
     const double                         radius,
+    const double                         share,
     const Tensor<1, dim>                &cell_widths,
     std::vector<const LevelSet<dim> *>   neighbors)
     : exact(std::move(exact))
     , cell_widths(cell_widths)
     , neighbors(std::move(neighbors))
     , radius(radius)
+    , share(share)
     , max_bias(cell_widths.norm_square() / (12 * radius))
   {
   }
@@ -42,6 +44,7 @@ namespace Kerf
           std::array<double, n> there{};
           exact->evaluate({around.data(), n}, {there.data(), n});
           double bias =
+            share *
             (std::accumulate(there.begin(), there.end(), 0.) - n * values[q]) /
             24;
           for (const LevelSet<dim> *const neighbor : neighbors)

@@ -26,10 +26,11 @@ namespace Kerf
   {
   public:
     /** The slope of the @p exact function must be at most 1, and its surface
-     * nowhere thinner than a ball of the @p radius. The @p neighbors must
-     * outlive this object. */
+     * nowhere thinner than a ball of the @p radius. Only a @p share of b is
+     * taken off. The @p neighbors must outlive this object. */
     UnbiasedLevelSet(std::unique_ptr<const LevelSet<dim>> exact,
                      double                               radius,
+                     double                               share,
                      const Tensor<1, dim>                &cell_widths,
                      std::vector<const LevelSet<dim> *>   neighbors);
 
@@ -59,7 +60,7 @@ namespace Kerf
     const Tensor<1, dim>                       cell_widths;
     const std::vector<const LevelSet<dim> *>   neighbors;
 
-    const double radius;
+    const double radius, share;
 
     /** Outside the particle. */
     const double max_bias;

@@ -45,8 +45,9 @@ namespace Kerf
             std::max(static_cast<unsigned int>(std::ceil(factor * n)),
                      std::min(n, 3U));
         }
-      mesh.refinements    = 0;
-      mesh.half_end_cells = false;
+      mesh.refinements      = 0;
+      mesh.half_end_cells   = false;
+      parameters.coarsening = 1 / factor;
       return parameters;
     }
 

@@ -143,6 +143,20 @@ namespace Kerf
       }
   }
 
+  TEST(Fibres, ResolvedDiscsAreThoseOfTheirFormula)
+  {
+    const Input disc =
+      cell_with("0.5,0.5,0.2", 32, 2) + Input{"Analysis/Error estimate = true"};
+    const Results
+      particle = solve(disc),
+      formula  = solve(
+        disc +
+        Input{"Material p/Particles = ",
+              "Material p/Level set = sqrt((x-0.5)^2 + (y-0.5)^2) - 0.2"});
+    for (const char *const name : {"volume_p", "k_xx", "k_error"})
+      EXPECT_NEAR(particle.at(name), formula.at(name), 1e-8) << name;
+  }
+
   // Keeping the volume moves vertices into a particle, but must close no gap.
   TEST(Fibres, GapsStayOpen)
   {

@@ -478,6 +478,10 @@ namespace Kerf
 
     /** The kinds of file that Backend::write_fields() writes. */
     bool writes_vtu = true, writes_vti = false;
+
+    /** For a run that estimates the error of another: its cell width over that
+     * of the other. So both can treat their particles alike. */
+    double coarsening = 1;
   };
 
   /** Everything that defines one run, checked for consistency. */
