@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import numbers
 import os
+import warnings
 from typing import Any, Mapping
 
 import numpy
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from .errors import InputError
+from .errors import InputError, ResultWarning
 
 
 def as_voxels(image: ArrayLike, origin: str) -> NDArray[Any]:
@@ -28,6 +29,12 @@ def as_voxels(image: ArrayLike, origin: str) -> NDArray[Any]:
     if array.ndim not in (2, 3) or array.size == 0:
         raise InputError(f"{origin}: an image needs voxels along two or three "
                          f"axes, but this has the shape {array.shape}.")
+
+    if (array.ndim == 3 and array.shape[2] in (3, 4)
+            and min(array.shape[:2]) > 16):
+        warnings.warn(f"{origin}: the last axis of shape {array.shape} is "
+                      "read as x. If it holds the colours of a picture, pass "
+                      "one channel.", ResultWarning, stacklevel=3)
 
     if array.dtype.kind in "bu" and array.itemsize <= 2:
         return numpy.ascontiguousarray(array, f"u{array.itemsize}")

@@ -115,16 +115,17 @@ def conductivity(image: ArrayLike | os.PathLike[str],
     else:
         materials = material_settings(coefficients)
 
+    by_argument: dict[str, Mapping[str, object]] = {
+        "image": {"Image/File": source,
+                  "Dimension": getattr(source, "ndim", 3)},
+        "coefficients": materials,
+        "voxel_size": {"Image/Voxel size": voxel_size},
+        "directions": {"Analysis/Directions": directions},
+        "periodic": {"Analysis/Effective conductivity":
+                     "periodic" if periodic else "insulated sides"},
+        "settings": {} if settings is None else settings}
     problem = _core.Problem()
-    for origin, values in {
-            "image": {"Image/File": source,
-                      "Dimension": getattr(source, "ndim", 3)},
-            "coefficients": materials,
-            "voxel_size": {"Image/Voxel size": voxel_size},
-            "directions": {"Analysis/Directions": directions},
-            "periodic": {"Analysis/Effective conductivity":
-                         "periodic" if periodic else "insulated sides"},
-            "settings": {} if settings is None else settings}.items():
+    for origin, values in by_argument.items():
         _settings.apply(problem, values, origin)
     runs = problem.runs()
     if len(runs) > 1:

@@ -1,3 +1,4 @@
+#include <kerf/base/interruption.h>
 #include <kerf/coarsening/graded_coarsening.h>
 #include <kerf/coarsening/graded_multigrid.h>
 #include <kerf/multigrid/band_relaxation.h>
@@ -112,6 +113,7 @@ namespace Kerf
     while (multigrid.coarsest().m() > direct_size &&
            multigrid.n_levels() < parameters.n_levels.value_or(40))
       {
+        InterruptionWatch::check();
         const StencilMatrix &fine         = multigrid.coarsest();
         const bool           is_stretched = lattice.is_stretched();
         const StencilMatrix  prolongation = coarsen_graded(fine, lattice);

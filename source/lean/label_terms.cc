@@ -1,5 +1,6 @@
 #include "lean/label_terms.h"
 
+#include <kerf/base/interruption.h>
 #include <kerf/forms/cell_integrals.h>
 
 #include <deal.II/base/quadrature_lib.h>
@@ -114,6 +115,7 @@ namespace Kerf
         for (int z = first - 1; z <= first + static_cast<int>(slab.owned[2]);
              ++z)
           {
+            InterruptionWatch::check();
             std::swap(below, own);
             std::swap(own, above);
             find_bodies(z, above.bodies);

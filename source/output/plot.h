@@ -20,6 +20,7 @@ namespace Kerf
       double error = 0;
     };
 
+    /** One with a name is in the legend. */
     struct Curve
     {
       std::string       name;

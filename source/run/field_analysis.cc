@@ -157,10 +157,18 @@ namespace Kerf
                         probe.points,
                         backend.sample(field++, probe.points)});
       }
-    if (parameters.wants_pictures)
+    if (!parameters.wants_pictures)
+      return;
+
+    // A coefficient may be undefined at a pixel, and the results stand.
+    report.progress.enter("pictures");
+    try
       {
-        report.progress.enter("pictures");
         report.result.slice = take_slice(backend, parameters, report.result);
+      }
+    catch (const Error &error)
+      {
+        report.note(concatenate("The report has no pictures: ", error.what()));
       }
   }
 

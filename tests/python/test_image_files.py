@@ -95,7 +95,8 @@ def test_voxel_sizes_come_from_the_metadata(pores):
     for owner, attributes in [
             ("g/a", {"element_size_um": [3, 2, 1]}),
             ("/", {"spacing": [3e-3, 2e-3, 1e-3], "units": "mm"}),
-            ("g", {"voxel_size": [3e3, 2e3, 1e3], "unit": numpy.bytes_("nm")})]:
+            ("g", {"voxel_size": [3e3, 2e3, 1e3],
+                   "unit": numpy.bytes_("nm")})]:
         with h5py.File("a.h5", "w") as file:
             file["g/a"] = pores > 0
             file[owner].attrs.update(attributes)

@@ -114,6 +114,8 @@ def test_kinds_of_coefficient():
     assert_allclose(kerf.conductivity(ramp, "image").k, [0, 9.5])
     assert_allclose(kerf.conductivity(ramp + 1, "image").k,
                     [1 / (1 / (ramp + 1)).mean(), 10.5])
+    with pytest.warns(kerf.ResultWarning, match="colours"):
+        kerf.conductivity(numpy.ones((20, 20, 3)), {1: 1})
     with pytest.warns(kerf.ResultWarning, match="255"):
         assert_allclose(
             kerf.conductivity(0 * ramp, {255: 0, 0: 3, 256: 1}).k, 3)

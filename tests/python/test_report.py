@@ -92,6 +92,13 @@ def test_pictures_are_upright(command):
     assert 250 < cold[2] - hot[2] < 320
 
 
+def test_a_failed_picture_costs_no_result(command):
+    # The first column of pixels lies at x = 1/640, and no quadrature point.
+    row, = command({"Material matrix/Coefficient": "abs(x - 1/640) > 1e-9"})
+    assert row["converged"] == "true"
+    assert "The report has no pictures" in REPORT.read_text()
+
+
 def test_names_stay_text(command):
     name = "<img>&amp'<script>alert(1)"
     command({"Materials": f"{name}, b",
