@@ -114,7 +114,24 @@ namespace Kerf
             if (axes.size() == dim)
               return axes;
           }
+      for (const std::string prefix : {"r", "a"})
+        if (Columns axes =
+              header.find_all({prefix + '1', prefix + '2', prefix + '3'});
+            !axes.empty() && dim == 3)
+          return axes;
       return find_vector(header, {"radius#", "r#"}, dim);
+    }
+
+    /** Whether columns beside a centre and a radius seem to give a shape. */
+    bool
+    hints_at_shape(const TableHeader &header)
+    {
+      const auto has = [&](const char *const quantity) {
+        return find_name(quantity, header.quantities).has_value();
+      };
+      return has("x1") || has("x2") || has("xend") || has("endx") ||
+             has("rx") || has("aspectratio") ||
+             (has("a") && has("b") && !has("g"));
     }
 
     /** An orientation in a form that Kerf does not know must not be skipped. */
@@ -211,7 +228,7 @@ namespace Kerf
         return columns;
       }
 
-    const auto length = header.find({"length"});
+    const auto length = header.find({"length", "len"});
     if (const Columns direction =
           length ? find_direction(header, dim) : Columns();
         !direction.empty())
@@ -227,9 +244,7 @@ namespace Kerf
     // A centre and a radius make a sphere, whatever else the table holds.
     if (take_size(header, columns))
       {
-        if (length || !header.find_all({"x1", "y1"}).empty() ||
-            !header.find_all({"a", "b"}).empty() ||
-            !header.find_all({"rx", "ry"}).empty())
+        if (length || hints_at_shape(header))
           columns.doubt = header.location +
                           ": the particles are read as round, since they have "
                           "a centre and a radius. Fibres need two ends or a "

@@ -64,14 +64,18 @@ namespace Kerf
                           const std::string &location) override
       {
         if (width != dim + 1)
-          throw input_error(location,
-                            ": found ",
-                            width,
-                            " columns, but Dimension = ",
-                            dim,
-                            " needs ",
-                            expected_columns,
-                            ". Add a header row to say which is which.");
+          throw input_error(
+            location,
+            ": found ",
+            width,
+            " columns, but Dimension = ",
+            dim,
+            " needs ",
+            expected_columns,
+            ". Add a header row to say which is which.",
+            width == 2 * dim + 1 ?
+              " That of fibres is like 'x1, y1, z1, x2, y2, z2, radius'." :
+              "");
       }
 
       bool

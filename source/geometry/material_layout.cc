@@ -151,15 +151,16 @@ namespace Kerf
       for (const unsigned int grain : neck.grains)
         if (grain < contacts->n_particles && is_within_period(neck.center))
           with_necks.insert(contacts->grains[grain].source);
-    // From a radius of six cells on, a sphere loses under 1.4%. In a good
-    // conductor, that offsets most of what the elements overrate.
+    // From a radius of six cells on, a sphere loses under 1.4%, and a disc has
+    // a third of its loss. In a good conductor, that offsets most of what the
+    // elements overrate.
     constexpr double fading_starts = 4, fading_ends = 6;
     const double     width         = parameters.mesh.width_range(dim)[1];
     const auto       share_of_bias = [&](const unsigned int l) -> double {
       const double n_cells = entry(l).particle_radius / width;
       if (n_cells < 1 || entry(l).part != Part::grain)
         return n_cells < 1 ? 0 : 1;
-      if (!unbounded.empty() ||
+      if (dim == 2 || !unbounded.empty() ||
           with_necks.count(contacts->grains[entry(l).index].source) > 0)
         return 0;
       return std::clamp((fading_ends - n_cells * parameters.coarsening) /

@@ -1,7 +1,7 @@
 #include "run/field_analysis.h"
 
 #include <kerf/base/communication.h>
-#include <kerf/base/text.h>
+#include <kerf/base/interruption.h>
 
 namespace Kerf
 {
@@ -78,61 +78,79 @@ namespace Kerf
     {
       return domain.origin[d] + (part + 0.5) / n * domain.lengths[d];
     }
+
+    std::optional<Slice>
+    take_slice(const Backend    &backend,
+               const Parameters &parameters,
+               const Result     &result)
+    {
+      Slice slice;
+      slice.axis = axes_of_fields(parameters)[0];
+      if (!parameters.keeps_fields() &&
+          dynamic_cast<const MatrixFreeBackend *>(&backend) != nullptr)
+        {
+          // See KeptFields::one.
+          slice.axis.reset();
+          for (const unsigned int d : parameters.axes())
+            if (result.conductivity.value().axes[d].value > 0)
+              slice.axis = d;
+          if (!slice.axis)
+            return {};
+        }
+      if (backend.is_empty())
+        return {};
+
+      const Domain &domain = backend.domain();
+      slice.axes           = {{0, slice.axis == 2U ? 2U : 1U}};
+      for (const unsigned int a : {0, 1})
+        slice.ranges[a] = {
+          {domain.origin[slice.axes[a]],
+           domain.origin[slice.axes[a]] + domain.lengths[slice.axes[a]]}};
+      slice.size = count_pixels(parameters, slice);
+
+      Position point{};
+      if (const unsigned int normal = 3 - slice.axes[1];
+          parameters.dimension == 3)
+        {
+          const unsigned int n =
+            parameters.image ? parameters.image->size[normal] : 1;
+          slice.position = point[normal] =
+            center_of_part(domain, normal, n / 2, n);
+        }
+      std::vector<Position> points;
+      for (unsigned int j = 0; j < slice.size[1]; ++j)
+        for (unsigned int i = 0; i < slice.size[0]; ++i)
+          {
+            point[slice.axes[0]] =
+              center_of_part(domain, slice.axes[0], i, slice.size[0]);
+            point[slice.axes[1]] =
+              center_of_part(domain, slice.axes[1], j, slice.size[1]);
+            points.push_back(point);
+          }
+      slice.samples = backend.sample(0, points);
+      for (const MaterialParameters &material : parameters.materials)
+        if (material.is_void())
+          slice.voids.push_back(material.name);
+      return slice;
+    }
   } // namespace
 
-  std::optional<Slice>
-  take_slice(const Backend    &backend,
-             const Parameters &parameters,
-             const Result     &result)
+  void
+  add_slice(const Backend    &backend,
+            const Parameters &parameters,
+            Result           &result)
   {
-    Slice slice;
-    slice.axis = axes_of_fields(parameters)[0];
-    if (!parameters.keeps_fields() &&
-        dynamic_cast<const MatrixFreeBackend *>(&backend) != nullptr)
+    // A coefficient may be undefined at a pixel, and the results stand.
+    try
       {
-        // See KeptFields::one.
-        slice.axis.reset();
-        for (const unsigned int d : parameters.axes())
-          if (result.conductivity.value().axes[d].value > 0)
-            slice.axis = d;
-        if (!slice.axis)
-          return {};
+        result.slice = take_slice(backend, parameters, result);
       }
-    if (backend.is_empty())
-      return {};
-
-    const Domain &domain = backend.domain();
-    slice.axes           = {{0, slice.axis == 2U ? 2U : 1U}};
-    for (const unsigned int a : {0, 1})
-      slice.ranges[a] = {
-        {domain.origin[slice.axes[a]],
-         domain.origin[slice.axes[a]] + domain.lengths[slice.axes[a]]}};
-    slice.size = count_pixels(parameters, slice);
-
-    Position point{};
-    if (const unsigned int normal = 3 - slice.axes[1];
-        parameters.dimension == 3)
+    catch (const Error &error)
       {
-        const unsigned int n =
-          parameters.image ? parameters.image->size[normal] : 1;
-        slice.position = point[normal] =
-          center_of_part(domain, normal, n / 2, n);
+        InterruptionWatch::check();
+        result.notes.push_back(
+          concatenate("The report has no pictures: ", error.what()));
       }
-    std::vector<Position> points;
-    for (unsigned int j = 0; j < slice.size[1]; ++j)
-      for (unsigned int i = 0; i < slice.size[0]; ++i)
-        {
-          point[slice.axes[0]] =
-            center_of_part(domain, slice.axes[0], i, slice.size[0]);
-          point[slice.axes[1]] =
-            center_of_part(domain, slice.axes[1], j, slice.size[1]);
-          points.push_back(point);
-        }
-    slice.samples = backend.sample(0, points);
-    for (const MaterialParameters &material : parameters.materials)
-      if (material.is_void())
-        slice.voids.push_back(material.name);
-    return slice;
   }
 
   void
@@ -157,18 +175,10 @@ namespace Kerf
                         probe.points,
                         backend.sample(field++, probe.points)});
       }
-    if (!parameters.wants_pictures)
-      return;
-
-    // A coefficient may be undefined at a pixel, and the results stand.
-    report.progress.enter("pictures");
-    try
+    if (parameters.wants_pictures)
       {
-        report.result.slice = take_slice(backend, parameters, report.result);
-      }
-    catch (const Error &error)
-      {
-        report.note(concatenate("The report has no pictures: ", error.what()));
+        report.progress.enter("pictures");
+        add_slice(backend, parameters, report.result);
       }
   }
 

@@ -17,12 +17,13 @@ namespace Kerf
                  MPI_Comm          communicator,
                  Report           &report);
 
-  /** For the pictures of a report: the first field of those that are kept, on a
-   * plane through the middle of the domain that holds its axis. */
-  std::optional<Slice>
-  take_slice(const Backend    &backend,
-             const Parameters &parameters,
-             const Result     &result);
+  /** Set Result::slice, for the pictures of a report: the first field of those
+   * that are kept, on a plane through the middle of the domain that holds its
+   * axis. If that fails, a note says why. */
+  void
+  add_slice(const Backend    &backend,
+            const Parameters &parameters,
+            Result           &result);
 
   /** A @p field at the centres of the voxels of the image. */
   VoxelField

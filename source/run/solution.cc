@@ -96,9 +96,7 @@ namespace Kerf
         run.result      = solution.figures;
         run.is_detailed = is_shown_in_detail(reported.size(), runs.size());
         if (run.is_detailed)
-          run.result->slice = take_slice(*solution.backend,
-                                         *solution.parameters,
-                                         solution.figures);
+          add_slice(*solution.backend, *solution.parameters, *run.result);
         reported.push_back(std::move(run));
       }
     return html_report(title, names, reported);

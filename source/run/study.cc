@@ -6,6 +6,7 @@
 #include <kerf/run/simulation.h>
 #include <kerf/run/study.h>
 
+#include <fstream>
 #include <iomanip>
 #include <iostream>
 
@@ -15,6 +16,22 @@
 
 namespace Kerf
 {
+  namespace
+  {
+    /** A user's file of the same name lacks the @p mark near its start, and
+     * stays. */
+    void
+    remove_own_file(const std::filesystem::path &path, const std::string &mark)
+    {
+      std::string head(4096, 0);
+      std::ifstream(path).read(head.data(),
+                               static_cast<std::streamsize>(head.size()));
+      std::error_code ignored;
+      if (head.find(mark) != std::string::npos)
+        std::filesystem::remove(path, ignored);
+    }
+  } // namespace
+
   Study::Study(const std::filesystem::path    &file,
                const std::vector<std::string> &overrides,
                const MPI_Comm                  communicator)
@@ -284,9 +301,8 @@ namespace Kerf
     const std::filesystem::path &directory = directories[run];
     const std::filesystem::path  probes =
       directory / (numbered("probes", run) + ".csv");
-    std::error_code ignored;
-    std::filesystem::remove(directory / "report.html", ignored);
-    std::filesystem::remove(probes, ignored);
+    remove_own_file(directory / "report.html", "<main class=kerf>");
+    remove_own_file(probes, probe_table({}));
 
     const Result &result = outcome.result.value();
     if (!result.probes.empty())
@@ -313,8 +329,12 @@ namespace Kerf
         by_directory[directories[run]].push_back(std::move(*outcome));
     for (const auto &[directory, runs] : by_directory)
       {
-        write_whole_file(directory / "report.html",
-                         html_report(title, swept_names, runs));
+        // If --resume had nothing to do, the earlier report has more.
+        std::error_code ignored;
+        if (runs.back().result ||
+            !std::filesystem::exists(directory / "report.html", ignored))
+          write_whole_file(directory / "report.html",
+                           html_report(title, swept_names, runs));
         std::cout << "Report:  " << (directory / "report.html").string()
                   << std::endl;
       }

@@ -71,8 +71,13 @@ def test_a_scan_is_small_whole_and_needs_no_network(scan, command):
                      {"Discretization/Backend": "finite volumes"}]:
         command({**scan, **settings, "Output/Solution": "false"})
         assert REPORT.read_text().count("<img") == 3
+    command({**scan, **settings, "Output/Solution": "false"}, "--resume")
+    assert REPORT.read_text().count("<img") == 3
+
+    # Kerf removes its own stale files, and no others.
+    Path("output/probes.csv").write_text("mine")
     command({**scan, "Output/Report": "false"})
-    assert not REPORT.exists()
+    assert not REPORT.exists() and Path("output/probes.csv").exists()
 
 
 def test_pictures_are_upright(command):

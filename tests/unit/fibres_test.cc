@@ -143,16 +143,15 @@ namespace Kerf
       }
   }
 
-  TEST(Fibres, ResolvedDiscsAreThoseOfTheirFormula)
+  TEST(FibreAccuracy, ResolvedSpheresAreThoseOfTheirFormula)
   {
-    const Input disc =
-      cell_with("0.5,0.5,0.2", 32, 2) + Input{"Analysis/Error estimate = true"};
-    const Results
-      particle = solve(disc),
-      formula  = solve(
-        disc +
-        Input{"Material p/Particles = ",
-              "Material p/Level set = sqrt((x-0.5)^2 + (y-0.5)^2) - 0.2"});
+    const Input ball = cell_with("0.5,0.5,0.5,0.4", 16) +
+                       Input{"Analysis/Error estimate = true"};
+    const Results particle = solve(ball),
+                  formula =
+                    solve(ball + Input{"Material p/Particles = ",
+                                       "Material p/Level set = sqrt((x-0.5)^2 "
+                                       "+ (y-0.5)^2 + (z-0.5)^2) - 0.4"});
     for (const char *const name : {"volume_p", "k_xx", "k_error"})
       EXPECT_NEAR(particle.at(name), formula.at(name), 1e-8) << name;
   }
@@ -162,27 +161,35 @@ namespace Kerf
   {
     const Input in_void = {"Material matrix/Coefficient = 0",
                            "Analysis/Directions = x"};
-    for (const double x : {0.5, 0.47, 0.375 + 1e-4})
+    for (const double x : {0.5, 0.47, 0.4 + 1e-4})
       for (const double gap : {1e-3, -0.1})
         {
-          const double r = (1 - gap) / 4;
-          for (const std::string &table :
-               {setting(x - 0.25, ",0.5,", r, '\n', x + 0.25, ",0.5,", r),
-                setting("x1,y1,x2,y2,r\n",
-                        x - 0.25,
-                        ",0.4,",
-                        x - 0.25,
-                        ",0.6,",
-                        r,
-                        '\n',
-                        x + 0.25,
-                        ",0.4,",
-                        x + 0.25,
-                        ",0.6,",
-                        r)})
-            EXPECT_EQ(solve(cell_with(table, 16, 2) + in_void).at("k_xx") > 0,
-                      gap < 0)
-              << table;
+          const double r          = (1 - gap) / 4;
+          const auto   percolates = [&](const std::string &table,
+                                      const unsigned int dim) {
+            return solve(cell_with(table, 10, dim) + in_void).at("k_xx") > 0;
+          };
+          EXPECT_EQ(
+            percolates(
+              setting(x - 0.25, ",0.5,0.5,", r, '\n', x + 0.25, ",0.5,0.5,", r),
+              3),
+            gap < 0)
+            << x;
+          EXPECT_EQ(percolates(setting("x1,y1,x2,y2,r\n",
+                                       x - 0.25,
+                                       ",0.4,",
+                                       x - 0.25,
+                                       ",0.6,",
+                                       r,
+                                       '\n',
+                                       x + 0.25,
+                                       ",0.4,",
+                                       x + 0.25,
+                                       ",0.6,",
+                                       r),
+                               2),
+                    gap < 0)
+            << x;
         }
     EXPECT_EQ(solve(cell_with("x1,y1,x2,y2,r\n0,0.5,0.7999,0.5,0.2", 16, 2) +
                     in_void +
@@ -293,6 +300,9 @@ namespace Kerf
       contains(fault(by_ends + "0,0,0,1e6,1e6,1,0.1"), "limit of 20 periods"));
     EXPECT_TRUE(
       contains(messages(cell_with("x,y,length,r\n0.5,0.5,0.5,0.2", 8, 2)),
+               "read as round"));
+    EXPECT_TRUE(
+      contains(messages(cell_with("x,y,x2,y2,r\n0.5,0.5,1,1,0.2", 8, 2)),
                "read as round"));
     EXPECT_TRUE(
       contains(messages(cell_with("x1,y1,x2,y2,r\n0,0,0.5,0.5,0.1", 8, 2)),

@@ -199,8 +199,8 @@ namespace Kerf
   {
     const Triangles outer = sphere_facets(ball_center, 0.45, 12),
                     inner = sphere_facets(ball_center, 0.25, 12);
-    EXPECT_NEAR(solid_volume(joined(outer, turned(inner))),
-                solid_volume(outer) - solid_volume(inner),
+    EXPECT_NEAR(solid_volume(joined(outer, turned(inner)), 20),
+                solid_volume(outer, 20) - solid_volume(inner, 20),
                 1e-12);
     EXPECT_NEAR(solid_volume(joined(outer, inner)), solid_volume(outer), 1e-3);
     EXPECT_TRUE(contains(messages(stl_solid(ascii_stl(joined(outer, inner)))),

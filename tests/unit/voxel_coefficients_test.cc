@@ -41,6 +41,7 @@ namespace Kerf
            {"Dimension = 3",
             "Image/Voxel size = 1e-6, 2e-6, 3e-6",
             "Mesh/Lower corner = 1e-3",
+            "Solver/Tolerance = 1e-12",
             both_modes,
             "Discretization/Backend = {{linear | linear | finite volumes}}",
             "Mesh/Cell shape = {{hypercube | simplex | hypercube}}",
@@ -58,7 +59,7 @@ namespace Kerf
           return solution.flux({{1.002e-3, 1.003e-3, 1e-3 + 3e-6 * z}}, 2)[2];
         };
         for (const double z : {0., 1., 2., 3., 5.})
-          EXPECT_NEAR(flux(z) / flux(1.5), 1, 1e-3) << z;
+          EXPECT_NEAR(flux(z) / flux(1.5), 1, 1e-5) << z;
       }
   }
 
