@@ -141,7 +141,7 @@ namespace Kerf
     std::error_code   ignored;
     for (const std::string &spelling :
          {unquoted, boost::replace_all_copy(unquoted, "\\", "/")})
-      if (const std::filesystem::path path = entry->directory / spelling;
+      if (std::filesystem::path path = entry->directory / spelling;
           std::filesystem::exists(path, ignored) ||
           (declaration.paths == Declaration::Paths::image &&
            is_file_pattern(path) && spelling.find('\\') == std::string::npos &&
