@@ -102,10 +102,11 @@ def draw_report(output: Path) -> None:
     run(EXAMPLES / "composite.prm", output / "report",
         ["Output/Report = true"])
     page = (output / "report" / "report.html").read_text(encoding="utf-8")
-    figure, panels = plots.panels(3, 3.6)
+    figure, panels = plots.panels(3, 3.4)
     for axes, (title, data) in zip(panels, re.findall(
             r'<img alt="(.*?)".*?base64,(.*?)"', page)):
-        axes.imshow(imread(io.BytesIO(base64.b64decode(data))))
+        axes.imshow(imread(io.BytesIO(base64.b64decode(data))),
+                    interpolation="nearest")
         axes.set_title(title)
         axes.set_axis_off()
     plots.save(figure, output / "report.png")
