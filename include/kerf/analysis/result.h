@@ -122,6 +122,23 @@ namespace Kerf
 
     /** The estimated relative error, the worst of the diagonal. */
     std::optional<double> error = {};
+
+    /** If an #error was asked for and there is none, why it is unknown. */
+    std::string why_error_is_unknown = {};
+  };
+
+  /** One of the equal parts of a sample that <tt>Analysis/Blocks</tt> asks for.
+   */
+  struct BlockConductivity
+  {
+    /** The block's place along each axis, counted from 0. */
+    std::array<unsigned int, 3> index;
+
+    /** The share of each material in the block. */
+    std::vector<NamedValue> fractions;
+
+    /** As EffectiveConductivity::Axis::value, for each axis. */
+    std::vector<double> k;
   };
 
   /** What one mesh of an adaptive run has given. */
@@ -307,6 +324,9 @@ namespace Kerf
 
     /** Only for the runs that a report shows. */
     std::optional<Slice> slice;
+
+    /** Empty unless <tt>Analysis/Blocks</tt> is above 1. */
+    std::vector<BlockConductivity> blocks;
   };
 } // namespace Kerf
 

@@ -91,6 +91,9 @@ namespace Kerf
 
     /** Why the voxel size that the file seems to give cannot be used. */
     std::string voxel_size_fault = {};
+
+    /** What the file says of its shape, size, unit or axes that is not used. */
+    std::vector<std::string> warnings = {};
   };
 
   /** How one voxel is stored in a file. */

@@ -288,6 +288,10 @@ namespace Kerf
 
     /** The relative error of the effective conductivity at which they end. */
     std::optional<double> accuracy;
+
+    /** Whether the backend 'hp' was Kerf's choice for the #accuracy, so that
+     * 'linear' may take over where 'hp' cannot finish. */
+    bool may_change_backend = false;
   };
 
   /** A point, or evenly spaced points of a line, at which to give the solution.
@@ -439,6 +443,9 @@ namespace Kerf
 
     /** How the input was understood, where it left a choice. */
     std::vector<std::string> notes;
+
+    /** The equal parts along each axis whose conductivities are wanted too. */
+    unsigned int n_blocks = 1;
   };
 
   /** The conditions on the boundary with the given id. */
