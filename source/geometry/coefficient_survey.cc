@@ -1,0 +1,105 @@
+#include "geometry/coefficient_survey.h"
+
+#include <deal.II/base/quadrature_lib.h>
+
+namespace Kerf
+{
+  template <int dim>
+  std::vector<Point<dim>>
+  scattered_points(const BoundingBox<dim> &box, const unsigned int n)
+  {
+    // A Kronecker sequence. Its steps, and their sums and differences, are far
+    // from all simple fractions.
+    const std::array<double, 3> steps = {
+      {std::sqrt(2.) - 1, (std::sqrt(5.) - 1) / 2, std::sqrt(3.) - 1}};
+    double phase = 0;
+    for (unsigned int d = 0; d < dim; ++d)
+      phase += box.lower_bound(d) / box.side_length(d) * std::sqrt(7. + 4 * d);
+
+    std::vector<Point<dim>> points(n);
+    for (unsigned int d = 0; d < dim; ++d)
+      {
+        double share = phase * (d + 1) - std::floor(phase * (d + 1));
+        for (Point<dim> &point : points)
+          {
+            share += share + steps[d] < 1 ? steps[d] : steps[d] - 1;
+            point[d] = box.lower_bound(d) + share * box.side_length(d);
+          }
+      }
+    return points;
+  }
+
+  unsigned int
+  scattered_points_per_cell(const double n_cells)
+  {
+    return static_cast<unsigned int>(std::clamp(1e6 / n_cells, 4., 2048.));
+  }
+
+  template <int dim>
+  CoefficientSurvey<dim>::CoefficientSurvey(const unsigned int n_points_1d)
+    : rules{{QGauss<dim>(n_points_1d), QGauss<dim>(n_points_1d + 1)}}
+  {
+  }
+
+  template <int dim>
+  typename CoefficientSurvey<dim>::Finding
+  CoefficientSurvey<dim>::operator()(const Field            &coefficient,
+                                     const BoundingBox<dim> &cell,
+                                     const unsigned int      n_scattered) const
+  {
+    std::vector<Point<dim>> points = scattered_points(cell, n_scattered);
+    for (const Quadrature<dim> &rule : rules)
+      for (const Point<dim> &point : rule.get_points())
+        points.push_back(cell.unit_to_real(point));
+    const std::size_t   n_components = coefficient.components().size();
+    std::vector<double> all_values(points.size() * n_components);
+    coefficient.evaluate_unchecked(points.data(),
+                                   points.size(),
+                                   all_values.data());
+    const auto is_valid = [](const double alpha) {
+      return alpha > 0 && std::isfinite(alpha);
+    };
+
+    Finding finding;
+    for (std::size_t c = 0; c < n_components; c += dim + 1)
+      {
+        const double *const scattered = &all_values[c * points.size()];
+        const double       *value     = scattered + n_scattered;
+        if (!std::all_of(value, scattered + points.size(), is_valid))
+          continue;
+        const auto ends = std::minmax_element(value, scattered + points.size());
+        const double          low = *ends.first, high = *ends.second;
+        std::array<double, 2> means{};
+        for (unsigned int r = 0; r < 2; ++r)
+          for (const double weight : rules[r].get_weights())
+            means[r] += weight * *value++;
+
+        // A smooth coefficient stays within the rules' range, widened by that
+        // range once more.
+        const double spread = high / low * (1 + 1e-9);
+        double       missed = 0;
+        for (unsigned int q = 0; q < n_scattered; ++q)
+          if (const double alpha = scattered[q];
+              is_valid(alpha) &&
+              (alpha > high * spread || alpha < low / spread))
+            missed +=
+              (std::max(alpha / means[1], means[1] / alpha) - 1) / n_scattered;
+
+        // At a jump, the two rules differ by a fifth of it or more.
+        constexpr double negligible = 1e-7, jump_share = 0.02, steep = 4;
+        const double     change = std::abs(means[0] - means[1]);
+        finding.error = std::max(finding.error, change / means[0] + missed);
+        finding.is_rough =
+          finding.is_rough || missed > negligible || spread > steep ||
+          change > jump_share * (high - low) + negligible * means[0];
+      }
+    return finding;
+  }
+
+  template std::vector<Point<2>>
+  scattered_points(const BoundingBox<2> &, unsigned int);
+  template std::vector<Point<3>>
+  scattered_points(const BoundingBox<3> &, unsigned int);
+  template class CoefficientSurvey<2>;
+  template class CoefficientSurvey<3>;
+} // namespace Kerf
