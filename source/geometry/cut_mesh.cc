@@ -164,8 +164,10 @@ namespace Kerf
     find_ghost_cells();
     find_contacts(grains);
 
-    notes    = layout.notes();
-    warnings = find_thin_features(mesh, layout, parameters);
+    ThinFeatures<dim> thin = find_thin_features(mesh, layout, parameters);
+    notes                  = layout.notes();
+    warnings               = std::move(thin.warnings);
+    thin_places            = std::move(thin.places);
     if (layout.necks().necks.empty())
       return;
     const auto [n_bridged, n_lost] = grains.set_resistances(patches);

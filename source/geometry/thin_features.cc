@@ -1,7 +1,10 @@
 #include "geometry/thin_features.h"
 
 #include <kerf/base/communication.h>
+#include <kerf/base/interruption.h>
 #include <kerf/base/text.h>
+
+#include "geometry/sheet.h"
 
 namespace Kerf
 {
@@ -11,6 +14,7 @@ namespace Kerf
     struct Finding
     {
       unsigned int            material;
+      bool                    is_formula;
       std::array<double, dim> place;
     };
 
@@ -39,238 +43,353 @@ namespace Kerf
     class FeatureSearch
     {
     public:
+      using List = std::vector<unsigned int>;
+
       FeatureSearch(const BackgroundMesh<dim> &mesh,
                     const MaterialLayout<dim> &layout)
         : mesh(mesh)
         , layout(layout)
         , widths(mesh.lattice ? std::vector<float>() : widths_at_vertices(mesh))
       {
+        for (const float width : widths)
+          largest_width = std::max<double>(largest_width, width);
+        for (unsigned int d = 0; d < dim && mesh.lattice; ++d)
+          largest_width =
+            std::max(largest_width, mesh.lattice->axes[d].spacing);
       }
 
-      /** Add the places at which @p level_set hides a feature. */
+      /** A formula has an exact gradient, and any slope. */
       void
-      search(const Field &level_set)
+      search_formula(const LevelSet<dim> &level_set)
       {
-        std::vector<Expression> components = level_set.components();
+        std::vector<Expression> components = level_set.formula()->components();
         for (unsigned int d = 0; d < dim; ++d)
           components.push_back(components[0].derivative(d));
         if (std::all_of(components.begin() + 1,
                         components.end(),
                         [](const Expression &e) { return e.is_constant(); }))
           return;
-        function = Field(components);
+        const Field with_gradient(components);
 
         // On a lattice, the ends of a stretch of vertices tell whether it is
         // near.
         const std::size_t n      = mesh.vertices.size(),
                           stride = mesh.lattice ? 8 : 1, batch = 512 * stride;
-        std::vector<Point<dim>> points;
         for (std::size_t first = 0; first < n; first += batch)
           {
-            points.clear();
+            List vertices;
             for (std::size_t v = first; v < std::min(n, first + batch) + stride;
                  v += stride)
-              points.push_back(mesh.vertices[std::min(v, n - 1)]);
-            const std::vector<Sample> ends = sample(points);
-            std::vector<unsigned int> near;
+              vertices.push_back(std::min(v, n - 1));
+            const std::vector<Start> ends = starts_at(with_gradient, vertices);
+            vertices.clear();
             for (std::size_t e = 0, v = first; e + 1 < ends.size();
                  ++e, v += stride)
-              if (is_near(ends[e], v, stride) ||
-                  is_near(ends[e + 1], v, stride))
+              if (is_near(ends[e], stride) || is_near(ends[e + 1], stride))
                 for (std::size_t w = v; w < std::min(n, v + stride); ++w)
                   if (mesh.vertex_owners[w] == mesh.rank)
-                    near.push_back(w);
-            cast_rays(near);
+                    vertices.push_back(w);
+            cast_rays(level_set, starts_at(with_gradient, vertices));
           }
       }
 
-      /** One for each material. */
-      std::map<unsigned int, Point<dim>> places;
+      /** Particles and surfaces have a slope of at most 1, so one value rules
+       * out a whole group of vertices. */
+      void
+      search_distances(const List &level_sets)
+      {
+        List vertices;
+        for (unsigned int v = 0; v < mesh.vertices.size(); ++v)
+          if (mesh.vertex_owners[v] == mesh.rank)
+            vertices.push_back(v);
+        search_group(level_sets, vertices);
+      }
+
+      double                    largest_width = 0;
+      std::vector<Finding<dim>> findings;
 
     private:
-      struct Sample
+      /** A level set at a vertex. */
+      struct Start
       {
+        unsigned int   vertex;
         double         value;
         Tensor<1, dim> gradient;
       };
 
-      /** It is one cell long, and the level set times #sign falls along it at
-       * first. */
+      /** It is one cell long. The level set times #sign is #height at its
+       * start, and falls by #fall if it keeps its slope. */
       struct Ray
       {
         Point<dim>     start;
         Tensor<1, dim> step;
-        double         sign;
+        double         sign, height, fall;
       };
 
-      std::vector<Sample>
-      sample(const std::vector<Point<dim>> &points) const
+      std::vector<Point<dim>>
+      positions(const ArrayView<const unsigned int> &vertices) const
       {
-        std::vector<double> values(points.size() * (dim + 1));
-        function.evaluate_unchecked(points.data(),
-                                    points.size(),
-                                    values.data());
-        std::vector<Sample> samples(points.size());
+        std::vector<Point<dim>> points(vertices.size());
         for (std::size_t q = 0; q < points.size(); ++q)
+          points[q] = mesh.vertices[vertices[q]];
+        return points;
+      }
+
+      std::vector<Start>
+      starts_at(const Field &with_gradient, const List &vertices) const
+      {
+        const std::size_t   n = vertices.size();
+        std::vector<double> values(n * (dim + 1));
+        with_gradient.evaluate_unchecked(positions(vertices).data(),
+                                         n,
+                                         values.data());
+        std::vector<Start> starts(n);
+        for (std::size_t q = 0; q < n; ++q)
           {
-            samples[q].value = values[q];
+            starts[q] = {vertices[q], values[q], {}};
             for (unsigned int d = 0; d < dim; ++d)
-              samples[q].gradient[d] = values[(d + 1) * points.size() + q];
+              starts[q].gradient[d] = values[(d + 1) * n + q];
           }
-        return samples;
+        return starts;
+      }
+
+      /** Halves the group of @p vertices, which it reorders, until one is left.
+       */
+      void
+      search_group(List level_sets, const ArrayView<unsigned int> &vertices)
+      {
+        if (vertices.size() == 0)
+          return;
+        auto corners =
+          std::pair(mesh.vertices[vertices[0]], mesh.vertices[vertices[0]]);
+        for (const unsigned int v : vertices)
+          for (unsigned int d = 0; d < dim; ++d)
+            {
+              corners.first[d] =
+                std::min(corners.first[d], mesh.vertices[v][d]);
+              corners.second[d] =
+                std::max(corners.second[d], mesh.vertices[v][d]);
+            }
+        const Point<dim>     center   = BoundingBox<dim>(corners).center();
+        const Tensor<1, dim> diagonal = corners.second - corners.first;
+
+        // Every sheet passes some vertices within half a cell.
+        const double reach = 0.6 * largest_width + diagonal.norm() / 2;
+        level_sets.erase(std::remove_if(level_sets.begin(),
+                                        level_sets.end(),
+                                        [&](const unsigned int l) {
+                                          return std::abs(
+                                                   layout.value(l, center)) >
+                                                 reach;
+                                        }),
+                         level_sets.end());
+        if (level_sets.empty())
+          return;
+        if (diagonal.norm() == 0)
+          {
+            for (const unsigned int l : level_sets)
+              cast_rays(*layout.entry(l).level_set,
+                        {start_by_differences(l, vertices[0])});
+            return;
+          }
+
+        InterruptionWatch::check();
+        unsigned int axis = 0;
+        for (unsigned int d = 1; d < dim; ++d)
+          axis = diagonal[d] > diagonal[axis] ? d : axis;
+        const std::size_t n_below =
+          std::partition(vertices.begin(),
+                         vertices.end(),
+                         [&](const unsigned int v) {
+                           return mesh.vertices[v][axis] < center[axis];
+                         }) -
+          vertices.begin();
+        if (n_below == 0)
+          return;
+        search_group(level_sets, {vertices.data(), n_below});
+        search_group(std::move(level_sets),
+                     {vertices.data() + n_below, vertices.size() - n_below});
+      }
+
+      Start
+      start_by_differences(const unsigned int l,
+                           const unsigned int vertex) const
+      {
+        const double     step  = 1e-6 * largest_width;
+        const Point<dim> point = mesh.vertices[vertex];
+        Start            start{vertex, layout.value(l, point), {}};
+        for (unsigned int d = 0; d < dim; ++d)
+          start.gradient[d] =
+            (layout.value(l, point + step * Point<dim>::unit_vector(d)) -
+             start.value) /
+            step;
+        return start;
       }
 
       /** The change of the level set across one cell. */
       double
-      change_per_cell(const Sample &at, const std::size_t vertex) const
+      change_per_cell(const Start &start) const
       {
         double square = 0;
         for (unsigned int d = 0; d < dim; ++d)
-          square += std::pow(at.gradient[d] * (mesh.lattice ?
-                                                 mesh.lattice->axes[d].spacing :
-                                                 widths[vertex]),
+          square += std::pow(start.gradient[d] *
+                               (mesh.lattice ? mesh.lattice->axes[d].spacing :
+                                               widths[start.vertex]),
                              2);
         return std::sqrt(square);
       }
 
       bool
-      is_near(const Sample     &at,
-              const std::size_t vertex,
-              const double      n_cells) const
+      is_near(const Start &start, const double n_cells) const
       {
-        return !(std::abs(at.value) > n_cells * change_per_cell(at, vertex));
+        return !(std::abs(start.value) > n_cells * change_per_cell(start));
       }
 
-      /** Inspect each ray along which the level set stops falling. */
+      /** Inspect each ray along which the level set does not keep its slope. */
       void
-      cast_rays(const std::vector<unsigned int> &vertices)
+      cast_rays(const LevelSet<dim>      &level_set,
+                const std::vector<Start> &starts)
       {
-        std::vector<Point<dim>> points(vertices.size());
-        for (std::size_t q = 0; q < points.size(); ++q)
-          points[q] = mesh.vertices[vertices[q]];
-        const std::vector<Sample> starts = sample(points);
-
-        constexpr unsigned int n_stations = 3;
-        std::vector<Ray>       rays;
-        points.clear();
-        for (std::size_t q = 0; q < starts.size(); ++q)
-          if (const Sample &start = starts[q]; is_near(start, vertices[q], 1) &&
-                                               start.gradient.norm_square() > 0)
+        std::vector<Ray>        rays;
+        std::vector<Point<dim>> ends;
+        for (const Start &start : starts)
+          if (is_near(start, 1) && start.gradient.norm_square() > 0)
             {
-              const double sign = start.value < 0 ? -1 : 1;
-              rays.push_back({mesh.vertices[vertices[q]],
-                              -sign * change_per_cell(start, vertices[q]) /
-                                start.gradient.norm_square() * start.gradient,
-                              sign});
-              for (unsigned int s = 1; s <= n_stations; ++s)
-                points.push_back(rays.back().start +
-                                 double(s) / n_stations * rays.back().step);
+              const double sign = start.value < 0 ? -1 : 1,
+                           fall = change_per_cell(start);
+              rays.push_back(
+                {mesh.vertices[start.vertex],
+                 -sign * fall / start.gradient.norm_square() * start.gradient,
+                 sign,
+                 sign * start.value,
+                 fall});
+              ends.push_back(rays.back().start + rays.back().step);
             }
 
-        const std::vector<Sample> stations = sample(points);
+        // Even the square of a distance falls by more than half of that, unless
+        // it turns back.
+        const std::vector<double> values = values_anywhere(level_set, ends);
         for (std::size_t r = 0; r < rays.size(); ++r)
-          for (unsigned int s = 0;
-               s < n_stations && n_inspected < max_inspected;
-               ++s)
-            if (rises(rays[r], stations[r * n_stations + s]))
-              {
-                inspect(rays[r], double(s) / n_stations, (s + 1.) / n_stations);
-                break;
-              }
+          if (rays[r].height - rays[r].sign * values[r] < 0.7 * rays[r].fall)
+            inspect(level_set, rays[r]);
       }
 
-      static bool
-      rises(const Ray &ray, const Sample &at)
-      {
-        return ray.sign * (at.gradient * ray.step) > 0;
-      }
-
-      /** The level set turns back between these two places of the ray. */
+      /** Add the place where the level set turns back, if that is in a thin
+       * feature. */
       void
-      inspect(const Ray &ray, double before, double after)
+      inspect(const LevelSet<dim> &level_set, const Ray &ray)
       {
-        ++n_inspected;
-        const auto at = [&](const double s) {
-          return sample({ray.start + s * ray.step})[0];
+        const auto height = [&](const double s) {
+          return ray.sign *
+                 values_anywhere<dim>(level_set, {ray.start + s * ray.step})[0];
         };
 
-        // This finds the turning point to 1e-9 cells.
-        constexpr unsigned int n_bisections = 30;
-        for (unsigned int step = 0; step < n_bisections; ++step)
-          (rises(ray, at((before + after) / 2)) ? after : before) =
-            (before + after) / 2;
-        if (!(ray.sign * at(before).value < 0 &&
-              ray.sign * at(before - 0.5).value > 0 &&
-              ray.sign * at(before + 0.5).value > 0))
-          return;
+        // The first valley, to a third of a cell
+        constexpr double stride = 1. / 3;
+        double           s = 0, lowest = ray.height;
+        for (double next = 0; (next = height(s + stride)) < lowest; s += stride)
+          if (lowest = next; s > 0.9)
+            return;
 
-        // It may be hidden by another material, or lie outside.
-        const Point<dim> middle = ray.start + before * ray.step;
-        if (!mesh.bounding_box.point_inside(middle))
+        // Its bottom, to 1e-9 cells
+        constexpr unsigned int n_halvings = 28;
+        for (unsigned int k = 1; k <= n_halvings; ++k)
+          {
+            const double step = std::ldexp(stride, -static_cast<int>(k));
+            for (const double trial : {s - step, s + step})
+              if (const double value = height(trial); value < lowest)
+                {
+                  s      = trial;
+                  lowest = value;
+                  break;
+                }
+            if (k == 4 && !(height(s - 0.5) > 0 && height(s + 0.5) > 0))
+              return;
+          }
+
+        // The feature may be hidden by another material, or lie outside.
+        const Point<dim> middle = ray.start + s * ray.step;
+        if (!(lowest < 0) || !mesh.bounding_box.point_inside(middle))
           return;
         if (const unsigned int material = layout.material_at(middle);
             material != layout.material_at(ray.start))
-          places.emplace(material, middle);
+          {
+            findings.push_back({material, level_set.formula() != nullptr, {}});
+            for (unsigned int d = 0; d < dim; ++d)
+              findings.back().place[d] = middle[d];
+          }
       }
-
-      /** This bounds the time that a wildly oscillating function takes. */
-      static constexpr unsigned int max_inspected = 100000;
 
       const BackgroundMesh<dim> &mesh;
       const MaterialLayout<dim> &layout;
       const std::vector<float>   widths;
-
-      /** The value, then the gradient. */
-      Field        function;
-      unsigned int n_inspected = 0;
     };
   } // namespace
 
   template <int dim>
-  std::vector<std::string>
+  ThinFeatures<dim>
   find_thin_features(const BackgroundMesh<dim> &mesh,
                      const MaterialLayout<dim> &layout,
                      const GeometryParameters  &parameters)
   {
-    std::vector<const Field *> formulas;
+    using Part = typename LevelSetCollection<dim>::Part;
+    std::vector<const LevelSet<dim> *> formulas;
+    std::vector<unsigned int>          distances;
     for (unsigned int l = 0; l < layout.n_level_sets(); ++l)
-      if (const Field *const formula = layout.entry(l).level_set->formula())
-        formulas.push_back(formula);
-    if (formulas.empty())
+      if (const auto &entry = layout.entry(l); entry.level_set->formula())
+        formulas.push_back(entry.level_set.get());
+      else if (entry.part != Part::bridge && entry.level_set->bounding_box())
+        distances.push_back(l);
+    if (formulas.empty() && distances.empty())
       return {};
+
     std::vector<Finding<dim>> findings;
     collectively(mesh.communicator, [&]() {
       FeatureSearch<dim> search(mesh, layout);
-      for (const Field *const formula : formulas)
-        search.search(*formula);
-      for (const auto &[material, place] : search.places)
-        {
-          findings.push_back({material, {}});
-          for (unsigned int d = 0; d < dim; ++d)
-            findings.back().place[d] = place[d];
-        }
+      for (const LevelSet<dim> *const formula : formulas)
+        search.search_formula(*formula);
+
+      // A ball is thin all over or nowhere.
+      distances.erase(std::remove_if(distances.begin(),
+                                     distances.end(),
+                                     [&](const unsigned int l) {
+                                       const auto &entry = layout.entry(l);
+                                       return entry.part == Part::grain &&
+                                              2 * entry.particle_radius >
+                                                search.largest_width;
+                                     }),
+                      distances.end());
+      if (!distances.empty())
+        search.search_distances(distances);
+      findings = std::move(search.findings);
     });
 
-    std::vector<std::string> warnings;
-    std::set<unsigned int>   named;
-    for (const auto &[material, place] : join_all(mesh.communicator, findings))
-      if (named.insert(material).second)
-        warnings.push_back(concatenate(
-          "Material ",
-          quote(parameters.materials[material].name),
-          " is thinner than a cell at (",
-          Tensor<1, dim>(ArrayView<const double>(place.data(), dim)),
-          "), and is lost between the vertices in part or whole. The results "
-          "are not to be trusted. Refine the mesh, or write the sheet as "
-          "abs(s) - t, which any mesh finds."));
-    return warnings;
+    ThinFeatures<dim>      features;
+    std::set<unsigned int> named;
+    for (const Finding<dim> &finding : join_all(mesh.communicator, findings))
+      {
+        features.places.emplace_back(
+          Tensor<1, dim>(ArrayView<const double>(finding.place.data(), dim)));
+        if (named.insert(finding.material).second)
+          features.warnings.push_back(concatenate(
+            "Material ",
+            quote(parameters.materials[finding.material].name),
+            " is thinner than a cell at (",
+            features.places.back(),
+            "), and is lost between the vertices in part or whole. Refine the "
+            "mesh",
+            finding.is_formula ?
+              ", or write a sheet as abs(s) - t, which any mesh finds." :
+              "."));
+      }
+    return features;
   }
 
-  template std::vector<std::string>
+  template ThinFeatures<2>
   find_thin_features(const BackgroundMesh<2> &,
                      const MaterialLayout<2> &,
                      const GeometryParameters &);
-  template std::vector<std::string>
+  template ThinFeatures<3>
   find_thin_features(const BackgroundMesh<3> &,
                      const MaterialLayout<3> &,
                      const GeometryParameters &);

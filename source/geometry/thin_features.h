@@ -6,16 +6,27 @@
 
 namespace Kerf
 {
+  /** What a mesh loses of the shapes. */
+  template <int dim>
+  struct ThinFeatures
+  {
+    /** Points within the features, at least one in most of their cells. */
+    std::vector<Point<dim>> places;
+
+    /** One for each material. */
+    std::vector<std::string> warnings;
+  };
+
   /**
-   * Warnings of sheets and specks that a smooth level set describes and its
-   * interpolant loses, because they fit between the vertices.
+   * The sheets, tips and specks that a formula, a particle or a surface
+   * describes and its interpolant loses, because they fit between the vertices.
    *
    * From each vertex near the zero set, a ray runs down the gradient. If the
    * level set changes its sign and changes it back within a cell, the feature
-   * is too thin. Collective.
+   * is too thin. Collective, and the same on all ranks.
    */
   template <int dim>
-  std::vector<std::string>
+  ThinFeatures<dim>
   find_thin_features(const BackgroundMesh<dim> &mesh,
                      const MaterialLayout<dim> &layout,
                      const GeometryParameters  &parameters);

@@ -201,7 +201,8 @@ namespace Kerf
                       materials,
                       fractions,
                       normal(sheet),
-                      Crowding::none};
+                      Crowding::none,
+                      sheet.level_sets[0].first};
       }
 
       const MaterialLayout<dim> &layout;

@@ -50,6 +50,9 @@ namespace Kerf
 
     /** A crowded cell is not cut, and has the material at its centre. */
     Crowding crowding = Crowding::none;
+
+    /** Of the level set of a cut cell in the MaterialLayout. */
+    unsigned int number = 0;
   };
 
   /**

@@ -13,7 +13,12 @@ namespace Kerf
     : parameters(parameters)
     , forest(parameters.mesh, communicator)
     , layout(parameters, forest.domain)
+    , pinches(find_pinches(ExactMedium<dim>(parameters), communicator))
   {
+    if (const auto obstacle = obstacle_among(pinches, dim))
+      throw input_error(*obstacle,
+                        " The backend 'linear' keeps them apart. It has Degree "
+                        "= 1 and no adaptivity.");
     for (const MaterialParameters &material : parameters.materials)
       material_conducts.push_back(material.is_void() ? 0 : 1);
     refine(std::vector<char>(forest.cells.size(), 0));

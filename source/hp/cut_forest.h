@@ -3,6 +3,7 @@
 
 #include <kerf/base/ragged_array.h>
 
+#include "geometry/pinches.h"
 #include "hp/box_forest.h"
 #include "hp/cell_geometry.h"
 #include "hp/immersed_rules.h"
@@ -88,6 +89,14 @@ namespace Kerf
 
     const GeometryParameters &parameters;
     BoxForest<dim>            forest;
+    const MaterialLayout<dim> layout;
+
+    /** Those of the first mesh, on all ranks. */
+    const std::vector<Pinch> pinches;
+
+    /** The centres of the cells, on all ranks, that are too crowded for a gap
+     * or a layer to be kept. */
+    std::vector<std::array<double, 3>> lost_gaps;
 
     /** For each of BoxForest::cells. */
     std::vector<CellGeometry<dim>> geometry;
@@ -136,14 +145,17 @@ namespace Kerf
     void
     find_backing();
 
-    const MaterialLayout<dim> layout;
-    std::vector<char>         material_conducts;
+    std::vector<char> material_conducts;
 
     /** The cut cells so far, by level and index. Most outlast a refinement. */
     std::map<std::pair<unsigned int, typename BoxForest<dim>::Index>,
              CellGeometry<dim>>
       known_cells;
   };
+
+  /** Why the backend 'hp' cannot take a medium with these @p pinches, if so. */
+  std::optional<std::string>
+  obstacle_among(const std::vector<Pinch> &pinches, unsigned int dim);
 } // namespace Kerf
 
 #endif

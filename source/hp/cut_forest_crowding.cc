@@ -39,6 +39,24 @@ namespace Kerf
     }
   } // namespace
 
+  std::optional<std::string>
+  obstacle_among(const std::vector<Pinch> &pinches, const unsigned int dim)
+  {
+    // A material has one unknown at a vertex, and a crowded cell one material.
+    // Either would bridge the junction, however fine the mesh.
+    for (const Pinch &pinch : pinches)
+      if (pinch.kind == Pinch::Kind::junction && pinch.is_barrier)
+        return concatenate(
+          "The backend 'hp' would join conductors that only meet in a corner "
+          "at (",
+          pinch.place[0],
+          ' ',
+          pinch.place[1],
+          dim == 3 ? concatenate(' ', pinch.place[2]) : "",
+          "), past a void or a resistance.");
+    return {};
+  }
+
   template <int dim>
   std::vector<Crowding>
   CutForest<dim>::find_crowding() const
@@ -130,6 +148,7 @@ namespace Kerf
          !parameters.interface(m, m).resistance.is_zero());
 
     Crowding worst = Crowding::none;
+    lost_gaps.clear();
     collectively(forest.communicator, [&]() {
       for (unsigned int c = 0; c < crowding.size(); ++c)
         if (forest.cells[c].is_owned && crowding[c] != Crowding::none)
@@ -138,10 +157,15 @@ namespace Kerf
                 (dim == 3 && crowding[c] == Crowding::gap))
               throw too_close(concatenate(forest.cells[c].box.center()));
             worst = std::max(worst, crowding[c]);
+            if (const Point<dim> center = forest.cells[c].box.center();
+                crowding[c] == Crowding::gap)
+              lost_gaps.push_back({{center[0], center[1], 0}});
           }
     });
     worst = static_cast<Crowding>(
       Utilities::MPI::max(static_cast<int>(worst), forest.communicator));
+
+    lost_gaps = join_all(forest.communicator, lost_gaps);
 
     notes.clear();
     warnings.clear();

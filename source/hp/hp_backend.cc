@@ -6,6 +6,7 @@
 #include <iomanip>
 #include <numeric>
 
+#include "hp/energy_errors.h"
 #include "hp/hp_coarse_spaces.h"
 #include "hp/hp_forms.h"
 
@@ -113,20 +114,30 @@ namespace Kerf
         Kerf::add_solution_sums(*space, fields.at(field), sums);
       }
 
-      std::vector<double>
+      std::vector<Estimate>
       estimate_errors() override
       {
+        const auto total = [&](const std::vector<double> &list) {
+          return Utilities::MPI::sum(std::accumulate(list.begin(),
+                                                     list.end(),
+                                                     0.),
+                                     mesh.forest.communicator);
+        };
+        std::optional<EnergyErrors<dim>> energy_errors;
+        if (parameters.homogenization != Homogenization::none)
+          energy_errors.emplace(mesh);
+
         indicators.clear();
-        std::vector<double> totals;
+        std::vector<Estimate> estimates;
         for (const OutputField &field : fields)
           {
-            const std::vector<double> &squares =
-              indicators.emplace_back(Kerf::estimate_errors(*space, field));
-            totals.push_back(
-              std::accumulate(squares.begin(), squares.end(), 0.));
+            const Indicators found = Kerf::estimate_errors(*space, field);
+            indicators.push_back(energy_errors ? (*energy_errors)(found) :
+                                                 found.residual_squares);
+            estimates.push_back(
+              {total(found.residual_squares), total(indicators.back())});
           }
-        sum_in_place(mesh.forest.communicator, totals);
-        return totals;
+        return estimates;
       }
 
       bool
@@ -139,7 +150,9 @@ namespace Kerf
             errors[c] += weights[f] * indicators[f][c];
         const std::vector<char> flags = mesh.forest.mark(errors, refined_share);
         if (!on_any_rank(mesh.forest.communicator,
-                         std::count(flags.begin(), flags.end(), 1) > 0))
+                         std::count(flags.begin(), flags.end(), 1) > 0) ||
+            (parameters.homogenization != Homogenization::none &&
+             share_on_last_level(errors) > refined_share))
           return false;
 
         report.progress.enter("cut");
@@ -154,6 +167,18 @@ namespace Kerf
       }
 
     private:
+      /** Of the sum of the cells' @p errors. */
+      double
+      share_on_last_level(const std::vector<double> &errors) const
+      {
+        std::vector<double> sums(2);
+        for (std::size_t c = 0; c < errors.size(); ++c)
+          sums[mesh.forest.cells[c].level < mesh.forest.max_level ? 0 : 1] +=
+            errors[c];
+        sum_in_place(mesh.forest.communicator, sums);
+        return sums[1] / (sums[0] + sums[1]);
+      }
+
       /** Report on the cut, and refuse it if it is too large for memory. */
       void
       measure_domain(Report &report)
@@ -173,7 +198,8 @@ namespace Kerf
                 }
               counts[1] += mesh.geometry[c].is_cut() ? 1 : 0;
             }
-        body = {{}, {volumes.begin(), volumes.end()}, true};
+        body             = {{}, {volumes.begin(), volumes.end()}, true};
+        body.thin_places = mesh.lost_gaps;
         sum_in_place(forest.communicator, body.volumes);
         sum_in_place(forest.communicator, counts);
         for (unsigned int d = 0; d < dim; ++d)
@@ -252,6 +278,17 @@ namespace Kerf
         " GB, and there are ",
         available / 1e9,
         " GB. Use a coarser mesh, a lower degree or fewer adaptive cycles.");
+  }
+
+  std::optional<std::string>
+  obstacle_in_geometry_for_hp(const GeometryParameters &parameters,
+                              const MPI_Comm            communicator)
+  {
+    return obstacle_among(
+      parameters.dimension == 2 ?
+        find_pinches(ExactMedium<2>(parameters), communicator) :
+        find_pinches(ExactMedium<3>(parameters), communicator),
+      parameters.dimension);
   }
 
   template <int dim>

@@ -73,6 +73,9 @@ namespace Kerf
       /** Pairs of a cell and a square. */
       std::vector<std::pair<unsigned int, double>> terms;
 
+      /** Pairs of a piece's number and its energy. */
+      std::vector<std::pair<unsigned int, double>> energies;
+
     private:
       /** The solution at the points of a surface. */
       struct Trace
@@ -143,11 +146,12 @@ namespace Kerf
         parameters.materials[material].source.value_list(at.points, residual);
         divergences[material].value_list(at.points, divergence);
 
-        double sum = 0;
+        double sum = 0, energy = 0;
         for (unsigned int q = 0; q < at.n_points(); ++q)
           {
             const Tensor<2, dim> alpha    = coefficient.tensor(q);
             const Tensor<1, dim> gradient = u.gradient(at, q);
+            energy += gradient * alpha * gradient * at.JxW[q];
             residual[q] += scalar_product(alpha, hessians[q]);
             for (unsigned int d = 0; d < dim; ++d)
               residual[q] += divergence[d * at.n_points() + q] * gradient[d];
@@ -155,6 +159,7 @@ namespace Kerf
                    at.JxW[q];
           }
         terms.emplace_back(piece.cell, std::pow(length(piece.cell), 2) * sum);
+        energies.emplace_back(piece.number(), energy);
       }
 
       /** The normal of the trace points out of the piece. */
@@ -283,7 +288,7 @@ namespace Kerf
   } // namespace
 
   template <int dim>
-  std::vector<double>
+  Indicators
   estimate_errors(const HpSpace<dim> &space, const OutputField &field)
   {
     const BoxForest<dim> &forest = space.mesh.forest;
@@ -291,9 +296,10 @@ namespace Kerf
     for (const MaterialParameters &material : space.mesh.parameters.materials)
       divergences.push_back(divergence_of(material.coefficient, dim));
 
-    std::vector<double> squares(forest.cells.size());
+    Indicators found{std::vector<double>(forest.cells.size()),
+                     std::vector<double>(2 * forest.cells.size())};
     collectively(forest.communicator, [&]() {
-      parallel_loop(squares.size(),
+      parallel_loop(forest.cells.size(),
                     256,
                     [&](const std::size_t begin, const std::size_t end) {
                       ResidualEstimator<dim> estimator(space,
@@ -301,18 +307,22 @@ namespace Kerf
                                                        divergences);
                       for (std::size_t cell = begin; cell < end; ++cell)
                         estimator.add_cell(cell);
-                      return [&, terms = std::move(estimator.terms)]() {
+                      return [&,
+                              terms    = std::move(estimator.terms),
+                              energies = std::move(estimator.energies)]() {
                         for (const auto &[cell, square] : terms)
-                          squares[cell] +=
+                          found.residual_squares[cell] +=
                             forest.cells[cell].is_owned ? square : 0;
+                        for (const auto &[piece, energy] : energies)
+                          found.energies[piece] = energy;
                       };
                     });
     });
-    return squares;
+    return found;
   }
 
-  template std::vector<double>
+  template Indicators
   estimate_errors(const HpSpace<2> &, const OutputField &);
-  template std::vector<double>
+  template Indicators
   estimate_errors(const HpSpace<3> &, const OutputField &);
 } // namespace Kerf

@@ -40,6 +40,16 @@ namespace Kerf
   VectorType
   exact_moments(const HpSpace<dim> &space);
 
+  /** What estimate_errors() finds on the owned cells. */
+  struct Indicators
+  {
+    /** For each cell. */
+    std::vector<double> residual_squares;
+
+    /** The integral of grad u . alpha grad u, by CutForest::Piece::number(). */
+    std::vector<double> energies;
+  };
+
   /**
    * The squares of the residual indicators of a @p field, for each owned cell.
    * They bound the energy of the error, whatever the contrast:
@@ -52,7 +62,7 @@ namespace Kerf
    * boundaries and voids have the same terms.
    */
   template <int dim>
-  std::vector<double>
+  Indicators
   estimate_errors(const HpSpace<dim> &space, const OutputField &field);
 
   /** Cut cells are written as small simplices, which follow the curved

@@ -32,7 +32,7 @@ namespace Kerf
     {
       static const std::vector<hp::QCollection<1>> rules = []() {
         std::vector<hp::QCollection<1>> list;
-        for (unsigned int n = 1; n <= 9; ++n)
+        for (unsigned int n = 1; n <= 11; ++n)
           list.emplace_back(QGauss<1>(n));
         return list;
       }();

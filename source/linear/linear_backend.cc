@@ -200,6 +200,9 @@ namespace Kerf
           result.lengths.push_back(mesh.bounding_box.side_length(d));
           result.origin[d] = mesh.bounding_box.lower_bound(d);
         }
+      for (const Point<dim> &point : cut_mesh.thin_places)
+        result.thin_places.push_back(
+          {{point[0], point[1], dim == 3 ? point[dim - 1] : 0}});
       return result;
     }
 

@@ -377,7 +377,7 @@ namespace Kerf
                    std::setprecision(2),
                    estimate,
                    " in the energy norm",
-                   result.conductivity ?
+                   result.conductivity && result.conductivity->error ?
                      concatenate(", k_error ",
                                  std::setprecision(2),
                                  result.conductivity->error.value()) :

@@ -167,10 +167,13 @@ namespace Kerf
                             (parameters.adaptivity.max_cycles > 0 &&
                              !parameters.adaptivity.accuracy);
       if (backend == BackendType::automatic)
-        backend = needs_hp || (parameters.adaptivity.accuracy &&
-                               !obstacle_for_hp(settings, parameters)) ?
-                    BackendType::hp :
-                    BackendType::linear;
+        {
+          const bool takes_hp =
+            needs_hp || (parameters.adaptivity.accuracy &&
+                         !obstacle_for_hp(settings, parameters));
+          backend = takes_hp ? BackendType::hp : BackendType::linear;
+          parameters.adaptivity.may_change_backend = takes_hp;
+        }
 
       if (backend == BackendType::hp)
         {

@@ -1,7 +1,5 @@
 #include <kerf/analysis/conductivity.h>
 
-#include <numeric>
-
 #include "problems/drivers.h"
 
 namespace Kerf
@@ -9,41 +7,34 @@ namespace Kerf
   namespace
   {
     /**
-     * Turns residual estimates into the error of one conductivity.
-     *
-     * That error is the energy of the solution's error, and so about C e for
-     * the estimate e of the latter. But C depends on the degree and the
-     * problem. So it is measured: between two meshes, the conductivity changes
-     * by C times the change of e.
+     * Checks the estimates of one conductivity against its changes. Between two
+     * meshes it should change by no more than its estimated error falls. If it
+     * changes by more, the estimate is too small by that factor.
      */
     class ErrorCalibration
     {
     public:
-      /** Both are relative. Returns the error, or nothing on the first meshes.
-       */
-      std::optional<double>
+      /** Returns the error of @p k, for which the backend gives @p estimate. */
+      double
       add(const double k, const double estimate)
       {
+        // One change can be small by chance, so the worst of two counts.
+        double factor = 1;
+        for (std::size_t back = 1;
+             back <= std::min<std::size_t>(history.size(), 2);
+             ++back)
+          if (const Step &earlier = history[history.size() - back];
+              earlier.estimate > estimate)
+            factor = std::max(factor,
+                              safety * std::abs(earlier.k - k) /
+                                (earlier.estimate - estimate));
         history.push_back({k, estimate});
-        if (history.size() < n_meshes)
-          return {};
-
-        // One change can be small by chance, so the worst of several counts.
-        double constant = least_constant;
-        for (auto earlier = history.end() - n_meshes;
-             earlier + 1 != history.end();
-             ++earlier)
-          {
-            const double change = std::abs(earlier->k - k) / k,
-                         gain   = earlier->estimate - estimate;
-            constant = std::max(constant, change < gain ? change / gain : 1);
-          }
-        return safety * constant * estimate;
+        return std::min(factor, largest_factor) * estimate;
       }
 
     private:
-      static constexpr std::ptrdiff_t n_meshes       = 3;
-      static constexpr double         least_constant = 0.01, safety = 2;
+      /** Beyond the largest factor, the estimate has stood still by chance. */
+      static constexpr double safety = 1.5, largest_factor = 10;
 
       struct Step
       {
@@ -70,6 +61,38 @@ namespace Kerf
           weights.push_back(energy > 0 ? 1 / energy : 0);
         }
       return weights;
+    }
+
+    /** Set the error of the conductivity in @p result, or say why it is
+     * unknown. */
+    void
+    set_conductivity_error(
+      const std::vector<AdaptiveBackend::Estimate> &estimates,
+      const Task                                   &task,
+      const Domain                                 &domain,
+      std::array<ErrorCalibration, 3>              &calibrations)
+    {
+      EffectiveConductivity    &k = task.report.result.conductivity.value();
+      const std::vector<double> weights =
+        weights_of_fields(task.report.result, domain, task.form);
+      double worst = algebraic_error_of_energy(task.solver);
+      for (std::size_t f = 0; f < estimates.size(); ++f)
+        if (const double value = k.axes[task.form.axes()[f]].value; value > 0)
+          {
+            const double error =
+              calibrations[f].add(value,
+                                  value * weights[f] * estimates[f].error);
+            if (error < 0.8 * value)
+              worst = std::max(worst, error / (value - error));
+            else
+              k.why_error_is_unknown = "the mesh does not resolve the solution";
+          }
+        else if (!domain.thin_places.empty())
+          k.why_error_is_unknown =
+            "whether the sample percolates depends on a contact that is too "
+            "fine for the mesh";
+      if (k.why_error_is_unknown.empty())
+        k.error = worst;
     }
 
     /** Forget what belongs to the last mesh. */
@@ -103,65 +126,79 @@ namespace Kerf
                    AdaptiveBackend            &backend,
                    const AdaptivityParameters &parameters)
   {
-    // Below this share of the energy, an estimate is round-off.
-    constexpr double round_off = 1e-14;
+    // An estimate is checked against two meshes, unless it is round-off.
+    constexpr unsigned int least_cycles = 2;
+    constexpr double       round_off    = 1e-11;
 
     task.wants_fields                      = true;
     Result                         &result = task.report.result;
     std::array<ErrorCalibration, 3> calibrations;
-    for (unsigned int cycle = 0;; ++cycle)
+    bool                            can_refine = true;
+    for (unsigned int cycle = 0; can_refine; ++cycle)
       {
+        clear_figures(result);
         solve_problem(task);
         task.report.progress.enter("estimate");
-        const std::vector<double> squares = backend.estimate_errors(),
-                                  weights = weights_of_fields(result,
-                                                              backend.domain(),
-                                                              task.form);
-
-        std::optional<double> error;
+        const auto estimates = backend.estimate_errors();
         if (result.conductivity)
-          {
-            // Until it is calibrated, an estimate stands as it is.
-            bool is_trusted = true;
-            error           = 0;
-            for (std::size_t d = 0; d < squares.size(); ++d)
-              if (const double estimate = squares[d] * weights[d];
-                  estimate > round_off)
-                {
-                  const auto calibrated = calibrations[d].add(
-                    result.conductivity->axes[task.form.axes()[d]].value,
-                    estimate);
-                  is_trusted = is_trusted && calibrated;
-                  error      = std::max(*error, calibrated.value_or(estimate));
-                }
-            result.conductivity->error = error;
-            if (!is_trusted && cycle < parameters.max_cycles)
-              error.reset();
-          }
-        task.report.cycle(
-          std::sqrt(std::accumulate(squares.begin(), squares.end(), 0.)));
-
-        if (parameters.accuracy && error && *error <= *parameters.accuracy)
+          set_conductivity_error(estimates,
+                                 task,
+                                 backend.domain(),
+                                 calibrations);
+        if (parameters.max_cycles == 0)
           return;
-        if (cycle == parameters.max_cycles ||
-            !backend.refine(weights, task.report))
+
+        double residual_square = 0;
+        for (const AdaptiveBackend::Estimate &estimate : estimates)
+          residual_square += estimate.residual_square;
+        task.report.cycle(std::sqrt(residual_square));
+
+        if (const auto &k = result.conductivity;
+            parameters.accuracy && k->error &&
+            *k->error <= *parameters.accuracy &&
+            (cycle >= std::min(least_cycles, parameters.max_cycles) ||
+             *k->error <=
+               std::max(round_off, algebraic_error_of_energy(task.solver))))
+          return;
+        if (cycle == parameters.max_cycles)
           break;
-        clear_figures(result);
+        can_refine =
+          backend.refine(weights_of_fields(result, backend.domain(), task.form),
+                         task.report);
       }
 
-    if (parameters.accuracy)
-      {
-        const double error = result.conductivity->error.value();
-        result.conductivity.reset();
-        throw solver_error(
-          "The conductivity has an estimated error of ",
-          error,
-          " after ",
-          result.cycles.size(),
-          " meshes; wanted was ",
-          *parameters.accuracy,
-          ".\nRaise Mesh/Adaptive cycles or Discretization/Degree. details.csv "
-          "has the result of each mesh.");
-      }
+    if (const auto &k = result.conductivity;
+        parameters.accuracy && !(k->error && *k->error <= *parameters.accuracy))
+      throw missed_accuracy(
+        *parameters.accuracy,
+        can_refine ?
+          "Raise Mesh/Adaptive cycles or Discretization/Degree." :
+          "The cells with the error cannot be split further. The cause is a "
+          "corner or a contact of good conductors: round it off, lower the "
+          "contrast, or ask for less.",
+        result);
+  }
+
+  Error
+  missed_accuracy(const double       accuracy,
+                  const std::string &cause,
+                  Result            &result)
+  {
+    const EffectiveConductivity k = result.cycles.back().conductivity.value();
+    result.converged              = false;
+    result.conductivity.reset();
+    return solver_error("The conductivity has ",
+                        k.error ?
+                          concatenate("an estimated error of ", *k.error) :
+                          "an unknown error",
+                        " after ",
+                        result.cycles.size(),
+                        " mesh(es); wanted was ",
+                        accuracy,
+                        k.error ?
+                          "" :
+                          ". It is unknown since " + k.why_error_is_unknown,
+                        ". details.csv has the result of each mesh.\n",
+                        cause);
   }
 } // namespace Kerf

@@ -28,6 +28,10 @@ namespace Kerf
 
     /** The lower corner of its bounding box. */
     Position origin = {};
+
+    /** Points in the features that the backend has found to be too thin for its
+     * mesh. */
+    std::vector<Position> thin_places = {};
   };
 
   /** A discretization, as the rest of Kerf sees it. Its constructor meshes the
@@ -157,13 +161,23 @@ namespace Kerf
   class AdaptiveBackend : public AssemblingBackend
   {
   public:
-    /** For each field, the square of the estimated error in the energy norm. */
-    virtual std::vector<double>
+    /** What the residual tells of one field. */
+    struct Estimate
+    {
+      /** The square of the residual estimate in the energy norm. */
+      double residual_square;
+
+      /** For a conductivity, the error of a(u, u) from all its sources. Else
+       * the same as #residual_square. */
+      double error;
+    };
+
+    virtual std::vector<Estimate>
     estimate_errors() = 0;
 
-    /** Refine where the sum of those errors times @p weights is large, and drop
-     * the fields. Returns false, and changes nothing, if no cell can be split.
-     */
+    /** Refine where the sum of the fields' errors times @p weights is large,
+     * and drop the fields. Returns false, and changes nothing, if the cells
+     * that matter cannot be split. */
     virtual bool
     refine(const std::vector<double> &weights, Report &report) = 0;
   };

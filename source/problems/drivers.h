@@ -50,12 +50,25 @@ namespace Kerf
   void
   solve_problem(const Task &task);
 
-  /** Solve, estimate and refine in turn. Throws if a given accuracy is not met.
-   */
+  /** Solve, estimate and refine in turn, or without cycles only the first two.
+   * Throws if a given accuracy is not met. */
   void
   solve_adaptively(Task                        task,
                    AdaptiveBackend            &backend,
                    const AdaptivityParameters &parameters);
+
+  /** Withdraw the conductivity of a @p result whose last cycle has missed the
+   * @p accuracy, and return the failure. */
+  Error
+  missed_accuracy(double accuracy, const std::string &cause, Result &result);
+
+  /** The relative error that the solver may leave in a conductivity. */
+  inline double
+  algebraic_error_of_energy(const SolverParameters &solver)
+  {
+    constexpr double round_off = 1e-13;
+    return solver.tolerance > 1e-7 ? solver.tolerance / 10 : round_off;
+  }
 } // namespace Kerf
 
 #endif

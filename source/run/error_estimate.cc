@@ -3,192 +3,180 @@
 #include <kerf/base/interruption.h>
 #include <kerf/parameters/extensions.h>
 
-#include "run/backends.h"
+#include "problems/drivers.h"
+#include "run/doubtful_cells.h"
 #include "voxels/voxel_bounds.h"
 
 namespace Kerf
 {
   namespace
   {
-    using Solver = std::function<Result(const Parameters &)>;
-
-    /** The same problem for its conductivity alone, with the fastest solver. */
-    Parameters
-    for_comparison(Parameters parameters)
+    /** Finds a Bracket for the conductivity of a run. */
+    class BracketSearch
     {
-      constexpr double tolerance       = 1e-5;
-      const double     users_tolerance = parameters.solver.tolerance;
-      if (takes_lean_storage(parameters))
-        parameters.mesh.storage = Storage::lean;
-      parameters.solver     = {};
-      parameters.adaptivity = {};
-      parameters.solver.tolerance =
-        parameters.discretization.degree > 1 ? users_tolerance : tolerance;
-      parameters.estimates_error      = parameters.compute_condition_number =
-        parameters.write_solution     = parameters.keep_solution =
-          parameters.wants_statistics = parameters.wants_pictures = false;
-      parameters.probes.clear();
-      return parameters;
-    }
+    public:
+      BracketSearch(const Parameters  &parameters,
+                    Trial              run,
+                    const MPI_Comm     communicator,
+                    const TrialSolver &solve,
+                    Report            &report)
+        : parameters(parameters)
+        , run(std::move(run))
+        , communicator(communicator)
+        , solve(solve)
+        , report(report)
+      {
+      }
 
-    /** With about @p factor times the cells along each axis. */
-    Parameters
-    rescaled(const Parameters &original, const double factor)
-    {
-      Parameters      parameters = for_comparison(original);
-      MeshParameters &mesh       = parameters.mesh;
-      for (unsigned int d = 0; d < parameters.dimension; ++d)
-        {
-          // A periodic axis needs three cells.
-          const unsigned int n = mesh.subdivisions[d] << mesh.refinements;
-          mesh.subdivisions[d] =
-            std::max(static_cast<unsigned int>(std::ceil(factor * n)),
-                     std::min(n, 3U));
-        }
-      mesh.refinements      = 0;
-      mesh.half_end_cells   = false;
-      parameters.coarsening = 1 / factor;
-      return parameters;
-    }
+      Bracket
+      find()
+      {
+        const DiscretizationParameters &form = parameters.discretization;
+        if (parameters.image_has_labels)
+          return between_backends();
+        if (form.backend == BackendType::hp || is_staircase(form))
+          return by_cut_cells();
+        MeshSeries series(parameters, run, communicator, solve);
 
-    /**
-     * The error of the first of three values, on cells of the widths h, 2h and
-     * 4h. If errors fall by the factor f from one to the next, it is
-     *
-     *     |k_h - k_2h| / (f - 1),   with f = (k_2h - k_4h) / (k_h - k_2h)
-     *
-     * This sees singularities, at which f is far below the @p best_factor of
-     * smooth solutions.
-     */
-    double
-    extrapolate(const std::array<double, 3> &k, const double best_factor)
-    {
-      // Unfitted meshes converge unevenly, so a change can be small by chance,
-      // or have the wrong sign.
-      constexpr double safety = 2.5, least_factor = 1.15, erratic_factor = 2;
-      const double     last = k[0] - k[1], earlier = k[1] - k[2],
-                   factor =
-                     last * earlier > 0 ?
-                       std::clamp(earlier / last, least_factor, best_factor) :
-                       erratic_factor;
-      return safety *
-             std::max(std::abs(last) / (factor - 1),
-                      std::abs(earlier) / best_factor / (best_factor - 1));
-    }
+        // An Accuracy comes to the finer meshes by itself.
+        return parameters.adaptivity.accuracy ? series.bracket(1) :
+                                                sharpen(series, 1);
+      }
 
-    /** Of @p k, relative to the @p other. */
-    double
-    distance(const Parameters            &parameters,
-             const EffectiveConductivity &k,
-             const EffectiveConductivity &other)
-    {
-      double worst = 0;
-      for (const unsigned int d : parameters.axes())
-        if (const double own = k.axes[d].value, theirs = other.axes[d].value;
-            own != theirs)
-          worst =
-            std::max(worst,
-                     own > 0 && theirs > 0 ? std::abs(own / theirs - 1) : 1);
-      return worst;
-    }
+      double
+      error(const Bracket &bracket) const
+      {
+        return bracket.error_of(run, parameters.axes());
+      }
 
-    /** The change to the next lower degree, which overrates the error. Degree 1
-     * takes twice that to the next higher. */
-    double
-    error_by_degree(const Parameters            &parameters,
-                    const EffectiveConductivity &k,
-                    const Solver                &solve)
-    {
-      const unsigned int degree   = parameters.discretization.degree;
-      Parameters         other    = for_comparison(parameters);
-      other.discretization.degree = degree > 1 ? degree - 1 : 2;
-      return (degree > 1 ? 1 : 2) *
-             distance(parameters, k, solve(other).conductivity.value());
-    }
+    private:
+      /** The cells of a mesh that takes a moment to solve. */
+      double
+      few_cells() const
+      {
+        return parameters.dimension == 2 ? 1 << 16 : 1 << 15;
+      }
 
-    double
-    error_by_trend(const Parameters &parameters,
-                   const Result     &result,
-                   const Solver     &solve)
-    {
-      const EffectiveConductivity &k = result.conductivity.value();
-      const bool is_hp = parameters.discretization.backend == BackendType::hp;
+      /** Whether the run is further from the @p reference than that is from the
+       * truth, so that the estimate overrates at most three times. */
+      bool
+      tells_enough(const Bracket &bracket, const Trial &reference) const
+      {
+        return 2 * bracket.error_of(reference, parameters.axes()) <=
+                 error(bracket) &&
+               std::isfinite(error(bracket));
+      }
 
-      // A mesh that is too small to coarsen is cheap to refine.
-      constexpr unsigned int least_cells = 12;
-      const MeshParameters  &mesh        = parameters.mesh;
-      const bool             refines =
-        *std::max_element(mesh.subdivisions.begin(), mesh.subdivisions.end())
-            << mesh.refinements <
-          least_cells &&
-        !is_hp;
-      std::vector<Result> others;
-      for (const double factor : {2., 4.})
-        {
-          const std::uint64_t before =
-            (others.empty() ? result : others.back()).n_dofs.value();
-          others.push_back(
-            solve(rescaled(parameters, refines ? factor : 1 / factor)));
+      /** The bracket on the mesh with the given @p scale, or on finer ones
+       * while those are cheap and tell more. */
+      Bracket
+      sharpen(MeshSeries &series, double scale) const
+      {
+        Bracket bracket = series.bracket(scale);
+        while (!bracket.is_sharp &&
+               !tells_enough(bracket, series.trial(scale)) &&
+               series.n_cells(2 * scale) <=
+                 (bracket.doubt.empty() ? 1 : 4) * few_cells())
+          bracket = series.bracket(scale *= 2);
+        return bracket;
+      }
 
-          // That backend splits the cells at interfaces again, and may come
-          // back to the same mesh.
-          if (is_hp && 2 * others.back().n_dofs.value() > before)
-            return error_by_degree(parameters, k, solve);
-        }
-      const EffectiveConductivity &near = others[0].conductivity.value(),
-                                  &far  = others[1].conductivity.value();
+      /** A staircase loses thin walls on any mesh, and need not even converge.
+       * The backend 'linear' tells, mostly on a far coarser mesh. */
+      Bracket
+      by_cut_cells()
+      {
+        Parameters                linear = for_comparison(parameters);
+        DiscretizationParameters &form   = linear.discretization;
+        form.backend                     = BackendType::linear;
+        form.degree                      = 1;
+        form.quadrature                  = CutQuadrature::clipping;
+        form.variant                     = NitscheVariant::ghost_penalty;
+        if (linear.mesh.storage == Storage::lean)
+          linear.mesh.storage = Storage::automatic;
 
-      // The error of an energy has the order 2p, and that of a staircase 1.
-      const bool is_staircase =
-        parameters.discretization.backend == BackendType::finite_volumes ||
-        parameters.discretization.quadrature == CutQuadrature::staircase ||
-        !parameters.discretization.method().is_enriched();
-      const double best_factor =
-        is_staircase ? 2 : std::pow(4., parameters.discretization.degree);
-      double worst = 0;
-      for (const unsigned int d : parameters.axes())
-        if (const double own = k.axes[d].value,
-            a                = near.axes[d].value,
-            b                = far.axes[d].value;
-            own > 0)
-          worst =
-            std::max(worst,
-                     refines ? (std::abs(own - b) +
-                                extrapolate({{b, a, own}}, best_factor)) /
-                                 (b > 0 ? b : own) :
-                               extrapolate({{own, a, b}}, best_factor) / own);
-      return worst;
-    }
+        MeshSeries series(linear, {}, communicator, solve);
+        double     scale = 1;
+        while (series.n_cells(scale) > few_cells())
+          scale /= 2;
+        const Bracket reference = sharpen(series, scale);
+        if (!is_staircase(parameters.discretization))
+          return reference;
+        if (reference.doubt.empty())
+          warn_of_lost_volume(series.trial(scale).result);
+        if (scale == 1 || tells_enough(reference, series.trial(scale)))
+          return reference;
 
-    /** The two backends err to opposite sides at the corners of voxels. Full
-     * tensors, which finite volumes do not take, are compared by their
-     * diagonals. */
-    double
-    distance_between_backends(const Parameters            &parameters,
-                              const EffectiveConductivity &k,
-                              const Solver                &solve)
-    {
-      Parameters         other      = for_comparison(parameters);
-      const unsigned int dim        = parameters.dimension;
-      bool               is_changed = false;
-      for (MaterialParameters &material : other.materials)
-        if (!material.has_diagonal_coefficient())
+        // The reference is too coarse to be sharp. The staircase's own trend
+        // counts if the two agree.
+        const Bracket trend =
+          MeshSeries(parameters, run, communicator, solve).bracket_by_trend(1);
+        for (const unsigned int d : parameters.axes())
+          if (trend.high[d] < reference.low[d] ||
+              trend.low[d] > reference.high[d] || run.k(d) == 0)
+            return reference;
+        return error(trend) < error(reference) ? trend : reference;
+      }
+
+      void
+      warn_of_lost_volume(const Result &reference)
+      {
+        for (const auto &[material, volume] : reference.volumes)
+          if (run.result.volume(material) < 0.8 * volume)
+            report.warning(concatenate(
+              "The staircase keeps only ",
+              std::lround(100 * run.result.volume(material) / volume),
+              "% of the volume of material ",
+              quote(material),
+              ". Refine the mesh, or use cut cells."));
+      }
+
+      /** At the corners of voxels, finite volumes are too low, and the backend
+       * 'linear' is too high. */
+      Bracket
+      between_backends() const
+      {
+        if (!std::all_of(parameters.materials.begin(),
+                         parameters.materials.end(),
+                         std::mem_fn(
+                           &MaterialParameters::has_diagonal_coefficient)))
+          throw solver_error(
+            "a labelled image with full tensors has bounds only if no formula "
+            "varies them, and no other shape cuts its voxels");
+
+        Parameters linear = for_comparison(parameters), volumes = linear;
+        linear.discretization.backend  = BackendType::linear;
+        volumes.discretization.backend = BackendType::finite_volumes;
+        const bool is_linear =
+          parameters.discretization.backend == BackendType::linear;
+        std::vector<Trial> trials = {run, solve(is_linear ? volumes : linear)};
+
+        Bracket bracket;
+        if (const auto media = enclose_doubtful_cells(
+              linear, trials[is_linear ? 0 : 1].thin_places, communicator))
           {
-            std::vector<Expression> entries = material.coefficient.components();
-            for (unsigned int c = 0; c < entries.size(); ++c)
-              entries[c] = c % (dim + 1) == 0 ? entries[c] : Expression(0.);
-            material.coefficient =
-              Field(entries, material.coefficient.origin());
-            is_changed = true;
+            trials.push_back(solve(media->poorer));
+            trials.push_back(solve(media->better));
+            bracket.doubt = media->cause;
           }
-      const EffectiveConductivity own =
-        is_changed ? solve(other).conductivity.value() : k;
+        for (const unsigned int d : parameters.axes())
+          {
+            bracket.low[d] = bracket.high[d] = run.k(d);
+            for (const Trial &trial : trials)
+              {
+                bracket.low[d]  = std::min(bracket.low[d], trial.k(d));
+                bracket.high[d] = std::max(bracket.high[d], trial.k(d));
+              }
+          }
+        return bracket;
+      }
 
-      BackendType &backend = other.discretization.backend;
-      backend = backend == BackendType::linear ? BackendType::finite_volumes :
-                                                 BackendType::linear;
-      return distance(parameters, own, solve(other).conductivity.value());
-    }
+      const Parameters  &parameters;
+      const Trial        run;
+      const MPI_Comm     communicator;
+      const TrialSolver &solve;
+      Report            &report;
+    };
 
     std::string
     advice(const Parameters &parameters)
@@ -196,36 +184,55 @@ namespace Kerf
       if (parameters.image_has_labels)
         return "Split the voxels with Mesh/Refinements. If they stand for "
                "smooth shapes, set Image/Smoothing or use a finer scan.";
-      return parameters.image ?
-               "Refine the mesh with Mesh/Refinements, or use a finer scan." :
+      if (parameters.image)
+        return "Refine the mesh with Mesh/Refinements, or use a finer scan.";
+      return parameters.adaptivity.accuracy ?
+               "Refine the mesh." :
                "Refine the mesh, or set Analysis/Accuracy.";
     }
   } // namespace
 
   void
-  estimate_conductivity_error(const Parameters &parameters,
-                              const MPI_Comm    communicator,
-                              const Solver     &solve,
-                              Report           &report)
+  estimate_conductivity_error(const Parameters            &parameters,
+                              const std::vector<Position> &thin_places,
+                              const MPI_Comm               communicator,
+                              const TrialSolver           &solve,
+                              Report                      &report)
   {
     EffectiveConductivity &k = report.result.conductivity.value();
+    std::string            doubt;
     try
       {
         if (has_voxel_bounds(parameters))
           add_voxel_bounds(parameters, communicator, k);
-        else if (!parameters.image_has_labels)
-          k.error = error_by_trend(parameters, report.result, solve);
-        else
-          k.error = distance_between_backends(parameters, k, solve);
+        else if (!k.error)
+          {
+            BracketSearch search(parameters,
+                                 {report.result, thin_places},
+                                 communicator,
+                                 solve,
+                                 report);
+            const Bracket bracket = search.find();
+            if (!bracket.doubt.empty())
+              doubt = "The mesh does not resolve " + bracket.doubt + ". ";
+            if (!std::isfinite(search.error(bracket)))
+              throw solver_error("the sample may not percolate at all");
+            k.error = std::max(search.error(bracket),
+                               algebraic_error_of_energy(parameters.solver));
+          }
       }
     catch (const Error &error)
       {
         InterruptionWatch::check();
+        k.why_error_is_unknown = error.what();
         return report.warning(
-          concatenate("The conductivity has no k_error, since a run for the "
-                      "estimate failed: ",
-                      error.what()));
+          concatenate("The error of the conductivity is unknown: ",
+                      k.why_error_is_unknown,
+                      ". ",
+                      doubt,
+                      advice(parameters)));
       }
-    report.conductivity_error(advice(parameters));
+    k.why_error_is_unknown.clear();
+    report.conductivity_error(doubt + advice(parameters));
   }
 } // namespace Kerf

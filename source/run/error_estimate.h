@@ -1,30 +1,28 @@
 #ifndef kerf_run_error_estimate_h
 #define kerf_run_error_estimate_h
 
-#include <kerf/parameters/parameters.h>
-
 #include "output/report.h"
+#include "run/comparisons.h"
 
 namespace Kerf
 {
   /**
-   * Give the conductivity in @p report its estimated error, by whichever of
-   * these the @p parameters allow:
+   * Give the conductivity in @p report its estimated error, unless the backend
+   * has done so, and show it. It comes from the first of these that applies:
    *
    * - the bounds of a labelled image;
-   * - for other labelled images, the distance from finite volumes, which err
-   * the other way;
-   * - the trend over two more meshes.
+   * - for other labelled images, the distance from the other backend;
+   * - runs of the backend 'linear' on other meshes. See MeshSeries.
    *
-   * @p solve makes the runs for the last two. If none works, that is a warning.
-   * Collective.
+   * An error that cannot be estimated is unknown, with a warning.
+   * @p thin_places are those of the run's Domain. Collective.
    */
   void
-  estimate_conductivity_error(
-    const Parameters                                &parameters,
-    MPI_Comm                                         communicator,
-    const std::function<Result(const Parameters &)> &solve,
-    Report                                          &report);
+  estimate_conductivity_error(const Parameters            &parameters,
+                              const std::vector<Position> &thin_places,
+                              MPI_Comm                     communicator,
+                              const TrialSolver           &solve,
+                              Report                      &report);
 } // namespace Kerf
 
 #endif

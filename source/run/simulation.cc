@@ -1,3 +1,4 @@
+#include <kerf/base/interruption.h>
 #include <kerf/base/memory.h>
 #include <kerf/linear/problem_size.h>
 #include <kerf/parameters/extensions.h>
@@ -5,6 +6,7 @@
 
 #include <boost/scope_exit.hpp>
 
+#include "hp/hp_backend.h"
 #include "output/vtk_xml.h"
 #include "problems/drivers.h"
 #include "run/backends.h"
@@ -110,7 +112,10 @@ namespace Kerf
                     parameters.compute_condition_number,
                     parameters.keeps_fields() || parameters.wants_pictures};
     if (auto *const adaptive = dynamic_cast<AdaptiveBackend *>(backend.get());
-        adaptive != nullptr && parameters.adaptivity.max_cycles > 0)
+        adaptive != nullptr &&
+        (parameters.adaptivity.max_cycles > 0 ||
+         (parameters.estimates_error &&
+          parameters.homogenization != Homogenization::none)))
       solve_adaptively(task, *adaptive, parameters.adaptivity);
     else
       solve_problem(task);
@@ -120,21 +125,24 @@ namespace Kerf
   void
   Simulation<dim>::estimate_error()
   {
-    if (!parameters.estimates_error || !result.conductivity ||
-        result.conductivity->error)
+    if (!parameters.estimates_error || !result.conductivity)
       return;
     progress.enter("estimate");
+    const std::vector<Position> thin_places = backend->domain().thin_places;
     if (!parameters.keep_solution)
       backend.reset();
     Report report(progress, result);
     estimate_conductivity_error(
       parameters,
+      thin_places,
       communicator,
       [&](const Parameters &other) {
         Progress silence(nullptr);
-        Result   figures;
-        simulate(other, communicator, silence, figures);
-        return figures;
+        Trial    trial;
+        trial.thin_places = simulate(other, communicator, silence, trial.result)
+                              ->domain()
+                              .thin_places;
+        return trial;
       },
       report);
   }
@@ -264,7 +272,7 @@ namespace Kerf
       parameters.write_solution = false;
       std::shared_ptr<const Backend> backend;
       refine_uniformly(
-        original.adaptivity, result, [&](const unsigned int n_halvings) {
+        original, communicator, result, [&](const unsigned int n_halvings) {
           backend.reset();
           parameters.mesh.refinements = original.mesh.refinements + n_halvings;
           backend                     = run_in_any_storage(
@@ -273,6 +281,65 @@ namespace Kerf
       if (original.write_solution)
         write_solution(*backend, original, output_stem, communicator, progress);
       return backend;
+    }
+
+    std::shared_ptr<const Backend>
+    run_to_accuracy(const Parameters  &parameters,
+                    const MPI_Comm     communicator,
+                    Progress          &progress,
+                    Result            &result,
+                    const std::string &output_stem)
+    {
+      const bool halves_cells =
+        parameters.adaptivity.accuracy &&
+        parameters.discretization.backend != BackendType::hp;
+      return (halves_cells ? run_on_finer_meshes : run_in_any_storage)(
+        parameters, communicator, progress, result, output_stem);
+    }
+
+    /** Where the backend 'hp' was Kerf's choice, 'linear' takes over the
+     * junctions that 'hp' would bridge. For an accuracy, it also takes what
+     * else 'hp' refuses. */
+    std::shared_ptr<const Backend>
+    run_on_any_backend(const Parameters  &original,
+                       const MPI_Comm     communicator,
+                       Progress          &progress,
+                       Result            &result,
+                       const std::string &output_stem)
+    {
+      const AdaptivityParameters &adaptivity = original.adaptivity;
+      std::optional<std::string>  obstacle;
+      if (adaptivity.may_change_backend)
+        {
+          check_size(original, communicator);
+          obstacle = obstacle_in_geometry_for_hp(original, communicator);
+        }
+      try
+        {
+          if (!obstacle)
+            return run_to_accuracy(
+              original, communicator, progress, result, output_stem);
+        }
+      catch (const Error &error)
+        {
+          InterruptionWatch::check();
+          if (error.status != ExitStatus::bad_input ||
+              !adaptivity.may_change_backend || !adaptivity.accuracy)
+            throw;
+          obstacle = "The backend 'hp' cannot finish this run.";
+        }
+
+      Parameters parameters = original;
+      const bool was_asked_for =
+        original.discretization.degree > 1 || !adaptivity.accuracy;
+      parameters.discretization.backend = BackendType::linear;
+      parameters.discretization.degree  = 1;
+      (was_asked_for ? parameters.warnings : parameters.notes)
+        .push_back(*obstacle +
+                   " The backend 'linear' takes its place, at degree 1 and on "
+                   "uniform meshes.");
+      return run_to_accuracy(
+        parameters, communicator, progress, result, output_stem);
     }
 
     /** Collective. */
@@ -299,12 +366,8 @@ namespace Kerf
     // Any other exception may be of one rank alone, and allows no collective.
     try
       {
-        const bool halves_cells =
-          parameters.adaptivity.accuracy &&
-          parameters.discretization.backend != BackendType::hp;
-        auto backend =
-          (halves_cells ? run_on_finer_meshes : run_in_any_storage)(
-            parameters, communicator, progress, result, output_stem);
+        auto backend = run_on_any_backend(
+          parameters, communicator, progress, result, output_stem);
         result.costs = measure_costs(communicator, progress);
         return backend;
       }

@@ -1,32 +1,57 @@
 #include "run/uniform_refinement.h"
 
-#include <kerf/base/exceptions.h>
+#include "problems/drivers.h"
+#include "run/backends.h"
 
 namespace Kerf
 {
+  namespace
+  {
+    /**
+     * Whether no mesh that fits into memory can reach the accuracy, even if the
+     * errors fall twice as fast from now on as over the last two @p cycles.
+     * Only large meshes show that, since a feature may come into view late.
+     */
+    bool
+    is_out_of_reach(Parameters                      parameters,
+                    const std::vector<CycleRecord> &cycles,
+                    const MPI_Comm                  communicator)
+    {
+      constexpr double large = 2e5, most_halvings = 12;
+      if (cycles.size() < 3 || cycles.back().n_dofs < large)
+        return false;
+      const auto error = [&](const std::size_t back) {
+        return cycles[cycles.size() - 1 - back].conductivity->error.value_or(1);
+      };
+      const double gain       = std::max(error(2), error(1)) / error(0),
+                   n_halvings = std::ceil(
+                     std::log(error(0) / *parameters.adaptivity.accuracy) /
+                     std::log(gain));
+      if (!(gain > 1 && n_halvings < most_halvings))
+        return cycles.back().n_dofs > 4 * large;
+
+      parameters.mesh.refinements +=
+        cycles.size() - 1 + static_cast<unsigned int>(n_halvings);
+      try
+        {
+          check_size(parameters, communicator);
+          return false;
+        }
+      catch (const Error &)
+        {
+          return true;
+        }
+    }
+  } // namespace
+
   void
-  refine_uniformly(const AdaptivityParameters              &parameters,
+  refine_uniformly(const Parameters                        &parameters,
+                   const MPI_Comm                           communicator,
                    Result                                  &result,
                    const std::function<void(unsigned int)> &run)
   {
+    const double             accuracy = parameters.adaptivity.accuracy.value();
     std::vector<CycleRecord> cycles;
-    const auto               shortfall = [&](const std::string &cause) {
-      result.converged = false;
-      result.conductivity.reset();
-      result.cycles                     = cycles;
-      const std::optional<double> error = cycles.back().conductivity->error;
-      return solver_error("The conductivity has ",
-                          error ?
-                                          concatenate("an estimated error of ", *error) :
-                                          "no estimated error",
-                          " after ",
-                          cycles.size(),
-                          " mesh(es); wanted was ",
-                          *parameters.accuracy,
-                          ". details.csv has the result of each mesh.\n",
-                          cause);
-    };
-
     for (unsigned int cycle = 0;; ++cycle)
       {
         try
@@ -38,9 +63,9 @@ namespace Kerf
             // Of a finer mesh, only the size can be refused.
             if (cycle == 0 || error.status != ExitStatus::bad_input)
               throw;
-            throw shortfall(error.what());
+            result.cycles = cycles;
+            throw missed_accuracy(accuracy, error.what(), result);
           }
-
 
         cycles.push_back({result.n_dofs.value(),
                           result.most_iterations(),
@@ -49,13 +74,20 @@ namespace Kerf
                           result.conductivity});
         result.cycles = cycles;
 
-        const std::optional<double> error = result.conductivity->error;
-        if (!error)
-          throw shortfall("Remove Analysis/Accuracy, or use another backend.");
-        if (*error <= *parameters.accuracy)
+        if (const std::optional<double> error = result.conductivity->error;
+            error && *error <= accuracy)
           return;
-        if (cycle == parameters.max_cycles)
-          throw shortfall("Raise Mesh/Adaptive cycles.");
+        if (cycle == parameters.adaptivity.max_cycles)
+          throw missed_accuracy(accuracy,
+                                "Raise Mesh/Adaptive cycles.",
+                                result);
+        if (is_out_of_reach(parameters, cycles, communicator))
+          throw missed_accuracy(accuracy,
+                                "The error falls too slowly for any mesh that "
+                                "fits into memory. Ask "
+                                "for less, or round off the corners and "
+                                "contacts of good conductors.",
+                                result);
       }
   }
 } // namespace Kerf

@@ -4,6 +4,8 @@
 #include <kerf/analysis/result.h>
 #include <kerf/parameters/parameters.h>
 
+#include <mpi.h>
+
 #include <functional>
 
 namespace Kerf
@@ -11,10 +13,11 @@ namespace Kerf
   /**
    * Call <tt>run(n_halvings)</tt>, which sets the @p result, with ever finer
    * meshes until that has the accuracy. Throws if the cycles or the memory end
-   * first.
+   * first, or as soon as the errors show that the memory will. Collective.
    */
   void
-  refine_uniformly(const AdaptivityParameters              &parameters,
+  refine_uniformly(const Parameters                        &parameters,
+                   MPI_Comm                                 communicator,
                    Result                                  &result,
                    const std::function<void(unsigned int)> &run);
 } // namespace Kerf

@@ -175,6 +175,9 @@ namespace Kerf
     /** What the user should know of the geometry. The same on all ranks. */
     std::vector<std::string> notes, warnings;
 
+    /** Points in the features that are too thin for the mesh, on all ranks. */
+    std::vector<Point<dim>> thin_places;
+
   private:
     /** What some faces add to the lists of the same names. */
     struct FaceContacts

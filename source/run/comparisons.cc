@@ -1,0 +1,192 @@
+#include "run/comparisons.h"
+
+#include <kerf/parameters/extensions.h>
+
+#include "run/backends.h"
+#include "run/doubtful_cells.h"
+#include "run/mesh_trend.h"
+
+namespace Kerf
+{
+  double
+  Bracket::error_of(const Trial                     &trial,
+                    const std::vector<unsigned int> &axes) const
+  {
+    double worst = 0;
+    for (const unsigned int d : axes)
+      {
+        const double k = trial.k(d);
+        if (k > 0 && low[d] == 0)
+          return std::numeric_limits<double>::infinity();
+        if (k > low[d])
+          worst = std::max(worst, k / low[d] - 1);
+        if (k < high[d])
+          worst = std::max(worst, 1 - k / high[d]);
+      }
+    return worst;
+  }
+
+  Parameters
+  for_comparison(Parameters parameters)
+  {
+    // The error of an energy is the square of this.
+    constexpr double tolerance = 1e-5;
+    if (takes_lean_storage(parameters))
+      parameters.mesh.storage = Storage::lean;
+    parameters.solver               = {};
+    parameters.adaptivity           = {};
+    parameters.solver.tolerance     = tolerance;
+    parameters.estimates_error      = parameters.compute_condition_number =
+      parameters.write_solution     = parameters.keep_solution =
+        parameters.wants_statistics = parameters.wants_pictures = false;
+    parameters.probes.clear();
+    parameters.n_blocks = 1;
+    return parameters;
+  }
+
+  bool
+  is_staircase(const DiscretizationParameters &form)
+  {
+    return form.backend == BackendType::finite_volumes ||
+           form.quadrature == CutQuadrature::staircase ||
+           !form.method().is_enriched();
+  }
+
+  MeshSeries::MeshSeries(const Parameters           &parameters,
+                         const std::optional<Trial> &first,
+                         const MPI_Comm              communicator,
+                         TrialSolver                 solve)
+    : parameters(for_comparison(parameters))
+    , communicator(communicator)
+    , solve(std::move(solve))
+  {
+    if (first)
+      trials.emplace(1, *first);
+  }
+
+  Parameters
+  MeshSeries::rescaled(const double scale) const
+  {
+    Parameters      other = parameters;
+    MeshParameters &mesh  = other.mesh;
+    if (scale == 1)
+      return other;
+    for (unsigned int d = 0; d < other.dimension; ++d)
+      {
+        // A periodic axis needs three cells.
+        const double n       = mesh.n_cells(d);
+        mesh.subdivisions[d] = static_cast<unsigned int>(
+          std::max(std::ceil(scale * n), std::min(n, 3.)));
+      }
+    mesh.refinements    = 0;
+    mesh.half_end_cells = false;
+    other.coarsening    = 1 / scale;
+    return other;
+  }
+
+  double
+  MeshSeries::n_cells(const double scale) const
+  {
+    const MeshParameters mesh = rescaled(scale).mesh;
+    double               n    = 1;
+    for (unsigned int d = 0; d < parameters.dimension; ++d)
+      n *= mesh.n_cells(d);
+    return n;
+  }
+
+  const Trial &
+  MeshSeries::trial(const double scale)
+  {
+    if (const auto known = trials.find(scale); known != trials.end())
+      return known->second;
+    return trials[scale] = solve(rescaled(scale));
+  }
+
+  bool
+  MeshSeries::keeps_body(const double fine, const double coarse)
+  {
+    const Trial &own = trial(fine), &other = trial(coarse);
+    const auto   are_alike = [](const auto &list, const auto &others) {
+      return std::equal(list.begin(),
+                        list.end(),
+                        others.begin(),
+                        others.end(),
+                        [](const auto &a, const auto &b) {
+                          return std::abs(a.value - b.value) <= 0.2 * a.value;
+                        });
+    };
+    for (const unsigned int d : parameters.axes())
+      if ((own.k(d) > 0) != (other.k(d) > 0))
+        return false;
+    return are_alike(own.result.volumes, other.result.volumes) &&
+           are_alike(own.result.interface_areas,
+                     other.result.interface_areas) &&
+           (other.thin_places.empty() || !own.thin_places.empty());
+  }
+
+  Bracket
+  MeshSeries::bracket_by_trend(const double scale)
+  {
+    // A scan has features of all sizes, of which each mesh loses some.
+    const bool keeps_all  = parameters.image || keeps_body(scale, scale / 4),
+               keeps_near = keeps_all || keeps_body(scale, scale / 2);
+    const double ratio    = keeps_all || !keeps_near ? 2 : std::sqrt(2.),
+                 order    = is_staircase(parameters.discretization) ? 1 : 2;
+    const Trial &own = trial(scale), &near = trial(scale / ratio),
+                &far = trial(ratio == 2 ? scale / 4 : scale / 2);
+
+    // With fewer cells, the coarsest mesh is hardly one.
+    constexpr double least_cells = 12;
+    double           most_cells  = 0;
+    for (unsigned int d = 0; d < parameters.dimension; ++d)
+      most_cells = std::max(most_cells, scale * parameters.mesh.n_cells(d));
+
+    Bracket result;
+    result.is_sharp = keeps_near && most_cells >= least_cells;
+    if (!keeps_near)
+      result.doubt = "shapes that a mesh with twice the cell width loses";
+    for (const unsigned int d : parameters.axes())
+      if (own.k(d) > 0)
+        {
+          const Trend trend({{own.k(d), near.k(d), far.k(d)}},
+                            std::pow(ratio, order));
+          result.low[d]   = own.k(d) / (1 + trend.error);
+          result.high[d]  = own.k(d) * (1 + trend.error);
+          result.is_sharp = result.is_sharp && trend.is_regular;
+        }
+      else
+        result.high[d] = std::max(near.k(d), far.k(d));
+    return result;
+  }
+
+  Bracket
+  MeshSeries::bracket(const double scale)
+  {
+    const Trial &own = trial(scale);
+    const auto   media =
+      enclose_doubtful_cells(rescaled(scale), own.thin_places, communicator);
+    if (!media)
+      return bracket_by_trend(scale);
+
+    const Trial poorer = solve(media->poorer), better = solve(media->better),
+                &near = trial(scale / 2);
+    Bracket result;
+    result.doubt    = media->cause;
+    result.is_sharp = false;
+    for (const unsigned int d : parameters.axes())
+      {
+        // The means in the cells are sampled, and the two media have an error
+        // of their own. The change from a coarser mesh stands for that, as far
+        // as the cells in doubt do not explain the change.
+        const double k = own.k(d), least = std::min(poorer.k(d), k),
+                     most = std::max(better.k(d), k),
+                     change =
+                       k > 0 ? std::min(std::abs(near.k(d) / k - 1), 1.) : 0;
+        constexpr double margin = 0.25;
+        result.low[d] =
+          k > 0 ? least * std::pow(least / k, margin) / (1 + change / 2) : 0;
+        result.high[d] = (most + margin * (most - k)) * (1 + change / 2);
+      }
+    return result;
+  }
+} // namespace Kerf

@@ -1,0 +1,38 @@
+#ifndef kerf_run_doubtful_cells_h
+#define kerf_run_doubtful_cells_h
+
+#include <kerf/analysis/result.h>
+#include <kerf/parameters/parameters.h>
+
+#include <mpi.h>
+
+namespace Kerf
+{
+  /**
+   * Two media between whose conductivities that of the true medium lies.
+   *
+   * A comparison of meshes is blind to what all of them miss. So the cells in
+   * which the backend 'linear' does not see the true medium are filled with its
+   * harmonic mean in one medium, and with its arithmetic mean in the other.
+   * These are Wiener's bounds, cell by cell.
+   */
+  struct EnclosingMedia
+  {
+    Parameters poorer, better;
+
+    /** What is in doubt, such as "a narrow contact at (0.5 0.5)". */
+    std::string cause;
+  };
+
+  /**
+   * Nothing if no cell is in doubt. In doubt are those at the @p thin_places of
+   * find_thin_features(), at a Pinch of some contrast, and with a rough
+   * coefficient. Collective.
+   */
+  std::optional<EnclosingMedia>
+  enclose_doubtful_cells(const Parameters            &parameters,
+                         const std::vector<Position> &thin_places,
+                         MPI_Comm                     communicator);
+} // namespace Kerf
+
+#endif

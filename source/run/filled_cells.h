@@ -1,0 +1,25 @@
+#ifndef kerf_run_filled_cells_h
+#define kerf_run_filled_cells_h
+
+#include <kerf/parameters/parameters.h>
+
+#include <unordered_map>
+
+namespace Kerf
+{
+  /** A coefficient's dim x dim entries by rows. All zero is a void. */
+  using CellTensor = std::array<double, 9>;
+
+  /** By the numbers of the cells of a box, in which x runs fastest. */
+  using CellTensors = std::unordered_map<std::size_t, CellTensor>;
+
+  /**
+   * The same problem, but that some cells are filled with uniform coefficients.
+   * The fillings are two new materials before all others, a void and a
+   * conductor, and are in perfect contact with everything.
+   */
+  Parameters
+  fill_cells(Parameters parameters, CellTensors fillings);
+} // namespace Kerf
+
+#endif
