@@ -1,0 +1,18 @@
+#ifndef kerf_formats_image_files_h
+#define kerf_formats_image_files_h
+
+#include <filesystem>
+#include <vector>
+
+namespace Kerf
+{
+  /**
+   * The files on disk that reading the image at @p path opens: the slices of a
+   * folder or a pattern, a header and its data files, or else the file itself.
+   * A faulty image gives @p path alone, and its reader reports the fault.
+   */
+  std::vector<std::filesystem::path>
+  files_of_image(const std::filesystem::path &path);
+} // namespace Kerf
+
+#endif
