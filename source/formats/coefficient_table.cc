@@ -3,8 +3,10 @@
 #include <kerf/base/text.h>
 
 #include <regex>
+#include <set>
 
 #include "formats/number_table.h"
+#include "formats/table_text.h"
 
 namespace Kerf
 {
@@ -58,7 +60,20 @@ namespace Kerf
       read_units(const std::vector<std::string> &cells,
                  const std::string & /*location*/) override
       {
-        return std::none_of(cells.begin(), cells.end(), to_number);
+        return count_numbers(cells) == 0;
+      }
+
+      bool
+      is_harmless(const std::string &quantity) const override
+      {
+        // Beside another column of labels, "id" could be the right one.
+        return is_annotation(quantity) && quantity != "id";
+      }
+
+      std::string
+      advice() const override
+      {
+        return "The tensors are taken as they stand, in the axes of the image.";
       }
 
       /** Six numbers could be in any of several orders, and need a header. */
@@ -124,6 +139,32 @@ namespace Kerf
       const unsigned int dim;
     };
 
+    /** Entries in different units would give a wrong tensor. */
+    void
+    check_coefficient_units(const NumberTable &table)
+    {
+      std::set<std::string> units;
+      for (std::size_t c = 1; c < table.names.size(); ++c)
+        if (const std::size_t bracket = table.names[c].find_first_of("([");
+            bracket != std::string::npos)
+          units.insert(join(words_of(table.names[c].substr(bracket)), ""));
+      if (units.size() > 1)
+        throw input_error(table.file,
+                          ": ",
+                          table.describe_columns(),
+                          " have different units. Give all entries in one.");
+    }
+
+    /** Such as "label, kxx, kyy". */
+    std::string
+    name_entries(const CoefficientLayout &layout)
+    {
+      std::string names = layout.entries.empty() ? "label, k" : "label";
+      for (const auto &[d, e] : layout.entries)
+        names += concatenate(", k", "xyz"[d], "xyz"[e]);
+      return names;
+    }
+
     Tensor<2, 3>
     read_tensor(const NumberTable       &table,
                 const std::size_t        r,
@@ -161,7 +202,7 @@ namespace Kerf
     }
   } // namespace
 
-  CoefficientTable
+  CoefficientFile
   read_coefficient_table(const std::filesystem::path &path,
                          const unsigned int           dim)
   {
@@ -170,6 +211,7 @@ namespace Kerf
       read_number_table(read_text_file(path, max_table_megabytes),
                         path.string(),
                         layout);
+    check_coefficient_units(table);
     CoefficientTable tensors;
     for (std::size_t r = 0; r < table.n_rows(); ++r)
       {
@@ -182,6 +224,18 @@ namespace Kerf
         if (!tensors.emplace(label, read_tensor(table, r, layout, dim)).second)
           throw table.error(r, "the label ", label, " has an earlier row too.");
       }
-    return tensors;
+
+    CoefficientFile file{std::move(tensors), table.notes, table.warnings};
+    file.notes.insert(file.notes.begin(),
+                      concatenate(table.file,
+                                  " has ",
+                                  table.n_rows(),
+                                  " row(s) of ",
+                                  name_entries(layout),
+                                  table.names.empty() ?
+                                    ", by the order of its columns" :
+                                    ", from " + table.describe_columns(),
+                                  '.'));
+    return file;
   }
 } // namespace Kerf

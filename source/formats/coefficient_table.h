@@ -6,7 +6,9 @@
 #include <deal.II/base/tensor.h>
 
 #include <filesystem>
+#include <string>
 #include <unordered_map>
+#include <vector>
 
 namespace Kerf
 {
@@ -14,12 +16,19 @@ namespace Kerf
    * zz. */
   using CoefficientTable = std::unordered_map<float, Tensor<2, 3>>;
 
+  /** All that a table of coefficients says. */
+  struct CoefficientFile
+  {
+    CoefficientTable         tensors;
+    std::vector<std::string> notes, warnings;
+  };
+
   /**
    * Read a table with the columns "label" and "k", or "kxx", "kyy", "kxy" and
    * so on. Without a header, a row has a label and one number, one for each
    * axis, or the whole tensor.
    */
-  CoefficientTable
+  CoefficientFile
   read_coefficient_table(const std::filesystem::path &path, unsigned int dim);
 } // namespace Kerf
 

@@ -4,108 +4,50 @@
 
 #include <boost/algorithm/string.hpp>
 
-#include <regex>
+#include <algorithm>
+
+#include "formats/table_omissions.h"
+#include "formats/table_text.h"
 
 namespace Kerf
 {
   namespace
   {
-    /** The separator of a line. Commas come late, since they may be decimal
-     * marks. */
-    char
-    find_separator(const std::string &line)
-    {
-      const std::string inner = trim(line);
-      for (const char separator : {';', '\t', '|', ','})
-        if (split(inner, std::string(1, separator)).size() > 1)
-          return separator;
-      return ' ';
-    }
+    using Cells = std::vector<std::string>;
 
-    std::vector<std::string>
-    split_row(const std::string &line, const char separator)
+    Cells
+    without_empty_end(Cells cells)
     {
-      std::vector<std::string> cells = split(line, std::string(1, separator));
-      if (separator == ' ')
-        {
-          // A unit in brackets belongs to the name before it.
-          std::vector<std::string> words;
-          for (const std::string &cell : cells)
-            if (cell.find_first_of("([") == 0 && !words.empty() &&
-                words.back().find_first_of("([") == std::string::npos)
-              words.back() += cell;
-            else if (!cell.empty())
-              words.push_back(cell);
-          return words;
-        }
       while (!cells.empty() && cells.back().empty())
         cells.pop_back();
       return cells;
     }
 
-    /** What the commas and points in a number say about the decimal mark. */
-    enum class Marks
+    Cells
+    filled_cells(const std::string &line)
     {
-      none,
-      point,
-      comma,
-      comma_or_thousands,
-      point_or_thousands
-    };
-
-    struct Number
-    {
-      double value;
-      Marks  marks;
-    };
-
-    /** In the two doubtful cases, the mark is taken for a decimal one. */
-    std::optional<Number>
-    read_number(std::string cell)
-    {
-      static const std::regex comma_groups(
-        R"([+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?)"),
-        point_groups(R"([+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?)");
-      const auto n_commas          = std::count(cell.begin(), cell.end(), ','),
-                 n_points          = std::count(cell.begin(), cell.end(), '.');
-      const std::size_t first_mark = cell.find_first_of(",.");
-      Marks             marks      = n_commas > 0 ? Marks::comma :
-                                                    (n_points > 0 ? Marks::point : Marks::none);
-      if (first_mark <= 4 && cell.size() < 40 &&
-          (cell.size() == first_mark + 4 || n_commas + n_points > 1))
-        {
-          const bool by_commas = cell[first_mark] == ',';
-          if (std::regex_match(cell, by_commas ? comma_groups : point_groups))
-            {
-              if (n_commas + n_points == 1)
-                marks = by_commas ? Marks::comma_or_thousands :
-                                    Marks::point_or_thousands;
-              else
-                {
-                  boost::erase_all(cell, by_commas ? "," : ".");
-                  marks = by_commas ? Marks::point : Marks::comma;
-                }
-            }
-        }
-      boost::replace_first(cell, ",", ".");
-      const auto value = to_number(cell);
-      return value ? std::optional(Number{*value, marks}) : std::nullopt;
+      Cells cells = split_row(line, find_separator(line));
+      cells.erase(std::remove(cells.begin(), cells.end(), ""), cells.end());
+      return cells;
     }
 
+    /** Whether at least half of the cells of a @p line are numbers. */
     bool
-    is_number(const std::string &cell)
+    resembles_row(const std::string &line)
     {
-      return read_number(cell).has_value();
+      const Cells cells = filled_cells(line);
+      return !cells.empty() && 2 * count_numbers(cells) >= cells.size();
     }
 
-    /** A spreadsheet's error value, such as #DIV/0! or #N/A, must not hide its
-     * row. */
-    bool
-    starts_comment(const std::string &line)
+    /** The names in a @p title such as "; x y d" or "Columns: [x, y, d]". */
+    Cells
+    names_within(const std::string &title)
     {
-      static const std::regex error_value("#([A-Z/0]+[!?]|N/A|NV|#+)[,;\t|].*");
-      return boost::starts_with(line, "#") &&
-             !std::regex_match(line.substr(0, 20), error_value);
+      std::string text = trim(title.substr(title.find_first_of(":=") + 1));
+      boost::trim_if(text, boost::is_any_of(" \t;*/$<>-'!."));
+      if (text.find_first_of("([{") == 0)
+        text = text.substr(1, text.find_last_of(")]}") - 1);
+      return filled_cells(text);
     }
 
     /**
@@ -124,15 +66,10 @@ namespace Kerf
       NumberTable
       read(const std::string &text)
       {
-        std::istringstream in(text);
-        for (std::string line; std::getline(in, line);)
-          {
-            ++line_number;
-            if (!columns && !starts_table(line))
-              continue;
-            if (!starts_comment(trim(line)) && trim(line) != header)
-              read_row(split_row(line, separator));
-          }
+        TableLines lines(text);
+        while (const std::optional<TableLine> line = lines.next())
+          if (columns || starts_table(*line))
+            read_line(*line);
         if (result.n_rows() == 0)
           throw input_error(result.file,
                             ": found no ",
@@ -141,16 +78,12 @@ namespace Kerf
                             layout.expected_columns,
                             '.');
         settle_thousands();
+        omissions.report(layout, result);
         return std::move(result);
       }
 
     private:
-      /** A line of text above the table. */
-      struct Title
-      {
-        std::string text, location;
-        bool        is_comment;
-      };
+      using Marks = TableNumber::Marks;
 
       /** A number such as 1,250 or 1.250. */
       struct Doubt
@@ -162,137 +95,241 @@ namespace Kerf
       };
 
       std::string
-      location() const
+      location(const TableLine &line) const
       {
-        return concatenate(result.file, ", line ", line_number);
+        return concatenate(result.file, ", line ", line.number);
       }
 
       /** Whether @p line is the first row of numbers. If so, the layout follows
-       * from it and the lines above. */
+       * from that row and the titles above. */
       bool
-      starts_table(const std::string &line)
+      starts_table(const TableLine &line)
       {
-        if (starts_comment(trim(line)))
+        const Cells filled = filled_cells(line.text);
+        if (const std::size_t n_numbers = count_numbers(filled);
+            n_numbers >= 2 && !comment_in(line.text))
           {
-            titles.push_back({trim(trim(line).substr(1)), location(), true});
-            return false;
-          }
-        separator                            = find_separator(line);
-        const std::vector<std::string> cells = split_row(line, separator);
-        const auto                     first =
-          std::find_if(cells.begin(), cells.end(), [](const std::string &cell) {
-            return !cell.empty();
-          });
-        const auto n_numbers =
-          std::count_if(cells.begin(), cells.end(), is_number);
-        if (n_numbers >= 2)
-          {
-            find_header(cells);
+            separator = find_separator(line.text);
+            const Cells row =
+              without_empty_end(split_row(line.text, separator));
+            find_header(row);
             if (!columns &&
-                (is_number(*first) || n_numbers + 1 == cells.end() - first))
-              take_without_header(cells);
+                (read_number(filled[0]) || n_numbers + 1 == filled.size()))
+              take_without_header(row, line);
           }
-        if (!columns && first != cells.end())
-          titles.push_back({line, location(), false});
+        if (!columns && !filled.empty())
+          titles.push_back(line);
         return columns.has_value();
       }
 
       /** The lowest title that names the columns of the first @p row is its
-       * header. NumPy writes it as a comment. */
+       * header. NumPy and MATLAB write the header as a comment. */
       void
-      find_header(const std::vector<std::string> &row)
+      find_header(const Cells &row)
       {
-        for (auto title = titles.rbegin(); title != titles.rend() && !columns;
-             ++title)
+        std::size_t n_above = titles.size();
+        while (n_above > 0 && !take_header(titles[n_above - 1], row))
+          --n_above;
+        if (!columns)
+          return;
+        for (std::size_t t = 0; t < titles.size(); ++t)
+          if (t + 1 < n_above)
+            skip_title(titles[t]);
+          else if (t >= n_above && comment_in(titles[t].text))
+            read_line(titles[t]);
+          else if (t >= n_above && trim(titles[t].text) != header)
+            read_units(titles[t]);
+      }
+
+      /** Whether a @p title names the columns of a @p row. */
+      bool
+      take_header(const TableLine &title, const Cells &row)
+      {
+        const std::string text  = comment_in(title.text).value_or(title.text);
+        const char        own   = find_separator(text);
+        Cells             names = without_empty_end(split_row(text, own));
+
+        // Blanks also separate the words of a sentence, or of one name.
+        if (own != ' ' || names.size() == row.size())
+          columns = layout.read_header(names, location(title));
+        if (columns && names.size() != row.size())
+          separator = own;
+        if (!columns)
           {
-            const std::vector<std::string> names =
-              split_row(title->text, find_separator(title->text));
-
-            // Blanks also separate the words of a sentence, or of one name.
-            const bool has_blanks = find_separator(title->text) == ' ';
-            if (names.size() != row.size() && has_blanks)
-              continue;
-            columns = layout.read_header(names, title->location);
-            if (!columns)
-              continue;
-
-            header    = trim(title->text);
-            n_columns = names.size();
-            if (!has_blanks)
-              separator = find_separator(title->text);
-            for (auto below = title.base(); below != titles.end(); ++below)
-              if (!below->is_comment &&
-                  !layout.read_units(split_row(below->text, separator),
-                                     below->location))
-                throw input_error(below->location,
-                                  ": ",
-                                  quote(below->text),
-                                  " is neither a ",
-                                  layout.item,
-                                  " nor a row of units.");
+            names = names_within(text);
+            if (names.size() == row.size())
+              columns = layout.read_header(names, location(title));
           }
+        if (!columns)
+          return false;
+
+        header    = trim(title.text);
+        n_columns = names.size();
+        for (const std::size_t c : *columns)
+          result.names.push_back(boost::replace_all_copy(names[c], "\n", " "));
+        omissions.set_columns(names, *columns);
+        return true;
+      }
+
+      /** A @p line between the header and the first row of numbers. */
+      void
+      read_units(const TableLine &line)
+      {
+        Cells cells = split_row(line.text, separator);
+        if (!layout.read_units(cells, location(line)))
+          throw input_error(location(line),
+                            ": ",
+                            quote(line.text),
+                            " is neither a ",
+                            layout.item,
+                            " nor a row of units.");
+
+        cells.resize(n_columns);
+        bool has_unit = false, has_number = false;
+        for (const std::size_t c : *columns)
+          if (const Cells words = words_of(cells[c]); !words.empty())
+            {
+              has_unit   = true;
+              has_number = has_number || boost::is_digit()(words[0][0]);
+            }
+        if (has_number || (!has_unit && !words_of(line.text).empty()))
+          return omissions.doubt_line(line,
+                                      "skipped, since it is neither a " +
+                                        layout.item + " nor a row of units.");
+        for (std::size_t k = 0; k < columns->size(); ++k)
+          if (const std::string &unit = cells[(*columns)[k]];
+              !words_of(unit).empty())
+            result.names[k] +=
+              unit.find_first_of("([") == 0 ? ' ' + unit : " [" + unit + ']';
       }
 
       void
-      take_without_header(const std::vector<std::string> &row)
+      take_without_header(const Cells &row, const TableLine &line)
       {
         columns.emplace();
         n_columns = row.size();
         for (std::size_t c = 0; c < row.size(); ++c)
           if (!row[c].empty())
             columns->push_back(c);
-        const std::size_t width = columns->size();
+        omissions.set_columns(Cells(n_columns), *columns);
 
         // A title that is as wide as the data may well say that they are
         // something else than they seem.
-        for (const Title &title : titles)
+        for (const TableLine &title : titles)
           {
-            const char               own   = find_separator(title.text);
-            std::vector<std::string> names = split_row(title.text, own);
-            names.erase(std::remove(names.begin(), names.end(), ""),
-                        names.end());
-            const bool is_sentence =
-              own == ' ' && (title.is_comment || separator != ' ');
-            if ((names.size() == width && !is_sentence &&
-                 !is_number(names[0])) ||
-                layout.contradicts(title.text))
-              throw input_error(title.location,
+            const auto        comment = comment_in(title.text);
+            const std::string text    = comment.value_or(title.text);
+            const Cells       names   = filled_cells(text);
+            const bool        is_sentence =
+              find_separator(text) == ' ' && (comment || separator != ' ');
+            const bool is_as_wide =
+              names.size() == columns->size() && !read_number(names[0]);
+            if ((is_as_wide && !is_sentence) || layout.contradicts(text))
+              throw input_error(location(title),
                                 ": cannot tell the columns from ",
-                                quote(title.text),
+                                quote(text),
                                 ". Name them ",
                                 layout.expected_columns,
                                 " in one header row, or remove this line.");
+            if (is_as_wide)
+              omissions.doubt_line(title,
+                                   "skipped, though it has a word for each "
+                                   "column. A header has names such as " +
+                                     layout.expected_columns + '.');
+            else
+              skip_title(title);
           }
-        layout.take_without_header(width, location());
+        layout.take_without_header(columns->size(), location(line));
       }
 
       void
-      read_row(const std::vector<std::string> &cells)
+      skip_title(const TableLine &title)
       {
-        if (cells.empty())
+        if (resembles_row(comment_in(title.text).value_or(title.text)))
+          omissions.doubt_line(title, "skipped, though it holds numbers.");
+        else
+          omissions.skip_text(title);
+      }
+
+      /** A @p line below the header: a row, a comment, or the header again. */
+      void
+      read_line(const TableLine &line)
+      {
+        if (trim(line.text) == header)
           return;
-        const auto &positions = *columns;
-        if (cells.size() > n_columns ||
-            cells.size() <=
-              *std::max_element(positions.begin(), positions.end()) ||
-            (separator == ' ' && cells.size() < n_columns))
+        const Cells cells = split_row(line.text, separator);
+        if (!comment_in(line.text))
+          return read_row(cells, line);
+
+        // The name of a row may start with the mark of a comment.
+        const bool is_row =
+          cells.size() <= n_columns &&
+          std::all_of(columns->begin(), columns->end(), [&](const auto c) {
+            return c < cells.size() && read_number(cells[c]);
+          });
+        if (!is_row)
+          return skip_title(line);
+        if (boost::starts_with(trim(line.text), "#"))
+          return omissions.doubt_line(line,
+                                      "skipped as a comment. If it is a row, "
+                                      "put its first cell in double quotes.");
+        omissions.doubt_line(line,
+                             "read as a row. If it is a comment, start it "
+                             "with '#'.");
+        read_row(cells, line);
+      }
+
+      void
+      check_width(const Cells &cells, const TableLine &line)
+      {
+        const std::size_t width = without_empty_end(cells).size();
+        if (width > n_columns ||
+            width <= *std::max_element(columns->begin(), columns->end()) ||
+            (separator == ' ' && width < n_columns))
           throw input_error(
-            location(),
+            location(line),
             ": found ",
-            cells.size(),
+            width,
             " values where the table has ",
             n_columns,
             " columns.",
-            separator == ',' && cells.size() > n_columns ?
+            separator == ',' && width > n_columns ?
               " Decimal commas need semicolons or tabs between the values." :
               "");
+        if (cells.size() < n_columns)
+          omissions.doubt_line(line,
+                               "there are fewer cells than columns. The "
+                               "missing ones are taken to be the last.");
 
-        for (const std::size_t column : positions)
+        // Two stray quotes would make one cell of all rows between them.
+        for (const std::string &cell : cells)
+          if (const std::size_t end = cell.find('\n');
+              end != std::string::npos &&
+              count_numbers(split_row(cell.substr(0, end), separator)) >=
+                columns->size())
+            omissions.doubt_line(line,
+                                 "read as one row, though a cell in quotes "
+                                 "seems to hold others.");
+      }
+
+      void
+      read_row(const Cells &cells, const TableLine &line)
+      {
+        if (std::all_of(cells.begin(),
+                        cells.end(),
+                        std::mem_fn(&std::string::empty)))
+          return;
+        if (result.n_rows() > 0 && omissions.is_summary(cells))
+          return omissions.doubt_line(line,
+                                      "skipped as a summary of other rows.");
+        check_width(cells, line);
+        omissions.see_row(cells);
+        for (const std::size_t column : *columns)
           {
             const std::string &cell   = cells[column];
             const auto         number = read_number(cell);
             if (!number)
-              throw input_error(location(),
+              throw input_error(location(line),
                                 ": ",
                                 quote(cell),
                                 " in column ",
@@ -306,10 +343,10 @@ namespace Kerf
                 (number->marks == Marks::point_or_thousands &&
                  !has_decimal_point))
               doubts.push_back(
-                {result.values.size(), number->marks, line_number, cell});
+                {result.values.size(), number->marks, line.number, cell});
             result.values.push_back(number->value);
           }
-        result.line_numbers.push_back(line_number);
+        result.line_numbers.push_back(line.number);
       }
 
       /** The other numbers of the file tell which mark is the decimal one. */
@@ -319,6 +356,13 @@ namespace Kerf
         for (const Doubt &doubt : doubts)
           {
             const bool is_comma = doubt.marks == Marks::comma_or_thousands;
+
+            // Those who separate with semicolons often group with points.
+            if (!is_comma && separator == ';' && !has_decimal_point &&
+                !has_decimal_comma)
+              omissions.doubt_line({doubt.text, doubt.line_number},
+                                   "the point is read as a decimal one, though "
+                                   "it could separate thousands.");
             if (is_comma ? has_decimal_comma && !has_decimal_point :
                            has_decimal_point || !has_decimal_comma)
               continue;
@@ -337,9 +381,10 @@ namespace Kerf
       }
 
       TableLayout &layout;
-      unsigned int line_number = 0;
 
-      std::vector<Title>                      titles;
+      /** The lines of text above the first row of numbers. */
+      std::vector<TableLine> titles;
+
       std::string                             header;
       std::optional<std::vector<std::size_t>> columns;
       std::size_t                             n_columns = 0;
@@ -347,6 +392,7 @@ namespace Kerf
 
       bool               has_decimal_point = false, has_decimal_comma = false;
       std::vector<Doubt> doubts;
+      TableOmissions     omissions;
       NumberTable        result;
     };
   } // namespace

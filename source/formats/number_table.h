@@ -38,6 +38,23 @@ namespace Kerf
       return false;
     }
 
+    /** Whether a column of this quantity_of() can be left out without a
+     * warning, since it cannot change the meaning of the other columns. */
+    virtual bool
+    is_harmless(const std::string &quantity) const = 0;
+
+    /** Whether the rows are read as discs or spheres, which a cell that names
+     * another shape would contradict. */
+    virtual bool
+    is_round() const
+    {
+      return false;
+    }
+
+    /** What to tell a user whose table has a column that is not harmless. */
+    virtual std::string
+    advice() const = 0;
+
     /** For messages: what a row stands for, and its usual columns. */
     std::string item, expected_columns;
   };
@@ -64,9 +81,20 @@ namespace Kerf
       return input_error(file, ", line ", line_numbers[r], ": ", cause...);
     }
 
+    /** Such as "the columns 'x', 'y', 'd'", for a table with a header. */
+    std::string
+    describe_columns() const;
+
     std::string               file;
     std::vector<double>       values       = {};
     std::vector<unsigned int> line_numbers = {};
+
+    /** The header's names of the picked columns, each followed by its cell in
+     * a row of units. Empty if there is no header. */
+    std::vector<std::string> names = {};
+
+    /** They name every column and line of the file that was left out. */
+    std::vector<std::string> notes = {}, warnings = {};
   };
 
   /** The largest file of a table. */
@@ -81,6 +109,10 @@ namespace Kerf
                     const std::string &file,
                     TableLayout       &layout);
 
+  /** The words of a @p text in lower case, without punctuation. */
+  std::vector<std::string>
+  words_of(const std::string &text);
+
   /** The name of a column without its unit and filler words: "x" for "Center_X
    * [mm]", and "kxy" for "k_xy". */
   std::string
@@ -89,6 +121,11 @@ namespace Kerf
   /** What stands in brackets, or else a word that is a unit of length. */
   std::string
   unit_of(const std::string &text);
+
+  /** Whether a @p quantity only names, counts or describes a row, as "id",
+   * "colour" and "note" do. */
+  bool
+  is_annotation(const std::string &quantity);
 
   /** Finds columns by their quantity_of(). */
   class TableHeader

@@ -4,8 +4,8 @@
 
 #include <sstream>
 
-#include "formats/particle_file.h"
-#include "formats/particle_header.h"
+#include "formats/particle_layout.h"
+#include "formats/table_omissions.h"
 
 namespace Kerf
 {
@@ -20,12 +20,22 @@ namespace Kerf
                  const unsigned int dim)
         : file(file)
         , dim(dim)
+        , table{file}
       {
+        // Only the first frame names the units.
+        if (const std::size_t item = text.find("ITEM: UNITS");
+            item != std::string::npos)
+          if (const auto found = words_of(text.substr(item, 40));
+              found.size() > 2)
+            table.notes.push_back(
+              file + " has the units " + quote(found[2]) +
+              " of LAMMPS, whose length is taken for the unit of the mesh.");
+
         const std::size_t last_frame = text.rfind("ITEM: TIMESTEP");
         if (last_frame != std::string::npos &&
             last_frame != text.find("ITEM: TIMESTEP"))
           {
-            result.notes.push_back(
+            table.notes.push_back(
               file + " holds several time steps, and the last one is used.");
             line_number =
               std::count(text.begin(), text.begin() + last_frame, '\n');
@@ -44,18 +54,30 @@ namespace Kerf
             read_box();
           else if (is_item("ATOMS"))
             read_atoms();
-        if (result.particles.empty())
+          else if (is_item("TIMESTEP") || is_item("TIME") || is_item("UNITS"))
+            next_line();
+          else
+            omissions.doubt_line({join(words, " "), line_number},
+                                 "skipped, since it is no part of a dump that "
+                                 "Kerf knows.");
+        if (table.n_rows() == 0)
           throw input_error(file,
                             ": found no particles. The dump needs an 'ITEM: "
                             "ATOMS' with x, y, z and radius.");
-        if (n_atoms && *n_atoms != static_cast<double>(result.particles.size()))
+        if (n_atoms && *n_atoms != static_cast<double>(table.n_rows()))
           throw input_error(file,
                             ": the dump announces ",
                             *n_atoms,
                             " atoms, but has ",
-                            result.particles.size(),
+                            table.n_rows(),
                             ". It is truncated or damaged.");
-        return std::move(result);
+
+        omissions.report(*layout, table);
+        ParticleFile result = make_particles(table, *layout);
+        result.box          = box;
+        if (layout->dim > dim)
+          flatten(result);
+        return result;
       }
 
     private:
@@ -118,7 +140,7 @@ namespace Kerf
       {
         // The kinds of the three pairs of sides come last, if at all.
         const std::vector<std::string> item = words;
-        ParticleFile::Box             &box  = result.box.emplace();
+        box.emplace();
         for (unsigned int d = 0; d < 3; ++d)
           {
             const std::vector<double> bounds = next_numbers(2);
@@ -128,9 +150,9 @@ namespace Kerf
                 ": the box is triclinic, and Kerf's boxes are rectangular.");
             if (d < dim && bounds[1] <= bounds[0])
               throw input_error(location(), ": the box has no volume.");
-            box.lower[d] = bounds[0];
-            box.upper[d] = bounds[1];
-            box.periodic[d] =
+            box->lower[d] = bounds[0];
+            box->upper[d] = bounds[1];
+            box->periodic[d] =
               item.size() >= 6 && item[item.size() - 3 + d] == "pp";
           }
       }
@@ -148,21 +170,22 @@ namespace Kerf
               {
                 names[*column] = "xyz"[d];
                 is_scaled[d]   = suffix[0] == 's';
-                if (is_scaled[d] && !result.box)
+                if (is_scaled[d] && !box)
                   throw input_error(
                     location(),
                     ": scaled coordinates need an 'ITEM: BOX BOUNDS'.");
               }
 
         // A dump of discs has a z too.
-        const unsigned int n_axes = find_name("z", names) ? 3 : dim;
-        const auto         columns =
-          understand_sphere_header({names, location()}, n_axes);
+        layout.emplace(find_name("z", names) ? 3 : dim);
+        const auto columns = layout->read_header(names, location());
         if (!columns)
           throw input_error(location(),
                             ": the dump has no columns 'x' and 'y'.");
+        for (const std::size_t c : *columns)
+          table.names.push_back(words[c + 2]);
+        omissions.set_columns(names, *columns);
 
-        std::optional<double> plane;
         while (next_line() && words[0] != "ITEM:")
           {
             if (words.size() != names.size())
@@ -172,28 +195,16 @@ namespace Kerf
                                 " values where the dump has ",
                                 names.size(),
                                 " columns.");
-            Particle particle{{},
-                              number(columns->positions.back()) *
-                                columns->radius_per_size};
-            if (particle.radius <= 0)
-              throw input_error(location(),
-                                ": the radius must be positive, not ",
-                                particle.radius,
-                                '.');
-            for (unsigned int d = 0; d < n_axes; ++d)
+            omissions.see_row(words);
+            for (std::size_t k = 0; k < columns->size(); ++k)
               {
-                double x = number(columns->positions[d]);
-                if (is_scaled[d])
-                  x = result.box->lower[d] +
-                      x * (result.box->upper[d] - result.box->lower[d]);
-                if (d < dim)
-                  particle.center[d] = x;
-                else if (std::exchange(plane, x).value_or(x) != x)
-                  throw input_error(
-                    location(),
-                    ": the particles differ in z, but Dimension is 2.");
+                double value = number((*columns)[k]);
+                if (k < layout->dim && is_scaled[k])
+                  value =
+                    box->lower[k] + value * (box->upper[k] - box->lower[k]);
+                table.values.push_back(value);
               }
-            result.particles.push_back(particle);
+            table.line_numbers.push_back(line_number);
           }
         if (!words.empty())
           throw input_error(location(),
@@ -201,12 +212,31 @@ namespace Kerf
                             "'ITEM: TIMESTEP'. Save one frame.");
       }
 
+      /** Make discs of spheres in one plane. */
+      void
+      flatten(ParticleFile &result) const
+      {
+        if (result.particles.empty())
+          throw input_error(file,
+                            ": the particles are not round and have a z, but "
+                            "Dimension is 2.");
+        const double plane = result.particles[0].center[2];
+        for (std::size_t p = 0; p < result.particles.size(); ++p)
+          if (std::exchange(result.particles[p].center[2], 0) != plane)
+            throw table.error(p,
+                              "the particles differ in z, but Dimension is 2.");
+      }
+
       const std::string       &file;
       const unsigned int       dim;
       std::istringstream       in;
-      std::size_t              line_number = 0;
+      unsigned int             line_number = 0;
       std::vector<std::string> words;
-      ParticleFile             result;
+
+      std::optional<ParticleFile::Box> box;
+      std::optional<ParticleLayout>    layout;
+      TableOmissions                   omissions;
+      NumberTable                      table;
     };
   } // namespace
 

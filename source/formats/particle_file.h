@@ -62,6 +62,9 @@ namespace Kerf
 
     std::vector<Fibre>     fibres     = {};
     std::vector<Ellipsoid> ellipsoids = {};
+
+    /** The unit that the file names. The lengths are not converted. */
+    std::optional<double> metres_per_length = {};
   };
 
   /** Read a table or a dump, known by its content. */

@@ -56,7 +56,10 @@ namespace Kerf
       for (std::size_t c = 0; c + 2 < quantities.size(); ++c)
         if (quantities[c] == "r" && quantities[c + 1] == "g" &&
             quantities[c + 2] == "b")
-          quantities[c] = "red";
+          {
+            quantities[c]       = "red";
+            columns.has_colours = true;
+          }
 
       // A whole word outranks a letter, which could stand for anything.
       const auto size =
@@ -97,9 +100,10 @@ namespace Kerf
     Columns
     find_direction(const TableHeader &header, const unsigned int dim)
     {
-      return find_vector(header,
-                         {"direction#", "dir#", "axis#", "u#", "n#", "d#"},
-                         dim);
+      return find_vector(
+        header,
+        {"direction#", "dir#", "axis#", "u#", "n#", "d#", "orientation#"},
+        dim);
     }
 
     Columns
@@ -122,16 +126,72 @@ namespace Kerf
       return find_vector(header, {"radius#", "r#"}, dim);
     }
 
-    /** Whether columns beside a centre and a radius seem to give a shape. */
-    bool
-    hints_at_shape(const TableHeader &header)
+    Columns
+    find_quaternion(const TableHeader &header)
     {
-      const auto has = [&](const char *const quantity) {
-        return find_name(quantity, header.quantities).has_value();
-      };
-      return has("x1") || has("x2") || has("xend") || has("endx") ||
-             has("rx") || has("aspectratio") ||
-             (has("a") && has("b") && !has("g"));
+      const Columns columns = header.find_all({"qw", "qx", "qy", "qz"});
+      return columns.empty() ?
+               header.find_all({"quatw", "quati", "quatj", "quatk"}) :
+               columns;
+    }
+
+    /**
+     * LIGGGHTS gives the semi-axes of a superquadric as "shapex" and so on, the
+     * real part of its quaternion as "quat1", and as "radius" that of the
+     * bounding sphere. Its exponents were once called "roundness".
+     */
+    bool
+    take_superquadric(const TableHeader &header, ParticleColumns &columns)
+    {
+      const Columns semi_axes = header.find_all({"shapex", "shapey", "shapez"});
+      if (semi_axes.empty())
+        return false;
+      Columns quaternion =
+        header.find_all({"quat1", "quat2", "quat3", "quat4"});
+      Columns exponents;
+      for (const char *const name :
+           {"blockiness1", "blockiness2", "roundness1", "roundness2"})
+        append(exponents, header.find_all({name}));
+      const auto bound = header.find({"radius", "diameter"});
+      if (quaternion.empty() && exponents.empty() && !bound)
+        throw input_error(
+          header.location,
+          ": 'shapex' is a semi-axis or a whole axis, depending "
+          "on the version of LAMMPS. Give the semi-axes as "
+          "'rx, ry, rz'.");
+      if (quaternion.empty())
+        quaternion = find_quaternion(header);
+
+      columns.kind            = Kind::ellipsoid;
+      columns.is_superquadric = true;
+      append(columns.positions, semi_axes);
+      columns.n_lengths = columns.positions.size();
+      check_units(header.names, columns, header.location);
+      if (!quaternion.empty())
+        columns.orientation = ParticleColumns::Orientation::quaternion;
+      append(columns.positions, quaternion);
+      append(columns.positions, exponents);
+      columns.n_blockiness = exponents.size();
+      if (bound)
+        {
+          columns.has_bounding_sphere = true;
+          columns.radius_per_size =
+            header.quantities[*bound] == "diameter" ? 0.5 : 1;
+          columns.positions.push_back(*bound);
+        }
+      return true;
+    }
+
+    /** "length" for "fibrelength". */
+    std::string
+    without_body(const std::string &quantity)
+    {
+      static const std::vector<std::string> bodies = words_of(
+        "capsule cylinder ellipsoid fiber fibre grain particle rod sphere");
+      for (const std::string &body : bodies)
+        if (quantity.size() > body.size() && quantity.rfind(body, 0) == 0)
+          return quantity.substr(body.size());
+      return quantity;
     }
 
     /** An orientation in a form that Kerf does not know must not be skipped. */
@@ -146,7 +206,7 @@ namespace Kerf
            {std::pair(Orientation::angle,
                       angle && dim == 2 ? Columns{*angle} : Columns()),
             {Orientation::quaternion,
-             dim == 3 ? header.find_all({"qw", "qx", "qy", "qz"}) : Columns()},
+             dim == 3 ? find_quaternion(header) : Columns()},
             {Orientation::direction, find_direction(header, dim)}})
         if (!found.empty())
           {
@@ -157,16 +217,8 @@ namespace Kerf
       for (std::size_t c = 0; c < header.names.size(); ++c)
         if (std::count(columns.positions.begin(), columns.positions.end(), c) ==
               0 &&
-            !find_name(header.quantities[c],
-                       {"",
-                        "id",
-                        "index",
-                        "label",
-                        "name",
-                        "no",
-                        "number",
-                        "type",
-                        "volume"}))
+            !header.quantities[c].empty() &&
+            !is_harmless_for_particles(header.quantities[c]))
           throw input_error(
             header.location,
             ": the column ",
@@ -200,21 +252,26 @@ namespace Kerf
                           ". Give all lengths in the unit of the mesh.");
   }
 
-  std::optional<ParticleColumns>
-  understand_sphere_header(const TableHeader &header, const unsigned int dim)
+  bool
+  is_harmless_for_particles(const std::string &quantity)
   {
-    ParticleColumns columns;
-    columns.positions = find_vector(header, {"#"}, dim);
-    if (columns.positions.empty())
-      return {};
-    if (!take_size(header, columns))
-      throw no_size(header);
-    return columns;
+    // The last three lines are attributes of the atoms of LAMMPS.
+    static const std::vector<std::string> known = words_of(
+      "label type group volume temperature temp speed velocity velocityx "
+      "velocityy velocityz forcex forcey forcez "
+      "mol proc procp1 element q vx vy vz fx fy fz tqx tqy tqz ix iy iz "
+      "omegax omegay omegaz angmomx angmomy angmomz "
+      "xs ys zs xu yu zu xsu ysu zsu");
+    const std::string own = without_body(quantity);
+    return is_annotation(own) || find_name(own, known);
   }
 
   std::optional<ParticleColumns>
-  understand_header(const TableHeader &header, const unsigned int dim)
+  understand_header(TableHeader header, const unsigned int dim)
   {
+    for (std::string &quantity : header.quantities)
+      quantity = without_body(quantity);
+
     ParticleColumns columns;
     columns.positions = find_vector(header, {"#", "c#"}, dim);
     if (columns.positions.empty())
@@ -228,7 +285,10 @@ namespace Kerf
         return columns;
       }
 
-    const auto length = header.find({"length", "len"});
+    if (dim == 3 && take_superquadric(header, columns))
+      return columns;
+
+    const auto length = header.find({"length", "len", "l", "height", "h"});
     if (const Columns direction =
           length ? find_direction(header, dim) : Columns();
         !direction.empty())
@@ -241,16 +301,9 @@ namespace Kerf
         return columns;
       }
 
-    // A centre and a radius make a sphere, whatever else the table holds.
+    // A centre and a radius make a sphere. Other columns get a warning.
     if (take_size(header, columns))
-      {
-        if (length || hints_at_shape(header))
-          columns.doubt = header.location +
-                          ": the particles are read as round, since they have "
-                          "a centre and a radius. Fibres need two ends or a "
-                          "length and a direction, and ellipsoids no radius.";
-        return columns;
-      }
+      return columns;
 
     const Columns semi_axes = find_semi_axes(header, dim);
     if (semi_axes.empty())

@@ -38,18 +38,25 @@ namespace Kerf
     std::size_t n_lengths       = 0;
     double      radius_per_size = 1;
 
-    /** Of a header that seems to say more than was understood. */
-    std::string doubt = {};
+    /** Whether the columns "R", "G" and "B" follow each other. */
+    bool has_colours = false;
+
+    /** Whether these are the superquadrics of LIGGGHTS. After the orientation,
+     * the #positions then hold #n_blockiness exponents, and last the size of
+     * the bounding sphere if #has_bounding_sphere. */
+    bool        is_superquadric = false, has_bounding_sphere = false;
+    std::size_t n_blockiness = 0;
   };
 
   /** What a @p header says, unless it lacks x or y. Throws if it says something
    * else than Kerf needs. */
   std::optional<ParticleColumns>
-  understand_sphere_header(const TableHeader &header, unsigned int dim);
+  understand_header(TableHeader header, unsigned int dim);
 
-  /** The same for any kind of particle. */
-  std::optional<ParticleColumns>
-  understand_header(const TableHeader &header, unsigned int dim);
+  /** Whether a column of this @p quantity is known to say nothing of the shape,
+   * the size or the place of a particle, beyond what the other columns do. */
+  bool
+  is_harmless_for_particles(const std::string &quantity);
 
   /** Throw if the @p texts of the columns, names or units, name different units
    * of length. */

@@ -7,17 +7,16 @@
 
 namespace Kerf
 {
-  namespace
+  std::vector<std::string>
+  words_of(const std::string &text)
   {
-    std::vector<std::string>
-    words_of(const std::string &text)
-    {
-      std::vector<std::string> words;
-      boost::split(words, canonical(text), boost::is_any_of(" _-./:,()[]"));
-      words.erase(std::remove(words.begin(), words.end(), ""), words.end());
-      return words;
-    }
-  } // namespace
+    std::vector<std::string> words;
+    boost::split(words,
+                 canonical(text),
+                 boost::is_any_of(" _-./:,;|=()[]{}<>\"!?"));
+    words.erase(std::remove(words.begin(), words.end(), ""), words.end());
+    return words;
+  }
 
   std::string
   quantity_of(const std::string &name)
@@ -48,6 +47,25 @@ namespace Kerf
       if (metres_per(word) || bracket != std::string::npos)
         return word;
     return {};
+  }
+
+  bool
+  is_annotation(const std::string &quantity)
+  {
+    // Pandas calls the column of its index "Unnamed: 0".
+    static const std::vector<std::string> annotations = words_of(
+      "# id index idx no nr num number row unnamed0 identifier name tag "
+      "material mineral note notes comment comments remark remarks description "
+      "source reference color colour red green blue alpha density mass");
+    return std::count(annotations.begin(), annotations.end(), quantity) > 0;
+  }
+
+  std::string
+  NumberTable::describe_columns() const
+  {
+    std::vector<std::string> quoted(names.size());
+    std::transform(names.begin(), names.end(), quoted.begin(), quote);
+    return "the columns " + join(quoted, ", ");
   }
 
   TableHeader::TableHeader(std::vector<std::string> column_names,

@@ -213,6 +213,12 @@ namespace Kerf
             parameters.warnings.insert(parameters.warnings.end(),
                                        file->warnings.begin(),
                                        file->warnings.end());
+            if (parameters.image && parameters.image->voxel_size &&
+                file->metres_per_length.value_or(1) != 1)
+              parameters.warnings.push_back(
+                name.origin() +
+                ": the particles' unit is not converted to metres, in which "
+                "the image file gives its voxel size.");
             if (!material.particles && !material.is_void() &&
                 !parameters.interface(m, m).resistance.is_zero())
               parameters.warnings.push_back(

@@ -1,3 +1,6 @@
+#include <kerf/base/text.h>
+
+#include "formats/coefficient_table.h"
 #include "formats/particle_file.h"
 #include "support.h"
 
@@ -31,6 +34,15 @@ namespace Kerf
              "BOUNDS " +
              sides + "\n0 2\n-1 1\n0 4\nITEM: ATOMS " + atoms;
     }
+
+    /** Texts of files, each with a part of the message that it must get. */
+    using Messages = std::vector<std::pair<std::string, std::string>>;
+
+    std::string
+    warnings_of(const std::string &text, const unsigned int dim = 2)
+    {
+      return join(read(text, dim).warnings, "\n");
+    }
   } // namespace
 
   TEST(Readers, HeadersOfParticleTables)
@@ -55,6 +67,164 @@ namespace Kerf
       expect_one(text, {{0.25, 0.5, 0}}, 0.125);
   }
 
+  TEST(Readers, HeadersInComments)
+  {
+    for (const std::string header : {"% x y d",
+                                     "%x,y,d",
+                                     "## x y d",
+                                     "// x y d",
+                                     "! x y d",
+                                     "; x y d",
+                                     "/* x y d */",
+                                     "# Columns: x, y, diameter",
+                                     "% format = [x y d]",
+                                     "VARIABLES = \"x\" \"y\" \"d\""})
+      {
+        expect_one(header + "\n0.25 0.5 0.25", {{0.25, 0.5, 0}}, 0.125);
+        EXPECT_EQ(warnings_of(header + "\n0.25 0.5 0.25"), "");
+      }
+  }
+
+  TEST(Readers, QuotesInParticleTables)
+  {
+    for (const std::string name : {"\"large\nsecond line\"",
+                                   "\"a, \"\"b\"\"\n\n# c\"",
+                                   "2\" ball",
+                                   "\"open",
+                                   "ball (large",
+                                   "a;b\tc",
+                                   "\"#1\""})
+      {
+        const std::string  text = "name,x,y,r\n" + name + ",1,2,3\nb,4,5,6\n";
+        const ParticleFile file = read(text);
+        ASSERT_EQ(file.particles.size(), 2U) << text;
+        EXPECT_EQ(file.particles[0].radius, 3);
+        EXPECT_EQ(warnings_of(text), "");
+      }
+    expect_one("\"x\n[mm]\",\"y\n[mm]\",\"d\n[mm]\"\n1,2,3", {{1, 2, 0}}, 1.5);
+    EXPECT_TRUE(contains(error_message([]() {
+                           read("name,x,y,r\n\"a\nb\",1,2,3\nc,1,2,?");
+                         }),
+                         "line 4"));
+  }
+
+  TEST(Readers, NothingIsLeftOutOfATableInSilence)
+  {
+    for (const auto &[text, warning] :
+         Messages{{"x,y,r,thickness\n1,2,3,4", "'thickness' are not used"},
+                  {"x,y,r,Streckung\n1,2,3,4", "'Streckung' are not used"},
+                  {"x,y,r,ux,uy\n1,2,3,1,0", "'ux', 'uy' are not used"},
+                  {"x,y,r,unit\n1,2,3,mm", "'unit'"},
+                  {"x,y,r,type\n1,2,3,cylinder", "'type' (with 'cylinder')"},
+                  {"x,y,,r\n1,2,7,3", "number 3"},
+                  {"1,2,,3\n1,2,7,3", "number 3"},
+                  {"x1,y1,x2,y2,r,curvature\n0,0,1,1,1,2", "'curvature'"},
+                  {"x,y,a,b,angle [deg],n\n0,0,1,2,3,4", "'n'"},
+                  {"x,y,r [um]\n1,2,3", "the unit of 'r [um]' is not used"},
+                  {"x,y,r\npx,px,px\n1,2,3", "'x [px]'"},
+                  {"# all in mm\nx,y,r\n1,2,3", "line 1 ('# all in mm')"},
+                  {"x,y,r\n1,2,3\n% scaled by ten", "line 3"},
+                  {"# Ost Nord Breite\n1 2 3", "a word for each column"},
+                  {"1,2,3\n# x y d\n4,5,6", "line 2"},
+                  {"0.5,abc,\n1,2,3", "line 1"},
+                  {"name,x,y,r\nbig,,,\nb,1,2,3", "line 2 ('big,,,')"},
+                  {"x,y,r\n(1),(1),(1)\n1,2,3", "line 2"},
+                  {"name,x,y,r\n#1,1,2,3\nb,1,2,3", "line 2 ('#1,1,2,3')"},
+                  {"name,x,y,r\nb,1,2,3\n%1,1,2,3", "read as a row"},
+                  {"name,x,y,r\n\",1,2,3\n\",4,5,6", "seems to hold others"},
+                  {"id,x,y,r\n1,1,2,3\nTotal,1,2,3", "skipped as a summary"},
+                  {"1,2,3\n4,5,6\n5,7,9", "line 3: read as a particle"},
+                  {"id,x,y,r,mass\n1,2,3,4", "fewer cells"},
+                  {"x;y;r\n1.250;500;20", "could separate thousands"},
+                  {"ITEM: SCALE\n2\n" + frame("x y radius\n1 1 1"),
+                   "'ITEM: SCALE'"},
+                  {frame("x y radius c_shape[1]\n1 1 1 1"), "'c_shape[1]'"}})
+      EXPECT_TRUE(contains(warnings_of(text), warning)) << text;
+
+    const std::string plain = "# Made on Monday\n,Name,x [mm],y [mm],d "
+                              "[mm],mass,,note\n0,a,1,2,3,4,,good";
+    EXPECT_EQ(warnings_of(plain), "");
+    EXPECT_EQ(warnings_of("x,y,r,R,G,B\n1,2,3,0,0,1"), "");
+    for (const char *const part : {"by their diameter",
+                                   "'d [mm]'",
+                                   "lengths are in 'mm'",
+                                   "'Name', 'mass', 'note'",
+                                   "Made on Monday"})
+      EXPECT_TRUE(contains(join(read(plain).notes, "\n"), part));
+  }
+
+  TEST(Readers, NamesOfAFibresLength)
+  {
+    for (const std::string names :
+         {"fiber_length,radius", "L,r", "height,R", "FibreLength,fibre radius"})
+      {
+        const ParticleFile file =
+          read("x,y,z," + names + ",ux,uy,uz\n1,2,3,4,0.5,0,0,2", 3);
+        ASSERT_EQ(file.fibres.size(), 1U) << names;
+        EXPECT_EQ(file.fibres[0].ends[0], (std::array<double, 3>{{1, 2, 1}}));
+        EXPECT_EQ(file.fibres[0].ends[1], (std::array<double, 3>{{1, 2, 5}}));
+        EXPECT_EQ(file.fibres[0].radius, 0.5);
+        EXPECT_TRUE(file.warnings.empty());
+      }
+  }
+
+  TEST(Readers, Superquadrics)
+  {
+    const std::string all =
+      "id xs ys zs radius shapex shapey shapez quat1 quat2 quat3 quat4 "
+      "blockiness1 blockiness2\n1 0.5 0.5 0.5 ";
+
+    // A third of a turn about (1, 1, 1) takes x to y, and y to z.
+    const ParticleFile file =
+      read(frame(all + "0.4 0.4 0.2 0.1 0.5 0.5 0.5 0.5 2 2"), 3);
+    ASSERT_EQ(file.ellipsoids.size(), 1U);
+    const auto &[center, semi_axes, directions] = file.ellipsoids[0];
+    EXPECT_EQ(center, (std::array<double, 3>{{1, 0, 2}}));
+    EXPECT_EQ(semi_axes, (std::array<double, 3>{{0.4, 0.2, 0.1}}));
+    EXPECT_EQ(directions[0], (std::array<double, 3>{{0, 1, 0}}));
+    EXPECT_EQ(directions[1], (std::array<double, 3>{{0, 0, 1}}));
+    EXPECT_TRUE(file.warnings.empty());
+    expect_one(frame(all + "0.3 0.2 0.2 0.2 1 0 0 0 2 2"), {{1, 0, 2}}, 0.2, 3);
+
+    const std::string bare =
+      warnings_of(frame("x y z radius shapex shapey shapez\n1 1 1 3 3 2 1"), 3);
+    EXPECT_TRUE(contains(bare, "without 'quat1'"));
+    EXPECT_TRUE(contains(bare, "without 'blockiness1'"));
+    for (const auto &example : Messages{
+           {all + "0.5 0.4 0.2 0.1 1 0 0 0 2 8", "line 10: the superquadric"},
+           {all + "0.2 0.4 0.2 0.1 1 0 0 0 2 2", "may be whole axes"},
+           {"x y z shapex shapey shapez\n1 1 1 3 2 1", "version of LAMMPS"}})
+      EXPECT_TRUE(
+        contains(error_message([&]() { read(frame(example.first), 3); }),
+                 example.second));
+  }
+
+  TEST(Readers, CoefficientTablesFollowTheSameRules)
+  {
+    const auto table = [](const std::string &text) {
+      return read_coefficient_table(scratch_file("k.csv", text), 2);
+    };
+    for (const std::string text : {"% label kyy kxx\n1 2 3",
+                                   "name,label,kyy,kxx\n\"a\nb\",1,2,3",
+                                   "label;kxx;kyy\n-;W/mK;W/mK\n1;3;2"})
+      {
+        const CoefficientFile file = table(text);
+        EXPECT_EQ(file.tensors.at(1)[0][0], 3) << text;
+        EXPECT_EQ(file.tensors.at(1)[1][1], 2) << text;
+        EXPECT_TRUE(file.warnings.empty()) << text;
+      }
+    for (const auto &[text, warning] :
+         Messages{{"label,kxx,kyy,tilt\n1,2,3,30", "'tilt'"},
+                  {"id,phase,k\n1,2,3", "'phase'"},
+                  {"label,k\nquartz,\n1,2", "line 2"},
+                  {"# in the axes of each grain\n1 2 3", "line 1"}})
+      EXPECT_TRUE(contains(join(table(text).warnings, "\n"), warning)) << text;
+    EXPECT_TRUE(contains(error_message([&]() {
+                           table("label,kxx [W/mK],kyy [mW/mK]\n1,2,3");
+                         }),
+                         "different units"));
+  }
+
   TEST(Readers, ThousandsInParticleTables)
   {
     expect_one("x,y,radius\n\"1,250\",500,0.5", {{1250, 500, 0}}, 0.5);
@@ -71,6 +241,8 @@ namespace Kerf
            {"a,b,size\n1,2,3", "line 1: cannot tell the columns"},
            {"east north width\n1 2 3", "cannot tell the columns"},
            {"# centres and diameters\n1 2 3", "cannot tell the columns"},
+           {"% x y d in mm\n1 2 3", "cannot tell the columns"},
+           {"x,y,a,b,angle [Grad]\n0,0,1,2,30", "has no unit"},
            {"x,y,radius\n\"1,250\",500,100", "line 2: '1,250' is ambiguous"},
            {"x;y;radius\n1.250;0,5;1", "'1.250' is ambiguous"},
            {"x [mm],y [mm],r [um]\n1,2,3", "different units"},
