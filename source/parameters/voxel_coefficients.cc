@@ -110,11 +110,22 @@ namespace Kerf
       Field
       coefficient_from_table(const Setting     &file,
                              const unsigned int m,
-                             const Parameters  &parameters)
+                             InputCache        &cache,
+                             Parameters        &parameters)
       {
-        const unsigned int dim   = parameters.dimension;
-        const auto         table = std::make_shared<const CoefficientTable>(
-          read_coefficient_table(file.input_path(file.text()), dim));
+        // All runs of a sweep see the same table, even if its file changes.
+        const unsigned int          dim  = parameters.dimension;
+        const std::filesystem::path path = file.input_path(file.text());
+        std::any &entry = cache.shapes[concatenate("coefficients ", dim, path)];
+        if (!entry.has_value())
+          entry = read_coefficient_table(path, dim);
+        const auto &read = std::any_cast<const CoefficientFile &>(entry);
+        for (const std::string &note : read.notes)
+          parameters.notes.push_back(note);
+        for (const std::string &warning : read.warnings)
+          parameters.warnings.push_back(warning);
+        const auto table =
+          std::make_shared<const CoefficientTable>(read.tensors);
         const auto lacks = [origin = file.origin()](const double label) {
           return input_error(origin,
                              ": the table has no row for the label ",
@@ -180,7 +191,7 @@ namespace Kerf
                      settings.get(section, "Coefficient table");
                    table.is_given())
             parameters.materials[m].coefficient =
-              coefficient_from_table(table, m, parameters);
+              coefficient_from_table(table, m, cache, parameters);
         }
     }
   } // namespace Readers
