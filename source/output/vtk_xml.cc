@@ -5,7 +5,7 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
-#include <regex>
+#include "output/files.h"
 
 namespace Kerf
 {
@@ -188,17 +188,12 @@ namespace Kerf
                          const std::string           &formats,
                          const MPI_Comm               communicator)
     {
-      const std::regex ending(R"((\.p|\.\d+\.\d+\.|\.)vt[)" + formats + ']');
       collectively(communicator, [&]() {
         if (Utilities::MPI::this_mpi_process(communicator) > 0)
           return;
         std::error_code ignored;
-        for (const auto &entry :
-             std::filesystem::directory_iterator(directory, ignored))
-          if (const std::string name = entry.path().filename();
-              name.rfind(stem, 0) == 0 &&
-              std::regex_match(name.substr(stem.size()), ending))
-            std::filesystem::remove(entry.path(), ignored);
+        for (const auto &file : field_files(directory, stem, formats))
+          std::filesystem::remove(file, ignored);
       });
     }
   } // namespace Vtk
