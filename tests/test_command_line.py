@@ -361,8 +361,9 @@ class Results(Case):
         (self.folder / "a.prm").write_text(text)
         with subprocess.Popen([executable(), "a.prm"], cwd=self.folder,
                               stdout=subprocess.DEVNULL) as process:
-            while (process.poll() is None
-                   and not (self.output / "parameters-0002.prm").exists()):
+            table = self.output / "results.csv"
+            while process.poll() is None and not (
+                    table.exists() and table.read_text().count("\n") > 2):
                 time.sleep(0.005)
             process.send_signal(signal.SIGKILL)
         before = self.column("time_total")

@@ -4,6 +4,8 @@
 #include <filesystem>
 #include <functional>
 #include <ostream>
+#include <string>
+#include <vector>
 
 namespace Kerf
 {
@@ -19,6 +21,13 @@ namespace Kerf
   void
   replace_file(const std::filesystem::path               &path,
                const std::function<void(std::ostream &)> &write);
+
+  /** The VTK files in a @p directory that hold the fields of a @p stem such as
+   * "solution-0002". @p formats holds the last letters of their extensions. */
+  std::vector<std::filesystem::path>
+  field_files(const std::filesystem::path &directory,
+              const std::string           &stem,
+              const std::string           &formats = "ipu");
 } // namespace Kerf
 
 #endif

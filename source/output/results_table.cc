@@ -2,6 +2,8 @@
 #include <kerf/base/text.h>
 #include <kerf/output/results_table.h>
 
+#include <deal.II/base/exceptions.h>
+
 #include <boost/algorithm/string/replace.hpp>
 
 #include <cmath>
@@ -16,12 +18,24 @@ namespace Kerf
   {
     constexpr const char *details_header = "row,quantity,value\n";
 
+    /** A failure leaves no part of the @p content behind. */
     void
     append(const std::filesystem::path &path, const std::string &content)
     {
-      write_file(path, std::ios::app, [&](std::ostream &out) {
-        out << content;
-      });
+      std::error_code      failure;
+      const std::uintmax_t size = std::filesystem::file_size(path, failure);
+      try
+        {
+          write_file(path, std::ios::app, [&](std::ostream &out) {
+            out << content;
+          });
+        }
+      catch (const Error &)
+        {
+          if (!failure)
+            std::filesystem::resize_file(path, size, failure);
+          throw;
+        }
     }
 
     /** The fields of a line as they stand, with their quotes. */
@@ -51,20 +65,33 @@ namespace Kerf
                field;
     }
 
+    /** The rows of a CSV @p text. A last one without its line end was cut off
+     * as it was written, and is left out. */
+    std::vector<std::string>
+    whole_lines(const std::string &text)
+    {
+      std::vector<std::string> lines(1);
+      bool                     is_quoted = false;
+      for (const char c : text)
+        {
+          is_quoted = is_quoted != (c == '"');
+          if (c != '\n' || is_quoted)
+            lines.back() += c;
+          else if (!lines.back().empty())
+            lines.emplace_back();
+        }
+      lines.pop_back();
+      return lines;
+    }
+
     /** None if there is no such file. */
     std::vector<std::string>
     read_lines(const std::filesystem::path &path)
     {
-      std::vector<std::string> lines;
-      std::error_code          ignored;
-      if (std::filesystem::exists(path, ignored))
-        {
-          std::istringstream in(read_text_file(path, 1024));
-          for (std::string line; std::getline(in, line);)
-            if (!line.empty())
-              lines.push_back(line);
-        }
-      return lines;
+      std::error_code ignored;
+      return whole_lines(std::filesystem::exists(path, ignored) ?
+                           read_text_file(path, 1024) :
+                           "");
     }
 
     std::string
@@ -72,6 +99,60 @@ namespace Kerf
     {
       return std::isfinite(value) ? concatenate(std::setprecision(13), value) :
                                     "";
+    }
+
+    /** The lines of details.csv for the row of this @p number. */
+    std::string
+    format_details(const unsigned int number, const RunResults &results)
+    {
+      std::string lines;
+      for (const auto &[name, value] : results.details)
+        lines +=
+          concatenate(number, ',', csv_field(name), ',', format(value), '\n');
+      return lines;
+    }
+
+    bool
+    holds_only(const std::filesystem::path &path, const std::string &content)
+    {
+      std::error_code ignored;
+      return std::filesystem::file_size(path, ignored) == content.size() &&
+             read_binary_file(path, 1024) == content;
+    }
+
+    /** Give the tables in a @p directory the next free number, as in
+     * results.1.csv. With @p copies, they also keep their names. */
+    void
+    set_tables_aside(const std::filesystem::path &directory, const bool copies)
+    {
+      std::error_code failure;
+      if (!std::filesystem::exists(directory / "results.csv", failure))
+        return;
+      unsigned int number = 1;
+      while (std::filesystem::exists(directory /
+                                       concatenate("results.", number, ".csv"),
+                                     failure))
+        ++number;
+
+      // The number stays free until both have it.
+      for (const char *const name : {"details", "results"})
+        {
+          const std::filesystem::path from =
+                                        directory / concatenate(name, ".csv"),
+                                      to =
+                                        directory /
+                                        concatenate(name, '.', number, ".csv");
+          if (!std::filesystem::exists(from, failure))
+            continue;
+          if (copies)
+            write_whole_file(to, read_binary_file(from, 1024));
+          else if (std::filesystem::rename(from, to, failure); failure)
+            throw Error(ExitStatus::failure,
+                        concatenate(from.string(),
+                                    ": cannot move the earlier table aside: ",
+                                    failure.message(),
+                                    '.'));
+        }
     }
   } // namespace
 
@@ -120,6 +201,8 @@ namespace Kerf
   {
     if (keep_rows)
       read_rows();
+    if (!kept_rows.empty())
+      read_details();
     n_rows = kept_rows.size();
   }
 
@@ -133,15 +216,18 @@ namespace Kerf
     std::vector<std::string> stored = raw_fields(lines[0]);
     std::transform(stored.begin(), stored.end(), stored.begin(), unquoted);
     const auto stored_place = [&](const std::string &name) {
-      return find_name(unquoted(csv_field(name)), stored);
+      return find_name(decode_text(unquoted(csv_field(name)), name), stored);
     };
     if (stored_place("dofs") != swept.size() ||
         !std::all_of(swept.begin(), swept.end(), stored_place))
       return;
 
     // The stored table may lack columns, or have others, which stay.
+    std::set<std::size_t> known;
+    for (const std::string &name : columns)
+      known.insert(stored_place(name).value_or(stored.size()));
     for (std::size_t c = swept.size(); c < stored.size(); ++c)
-      if (!find_name(stored[c], columns))
+      if (known.count(c) == 0 && !find_name(stored[c], columns))
         columns.push_back(stored[c]);
     for (std::size_t l = 1; l < lines.size(); ++l)
       {
@@ -172,17 +258,25 @@ namespace Kerf
   }
 
   void
-  ResultsTable::continue_files()
+  ResultsTable::read_details()
   {
     // The details of a row are written first, and may be there without it.
-    std::string details = details_header;
+    kept_details.resize(kept_rows.size());
     for (const std::string &line : read_lines(directory / "details.csv"))
       if (const auto row = to_number(unquoted(raw_fields(line)[0]));
-          row && *row <= static_cast<double>(kept_rows.size()))
-        details += line + '\n';
-    write_whole_file(directory / "details.csv", details);
-    write_whole_file(directory / "results.csv",
-                     header() + '\n' + join(kept_rows, "\n") + '\n');
+          row && *row >= 1 && *row <= static_cast<double>(kept_rows.size()))
+        kept_details[static_cast<std::size_t>(*row) - 1] += line + '\n';
+  }
+
+  void
+  ResultsTable::write_kept_rows() const
+  {
+    std::string results = header() + '\n';
+    for (const std::string &row : kept_rows)
+      results += row + '\n';
+    write_whole_file(directory / "details.csv",
+                     details_header + join(kept_details, ""));
+    write_whole_file(directory / "results.csv", results);
   }
 
   RunResults
@@ -196,7 +290,22 @@ namespace Kerf
         results.columns[columns[c]] = canonical(field) == "true" ? 1 : 0;
       else if (const auto number = to_number(field))
         results.columns[columns[c]] = *number;
+    for (const std::string &line : whole_lines(kept_details[row]))
+      if (const std::vector<std::string> detail = raw_fields(line);
+          detail.size() == 3)
+        results.details.emplace_back(
+          unquoted(detail[1]),
+          to_number(unquoted(detail[2])).value_or(std::nan("")));
     return results;
+  }
+
+  std::vector<std::string>
+  ResultsTable::kept_swept_values(const unsigned int row) const
+  {
+    std::vector<std::string> values = raw_fields(kept_rows.at(row));
+    values.resize(swept.size());
+    std::transform(values.begin(), values.end(), values.begin(), unquoted);
+    return values;
   }
 
   bool
@@ -218,42 +327,10 @@ namespace Kerf
     return join(fields, ",");
   }
 
-  void
-  ResultsTable::start_files()
+  std::string
+  ResultsTable::format_row(const std::vector<std::string> &swept_values,
+                           const RunResults               &results) const
   {
-    std::error_code ignored;
-    if (std::filesystem::exists(directory / "results.csv", ignored))
-      {
-        unsigned int number = 1;
-        while (std::filesystem::exists(
-          directory / concatenate("results.", number, ".csv"), ignored))
-          ++number;
-        for (const char *const name : {"results", "details"})
-          std::filesystem::rename(directory / concatenate(name, ".csv"),
-                                  directory /
-                                    concatenate(name, '.', number, ".csv"),
-                                  ignored);
-      }
-    write_whole_file(directory / "results.csv", header() + '\n');
-    write_whole_file(directory / "details.csv", details_header);
-  }
-
-  void
-  ResultsTable::add_row(const std::vector<std::string> &swept_values,
-                        const RunResults               &results)
-  {
-    if (n_rows == 0)
-      start_files();
-    else if (n_rows == kept_rows.size())
-      continue_files();
-    ++n_rows;
-
-    std::string details;
-    for (const auto &[name, value] : results.details)
-      details +=
-        concatenate(n_rows, ',', csv_field(name), ',', format(value), '\n');
-    append(directory / "details.csv", details);
-
     std::vector<std::string> fields(swept_values.size());
     std::transform(swept_values.begin(),
                    swept_values.end(),
@@ -268,6 +345,46 @@ namespace Kerf
       else
         fields.push_back(
           entry != results.columns.end() ? format(entry->second) : "");
-    append(directory / "results.csv", join(fields, ",") + '\n');
+    return join(fields, ",");
+  }
+
+  void
+  ResultsTable::open()
+  {
+    if (is_open)
+      return;
+
+    // A call that was stopped before its first row has left nothing to keep.
+    if (kept_rows.empty() &&
+        !holds_only(directory / "results.csv", header() + '\n'))
+      set_tables_aside(directory, false);
+    write_kept_rows();
+    is_open = true;
+  }
+
+  void
+  ResultsTable::add_row(const std::vector<std::string> &swept_values,
+                        const RunResults               &results)
+  {
+    open();
+    ++n_rows;
+    append(directory / "details.csv", format_details(n_rows, results));
+    append(directory / "results.csv", format_row(swept_values, results) + '\n');
+  }
+
+  void
+  ResultsTable::replace_row(const unsigned int              row,
+                            const std::vector<std::string> &swept_values,
+                            const RunResults               &results)
+  {
+    AssertIndexRange(row, kept_rows.size());
+    AssertDimension(n_rows, kept_rows.size());
+    if (kept_row(row).columns["converged"] != 0 &&
+        !std::exchange(has_copy, true))
+      set_tables_aside(directory, true);
+    kept_rows[row]    = format_row(swept_values, results);
+    kept_details[row] = format_details(row + 1, results);
+    write_kept_rows();
+    is_open = true;
   }
 } // namespace Kerf

@@ -25,9 +25,10 @@ namespace Kerf
           while (comment != std::string::npos && comment > 0 &&
                  line[comment - 1] == '\\')
             comment = line.find('#', comment + 1);
-          statement +=
+          const std::string part =
             trim(boost::replace_all_copy(line.substr(0, comment), "\\#", "#"));
-          if (!statement.empty() && statement.back() == '\\')
+          statement += part;
+          if (!part.empty() && part.back() == '\\')
             statement.pop_back();
           else if (!statement.empty())
             return true;

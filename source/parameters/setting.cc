@@ -1,11 +1,9 @@
 #include <kerf/base/text.h>
 #include <kerf/parameters/settings.h>
 
-#include <boost/algorithm/string/replace.hpp>
-
 #include <cmath>
 
-#include "formats/slice_list.h"
+#include "parameters/input_files.h"
 
 namespace Kerf
 {
@@ -138,15 +136,9 @@ namespace Kerf
   Setting::input_path(const std::string &name) const
   {
     const std::string unquoted = split(name, "")[0];
-    std::error_code   ignored;
-    for (const std::string &spelling :
-         {unquoted, boost::replace_all_copy(unquoted, "\\", "/")})
-      if (std::filesystem::path path = entry->directory / spelling;
-          std::filesystem::exists(path, ignored) ||
-          (declaration.paths == Declaration::Paths::image &&
-           is_file_pattern(path) && spelling.find('\\') == std::string::npos &&
-           std::filesystem::is_directory(path.parent_path() / ".", ignored)))
-        return path;
+    if (const auto path =
+          find_input(unquoted, entry->directory, declaration.paths))
+      return *path;
     throw error("the file '",
                 (entry->directory / unquoted).string(),
                 "' does not exist. Paths are relative to the parameter file.");

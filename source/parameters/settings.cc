@@ -5,6 +5,8 @@
 
 #include <boost/algorithm/string.hpp>
 
+#include "parameters/input_files.h"
+
 namespace Kerf
 {
   namespace
@@ -62,19 +64,27 @@ namespace Kerf
       return trim(title.substr(keyword.size()));
     }
 
+    /** A value or a title as read_parameter_file() reads it back. The command
+     * line can give a @p text that is no UTF-8, or has line breaks. */
+    std::string
+    escape_statement(const std::string &text)
+    {
+      std::string escaped = trim(decode_text(text, quote(text)));
+      boost::replace_all(escaped, "\n", " ");
+      boost::replace_all(escaped, "#", "\\#");
 
+      // A last backslash would continue the line. A second one does that
+      // instead, and the next line is empty.
+      return boost::ends_with(escaped, "\\") ? escaped + "\\\n" : escaped;
+    }
 
     std::string
-    absolute_paths(const Setting &setting, const Declaration &parameter)
+    documentation_of(const Declaration &parameter)
     {
-      auto files = parameter.paths == Declaration::Paths::list ?
-                     setting.list() :
-                     std::vector{setting.text()};
-      for (std::string &file : files)
-        file = std::filesystem::weakly_canonical(
-                 std::filesystem::absolute(setting.input_path(file)))
-                 .string();
-      return join(files, ", ");
+      return parameter.documentation +
+             (parameter.choices.empty() ?
+                "" :
+                " Choices: " + join(parameter.choices, ", ") + ".");
     }
 
     /** The value in a form that two spellings of it share. */
@@ -84,7 +94,13 @@ namespace Kerf
       if (!parameter.choices.empty())
         return parameter.choices[setting.choice<unsigned int>()];
       if (parameter.paths != Declaration::Paths::none)
-        return absolute_paths(setting, parameter);
+        {
+          std::vector<std::string> files;
+          for (const auto &path : FileSetting{setting, parameter.paths}.paths())
+            files.push_back(
+              std::filesystem::weakly_canonical(with_real_folder(path)));
+          return join(files, ", ");
+        }
 
       std::vector<std::string> items = split(setting.text(), ",;");
       for (std::string &item : items)
@@ -328,34 +344,40 @@ namespace Kerf
   std::string
   Settings::print() const
   {
+    const std::filesystem::path folder =
+      split(get({SectionKind::output}, "Directory").text(), "")[0];
+
+    // With all their documentation, hundreds of materials would pass the limit
+    // on the size of a parameter file.
+    constexpr unsigned int              max_documented = 8;
+    std::map<SectionKind, unsigned int> n_printed;
+
     ParameterHandler prm;
     for (const Section &section : all_sections())
       {
         std::vector<std::string> path;
         if (section.kind == SectionKind::boundary_material)
-          path = split(title(section), "/");
+          path = {"Boundary " + section.boundary,
+                  "Material " + materials[section.materials[0]]};
         else if (section.kind != SectionKind::top)
           path = {title(section)};
         for (const std::string &name : path)
-          prm.enter_subsection(name);
+          prm.enter_subsection(escape_statement(name));
 
+        const bool is_documented = ++n_printed[section.kind] <= max_documented;
         for (const Declaration &parameter :
              declaration_of(section.kind).parameters)
-          {
-            const Setting setting = get(section, parameter.name);
-            std::string   value   = setting.text();
-            if (setting.is_given() &&
-                parameter.paths != Declaration::Paths::none)
-              value = absolute_paths(setting, parameter);
-            prm.declare_entry(parameter.name,
-                              boost::replace_all_copy(value, "#", "\\#"),
-                              Patterns::Anything(),
-                              parameter.documentation +
-                                (parameter.choices.empty() ?
-                                   "" :
-                                   " Choices: " +
-                                     join(parameter.choices, ", ") + "."));
-          }
+          if (const Setting setting = get(section, parameter.name);
+              is_documented || setting.is_given())
+            prm.declare_entry(
+              parameter.name,
+              escape_statement(
+                setting.is_given() &&
+                    parameter.paths != Declaration::Paths::none ?
+                  saved_paths({setting, parameter.paths}, folder) :
+                  setting.text()),
+              Patterns::Anything(),
+              is_documented ? documentation_of(parameter) : "");
 
         for (std::size_t i = 0; i < path.size(); ++i)
           prm.leave_subsection();

@@ -10,9 +10,11 @@
 #include <iomanip>
 #include <iostream>
 
+#include "output/files.h"
 #include "output/html_report.h"
 #include "output/probe_table.h"
 #include "run/backends.h"
+#include "run/stored_run.h"
 
 namespace Kerf
 {
@@ -30,6 +32,22 @@ namespace Kerf
       if (head.find(mark) != std::string::npos)
         std::filesystem::remove(path, ignored);
     }
+
+    /** Write the tables that belong to one run alone, and return them. */
+    std::vector<std::filesystem::path>
+    write_run_tables(const Result &result, const RunFiles &files)
+    {
+      std::vector<std::filesystem::path> written;
+      const auto                         write =
+        [&](const std::string &kind, const auto &format, const bool has_rows) {
+          remove_own_file(files.table(kind), format(Result()));
+          if (has_rows)
+            write_whole_file(written.emplace_back(files.table(kind)),
+                             format(result));
+        };
+      write("probes", probe_table, !result.probes.empty());
+      return written;
+    }
   } // namespace
 
   Study::Study(const std::filesystem::path    &file,
@@ -37,7 +55,7 @@ namespace Kerf
                const MPI_Comm                  communicator)
     : communicator(communicator)
     , is_root(Utilities::MPI::this_mpi_process(communicator) == 0)
-    , title(file.filename().string())
+    , parameter_file(file)
   {
     collectively(communicator, [&]() {
       std::vector<Entry> entries = read_parameter_file(file);
@@ -67,14 +85,14 @@ namespace Kerf
               variant.entries[variant.swept[swept_names.size()]]));
         }
       reported.resize(n_runs());
-      std::map<std::filesystem::path, std::size_t> n_in_all, n_before;
+      std::map<std::filesystem::path, unsigned int> n_rows;
       for (const std::filesystem::path &directory : directories)
-        ++n_in_all[directory];
+        rows.push_back(n_rows[directory]++);
       for (std::size_t run = 0; run < n_runs(); ++run)
-        wants_details.push_back(is_shown_in_detail(n_before[directories[run]]++,
-                                                   n_in_all[directories[run]]) ?
-                                  wants_report[run] :
-                                  0);
+        wants_details.push_back(
+          is_shown_in_detail(rows[run], n_rows[directories[run]]) ?
+            wants_report[run] :
+            0);
       columns = result_columns(materials, dim);
       if (n_runs() > 1)
         last_parameters.reset();
@@ -126,72 +144,72 @@ namespace Kerf
     return {warnings.begin(), warnings.end()};
   }
 
-  std::string
-  Study::numbered(const std::string &stem, const std::size_t run) const
+  RunFiles
+  Study::files_of(const std::size_t run) const
   {
-    return n_runs() == 1 ?
-             stem :
-             concatenate(stem, '-', std::setfill('0'), std::setw(4), run + 1);
+    return {directories[run],
+            n_runs() == 1 ?
+              "" :
+              concatenate('-', std::setfill('0'), std::setw(4), run + 1)};
   }
 
   void
-  Study::check_resumable(const std::size_t            run,
-                         const std::filesystem::path &saved)
+  Study::compare_with_saved_run()
   {
-    const auto refusal = [&](const std::string &cause) {
-      return input_error(
-        "Cannot resume: the results in '",
-        saved.parent_path().string(),
-        "' come from other parameters (",
-        cause,
-        "). Run without --resume, or use another Output/Directory.");
-    };
+    if (!std::filesystem::is_regular_file(parameter_file))
+      return;
+    const Settings settings(variants[0].entries);
+    if (const auto saved = RunRecord::read(parameter_file))
+      for (const auto &[name, file] : file_settings(settings))
+        if (saved->inputs.count(name) > 0 &&
+            saved->inputs.at(name) != input_checksums->of(file))
+          std::cout << "Warning: " << file.setting.origin() << ": '"
+                    << file.paths()[0].string()
+                    << "' has another content than when these parameters were "
+                       "saved, so the results may differ."
+                    << std::endl;
+  }
 
-    // What an earlier release did not know gets its default.
-    const Settings                     settings(variants[run].entries);
-    std::map<std::string, std::string> before, now = settings.meanings();
-    try
+  std::vector<char>
+  Study::find_done_runs()
+  {
+    std::vector<char>        is_done(n_runs());
+    std::vector<std::string> messages;
+    std::map<std::pair<std::filesystem::path, double>,
+             std::vector<unsigned int>>
+      rows_by_revision;
+    for (std::size_t run = 0; run < n_runs(); ++run)
       {
-        before = Settings(read_parameter_file(saved)).meanings();
-      }
-    catch (const Error &error)
-      {
-        throw refusal(error.what());
+        const ResultsTable &table = tables.at(directories[run]);
+        if (rows[run] >= table.n_kept_rows())
+          continue;
+        const StoredRun stored(files_of(run), table, rows[run]);
+        if (const auto lack = stored.find_lack(Settings(variants[run].entries),
+                                               cache,
+                                               *input_checksums))
+          {
+            messages.push_back(concatenate(
+              "Run ", run + 1, " is solved again, since ", *lack, '.'));
+            continue;
+          }
+
+        is_done[run] = 1;
+        keeps_failure =
+          keeps_failure || stored.results.columns.at("converged") == 0;
+        rows_by_revision[{directories[run], stored.revision().value_or(2)}]
+          .push_back(rows[run] + 1);
+        if (wants_report[run] != 0)
+          reported[run] = std::make_shared<ReportedRun>(ReportedRun{
+            run + 1, swept_values(variants[run]), stored.results.columns});
       }
 
-    // An unset voxel size is 1, unless the image has its own. An unset
-    // tolerance is 1e-10, unless the solver stops on the conductivity.
-    const Parameters parameters(settings, cache);
-    const auto      &image = parameters.image;
-    const auto       unit_voxels =
-      Settings({parse_setting("Image/Voxel size = 1", "")})
-        .meanings()
-        .extract("image/voxel size");
-    const auto default_tolerance =
-      Settings({parse_setting("Solver/Tolerance = 1e-10", "")})
-        .meanings()
-        .extract("solver/tolerance");
-    for (auto *const meanings : {&before, &now})
-      {
-        meanings->erase("output/directory");
-        meanings->erase("output/report");
-        if (parameters.discretization.backend != BackendType::finite_volumes)
-          meanings->emplace(default_tolerance.key(),
-                            default_tolerance.mapped());
-        if (!image || !image->voxel_size ||
-            *image->voxel_size == std::array<double, 3>{{1, 1, 1}})
-          meanings->emplace(unit_voxels.key(), unit_voxels.mapped());
-      }
-
-    std::vector<std::pair<std::string, std::string>> differences;
-    std::set_symmetric_difference(before.begin(),
-                                  before.end(),
-                                  now.begin(),
-                                  now.end(),
-                                  std::back_inserter(differences));
-    if (!differences.empty())
-      throw refusal(quote(differences[0].first) + " differs from that in " +
-                    saved.filename().string());
+    for (const auto &[place, numbers] : rows_by_revision)
+      if (place.second != results_revision)
+        messages.push_back(
+          "Warning: " + revision_warning(place.second, numbers, place.first));
+    for (const std::string &message : messages)
+      std::cout << message << std::endl;
+    return is_done;
   }
 
   std::vector<char>
@@ -201,31 +219,24 @@ namespace Kerf
     collectively(communicator, [&]() {
       if (!is_root)
         return;
-      std::map<std::filesystem::path, unsigned int> n_rows;
-      for (std::size_t run = 0; run < n_runs(); ++run)
-        {
-          const std::filesystem::path &directory = directories[run];
-          if (tables.count(directory) == 0)
-            {
-              check_writable(directory);
-              tables.emplace(
-                directory,
-                ResultsTable(directory, swept_names, columns, resume));
-            }
 
-          const std::filesystem::path saved =
-            directory / (numbered("parameters", run) + ".prm");
-          const unsigned int row     = n_rows[directory]++;
-          const bool         has_row = row < tables.at(directory).n_kept_rows();
-          if (has_row)
-            check_resumable(run, saved);
-          if (has_row && wants_report[run] != 0)
-            reported[run] = std::make_shared<ReportedRun>(
-              ReportedRun{run + 1,
-                          swept_values(variants[run]),
-                          tables.at(directory).kept_row(row).columns});
-          is_done.push_back(has_row ? 1 : 0);
-        }
+      // The input files have just been read, and may change during the runs.
+      input_checksums = std::make_shared<InputChecksums>();
+      for (const Variant &variant : variants)
+        input_checksums->of(Settings(variant.entries));
+      compare_with_saved_run();
+
+      for (const std::filesystem::path &directory : directories)
+        if (tables.count(directory) == 0)
+          {
+            check_writable(directory);
+            const ResultsTable table(directory, swept_names, columns, resume);
+            tables.emplace(directory, table);
+            if (resume && table.n_kept_rows() == 0)
+              std::cout << "There are no rows of this sweep to resume in "
+                        << directory.string() << std::endl;
+          }
+      is_done = find_done_runs();
     });
     return join_all(communicator, is_done);
   }
@@ -252,6 +263,8 @@ namespace Kerf
     const auto     fail   = [&](const Error &error) {
       status          = error.status;
       outcome.failure = error.what();
+      if (status != ExitStatus::no_convergence)
+        result.converged = false;
       if (is_root)
         std::cerr << "Error"
                   << (n_runs() > 1 ? concatenate(" in run ", run + 1) : "")
@@ -265,7 +278,7 @@ namespace Kerf
                  communicator,
                  progress,
                  result,
-                 numbered("solution", run));
+                 files_of(run).stem("solution"));
         progress.print_times();
       }
     catch (const Error &error)
@@ -287,7 +300,7 @@ namespace Kerf
     // results in place.
     collectively(communicator, [&]() {
       if (is_root && (n_runs() > 1 || status != ExitStatus::bad_input))
-        record(run, settings, std::move(outcome));
+        record(run, settings, status, std::move(outcome));
     });
     return status;
   }
@@ -295,23 +308,50 @@ namespace Kerf
   void
   Study::record(const std::size_t run,
                 const Settings   &settings,
+                const ExitStatus  status,
                 ReportedRun     &&outcome)
   {
     // What an earlier call has left would pass for a part of this one.
-    const std::filesystem::path &directory = directories[run];
-    const std::filesystem::path  probes =
-      directory / (numbered("probes", run) + ".csv");
-    remove_own_file(directory / "report.html", "<main class=kerf>");
-    remove_own_file(probes, probe_table({}));
+    const RunFiles files = files_of(run);
+    ResultsTable  &table = tables.at(files.directory);
+    table.open();
+    remove_own_file(files.directory / "report.html", "<main class=kerf>");
 
-    const Result &result = outcome.result.value();
-    if (!result.probes.empty())
-      write_whole_file(probes, probe_table(result));
     RunResults row;
-    tabulate(result, row);
-    tables.at(directory).add_row(outcome.swept_values, row);
-    write_whole_file(directory / (numbered("parameters", run) + ".prm"),
-                     settings.print());
+    tabulate(outcome.result.value(), row);
+    row.details.emplace_back(revision_quantity, results_revision);
+
+    std::vector<std::filesystem::path> outputs =
+      write_run_tables(*outcome.result, files);
+    if (outcome.result->converged &&
+        settings.get({SectionKind::output}, "Solution").choice<bool>())
+      for (const auto &file :
+           field_files(files.directory, files.stem("solution")))
+        outputs.push_back(file);
+
+    RunRecord record{input_checksums->of(settings),
+                     {},
+                     row_checksum(outcome.swept_values, row.details.size()),
+                     status == ExitStatus::solved ||
+                       status == ExitStatus::no_convergence};
+    for (const std::filesystem::path &file : outputs)
+      record.outputs[file.filename()] = output_checksum(file);
+    const std::string saved = settings.print() + record.print();
+
+    // A run is done once it has both its row and its parameters. Whenever Kerf
+    // is stopped, the two must not be of different calls.
+    if (rows[run] < table.n_kept_rows())
+      {
+        std::error_code ignored;
+        std::filesystem::remove(files.parameters(), ignored);
+        table.replace_row(rows[run], outcome.swept_values, row);
+        write_whole_file(files.parameters(), saved);
+      }
+    else
+      {
+        write_whole_file(files.parameters(), saved);
+        table.add_row(outcome.swept_values, row);
+      }
 
     outcome.columns = std::move(row.columns);
     if (!outcome.is_detailed)
@@ -334,7 +374,9 @@ namespace Kerf
         if (runs.back().result ||
             !std::filesystem::exists(directory / "report.html", ignored))
           write_whole_file(directory / "report.html",
-                           html_report(title, swept_names, runs));
+                           html_report(parameter_file.filename().string(),
+                                       swept_names,
+                                       runs));
         std::cout << "Report:  " << (directory / "report.html").string()
                   << std::endl;
       }
@@ -346,9 +388,7 @@ namespace Kerf
     const std::vector<char> is_done       = prepare_output(resume);
     ExitStatus              first_failure = ExitStatus::solved;
     std::size_t             n_failed      = 0;
-    if (std::any_of(tables.begin(), tables.end(), [](const auto &table) {
-          return table.second.has_kept_failure();
-        }))
+    if (keeps_failure)
       first_failure = ExitStatus::no_convergence;
 
     for (std::size_t run = 0; run < n_runs(); ++run)

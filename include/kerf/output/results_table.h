@@ -67,37 +67,63 @@ namespace Kerf
       return kept_rows.size();
     }
 
-    /** The columns of one of them. */
+    /** The columns and the details of a kept row, counted from 0. */
     RunResults
     kept_row(unsigned int row) const;
 
-    /** Whether any of them reports no solution. */
+    /** The swept values of a kept row, as a spreadsheet shows them. */
+    std::vector<std::string>
+    kept_swept_values(unsigned int row) const;
+
+    /** Whether any kept row reports no solution. */
     bool
     has_kept_failure() const;
+
+    /** Unless that was done, write the files with their headers and the kept
+     * rows. Earlier files that are not continued move aside. */
+    void
+    open();
 
     void
     add_row(const std::vector<std::string> &swept_values,
             const RunResults               &results);
 
+    /** Put new results in the place of a kept row, before any row is added. If
+     * a solved row is lost by that, the earlier files get a numbered copy. */
+    void
+    replace_row(unsigned int                    row,
+                const std::vector<std::string> &swept_values,
+                const RunResults               &results);
+
   private:
     std::string
     header() const;
 
-    void
-    start_files();
+    /** The line of results.csv for one run. */
+    std::string
+    format_row(const std::vector<std::string> &swept_values,
+               const RunResults               &results) const;
 
     /** Keep the rows of a stored table of the same sweep, by the names of its
      * columns. */
     void
     read_rows();
 
+    void
+    read_details();
+
     /** Write the kept rows under the present header. */
     void
-    continue_files();
+    write_kept_rows() const;
 
     std::filesystem::path    directory;
     std::vector<std::string> swept, columns, kept_rows;
-    unsigned int             n_rows = 0;
+
+    /** The lines of details.csv for each kept row. */
+    std::vector<std::string> kept_details;
+
+    unsigned int n_rows  = 0;
+    bool         is_open = false, has_copy = false;
   };
 } // namespace Kerf
 

@@ -10,7 +10,9 @@
 
 namespace Kerf
 {
+  class InputChecksums;
   struct ReportedRun;
+  struct RunFiles;
 
   /** All runs that a parameter file and the command line describe. */
   class Study
@@ -34,30 +36,37 @@ namespace Kerf
 
     /**
      * A run that fails does not stop the others. With @p resume, runs are
-     * skipped that an earlier call with the same parameters finished.
-     * Collective.
+     * skipped that an earlier call with the same input finished, and whose
+     * files are all there. Collective.
      */
     ExitStatus
     run(bool resume);
 
   private:
-    /** The name for a file of one run: numbered in a sweep, and plain
-     * otherwise. */
-    std::string
-    numbered(const std::string &stem, std::size_t run) const;
+    RunFiles
+    files_of(std::size_t run) const;
 
     /** Check the output directories and open their tables. Returns which runs
      * are already done. */
     std::vector<char>
     prepare_output(bool resume);
 
-    /** Throw unless the @p saved parameters mean the same as those of a run. */
+    /** Which runs of the opened #tables are done, on the first rank. Prints
+     * what a user must know of the stored rows. */
+    std::vector<char>
+    find_done_runs();
+
+    /** If #parameter_file is a saved one, warn of input files that are not
+     * those of the saved run. */
     void
-    check_resumable(std::size_t run, const std::filesystem::path &saved);
+    compare_with_saved_run();
 
     /** Enter a run into the files of its directory, on the first rank. */
     void
-    record(std::size_t run, const Settings &settings, ReportedRun &&outcome);
+    record(std::size_t     run,
+           const Settings &settings,
+           ExitStatus      status,
+           ReportedRun   &&outcome);
 
     /** Write report.html for the runs of each directory. */
     void
@@ -74,10 +83,11 @@ namespace Kerf
     ExitStatus
     run_variant(std::size_t run);
 
-    const MPI_Comm       communicator;
-    const bool           is_root;
-    std::vector<Variant> variants;
-    InputCache           cache;
+    const MPI_Comm              communicator;
+    const bool                  is_root;
+    const std::filesystem::path parameter_file;
+    std::vector<Variant>        variants;
+    InputCache                  cache;
 
     /** Those of a lone run, since preparing an image takes a while. */
     std::optional<Parameters> last_parameters;
@@ -88,13 +98,17 @@ namespace Kerf
     std::vector<std::string>           swept_names, columns;
     std::vector<std::filesystem::path> directories;
 
+    /** The row of each run in the table of its directory, counted from 0. */
+    std::vector<unsigned int> rows;
+
     /** On the first rank only. */
     std::map<std::filesystem::path, ResultsTable> tables;
+    std::shared_ptr<InputChecksums>               input_checksums;
+    bool                                          keeps_failure = false;
 
     /** Null for the runs that no report is to show, or that have yet to end. */
     std::vector<std::shared_ptr<ReportedRun>> reported;
     std::vector<char>                         wants_report, wants_details;
-    std::string                               title;
   };
 } // namespace Kerf
 

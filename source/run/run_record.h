@@ -1,0 +1,66 @@
+#ifndef kerf_run_run_record_h
+#define kerf_run_run_record_h
+
+#include "parameters/input_files.h"
+
+namespace Kerf
+{
+  /** Checksums, by the name of what they are of. */
+  using Checksums = std::map<std::string, std::string>;
+
+  /**
+   * What a run has read and written. It is stored as comments at the end of the
+   * run's saved parameters, for --resume to check.
+   */
+  struct RunRecord
+  {
+    /** Empty if the @p saved parameters have no record, or only a part. */
+    static std::optional<RunRecord>
+    read(const std::filesystem::path &saved);
+
+    std::string
+    print() const;
+
+    /** By the parameter that names the files. */
+    Checksums inputs;
+
+    /** The files of this run alone, by their names in its directory. */
+    Checksums outputs;
+
+    /** The row_checksum(). */
+    std::string row;
+
+    /** False after a failure that another try might not meet, such as a full
+     * disk. */
+    bool is_final = true;
+  };
+
+  /** The checksums of the contents of input files. Each file is read once. */
+  class InputChecksums
+  {
+  public:
+    /** Throws if one of the @p files does not exist. */
+    std::string
+    of(const FileSetting &files);
+
+    /** For each of the file_settings(). */
+    Checksums
+    of(const Settings &settings);
+
+  private:
+    std::map<std::filesystem::path, std::string> by_path;
+  };
+
+  /** The size of a file, and a checksum of its first megabyte: fields can take
+   * too long to read again. Empty if there is no such file. */
+  std::string
+  output_checksum(const std::filesystem::path &path);
+
+  /** It tells a row from those of other runs, and from one that has lost
+   * details. It stays the same if a spreadsheet spells the numbers anew. */
+  std::string
+  row_checksum(const std::vector<std::string> &swept_values,
+               std::size_t                     n_details);
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,272 @@
+#include "run/stored_run.h"
+
+#include <kerf/base/text.h>
+
+#include <algorithm>
+
+#include "output/files.h"
+#include "parameters/input_files.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    /** Such as "1 to 3, 5". */
+    std::string
+    describe_numbers(const std::vector<unsigned int> &numbers)
+    {
+      std::vector<std::string> ranges;
+      for (std::size_t first = 0, last = 0; first < numbers.size();
+           first = ++last)
+        {
+          while (last + 1 < numbers.size() &&
+                 numbers[last + 1] == numbers[last] + 1)
+            ++last;
+          ranges.push_back(
+            first == last ? concatenate(numbers[first]) :
+                            concatenate(numbers[first], " to ", numbers[last]));
+        }
+      return join(ranges, ", ");
+    }
+
+    /** Input files count by their contents, wherever they lie. */
+    std::map<std::string, std::string>
+    meanings_without_files(const std::vector<Entry> &entries)
+    {
+      const Settings     settings(entries);
+      const auto         files = file_settings(settings);
+      std::vector<Entry> others;
+      for (const Entry &entry : entries)
+        if (files.count(file_setting_key(settings.full_name(entry))) == 0)
+          others.push_back(entry);
+      std::map<std::string, std::string> meanings = Settings(others).meanings();
+      for (const auto &file : files)
+        meanings[file.first] = "a file";
+      return meanings;
+    }
+
+    /** The name of a file or a folder, after any link to it. */
+    std::filesystem::path
+    last_name(const std::filesystem::path &path)
+    {
+      std::error_code             ignored;
+      const std::filesystem::path real =
+        std::filesystem::weakly_canonical(path, ignored);
+      return (real.has_filename() ? real : real.parent_path()).filename();
+    }
+
+    std::string
+    other_parameters(const std::string &name, const RunFiles &files)
+    {
+      return concatenate("other parameters (",
+                         quote(name),
+                         " differs from that in ",
+                         files.parameters().filename().string(),
+                         ')');
+    }
+
+    std::string
+    other_input(const FileSetting &file)
+    {
+      return concatenate("other input (",
+                         file.setting.origin(),
+                         ": the content of ",
+                         quote(file.setting.text()),
+                         " has changed)");
+    }
+  } // namespace
+
+  std::string
+  revision_warning(const double                     revision,
+                   const std::vector<unsigned int> &numbers,
+                   const std::filesystem::path     &directory)
+  {
+    return concatenate(
+      "Row(s) ",
+      describe_numbers(numbers),
+      " of ",
+      (directory / "results.csv").string(),
+      revision > results_revision ?
+        " come from a later Kerf, which has corrected results of this one." :
+        " come from an earlier Kerf. This release corrects k_error and the "
+        "bounds, the volume correction of small particles, unions of STL "
+        "bodies, junctions in the backend 'hp', finite volumes with curved "
+        "resistances, and the units, axes and columns of input files. The "
+        "earlier Kerf also kept no checksums, so a changed input file would go "
+        "unnoticed.",
+      " These rows stay as they are. To compute them again, run without "
+      "--resume.");
+  }
+
+  StoredRun::StoredRun(RunFiles            run_files,
+                       const ResultsTable &table,
+                       const unsigned int  row)
+    : results(table.kept_row(row))
+    , files(std::move(run_files))
+    , swept_values(table.kept_swept_values(row))
+    , record(RunRecord::read(files.parameters()))
+  {
+  }
+
+  std::optional<double>
+  StoredRun::revision() const
+  {
+    for (const auto &[quantity, value] : results.details)
+      if (quantity == revision_quantity)
+        return value;
+    return {};
+  }
+
+  Error
+  StoredRun::refusal(const std::string &cause) const
+  {
+    return input_error("Cannot resume: the results in '",
+                       files.parameters().parent_path().string(),
+                       "' come from ",
+                       cause,
+                       ". Run without --resume, or use another "
+                       "Output/Directory.");
+  }
+
+  std::optional<std::string>
+  StoredRun::find_lack(const Settings &settings,
+                       InputCache     &cache,
+                       InputChecksums &checksums) const
+  {
+    if (std::error_code ignored;
+        !std::filesystem::exists(files.parameters(), ignored) ||
+        (revision() && !record))
+      return files.parameters().filename().string() +
+             " is missing or incomplete";
+    if (record && !record->is_final)
+      return "it has failed";
+
+    std::vector<Entry>      entries;
+    std::optional<Settings> saved;
+    try
+      {
+        entries = read_parameter_file(files.parameters());
+        saved.emplace(entries);
+      }
+    catch (const Error &error)
+      {
+        throw refusal(concatenate("other parameters (", error.what(), ')'));
+      }
+
+    const Parameters parameters(settings, cache);
+    check_parameters(entries, settings, parameters);
+    if (record)
+      check_inputs(settings, checksums);
+    else
+      check_unrecorded_inputs(*saved, settings, checksums);
+    return find_lost_file(parameters);
+  }
+
+  void
+  StoredRun::check_parameters(const std::vector<Entry> &saved,
+                              const Settings           &settings,
+                              const Parameters         &parameters) const
+  {
+    // Both sides have been through a parameter file. What an earlier release
+    // did not know gets its default.
+    auto before = meanings_without_files(saved);
+    auto now    = meanings_without_files(
+      read_parameter_text(settings.print(), files.parameters()));
+
+    // An unset voxel size is 1, unless the image has its own. An unset
+    // tolerance is 1e-10, unless the solver stops on the conductivity.
+    const auto &image = parameters.image;
+    const auto  unit_voxels =
+      Settings({parse_setting("Image/Voxel size = 1", "")})
+        .meanings()
+        .extract("image/voxel size");
+    const auto default_tolerance =
+      Settings({parse_setting("Solver/Tolerance = 1e-10", "")})
+        .meanings()
+        .extract("solver/tolerance");
+    for (auto *const meanings : {&before, &now})
+      {
+        meanings->erase("output/directory");
+        meanings->erase("output/report");
+        if (parameters.discretization.backend != BackendType::finite_volumes)
+          meanings->emplace(default_tolerance.key(),
+                            default_tolerance.mapped());
+        if (!image || !image->voxel_size ||
+            *image->voxel_size == std::array<double, 3>{{1, 1, 1}})
+          meanings->emplace(unit_voxels.key(), unit_voxels.mapped());
+      }
+
+    std::vector<std::pair<std::string, std::string>> differences;
+    std::set_symmetric_difference(before.begin(),
+                                  before.end(),
+                                  now.begin(),
+                                  now.end(),
+                                  std::back_inserter(differences));
+    if (!differences.empty())
+      throw refusal(other_parameters(differences[0].first, files));
+  }
+
+  void
+  StoredRun::check_inputs(const Settings &settings,
+                          InputChecksums &checksums) const
+  {
+    for (const auto &[name, file] : file_settings(settings))
+      if (const auto stored = record->inputs.find(name);
+          stored == record->inputs.end() ||
+          stored->second != checksums.of(file))
+        throw refusal(other_input(file));
+  }
+
+  void
+  StoredRun::check_unrecorded_inputs(const Settings &saved,
+                                     const Settings &settings,
+                                     InputChecksums &checksums) const
+  {
+    // Those runs saved absolute paths. If these lead nowhere, the project has
+    // moved, and only the last file's name is left to compare.
+    const auto before = file_settings(saved);
+    for (const auto &[name, file] : file_settings(settings))
+      {
+        const FileSetting &earlier = before.at(name);
+        bool               is_same = false;
+        try
+          {
+            is_same = checksums.of(earlier) == checksums.of(file);
+          }
+        catch (const Error &)
+          {
+            is_same = last_name(earlier.setting.text()) ==
+                      last_name(file.paths().back());
+          }
+        if (!is_same)
+          throw refusal(other_parameters(name, files));
+      }
+  }
+
+  std::optional<std::string>
+  StoredRun::find_lost_file(const Parameters &parameters) const
+  {
+    if (record)
+      {
+        if (record->row != row_checksum(swept_values, results.details.size()))
+          return "its row or its details have changed";
+        for (const auto &[name, checksum] : record->outputs)
+          if (output_checksum(files.directory / name) != checksum)
+            return name + " is missing or has changed";
+        return {};
+      }
+
+    // Without a record, the parameters tell which files a solved run has.
+    if (results.columns.at("converged") == 0)
+      return {};
+    if (results.details.empty())
+      return "its details are missing";
+    if (!parameters.probes.empty() &&
+        output_checksum(files.table("probes")).empty())
+      return "its probes are missing";
+    if (parameters.write_solution &&
+        field_files(files.directory, files.stem("solution")).empty())
+      return "its fields are missing";
+    return {};
+  }
+} // namespace Kerf
