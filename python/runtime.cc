@@ -3,12 +3,16 @@
 #include <kerf/base/exceptions.h>
 
 #include <deal.II/base/mpi.h>
+#include <deal.II/base/multithread_info.h>
 
 #include <Python.h>
+#include <dlfcn.h>
 #include <unistd.h>
 
 #include <cstdlib>
 #include <map>
+
+#include "base/lone_process.h"
 
 namespace Kerf
 {
@@ -17,6 +21,26 @@ namespace Kerf
     /** It must outlive all solutions, and so ends after the interpreter. */
     Utilities::MPI::MPI_InitFinalize *runtime = nullptr;
     pid_t                             owner   = 0;
+
+    /** The process that has imported the package, and the first that has
+     * solved a problem. Any other process is a fork. */
+    const pid_t importer     = getpid();
+    pid_t       first_solver = 0;
+
+    /** A fork has none of its parent's threads, though their pools count on
+     * them. OpenMP, which CHOLMOD uses, would wait for them for ever. */
+    void
+    avoid_inherited_threads()
+    {
+      if (first_solver == 0)
+        first_solver = getpid();
+      if (getpid() != first_solver && MultithreadInfo::n_threads() > 1)
+        MultithreadInfo::set_thread_limit(1);
+      if (getpid() != importer)
+        if (void *const limit_levels =
+              dlsym(RTLD_DEFAULT, "omp_set_max_active_levels"))
+          reinterpret_cast<void (*)(int)>(limit_levels)(0);
+    }
 
     std::map<std::string, std::string>
     environment()
@@ -44,18 +68,12 @@ namespace Kerf
                   "Kerf needs MPI, which this program has finalized.");
     deal_II_exceptions::disable_abort_on_exception();
     deal_II_exceptions::suppress_stacktrace_in_exceptions();
+    avoid_inherited_threads();
     if (has_started != 0)
       return;
 
-    // A lone process needs no network, nor Open MPI's daemon, which Ctrl-C
-    // would end.
     const std::map<std::string, std::string> before = environment();
-    if (before.count("PMIX_RANK") == 0 && before.count("PMI_RANK") == 0)
-      for (const auto &[name, value] :
-           {std::pair("OMPI_MCA_ess_singleton_isolated", "1"),
-            {"OMPI_MCA_pml", "ob1"},
-            {"OMPI_MCA_btl", "self"}})
-        setenv(name, value, 0);
+    isolate_lone_process();
 
     static std::string           name         = "kerf";
     static std::array<char *, 2> command_line = {{name.data(), nullptr}};

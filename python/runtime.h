@@ -4,7 +4,8 @@
 namespace Kerf
 {
   /** Start MPI and deal.II's threads, unless that was done. They end with the
-   * interpreter. The caller must hold the interpreter's lock. */
+   * interpreter. Call this before each solve, since the process may be a fork.
+   * The caller must hold the interpreter's lock. */
   void
   start_runtime();
 } // namespace Kerf

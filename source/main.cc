@@ -7,6 +7,8 @@
 #  include <malloc.h>
 #endif
 
+#include "base/lone_process.h"
+
 int
 main(int argc, char *argv[])
 {
@@ -19,6 +21,8 @@ main(int argc, char *argv[])
 #endif
 
   const std::vector<std::string> arguments(argv + 1, argv + argc);
+
+  Kerf::isolate_lone_process();
 
   // PETSc would act on options such as --help, so it sees none.
   argc = 1;
