@@ -114,7 +114,7 @@ foreach(class Flags Results Failures)
 endforeach()
 
 if(TARGET kerf_python)
-  foreach(topic package image_files report installation)
+  foreach(topic package image_files report installation stored_runs processes)
     kerf_add_test(Python.${topic} RANKS 1 COMMAND ${Python3_EXECUTABLE} -m pytest -q --disable-warnings
       -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python/test_${topic}.py)
   endforeach()
