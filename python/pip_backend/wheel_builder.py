@@ -1,4 +1,4 @@
-"""The build backend (PEP 517) that pip calls: CMake builds, and this zips.
+"""The build backend (PEP 517, 660) for pip: CMake builds, and this zips.
 
 It needs no package of its own, so it also works without a network.
 KERF_CMAKE_OPTIONS goes to CMake. KERF_BUILD_DIR names a build to go on with.
@@ -34,13 +34,29 @@ def _from_cmake(pattern: str) -> str:
 
 
 VERSION = _from_cmake(r"project\(Kerf VERSION (\S+)")
-METADATA = f"""Metadata-Version: 2.1
+METADATA = f"""Metadata-Version: 2.2
 Name: kerf
 Version: {VERSION}
 Summary: {_from_cmake('DESCRIPTION "(.*)"')}
 License: LGPL-2.1-or-later
 Requires-Python: >=3.9
 Requires-Dist: numpy>=1.21
+"""
+PYTHON = "cp{}{}".format(*sys.version_info)
+PLATFORM = re.sub(r"\W", "_", sysconfig.get_platform())
+TAG = f"{PYTHON}-{PYTHON}{sys.abiflags}-{PLATFORM}"
+DIST_INFO = f"kerf-{VERSION}.dist-info"
+
+# The package of an editable install. It gives way to the checkout's Python
+# code, and adds the folder of the extension to that package's path.
+REDIRECTION = """import importlib.util
+import sys
+
+spec = importlib.util.spec_from_file_location(
+    __name__, {source!a} + "/__init__.py",
+    submodule_search_locations=[{source!a}, *__path__])
+sys.modules[__name__] = importlib.util.module_from_spec(spec)
+spec.loader.exec_module(sys.modules[__name__])
 """
 
 
@@ -56,7 +72,7 @@ def _n_jobs() -> int:
     return max(1, min(os.cpu_count() or 1, int(memory / 1.5e9)))
 
 
-def _build_package(build: Path, destination: Path) -> None:
+def _install_package(build: Path, destination: Path) -> None:
     if shutil.which("cmake") is None:
         sys.exit("Kerf needs CMake and deal.II. On Debian, contrib/run of its "
                  "checkout installs them.")
@@ -73,6 +89,43 @@ def _build_package(build: Path, destination: Path) -> None:
            "--prefix", destination)
 
 
+def _package_files(build: str | Path | None) -> dict[str, bytes]:
+    """Build in the given folder, or else in one that is then removed."""
+    with tempfile.TemporaryDirectory() as scratch:
+        prefix = Path(scratch, "prefix")
+        _install_package(Path(build or Path(scratch, "build")), prefix)
+        package = next(prefix.rglob("py.typed")).parent
+        return {f"kerf/{file.name}": file.read_bytes()
+                for file in sorted(package.iterdir())}
+
+
+def _metadata_files() -> dict[str, bytes]:
+    """All of the .dist-info but its RECORD."""
+    return {
+        f"{DIST_INFO}/LICENSE": (ROOT / "LICENSE").read_bytes(),
+        f"{DIST_INFO}/METADATA": METADATA.encode(),
+        f"{DIST_INFO}/WHEEL": ("Wheel-Version: 1.0\nGenerator: kerf\n"
+                               "Root-Is-Purelib: false\n"
+                               f"Tag: {TAG}\n").encode()}
+
+
+def _write_wheel(directory: str, package: dict[str, bytes]) -> str:
+    files = {**package, **_metadata_files()}
+    record = f"{DIST_INFO}/RECORD,,\n"
+    for name, data in files.items():
+        digest = base64.urlsafe_b64encode(hashlib.sha256(data).digest())
+        record += f"{name},sha256={digest.decode().rstrip('=')},{len(data)}\n"
+    files[f"{DIST_INFO}/RECORD"] = record.encode()
+
+    path = Path(directory, f"kerf-{VERSION}-{TAG}.whl")
+    with zipfile.ZipFile(path, "w") as wheel:
+        for name, data in files.items():
+            entry = zipfile.ZipInfo(name)
+            entry.external_attr = 0o100644 << 16
+            wheel.writestr(entry, data, zipfile.ZIP_DEFLATED)
+    return path.name
+
+
 def get_requires_for_build_wheel(config_settings: Any = None) -> list[str]:
     """pybind11 comes from the index only if the system has none."""
     is_installed = any(Path(prefix, "include", "pybind11").is_dir()
@@ -83,45 +136,34 @@ def get_requires_for_build_wheel(config_settings: Any = None) -> list[str]:
 def prepare_metadata_for_build_wheel(metadata_directory: str,
                                      config_settings: Any = None) -> str:
     """So pip finds a missing NumPy before the build, and not after it."""
-    folder = Path(metadata_directory, f"kerf-{VERSION}.dist-info")
-    folder.mkdir(exist_ok=True)
-    (folder / "METADATA").write_text(METADATA, encoding="utf-8")
-    return folder.name
+    Path(metadata_directory, DIST_INFO).mkdir(exist_ok=True)
+    for name, data in _metadata_files().items():
+        Path(metadata_directory, name).write_bytes(data)
+    return DIST_INFO
 
 
 def build_wheel(wheel_directory: str, config_settings: Any = None,
                 metadata_directory: str | None = None) -> str:
     """The wheel uses this machine's deal.II, and holds no copy of it."""
-    with tempfile.TemporaryDirectory() as scratch:
-        prefix = Path(scratch, "prefix")
-        _build_package(
-            Path(os.environ.get("KERF_BUILD_DIR") or Path(scratch, "build")),
-            prefix)
-        package = next(prefix.rglob("py.typed")).parent
-        files = {f"kerf/{file.name}": file.read_bytes()
-                 for file in sorted(package.iterdir())}
+    return _write_wheel(wheel_directory,
+                        _package_files(os.environ.get("KERF_BUILD_DIR")))
 
-    python = "cp{}{}".format(*sys.version_info)
-    platform = re.sub(r"\W", "_", sysconfig.get_platform())
-    tag = f"{python}-{python}{sys.abiflags}-{platform}"
-    info = f"kerf-{VERSION}.dist-info"
-    files[f"{info}/LICENSE"] = (ROOT / "LICENSE").read_bytes()
-    files[f"{info}/METADATA"] = METADATA.encode()
-    files[f"{info}/WHEEL"] = ("Wheel-Version: 1.0\nGenerator: kerf\n"
-                              f"Root-Is-Purelib: false\nTag: {tag}\n").encode()
-    record = f"{info}/RECORD,,\n"
-    for name, data in files.items():
-        digest = base64.urlsafe_b64encode(hashlib.sha256(data).digest())
-        record += f"{name},sha256={digest.decode().rstrip('=')},{len(data)}\n"
-    files[f"{info}/RECORD"] = record.encode()
 
-    path = Path(wheel_directory, f"kerf-{VERSION}-{tag}.whl")
-    with zipfile.ZipFile(path, "w") as wheel:
-        for name, data in files.items():
-            entry = zipfile.ZipInfo(name)
-            entry.external_attr = 0o100644 << 16
-            wheel.writestr(entry, data, zipfile.ZIP_DEFLATED)
-    return path.name
+get_requires_for_build_editable = get_requires_for_build_wheel
+prepare_metadata_for_build_editable = prepare_metadata_for_build_wheel
+
+
+def build_editable(wheel_directory: str, config_settings: Any = None,
+                   metadata_directory: str | None = None) -> str:
+    """Changes to the Python code count at once. Changes to the C++ code need
+    another install, which goes on from the build that is kept."""
+    built = _package_files(os.environ.get("KERF_BUILD_DIR")
+                           or ROOT / "build" / "editable")
+    files = {name: data for name, data in built.items()
+             if not name.endswith(".py")}
+    files["kerf/__init__.py"] = REDIRECTION.format(
+        source=str(ROOT / "python" / "kerf")).encode()
+    return _write_wheel(wheel_directory, files)
 
 
 def build_sdist(sdist_directory: str, config_settings: Any = None) -> str:
