@@ -185,11 +185,13 @@ namespace Kerf
                             " nor a row of units.");
 
         cells.resize(n_columns);
+
+        // Text in the first column alone could be the name of a row.
         bool has_unit = false, has_number = false;
         for (const std::size_t c : *columns)
           if (const Cells words = words_of(cells[c]); !words.empty())
             {
-              has_unit   = true;
+              has_unit   = has_unit || c != columns->front();
               has_number = has_number || boost::is_digit()(words[0][0]);
             }
         if (has_number || (!has_unit && !words_of(line.text).empty()))
@@ -199,8 +201,9 @@ namespace Kerf
         for (std::size_t k = 0; k < columns->size(); ++k)
           if (const std::string &unit = cells[(*columns)[k]];
               !words_of(unit).empty())
-            result.names[k] +=
-              unit.find_first_of("([") == 0 ? ' ' + unit : " [" + unit + ']';
+            result.names[k] += unit.find_first_of("([") == 0 ?
+                                 ' ' + unit :
+                                 concatenate(" [", unit, ']');
       }
 
       void
@@ -302,11 +305,11 @@ namespace Kerf
                                "missing ones are taken to be the last.");
 
         // Two stray quotes would make one cell of all rows between them.
+        if (!boost::contains(line.text, "\n"))
+          return;
         for (const std::string &cell : cells)
-          if (const std::size_t end = cell.find('\n');
-              end != std::string::npos &&
-              count_numbers(split_row(cell.substr(0, end), separator)) >=
-                columns->size())
+          if (count_numbers(split_row(cell.substr(0, cell.find('\n')),
+                                      separator)) >= columns->size())
             omissions.doubt_line(line,
                                  "read as one row, though a cell in quotes "
                                  "seems to hold others.");
@@ -315,9 +318,9 @@ namespace Kerf
       void
       read_row(const Cells &cells, const TableLine &line)
       {
-        if (std::all_of(cells.begin(),
-                        cells.end(),
-                        std::mem_fn(&std::string::empty)))
+        if (std::all_of(cells.begin(), cells.end(), [](const auto &cell) {
+              return cell.empty();
+            }))
           return;
         if (result.n_rows() > 0 && omissions.is_summary(cells))
           return omissions.doubt_line(line,

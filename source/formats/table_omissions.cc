@@ -180,7 +180,7 @@ namespace Kerf
         if (!is_index && !layout.is_harmless(quantity_of(column.name)))
           doubtful.push_back(name);
         else if (shape != column.texts.end() && layout.is_round())
-          doubtful.push_back(name + " (with " + quote(*shape) + ')');
+          doubtful.push_back(concatenate(name, " (with ", quote(*shape), ')'));
         else
           harmless.push_back(name);
       }
@@ -200,8 +200,8 @@ namespace Kerf
                     layout.item,
                     ", though it holds the sums of the rows above."));
     for (const auto &[doubt, lines] : lines_by_doubt)
-      table.warnings.push_back(table.file + ", " + lines.describe() + ": " +
-                               doubt);
+      table.warnings.push_back(
+        concatenate(table.file, ", ", lines.describe(), ": ", doubt));
     if (!harmless.empty())
       table.notes.push_back(table.file + ": the column(s) " +
                             join(harmless, ", ") + " are not needed.");

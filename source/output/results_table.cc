@@ -215,8 +215,14 @@ namespace Kerf
       return;
     std::vector<std::string> stored = raw_fields(lines[0]);
     std::transform(stored.begin(), stored.end(), stored.begin(), unquoted);
+    std::map<std::string, std::size_t> places;
+    for (std::size_t c = 0; c < stored.size(); ++c)
+      places.emplace(canonical(stored[c]), c);
     const auto stored_place = [&](const std::string &name) {
-      return find_name(decode_text(unquoted(csv_field(name)), name), stored);
+      const auto place =
+        places.find(canonical(decode_text(unquoted(csv_field(name)), name)));
+      return place == places.end() ? std::nullopt :
+                                     std::optional(place->second);
     };
     if (stored_place("dofs") != swept.size() ||
         !std::all_of(swept.begin(), swept.end(), stored_place))

@@ -105,7 +105,8 @@ namespace Kerf
                     "Material " +
                       settings.material_names()[section.materials[0]] :
                     declared_sections()[k].title;
-                found.emplace(file_setting_key(title + '/' + parameter.name),
+                found.emplace(file_setting_key(
+                                concatenate(title, '/', parameter.name)),
                               FileSetting{setting, parameter.paths});
               }
     return found;
@@ -119,9 +120,10 @@ namespace Kerf
     for (const std::filesystem::path &given : files.paths())
       {
         const std::filesystem::path path = with_real_folder(given);
-        names.push_back(
-          spell_path(path.lexically_relative(start).string(), files.kind) +
-          or_else + spell_path(path.string(), files.kind));
+        names.push_back(concatenate(
+          spell_path(path.lexically_relative(start).string(), files.kind),
+          or_else,
+          spell_path(path.string(), files.kind)));
       }
     return join(names, ", ");
   }

@@ -31,18 +31,15 @@ namespace Kerf
 
     /** Input files count by their contents, wherever they lie. */
     std::map<std::string, std::string>
-    meanings_without_files(const std::vector<Entry> &entries)
+    meanings_without_files(std::vector<Entry> entries)
     {
-      const Settings     settings(entries);
-      const auto         files = file_settings(settings);
-      std::vector<Entry> others;
-      for (const Entry &entry : entries)
-        if (files.count(file_setting_key(settings.full_name(entry))) == 0)
-          others.push_back(entry);
-      std::map<std::string, std::string> meanings = Settings(others).meanings();
-      for (const auto &file : files)
-        meanings[file.first] = "a file";
-      return meanings;
+      // The root folder stands for each file, since a path must exist.
+      const Settings settings(entries);
+      const auto     files = file_settings(settings);
+      for (Entry &entry : entries)
+        if (files.count(file_setting_key(settings.full_name(entry))) > 0)
+          entry.value = "/";
+      return Settings(entries).meanings();
     }
 
     /** The name of a file or a folder, after any link to it. */

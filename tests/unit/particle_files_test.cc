@@ -121,7 +121,7 @@ namespace Kerf
                   {"x1,y1,x2,y2,r,curvature\n0,0,1,1,1,2", "'curvature'"},
                   {"x,y,a,b,angle [deg],n\n0,0,1,2,3,4", "'n'"},
                   {"x,y,r [um]\n1,2,3", "the unit of 'r [um]' is not used"},
-                  {"x,y,r\npx,px,px\n1,2,3", "'x [px]'"},
+                  {"x,y,r\n[px],[px],[px]\n1,2,3", "'x [px]'"},
                   {"# all in mm\nx,y,r\n1,2,3", "line 1 ('# all in mm')"},
                   {"x,y,r\n1,2,3\n% scaled by ten", "line 3"},
                   {"# Ost Nord Breite\n1 2 3", "a word for each column"},
