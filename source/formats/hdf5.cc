@@ -3,37 +3,20 @@
 
 #include <fstream>
 
-#include "formats/hdf5_objects.h"
+#include "formats/hdf5_metadata.h"
 #include "formats/image_formats.h"
-#include "formats/length_units.h"
 
 namespace Kerf
 {
   namespace
   {
-    /** The axes that are those of the image, slowest first. Beyond three, those
-     * of length 1 are dropped. It is empty if there is no image. */
-    std::vector<unsigned int>
-    image_axes(const Hdf5::Object &dataset)
-    {
-      const std::vector<hsize_t> shape = Hdf5::shape(dataset);
-      std::vector<unsigned int>  axes;
-      for (unsigned int a = 0; a < shape.size(); ++a)
-        if (shape.size() <= 3 || shape[a] != 1)
-          axes.push_back(a);
-      if (axes.size() < 2 || axes.size() > 3 ||
-          !Hdf5::is_numeric({H5Dget_type(dataset), H5Tclose}))
-        return {};
-      return axes;
-    }
-
     std::string
     choose_dataset(const Hdf5::Object          &file,
                    const std::filesystem::path &path,
                    const ImageOptions          &options)
     {
       const auto is_image = [&](const std::string &name) {
-        return !image_axes(Hdf5::open_dataset(file, name)).empty();
+        return is_hdf5_image(Hdf5::open_dataset(file, name));
       };
       if (!options.dataset.empty() && is_image(options.dataset))
         return options.dataset;
@@ -60,62 +43,6 @@ namespace Kerf
                              " to '",
                              join(images, "' or '"),
                              n > n_shown ? "' or another." : "'."));
-    }
-
-    /** From the attributes of the dataset, or else of the groups above it. */
-    void
-    find_voxel_size(const Hdf5::Object          &file,
-                    const std::filesystem::path &path,
-                    const std::string           &dataset,
-                    const std::size_t            n_axes,
-                    Image                       &image)
-    {
-      for (std::filesystem::path owner = "/" / std::filesystem::path(dataset);;
-           owner                       = owner.parent_path())
-        {
-                                for (const std::string name :
-               {"element_size_um", "voxel_size", "spacing", "pixel_size"})
-            {
-                                    std::vector<double> lengths = Hdf5::numbers(file, owner, name);
-                                    if (lengths.empty())
-                continue;
-              const std::string unit =
-                name == "element_size_um" ?
-                                        "um" :
-                                        Hdf5::text(file, owner, {name + "_unit", "unit", "units"});
-                                    const std::string where =
-                                      concatenate(path.string(), ": the attribute ", quote(name));
-                                    if (lengths.size() == 1)
-                lengths.resize(n_axes, double(lengths[0]));
-              if (lengths.size() < n_axes || lengths.size() > 3 ||
-                  !std::all_of(lengths.begin(), lengths.end(), [](double h) {
-                    return h > 0 && std::isfinite(h);
-                  }))
-                {
-                                        image.voxel_size_fault = where + " is no voxel size";
-                                        return;
-                }
-              if (!unit.empty() && !metres_per(unit))
-                {
-                                        image.voxel_size_fault =
-                                          where + " has the unknown unit " + quote(unit);
-                                        return;
-                }
-
-              // The lengths follow the axes of the array.
-                                    image.voxel_size.emplace();
-                                    for (std::size_t d = 0; d < lengths.size(); ++d)
-                (*image.voxel_size)[d] = metres_per(unit).value_or(1) *
-                                         lengths[lengths.size() - 1 - d];
-              if (lengths.front() != lengths.back())
-                image.notes.push_back(
-                  where + " is read in the order of the array's axes, with x "
-                                                "last.");
-              return;
-            }
-          if (owner == owner.parent_path())
-            return;
-        }
     }
 
     /** Throw where the library would put fill values in place of lost data. */
@@ -149,6 +76,66 @@ namespace Kerf
                                         static_cast<hsize_t>(max_slab_voxels /
                                                              entry_size)));
     }
+
+    /** Give the voxels to the @p collector, in slabs along the slowest axis. */
+    void
+    read_slabs(const Hdf5::Object &dataset,
+               const ArrayAxes    &axes,
+               const std::string  &where,
+               VoxelCollector     &collector)
+    {
+      std::vector<hsize_t> count = Hdf5::shape(dataset), start(count.size());
+      const std::array<double, 3> size    = axes.stored_size();
+      const unsigned int          slowest = axes.letters.find_first_not_of('-');
+      const hsize_t               end     = count[slowest],
+                    entry_size =
+                      static_cast<hsize_t>(size[0] * size[1] * size[2]) / end,
+                    thickness = slab_thickness(dataset,
+                                               slowest,
+                                               static_cast<double>(entry_size));
+      const Hdf5::Object in_file(H5Dget_space(dataset), H5Sclose);
+
+      // The library converts no bits to numbers.
+      const bool has_bits =
+        H5Tget_class(Hdf5::Object(H5Dget_type(dataset), H5Tclose)) ==
+        H5T_BITFIELD;
+      std::vector<float>        slab;
+      std::vector<std::uint8_t> bits;
+      for (; start[slowest] < end; start[slowest] += thickness)
+        {
+          count[slowest] = std::min(thickness, end - start[slowest]);
+          slab.resize(count[slowest] * entry_size);
+          bits.resize(has_bits ? slab.size() : 0);
+          const Hdf5::Object in_memory(H5Screate_simple(static_cast<int>(
+                                                          count.size()),
+                                                        count.data(),
+                                                        nullptr),
+                                       H5Sclose);
+          H5Sselect_hyperslab(in_file,
+                              H5S_SELECT_SET,
+                              start.data(),
+                              nullptr,
+                              count.data(),
+                              nullptr);
+          if (H5Dread(dataset,
+                      has_bits ? H5T_NATIVE_B8 : H5T_NATIVE_FLOAT,
+                      in_memory,
+                      in_file,
+                      H5P_DEFAULT,
+                      has_bits ? static_cast<void *>(bits.data()) :
+                                 slab.data()) < 0)
+            throw input_error(
+              where,
+              " is damaged, or has a compression that this build "
+              "lacks (",
+              Hdf5::last_complaint(),
+              "). gzip and LZF always work.");
+          std::copy(bits.begin(), bits.end(), slab.begin());
+          for (std::size_t first = 0; first < slab.size();
+               first += collector.whole_size[0])
+            collector.add_line(&slab[first]);
+        }
+    }
   } // namespace
 
   bool
@@ -180,61 +167,28 @@ namespace Kerf
                       where    = path.string() + ": the dataset " + quote(name);
     const Hdf5::Object dataset = Hdf5::open_dataset(file, name);
 
-    const std::vector<unsigned int> axes = image_axes(dataset);
-    std::vector<hsize_t>  count = Hdf5::shape(dataset), start(count.size());
-    std::array<double, 3> size  = {{1, 1, 1}};
-    for (std::size_t d = 0; d < axes.size(); ++d)
-      size[d] = static_cast<double>(count[axes[axes.size() - 1 - d]]);
-    check_voxel_count(path, size);
+    const std::vector<hsize_t> shape = Hdf5::shape(dataset);
+    ArrayAxes                  axes({shape.begin(), shape.end()});
+    check_voxel_count(path, axes.stored_size());
     check_storage(dataset, where);
+
+    ImageMetadata metadata(path);
+    if (options.dataset.empty())
+      metadata.note("the dataset " + quote(name) + " is the image.");
+    follow_hdf5_metadata(file, name, axes, metadata);
+
+    const std::array<double, 3> size = axes.stored_size();
     collector.start({{static_cast<unsigned int>(size[0]),
                       static_cast<unsigned int>(size[1]),
-                      static_cast<unsigned int>(size[2])}});
-
-    const unsigned int slowest = axes[0];
-    const hsize_t      end     = count[slowest],
-                  entry_size =
-                    static_cast<hsize_t>(size[0] * size[1] * size[2]) / end,
-                  thickness = slab_thickness(dataset,
-                                             slowest,
-                                             static_cast<double>(entry_size));
-    const Hdf5::Object in_file(H5Dget_space(dataset), H5Sclose);
-    std::vector<float> slab;
-    for (; start[slowest] < end; start[slowest] += thickness)
-      {
-        count[slowest] = std::min(thickness, end - start[slowest]);
-        slab.resize(count[slowest] * entry_size);
-        const Hdf5::Object in_memory(H5Screate_simple(static_cast<int>(
-                                                        count.size()),
-                                                      count.data(),
-                                                      nullptr),
-                                     H5Sclose);
-        H5Sselect_hyperslab(in_file,
-                            H5S_SELECT_SET,
-                            start.data(),
-                            nullptr,
-                            count.data(),
-                            nullptr);
-        if (H5Dread(dataset,
-                    H5T_NATIVE_FLOAT,
-                    in_memory,
-                    in_file,
-                    H5P_DEFAULT,
-                    slab.data()) < 0)
-          throw input_error(where,
-                            " is damaged, or has a compression that this build "
-                            "lacks (",
-                            Hdf5::last_complaint(),
-                            "). gzip always works.");
-        for (std::size_t first = 0; first < slab.size();
-             first += collector.whole_size[0])
-          collector.add_line(&slab[first]);
-      }
+                      static_cast<unsigned int>(size[2])}},
+                    axes.map());
+    collector.declares_depth =
+      shape.size() == 3 && axes.image_letters().size() == 3;
+    Hdf5::offer_lzf();
+    read_slabs(dataset, axes, where, collector);
 
     Image image = collector.finish();
-    if (options.dataset.empty())
-      image.notes.push_back(where + " is the image.");
-    find_voxel_size(file, path, name, axes.size(), image);
+    metadata.complete(image);
     return image;
   }
 } // namespace Kerf

@@ -3,7 +3,9 @@
 
 #include <hdf5.h>
 
+#include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace Kerf
@@ -71,22 +73,32 @@ namespace Kerf
     std::vector<hsize_t>
     shape(const Object &dataset);
 
-    /** h5py stores booleans as an enumeration, which counts. */
+    /** h5py stores booleans as an enumeration, and PyTables as a byte of bits.
+     * Both count. */
     bool
     is_numeric(const Object &type);
 
-    /** The attribute @p name of the @p owner, if it is a few numbers. */
-    std::vector<double>
-    numbers(const Object      &file,
-            const std::string &owner,
-            const std::string &name);
+    /** The names and values of the attributes of the @p owner. A list is joined
+     * by commas, and what is neither text nor a few numbers is "a list". */
+    std::vector<std::pair<std::string, std::string>>
+    attributes(const Object &file, const std::string &owner);
 
-    /** The first of some attributes that is a text. Those of a list are joined,
-     * unless they are the same. */
-    std::string
-    text(const Object                   &file,
-         const std::string              &owner,
-         const std::vector<std::string> &names);
+    /** The same value of a @p dataset, if it is small or has one axis. */
+    std::optional<std::string>
+    short_value(const Object &dataset);
+
+    /** All values of a @p dataset of numbers, or none if reading fails. */
+    std::vector<double>
+    read_numbers(const Object &dataset);
+
+    /** For each axis of a dataset the path of its dimension scale, or "". There
+     * are none if it has no scales. */
+    std::vector<std::string>
+    dimension_scales(const Object &file, const std::string &dataset);
+
+    /** Let the library read the LZF compression of h5py. */
+    void
+    offer_lzf();
   } // namespace Hdf5
 } // namespace Kerf
 

@@ -4,6 +4,7 @@
 
 #include <boost/algorithm/string/predicate.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <cstring>
@@ -27,12 +28,23 @@ namespace Kerf
       return value;
     }
 
+    std::string
+    read_file_head(const std::filesystem::path &path)
+    {
+      std::ifstream in(path, std::ios::binary);
+      if (!in || !std::filesystem::is_regular_file(path))
+        throw input_error(path.string(), ": cannot open the image file.");
+      std::string head(4096, 0);
+      in.read(head.data(), static_cast<std::streamsize>(head.size()));
+      head.resize(in.gcount());
+      return head;
+    }
+
     /** Parse the Python dictionary at the head of a .npy file. */
     Image
-    read_npy(const std::filesystem::path &path,
-             const std::string           &head,
-             VoxelCollector              &collector)
+    read_npy(const std::filesystem::path &path, VoxelCollector &collector)
     {
+      const std::string head         = read_file_head(path);
       const std::size_t length_bytes = head.size() > 6 && head[6] == 1 ? 2 : 4;
       const std::size_t start        = 8 + length_bytes;
       const std::size_t length =
@@ -70,44 +82,70 @@ namespace Kerf
       for (const unsigned int group : {1, 2, 4})
         if (shape[group].matched)
           axes.push_back(std::stoi(shape[group]));
-      if (!boost::contains(header, "'fortran_order': True"))
-        {
-          std::copy(axes.rbegin(), axes.rend(), layout.size.begin());
-          return read_packed_voxels(path, start + length, layout, collector);
-        }
 
-      // The first axis varies fastest in the file, but the last one is still x.
+      // In Fortran's order the first axis varies fastest, but the last is still
+      // x.
+      const bool is_fortran = boost::contains(header, "'fortran_order': True");
+      if (!is_fortran)
+        std::reverse(axes.begin(), axes.end());
       std::copy(axes.begin(), axes.end(), layout.size.begin());
-      return read_packed_voxels(
-        path, start + length, layout, collector, axes.size());
-    }
+      collector.declares_depth = axes.size() == 3;
+      Image image              = read_packed_voxels(path,
+                                       start + length,
+                                       layout,
+                                       collector,
+                                       AxisMap(is_fortran ? axes.size() : 0));
 
-    Image
-    read_by_content(const std::filesystem::path &path,
-                    const ImageOptions          &options,
-                    VoxelCollector              &collector)
-    {
-      std::ifstream in(path, std::ios::binary);
-      if (!in || !std::filesystem::is_regular_file(path))
-        throw input_error(path.string(), ": cannot open the image file.");
-      std::string head(4096, 0);
-      in.read(head.data(), static_cast<std::streamsize>(head.size()));
-      head.resize(in.gcount());
-
-      if (boost::starts_with(head, "\x89PNG"))
-        return read_png(path, collector);
-      if (boost::starts_with(head, "\x93NUMPY"))
-        return read_npy(path, head, collector);
-      if (boost::starts_with(head, "II") || boost::starts_with(head, "MM"))
-        return read_tiff(path, collector);
-      if (is_hdf5(path))
-        return read_hdf5(path, options, collector);
-      throw input_error(
-        path.string(),
-        ": unsupported image format: this is no TIFF, PNG, "
-        "HDF5 or NumPy file. For raw data, set Image/Raw size.");
+      const auto [nx, ny, nz] = layout.size;
+      if (std::filesystem::file_size(path) >
+          start + length + std::size_t(nx) * ny * nz * layout.format.n_bytes)
+        image.warnings.push_back(path.string() +
+                                 ": more data follow the array, such as a "
+                                 "further array. They are not read.");
+      return image;
     }
   } // namespace
+
+  ImageFormat
+  find_image_format(const std::filesystem::path &path)
+  {
+    std::string head = read_file_head(path);
+    if (boost::starts_with(head, "\x89PNG"))
+      return ImageFormat::png;
+    if (boost::starts_with(head, "\x93NUMPY"))
+      return ImageFormat::npy;
+    if (boost::starts_with(head, "II") || boost::starts_with(head, "MM"))
+      return ImageFormat::tiff;
+    if (is_hdf5(path))
+      return ImageFormat::hdf5;
+
+    // The letters of a text header, whatever its encoding.
+    head.erase(std::remove_if(head.begin(),
+                              head.end(),
+                              [](const unsigned char c) {
+                                return c <= ' ' || c >= 0x80;
+                              }),
+               head.end());
+    if (boost::istarts_with(head, "NRRD"))
+      return ImageFormat::nrrd;
+    if (boost::istarts_with(head, "#vtkDataFile"))
+      return ImageFormat::vtk_legacy;
+    if (boost::starts_with(head, "<") && boost::contains(head, "<VTKFile"))
+      return ImageFormat::vtk_xml;
+    if (boost::icontains(head, "NDims=") ||
+        boost::icontains(head, "ObjectType=") ||
+        find_name(path.extension(), {".mhd", ".mha"}))
+      return ImageFormat::metaimage;
+    return ImageFormat::unknown;
+  }
+
+  bool
+  is_slice_stack(const std::filesystem::path &path)
+  {
+    std::error_code ignored;
+    return std::filesystem::is_directory(path, ignored) ||
+           is_file_pattern(path);
+  }
 
   bool
   SampleFormat::is_supported() const
@@ -149,7 +187,7 @@ namespace Kerf
                      const std::size_t            offset,
                      const RawLayout             &layout,
                      VoxelCollector              &collector,
-                     const unsigned int           n_reversed_axes)
+                     const AxisMap               &map)
   {
     const auto         &size   = layout.size;
     const SampleFormat &format = layout.format;
@@ -181,7 +219,7 @@ namespace Kerf
                           ". It is truncated, or the size is wrong." :
                           ". Check the size and the data type.");
 
-    collector.start(size, n_reversed_axes);
+    collector.start(size, map);
     std::vector<float> line(size[0]);
     in.seekg(static_cast<std::streamoff>(offset));
     std::vector<char> row(static_cast<std::size_t>(size[0]) * format.n_bytes);
@@ -208,22 +246,49 @@ namespace Kerf
                        const ImageOptions          &options,
                        VoxelCollector              &collector)
   {
-    std::error_code ignored;
-    const bool      is_stack =
-      std::filesystem::is_directory(path, ignored) || is_file_pattern(path);
+    const bool is_stack = is_slice_stack(path);
     if (is_stack && options.raw)
       throw input_error(path.string(),
                         ": a raw image must be one file. Remove Image/Raw size "
                         "for TIFF or PNG slices.");
-    if (!options.dataset.empty() && (is_stack || !is_hdf5(path)))
+    const ImageFormat format =
+      is_stack || options.raw ? ImageFormat::unknown : find_image_format(path);
+    if (!options.dataset.empty() && format != ImageFormat::hdf5 &&
+        format != ImageFormat::vtk_xml && format != ImageFormat::vtk_legacy)
       throw input_error(path.string(),
-                        ": this is no HDF5 file. Remove ",
+                        ": this is no HDF5 or VTK file. Remove ",
                         options.dataset_parameter,
                         '.');
     if (is_stack)
       return read_slices(path, collector);
-    return options.raw ? read_packed_voxels(path, 0, *options.raw, collector) :
-                         read_by_content(path, options, collector);
+    if (options.raw)
+      return read_packed_voxels(path, 0, *options.raw, collector);
+
+    switch (format)
+      {
+        case ImageFormat::tiff:
+          return read_tiff(path, options, collector);
+        case ImageFormat::png:
+          return read_png(path, collector);
+        case ImageFormat::npy:
+          return read_npy(path, collector);
+        case ImageFormat::hdf5:
+          return read_hdf5(path, options, collector);
+        case ImageFormat::metaimage:
+          return read_metaimage(path, collector);
+        case ImageFormat::nrrd:
+          return read_nrrd(path, collector);
+        case ImageFormat::vtk_xml:
+          return read_vtk_xml_image(path, options, collector);
+        case ImageFormat::vtk_legacy:
+          return read_vtk_legacy_image(path, options, collector);
+        default:
+          throw input_error(
+            path.string(),
+            ": unsupported image format: this is no TIFF, PNG, HDF5, NumPy, "
+            "MetaImage, NRRD or VTK file. For raw data, name their .mhd or "
+            ".nhdr header, or set Image/Raw size.");
+      }
   }
 
   void

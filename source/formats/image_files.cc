@@ -2,6 +2,7 @@
 
 #include <kerf/base/exceptions.h>
 
+#include "formats/image_formats.h"
 #include "formats/slice_list.h"
 
 namespace Kerf
@@ -9,13 +10,23 @@ namespace Kerf
   std::vector<std::filesystem::path>
   files_of_image(const std::filesystem::path &path)
   {
+    using Paths = std::vector<std::filesystem::path>;
     try
       {
-        std::error_code ignored;
-        if (std::filesystem::is_directory(path, ignored) ||
-            is_file_pattern(path))
-          return list_slices(path).files;
-        return {path};
+        Paths files;
+        for (const std::filesystem::path &file :
+             is_slice_stack(path) ? list_slices(path).files : Paths{path})
+          {
+            const ImageFormat format = find_image_format(file);
+            Paths             data;
+            if (format == ImageFormat::metaimage)
+              data = metaimage_data_files(file);
+            else if (format == ImageFormat::nrrd)
+              data = nrrd_data_files(file);
+            files.push_back(file);
+            files.insert(files.end(), data.begin(), data.end());
+          }
+        return files;
       }
     catch (const Error &)
       {

@@ -1,5 +1,6 @@
 #include <kerf/base/exceptions.h>
 
+#include <boost/algorithm/string/predicate.hpp>
 #include <png.h>
 
 #include <csetjmp>
@@ -7,6 +8,8 @@
 #include <memory>
 
 #include "formats/image_formats.h"
+#include "formats/layer_stack.h"
+#include "formats/voxel_size.h"
 
 namespace Kerf
 {
@@ -73,7 +76,10 @@ namespace Kerf
         std::vector<png_byte *> rows(size[1]);
         for (std::size_t y = 0; y < rows.size(); ++y)
           rows[y] = reinterpret_cast<png_byte *>(&pixels[y * row_bytes]);
-        call([&]() { png_read_image(png, rows.data()); });
+        call([&]() {
+          png_read_image(png, rows.data());
+          png_read_end(png, info); // Texts may follow the pixels.
+        });
         return pixels;
       }
 
@@ -102,25 +108,63 @@ namespace Kerf
               shown.clear();
           }
         else if (n_bits <= 8)
-          {
-            const unsigned int white = (1U << n_bits) - 1;
-            for (unsigned int value = 0; value <= white; ++value)
-              shown.push_back(static_cast<float>(value * 255) /
-                              static_cast<float>(white));
-            if (n_bits == 2 || n_bits == 4)
-              image.display_difference =
-                concatenate(white, " is shown as white, which is 255");
-          }
+          display_as_bytes(n_bits, image);
       }
 
-      std::optional<std::array<double, 3>>
-      voxel_size() const
+      /** Add the chunks that do not just say how the pixels are stored. */
+      void
+      add_metadata(ImageMetadata &metadata) const
       {
-        const double x = png_get_x_pixels_per_meter(png, info),
-                     y = png_get_y_pixels_per_meter(png, info);
-        if (std::min(x, y) <= 100 * max_print_resolution)
-          return {};
-        return std::array<double, 3>{{1 / x, 1 / y, 0}};
+        int    unit  = 0;
+        double width = 0, height = 0;
+        if (png_get_sCAL(png, info, &unit, &width, &height) != 0)
+          {
+            auto &entry =
+              metadata.add("sCAL", concatenate(width, " x ", height));
+            entry.state            = ImageMetadata::State::followed;
+            const std::string name = unit == PNG_SCALE_METER ? "m" : "radian";
+            set_voxel_size(metadata,
+                           entry,
+                           {{StatedLength{width, name},
+                             StatedLength{height, name}}});
+          }
+        if (png_uint_32 x = 0, y = 0;
+            png_get_pHYs(png, info, &x, &y, &unit) != 0)
+          add_resolution(metadata,
+                         "pHYs",
+                         {{double(x), double(y)}},
+                         unit == PNG_RESOLUTION_METER ? "m" : "");
+        if (png_int_32 x = 0, y = 0;
+            png_get_oFFs(png, info, &x, &y, &unit) != 0)
+          metadata.add("offset", concatenate(x, ' ', y), "oFFs");
+
+        // Of the tags of Exif, find that for the orientation, in either byte
+        // order.
+        png_uint_32 n_bytes = 0;
+        if (png_byte *bytes = nullptr;
+            png_get_eXIf_1(png, info, &n_bytes, &bytes) != 0)
+          {
+            using namespace std::string_literals;
+            const std::string exif(bytes, bytes + n_bytes);
+            for (const std::string &tag :
+                 {"\1\x12\0\3\0\0\0\1\0"s, "\x12\1\3\0\1\0\0\0"s})
+              if (const std::size_t at = exif.find(tag);
+                  at != std::string::npos && exif[at + tag.size()] > 1)
+                metadata.add("Orientation",
+                             concatenate(int(exif[at + tag.size()])),
+                             "eXIf");
+          }
+
+        // Editors repeat the picture's size in profiles and in XMP.
+        png_text *texts   = nullptr;
+        const int n_texts = png_get_text(png, info, &texts, nullptr);
+        for (int t = 0; t < n_texts; ++t)
+          if (const std::string key = texts[t].key;
+              !boost::starts_with(key, "Raw profile") &&
+              !boost::starts_with(key, "XML:"))
+            metadata.add(key,
+                         texts[t].text != nullptr ? texts[t].text : "",
+                         "a text chunk");
       }
 
       unsigned int
@@ -204,8 +248,10 @@ namespace Kerf
         collector.add_line(line.data());
       }
 
-    Image image      = collector.finish();
-    image.voxel_size = file.voxel_size();
+    Image         image = collector.finish();
+    ImageMetadata metadata(path);
+    file.add_metadata(metadata);
+    metadata.complete(image);
     file.find_displayed_values(image);
     return image;
   }

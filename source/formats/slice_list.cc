@@ -10,12 +10,14 @@
 #include <map>
 #include <regex>
 
+#include "formats/image_formats.h"
+#include "formats/length_units.h"
+#include "formats/metadata_words.h"
+
 namespace Kerf
 {
   namespace
   {
-    constexpr std::size_t max_slices = 100000;
-
     /** A file's name as its numbers, and the text round them. */
     struct SliceName
     {
@@ -49,6 +51,15 @@ namespace Kerf
                                                      number));
       }
 
+      /** The word that follows the number in one @p field. */
+      std::string
+      word_after(const std::size_t field) const
+      {
+        const auto [start, length] = places[field];
+        const auto words           = entry_words(name.substr(start + length));
+        return words.empty() ? "" : words[0];
+      }
+
       std::filesystem::path                            path;
       std::string                                      name, form;
       std::vector<double>                              numbers;
@@ -77,10 +88,10 @@ namespace Kerf
             file.filename().string()[0] != '.' && is_slice(file) &&
             !std::filesystem::is_directory(file))
           {
-            if (names.size() == max_slices)
+            if (names.size() == max_slice_files)
               throw input_error(path.string(),
                                 ": there are more than the limit of ",
-                                max_slices,
+                                max_slice_files,
                                 " slices.");
             names.emplace_back(file);
           }
@@ -164,8 +175,21 @@ namespace Kerf
       else
         list.step = s == 1 ? rise(s) : std::min(list.step, rise(s));
 
-    // Two files are no evidence of a step.
-    if (names.size() == 2)
+    if (names.size() > 1)
+      {
+        std::error_code ignored;
+        list.metres_per_number = metres_per(names[0].word_after(field));
+        list.skips_files =
+          list.step > 1 &&
+          std::filesystem::exists(names[0].path.parent_path() /
+                                    names[0].renumbered(field,
+                                                        first[field] + 1),
+                                  ignored);
+      }
+
+    // Two files are no evidence of a step, unless their names or the files
+    // between them are.
+    if (names.size() == 2 && !list.metres_per_number && !list.skips_files)
       list.step = 1;
     for (std::size_t s = 1; s < names.size(); ++s)
       if (rise(s) != list.step)

@@ -2,6 +2,7 @@
 #define kerf_formats_slice_list_h
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -18,6 +19,12 @@ namespace Kerf
 
     /** By how much their number rises from one to the next. */
     double step = 1;
+
+    /** If a unit follows that number, as in z010um.tif, its metres. */
+    std::optional<double> metres_per_number;
+
+    /** Whether a pattern leaves out files that lie between the steps. */
+    bool skips_files = false;
   };
 
   /**

@@ -1,146 +1,175 @@
 #include <kerf/base/exceptions.h>
 #include <kerf/base/text.h>
 
+#include <cmath>
+#include <set>
+
 #include "formats/image_formats.h"
+#include "formats/image_metadata.h"
+#include "formats/layer_stack.h"
 #include "formats/slice_list.h"
 
 namespace Kerf
 {
   namespace
   {
-    /** One file of a stack. */
-    struct Slice
-    {
-      explicit Slice(const std::filesystem::path &file)
-        : name(file.filename().string())
-      {
-        VoxelCollector whole;
-        image  = read_unchecked_image(file, {}, whole);
-        n_bits = whole.sample_bits;
-        if (image.size[2] > 1)
-          throw input_error(file.string(),
-                            ": this is one of a stack of files, but has ",
-                            image.size[2],
-                            " slices itself.");
-      }
-
-      /** Whether a stored value means the same in both. */
-      bool
-      is_encoded_like(const Slice &other) const
-      {
-        const auto palette = [](const Image &of) {
-          return of.display_difference.empty() ? std::vector<float>() :
-                                                 of.displayed_values;
-        };
-        return n_bits == other.n_bits &&
-               image.display_difference == other.image.display_difference &&
-               palette(image) == palette(other.image);
-      }
-
-      /** Whether a viewer shows it in greys from 0 to 255. */
-      bool
-      shows_bytes() const
-      {
-        return n_bits <= 8 &&
-               (!image.displayed_values.empty() ||
-                (n_bits == 8 && image.display_difference.empty()));
-      }
-
-      std::string  name;
-      Image        image;
-      unsigned int n_bits;
-    };
-
-    /** Returns false at a slice whose stored values do not compare with those
-     * of the @p first, if the displayed ones do. */
     bool
-    collect(const SliceList &list,
-            const Slice     &first,
-            const bool       as_displayed,
-            VoxelCollector  &collector)
+    are_near(const double a, const double b)
     {
-      const auto [nx, ny, nz] = first.image.size;
-      collector.start({{nx, ny, static_cast<unsigned int>(list.files.size())}});
-      for (const std::filesystem::path &file : list.files)
-        {
-          Slice  slice(file);
-          Image &image = slice.image;
-          if (image.size != first.image.size)
-            throw input_error(file.string(),
-                              ": this slice has ",
-                              image.size[0],
-                              " x ",
-                              image.size[1],
-                              " pixels, but ",
-                              quote(first.name),
-                              " has ",
-                              nx,
-                              " x ",
-                              ny,
-                              '.');
-          if (!slice.is_encoded_like(first))
-            {
-              if (!slice.shows_bytes() || !first.shows_bytes())
-                throw input_error(
-                  file.string(),
-                  ": this slice has other bits per pixel or another palette "
-                  "than ",
-                  quote(first.name),
-                  ", so their values do not compare. Save all in one way.");
-              if (!as_displayed)
-                return false;
-            }
-          if (as_displayed && !image.displayed_values.empty())
-            for (float &value : image.values)
-              value = image.displayed_values[static_cast<std::size_t>(value)];
-          collector.add_slices(image.values.data(), 1);
-        }
-      return true;
+      return std::abs(a - b) <= 1e-4 * std::max(a, b);
     }
+
+    /** What the files of a stack say beside their voxels. The first file speaks
+     * for all, and the others must agree with it. */
+    class SliceMetadata
+    {
+    public:
+      explicit SliceMetadata(const std::filesystem::path &path)
+        : metadata(path)
+      {
+      }
+
+      void
+      add(const std::filesystem::path &file, const Image &slice)
+      {
+        const std::string name = quote(file.filename().string());
+        if (first_name.empty())
+          {
+            first_name                = name;
+            notes                     = slice.notes;
+            metadata.voxel_size       = slice.voxel_size;
+            metadata.voxel_size_fault = slice.voxel_size_fault;
+          }
+        else if (!has_other_size && differs_in_size(slice))
+          {
+            has_other_size = true;
+            metadata.doubt_voxel_size(name + " gives another voxel size than " +
+                                      first_name + ", whose size is used.");
+          }
+
+        // Most warnings differ only in the file that they begin with.
+        constexpr std::size_t max_warnings = 5;
+        for (const std::string &text : slice.warnings)
+          if (warnings.size() < max_warnings &&
+              causes.insert(text.substr(file.string().size())).second)
+            warnings.push_back(text);
+      }
+
+      /**
+       * Numbers that rise by more than 1 may be depths, or count the slices of
+       * a finer series, whose spacing the files then give.
+       */
+      void
+      find_spacing(const SliceList &list)
+      {
+        const std::string rise =
+          concatenate("the numbers of the slices rise in steps of ", list.step);
+        double  unknown = 0;
+        double &spacing =
+          metadata.voxel_size ? (*metadata.voxel_size)[2] : unknown;
+        if (list.metres_per_number)
+          {
+            const double named = list.step * *list.metres_per_number;
+            if (spacing == 0 && metadata.voxel_size)
+              {
+                spacing = named;
+                metadata.note("the names of the slices give their spacing.");
+              }
+            else if (!are_near(spacing, named))
+              metadata.doubt_voxel_size(
+                concatenate("the names of the slices put them ",
+                            named,
+                            " m apart, which is not used."));
+          }
+        else if (list.step == 1)
+          return;
+        else if (spacing == 0)
+          metadata.doubt_voxel_size(rise +
+                                    ", which is not used for their spacing.");
+        else if (list.skips_files)
+          spacing *= list.step;
+        else if (are_near(spacing, 1e-9 * list.step) ||
+                 are_near(spacing, 1e-6 * list.step) ||
+                 are_near(spacing, 1e-3 * list.step) ||
+                 are_near(spacing, list.step))
+          metadata.doubt_voxel_size(
+            rise +
+            ". They are taken for depths, since the files give that spacing.");
+        else
+          {
+            spacing *= list.step;
+            metadata.doubt_voxel_size(
+              rise +
+              ". They are taken to count the slices of a finer series, so "
+              "the spacing in the files is multiplied by the step.");
+          }
+      }
+
+      void
+      complete(Image &image) const
+      {
+        image.notes.insert(image.notes.end(), notes.begin(), notes.end());
+        image.warnings = warnings;
+        metadata.complete(image);
+      }
+
+    private:
+      /** Tools that split a stack leave its description in the first file
+       * alone, so a size that is missing does not differ. */
+      bool
+      differs_in_size(const Image &slice) const
+      {
+        for (unsigned int d = 0; d < 3 && slice.voxel_size; ++d)
+          if (const double own = (*slice.voxel_size)[d];
+              own > 0 && !(metadata.voxel_size &&
+                           are_near(own, (*metadata.voxel_size)[d])))
+            return true;
+        return false;
+      }
+
+      ImageMetadata            metadata;
+      std::string              first_name;
+      bool                     has_other_size = false;
+      std::vector<std::string> notes, warnings;
+      std::set<std::string>    causes;
+    };
   } // namespace
 
   Image
   read_slices(const std::filesystem::path &path, VoxelCollector &collector)
   {
     const SliceList list = list_slices(path);
-    const Slice     first(list.files[0]);
-    check_voxel_count(path,
-                      {{double(first.image.size[0]),
-                        double(first.image.size[1]),
-                        static_cast<double>(list.files.size())}});
+    SliceMetadata   metadata(path);
+    const auto      read = [&](const std::size_t index) {
+      const std::filesystem::path &file = list.files[index];
+      ImageOptions                 options;
+      options.is_slice = true;
+      VoxelCollector whole;
+      Image          slice = read_unchecked_image(file, options, whole);
+      if (slice.size[2] > 1)
+        throw input_error(file.string(),
+                          ": this is one of a stack of files, but has ",
+                          slice.size[2],
+                          " slices itself.");
+      metadata.add(file, slice);
+      return Layer{file.string(),
+                   quote(file.filename().string()),
+                   std::move(slice),
+                   whole.sample_bits};
+    };
 
-    // Programs that make PNG files small choose the bits and the palette slice
-    // by slice.
-    const VoxelCollector empty      = collector;
-    const bool           is_uniform = collect(list, first, false, collector);
-    if (!is_uniform)
-      collect(list, first, true, collector = empty);
-
-    Image image            = collector.finish();
-    image.voxel_size       = first.image.voxel_size;
-    image.voxel_size_fault = first.image.voxel_size_fault;
+    Image image = stack_layers(list.files.size(), read, {}, collector);
     image.notes.push_back(
       concatenate("The image has ",
                   list.files.size(),
                   " slice(s), from ",
-                  quote(first.name),
+                  quote(list.files.front().filename().string()),
                   " to ",
                   quote(list.files.back().filename().string()),
                   list.step == 1 ? "" : concatenate(" in steps of ", list.step),
                   '.'));
-    if (is_uniform)
-      {
-        image.display_difference = first.image.display_difference;
-        image.displayed_values   = first.image.displayed_values;
-      }
-    else
-      image.notes.emplace_back(
-        "The slices differ in their bits per pixel or their palettes, so the "
-        "materials go by the grey values that a viewer shows.");
-
-    // The spacing in a file is that of the whole series.
-    if (image.voxel_size)
-      (*image.voxel_size)[2] *= list.step;
+    metadata.find_spacing(list);
+    metadata.complete(image);
     return image;
   }
 } // namespace Kerf

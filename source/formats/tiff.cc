@@ -1,376 +1,295 @@
 #include <kerf/base/exceptions.h>
-#include <kerf/formats/image.h>
 
-#include <tiffio.h>
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <numeric>
 
-#include <cstdarg>
-#include <cstdint>
-#include <cstdio>
-#include <cstring>
-#include <memory>
-
+#include "formats/image_axes.h"
 #include "formats/image_formats.h"
-#include "formats/tiff_tags.h"
+#include "formats/layer_stack.h"
+#include "formats/tiff_pages.h"
 
 namespace Kerf
 {
   namespace
   {
-    /** libtiff reports through a global handler. This keeps its first
-     * complaint. */
-    std::string first_complaint;
-
-    void
-    record_complaint(const char * /*module*/,
-                     const char *const format,
-                     va_list           arguments)
+    /** The stack of slices in a TIFF file. */
+    class TiffStack
     {
-      std::array<char, 300> text{};
-      std::vsnprintf(text.data(), text.size(), format, arguments);
-      if (first_complaint.empty())
-        first_complaint = text.data();
-    }
+    public:
+      TiffStack(const std::filesystem::path &path, const bool is_slice)
+        : path(path)
+        , pages(path)
+        , tiff(pages.get())
+        , metadata(path)
+        , description(description_text(), metadata)
+        , width(tag<std::uint32_t>(tiff, TIFFTAG_IMAGEWIDTH))
+        , height(tag<std::uint32_t>(tiff, TIFFTAG_IMAGELENGTH))
+        , n_channels(tag<std::uint16_t>(tiff, TIFFTAG_SAMPLESPERPIXEL))
+        , is_slice(is_slice)
+      {
+        check_voxel_count(path, {{double(width), double(height), 1}});
+        const std::vector<double> &shape = description.shape;
+        if (description.outer_axes.size() > 1 ||
+            std::count_if(shape.begin(), shape.end(), [](const double n) {
+              return n > 1;
+            }) > (n_channels > 1 ? 4 : 3))
+          throw input_error(
+            path.string(),
+            ": unsupported TIFF hyperstack: it has channels, times or series "
+            "besides its slices. Save one channel at one time.");
 
-    Error
-    damaged(const std::filesystem::path &path, const std::size_t n_channels = 1)
-    {
-      return input_error(path.string(),
-                         ": the TIFF file",
-                         n_channels > 1 ? concatenate(" with ",
-                                                      n_channels,
-                                                      " colour channels") :
-                                          "",
-                         " is truncated, damaged or unsupported (",
-                         first_complaint,
-                         ").");
-    }
+        // tifffile takes an array of three or four slices for the planes of a
+        // colour image.
+        planes_are_slices = n_channels > 1 &&
+                            shape == std::vector<double>{double(n_channels),
+                                                         double(height),
+                                                         double(width)} &&
+                            tag<std::uint16_t>(tiff, TIFFTAG_PLANARCONFIG) ==
+                              PLANARCONFIG_SEPARATE;
+        if (planes_are_slices)
+          metadata.note(concatenate(
+            "its ", n_channels, " planes are read as slices, not as colours."));
+        if (description.has_misnamed_slices)
+          metadata.note(
+            "it calls its pages channels or frames. They are read as slices.");
+      }
 
-    /** The format of the current page as libtiff delivers it: in this machine's
-     * byte order. */
-    SampleFormat
-    page_format(TIFF *const tiff, const std::filesystem::path &path)
-    {
-      const unsigned int bits = tag<std::uint16_t>(tiff, TIFFTAG_BITSPERSAMPLE);
-      const unsigned int kind = tag<std::uint16_t>(tiff, TIFFTAG_SAMPLEFORMAT);
-      SampleFormat       format{'u',
-                          bits / 8,
-                          (TIFFIsBigEndian(tiff) != 0) !=
-                            (TIFFIsByteSwapped(tiff) != 0)};
-      if (kind == SAMPLEFORMAT_INT)
-        format.kind = 'i';
-      else if (kind == SAMPLEFORMAT_IEEEFP)
-        format.kind = 'f';
-      if (kind > SAMPLEFORMAT_VOID ||
-          (bits != 1 && (bits % 8 != 0 || !format.is_supported())))
-        throw input_error(path.string(),
-                          ": unsupported TIFF sample type with ",
-                          bits,
-                          " bits. Save it with 8 or 16 bits, or as float32.");
-      return format;
-    }
+      Image
+      read(VoxelCollector &collector)
+      {
+        const unsigned int n_announced = count_announced_slices();
+        const AxisMap      map         = follow_array_axes(n_announced);
+        Image              image       = are_packed(n_announced) ?
+                                           read_packed(n_announced, map, collector) :
+                                           read_pages(map, collector);
+        collector.declares_depth       = description.shape.size() == 3 &&
+                                   n_channels == 1 && description.shape[0] == 1;
 
-    /** libtiff's own call reads only the first layer of a tile. */
-    bool
-    read_deep_tile(TIFF *const         tiff,
-                   const std::uint32_t number,
-                   std::vector<char>  &tile)
-    {
-      std::vector<char> raw(
-        std::min<std::uint64_t>(TIFFGetStrileByteCount(tiff, number),
-                                2 * tile.size() + 1024));
-      const auto size = static_cast<tmsize_t>(raw.size());
-      return TIFFReadRawTile(tiff, number, raw.data(), size) == size &&
-             TIFFReadFromUserBuffer(tiff,
-                                    number,
-                                    raw.data(),
-                                    size,
-                                    tile.data(),
-                                    static_cast<tmsize_t>(tile.size())) != 0;
-    }
+        pages.open(0);
+        check_slice_count(collector.whole_size[map.image_axis[2]], n_announced);
+        add_tiff_tags(tiff, metadata);
+        follow_tiff_voxel_size(tiff, description, metadata);
+        if (description.writer == TiffDescription::Writer::imagej)
+          follow_imagej_calibration(tiff, metadata, image);
 
-    /** The current page, with all its layers: one list of values per channel. A
-     * strip is treated as a tile of full width. */
-    std::vector<std::vector<float>>
-    read_channels(TIFF *const tiff, const std::filesystem::path &path)
-    {
-      const SampleFormat format = page_format(tiff, path);
-      const std::size_t  width  = tag<std::uint32_t>(tiff, TIFFTAG_IMAGEWIDTH),
-                        height  = tag<std::uint32_t>(tiff, TIFFTAG_IMAGELENGTH),
-                        depth   = tag<std::uint32_t>(tiff, TIFFTAG_IMAGEDEPTH),
-                        n_channels =
-                          tag<std::uint16_t>(tiff, TIFFTAG_SAMPLESPERPIXEL);
-      const bool tiled = TIFFIsTiled(tiff) != 0;
-      const std::size_t
-        tile_width =
-          tiled ? tag<std::uint32_t>(tiff, TIFFTAG_TILEWIDTH) : width,
-        tile_height =
-          tiled ? tag<std::uint32_t>(tiff, TIFFTAG_TILELENGTH) :
-                  std::min<std::size_t>(
-                    height, tag<std::uint32_t>(tiff, TIFFTAG_ROWSPERSTRIP)),
-        tile_depth    = tiled ? tag<std::uint32_t>(tiff, TIFFTAG_TILEDEPTH) : 1,
-        row_bytes     = tiled ? TIFFTileRowSize(tiff) : TIFFScanlineSize(tiff),
-        n_interleaved = tag<std::uint16_t>(tiff, TIFFTAG_PLANARCONFIG) ==
-                            PLANARCONFIG_CONTIG ?
-                          n_channels :
-                          1;
-      if (depth > 1 && !tiled)
-        throw input_error(path.string(),
-                          ": unsupported volumetric TIFF in strips. Save it "
-                          "with tiles, or with one page per slice.");
-      if (const double n =
-            double(tile_width) * double(tile_height) * double(tile_depth);
-          n == 0 || n > max_voxels || n_channels == 0 || n_channels > 4)
-        throw damaged(path, n_channels);
+        // The resolution is that of the pages, whichever axes they span.
+        if (!map.is_identity() && metadata.voxel_size)
+          metadata.voxel_size_fault =
+            metadata.file + ": the resolution is that of pages that do not lie "
+                            "in the x-y plane";
+        metadata.complete(image);
+        return image;
+      }
 
-      std::vector<std::vector<float>> channels(
-        n_channels, std::vector<float>(width * height * depth));
-      std::vector<char> tile(row_bytes * tile_height * tile_depth);
-      const auto        read_tile = [&](const std::size_t left,
-                                 const std::size_t top,
-                                 const std::size_t front,
-                                 const std::size_t plane) {
-        const std::size_t n_rows   = std::min(tile_height, height - top),
-                          n_layers = std::min(tile_depth, depth - front);
-        const auto n_bytes         = static_cast<tmsize_t>(
-          ((n_layers - 1) * tile_height + n_rows) * row_bytes);
-        if (tile_depth > 1 ?
-                     !read_deep_tile(tiff,
-                              TIFFComputeTile(tiff, left, top, front, plane),
-                              tile) :
-                     n_bytes !=
-                (tiled ?
-                          TIFFReadEncodedTile(
-                     tiff,
-                     TIFFComputeTile(tiff, left, top, front, plane),
-                     tile.data(),
-                     n_bytes) :
-                          TIFFReadEncodedStrip(tiff,
-                                        TIFFComputeStrip(tiff, top, plane),
-                                        tile.data(),
-                                        n_bytes)))
-          throw damaged(path, n_channels);
-        for (std::size_t z = 0; z < n_layers; ++z)
-          for (std::size_t y = 0; y < n_rows; ++y)
-            for (std::size_t c = 0; c < n_interleaved; ++c)
-              {
-                const char *const row =
-                  &tile[(z * tile_height + y) * row_bytes];
-                float *const target =
-                  &channels[plane + c]
-                           [((front + z) * height + top + y) * width + left];
-                const std::size_t n = std::min(tile_width, width - left);
-                if (format.n_bytes > 0)
-                  decode_line(
-                    format, row + c * format.n_bytes, n_interleaved, n, target);
-                else
-                  for (std::size_t x = 0, s = c; x < n; ++x, s += n_interleaved)
-                    target[x] =
-                      static_cast<float>(row[s / 8] >> (7 - s % 8) & 1);
-              }
-      };
-      for (std::size_t plane = 0; plane < n_channels; plane += n_interleaved)
-        for (std::size_t front = 0; front < depth; front += tile_depth)
-          for (std::size_t top = 0; top < height; top += tile_height)
-            for (std::size_t left = 0; left < width; left += tile_width)
-              read_tile(left, top, front, plane);
-      return channels;
-    }
+    private:
+      std::string
+      description_text() const
+      {
+        const char *const text =
+          tag<const char *>(tiff, TIFFTAG_IMAGEDESCRIPTION);
+        return text != nullptr ? text : "";
+      }
 
-    /** The values go to the @p collector. The @p image counts the slices, and
-     * takes notes. */
-    void
-    append_page(TIFF *const                  tiff,
-                const std::filesystem::path &path,
-                const TiffDescription       &description,
-                Image                       &image,
-                VoxelCollector              &collector)
-    {
-      if (tag<std::uint32_t>(tiff, TIFFTAG_IMAGEWIDTH) != image.size[0] ||
-          tag<std::uint32_t>(tiff, TIFFTAG_IMAGELENGTH) != image.size[1])
-        throw input_error(path.string(),
-                          ": page ",
-                          image.size[2] + 1,
-                          " of the TIFF file differs in size from the first.");
-      const unsigned int depth = tag<std::uint32_t>(tiff, TIFFTAG_IMAGEDEPTH);
-      if (double(image.size[0]) * image.size[1] *
-            (double(image.size[2]) + depth) >
-          max_voxels)
-        throw input_error(path.string(),
-                          ": the image has more than the limit of ",
-                          max_voxels,
-                          " voxels.");
+      unsigned int
+      count_announced_slices()
+      {
+        // A tool that takes pages out of a stack keeps its description, but
+        // numbers them anew.
+        std::uint16_t page_number = 0, n_numbered = 0;
+        TIFFGetField(tiff, TIFFTAG_PAGENUMBER, &page_number, &n_numbered);
+        if (description.writer != TiffDescription::Writer::tifffile)
+          return n_numbered == pages.size() ? n_numbered : description.n_pages;
 
-      auto               channels = read_channels(tiff, path);
-      const unsigned int n        = channels.size();
+        const double n = std::accumulate(description.shape.begin(),
+                                         description.shape.end(),
+                                         1.,
+                                         std::multiplies<>()) /
+                         width / height / (planes_are_slices ? 1 : n_channels);
+        if (!(n >= 1 && n <= max_voxels && n == std::round(n)))
+          {
+            metadata.warn(metadata.require("shape").describe() +
+                          " contradicts the size of the pages.");
+            return 1;
+          }
+        return n_numbered == pages.size() && n_numbered < n &&
+                   !planes_are_slices && !description.may_pack_pages ?
+                 n_numbered :
+                 static_cast<unsigned int>(n);
+      }
 
-      // tifffile takes an array of three or four slices for the planes of a
-      // colour image.
-      if (n > 1 &&
-          description.shape == std::vector{n, image.size[1], image.size[0]} &&
-          tag<std::uint16_t>(tiff, TIFFTAG_PLANARCONFIG) ==
-            PLANARCONFIG_SEPARATE)
-        image.notes.push_back(
-          concatenate("The ",
-                      n,
-                      " planes of ",
-                      path.string(),
-                      " are read as slices, not as colours."));
-      else
-        {
-          if (n % 2 == 0 && std::equal(channels.back().begin() + 1,
-                                       channels.back().end(),
-                                       channels.back().begin()))
-            channels.pop_back(); // an even opacity
-          if (!std::equal(channels.begin() + 1,
-                          channels.end(),
-                          channels.begin()) ||
-              (n > 1 &&
-               tag<std::uint16_t>(tiff, TIFFTAG_PHOTOMETRIC) > PHOTOMETRIC_RGB))
-            throw input_error(
-              path.string(),
-              ": unsupported TIFF with ",
-              n,
-              " colour channels that differ. Convert it to grey values.");
-          channels.resize(1);
-        }
+      /** tifffile may name the axes of its array. */
+      AxisMap
+      follow_array_axes(const unsigned int n_slices)
+      {
+        ImageMetadata::Entry *const entry = metadata.find({"axes"});
+        std::vector<double>         shape = description.shape;
+        if (entry == nullptr || shape.size() < 2)
+          return {};
 
-      for (const std::vector<float> &values : channels)
-        {
-          collector.add_slices(values.data(), depth);
-          image.size[2] += depth;
-        }
-    }
+        // The samples of a grey picture in colours count as one.
+        if (n_channels > 1 && !planes_are_slices && shape.back() == n_channels)
+          shape.back() = 1;
+        ArrayAxes axes(shape);
+        if (axes.letters.find('?') == std::string::npos)
+          axes.follow_labels(metadata);
+        if (entry->state == ImageMetadata::State::followed &&
+            axes.stored_size() ==
+              std::array<double, 3>{
+                {double(width), double(height), double(n_slices)}})
+          return axes.map();
+        entry->state = ImageMetadata::State::unread;
+        return {};
+      }
 
-    /** The offsets of the pages, without thumbnails. A thumbnail may have its
-     * original below it. */
-    std::vector<toff_t>
-    list_pages(TIFF *const tiff)
-    {
-      const auto is_thumbnail = [&]() {
-        return (tag<std::uint32_t>(tiff, TIFFTAG_SUBFILETYPE) &
-                FILETYPE_REDUCEDIMAGE) != 0;
-      };
-      std::vector<toff_t> pages, thumbnails, below;
-      do
-        {
-          (is_thumbnail() ? thumbnails : pages)
-            .push_back(TIFFCurrentDirOffset(tiff));
-          std::uint16_t n       = 0;
-          toff_t       *offsets = nullptr;
-          if (is_thumbnail() &&
-              TIFFGetField(tiff, TIFFTAG_SUBIFD, &n, &offsets) != 0)
-            below.insert(below.end(), offsets, offsets + n);
-        }
-      while (TIFFReadDirectory(tiff) != 0);
+      /** ImageJ and tifffile may describe only the first page, and pack the
+       * others behind it. */
+      bool
+      are_packed(const unsigned int n_slices) const
+      {
+        if (!description.may_pack_pages || n_slices == 1 || pages.size() > 1 ||
+            !pages.format().is_supported() || n_channels > 1 ||
+            tag<std::uint16_t>(tiff, TIFFTAG_COMPRESSION) != COMPRESSION_NONE)
+          return false;
 
-      if (pages.empty())
-        std::copy_if(below.begin(),
-                     below.end(),
-                     std::back_inserter(pages),
-                     [&](const toff_t offset) {
-                       return TIFFSetSubDirectory(tiff, offset) != 0 &&
-                              !is_thumbnail();
-                     });
-      return pages.empty() ? thumbnails : pages;
-    }
+        // A file that was split from such a stack is short, or has its
+        // directory where the next slice would be.
+        const auto start = static_cast<double>(TIFFGetStrileOffset(tiff, 0)),
+                   directory = static_cast<double>(TIFFCurrentDirOffset(tiff)),
+                   end       = start + double(width) * height * n_slices *
+                                   pages.format().n_bytes;
+        return (directory < start || directory >= end) &&
+               (!is_slice ||
+                static_cast<double>(std::filesystem::file_size(path)) >= end);
+      }
 
+      Image
+      read_packed(const unsigned int n_slices,
+                  const AxisMap     &map,
+                  VoxelCollector    &collector) const
+      {
+        SampleFormat format   = pages.format();
+        format.big_endian     = TIFFIsBigEndian(tiff) != 0;
+        Image image           = read_packed_voxels(path,
+                                         TIFFGetStrileOffset(tiff, 0),
+                                         {{{width, height, n_slices}}, format},
+                                         collector,
+                                         map);
+        collector.sample_bits = 8 * format.n_bytes;
+        find_displayed_values(tiff, image);
+        return image;
+      }
+
+      Image
+      read_pages(const AxisMap &map, VoxelCollector &collector)
+      {
+        TiffPageComparison comparison(tiff);
+        const auto         read_page = [&](const std::size_t page) {
+          pages.open(page);
+          const std::string name = concatenate("page ", page + 1);
+          comparison.compare(tiff, name, metadata);
+          Layer layer{path.string() + (page > 0 ? ", " + name : ""),
+                      name,
+                      read_grey_values(),
+                      tag<std::uint16_t>(tiff, TIFFTAG_BITSPERSAMPLE)};
+          find_displayed_values(tiff, layer.image);
+          return layer;
+        };
+        return stack_layers(pages.size(), read_page, map, collector);
+      }
+
+      /** Of the open page. */
+      Image
+      read_grey_values() const
+      {
+        auto              channels = pages.read_channels();
+        const std::size_t n        = channels.size();
+        Image             page{{{tag<std::uint32_t>(tiff, TIFFTAG_IMAGEWIDTH),
+                                 tag<std::uint32_t>(tiff, TIFFTAG_IMAGELENGTH),
+                                 tag<std::uint32_t>(tiff, TIFFTAG_IMAGEDEPTH)}},
+                   {}};
+        if (planes_are_slices)
+          {
+            page.size[2] *= n;
+            for (const std::vector<float> &plane : channels)
+              page.values.insert(page.values.end(), plane.begin(), plane.end());
+            return page;
+          }
+
+        if (n % 2 == 0 && std::equal(channels.back().begin() + 1,
+                                     channels.back().end(),
+                                     channels.back().begin()))
+          channels.pop_back(); // an even opacity
+        if (!std::equal(channels.begin() + 1,
+                        channels.end(),
+                        channels.begin()) ||
+            (n > 1 &&
+             tag<std::uint16_t>(tiff, TIFFTAG_PHOTOMETRIC) > PHOTOMETRIC_RGB))
+          throw input_error(
+            path.string(),
+            ": unsupported TIFF with ",
+            n,
+            " colour channels that differ. Convert it to grey values.");
+        page.values = std::move(channels[0]);
+        return page;
+      }
+
+      void
+      check_slice_count(const unsigned int n_read,
+                        const unsigned int n_announced)
+      {
+        const std::string counts =
+          concatenate("it has ", n_read, " of ", n_announced, " pages.");
+        if (n_read == n_announced || (is_slice && n_read == 1))
+          return;
+        if (description.writer == TiffDescription::Writer::tifffile &&
+            description.may_pack_pages && pages.size() > 1)
+          throw input_error(
+            path.string(),
+            ": unsupported TIFF with several series. Save one stack.");
+        if (n_read > n_announced)
+          {
+            if (n_announced > 1)
+              metadata.warn(concatenate("its description announces ",
+                                        n_announced,
+                                        " pages, but it has ",
+                                        n_read,
+                                        ". All are read as slices."));
+          }
+        else if (n_read == 1 && !description.may_pack_pages)
+          metadata.warn("it is a part of a stack: " + counts);
+        else
+          throw input_error(
+            path.string(), ": the TIFF file is truncated: ", counts);
+      }
+
+      const std::filesystem::path path;
+      TiffPages                   pages;
+      TIFF *const                 tiff;
+      ImageMetadata               metadata;
+      const TiffDescription       description;
+
+      /** Of the first page. */
+      const unsigned int width, height, n_channels;
+
+      const bool is_slice;
+      bool       planes_are_slices = false;
+    };
   } // namespace
 
   Image
   read_tiff(const std::filesystem::path &path)
   {
     VoxelCollector whole;
-    return read_tiff(path, whole);
+    return read_tiff(path, {}, whole);
   }
 
   Image
-  read_tiff(const std::filesystem::path &path, VoxelCollector &collector)
+  read_tiff(const std::filesystem::path &path,
+            const ImageOptions          &options,
+            VoxelCollector              &collector)
   {
-    first_complaint.clear();
-    TIFFSetErrorHandler(record_complaint);
-    TIFFSetWarningHandler(nullptr);
-    const std::unique_ptr<TIFF, void (*)(TIFF *)> file(TIFFOpen(path.c_str(),
-                                                                "rm"),
-                                                       TIFFClose);
-    TIFF *const                                   tiff = file.get();
-    if (tiff == nullptr)
-      throw damaged(path);
-
-    const std::vector<toff_t> pages     = list_pages(tiff);
-    const auto                open_page = [&](const toff_t offset) {
-      if (!first_complaint.empty() || TIFFSetSubDirectory(tiff, offset) == 0)
-        throw damaged(path);
-    };
-    open_page(pages[0]);
-    const char *const text = tag<const char *>(tiff, TIFFTAG_IMAGEDESCRIPTION);
-    const TiffDescription description(text != nullptr ? text : "");
-    check_axes(tiff, description, path);
-
-    // A tool that takes pages out of a stack keeps its description, but numbers
-    // them anew.
-    std::uint16_t page_number = 0, n_numbered = 0;
-    TIFFGetField(tiff, TIFFTAG_PAGENUMBER, &page_number, &n_numbered);
-    const unsigned int n_announced =
-      n_numbered == pages.size() ? n_numbered : description.n_pages;
-
-    Image image{{{tag<std::uint32_t>(tiff, TIFFTAG_IMAGEWIDTH),
-                  tag<std::uint32_t>(tiff, TIFFTAG_IMAGELENGTH),
-                  0}},
-                {}};
-
-    // ImageJ may describe only the first page, and pack the others behind it.
-    if (SampleFormat format = page_format(tiff, path);
-        n_announced > 1 && pages.size() == 1 && format.is_supported() &&
-        tag<std::uint16_t>(tiff, TIFFTAG_SAMPLESPERPIXEL) == 1 &&
-        tag<std::uint16_t>(tiff, TIFFTAG_COMPRESSION) == COMPRESSION_NONE)
-      {
-        format.big_endian = TIFFIsBigEndian(tiff) != 0;
-        image =
-          read_packed_voxels(path,
-                             TIFFGetStrileOffset(tiff, 0),
-                             {{{image.size[0], image.size[1], n_announced}},
-                              format},
-                             collector);
-      }
-    else
-      {
-        // A damaged file may claim any size.
-        const bool is_plausible = double(image.size[0]) * image.size[1] *
-                                    static_cast<double>(pages.size()) <=
-                                  max_voxels;
-        collector.start(
-          {{image.size[0],
-            image.size[1],
-            static_cast<unsigned int>(is_plausible ? pages.size() : 0)}});
-        for (const toff_t page : pages)
-          {
-            // Reading on is faster than seeking, which counts the pages from
-            // the first.
-            if (page != pages[0] && (TIFFReadDirectory(tiff) == 0 ||
-                                     TIFFCurrentDirOffset(tiff) != page))
-              open_page(page);
-            append_page(tiff, path, description, image, collector);
-          }
-        const std::vector<std::string> notes = image.notes;
-        image                                = collector.finish();
-        image.notes                          = notes;
-      }
-
-    open_page(pages[0]);
-    if (collector.whole_size[2] < n_announced)
-      throw input_error(path.string(),
-                        ": the TIFF file is truncated: it has ",
-                        collector.whole_size[2],
-                        " of ",
-                        n_announced,
-                        " pages.");
-    if (description.has_misnamed_slices)
-      image.notes.push_back(
-        path.string() +
-        " calls its pages channels or frames. They are read as slices.");
-    collector.sample_bits = tag<std::uint16_t>(tiff, TIFFTAG_BITSPERSAMPLE);
-    find_voxel_size(tiff, description, image);
-    find_displayed_values(tiff, image);
-    return image;
+    return TiffStack(path, options.is_slice).read(collector);
   }
 } // namespace Kerf

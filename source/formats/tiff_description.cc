@@ -2,85 +2,139 @@
 
 #include <kerf/base/text.h>
 
-#include <boost/algorithm/string.hpp>
+#include <boost/algorithm/string/predicate.hpp>
 
-#include "formats/length_units.h"
+#include <algorithm>
+
+#include "formats/markup.h"
+#include "formats/metadata_words.h"
 
 namespace Kerf
 {
   namespace
   {
-    /** The text between the first @p key and the next of @p ends. */
-    std::string
-    value_after(const std::string &text,
-                const std::string &key,
-                const char *const  ends)
-    {
-      const std::size_t found = text.find(key);
-      if (found == std::string::npos)
-        return {};
-      const std::size_t begin = found + key.size();
-      return trim(text.substr(begin, text.find_first_of(ends, begin) - begin));
-    }
-
+    /** An entry that counts something, or else 1. */
     unsigned int
-    to_count(const std::string &text)
+    take_tiff_count(ImageMetadata &metadata, const std::string &name)
     {
-      return static_cast<unsigned int>(
-        std::clamp(to_number(text).value_or(1), 1., 4e9));
+      const ImageMetadata::Entry *const entry = metadata.take({name});
+      return static_cast<unsigned int>(std::clamp(
+        to_number(entry != nullptr ? entry->value : "").value_or(1), 1., 4e9));
     }
 
-    std::optional<double>
-    to_length(const std::string &text, const double unit)
+    /** Returns the counts of slices, channels and times. */
+    std::vector<unsigned int>
+    add_imagej_entries(const std::string &text, ImageMetadata &metadata)
     {
-      const auto length = to_number(text);
-      return length && *length != 0 ? std::optional(std::abs(*length) * unit) :
-                                      std::nullopt;
+      for (const std::string &line : split_at(text, "\r\n"))
+        if (const std::size_t sign = line.find('='); sign != std::string::npos)
+          metadata.add(line.substr(0, sign), line.substr(sign + 1), "ImageJ");
+        else
+          metadata.add_text(line, "ImageJ");
+      metadata.dismiss({"tunit", "vunit"});
+      return {take_tiff_count(metadata, "slices"),
+              take_tiff_count(metadata, "channels"),
+              take_tiff_count(metadata, "frames")};
+    }
+
+    std::optional<XmlElement>
+    parse_ome(const std::string &text, ImageMetadata &metadata)
+    {
+      if (!boost::contains(text, "OME") || !boost::contains(text, "SizeZ="))
+        return {};
+      try
+        {
+          return parse_xml(text, "OME's description");
+        }
+      catch (const Error &error)
+        {
+          metadata.warn(concatenate(error.what(),
+                                    " Its voxel size and axes are not used, "
+                                    "and every page is read as a slice."));
+          return {};
+        }
+    }
+
+    /** The attributes and texts of an @p element and of all below it. Only
+     * those of Pixels are followed. Returns the number of Pixels, one per
+     * series. */
+    unsigned int
+    add_ome_entries(const XmlElement &element, ImageMetadata &metadata)
+    {
+      // The lengths of the optics and of drawn regions are not the image's.
+      if (find_name(element.name, {"Instrument", "ROI", "BinData"}))
+        return 0;
+      if (element.name == "TiffData")
+        {
+          // Kerf takes the pages in the order of the file.
+          const std::string page = element.attribute("IFD"),
+                            z    = element.attribute("FirstZ");
+          if (to_number(page).value_or(0) > 0 && to_number(z).value_or(0) > 0 &&
+              page != z)
+            metadata.add("FirstZ", z, "OME's page " + page).is_suspect = true;
+          return 0;
+        }
+
+      const bool is_pixels = element.name == "Pixels";
+      for (const auto &[name, value] : element.attributes)
+        if (is_pixels || name == "SamplesPerPixel")
+          metadata.add(name, value, "OME");
+        else if (!boost::ends_with(name, "Unit") &&
+                 !boost::icontains(name, "wavelength") && name != "DeltaT" &&
+                 name != "TheZ" && name != "PinholeSize")
+          metadata.add(name, value, "OME's " + element.name).is_remote = true;
+      metadata
+        .add(element.attribute("K"), element.text, "OME's " + element.name)
+        .is_remote = true;
+
+      unsigned int n_series = is_pixels ? 1 : 0;
+      for (const XmlElement &child : element.children)
+        n_series += add_ome_entries(child, metadata);
+      return n_series;
     }
   } // namespace
 
-  TiffDescription::TiffDescription(const std::string &text)
-    : is_imagej(boost::starts_with(text, "ImageJ"))
+  TiffDescription::TiffDescription(const std::string &text,
+                                   ImageMetadata     &metadata)
   {
     std::vector<unsigned int> counts; // the slices first
-    if (is_imagej)
+    if (boost::starts_with(text, "ImageJ"))
       {
-        const auto entry = [&](const std::string &key) {
-          return value_after(text, "\n" + key + "=", "\n");
-        };
-        n_pages = to_count(entry("images"));
-        counts  = {to_count(entry("slices")),
-                   to_count(entry("channels")),
-                   to_count(entry("frames"))};
-        unit    = metres_per(entry("unit"));
-        voxel_size[2] =
-          to_length(entry("spacing"),
-                    metres_per(entry("zunit")).value_or(unit.value_or(1)));
+        writer         = Writer::imagej;
+        may_pack_pages = true;
+        counts         = add_imagej_entries(text, metadata);
+        n_pages        = take_tiff_count(metadata, "images");
       }
-    else if (boost::contains(text, "OME") && boost::contains(text, "SizeZ=\""))
+    else if (const std::optional<XmlElement> ome = parse_ome(text, metadata))
       {
-        const auto entry = [&](const std::string &key) {
-          return value_after(text, " " + key + "=\"", "\"");
-        };
-        std::vector<boost::iterator_range<std::string::const_iterator>> series;
-        boost::find_all(series, text, " SizeZ=\"");
-        counts = {to_count(entry("SizeZ")),
-                  to_count(entry("SizeC")) / to_count(entry("SamplesPerPixel")),
-                  to_count(entry("SizeT")),
-                  static_cast<unsigned int>(series.size())};
-        for (unsigned int d = 0; d < 3; ++d)
+        writer                      = Writer::ome;
+        const unsigned int n_series = add_ome_entries(*ome, metadata);
+        counts                      = {take_tiff_count(metadata, "SizeZ"),
+                                       take_tiff_count(metadata, "SizeC") /
+                                         take_tiff_count(metadata, "SamplesPerPixel"),
+                                       take_tiff_count(metadata, "SizeT"),
+                                       n_series};
+        n_pages = *std::max_element(counts.begin(), counts.end());
+
+        // With one outer axis, the order of the outer axes has no bearing.
+        metadata.dismiss({"DimensionOrder"});
+      }
+    else if (const auto values = flatten_json(text))
+      {
+        for (const auto &[name, value] : *values)
+          metadata.add(name, value, "the description");
+        if (const ImageMetadata::Entry *const entry = metadata.find({"shape"}))
+          shape = parse_numbers(entry->value);
+        if (!shape.empty())
           {
-            const std::string key  = std::string("PhysicalSize") + "XYZ"[d],
-                              name = entry(key + "Unit");
-            if (const auto metres =
-                  metres_per(name.empty() || name == "&#181;m" ? "um" : name))
-              voxel_size[d] = to_length(entry(key), *metres);
+            writer = Writer::tifffile;
+            metadata.take({"shape"});
+            const auto *const truncated = metadata.take({"truncated"});
+            may_pack_pages = truncated != nullptr && truncated->value == "true";
           }
       }
-    else if (const std::string list = value_after(text, "\"shape\": [", "]");
-             !list.empty())
-      for (const std::string &length : split(list, ","))
-        shape.push_back(to_count(length));
+    else
+      metadata.add_text(text, "the description");
 
     std::copy_if(counts.begin(),
                  counts.end(),

@@ -1,38 +1,41 @@
 #ifndef kerf_formats_tiff_description_h
 #define kerf_formats_tiff_description_h
 
-#include <array>
-#include <optional>
-#include <string>
-#include <vector>
+#include "formats/image_metadata.h"
 
 namespace Kerf
 {
-  /** What ImageJ, OME or tifffile wrote into the description of a TIFF file. */
+  /** The axes that ImageJ, OME or tifffile wrote into the description of a TIFF
+   * file. */
   struct TiffDescription
   {
-    explicit TiffDescription(const std::string &text);
+    /** All that the @p text says goes into the @p metadata. */
+    TiffDescription(const std::string &text, ImageMetadata &metadata);
+
+    enum class Writer
+    {
+      other,
+      imagej,
+      ome,
+      tifffile
+    } writer = Writer::other;
 
     /** The lengths above 1 of the axes beyond a page's own: slices, channels,
      * times. */
     std::vector<unsigned int> outer_axes;
 
-    /** Whether the only one of them is called channels or frames. */
+    /** Whether the only outer axis is called channels or frames. */
     bool has_misnamed_slices = false;
 
-    /** The whole shape of a NumPy array. */
-    std::vector<unsigned int> shape;
+    /** The whole shape of tifffile's array. */
+    std::vector<double> shape;
 
-    bool is_imagej = false;
-
-    /** The pages that ImageJ announces. */
+    /** The pages that ImageJ or OME announces. */
     unsigned int n_pages = 1;
 
-    /** ImageJ leaves x and y to the resolution tags. */
-    std::array<std::optional<double>, 3> voxel_size;
-
-    /** Metres per unit of ImageJ's resolution tags. */
-    std::optional<double> unit;
+    /** Whether the pages may lie behind the first without directories of their
+     * own. */
+    bool may_pack_pages = false;
   };
 } // namespace Kerf
 

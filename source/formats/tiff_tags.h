@@ -1,8 +1,6 @@
 #ifndef kerf_formats_tiff_tags_h
 #define kerf_formats_tiff_tags_h
 
-#include <kerf/formats/image.h>
-
 #include <tiffio.h>
 
 #include "formats/tiff_description.h"
@@ -19,19 +17,41 @@ namespace Kerf
     return value;
   }
 
-  /** Throw if the file has more axes than x, y and z. */
+  /** Add the tags of the current page that do not just say how it is stored. */
   void
-  check_axes(TIFF                        *tiff,
-             const TiffDescription       &description,
-             const std::filesystem::path &path);
+  add_tiff_tags(TIFF *tiff, ImageMetadata &metadata);
 
-  /** Set Image::voxel_size. */
+  /** Add the orientation and the resolution of a later page, where they differ
+   * from those of the first. */
+  class TiffPageComparison
+  {
+  public:
+    /** On the first page. */
+    explicit TiffPageComparison(TIFF *tiff);
+
+    void
+    compare(TIFF *tiff, const std::string &page, ImageMetadata &metadata);
+
+  private:
+    std::array<std::string, 2> first;
+    bool                       has_differed = false;
+  };
+
+  /** From the description, or else from the resolution of the current page. */
   void
-  find_voxel_size(TIFF *tiff, const TiffDescription &description, Image &image);
+  follow_tiff_voxel_size(TIFF                  *tiff,
+                         const TiffDescription &description,
+                         ImageMetadata         &metadata);
 
-  /** Set Image::display_difference and Image::displayed_values. */
+  /** Set Image::display_difference and Image::displayed_values from the current
+   * page. */
   void
   find_displayed_values(TIFF *tiff, Image &image);
+
+  /** The same from ImageJ's calibration of the values, by which it also stores
+   * signed 16 bits. */
+  void
+  follow_imagej_calibration(TIFF *tiff, ImageMetadata &metadata, Image &image);
 } // namespace Kerf
 
 #endif

@@ -38,32 +38,53 @@ namespace Kerf
       return fits != 0;
     }
 
-    /** The @p voxels of an image of the given @p size, which were stored with
-     * the first @p n_reversed axes in the reverse order. */
+    /** Bring @p voxels of the @p stored_size into the order of the image. */
     template <typename Number>
     void
-    reverse_axes(std::vector<Number>            &voxels,
-                 const VoxelCollector::Position &size,
-                 const unsigned int              n_reversed)
+    rearrange_voxels(std::vector<Number>            &voxels,
+                     const VoxelCollector::Position &stored_size,
+                     const AxisMap                  &map)
     {
+      if (voxels.empty())
+        return;
+
+      // The stored index of the image's voxel (x, y, z) is
+      // origin + x steps[0] + y steps[1] + z steps[2].
+      std::array<std::ptrdiff_t, 3> size{}, steps{};
+      std::ptrdiff_t                origin = 0, stride = 1;
+      for (unsigned int s = 0; s < 3; ++s)
+        {
+          size[map.image_axis[s]]  = stored_size[s];
+          steps[map.image_axis[s]] = map.is_flipped[s] ? -stride : stride;
+          origin += map.is_flipped[s] ? (stored_size[s] - 1) * stride : 0;
+          stride *= stored_size[s];
+        }
+
       const std::vector<Number> stored = voxels;
       auto                      next   = voxels.begin();
-      for (std::size_t z = 0; z < size[2] && !stored.empty(); ++z)
-        for (std::size_t y = 0; y < size[1]; ++y)
-          for (std::size_t x = 0; x < size[0]; ++x)
-            *next++ = stored[n_reversed == 3 ? (x * size[1] + y) * size[2] + z :
-                                               x * size[1] + y];
+      for (std::ptrdiff_t z = 0; z < size[2]; ++z)
+        for (std::ptrdiff_t y = 0; y < size[1]; ++y)
+          for (std::ptrdiff_t x = 0; x < size[0]; ++x)
+            *next++ =
+              stored[origin + x * steps[0] + y * steps[1] + z * steps[2]];
     }
   } // namespace
 
   void
-  VoxelCollector::start(const Position    &size,
-                        const unsigned int n_reversed_axes)
+  VoxelCollector::start(const Position &size, const AxisMap &map)
   {
-    whole_size = size;
-    n_reversed = n_reversed_axes;
-    std::reverse(first.begin(), first.begin() + n_reversed);
-    std::reverse(last.begin(), last.begin() + n_reversed);
+    whole_size                 = size;
+    axis_map                   = map;
+    const Position image_first = first, image_last = last;
+    for (unsigned int s = 0; s < 3; ++s)
+      {
+        const unsigned int from = image_first[map.image_axis[s]],
+                           to   = image_last[map.image_axis[s]],
+                           top  = size[s] - 1;
+        const bool is_mirrored = map.is_flipped[s] && from <= std::min(to, top);
+        first[s]               = is_mirrored ? top - std::min(to, top) : from;
+        last[s]                = is_mirrored ? top - from : to;
+      }
     const auto [nx, ny, nz] = count_kept(first, last, size);
     n_expected              = std::size_t(nx) * ny * nz;
   }
@@ -126,19 +147,21 @@ namespace Kerf
   Image
   VoxelCollector::finish()
   {
-    whole_size[2] = n_lines / whole_size[1];
-    Image image   = std::move(kept);
-    image.size    = count_kept(first, last, whole_size);
-    if (n_reversed > 0)
+    whole_size[2]            = n_lines / whole_size[1];
+    Image          image     = std::move(kept);
+    const Position kept_size = count_kept(first, last, whole_size);
+    for (unsigned int s = 0; s < 3; ++s)
       {
-        std::reverse(image.size.begin(), image.size.begin() + n_reversed);
-        std::reverse(whole_size.begin(), whole_size.begin() + n_reversed);
-        reverse_axes(image.values, image.size, n_reversed);
-        reverse_axes(image.words, image.size, n_reversed);
-        reverse_axes(image.bytes, image.size, n_reversed);
+        image.size[axis_map.image_axis[s]]       = kept_size[s];
+        image.whole_size[axis_map.image_axis[s]] = whole_size[s];
       }
-
-    image.whole_size = whole_size;
+    whole_size = image.whole_size;
+    if (!axis_map.is_identity())
+      {
+        rearrange_voxels(image.values, kept_size, axis_map);
+        rearrange_voxels(image.words, kept_size, axis_map);
+        rearrange_voxels(image.bytes, kept_size, axis_map);
+      }
 
     std::vector<float> values(others.begin(), others.end());
     for (int value = 0; value < n_integers; ++value)

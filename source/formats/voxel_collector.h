@@ -3,11 +3,35 @@
 
 #include <kerf/formats/image.h>
 
+#include <algorithm>
 #include <limits>
 #include <unordered_set>
 
 namespace Kerf
 {
+  /** Where the stored axes of a file, the fastest first, lie in the image. */
+  struct AxisMap
+  {
+    /** The first @p n_reversed axes are stored in the reverse order, as in an
+     * array of Fortran. */
+    AxisMap(const unsigned int n_reversed = 0)
+    {
+      std::reverse(image_axis.begin(), image_axis.begin() + n_reversed);
+    }
+
+    bool
+    is_identity() const
+    {
+      return image_axis == AxisMap().image_axis &&
+             is_flipped == AxisMap().is_flipped;
+    }
+
+    std::array<unsigned int, 3> image_axis = {{0, 1, 2}};
+
+    /** Whether a stored axis runs against its axis of the image. */
+    std::array<bool, 3> is_flipped = {};
+  };
+
   /** Takes the lines of an image file one by one. It keeps the voxels of a
    * crop, and lists the values of all. */
   class VoxelCollector
@@ -30,10 +54,10 @@ namespace Kerf
     {
     }
 
-    /** Call this first. The file may turn out to have more slices. It may have
-     * its first two or three axes in the reverse order. */
+    /** Call this first. The @p size is that along the stored axes. Unless its
+     * last axis is flipped, the file may turn out to have more slices. */
     void
-    start(const Position &size, unsigned int n_reversed_axes = 0);
+    start(const Position &size, const AxisMap &map = {});
 
     /** The next slices, whole. */
     void
@@ -53,6 +77,9 @@ namespace Kerf
     /** Of a stored value, where the reader tells. */
     unsigned int sample_bits = 0;
 
+    /** Whether the file gives the image a z axis, even one of length 1. */
+    bool declares_depth = false;
+
   private:
     void
     list_values(const float *values);
@@ -61,9 +88,10 @@ namespace Kerf
     void
     keep(const float *values, std::size_t n);
 
-    Position     first, last;
-    unsigned int n_reversed = 0;
-    std::size_t  n_lines = 0, n_expected = 0;
+    /** From start() on, these count along the stored axes. */
+    Position    first, last;
+    AxisMap     axis_map;
+    std::size_t n_lines = 0, n_expected = 0;
 
     /** The bytes of each voxel in #kept. */
     std::size_t width;

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "formats/file_names.h"
 #include "formats/image_formats.h"
+#include "formats/image_metadata.h"
 
 namespace Kerf
 {
@@ -41,6 +43,21 @@ namespace Kerf
         return layout;
       }
 
+      /** A name that is not UTF-8 has been decoded on its way into the @p file
+       * setting. */
+      std::filesystem::path
+      find_image_path(const Setting &file)
+      {
+        try
+          {
+            return file.input_path(file.text());
+          }
+        catch (const Error &)
+          {
+            return file.input_path(as_latin_1(file.text()));
+          }
+      }
+
       /** For a file of the given @p size. */
       void
       check_crop(const Setting                  &setting,
@@ -62,14 +79,9 @@ namespace Kerf
                              size[d] - 1);
       }
 
-      /** The crop of a file, or of an image that is @p given in memory. */
-      Image
-      read_cropped(const std::filesystem::path &path,
-                   const ImageOptions          &options,
-                   const Image *const           given,
-                   const Settings              &settings,
-                   const unsigned int           dim,
-                   const bool                   packs)
+      /** A collector that keeps the crop. */
+      VoxelCollector
+      make_collector(const Settings &settings, const bool packs)
       {
         // Only the file knows the limits of the crop, so that is checked
         // afterwards.
@@ -82,13 +94,24 @@ namespace Kerf
              ++k)
           ends[k % 2][k / 2] = static_cast<unsigned int>(
             std::clamp(std::round(bounds[k]), 0., max_voxels));
-        VoxelCollector collector(
+        return VoxelCollector(
           ends[0],
           ends[1],
           packs &&
             !settings.get({SectionKind::image}, "Values").choice<bool>());
+      }
 
-        Image image;
+      /** The crop of a file, or of an image that is @p given in memory. */
+      Image
+      read_cropped(const std::filesystem::path &path,
+                   const ImageOptions          &options,
+                   const Image *const           given,
+                   const Settings              &settings,
+                   const unsigned int           dim,
+                   const bool                   packs)
+      {
+        VoxelCollector collector = make_collector(settings, packs);
+        Image          image;
         if (given == nullptr)
           image = read_unchecked_image(path, options, collector);
         else
@@ -107,8 +130,12 @@ namespace Kerf
             image.display_difference = given->display_difference;
             image.displayed_values   = given->displayed_values;
             image.notes              = given->notes;
+            image.voxel_size_fault   = given->voxel_size_fault;
+            image.warnings           = given->warnings;
           }
-        check_crop(crop, dim, collector.whole_size);
+        check_crop(settings.get({SectionKind::image}, "Crop"),
+                   dim,
+                   collector.whole_size);
         return image;
       }
 
@@ -119,7 +146,8 @@ namespace Kerf
               const Settings              &settings)
       {
         if (const Setting values = settings.get({SectionKind::image}, "Values");
-            values.choice<bool>() && !image.display_difference.empty())
+            values.choice<bool>() && !(image.display_difference.empty() &&
+                                       image.displayed_values.empty()))
           {
             if (image.displayed_values.empty())
               throw values.error("the file does not show its values as whole "
@@ -127,7 +155,14 @@ namespace Kerf
             std::vector<float> &distinct = image.distinct_values;
             for (std::vector<float> *const list : {&image.values, &distinct})
               for (float &value : *list)
-                value = image.displayed_values[static_cast<std::size_t>(value)];
+                if (!(value >= 0 && value < static_cast<float>(
+                                              image.displayed_values.size())))
+                  throw values.error("the image has no displayed value for ",
+                                     value,
+                                     '.');
+                else
+                  value =
+                    image.displayed_values[static_cast<std::size_t>(value)];
             std::sort(distinct.begin(), distinct.end());
             distinct.erase(std::unique(distinct.begin(), distinct.end()),
                            distinct.end());
@@ -151,9 +186,8 @@ namespace Kerf
       };
       const auto                  given = cache.given_images.find(file.text());
       const bool                  is_file = given == cache.given_images.end();
-      const std::filesystem::path path    = is_file ?
-                                              file.input_path(file.text()) :
-                                              std::filesystem::path(file.text());
+      const std::filesystem::path path =
+        is_file ? find_image_path(file) : std::filesystem::path(file.text());
 
       // The raw layout is that of Image/File.
       ImageOptions options{{}, dataset.text(), quote(dataset.name())};
@@ -182,6 +216,53 @@ namespace Kerf
                   path,
                   settings));
       return image;
+    }
+
+    ImageSurvey
+    survey_image(const Settings &settings)
+    {
+      const auto get = [&](const char *const name) {
+        return settings.get({SectionKind::image}, name);
+      };
+      const std::filesystem::path path       = find_image_path(get("File"));
+      const std::size_t           n_raw_axes = get("Raw size").numbers().size();
+      const Setting               dimension  = settings.get({}, "Dimension");
+      const bool                  is_flat =
+        n_raw_axes == 2 ||
+        (dimension.is_given() && dimension.choice<unsigned int>() == 0);
+
+      const ImageOptions options{read_raw_layout(settings, is_flat ? 2 : 3),
+                                 get("Dataset").text(),
+                                 quote(get("Dataset").name())};
+      VoxelCollector     collector = make_collector(settings, true);
+      const Image        image =
+        prepare(read_unchecked_image(path, options, collector), path, settings);
+
+      const bool has_depth =
+        image.whole_size[2] > 1 || collector.declares_depth || n_raw_axes == 3;
+      return {has_depth ? 3U : 2U,
+              image.with_voxels([&](const auto *const voxels) {
+                return std::count(voxels, voxels + image.n_voxels(), 0) > 0;
+              })};
+    }
+
+    void
+    report_image(const Image    &image,
+                 const Settings &settings,
+                 Parameters     &parameters)
+    {
+      // An image may give both the materials and their coefficients.
+      const auto add = [](const std::string        &text,
+                          std::vector<std::string> &list) {
+        if (std::find(list.begin(), list.end(), text) == list.end())
+          list.push_back(text);
+      };
+      for (const std::string &note : image.notes)
+        add(note, parameters.notes);
+      for (const std::string &warning : image.warnings)
+        if (!doubts_voxel_size(warning) ||
+            !settings.get({SectionKind::image}, "Voxel size").is_given())
+          add(warning, parameters.warnings);
     }
   } // namespace Readers
 } // namespace Kerf

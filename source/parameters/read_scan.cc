@@ -32,14 +32,20 @@ namespace Kerf
       std::vector<double>
       read_voxel_size(const Setting &setting, Parameters &parameters)
       {
-        const unsigned int dim = parameters.dimension;
+        const unsigned int dim   = parameters.dimension;
+        const Image       &image = *parameters.image;
         if (setting.is_given())
-          return setting.per_axis(dim);
-        if (!parameters.image->voxel_size_fault.empty())
-          throw input_error(parameters.image->voxel_size_fault,
-                            ". Set Image/Voxel size.");
-        auto stored = parameters.image->voxel_size.value_or(
-          std::array<double, 3>{{1, 1, 1}});
+          {
+            if (image.voxel_size || !image.voxel_size_fault.empty())
+              parameters.notes.emplace_back(
+                "Image/Voxel size takes the place of the voxel size in the "
+                "image file.");
+            return setting.per_axis(dim);
+          }
+        if (!image.voxel_size_fault.empty())
+          throw input_error(image.voxel_size_fault, ". Set Image/Voxel size.");
+        auto stored =
+          image.voxel_size.value_or(std::array<double, 3>{{1, 1, 1}});
         if (dim == 3 && stored[2] == 0)
           {
             stored[2] = stored[0];
@@ -123,9 +129,7 @@ namespace Kerf
                          " slices, but Dimension is 2. Set Dimension = 3, or "
                          "pick a slice with Image/Crop.");
       parameters.image = image;
-      parameters.notes.insert(parameters.notes.end(),
-                              image->notes.begin(),
-                              image->notes.end());
+      report_image(*image, settings, parameters);
       if (!image->display_difference.empty())
         parameters.warnings.push_back(
           concatenate(file.text(),

@@ -2,7 +2,9 @@
 
 #include <kerf/base/text.h>
 
+#include <cmath>
 #include <iomanip>
+#include <limits>
 
 #include "formats/coefficient_table.h"
 #include "parameters/load_image.h"
@@ -35,6 +37,28 @@ namespace Kerf
         };
       }
 
+      /** A coefficient from an image or a table, which knows its mean. */
+      struct VoxelCoefficient
+      {
+        double
+        operator()(const std::array<double, 3> &x) const
+        {
+          return lookup(x);
+        }
+
+        Expression::Lookup lookup;
+
+        /** Over the voxels of the material. NaN if shapes may cover some. */
+        double mean;
+      };
+
+      double
+      mean_of(const double sum, const double n_voxels)
+      {
+        return n_voxels > 0 ? sum / n_voxels :
+                              std::numeric_limits<double>::quiet_NaN();
+      }
+
       /** The first voxel that the image gives to material @p m, and that is @p
        * faulty. Shapes may cover voxels, so what they leave is checked as it is
        * used. */
@@ -65,7 +89,7 @@ namespace Kerf
       coefficient_from_image(const Settings    &settings,
                              const unsigned int m,
                              InputCache        &cache,
-                             const Parameters  &parameters)
+                             Parameters        &parameters)
       {
         const Settings::Section section{SectionKind::material, {m}};
         const Setting file = settings.get(section, "Coefficient image");
@@ -89,8 +113,19 @@ namespace Kerf
             "the stored values are not those that a viewer shows: ",
             image->display_difference,
             ". Save plain numbers, or set Image/Values = displayed.");
+        report_image(*image, settings, parameters);
+        if (image->voxel_size &&
+            image->voxel_size != parameters.image->voxel_size &&
+            !settings.get({SectionKind::image}, "Voxel size").is_given())
+          parameters.warnings.push_back(
+            file.origin() + ": this image gives another voxel size than that "
+                            "of the materials, whose size is used.");
+
+        double sum = 0, n_voxels = 0;
         if (const auto voxel =
               find_fault(parameters, m, [&](const std::size_t i) {
+                sum += (*image)[i];
+                ++n_voxels;
                 return (*image)[i] <= 0;
               }))
           throw file.error("the coefficient is ",
@@ -103,7 +138,8 @@ namespace Kerf
                            *voxel / image->size[0] / image->size[1],
                            ", and must be positive. A void needs a material of "
                            "its own, with Coefficient = 0.");
-        return {{Expression::lookup(voxel_values(image, parameters))},
+        return {{Expression::lookup(VoxelCoefficient{
+                  voxel_values(image, parameters), mean_of(sum, n_voxels)})},
                 file.origin()};
       }
 
@@ -133,10 +169,16 @@ namespace Kerf
                              label,
                              '.');
         };
-        const Image &image = *parameters.image;
+        const Image          &image = *parameters.image;
+        std::array<double, 3> sums{};
+        double                n_voxels = 0;
         if (const auto voxel =
               find_fault(parameters, m, [&](const std::size_t i) {
-                return table->count(image[i]) == 0;
+                const auto row = table->find(image[i]);
+                for (unsigned int d = 0; d < dim && row != table->end(); ++d)
+                  sums[d] += row->second[d][d];
+                ++n_voxels;
+                return row == table->end();
               }))
           throw lacks(image[*voxel]);
 
@@ -148,18 +190,20 @@ namespace Kerf
             if (std::any_of(table->begin(), table->end(), [&](const auto &row) {
                   return row.second[d][e] != 0;
                 }))
-              entries[d * dim + e] = entries[e * dim + d] = Expression::lookup(
-                [table,
-                 lacks,
-                 d,
-                 e,
-                 labels = voxel_values(parameters.image, parameters)](
-                  const std::array<double, 3> &x) {
-                  const auto row = table->find(static_cast<float>(labels(x)));
-                  if (row == table->end())
-                    throw lacks(labels(x));
-                  return row->second[d][e];
-                });
+              entries[d * dim + e] = entries[e * dim + d] =
+                Expression::lookup(VoxelCoefficient{
+                  [table,
+                   lacks,
+                   d,
+                   e,
+                   labels = voxel_values(parameters.image, parameters)](
+                    const std::array<double, 3> &x) {
+                    const auto row = table->find(static_cast<float>(labels(x)));
+                    if (row == table->end())
+                      throw lacks(labels(x));
+                    return row->second[d][e];
+                  },
+                  mean_of(sums[d], d == e ? n_voxels : 0)});
         return {entries, file.origin()};
       }
     } // namespace
@@ -195,4 +239,22 @@ namespace Kerf
         }
     }
   } // namespace Readers
+
+  std::optional<double>
+  mean_coefficient(const MaterialParameters &material,
+                   const unsigned int        dim,
+                   const unsigned int        axis)
+  {
+    const std::vector<Expression> &entries = material.coefficient.components();
+    const Expression              &entry =
+      entries[entries.size() == 1 ? 0 : axis * (dim + 1)];
+    if (entry.is_constant())
+      return entry.value();
+    const Expression::Lookup *const lookup = entry.lookup_function();
+    const auto *const               by_voxel =
+      lookup != nullptr ? lookup->target<Readers::VoxelCoefficient>() : nullptr;
+    if (by_voxel == nullptr || std::isnan(by_voxel->mean))
+      return {};
+    return by_voxel->mean;
+  }
 } // namespace Kerf

@@ -20,6 +20,13 @@ namespace Kerf
                             InputCache     &cache,
                             Parameters     &parameters);
   } // namespace Readers
+
+  /** The mean of the coefficient along an @p axis over all of a @p material, if
+   * the coefficient is constant, or comes from an image or a table. */
+  std::optional<double>
+  mean_coefficient(const MaterialParameters &material,
+                   unsigned int              dim,
+                   unsigned int              axis);
 } // namespace Kerf
 
 #endif

@@ -225,11 +225,14 @@ namespace Kerf
       1e-4);
     expect_voxels(box("ImageJ=1.53\nimages=4\nslices=4\nunit=inch\n"), 1, 1);
     expect_voxels(box(""), 1, 1);
-    const Parameters without_spacing =
-      box("ImageJ=1.53\nimages=4\nslices=4\nunit=mm\n");
-    expect_voxels(without_spacing, 5e-4, 5e-4);
-    EXPECT_TRUE(
-      contains(without_spacing.warnings.at(0), "spacing of its slices"));
+
+    // ImageJ leaves out a spacing of 1. Frames in time have no spacing.
+    expect_voxels(box("ImageJ=1.53\nimages=4\nslices=4\nunit=mm\n"),
+                  5e-4,
+                  1e-3);
+    const Parameters frames = box("ImageJ=1.53\nimages=4\nframes=4\nunit=mm\n");
+    expect_voxels(frames, 5e-4, 5e-4);
+    EXPECT_TRUE(contains(frames.warnings.at(0), "spacing of its slices"));
   }
 
   TEST(Readers, TiffThatShowsOtherValuesThanItStores)
