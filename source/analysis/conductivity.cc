@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "parameters/voxel_coefficients.h"
 
 namespace Kerf
 {
@@ -22,6 +23,24 @@ namespace Kerf
       for (unsigned int c = 0; c < components.size(); ++c)
         tensor[c / dim][c % dim] = components[c].value();
       return {{tensor[axis][axis], 1 / invert(tensor)[axis][axis]}};
+    }
+
+    /** The upper Wiener bound, also of coefficients that vary by voxel. */
+    std::optional<double>
+    arithmetic_mean(const MediumParameters    &parameters,
+                    const std::vector<double> &volumes,
+                    const unsigned int         axis)
+    {
+      const double total = sample_volume(parameters, volumes);
+      double       sum   = 0;
+      for (unsigned int m = 0; m < volumes.size(); ++m)
+        if (const auto mean = mean_coefficient(parameters.materials[m],
+                                               parameters.dimension,
+                                               axis))
+          sum += *mean > 0 ? volumes[m] / total * *mean : 0;
+        else if (volumes[m] > 0)
+          return {};
+      return sum;
     }
   } // namespace
 
@@ -102,8 +121,9 @@ namespace Kerf
         EffectiveConductivity::Axis &axis = result.axes[d];
         axis.value                        = tensor[d * (dim + 1)];
         axis.wiener_bounds = wiener_bounds(parameters, volumes, d);
-        if (axis.wiener_bounds && axis.value > 0)
-          axis.tortuosity = (*axis.wiener_bounds)[1] / axis.value;
+        if (const auto mean = arithmetic_mean(parameters, volumes, d);
+            mean && axis.value > 0)
+          axis.tortuosity = *mean / axis.value;
         for (const unsigned int e : parameters.axes())
           if (result.tensor)
             (*result.tensor)[d][e] = tensor[d * dim + e];

@@ -175,6 +175,8 @@ namespace Kerf
                image.displayed_values,
                image.distinct_values,
                image.notes};
+    part.voxel_size_fault = image.voxel_size_fault;
+    part.warnings         = image.warnings;
     for (unsigned int d = 0; d < 3; ++d)
       part.size[d] = last[d] - first[d] + 1;
     for (unsigned int z = first[2]; z <= last[2]; ++z)
