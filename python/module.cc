@@ -9,6 +9,7 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include "../source/parameters/load_image.h"
 #include "runtime.h"
 
 namespace py = pybind11;
@@ -32,6 +33,14 @@ namespace Kerf
       for (const std::string &text : texts)
         list.append(to_python(text));
       return list;
+    }
+
+    /** Python holds the bytes of a path that are no UTF-8 as lone surrogates.
+     */
+    std::string
+    from_python(const py::str &text)
+    {
+      return py::bytes(text.attr("encode")("utf-8", "surrogateescape"));
     }
 
     /** Passes what Kerf prints to a Python function, from any thread. */
@@ -137,6 +146,25 @@ namespace Kerf
       return image;
     }
 
+    /** The axes of the file that some settings name, and whether it holds a 0.
+     * Each setting is a name, a value and an origin. */
+    std::pair<unsigned int, bool>
+    survey_image(const std::vector<std::array<py::str, 3>> &settings)
+    {
+      std::vector<Entry> entries;
+      for (const auto &[name, value, origin] : settings)
+        {
+          const std::vector<std::string> path = split(from_python(name), "/");
+          entries.push_back({path,
+                             trim(decode_text(from_python(value), origin)),
+                             std::vector<std::string>(path.size(), origin),
+                             ""});
+        }
+      const auto [n_axes, has_zero] = interruptibly(
+        [&]() { return Readers::survey_image(Settings(entries)); });
+      return {n_axes, has_zero};
+    }
+
     /** Doubles that NumPy takes over without a copy. */
     struct Numbers
     {
@@ -190,6 +218,7 @@ namespace Kerf
     void
     define_problem(py::module_ &module)
     {
+      module.def("survey_image", &survey_image);
       py::class_<Problem>(module, "Problem")
         .def(py::init<>())
         .def_static("from_file",
@@ -198,10 +227,10 @@ namespace Kerf
                     })
         .def("set",
              [](Problem           &problem,
-                const std::string &name,
-                const std::string &value,
+                const py::str     &name,
+                const py::str     &value,
                 const std::string &origin) {
-               problem.set(name, value, origin);
+               problem.set(from_python(name), from_python(value), origin);
              })
         .def("set_image",
              [](Problem &problem, const py::buffer &voxels) {

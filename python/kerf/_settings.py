@@ -34,7 +34,7 @@ def as_voxels(image: ArrayLike, origin: str) -> NDArray[Any]:
             and min(array.shape[:2]) > 16):
         warnings.warn(f"{origin}: the last axis of shape {array.shape} is "
                       "read as x. If it holds the colours of a picture, pass "
-                      "one channel.", ResultWarning, stacklevel=3)
+                      "one channel.", ResultWarning, stacklevel=4)
 
     if array.dtype.kind in "bu" and array.itemsize <= 2:
         return numpy.ascontiguousarray(array, f"u{array.itemsize}")
@@ -70,14 +70,24 @@ def as_text(value: object, origin: str) -> str:
                      f"but found {value!r:.100}.")
 
 
-def apply(problem: _core.Problem, settings: Mapping[str, object],
-          origin: str) -> None:
-    """Messages begin with the origin. An array may stand for an image file."""
+def split_name(name: object) -> tuple[str, str]:
+    """The subsection and the parameter of a setting's name."""
+    section, _, last = (part.strip() for part in str(name).rpartition("/"))
+    return section, last
+
+
+def check_mapping(settings: object, origin: str) -> None:
     if not isinstance(settings, Mapping):
         raise InputError(f"{origin}: expected a dictionary such as "
                          "{'Mesh/Refinements': 3}.")
+
+
+def apply(problem: _core.Problem, settings: Mapping[str, object],
+          origin: str) -> None:
+    """Messages begin with the origin. An array may stand for an image file."""
+    check_mapping(settings, origin)
     for name, value in settings.items():
-        section, _, last = (part.strip() for part in str(name).rpartition("/"))
+        section, last = split_name(name)
         is_image = (section.lower(), last.lower()) == ("image", "file")
         if isinstance(value, numpy.ndarray) and (
                 is_image or last.lower() == "coefficient image"):
@@ -88,4 +98,9 @@ def apply(problem: _core.Problem, settings: Mapping[str, object],
             else:
                 problem.set_coefficient_image(section.partition(" ")[2], stack)
         else:
-            problem.set(str(name), as_text(value, f"{origin}: {name}"), origin)
+            text = as_text(value, f"{origin}: {name}")
+            # The library would create the folder under its name in UTF-8.
+            if last.lower() == "directory" and any(
+                    "\ud800" <= letter <= "\udfff" for letter in text):
+                raise InputError(f"{origin}: {name}: {text!r} is not UTF-8.")
+            problem.set(str(name), text, origin)

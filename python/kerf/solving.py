@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 import time
 import warnings
 from pathlib import Path
 from typing import Any, Callable, Literal, Mapping, Sequence
 
-import numpy
 from numpy.typing import ArrayLike
 
 from . import _core, _settings
+from ._image_source import ImageSource
 from ._lock import exclusively
 from ._materials import material_settings
 from .errors import InputError, ResultWarning
@@ -47,6 +48,19 @@ def _solve(runs: list[_core.Problem], title: str,
             warnings.warn(text, ResultWarning, stacklevel=3)
         results.append(result)
     return results
+
+
+def _asks_for_depth(settings: Mapping[str, object]) -> bool:
+    """Whether the settings need a z axis. A picture is then a slab."""
+    for name, value in settings.items():
+        last = _settings.split_name(name)[1].lower()
+        if last in ("directions", "voxel size", "coefficient", "lower corner",
+                    "subdivisions"):
+            text = _settings.as_text(value, name).lower()
+            if ("z" in text if last == "directions"
+                    else len(re.split("[,;]", text)) in (3, 9)):
+                return True
+    return False
 
 
 def run(file: str | os.PathLike[str],
@@ -86,12 +100,12 @@ def conductivity(image: ArrayLike | os.PathLike[str],
 
     Args:
         image: An array [z, y, x] or [y, x] of any order, stride and real type,
-            or the path of a 3D image.
+            or the path of an image file. A single picture is solved in 2D.
         coefficients: The conductivity of each material, by its label, by a
             range() of labels, or by a pair (low, high) of grey values. The
             keys must cover the image. A value is a number, one per axis, or a
             symmetric matrix, and 0 makes a void. With "image", each voxel's
-            value is its conductivity.
+            value is its conductivity, and 0 is a void.
         voxel_size: One length, or those along x, y and z. By default that of
             the file, or else 1.
         directions: The axes to solve for, such as "x" or "xz".
@@ -102,31 +116,27 @@ def conductivity(image: ArrayLike | os.PathLike[str],
     Raises:
         InputError, ConvergenceError or Error.
     """
-    source = (image if isinstance(image, (str, os.PathLike))
-              else _settings.as_voxels(image, "image"))
-    materials: dict[str, object]
+    settings = {} if settings is None else settings
+    source = ImageSource(image, settings)
     if isinstance(coefficients, str) and coefficients == "image":
-        materials = {"Materials": "solid",
-                     "Material solid/Coefficient image": source}
-        if isinstance(source, numpy.ndarray) and not source.all():
-            materials.update({"Materials": "void, solid",
-                              "Material void/Labels": 0,
-                              "Material void/Coefficient": 0})
+        materials = source.coefficient_settings()
     else:
         materials = material_settings(coefficients)
 
     by_argument: dict[str, Mapping[str, object]] = {
-        "image": {"Image/File": source,
-                  "Dimension": getattr(source, "ndim", 3)},
+        "image": {"Image/File": source.value, "Dimension": source.n_axes},
         "coefficients": materials,
         "voxel_size": {"Image/Voxel size": voxel_size},
         "directions": {"Analysis/Directions": directions},
         "periodic": {"Analysis/Effective conductivity":
                      "periodic" if periodic else "insulated sides"},
-        "settings": {} if settings is None else settings}
+        "settings": settings}
     problem = _core.Problem()
     for origin, values in by_argument.items():
         _settings.apply(problem, values, origin)
+    if (source.is_file and not source.has_given_dimension
+            and any(map(_asks_for_depth, by_argument.values()))):
+        problem.set("Dimension", "3", "image")
     runs = problem.runs()
     if len(runs) > 1:
         raise InputError("settings: conductivity() takes no sweep. Call it "
