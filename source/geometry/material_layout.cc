@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "geometry/necks.h"
-#include "geometry/unbiased_level_set.h"
+#include "geometry/volume_correction.h"
 
 namespace Kerf
 {
@@ -43,14 +43,11 @@ namespace Kerf
       labels.emplace(parameters);
     for (const ShapeKind *const kind : Registry<ShapeKind>::all())
       kind->add_level_sets(parameters, collection);
-    std::stable_sort(collection.regions.begin(),
-                     collection.regions.end(),
-                     [](const auto &a, const auto &b) {
-                       return a.first < b.first;
-                     });
+    index_regions();
     index_level_sets();
     add_necks();
-    unbias_particles();
+    correct_particle_volumes(parameters, *this, collection);
+    index_level_sets();
   }
 
   template <int dim>
@@ -115,94 +112,18 @@ namespace Kerf
 
   template <int dim>
   void
-  MaterialLayout<dim>::unbias_particles()
+  MaterialLayout<dim>::index_regions()
   {
-    const DiscretizationParameters &form = parameters.discretization;
-    if (form.backend == BackendType::hp ||
-        form.backend == BackendType::finite_volumes ||
-        form.quadrature == CutQuadrature::staircase || parameters.mesh.file)
-      return;
-    const BoundingBox<dim> &domain = contacts->domain;
-    Tensor<1, dim>          widths;
-    for (unsigned int d = 0; d < dim; ++d)
-      {
-        widths[d] = domain.side_length(d) / parameters.mesh.n_cells(d);
-        for (const double sign : {1., -1.})
-          sides.push_back(std::make_unique<PlaneLevelSet<dim>>(
-            domain.vertex(sign > 0 ? 0 : 1U << d),
-            sign * Point<dim>::unit_vector(d)));
-      }
-
-    // The model of a neck allows for the bias. A formula could be a thin
-    // coating of spheres, which has the same bias as they have.
-    std::vector<const LevelSet<dim> *> exact;
-    std::set<unsigned int>             with_necks;
-    for (unsigned int l = 0; l < n_level_sets(); ++l)
-      exact.push_back(entry(l).level_set.get());
-    const auto is_within_period = [&](const Point<dim> &point) {
-      for (unsigned int d = 0; d < dim; ++d)
-        if (parameters.mesh.periodic[d] &&
-            std::abs(point[d] - domain.center()[d]) >
-              (domain.side_length(d) + widths[d]) / 2)
-          return false;
-      return true;
-    };
-    for (const Neck<dim> &neck : contacts->necks)
-      for (const unsigned int grain : neck.grains)
-        if (grain < contacts->n_particles && is_within_period(neck.center))
-          with_necks.insert(contacts->grains[grain].source);
-    // From a radius of six cells on, a sphere loses under 1.4%, and a disc has
-    // a third of its loss. In a good conductor, that offsets most of what the
-    // elements overrate.
-    constexpr double fading_starts = 4, fading_ends = 6;
-    const double     width         = parameters.mesh.width_range(dim)[1];
-    const auto       share_of_bias = [&](const unsigned int l) -> double {
-      const double n_cells = entry(l).particle_radius / width;
-      if (n_cells < 1 || entry(l).part != Part::grain)
-        return n_cells < 1 ? 0 : 1;
-      if (dim == 2 || !unbounded.empty() ||
-          with_necks.count(contacts->grains[entry(l).index].source) > 0)
-        return 0;
-      return std::clamp((fading_ends - n_cells * parameters.coarsening) /
-                          (fading_ends - fading_starts),
-                        0.,
-                        1.);
-    };
-
-    for (unsigned int l = 0; l < n_level_sets(); ++l)
-      if (const double share = share_of_bias(l); share > 0)
+    for (unsigned int r = 0; r < collection.regions.size(); ++r)
+      if (const Region &region = collection.regions[r].second;
+          region.kind == Region::Kind::all_of && !region.parts.empty() &&
+          region.parts[0].kind == Region::Kind::negative)
         {
-          std::set<unsigned int> near;
-          for (BoundingBox<dim> box : exact[l]->covering_boxes())
-            {
-              box.extend(widths.norm());
-              for (const unsigned int other : bounded->find(box))
-                if (other != l && entry(other).particle_radius > 0)
-                  near.insert(other);
-            }
-          std::vector<const LevelSet<dim> *> neighbors;
-          neighbors.reserve(near.size());
-          for (const unsigned int other : near)
-            neighbors.push_back(exact[other]);
-
-          // Nor may it grow into a side that it just misses.
-          const BoundingBox<dim> box = exact[l]->bounding_box().value();
-          for (unsigned int side = 0; side < 2 * dim; ++side)
-            if (const double gap =
-                  sides[side]->value(box.vertex((side % 2) << side / 2));
-                !parameters.mesh.periodic[side / 2] && gap >= 0 &&
-                gap < widths.norm())
-              neighbors.push_back(sides[side].get());
-
-          auto &level_set = collection.entries[l].level_set;
-          level_set =
-            std::make_unique<UnbiasedLevelSet<dim>>(std::move(level_set),
-                                                    entry(l).particle_radius,
-                                                    share,
-                                                    widths,
-                                                    std::move(neighbors));
+          regions_by_level_set.resize(n_level_sets());
+          regions_by_level_set[region.parts[0].level_set].push_back(r);
         }
-    index_level_sets();
+      else
+        other_regions.push_back(r);
   }
 
   template <int dim>
@@ -338,14 +259,19 @@ namespace Kerf
                  Truth::undecided :
                  Truth::no;
       };
-    for (const auto &[claimant, region] : collection.regions)
-      {
-        if (claimant >= std::min(sure, possible))
-          break;
-        if (const Truth truth = region.contains(is_negative);
-            truth != Truth::no)
-          (truth == Truth::yes ? sure : possible) = claimant;
-      }
+    const auto try_regions = [&](const List &regions) {
+      for (const unsigned int r : regions)
+        if (const auto &[claimant, region] = collection.regions[r];
+            claimant < sure && claimant <= possible)
+          if (const Truth truth = region.contains(is_negative);
+              truth != Truth::no)
+            (truth == Truth::yes ? sure : possible) = claimant;
+    };
+    try_regions(other_regions);
+    for (const List *const list : {&negative, &undecided})
+      for (const unsigned int l : *list)
+        if (l < regions_by_level_set.size())
+          try_regions(regions_by_level_set[l]);
     return sure <= possible ? std::optional(sure) : std::nullopt;
   }
 

@@ -6,18 +6,22 @@ namespace Kerf
 {
   template <int dim>
   UnbiasedLevelSet<dim>::UnbiasedLevelSet(
-    std::unique_ptr<const LevelSet<dim>> exact,
-    const double                         radius,
-    const double                         share,
-    const Tensor<1, dim>                &cell_widths,
-    std::vector<const LevelSet<dim> *>   neighbors)
+    std::unique_ptr<const LevelSet<dim>>              exact,
+    const double                                      radius,
+    const double                                      share,
+    const Tensor<1, dim>                             &cell_widths,
+    std::vector<const LevelSet<dim> *>                neighbors,
+    std::vector<std::unique_ptr<const LevelSet<dim>>> sides)
     : exact(std::move(exact))
     , cell_widths(cell_widths)
     , neighbors(std::move(neighbors))
+    , sides(std::move(sides))
     , radius(radius)
     , share(share)
     , max_bias(cell_widths.norm_square() / (12 * radius))
   {
+    for (const auto &side : this->sides)
+      this->neighbors.push_back(side.get());
   }
 
   template <int dim>

@@ -27,12 +27,14 @@ namespace Kerf
   public:
     /** The slope of the @p exact function must be at most 1, and its surface
      * nowhere thinner than a ball of the @p radius. Only a @p share of b is
-     * taken off. The @p neighbors must outlive this object. */
+     * taken off. The @p neighbors must outlive this object. The distances from
+     * the @p sides of the box count as neighbors too. */
     UnbiasedLevelSet(std::unique_ptr<const LevelSet<dim>> exact,
                      double                               radius,
                      double                               share,
                      const Tensor<1, dim>                &cell_widths,
-                     std::vector<const LevelSet<dim> *>   neighbors);
+                     std::vector<const LevelSet<dim> *>   neighbors,
+                     std::vector<std::unique_ptr<const LevelSet<dim>>> sides);
 
     void
     evaluate(const ArrayView<const Point<dim>> &points,
@@ -56,9 +58,10 @@ namespace Kerf
                     const ArrayView<const Point<dim>> &points,
                     const ArrayView<double>           &values) const;
 
-    const std::unique_ptr<const LevelSet<dim>> exact;
-    const Tensor<1, dim>                       cell_widths;
-    const std::vector<const LevelSet<dim> *>   neighbors;
+    const std::unique_ptr<const LevelSet<dim>>              exact;
+    const Tensor<1, dim>                                    cell_widths;
+    std::vector<const LevelSet<dim> *>                      neighbors;
+    const std::vector<std::unique_ptr<const LevelSet<dim>>> sides;
 
     const double radius, share;
 

@@ -1,6 +1,7 @@
 #include "shapes/elongated_particles.h"
 
 #include "geometry/necks.h"
+#include "geometry/volume_correction.h"
 #include "parameters/place_particles.h"
 
 namespace Kerf
@@ -18,17 +19,31 @@ namespace Kerf
 
     /** The signed distance from a capsule. */
     template <int dim>
-    class FibreLevelSet : public LevelSet<dim>
+    class FibreLevelSet : public ElongatedLevelSet<dim>
     {
     public:
       FibreLevelSet(const Point<dim> &start,
                     const Point<dim> &end,
-                    const double      radius)
+                    const double      radius,
+                    const bool        is_long)
         : start(start)
         , length(start.distance(end))
         , axis(length > 0 ? (end - start) / length : Tensor<1, dim>())
         , radius(radius)
+        , is_long(is_long)
       {
+      }
+
+      Tensor<1, dim>
+      fibre_axis() const override
+      {
+        return is_long ? axis : Tensor<1, dim>();
+      }
+
+      bool
+      is_slender() const override
+      {
+        return is_long;
       }
 
       void
@@ -76,12 +91,27 @@ namespace Kerf
       const double         length;
       const Tensor<1, dim> axis;
       const double         radius;
+
+      /** Of the whole fibre, of which this may be a short part. */
+      const bool is_long;
     };
+
+    /** Whether a @p fibre is slender, or long enough to span the @p domain. */
+    template <int dim>
+    bool
+    is_long_fibre(const Fibre &fibre, const BoundingBox<dim> &domain)
+    {
+      double least_length = 6 * fibre.radius;
+      for (unsigned int d = 0; d < dim; ++d)
+        least_length = std::min(least_length, 0.99 * domain.side_length(d));
+      return to_point<dim>(fibre.ends[0])
+               .distance(to_point<dim>(fibre.ends[1])) >= least_length;
+    }
 
     /** r (|A (x - c)| - 1), where A maps the ellipsoid to the unit ball. With
      * its least semi-axis r, the slope is at most 1. */
     template <int dim>
-    class EllipsoidLevelSet : public LevelSet<dim>
+    class EllipsoidLevelSet : public ElongatedLevelSet<dim>
     {
     public:
       EllipsoidLevelSet(const Ellipsoid &ellipsoid, const Tensor<1, dim> &shift)
@@ -91,6 +121,21 @@ namespace Kerf
         for (unsigned int a = 0; a < dim; ++a)
           to_ball[a] =
             to_point<dim>(ellipsoid.directions[a]) / ellipsoid.semi_axes[a];
+      }
+
+      Tensor<1, dim>
+      fibre_axis() const override
+      {
+        return {};
+      }
+
+      bool
+      is_slender() const override
+      {
+        for (unsigned int a = 0; a < dim; ++a)
+          if (3 * extent.least_radius * to_ball[a].norm() < 1)
+            return true;
+        return false;
       }
 
       void
@@ -221,23 +266,32 @@ namespace Kerf
     const PeriodicDomain<dim> domain(parameters,
                                      material,
                                      collection.necks.domain);
+    unsigned int              particle = 0;
     const auto add = [&](std::unique_ptr<const LevelSet<dim>> level_set,
                          const double                         radius) {
       collection.add({std::move(level_set),
                       m,
                       LevelSetCollection<dim>::Part::none,
-                      0,
+                      particle,
                       radius});
     };
     for (const Fibre &fibre : file->fibres)
-      for (const auto &[start, end] : domain.images(fibre))
-        add(std::make_unique<FibreLevelSet<dim>>(start, end, fibre.radius),
-            fibre.radius);
+      {
+        const bool is_long = is_long_fibre(fibre, collection.necks.domain);
+        for (const auto &[start, end] : domain.images(fibre))
+          add(std::make_unique<FibreLevelSet<dim>>(
+                start, end, fibre.radius, is_long),
+              fibre.radius);
+        ++particle;
+      }
     for (const Ellipsoid &ellipsoid : file->ellipsoids)
-      for (const Tensor<1, dim> &shift :
-           domain.shifts(extent_of(ellipsoid, dim)))
-        add(std::make_unique<EllipsoidLevelSet<dim>>(ellipsoid, shift),
-            extent_of(ellipsoid, dim).least_radius);
+      {
+        for (const Tensor<1, dim> &shift :
+             domain.shifts(extent_of(ellipsoid, dim)))
+          add(std::make_unique<EllipsoidLevelSet<dim>>(ellipsoid, shift),
+              extent_of(ellipsoid, dim).least_radius);
+        ++particle;
+      }
   }
 
   template void

@@ -25,7 +25,10 @@ namespace Kerf
     double
     volume_on_mesh(const Input &input)
     {
-      return solve(input + Input{"Analysis/Directions = x"}).at("volume_p");
+      // A poor conductor gets all of its volume.
+      return solve(input + Input{"Analysis/Directions = x",
+                                 "Material p/Coefficient = 0.1"})
+        .at("volume_p");
     }
 
     const std::string by_ends = "x1,y1,z1,x2,y2,z2,radius\n";
@@ -76,19 +79,20 @@ namespace Kerf
     // Turned by 30 degrees about z, across a corner of the cell
     const std::array<double, 3> r     = {{0.2, 0.12, 0.08}};
     const double                angle = numbers::PI / 6,
-                 f                = 4. / 3 * numbers::PI * r[0] * r[1] * r[2];
-    const Results         results = solve(cell_with(
+                 f   = 4. / 3 * numbers::PI * r[0] * r[1] * r[2];
+    const Input cell = cell_with(
       setting("x,y,z,a,b,c,qw,qx,qy,qz\n0.95,0.03,1.01,0.2,0.12,0.08,",
               std::cos(angle / 2),
               ",0,0,",
               std::sin(angle / 2)),
-      48));
+      48);
+    const Results         results = solve(cell);
     std::array<double, 3> gain{};
     for (unsigned int d = 0; d < 3; ++d)
       gain[d] = f * 9 /
                 (1 + (1 - f) * 9 *
                        depolarization(r[d], r[(d + 1) % 3], r[(d + 2) % 3]));
-    EXPECT_NEAR(results.at("volume_p") / f, 1, 3e-3);
+    EXPECT_NEAR(volume_on_mesh(cell) / f, 1, 3e-3);
     EXPECT_NEAR((results.at("k_xx") - 1) / (0.75 * gain[0] + 0.25 * gain[1]),
                 1,
                 0.03);

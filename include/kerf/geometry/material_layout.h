@@ -124,9 +124,9 @@ namespace Kerf
     void
     add_necks();
 
-    /** Let the particles keep their volume on a box mesh that clips them. */
+    /** Fill #regions_by_level_set and #other_regions. */
     void
-    unbias_particles();
+    index_regions();
 
     void
     add_bounded_signatures(const ArrayView<const Point<dim>> &points,
@@ -137,8 +137,10 @@ namespace Kerf
     std::unique_ptr<Necks<dim>>      contacts;
     LevelSetCollection<dim>          collection;
 
-    /** The distances from the sides of the box, for unbias_particles(). */
-    std::vector<std::unique_ptr<const LevelSet<dim>>> sides;
+    /** A region that is an intersection is empty where its first level set is
+     * positive. So each of those is listed under that level set. */
+    std::vector<List> regions_by_level_set;
+    List              other_regions;
 
     /** The level sets to evaluate everywhere, and an R-tree of the others. The
      * planes of the necks are in neither. */
