@@ -2,55 +2,29 @@
 
 #include <kerf/base/disjoint_sets.h>
 #include <kerf/base/exceptions.h>
-#include <kerf/base/interruption.h>
 
 #include <deal.II/numerics/rtree.h>
 
-#include <map>
+#include <algorithm>
 #include <numeric>
+#include <tuple>
+
+#include "formats/half_edges.h"
+#include "formats/inner_walls.h"
 
 namespace Kerf
 {
   namespace
   {
-    /** Single precision and six digits of text stay within this share of the
-     * largest coordinate. */
-    constexpr double round_off = 2e-6;
-
-    /** One side of a facet. */
-    struct HalfEdge
+    /** Single precision and six digits of text stay within 2e-6 of the largest
+     * coordinate. Far from the origin, whole facets may be as small as that, so
+     * the size of the @p box sets a limit. */
+    double
+    round_off_within(const BoundingBox<3> &box)
     {
-      /** The lower first. */
-      std::pair<unsigned int, unsigned int> vertices;
-      unsigned int                          facet;
-      bool                                  ascends;
-    };
-
-    /** Call <tt>visit(first, n)</tt> with the sides that share each edge. */
-    template <typename Function>
-    void
-    for_each_edge(const ClosedSurface &surface, const Function &visit)
-    {
-      InterruptionWatch::check();
-      std::vector<HalfEdge> sides;
-      sides.reserve(3 * surface.facets.size());
-      for (unsigned int f = 0; f < surface.facets.size(); ++f)
-        for (unsigned int c = 0; c < 3; ++c)
-          {
-            const unsigned int a = surface.facets[f][c],
-                               b = surface.facets[f][(c + 1) % 3];
-            sides.push_back({std::minmax(a, b), f, a < b});
-          }
-      std::sort(sides.begin(), sides.end(), [](const auto &a, const auto &b) {
-        return a.vertices < b.vertices;
-      });
-      for (std::size_t first = 0, end = 0; first < sides.size(); first = end)
-        {
-          while (end < sides.size() &&
-                 sides[end].vertices == sides[first].vertices)
-            ++end;
-          visit(&sides[first], end - first);
-        }
+      const auto &[lower, upper] = box.get_boundary_points();
+      return 2e-6 * std::min(std::max(lower.norm(), upper.norm()),
+                             100 * lower.distance(upper));
     }
 
     /** Set the facets from the vertex of each corner, without those that have
@@ -89,10 +63,10 @@ namespace Kerf
 
     /** Both ends of each edge that an odd number of facets share. */
     std::vector<unsigned int>
-    find_rim(const ClosedSurface &surface)
+    find_rim(const std::vector<HalfEdge> &sides)
     {
       std::vector<unsigned int> rim;
-      for_each_edge(surface,
+      for_each_edge(sides,
                     [&](const HalfEdge *const side, const std::size_t n) {
                       if (n % 2 == 1)
                         rim.insert(rim.end(),
@@ -116,18 +90,13 @@ namespace Kerf
         points[k] = {surface.vertices[rim[k]], rim[k]};
       const auto tree = pack_rtree(points);
 
-      // Far from the origin, whole facets may be as small as the round-off.
-      const auto &[lower, upper] = surface.box.get_boundary_points();
-      const double tolerance =
-        std::min(round_off * std::max(lower.norm(), upper.norm()),
-                 100 * round_off * lower.distance(upper));
       std::vector<unsigned int> target(surface.vertices.size());
       std::iota(target.begin(), target.end(), 0U);
       for (const auto &[point, vertex] : points)
         if (target[vertex] == vertex)
           {
             BoundingBox<3> near(std::pair(point, point));
-            near.extend(tolerance);
+            near.extend(surface.round_off);
             for (auto hit =
                    tree.qbegin(boost::geometry::index::intersects(near));
                  hit != tree.qend();
@@ -139,35 +108,41 @@ namespace Kerf
         corner = target[corner];
     }
 
-    /** The corners of a facet, as seen from an @p origin. */
-    Tensor<2, 3>
-    corners_from(const Point<3>      &origin,
-                 const ClosedSurface &surface,
-                 const unsigned int   facet)
+    /**
+     * Number the parts: the shortest runs of facets, in the file's order, that
+     * are closed by themselves. Programs write one body after the other, so
+     * this tells apart bodies that share edges, however each is turned.
+     */
+    void
+    mark_parts(const std::size_t n_facets, std::vector<HalfEdge> &sides)
     {
-      Tensor<2, 3> rows;
-      for (unsigned int c = 0; c < 3; ++c)
-        rows[c] = surface.vertices[surface.facets[facet][c]] - origin;
-      return rows;
+      std::vector<unsigned int> last_partner(n_facets, 0);
+      for (std::size_t s = 0; s < sides.size(); s += 2)
+        {
+          Assert(sides[s].vertices == sides[s + 1].vertices,
+                 ExcMessage("The surface must be closed."));
+          last_partner[sides[s].facet] =
+            std::max(last_partner[sides[s].facet], sides[s + 1].facet);
+        }
+      std::vector<unsigned int> parts(n_facets);
+      for (unsigned int f = 0, part = 0, last = 0; f < n_facets; ++f)
+        {
+          part += f > last ? 1 : 0;
+          parts[f] = part;
+          last     = std::max(last, last_partner[f]);
+        }
+      for (HalfEdge &side : sides)
+        side.part = parts[side.facet];
     }
 
-    /** Facets that are joined by edges which no third one shares. */
-    struct Shell
-    {
-      std::vector<unsigned int> facets;
-      BoundingBox<3>            box;
-
-      /** It is negative if the facets face inward. */
-      double volume = 0;
-    };
-
-    /** Turn the facets of each shell the way that most of them face. */
-    std::vector<Shell>
-    orient_shells(ClosedSurface &surface, const std::string &file)
+    /** Turn each facet the way that most facets face which it reaches across
+     * plain edges. Returns the number of turned facets. */
+    std::size_t
+    turn_facets(ClosedSurface &surface, std::vector<HalfEdge> &sides)
     {
       // Each facet has two faces, 2f and 2f + 1, and these join up.
       DisjointSets faces(2 * surface.facets.size());
-      for_each_edge(surface,
+      for_each_edge(sides,
                     [&](const HalfEdge *const side, const std::size_t n) {
                       for (unsigned int face = 0; face < 2 && n == 2; ++face)
                         faces.unite(2 * side[0].facet + face,
@@ -180,100 +155,75 @@ namespace Kerf
       for (unsigned int f = 0; f < surface.facets.size(); ++f)
         ++n_fronts[faces.find(2 * f)];
 
-      std::map<unsigned int, Shell> shells;
-      std::size_t                   n_turned = 0;
+      std::vector<bool> is_turned(surface.facets.size());
       for (unsigned int f = 0; f < surface.facets.size(); ++f)
         {
           const unsigned int front = faces.find(2 * f),
                              back  = faces.find(2 * f + 1);
-          if (std::tie(n_fronts[front], front) < std::tie(n_fronts[back], back))
-            {
-              std::swap(surface.facets[f][0], surface.facets[f][1]);
-              ++n_turned;
-            }
-          Shell               &shell = shells[std::min(front, back)];
-          const Point<3>      &point = surface.vertices[surface.facets[f][0]];
-          const BoundingBox<3> spot(std::pair(point, point));
-          if (shell.facets.empty())
-            shell.box = spot;
-          shell.box.merge_with(spot);
-          shell.facets.push_back(f);
-          shell.volume +=
-            determinant(corners_from(surface.box.center(), surface, f)) / 6;
+          is_turned[f] =
+            std::tie(n_fronts[front], front) < std::tie(n_fronts[back], back);
+          if (is_turned[f])
+            std::swap(surface.facets[f][0], surface.facets[f][1]);
         }
-
-      for_each_edge(surface,
-                    [&](const HalfEdge *const side, const std::size_t n) {
-                      if (2 * std::count_if(side,
-                                            side + n,
-                                            std::mem_fn(&HalfEdge::ascends)) !=
-                          static_cast<std::ptrdiff_t>(n))
-                        throw input_error(
-                          file,
-                          ": the facets at (",
-                          surface.vertices[side->vertices.first],
-                          ") cannot be turned so that they have one inside. "
-                          "Look for doubled facets there.");
-                    });
-      if (n_turned > 0)
-        surface.notes.push_back(concatenate(
-          file,
-          ": ",
-          n_turned,
-          " facet(s) face another way than their neighbors, and are turned."));
-
-      std::vector<Shell> list;
-      list.reserve(shells.size());
-      for (auto &[root, shell] : shells)
-        list.push_back(std::move(shell));
-      return list;
+      for (HalfEdge &side : sides)
+        side.ascends = side.ascends != is_turned[side.facet];
+      return std::count(is_turned.begin(), is_turned.end(), true);
     }
 
-    /** By the solid angles of Van Oosterom and Strackee. */
-    bool
-    encloses(const ClosedSurface &surface,
-             const Shell         &shell,
-             const Point<3>      &point)
+    /** Make neighbors of the facets that pass an edge in opposite ways. */
+    void
+    link_facets(const std::vector<HalfEdge> &sides,
+                const std::string           &file,
+                ClosedSurface               &surface)
     {
-      double angle = 0;
-      for (const unsigned int facet : shell.facets)
+      surface.neighbors.resize(surface.facets.size());
+      std::vector<unsigned char>               n_linked(surface.facets.size());
+      std::array<std::vector<unsigned int>, 2> by_way;
+      for_each_edge(
+        sides, [&](const HalfEdge *const side, const std::size_t n) {
+          by_way[0].clear();
+          by_way[1].clear();
+          for (std::size_t s = 0; s < n; ++s)
+            by_way[side[s].ascends ? 1 : 0].push_back(side[s].facet);
+          if (by_way[0].size() != by_way[1].size())
+            throw input_error(file,
+                              ": the facets at (",
+                              surface.vertices[side->vertices.first],
+                              ") cannot be turned so that they have one "
+                              "inside. Look for doubled facets there.");
+          for (std::size_t k = 0; k < n / 2; ++k)
+            for (const unsigned int way : {0, 1})
+              surface.neighbors[by_way[way][k]][n_linked[by_way[way][k]]++] =
+                by_way[1 - way][k];
+        });
+    }
+
+    std::vector<ClosedSurface::Shell>
+    collect_shells(const ClosedSurface &surface)
+    {
+      DisjointSets linked(surface.facets.size());
+      for (unsigned int f = 0; f < surface.facets.size(); ++f)
+        for (const unsigned int neighbor : surface.neighbors[f])
+          linked.unite(f, neighbor);
+
+      std::vector<ClosedSurface::Shell> shells;
+      std::vector<unsigned int>         shell_of_root(surface.facets.size());
+      for (unsigned int f = 0; f < surface.facets.size(); ++f)
         {
-          const Tensor<2, 3> r = corners_from(point, surface, facet);
-          const double       a = r[0].norm(), b = r[1].norm(), c = r[2].norm();
-          angle += 2 * std::atan2(determinant(r),
-                                  a * b * c + r[0] * r[1] * c +
-                                    r[1] * r[2] * a + r[2] * r[0] * b);
+          const unsigned int root = linked.find(f);
+          if (root == f)
+            {
+              shell_of_root[f] = shells.size();
+              shells.emplace_back();
+            }
+          Tensor<2, 3> corners;
+          for (unsigned int c = 0; c < 3; ++c)
+            corners[c] = surface.vertices[surface.facets[f][c]] -
+                         surface.vertices[surface.facets[root][0]];
+          shells[shell_of_root[root]].facets.push_back(f);
+          shells[shell_of_root[root]].volume += determinant(corners) / 6;
         }
-      return std::abs(angle) > 3 * numbers::PI;
-    }
-
-    /** Whether a shell lies within another, and none faces the other way. That
-     * may be meant as a cavity. The search is cut short for very many. */
-    bool
-    has_doubtful_cavity(const ClosedSurface      &surface,
-                        const std::vector<Shell> &shells)
-    {
-      if (std::any_of(shells.begin(), shells.end(), [&](const Shell &shell) {
-            return shell.volume * shells[0].volume < 0;
-          }))
-        return false;
-      double budget = 2e7;
-      for (const Shell &outer : shells)
-        for (const Shell &inner : shells)
-          {
-            const auto &[lower, upper] = inner.box.get_boundary_points();
-            if (--budget < 0)
-              return false;
-            if (&inner == &outer || !outer.box.point_inside(lower) ||
-                !outer.box.point_inside(upper))
-              continue;
-            budget -= static_cast<double>(outer.facets.size());
-            if (encloses(surface,
-                         outer,
-                         surface.vertices[surface.facets[inner.facets[0]][0]]))
-              return true;
-          }
-      return false;
+      return shells;
     }
   } // namespace
 
@@ -283,13 +233,28 @@ namespace Kerf
   {
     std::vector<unsigned int> numbers = join_equal_corners(corners, vertices);
     box                               = BoundingBox<3>(vertices);
+    round_off                         = round_off_within(box);
     set_facets(numbers, *this);
-    std::vector<unsigned int> rim = find_rim(*this);
+    std::vector<HalfEdge>     sides = sorted_sides(*this);
+    std::vector<unsigned int> rim   = find_rim(sides);
     if (!rim.empty())
       {
         close_seams(*this, rim, numbers);
         set_facets(numbers, *this);
-        rim = find_rim(*this);
+        sides = sorted_sides(*this);
+        rim   = find_rim(sides);
+      }
+    if (!rim.empty())
+      {
+        const std::size_t n_removed = remove_inner_walls(sides, *this);
+        notes.push_back(
+          concatenate(file,
+                      ": ",
+                      n_removed,
+                      " facet(s) are single walls between enclosed spaces. All "
+                      "those spaces are the material."));
+        sides = sorted_sides(*this);
+        rim   = find_rim(sides);
       }
     if (!rim.empty())
       throw input_error(
@@ -302,22 +267,18 @@ namespace Kerf
         vertices[rim[1]],
         "). Close its holes, and remove doubled facets.");
 
-    const std::vector<Shell> shells = orient_shells(*this, file);
-    double                   size   = 0;
-    for (const Shell &shell : shells)
-      {
-        volume += shell.volume;
-        size += std::abs(shell.volume);
-      }
-    if (!(size > 1e-12 * box.volume()))
+    mark_parts(facets.size(), sides);
+    if (const std::size_t n_turned = turn_facets(*this, sides); n_turned > 0)
+      notes.push_back(concatenate(
+        file,
+        ": ",
+        n_turned,
+        " facet(s) face another way than their neighbors, and are turned."));
+    link_facets(sides, file, *this);
+    shells = collect_shells(*this);
+    if (std::none_of(shells.begin(), shells.end(), [&](const Shell &shell) {
+          return std::abs(shell.volume) > 1e-12 * box.volume();
+        }))
       throw input_error(file, ": the surface encloses no volume.");
-    if (volume < 0)
-      notes.push_back(file + ": the surface is inside out. What it encloses is "
-                             "the material all the same.");
-    volume = std::abs(volume);
-    if (has_doubtful_cavity(*this, shells))
-      warnings.push_back(file + ": a shell lies within another and faces the "
-                                "same way, so it is filled. If it is a cavity, "
-                                "turn its facets.");
   }
 } // namespace Kerf

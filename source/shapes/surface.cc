@@ -1,101 +1,146 @@
 #include <kerf/geometry/level_set_collection.h>
 #include <kerf/parameters/settings.h>
 
-#include <mutex>
-
 #include "formats/stl_file.h"
+#include "geometry/measured_shape.h"
 #include "geometry/necks.h"
-#include "shapes/surface_distance.h"
+#include "shapes/sector_level_sets.h"
 
 namespace Kerf
 {
   namespace
   {
-    /** A surface, and its distance in the last domain. The runs of a sweep and
-     * those of an error estimate share it. */
+    /** The surfaces of a run, by their materials. */
+    using SurfaceList =
+      std::map<unsigned int, std::shared_ptr<const SurfaceBodies>>;
+
+    /** The sectors of some surfaces, and all that they depend on. */
+    struct SurfaceDivision
+    {
+      SurfaceList         surfaces;
+      SurfaceDomain       domain;
+      FacePlanes          faces;
+      std::vector<Sector> sectors = {};
+    };
+
+    /** A surface, and what was last made of it. The runs of a sweep and those
+     * of an error estimate share it. */
     struct SurfaceFile
     {
       explicit SurfaceFile(const std::filesystem::path &path)
-        : surface(read_stl_corners(path), path.string())
+        : name(path.string())
+        , surface(read_stl_corners(path), name)
       {
       }
 
-      std::shared_ptr<const SurfaceDistance>
-      distance(const double scale, const BoundingBox<3> &domain)
+      std::shared_ptr<const SurfaceBodies>
+      bodies(const double scale)
       {
-        const std::pair wanted(scale, domain.get_boundary_points());
-        if (!last || wanted != last_use)
-          last = std::make_shared<SurfaceDistance>(surface, scale, domain);
-        last_use = wanted;
-        return last;
+        if (!last_bodies || scale != last_scale)
+          last_bodies = std::make_shared<SurfaceBodies>(surface, scale, name);
+        last_scale = scale;
+        return last_bodies;
       }
 
+      const std::string   name;
       const ClosedSurface surface;
 
+      /** Of the last run in which this file was the first surface. */
+      std::shared_ptr<const SurfaceDivision> last_division;
+
     private:
-      std::shared_ptr<const SurfaceDistance>           last;
-      std::pair<double, std::pair<Point<3>, Point<3>>> last_use;
+      std::shared_ptr<const SurfaceBodies> last_bodies;
+      double                               last_scale = 1;
     };
 
-    /** What MaterialParameters::shape holds. */
+    /** The MeasuredShape::content of a material. */
     struct ScaledSurface
     {
-      std::shared_ptr<SurfaceFile> file;
-      double                       scale = 1;
+      std::shared_ptr<SurfaceFile>         file;
+      std::shared_ptr<const SurfaceBodies> scaled = {};
     };
 
-    class SurfaceLevelSet : public LevelSet<3>
+    const ScaledSurface *
+    scaled_surface_of(const MaterialParameters &material)
     {
-    public:
-      explicit SurfaceLevelSet(std::shared_ptr<const SurfaceDistance> distance)
-        : distance(std::move(distance))
-      {
-      }
+      const auto *const shape = std::any_cast<MeasuredShape>(&material.shape);
+      return shape ? std::any_cast<ScaledSurface>(&shape->content) : nullptr;
+    }
 
-      /** Eight cells ask for each vertex, and a search takes microseconds. */
-      void
-      evaluate(const ArrayView<const Point<3>> &points,
-               const ArrayView<double>         &values) const override
-      {
-        for (std::size_t q = 0; q < points.size(); ++q)
-          {
-            const std::array<double, 3> key = {
-              {points[q][0], points[q][1], points[q][2]}};
-            std::unique_lock lock(mutex);
-            if (const auto entry = known.find(key); entry != known.end())
-              {
-                values[q] = entry->second;
-                continue;
-              }
-            lock.unlock();
-            values[q] = distance->signed_distance(points[q]);
-            lock.lock();
-            if (known.size() == max_known)
-              known.clear();
-            known.emplace(key, values[q]);
-          }
-      }
+    /** Whether material @p m is all that its @p surface encloses: neither the
+     * box nor an earlier material takes a part. */
+    bool
+    is_all_of(const SurfaceBodies      &surface,
+              const unsigned int        m,
+              const GeometryParameters &parameters)
+    {
+      const MeshParameters &mesh = parameters.mesh;
+      if (mesh.file)
+        return false;
+      const BoundingBox<3> &box = surface.box;
+      for (unsigned int d = 0; d < 3; ++d)
+        if (box.lower_bound(d) + surface.tolerance < mesh.lower_corner[d] ||
+            box.upper_bound(d) - surface.tolerance > mesh.upper_corner[d])
+          return false;
+      for (unsigned int earlier = 0; earlier < m; ++earlier)
+        if (const ScaledSurface *const other =
+              scaled_surface_of(parameters.materials[earlier]);
+            other == nullptr || !other->scaled ||
+            boxes_meet(other->scaled->box, box))
+          return false;
+      return true;
+    }
 
-      void
-      evaluate_signs(const ArrayView<const Point<3>> &points,
-                     const ArrayView<double>         &signs) const override
-      {
-        distance->find_signs(points, signs);
-      }
+    /** The sectors of all @p surfaces. The @p last ones are used again if the
+     * mesh takes the same flat faces. */
+    std::shared_ptr<const SurfaceDivision>
+    divide_surfaces(const SurfaceList                            &surfaces,
+                    const BoundingBox<3>                         &box,
+                    const MeshParameters                         &mesh,
+                    const std::shared_ptr<const SurfaceDivision> &last)
+    {
+      std::vector<SurfaceBody>  bodies;
+      std::vector<unsigned int> materials;
+      double                    tolerance = 0;
+      for (const auto &[m, surface] : surfaces)
+        {
+          bodies.insert(bodies.end(),
+                        surface->bodies.begin(),
+                        surface->bodies.end());
+          materials.resize(bodies.size(), m);
+          tolerance = std::max(tolerance, surface->tolerance);
+        }
 
-      std::optional<BoundingBox<3>>
-      bounding_box() const override
-      {
-        return distance->box;
-      }
+      // In a mesh file, each plane is evaluated at all vertices.
+      const std::size_t max_faces = mesh.file ? 200 : 10000;
+      const double      n_cells =
+        mesh.file ? std::ldexp(mesh.file->n_cells, 3 * mesh.refinements) :
+                         mesh.n_cells(0) * mesh.n_cells(1) * mesh.n_cells(2);
+      const SurfaceDomain domain(box, tolerance);
+      SurfaceDivision     division{
+        surfaces,
+        domain,
+        {bodies, domain, std::cbrt(box.volume() / n_cells), max_faces}};
+      if (last && last->surfaces == surfaces && last->domain.box == box &&
+          last->faces.plane_of_face == division.faces.plane_of_face)
+        return last;
+      division.sectors =
+        divide_into_sectors(bodies, materials, division.faces, domain);
+      return std::make_shared<SurfaceDivision>(std::move(division));
+    }
 
-    private:
-      static constexpr std::size_t max_known = 1 << 18;
-
-      const std::shared_ptr<const SurfaceDistance>    distance;
-      mutable std::map<std::array<double, 3>, double> known;
-      mutable std::mutex                              mutex;
-    };
+    /** More than the diameter of any cell. That of a mesh file's is unknown. */
+    double
+    bound_on_cell_diameter(const BoundingBox<3> &box,
+                           const MeshParameters &mesh)
+    {
+      Tensor<1, 3> diagonal;
+      for (unsigned int d = 0; d < 3; ++d)
+        diagonal[d] =
+          box.side_length(d) /
+          (mesh.file ? 1 : mesh.n_cells(d) / (mesh.half_end_cells ? 2 : 1));
+      return 1.01 * diagonal.norm();
+    }
 
     class SurfaceShape : public ShapeKindOfAnyDimension<SurfaceShape>
     {
@@ -127,7 +172,8 @@ namespace Kerf
         const std::filesystem::path path = setting.input_path(setting.text());
         std::any &entry = cache.shapes[concatenate("surface ", path)];
         if (!entry.has_value())
-          entry = ScaledSurface{std::make_shared<SurfaceFile>(path)};
+          entry =
+            MeasuredShape{ScaledSurface{std::make_shared<SurfaceFile>(path)}};
         material.shape = entry;
       }
 
@@ -137,33 +183,36 @@ namespace Kerf
                Parameters        &parameters) const override
       {
         MaterialParameters &material = parameters.materials[m];
-        auto &[file, scale] = std::any_cast<ScaledSurface &>(material.shape);
-        if (const Setting factor =
-              settings.get({SectionKind::material, {m}}, "Surface scale");
-            factor.is_given())
-          scale = factor.positive_number();
+        auto &shape          = std::any_cast<MeasuredShape &>(material.shape);
+        auto &[file, scaled] = std::any_cast<ScaledSurface &>(shape.content);
+        const Setting factor =
+          settings.get({SectionKind::material, {m}}, "Surface scale");
+        scaled = file->bodies(factor.is_given() ? factor.positive_number() : 1);
+        if (!scaled->may_overlap && is_all_of(*scaled, m, parameters))
+          shape.volume = scaled->volume;
 
-        const ClosedSurface &surface = file->surface;
-        const Point<3> lower = scale * surface.box.get_boundary_points().first,
-                       upper = scale * surface.box.get_boundary_points().second;
+        const auto &[lower, upper] = scaled->box.get_boundary_points();
         const std::string title =
           "The surface of material " + quote(material.name);
         std::vector<std::string> &notes    = parameters.notes,
                                  &warnings = parameters.warnings;
-        notes.insert(notes.end(), surface.notes.begin(), surface.notes.end());
+        for (const auto *const list : {&file->surface.notes, &scaled->notes})
+          notes.insert(notes.end(), list->begin(), list->end());
         warnings.insert(warnings.end(),
-                        surface.warnings.begin(),
-                        surface.warnings.end());
+                        scaled->warnings.begin(),
+                        scaled->warnings.end());
         notes.push_back(concatenate(title,
                                     " has ",
-                                    surface.facets.size(),
+                                    file->surface.facets.size(),
                                     " facets, reaches from (",
                                     lower,
                                     ") to (",
                                     upper,
                                     "), and encloses the volume ",
-                                    surface.volume * std::pow(scale, 3),
-                                    '.'));
+                                    scaled->volume,
+                                    scaled->may_overlap ?
+                                      ", in which any overlap counts twice." :
+                                      "."));
 
         // A solid that only pokes out of the box is usual.
         const MeshParameters &mesh = parameters.mesh;
@@ -189,13 +238,34 @@ namespace Kerf
           LevelSetCollection<dim>  &collection)
       {
         if constexpr (dim == 3)
-          for (unsigned int m = 0; m < parameters.materials.size(); ++m)
-            if (const auto *const shape =
-                  std::any_cast<ScaledSurface>(&parameters.materials[m].shape))
-              collection.add({std::make_unique<SurfaceLevelSet>(
-                                shape->file->distance(shape->scale,
-                                                      collection.necks.domain)),
-                              m});
+          add_surfaces(parameters, collection);
+      }
+
+    private:
+      static void
+      add_surfaces(const GeometryParameters &parameters,
+                   LevelSetCollection<3>    &collection)
+      {
+        SurfaceList  surfaces;
+        SurfaceFile *first_file = nullptr;
+        for (unsigned int m = parameters.materials.size(); m-- > 0;)
+          if (const auto *const shape =
+                scaled_surface_of(parameters.materials[m]))
+            {
+              surfaces[m] = shape->scaled;
+              first_file  = shape->file.get();
+            }
+        if (first_file == nullptr)
+          return;
+
+        const BoundingBox<3> &box      = collection.necks.domain;
+        auto                 &division = first_file->last_division;
+        division = divide_surfaces(surfaces, box, parameters.mesh, division);
+        for (const Sector &sector : division->sectors)
+          add_level_sets_of_sector({division, &sector},
+                                   division->domain,
+                                   bound_on_cell_diameter(box, parameters.mesh),
+                                   collection);
       }
     };
 
