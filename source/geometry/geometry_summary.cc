@@ -3,6 +3,7 @@
 
 #include <deal.II/numerics/rtree.h>
 
+#include "geometry/measured_shape.h"
 #include "parameters/place_particles.h"
 
 namespace Kerf
@@ -160,6 +161,9 @@ namespace Kerf
         const std::string         name     = "Material " + quote(material.name);
         if (volumes[m] == 0)
           warnings.push_back(empty_material_warning(material));
+        else if (const auto warning =
+                   wrong_volume_warning(material, volumes[m]))
+          warnings.push_back(*warning);
         else if (n_small[m] > 0)
           warnings.push_back(
             concatenate(name,
