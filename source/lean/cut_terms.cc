@@ -173,8 +173,12 @@ namespace Kerf
       void
       add_ghost_face(const Contact &passage)
       {
+        // The remainder shows the compiler that a passage has a face.
+        AssertIndexRange(passage.face, 6);
+        const unsigned int axis = passage.face / 2 % 3;
+
         // A function that vanishes on the face has the diagonal entry w^2 / 9.
-        const unsigned int bit           = 1U << passage.face / 2,
+        const unsigned int bit           = 1U << axis,
                            lower_first   = upper_side(passage) == 0 ? 8 : 0;
         const FullMatrix<double> &matrix = ghost_penalty.matrix(passage);
         const auto                weight = [&](const unsigned int i) {

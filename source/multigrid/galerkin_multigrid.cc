@@ -307,7 +307,7 @@ namespace Kerf
     std::map<std::string, double> figures;
     for (unsigned int level = 0; level < n_levels(); ++level)
       {
-        const LevelSizes &size = sizes.rbegin()[level];
+        const LevelSizes &size = sizes[n_levels() - 1 - level];
         figures[concatenate("level_", level, "_unknowns")] =
           operators.rbegin()[level]->m();
         figures[concatenate("level_", level, "_nonzeros")] = size.n_nonzeros;
