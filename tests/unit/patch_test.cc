@@ -156,28 +156,43 @@ namespace Kerf
   {
     // A layer of thickness t and coefficient a. The last three have resistance
     // 1, and thus a steep gradient.
+    const std::vector<std::pair<double, double>> layers = {{1e-3, 100},
+                                                           {1e-6, 0.01},
+                                                           {1e-9, 100},
+                                                           {1e-2, 1e-2},
+                                                           {1e-3, 1e-3},
+                                                           {1e-4, 1e-4}};
+
+    // The layer's function has the slope 1 / a across a whole cell of width h,
+    // so its unknowns reach h / a. Terms of the neighbors' coefficient 1 round
+    // them, and the layer's own coefficient a must balance that: the condition
+    // is (h / a)^2. Each row sums up to 54 terms, in any order. The error falls
+    // across the layer, which gives its gradient the norm error / sqrt(t).
+    constexpr double widest_cell = 0.25, n_terms = 54;
     for (const std::string s :
          {"(x - 0.5)", "(x - 0.53)", "(0.8*x + 0.6*y - 0.7)"})
-      solve_each(
-        {"Dimension = {{2 | 3}}",
-         "Mesh/Subdivisions = {{10 | 4}}",
-         "Constants = {t = 1e-3, a = 100 | t = 1e-6, a = 0.01 | t = 1e-9, a = "
-         "100 | t = 1e-2, a = t | t = 1e-3, a = t | t = 1e-4, a = t}",
-         "Materials = left, layer, right",
-         "Material left/Level set = t/2 + " + s,
-         "Material layer/Level set = -t/2 + " + s,
-         "Material layer/Coefficient = a",
-         "Material left/Exact solution = t/2 - t/2/a + " + s,
-         "Material layer/Exact solution = " + s + "/a",
-         "Material right/Exact solution = t/2/a - t/2 + " + s,
-         "Solver/Tolerance = 1e-15",
-         both_shapes,
-         all_variants},
-        [](const Results &results) {
-          EXPECT_LT(results.at("l2_error"), 1e-9);
-          EXPECT_LT(results.at("h1_error"),
-                    1e-9 / std::max(results.at("volume_layer"), 1e-4));
-        });
+      for (const auto &[t, a] : layers)
+        solve_each({"Dimension = {{2 | 3}}",
+                    "Mesh/Subdivisions = {{10 | 4}}",
+                    setting("Constants = t = ", t, ", a = ", a),
+                    "Materials = left, layer, right",
+                    "Material left/Level set = t/2 + " + s,
+                    "Material layer/Level set = -t/2 + " + s,
+                    "Material layer/Coefficient = a",
+                    "Material left/Exact solution = t/2 - t/2/a + " + s,
+                    "Material layer/Exact solution = " + s + "/a",
+                    "Material right/Exact solution = t/2/a - t/2 + " + s,
+                    "Solver/Tolerance = 1e-15",
+                    both_shapes,
+                    all_variants},
+                   [t = t, a = a](const Results &results) {
+                     const double round_off =
+                       n_terms * std::numeric_limits<double>::epsilon() *
+                       (1 + std::pow(widest_cell / a, 2));
+                     EXPECT_LT(results.at("l2_error"), round_off) << t;
+                     EXPECT_LT(results.at("h1_error"), round_off / std::sqrt(t))
+                       << t;
+                   });
   }
 
   TEST(Degenerate, ThinWallSeparatesOneMaterial)
