@@ -81,16 +81,20 @@ namespace Kerf
                                   alpha[alpha.size() == 1 ? 0 : 4 * d].value() /
                                     (width * width));
         }
-    const Halvings halvings = choose_halvings(form.dofs.slab.owned,
+    const Halvings        halvings = choose_halvings(form.dofs.slab.owned,
                                               strengths,
                                               form.dofs.slab.communicator);
-    coarse.emplace(aggregate_lumped<Number>(form, halvings, aggregates),
-                   strengths);
-
+    CoarseNetwork<Number> first =
+      aggregate_lumped<Number>(form, halvings, aggregates);
 
     // A cube's bound is three times the sum of its links.
     inverse_diagonal = form.diagonal_bound();
-    double sum       = 0;
+    for (const std::vector<unsigned int> &side : side_dofs)
+      for (const unsigned int dof : side)
+        first.to_sides[aggregates[dof]] +=
+          form.dofs.slab.is_periodic ? 0 : inverse_diagonal[dof];
+    coarse.emplace(std::move(first), strengths);
+    double sum = 0;
     for (float &entry : inverse_diagonal)
       {
         sum += entry;

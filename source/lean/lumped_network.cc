@@ -85,6 +85,14 @@ namespace Kerf
                slab.n_entries;
       }
 
+      /** The sides are a mask on these nodes, and count from the next level on.
+       */
+      static float
+      to_sides(std::size_t /*node*/)
+      {
+        return 0;
+      }
+
       const Slab       &slab;
       const Slab::Size  n_blocks;
       const std::size_t n_entries;

@@ -155,6 +155,14 @@ namespace Kerf
     solve_cell_problems(const SolverParameters &solver,
                         KeptFields              kept,
                         Report                 &report) = 0;
+
+    /** Enter the lower bounds that solve_cell_problems() has found on its way,
+     * if any. The upper ones are infinite until add_voxel_bounds() finds them.
+     */
+    virtual void
+    add_lower_bounds(EffectiveConductivity & /*k*/) const
+    {
+    }
   };
 
   /** A backend that can improve its mesh. Both functions are collective. */

@@ -155,5 +155,6 @@ namespace Kerf
                      domain.lengths[c % form.dimension] /
                      sample_volume(form, domain.volumes);
     hand_in(tensor, domain, form, solver, report);
+    backend.add_lower_bounds(report.result.conductivity.value());
   }
 } // namespace Kerf

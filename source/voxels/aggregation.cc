@@ -1,5 +1,7 @@
 #include "voxels/aggregation.h"
 
+#include <algorithm>
+
 #include "voxels/aggregator.h"
 
 namespace Kerf
@@ -47,6 +49,23 @@ namespace Kerf
       is_box(const std::vector<std::size_t> & /*members*/)
       {
         return true;
+      }
+
+      Number
+      to_sides(const std::size_t node) const
+      {
+        Number sum = 0;
+        for (const auto &ends : network.terminals)
+          for (const auto &end : ends)
+            if (const auto terminal =
+                  std::partition_point(end.begin(),
+                                       end.end(),
+                                       [&](const auto &entry) {
+                                         return entry.point < node;
+                                       });
+                terminal != end.end() && terminal->point == node)
+              sum += terminal->conductance;
+        return sum;
       }
 
       const LatticeNetwork<Number> &network;
@@ -102,6 +121,12 @@ namespace Kerf
         return false;
       }
 
+      Number
+      to_sides(const std::size_t node) const
+      {
+        return network.to_sides[node];
+      }
+
       const CoarseNetwork<Number> &network;
       const Slab                  &slab      = *network.slab;
       const Slab::Size             n_blocks  = network.n_blocks;
@@ -116,10 +141,14 @@ namespace Kerf
             const Halvings               &halvings,
             std::vector<unsigned int>    &aggregates)
   {
-    return Aggregator<Number, LatticeGraph<Number>>({fine},
-                                                    halvings,
-                                                    aggregates)
-      .run();
+    CoarseNetwork<Number> coarse =
+      Aggregator<Number, LatticeGraph<Number>>({fine}, halvings, aggregates)
+        .run();
+    for (const auto &ends : fine.terminals)
+      for (const auto &end : ends)
+        for (const auto &[point, conductance] : end)
+          coarse.to_sides[aggregates[point]] += conductance;
+    return coarse;
   }
 
   template <typename Number>
@@ -128,8 +157,12 @@ namespace Kerf
             const Halvings              &halvings,
             std::vector<unsigned int>   &aggregates)
   {
-    return Aggregator<Number, CoarseGraph<Number>>({fine}, halvings, aggregates)
-      .run();
+    CoarseNetwork<Number> coarse =
+      Aggregator<Number, CoarseGraph<Number>>({fine}, halvings, aggregates)
+        .run();
+    for (unsigned int i = 0; i < fine.n_owned(); ++i)
+      coarse.to_sides[aggregates[i]] += fine.to_sides[i];
+    return coarse;
   }
 
   template CoarseNetwork<float>

@@ -17,7 +17,8 @@ namespace Kerf
    * - <tt>update_ghosts(values)</tt>, and the <tt>ghost_ranges(side)</tt> below
    * or above the slab;
    * - <tt>is_box(nodes)</tt>: whether these are points of a lattice, with all
-   * its six links.
+   * its six links;
+   * - <tt>to_sides(node)</tt>: its conductance to the ends of all axes.
    */
   template <typename Number, typename Graph>
   class Aggregator
@@ -47,6 +48,7 @@ namespace Kerf
       coarse.links.reserve(std::size_t(9) * coarse.n_owned());
       coarse.link_starts.reserve(coarse.n_owned() + 1);
       sums.resize(coarse.spare() + 1);
+      coarse.to_sides.resize(coarse.spare() + 1);
       for_each_block([&](const std::size_t block) {
         for (unsigned int node = coarse.block_starts[block];
              node < coarse.block_starts[block + 1];
@@ -159,8 +161,11 @@ namespace Kerf
             });
 
           // A speck amid better conductors follows one of them, and so joins
-          // no two.
-          if (!has_peer)
+          // no two. One that a side holds far more firmly would tie its leader
+          // to that side, and the solver would stall unseen.
+          constexpr Number firmer = 30;
+          if (!has_peer && leader != m &&
+              fine.to_sides(members[m]) <= firmer * to_leader)
             parts.unite(m, leader);
         }
     }

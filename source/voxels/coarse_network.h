@@ -101,6 +101,9 @@ namespace Kerf
 
     /** The conductance from each node to the ends of the driven axis. */
     Vector ground;
+
+    /** The same to the ends of all axes, with an entry for the spare too. */
+    Vector to_sides;
   };
 } // namespace Kerf
 

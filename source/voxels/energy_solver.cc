@@ -1,6 +1,7 @@
 #include "voxels/energy_solver.h"
 
 #include <kerf/base/communication.h>
+#include <kerf/base/interruption.h>
 
 #include <numeric>
 
@@ -8,31 +9,6 @@ namespace Kerf
 {
   namespace
   {
-    /** What the energy has yet to lose, if it goes on as in the last steps.
-     * Each step has lowered it by one of the @p gains. */
-    double
-    remaining_gain(const std::vector<double> &gains)
-    {
-      constexpr double slowest = 0.99, safety = 3;
-      if (gains.size() < 3)
-        return gains.back() / (1 - slowest);
-
-      // The gains of CG go up and down, so a longer view may be the worse one.
-      double remaining = gains.back();
-      for (const std::size_t n_steps : {2, 5})
-        if (gains.size() > n_steps)
-          {
-            const double rate =
-              std::min(slowest,
-                       std::pow(gains.back() /
-                                  gains[gains.size() - 1 - n_steps],
-                                1. / static_cast<double>(n_steps)));
-            remaining =
-              std::max(remaining, safety * gains.back() * rate / (1 - rate));
-          }
-      return remaining;
-    }
-
     /** Floating parts drift, and so can raise the round-off. The gains then
      * stay far below the last digit of any result. */
     bool
@@ -58,6 +34,34 @@ namespace Kerf
         communicator));
     }
   } // namespace
+
+  double
+  remaining_gain(const std::vector<double> &gains)
+  {
+    constexpr double slowest = 0.99, safety = 3;
+    if (gains.size() < 3)
+      return gains.back() / (1 - slowest);
+
+    // The gains of CG go up and down, so a longer view may be the worse one.
+    double remaining = gains.back();
+    for (const std::size_t n_steps : {2, 5})
+      if (gains.size() > n_steps)
+        {
+          const double rate =
+            std::min(slowest,
+                     std::pow(gains.back() / gains[gains.size() - 1 - n_steps],
+                              1. / static_cast<double>(n_steps)));
+          remaining =
+            std::max(remaining, safety * gains.back() * rate / (1 - rate));
+        }
+    return remaining;
+  }
+
+  void
+  check_interruption(unsigned int /*step*/, double /*residual*/)
+  {
+    InterruptionWatch::check();
+  }
 
   template <typename Number>
   EnergyMinimum<Number>
@@ -166,13 +170,14 @@ namespace Kerf
 
   template <typename Number>
   std::optional<CellSolutions<Number>>
-  solve_along_axes(CellEquations<Number>     &equations,
-                   const double               unit,
-                   const FormParameters      &form,
-                   const std::array<bool, 3> &percolates,
-                   const EnergyGoal          &goal,
-                   const KeptFields           kept,
-                   Report                    &report)
+  solve_along_axes(CellEquations<Number>         &equations,
+                   const double                   unit,
+                   const FormParameters          &form,
+                   const std::array<bool, 3>     &percolates,
+                   const EnergyGoal              &goal,
+                   const KeptFields               kept,
+                   Report                        &report,
+                   const SolutionVisitor<Number> &visit)
   {
     report.result.solves.clear();
     report.result.n_levels         = equations.n_levels();
@@ -210,6 +215,8 @@ namespace Kerf
                         "The conductivity has settled all the same.");
 
           report.progress.enter("analysis");
+          if (visit && conducts(d))
+            visit(d, outcome);
           energies[d * (dim + 1)] = conducts(d) ? unit * outcome.energy : 0;
           for (const auto &[e, other] : solutions.potentials)
             if (is_periodic && conducts(d) && conducts(e))
@@ -248,7 +255,8 @@ namespace Kerf
                    const std::array<bool, 3> &,
                    const EnergyGoal &,
                    KeptFields,
-                   Report &);
+                   Report &,
+                   const SolutionVisitor<float> &);
   template EnergyMinimum<double>
   minimize_energy(CellEquations<double> &,
                   unsigned int,
@@ -262,5 +270,6 @@ namespace Kerf
                    const std::array<bool, 3> &,
                    const EnergyGoal &,
                    KeptFields,
-                   Report &);
+                   Report &,
+                   const SolutionVisitor<double> &);
 } // namespace Kerf

@@ -30,16 +30,25 @@ namespace Kerf
     unsigned int          max_iterations;
 
     /** A lower bound. If there is one, the energy need only be known well
-     * beside its distance from that. */
+     * beside that and beside its distance from that. */
     std::optional<double> lower_bound;
+
+    /** A guess of the exact conductance, if the currents are to bound that from
+     * below. Their bound loses the square root of the error. */
+    std::optional<double> guess_above;
 
     /** How far an @p energy may lie above the least. */
     double
     allowed_error(const double energy) const
     {
-      constexpr double share_of_gap = 0.03;
-      return std::max(accuracy * energy,
-                      share_of_gap * (energy - lower_bound.value_or(energy)));
+      constexpr double share_of_gap = 0.03, share_of_square = 3e-4;
+      const double gap_above = std::max(0., guess_above.value_or(0) - energy);
+      const double lower     = lower_bound.value_or(energy);
+      return std::max(
+        {accuracy * energy,
+         share_of_gap * std::min(energy - lower, lower),
+         share_of_square *
+           std::min(gap_above * gap_above / energy, 0.1 * energy)});
     }
   };
 
@@ -65,6 +74,15 @@ namespace Kerf
     double reduction = 0;
   };
 
+  /** What an energy has yet to lose, if it goes on as in the last steps. Each
+   * step has lowered it by one of the @p gains. */
+  double
+  remaining_gain(const std::vector<double> &gains);
+
+  /** The SolverMonitor of a solve that the user does not see. */
+  void
+  check_interruption(unsigned int step, double residual);
+
   /** Drive an @p axis, and solve by flexible CG. If nothing @p percolates along
    * it, the energy falls to zero and so has no relative error. Collective. */
   template <typename Number>
@@ -86,18 +104,25 @@ namespace Kerf
     std::map<unsigned int, std::vector<Number>> potentials;
   };
 
+  /** Gets an axis of space that percolates, and its solution while that axis is
+   * driven. */
+  template <typename Number>
+  using SolutionVisitor =
+    std::function<void(unsigned int, const EnergyMinimum<Number> &)>;
+
   /** minimize_energy() along each axis, for equations whose energies are in the
    * given @p unit. @p percolates goes by the axes of the Slab. It returns
    * nothing if floats do not suffice. Collective. */
   template <typename Number>
   std::optional<CellSolutions<Number>>
-  solve_along_axes(CellEquations<Number>     &equations,
-                   double                     unit,
-                   const FormParameters      &form,
-                   const std::array<bool, 3> &percolates,
-                   const EnergyGoal          &goal,
-                   KeptFields                 kept,
-                   Report                    &report);
+  solve_along_axes(CellEquations<Number>         &equations,
+                   double                         unit,
+                   const FormParameters          &form,
+                   const std::array<bool, 3>     &percolates,
+                   const EnergyGoal              &goal,
+                   KeptFields                     kept,
+                   Report                        &report,
+                   const SolutionVisitor<Number> &visit = {});
 
   /** Whether floats may have the digits for a box mesh and a @p goal. */
   bool

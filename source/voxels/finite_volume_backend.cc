@@ -4,8 +4,10 @@
 #include "output/report.h"
 #include "parameters/lean_storage.h"
 #include "voxels/energy_solver.h"
+#include "voxels/flux_bounds.h"
 #include "voxels/network_equations.h"
 #include "voxels/voxel_backend.h"
+#include "voxels/voxel_bounds.h"
 #include "voxels/voxel_census.h"
 #include "voxels/voxel_networks.h"
 
@@ -17,10 +19,11 @@ namespace Kerf
     class FiniteVolumeBackend : public VoxelBackend
     {
     public:
-      FiniteVolumeBackend(GeometryParameters geometry,
-                          const MPI_Comm     communicator,
-                          Report            &report)
-        : parameters(std::move(geometry))
+      FiniteVolumeBackend(const Parameters &input,
+                          const MPI_Comm    communicator,
+                          Report           &report)
+        : parameters(input)
+        , wants_bounds(input.estimates_error && has_voxel_bounds(input))
         , communicator(communicator)
         , medium(parameters)
         , census(medium, communicator)
@@ -48,6 +51,15 @@ namespace Kerf
         return energies;
       }
 
+      void
+      add_lower_bounds(EffectiveConductivity &k) const override
+      {
+        for (const auto &[d, factor] : bound_factors)
+          k.axes[d].bounds =
+            std::array<double, 2>{{factor * k.axes[d].value,
+                                   std::numeric_limits<double>::infinity()}};
+      }
+
     private:
       /** See solve_cell_problems(). It returns nothing if floats do not
        * suffice. */
@@ -56,9 +68,13 @@ namespace Kerf
       solve(const EnergyGoal &goal, KeptFields kept, Report &report);
 
       const GeometryParameters parameters;
+      const bool               wants_bounds;
       const MPI_Comm           communicator;
       const VoxelMedium        medium;
       const VoxelCensus        census;
+
+      /** The lower bound over the energy, by the axis of space. */
+      std::map<unsigned int, double> bound_factors;
     };
 
     template <typename Number>
@@ -73,14 +89,22 @@ namespace Kerf
       LatticeNetwork<Number> network =
         make_face_network<Number>(medium, communicator);
       report.progress.enter("solver_setup");
-      NetworkEquations<Number> equations(network);
-      auto                     solutions = solve_along_axes(equations,
+      NetworkEquations<Number>      equations(network);
+      const SolutionVisitor<Number> keep_bound =
+        [&](const unsigned int d, const EnergyMinimum<Number> &solution) {
+          if (wants_bounds)
+            bound_factors[d] =
+              bound_from_currents(medium, network, solution, goal) /
+              solution.energy;
+        };
+      auto solutions = solve_along_axes(equations,
                                         medium.unit,
                                         parameters,
                                         census.percolates,
                                         goal,
                                         kept,
-                                        report);
+                                        report,
+                                        keep_bound);
       if (!solutions)
         return {};
       if (!solutions->potentials.empty())
@@ -125,12 +149,24 @@ namespace Kerf
   }
 
   std::unique_ptr<MatrixFreeBackend>
-  make_finite_volume_backend(const GeometryParameters &parameters,
-                             const MPI_Comm            communicator,
-                             Report                   &report)
+  make_finite_volume_backend(const Parameters &parameters,
+                             const MPI_Comm    communicator,
+                             Report           &report)
   {
     report.backend("finite volumes");
     report.progress.enter("mesh");
+    if (parameters.image && !parameters.image->is_segmented() &&
+        parameters.has_resistance() &&
+        std::any_of(parameters.materials.begin(),
+                    parameters.materials.end(),
+                    [](const MaterialParameters &material) {
+                      return material.grey_values.has_value();
+                    }))
+      report.warning(
+        "Finite volumes read a grey image as a staircase of voxels, which has "
+        "more area than a smooth interface. A resistance then acts too weakly, "
+        "and k_error does not see that. The backend 'linear' follows the "
+        "smooth interface.");
 
     return std::make_unique<FiniteVolumeBackend>(parameters,
                                                  communicator,

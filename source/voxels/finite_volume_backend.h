@@ -8,9 +8,9 @@ namespace Kerf
   /** One unknown in each cell of a box, which has the material at its centre.
    * Collective, like the next. */
   std::unique_ptr<MatrixFreeBackend>
-  make_finite_volume_backend(const GeometryParameters &parameters,
-                             MPI_Comm                  communicator,
-                             Report                   &report);
+  make_finite_volume_backend(const Parameters &parameters,
+                             MPI_Comm          communicator,
+                             Report           &report);
 
   /** Throw if the cells would not fit into memory, at the given size of a
    * number. Returns the bytes that they need. */

@@ -123,6 +123,17 @@ namespace Kerf
     slab.update_ghosts(x);
   }
 
+  template <typename Number>
+  bool
+  NetworkEquations<Number>::has_links(const std::size_t point) const
+  {
+    for (unsigned int a = 0; a < 3; ++a)
+      if (lattice.links[a][point] > 0 ||
+          lattice.links[a][point - lattice.slab.stride[a]] > 0)
+        return true;
+    return false;
+  }
+
   template class NetworkEquations<float>;
   template class NetworkEquations<double>;
 } // namespace Kerf

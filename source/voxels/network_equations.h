@@ -59,6 +59,11 @@ namespace Kerf
       return coarse->size() + 1;
     }
 
+    /** Whether a point has a link or a driven terminal. The
+     * preconditioner takes no load on one that has none. */
+    bool
+    has_links(std::size_t point) const;
+
   private:
     /** Call <tt>visit(x, node)</tt> for the points of a line of the lattice,
      * with their nodes on the first coarse level. */

@@ -1,10 +1,14 @@
 #include "voxels/voxel_bounds.h"
 
 #include <kerf/analysis/conductivity.h>
-#include <kerf/base/interruption.h>
+#include <kerf/parameters/extensions.h>
 
-#include "voxels/energy_solver.h"
-#include "voxels/network_equations.h"
+#include <algorithm>
+
+#include "base/memory_check.h"
+#include "voxels/conforming_equations.h"
+#include "voxels/flux_bounds.h"
+#include "voxels/tensor_flux_bound.h"
 #include "voxels/voxel_census.h"
 #include "voxels/voxel_networks.h"
 
@@ -12,46 +16,195 @@ namespace Kerf
 {
   namespace
   {
-    /** Replace the positive ones of some @p bounds by upper bounds, or by the
-     * lower ones of the face network. They are energies. */
-    void
-    solve_for_bounds(const VoxelMedium   &medium,
-                     const MPI_Comm       communicator,
-                     const bool           from_above,
-                     std::vector<double> &bounds)
+    /** What is known of the conductance along one axis of the lattice that
+     * percolates, in VoxelMedium::unit. */
+    struct Bracket
     {
-      EnergyGoal goal{SolverParameters()};
-      in_enough_precision(medium.parameters, goal, [&](auto number) {
-        using Number = decltype(number);
+      unsigned int axis;
+
+      /** The result of the user's backend. */
+      double                guess;
+      std::optional<double> lower = {}, upper = {};
+    };
+
+    /** By the axis of space. */
+    using Brackets = std::map<unsigned int, Bracket>;
+
+    bool
+    has_diagonal_tensors(const MediumParameters &parameters)
+    {
+      return std::all_of(parameters.materials.begin(),
+                         parameters.materials.end(),
+                         std::mem_fn(
+                           &MaterialParameters::has_diagonal_coefficient));
+    }
+
+    /** Whether to take the upper bound from the network of the vertices, which
+     * is far cheaper than ConformingEquations. It joins voxels that touch in an
+     * edge between voids, and so is less sharp on a porous image. */
+    bool
+    vertex_network_will_do(const VoxelMedium &medium)
+    {
+      // Up to here, the sharper bound takes a fraction of a second.
+      constexpr double                       few_cells = 3e5;
+      const std::vector<MaterialParameters> &materials =
+        medium.parameters.materials;
+      return has_diagonal_tensors(medium.parameters) &&
+             !medium.has_resistance &&
+             (medium.n_cells() > few_cells ||
+              std::none_of(materials.begin(),
+                           materials.end(),
+                           std::mem_fn(&MaterialParameters::is_void)));
+    }
+
+    /** Finds the bounds that some Brackets lack. Its functions return false if
+     * floats do not suffice, and are collective. */
+    template <typename Number>
+    class BoundSearch
+    {
+    public:
+      BoundSearch(const VoxelMedium &medium,
+                  const MPI_Comm     communicator,
+                  Brackets          &brackets)
+        : medium(medium)
+        , communicator(communicator)
+        , brackets(brackets)
+      {
+      }
+
+      bool
+      run()
+      {
+        const bool is_diagonal = has_diagonal_tensors(medium.parameters);
+        if (!is_diagonal && std::is_same_v<Number, float>)
+          return false;
+
+        const bool needs_elements =
+          lacks(&Bracket::upper) && !vertex_network_will_do(medium);
+        if (needs_elements || !is_diagonal)
+          check_memory();
+        if (needs_elements || lacks(&Bracket::lower))
+          {
+            LatticeNetwork<Number> network =
+              make_face_network<Number>(medium, communicator);
+            NetworkEquations<Number> equations(network);
+            if (!is_diagonal)
+              find_lower_for_tensors(network, equations);
+            else if (!find_lower(network, equations))
+              return false;
+            if (needs_elements)
+              {
+                ConformingEquations<Number> elements(medium, equations);
+                return find_upper(elements,
+                                  [](const EnergyMinimum<Number> &solution) {
+                                    return solution.energy;
+                                  });
+              }
+          }
+        if (!lacks(&Bracket::upper))
+          return true;
         LatticeNetwork<Number> network =
-          from_above ? make_vertex_network<Number>(medium, communicator) :
-                       make_face_network<Number>(medium, communicator);
+          make_vertex_network<Number>(medium, communicator);
         NetworkEquations<Number> equations(network);
-        std::vector<double>      found = bounds;
-        for (unsigned int d = 0; d < medium.dim; ++d)
-          if (bounds[d] > 0)
+        return find_upper(
+          equations, [&](const EnergyMinimum<Number> &solution) {
+            return multilinear_energy(medium, network, solution.potential);
+          });
+      }
+
+    private:
+      bool
+      lacks(std::optional<double> Bracket::*const bound) const
+      {
+        return std::any_of(brackets.begin(),
+                           brackets.end(),
+                           [&](const auto &entry) {
+                             return !(entry.second.*bound);
+                           });
+      }
+
+      /** For tensors and resistances, which may take more than the backend. */
+      void
+      check_memory() const
+      {
+        constexpr double bytes_per_cell = 70 + 20 * sizeof(Number);
+        check_memory_for_mesh(medium.n_cells(),
+                              bytes_per_cell * medium.n_cells(),
+                              communicator);
+      }
+
+      bool
+      find_lower(const LatticeNetwork<Number> &network,
+                 NetworkEquations<Number>     &equations)
+      {
+        for (auto &[d, bracket] : brackets)
+          if (!bracket.lower)
             {
-              if (from_above)
-                goal.lower_bound = bounds[d];
-              const auto outcome = minimize_energy(equations,
-                                                   Slab::axis_of(d, medium.dim),
-                                                   true,
-                                                   goal,
-                                                   [](unsigned int, double) {
-                                                     InterruptionWatch::check();
-                                                   });
-              if (outcome.lacks_digits && std::is_same_v<Number, float>)
+              EnergyGoal goal{SolverParameters()};
+              goal.guess_above    = bracket.guess;
+              const auto solution = minimize_energy(
+                equations, bracket.axis, true, goal, check_interruption);
+              if (solution.lacks_digits && std::is_same_v<Number, float>)
                 return false;
-              if (outcome.failure && !from_above)
-                throw Error(*outcome.failure);
-              found[d] =
-                from_above ?
-                  multilinear_energy(medium, network, outcome.potential) :
-                  outcome.energy;
+              if (solution.failure)
+                throw Error(*solution.failure);
+              bracket.lower =
+                bound_from_currents(medium, network, solution, goal);
             }
-        bounds = found;
         return true;
-      });
+      }
+
+      void
+      find_lower_for_tensors(LatticeNetwork<Number>   &network,
+                             NetworkEquations<Number> &equations)
+      {
+        if constexpr (std::is_same_v<Number, double>)
+          {
+            TensorFluxBound search(medium, network, equations);
+            for (auto &[d, bracket] : brackets)
+              bracket.lower = search.find(bracket.axis, bracket.guess);
+          }
+      }
+
+      /** Any potential gives a bound by its @p exact_energy, so the solver need
+       * not converge. */
+      template <typename Function>
+      bool
+      find_upper(CellEquations<Number> &equations, const Function &exact_energy)
+      {
+        for (auto &[d, bracket] : brackets)
+          if (!bracket.upper)
+            {
+              EnergyGoal goal{SolverParameters()};
+              goal.lower_bound    = bracket.lower;
+              const auto solution = minimize_energy(
+                equations, bracket.axis, true, goal, check_interruption);
+              if (solution.lacks_digits && std::is_same_v<Number, float>)
+                return false;
+              if (!std::isfinite(solution.energy))
+                throw Error(solution.failure.value());
+              bracket.upper = exact_energy(solution);
+            }
+        return true;
+      }
+
+      const VoxelMedium &medium;
+      const MPI_Comm     communicator;
+      Brackets          &brackets;
+    };
+
+    /** Whether the result of the user's backend is the energy of a conforming
+     * potential. Between two materials, Nitsche's method is not conforming. */
+    bool
+    backend_is_conforming(const GeometryParameters &parameters)
+    {
+      return parameters.discretization.backend == BackendType::linear &&
+             !parameters.has_resistance() &&
+             std::count_if(parameters.materials.begin(),
+                           parameters.materials.end(),
+                           [](const MaterialParameters &material) {
+                             return !material.is_void();
+                           }) == 1;
     }
   } // namespace
 
@@ -59,12 +212,17 @@ namespace Kerf
   has_voxel_bounds(const GeometryParameters &parameters)
   {
     return parameters.image_has_labels && !has_level_sets(parameters) &&
-           !parameters.has_resistance() &&
            std::all_of(parameters.materials.begin(),
                        parameters.materials.end(),
-                       [&](const MaterialParameters &material) {
-                         return material.coefficient.is_constant() &&
-                                material.has_diagonal_coefficient();
+                       [](const MaterialParameters &material) {
+                         return material.coefficient.is_constant() ||
+                                material.coefficient.varies_by_voxel();
+                       }) &&
+           parameters.default_interface.resistance.is_constant() &&
+           std::all_of(parameters.interfaces.begin(),
+                       parameters.interfaces.end(),
+                       [](const auto &entry) {
+                         return entry.second.resistance.is_constant();
                        });
   }
 
@@ -76,55 +234,72 @@ namespace Kerf
     Assert(has_voxel_bounds(parameters),
            ExcMessage("The geometry is not that of voxels."));
     const VoxelMedium medium(parameters);
-    const VoxelCensus census(medium, communicator);
-    const double      volume =
-      sample_volume(parameters, census.n_cells) * medium.cell_volume();
 
-    // The backend's conductivities, as energies
-    std::vector<double> factors, lower;
-    for (unsigned int d = 0; d < medium.dim; ++d)
+    // A positive k tells that an axis percolates through faces. Only a method
+    // without doubled unknowns finds a path where voxels meet in an edge.
+    double              n_cells       = medium.n_cells();
+    std::array<bool, 3> may_percolate = {{true, true, true}};
+    if (!parameters.discretization.method().is_enriched() ||
+        std::any_of(parameters.materials.begin(),
+                    parameters.materials.end(),
+                    std::mem_fn(&MaterialParameters::is_outside)))
       {
-        const unsigned int axis = Slab::axis_of(d, medium.dim);
-        factors.push_back(medium.unit *
-                          std::pow(medium.size[axis] * medium.widths[axis], 2) /
-                          volume);
-        lower.push_back(parameters.directions[d] && census.percolates[axis] ?
-                          k.axes[d].value / factors[d] :
-                          0);
+        const VoxelCensus census(medium, communicator);
+        n_cells       = sample_volume(parameters, census.n_cells);
+        may_percolate = census.percolates;
       }
+    const auto to_conductivity = [&](const unsigned int axis) {
+      return medium.unit *
+             std::pow(medium.size[axis] * medium.widths[axis], 2) /
+             (n_cells * medium.cell_volume());
+    };
 
-    // With a single conductor, the backend 'linear' is conforming.
-    const bool is_lower = parameters.discretization.backend ==
-                          BackendType::finite_volumes,
-               is_upper = !is_lower &&
-                          std::count_if(parameters.materials.begin(),
-                                        parameters.materials.end(),
-                                        [](const MaterialParameters &material) {
-                                          return !material.is_void();
-                                        }) == 1;
-    std::vector<double> upper = lower;
-    if (!is_lower)
-      solve_for_bounds(medium, communicator, false, lower);
-    if (!is_upper)
-      solve_for_bounds(medium, communicator, true, upper = lower);
-
-    // For the solvers' errors, and single precision
-    const double margin = 2 * EnergyGoal(SolverParameters()).accuracy;
-    k.error             = 0;
-    for (unsigned int d = 0; d < medium.dim; ++d)
-      if (parameters.directions[d])
+    Brackets brackets;
+    for (const unsigned int d : parameters.axes())
+      if (const unsigned int axis = Slab::axis_of(d, medium.dim);
+          k.axes[d].value > 0 && may_percolate[axis])
         {
-          const double value = k.axes[d].value,
-                       least = (1 - margin) * lower[d] * factors[d],
-                       most  = (1 + margin) * upper[d] * factors[d];
-          k.axes[d].bounds   = std::array<double, 2>{{least, most}};
-
-          // Only Method = fem finds a path where voxels meet in an edge.
-          if (value > 0)
-            k.error =
-              least == 0 ?
-                1 :
-                std::max({*k.error, value / least - 1, 1 - value / most});
+          Bracket bracket{axis, k.axes[d].value / to_conductivity(axis)};
+          if (const auto &known = k.axes[d].bounds)
+            bracket.lower = (*known)[0] / to_conductivity(axis);
+          if (backend_is_conforming(parameters))
+            bracket.upper = bracket.guess;
+          brackets.emplace(d, bracket);
         }
+    if (!brackets.empty())
+      in_enough_precision(
+        parameters, EnergyGoal(SolverParameters()), [&](auto number) {
+          return BoundSearch<decltype(number)>(medium, communicator, brackets)
+            .run();
+        });
+
+    // For links and local matrices in single precision
+    constexpr double margin = 1e-6;
+    for (const auto &[d, bracket] : brackets)
+      if (!((1 - margin) * bracket.lower.value() <=
+            (1 + margin) * bracket.upper.value()))
+        throw solver_error(
+          "The bounds along ",
+          "xyz"[d],
+          " contradict each other, so a solver has ended too early.");
+    k.error = 0;
+    for (const unsigned int d : parameters.axes())
+      {
+        double least = 0, most = 0;
+        if (const auto entry = brackets.find(d); entry != brackets.end())
+          {
+            const Bracket &bracket = entry->second;
+            least                  = (1 - margin) * bracket.lower.value() *
+                    to_conductivity(bracket.axis);
+            most = (1 + margin) * bracket.upper.value() *
+                   to_conductivity(bracket.axis);
+          }
+        k.axes[d].bounds = std::array<double, 2>{{least, most}};
+        if (const double value = k.axes[d].value; value > 0)
+          k.error = std::max(*k.error,
+                             least == 0 ?
+                               1 :
+                               std::max(value / least - 1, 1 - value / most));
+      }
   }
 } // namespace Kerf

@@ -8,16 +8,16 @@
 
 namespace Kerf
 {
-  /** Whether the geometry is a labelled image alone, with constant diagonal
-   * coefficients in perfect contact. */
+  /** Whether the geometry is a labelled image alone, with coefficients that are
+   * constant in each voxel, and constant resistances. */
   bool
   has_voxel_bounds(const GeometryParameters &parameters);
 
   /**
-   * Give each axis of @p k its guaranteed bounds: finite volumes from below,
-   * and Q1 from above. Where the user's backend has already found one of them,
-   * it is kept. The error of @p k is then the worst that they allow.
-   * Collective.
+   * Give each axis of @p k its guaranteed bounds: from below by a flux without
+   * divergence, and from above by a conforming potential. Where the user's
+   * backend has already found one of them, it is kept. The error of @p k is
+   * then the worst that they allow. Collective.
    */
   void
   add_voxel_bounds(const GeometryParameters &parameters,

@@ -26,6 +26,40 @@ namespace Kerf
         }
       report.connectivity(connected, closed, medium);
     }
+
+    /** Take off the @p areas what the staircase has beyond the interfaces of
+     * shapes, on the upper faces of a @p layer with the given @p materials. */
+    void
+    smooth_areas(const VoxelMedium            &medium,
+                 const unsigned int            layer,
+                 const VoxelMedium::Materials &materials,
+                 const VoxelMedium::Materials &above,
+                 std::vector<double>          &areas)
+    {
+      const std::size_t n  = medium.parameters.materials.size(),
+                        nx = medium.size[0];
+      for (unsigned int i = 0; i < materials.size(); ++i)
+        for (unsigned int axis = 0; axis < 3; ++axis)
+          {
+            const VoxelMedium::Cell cell = {
+              {i % medium.size[0], i / medium.size[0], layer}};
+            VoxelMedium::Cell next = cell;
+            if (++next[axis] == medium.size[axis])
+              {
+                if (!medium.is_periodic)
+                  continue;
+                next[axis] = 0;
+              }
+            const std::size_t own = materials[i],
+                              other =
+                                (axis == 2 ? above :
+                                             materials)[next[1] * nx + next[0]];
+            if (own != other)
+              areas[std::min(own, other) * n + std::max(own, other)] -=
+                (1 - medium.share_of_interface(cell, axis)) *
+                medium.cell_volume() / medium.widths[axis];
+          }
+    }
   } // namespace
 
   VoxelCensus::VoxelCensus(const VoxelMedium &medium,
@@ -50,12 +84,26 @@ namespace Kerf
       std::count(conducts.begin(), conducts.end(), 1);
     const bool has_void        = n_conductors < conducts.size(),
                has_mixed_paths = has_void && n_conductors > 1;
+
+    // Other backends measure the areas of shapes themselves.
+    const bool has_smooth_areas =
+      has_level_sets(medium.parameters) &&
+      medium.parameters.discretization.backend == BackendType::finite_volumes;
     ClusterSearch by_material(slab, is_outside), by_conduction(slab, {0, 0});
     collectively(communicator, [&]() {
-      VoxelMedium::Materials materials;
+      VoxelMedium::Materials materials, above;
       for (unsigned int layer = 0; layer < slab.owned[2]; ++layer)
         {
-          medium.find_materials(slab.first_layer + layer, materials);
+          const unsigned int z = slab.first_layer + layer;
+          if (above.empty())
+            medium.find_materials(z, materials);
+          else
+            materials.swap(above);
+          if (has_smooth_areas)
+            {
+              medium.find_materials((z + 1) % slab.size[2], above);
+              smooth_areas(medium, z, materials, above, areas);
+            }
           by_material.add_layer(materials);
           if (!has_mixed_paths)
             continue;

@@ -18,7 +18,8 @@ namespace Kerf
      * Connectivity. */
     std::vector<double> n_cells, n_connected, n_closed;
 
-    /** Of the cells' faces. See Report::interface_areas(). */
+    /** Of the cells' faces, each by its VoxelMedium::share_of_interface(). See
+     * Report::interface_areas(). */
     std::vector<double> areas;
 
     /** For each axis of the lattice: whether conducting cells join its ends

@@ -2,13 +2,53 @@
 
 #include <kerf/base/communication.h>
 
-#include "forms/local_field.h"
 #include "output/vti_file.h"
 
 namespace Kerf
 {
   namespace
   {
+    /** A cell that holds a point, at an offset from its centre in cell widths.
+     */
+    struct Touch
+    {
+      VoxelMedium::Cell     cell;
+      std::array<double, 3> offset;
+    };
+
+    /** A @p point on a face has several, of which the upper comes first. */
+    void
+    find_touches(const VoxelMedium  &medium,
+                 const Position     &point,
+                 std::vector<Touch> &touches)
+    {
+      constexpr double round_off = 1e-8;
+      touches.assign(1, {});
+      for (unsigned int d = 0; d < medium.dim; ++d)
+        {
+          const unsigned int a = Slab::axis_of(d, medium.dim);
+          const double       place =
+            (point[d] - medium.parameters.mesh.lower_corner[d]) /
+            medium.widths[a];
+          if (place < -round_off || place > medium.size[a] + round_off)
+            return touches.clear();
+          const auto cell_at = [&](const double x) {
+            return static_cast<unsigned int>(
+              std::clamp(x, 0., medium.size[a] - 1.));
+          };
+          const unsigned int upper = cell_at(place + round_off),
+                             lower = cell_at(place - round_off);
+          const std::size_t n      = touches.size();
+          for (std::size_t t = 0; t < n && lower != upper; ++t)
+            touches.push_back(touches[t]);
+          for (std::size_t t = 0; t < touches.size(); ++t)
+            {
+              touches[t].cell[a]   = t < n ? upper : lower;
+              touches[t].offset[a] = place - touches[t].cell[a] - 0.5;
+            }
+        }
+    }
+
     template <typename Number>
     class NetworkFields : public VoxelFields
     {
@@ -174,46 +214,60 @@ namespace Kerf
       const unsigned int d = std::next(potentials.begin(), field)->first;
       network.drive(Slab::axis_of(d, medium.dim));
 
-      // Points on a face try the cells on both sides, since one may be void.
-      constexpr double                               round_off = 1e-10;
+      // Each rank adds the cells that it owns to the value and the flux.
       std::map<unsigned int, VoxelMedium::Materials> layers;
-      const auto                                     sample_at =
-        [&](const Position &point) -> std::optional<Sample> {
-        for (unsigned int signs = 0; signs < 1U << medium.dim; ++signs)
-          {
-            VoxelMedium::Cell     cell{};
-            std::array<double, 3> offset{};
-            for (unsigned int e = 0; e < medium.dim; ++e)
-              {
-                const unsigned int a = Slab::axis_of(e, medium.dim);
-                const double       place =
-                  (point[e] - medium.parameters.mesh.lower_corner[e]) /
-                  medium.widths[a];
-                if (place < -round_off || place > medium.size[a] + round_off)
-                  return {};
-                cell[a] = static_cast<unsigned int>(
-                  std::clamp(place +
-                               ((signs >> e & 1) != 0 ? -round_off : round_off),
-                             0.,
-                             medium.size[a] - 1.));
-                offset[a] = place - cell[a] - 0.5;
-              }
-            if (cell[2] - slab.first_layer >= slab.owned[2])
-              continue;
-            VoxelMedium::Materials &materials = layers[cell[2]];
-            if (materials.empty())
-              medium.find_materials(cell[2], materials);
-            if (const unsigned int m =
-                  materials[std::size_t(cell[1]) * slab.size[0] + cell[0]];
-                medium.conducts(m))
-              return evaluate(d, cell, m, offset);
-          }
-        return {};
+      const auto                                     material_of =
+        [&](const VoxelMedium::Cell &cell) -> unsigned int {
+        VoxelMedium::Materials &materials = layers[cell[2]];
+        if (materials.empty())
+          medium.find_materials(cell[2], materials);
+        return materials[std::size_t(cell[1]) * slab.size[0] + cell[0]];
       };
-      return sample_on_all_ranks<3>(
-        slab.communicator, points, [&](const Point<3> &point) {
-          return sample_at({{point[0], point[1], point[2]}});
-        });
+      const auto is_owned = [&](const Touch &touch) {
+        return touch.cell[2] - slab.first_layer < slab.owned[2];
+      };
+      constexpr std::size_t n_sums = 6;
+      std::vector<double>   sums(n_sums * points.size());
+      collectively(slab.communicator, [&]() {
+        std::vector<Touch> touches;
+        for (std::size_t p = 0; p < points.size(); ++p)
+          {
+            find_touches(medium, points[p], touches);
+            if (std::none_of(touches.begin(), touches.end(), is_owned))
+              continue;
+
+            // On a face, the cells of the first grain that conducts count
+            // alike.
+            const auto first =
+              std::find_if(touches.begin(),
+                           touches.end(),
+                           [&](const Touch &touch) {
+                             return medium.conducts(material_of(touch.cell));
+                           });
+            for (auto touch = first; touch != touches.end(); ++touch)
+              if (const unsigned int m = material_of(first->cell);
+                  is_owned(*touch) && material_of(touch->cell) == m &&
+                  (medium.parameters.materials[m].labels.empty() ||
+                   medium.label(touch->cell) == medium.label(first->cell)))
+                {
+                  const auto [material, value, flux] =
+                    evaluate(d, touch->cell, m, touch->offset);
+                  const std::array<double, n_sums> terms = {
+                    {1, double(material), value, flux[0], flux[1], flux[2]}};
+                  for (std::size_t k = 0; k < n_sums; ++k)
+                    sums[n_sums * p + k] += terms[k];
+                }
+          }
+      });
+      sum_in_place(slab.communicator, sums);
+
+      std::vector<std::optional<Sample>> samples(points.size());
+      for (std::size_t p = 0; p < points.size(); ++p)
+        if (const double *const sum = &sums[n_sums * p], n = sum[0]; n > 0)
+          samples[p] = Sample{static_cast<unsigned int>(sum[1] / n),
+                              sum[2] / n,
+                              {{sum[3] / n, sum[4] / n, sum[5] / n}}};
+      return samples;
     }
   } // namespace
 

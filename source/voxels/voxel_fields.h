@@ -60,7 +60,8 @@ namespace Kerf
 
   /** @p potentials are those of the face @p network, by their axis of space.
    * Within a cell, each component of the flux is linear, and the value follows
-   * the flux through the nearer face. The result refers to @p medium. */
+   * the flux through the nearer face. A point on a face gets the mean of the
+   * cells of one grain. The result refers to @p medium. */
   template <typename Number>
   std::unique_ptr<VoxelFields>
   make_voxel_fields(const VoxelMedium                            &medium,

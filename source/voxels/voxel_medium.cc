@@ -1,55 +1,11 @@
 #include "voxels/voxel_medium.h"
 
-#include <kerf/geometry/material_layout.h>
+#include <kerf/base/exceptions.h>
+
+#include "voxels/voxel_shapes.h"
 
 namespace Kerf
 {
-  namespace
-  {
-    /** See VoxelMedium::apply_shapes. */
-    template <int dim>
-    std::function<void(unsigned int, VoxelMedium::Materials &)>
-    make_shapes(const VoxelMedium &medium)
-    {
-      BoundingBox<dim> domain;
-      for (unsigned int d = 0; d < dim; ++d)
-        {
-          domain.get_boundary_points().first[d] =
-            medium.parameters.mesh.lower_corner[d];
-          domain.get_boundary_points().second[d] =
-            medium.parameters.mesh.upper_corner[d];
-        }
-      return [&medium,
-              layout = std::make_shared<MaterialLayout<dim>>(
-                medium.parameters, domain)](const unsigned int      layer,
-                                            VoxelMedium::Materials &materials) {
-        std::vector<Point<dim>>                         points(medium.size[0]);
-        std::vector<typename MaterialLayout<dim>::List> signatures;
-        auto material = materials.begin();
-        for (unsigned int y = 0; y < medium.size[1]; ++y)
-          {
-            for (unsigned int x = 0; x < points.size(); ++x)
-              std::copy_n(&medium.center({{x, y, layer}})[0],
-                          dim,
-                          &points[x][0]);
-            layout->find_signatures(points, signatures);
-            for (auto &negative : signatures)
-              {
-                negative.erase(
-                  std::remove_if(negative.begin(),
-                                 negative.end(),
-                                 [](const unsigned int l) {
-                                   return l >= MaterialLayout<dim>::zero_flag;
-                                 }),
-                  negative.end());
-                *material = layout->material(negative, {}, *material).value();
-                ++material;
-              }
-          }
-      };
-    }
-  } // namespace
-
   bool
   has_level_sets(const MediumParameters &parameters)
   {
@@ -77,34 +33,27 @@ namespace Kerf
           parameters.image ? size[axis] / parameters.image->size[d] : 1;
       }
 
-    const auto constant = [&](const unsigned int m, const unsigned int axis) {
-      return coefficient(m).components()[component(m, axis)].value();
-    };
-    for (unsigned int m = 0; m < parameters.materials.size(); ++m)
-      unit = std::max(unit, coefficient(m).is_constant() ? constant(m, 0) : 1);
+    for (const MaterialParameters &material : parameters.materials)
+      unit = std::max(unit,
+                      material.coefficient.is_constant() ?
+                        material.coefficient.components()[0].value() :
+                        1);
     unit *= cell_volume() / widths[0] / widths[0];
-    for (unsigned int axis = 0; axis < 3; ++axis)
-      for (unsigned int m = 0; m < parameters.materials.size(); ++m)
-        half_resistances[axis].push_back(
-          coefficient(m).is_zero() ? std::numeric_limits<double>::infinity() :
-          coefficient(m).is_constant() ?
-                                     unit * widths[axis] * widths[axis] /
-                                       (2 * constant(m, axis) * cell_volume()) :
-                                     0);
+    for (unsigned int m = 0; m < parameters.materials.size(); ++m)
+      {
+        std::array<double, 3> values{};
+        if (coefficient(m).is_zero())
+          values.fill(std::numeric_limits<double>::infinity());
+        else if (coefficient(m).is_constant())
+          values = evaluate_half_resistances(m, {});
+        for (unsigned int axis = 0; axis < 3; ++axis)
+          half_resistances[axis].push_back(values[axis]);
+      }
 
     if (parameters.image)
       table.emplace(*parameters.image, parameters.materials);
     if (has_level_sets(parameters))
-      apply_shapes = dim == 2 ? make_shapes<2>(*this) : make_shapes<3>(*this);
-  }
-
-  unsigned int
-  VoxelMedium::component(const unsigned int material,
-                         const unsigned int axis) const
-  {
-    return coefficient(material).components().size() == 1 ?
-             0 :
-             std::min(axis, dim - 1) * (dim + 1);
+      shapes = make_voxel_shapes(*this);
   }
 
   Slab
@@ -151,46 +100,86 @@ namespace Kerf
         for (std::size_t x = size[0]; x-- > 0 && splits[0] > 1;)
           line[x] = line[x / splits[0]];
       }
-    if (apply_shapes)
-      apply_shapes(layer, materials);
+    if (shapes)
+      shapes->apply(layer, materials);
   }
 
   void
-  VoxelMedium::find_half_resistances(const unsigned int   layer,
-                                     const Materials     &materials,
-                                     const unsigned int   axis,
-                                     std::vector<double> &values) const
+  VoxelMedium::find_half_resistances(
+    const unsigned int                  layer,
+    const Materials                    &materials,
+    std::array<std::vector<double>, 3> &values) const
   {
-    const std::vector<double> &constants = half_resistances[axis];
-    values.resize(materials.size());
-    std::transform(materials.begin(),
-                   materials.end(),
-                   values.begin(),
-                   [&](const std::uint16_t m) { return constants[m]; });
-    if (std::count(constants.begin(), constants.end(), 0.) > 0)
-      for (unsigned int i = 0; i < values.size(); ++i)
-        values[i] = half_resistance(materials[i],
-                                    axis,
-                                    {{i % size[0], i / size[0], layer}});
+    for (unsigned int axis = 0; axis < 3; ++axis)
+      {
+        values[axis].resize(materials.size());
+        std::transform(materials.begin(),
+                       materials.end(),
+                       values[axis].begin(),
+                       [constants = half_resistances[axis].data()](
+                         const std::uint16_t m) { return constants[m]; });
+      }
+    if (std::count(half_resistances[0].begin(),
+                   half_resistances[0].end(),
+                   0.) == 0)
+      return;
+    for (unsigned int i = 0; i < materials.size(); ++i)
+      if (values[0][i] == 0)
+        {
+          const std::array<double, 3> own =
+            evaluate_half_resistances(materials[i],
+                                      {{i % size[0], i / size[0], layer}});
+          for (unsigned int axis = 0; axis < 3; ++axis)
+            values[axis][i] = own[axis];
+        }
+  }
+
+  SymmetricTensor<2, 3>
+  VoxelMedium::conductance(const unsigned int material, const Cell &cell) const
+  {
+    const Field          &alpha = coefficient(material);
+    const Point<3>        point = center(cell);
+    std::array<double, 9> values{};
+    alpha.evaluate(&point, 1, values.data());
+
+    const bool            is_scalar = alpha.components().size() == 1;
+    SymmetricTensor<2, 3> tensor;
+    for (unsigned int d = 0; d < dim; ++d)
+      for (unsigned int e = is_scalar ? d : 0; e <= d; ++e)
+        {
+          const double value = values[is_scalar ? 0 : d * dim + e];
+          if (d == e && value <= 0)
+            throw input_error(alpha.origin(),
+                              ": the coefficient is ",
+                              value,
+                              " at (",
+                              point,
+                              "), and must be positive.");
+          const unsigned int a = Slab::axis_of(d, dim),
+                             b = Slab::axis_of(e, dim);
+          tensor[a][b] = value * cell_volume() / (unit * widths[a] * widths[b]);
+        }
+    if (dim == 2)
+      tensor[1][1] = tensor[0][0];
+    return tensor;
+  }
+
+  std::array<double, 3>
+  VoxelMedium::evaluate_half_resistances(const unsigned int material,
+                                         const Cell        &cell) const
+  {
+    const SymmetricTensor<2, 3> g = conductance(material, cell);
+    if (g[0][1] == 0 && g[0][2] == 0 && g[1][2] == 0)
+      return {{0.5 / g[0][0], 0.5 / g[1][1], 0.5 / g[2][2]}};
+    const SymmetricTensor<2, 3> r = invert(g);
+    return {{r[0][0] / 2, r[1][1] / 2, r[2][2] / 2}};
   }
 
   double
-  VoxelMedium::varying_half_resistance(const unsigned int material,
-                                       const unsigned int axis,
-                                       const Cell        &cell) const
+  VoxelMedium::share_of_interface(const Cell        &cell,
+                                  const unsigned int axis) const
   {
-    const Point<3>        point = center(cell);
-    std::array<double, 9> values{};
-    coefficient(material).evaluate(&point, 1, values.data());
-    const double alpha = values[component(material, axis)];
-    if (alpha <= 0)
-      throw input_error(coefficient(material).origin(),
-                        ": the coefficient is ",
-                        alpha,
-                        " at (",
-                        point,
-                        "), and must be positive.");
-    return unit * widths[axis] * widths[axis] / (2 * alpha * cell_volume());
+    return shapes ? shapes->share_of_interface(cell, axis) : 1;
   }
 
   double
@@ -221,7 +210,10 @@ namespace Kerf
                         " at (",
                         point,
                         "), and must not be negative.");
-    return unit * value * widths[axis] / cell_volume();
+    const double share = value > 0 && materials[0] != materials[1] ?
+                           share_of_interface(cell, axis) :
+                           1;
+    return unit * value * widths[axis] / (share * cell_volume());
   }
 
   std::array<double, 3>

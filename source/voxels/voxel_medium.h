@@ -3,11 +3,15 @@
 
 #include <kerf/parameters/parameters.h>
 
+#include <deal.II/base/symmetric_tensor.h>
+
 #include "parameters/value_table.h"
 #include "voxels/slab.h"
 
 namespace Kerf
 {
+  class VoxelShapes;
+
   /**
    * The cells of a box mesh, each with the material at its centre. They are
    * found layer by layer and never stored. Axes are those of a Slab. Its
@@ -22,15 +26,19 @@ namespace Kerf
     /** Of the cells of one layer, with x fastest. */
     using Materials = std::vector<std::uint16_t>;
 
-    /** It refers to @p parameters. Their images must be labels, and their
-     * tensors diagonal. */
+    /** It refers to @p parameters. Their images must be labels. */
     explicit VoxelMedium(const GeometryParameters &parameters);
 
     void
     find_materials(unsigned int layer, Materials &materials) const;
 
-    /** From the centre of a cell to a face: h / (2 alpha area). It is infinite
-     * in a void. */
+    /** alpha_ab volume / (h_a h_b) in a cell that conducts, over #unit. Along
+     * the axis that 2D lacks, it repeats its first entry. */
+    SymmetricTensor<2, 3>
+    conductance(unsigned int material, const Cell &cell) const;
+
+    /** From the centre of a cell to a face: half the diagonal of the inverse
+     * conductance(). It is infinite in a void. */
     double
     half_resistance(const unsigned int material,
                     const unsigned int axis,
@@ -38,17 +46,26 @@ namespace Kerf
     {
       const double constant = half_resistances[axis][material];
       return constant > 0 ? constant :
-                            varying_half_resistance(material, axis, cell);
+                            evaluate_half_resistances(material, cell)[axis];
     }
 
-    /** The same for the @p materials of a whole @p layer. */
+    /** The same for the @p materials of a whole @p layer, along each axis. */
     void
-    find_half_resistances(unsigned int         layer,
-                          const Materials     &materials,
-                          unsigned int         axis,
-                          std::vector<double> &values) const;
+    find_half_resistances(unsigned int                        layer,
+                          const Materials                    &materials,
+                          std::array<std::vector<double>, 3> &values) const;
 
-    /** R / area, on the face from a cell to the next along an @p axis. */
+    /**
+     * For the face from a cell to the next along an @p axis, between two
+     * materials: the share of its area that counts as their interface. It is
+     * |n_axis| where a shape with the normal n passes between the centres, and
+     * else 1. An area A has faces of the area A |n_a| across each axis a, so
+     * the shares add up to A, where a staircase has up to sqrt(dim) A.
+     */
+    double
+    share_of_interface(const Cell &cell, unsigned int axis) const;
+
+    /** R over that area, on such a face or one between grains. */
     double
     contact_resistance(const std::array<unsigned int, 2> &materials,
                        unsigned int                       axis,
@@ -70,6 +87,12 @@ namespace Kerf
     /** In space. */
     Point<3>
     center(const Cell &cell) const;
+
+    double
+    n_cells() const
+    {
+      return double(size[0]) * size[1] * size[2];
+    }
 
     double
     cell_volume() const
@@ -96,20 +119,14 @@ namespace Kerf
     double unit = 0;
 
   private:
-    double
-    varying_half_resistance(unsigned int material,
-                            unsigned int axis,
-                            const Cell  &cell) const;
+    std::array<double, 3>
+    evaluate_half_resistances(unsigned int material, const Cell &cell) const;
 
     const Field &
     coefficient(unsigned int material) const
     {
       return parameters.materials[material].coefficient;
     }
-
-    /** The component of a coefficient along an @p axis. */
-    unsigned int
-    component(unsigned int material, unsigned int axis) const;
 
     /** The position in the image. */
     std::size_t
@@ -123,8 +140,8 @@ namespace Kerf
 
     std::optional<ValueTable> table;
 
-    /** Applies the level sets to a layer, if there are any. */
-    std::function<void(unsigned int, Materials &)> apply_shapes;
+    /** Null if there are no level sets. */
+    std::shared_ptr<const VoxelShapes> shapes;
   };
 
   /** Whether any material has a shape that does not come from the image. */

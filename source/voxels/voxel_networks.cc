@@ -33,8 +33,7 @@ namespace Kerf
       reinit(const VoxelMedium &medium, const unsigned int layer)
       {
         medium.find_materials(layer, materials);
-        for (unsigned int axis = 0; axis < 3; ++axis)
-          medium.find_half_resistances(layer, materials, axis, values[axis]);
+        medium.find_half_resistances(layer, materials, values);
       }
 
       VoxelMedium::Materials             materials;
@@ -115,6 +114,11 @@ namespace Kerf
       explicit CellConductances(const VoxelMedium &medium)
         : line(medium.size[0] + 2)
         , medium(medium)
+        , varies(std::any_of(medium.parameters.materials.begin(),
+                             medium.parameters.materials.end(),
+                             [](const MaterialParameters &material) {
+                               return !material.coefficient.is_constant();
+                             }))
       {
       }
 
@@ -129,20 +133,26 @@ namespace Kerf
           return;
         medium.find_materials((layer + nz) % nz, materials);
 
+        if (varies)
+          medium.find_half_resistances((layer + nz) % nz, materials, halves);
+
         std::vector<double> of_material(medium.parameters.materials.size());
         for (unsigned int axis = 0; axis < 3; ++axis)
           {
-            for (unsigned int m = 0; m < of_material.size(); ++m)
+            for (unsigned int m = 0; m < of_material.size() && !varies; ++m)
               of_material[m] = 0.5 / medium.half_resistance(m, axis, {});
             // 2D has one line, which stands on both sides of its vertices.
             const bool wraps = medium.is_periodic || medium.dim == 2;
             for (std::size_t y = wraps ? 0 : 1; y <= ny; ++y)
               {
-                const std::uint16_t *const source =
-                  &materials[(y + ny - 1) % ny * nx];
-                double *const target = &values[axis][y * line];
-                for (std::size_t x = 0; x < nx; ++x)
-                  target[x + 1] = of_material[source[x]];
+                const std::size_t first  = (y + ny - 1) % ny * nx;
+                double *const     target = &values[axis][y * line];
+                if (varies)
+                  for (std::size_t x = 0; x < nx; ++x)
+                    target[x + 1] = 0.5 / halves[axis][first + x];
+                else
+                  for (std::size_t x = 0; x < nx; ++x)
+                    target[x + 1] = of_material[materials[first + x]];
                 target[0] = medium.is_periodic ? target[nx] : 0;
               }
           }
@@ -153,8 +163,10 @@ namespace Kerf
       const std::size_t                  line;
 
     private:
-      const VoxelMedium     &medium;
-      VoxelMedium::Materials materials;
+      const VoxelMedium                 &medium;
+      const bool                         varies;
+      VoxelMedium::Materials             materials;
+      std::array<std::vector<double>, 3> halves;
     };
 
     /** A @p layer of the Q1 function, which may be the upper ghost, with all

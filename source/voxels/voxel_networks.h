@@ -12,15 +12,15 @@ namespace Kerf
   /**
    * Finite volumes: a point for each cell, and on each face the conductance 1 /
    * (r_1 + R + r_2) with the cells' VoxelMedium::half_resistance(). Its
-   * currents are a flux without divergence, whose energy it overrates. So its
-   * conductance is a lower bound.
+   * currents are a flux without divergence, whose energy it overrates if the
+   * tensors are diagonal.
    */
   template <typename Number>
   LatticeNetwork<Number>
   make_face_network(const VoxelMedium &medium, MPI_Comm communicator);
 
   /** A point for each vertex. This is Q1 with the trapezoidal rule, for
-   * constant coefficients in perfect contact. */
+   * diagonal tensors in perfect contact. */
   template <typename Number>
   LatticeNetwork<Number>
   make_vertex_network(const VoxelMedium &medium, MPI_Comm communicator);

@@ -144,28 +144,6 @@ namespace Kerf
                });
   }
 
-  TEST(ConductivityError, CoversLabelsWithoutBounds)
-  {
-    const Input board =
-      raw_image({{4, 4, 1}},
-                [](auto x, auto y, auto) { return (x / 2 + y / 2) % 2; }) +
-      Input{"Materials = a, b",
-            "Material a/Labels = 1",
-            "Analysis/Effective conductivity = periodic"};
-    for (const Input &kind : {Input{"Material a/Coefficient = 10",
-                                    "All interfaces/Resistance = 0.1",
-                                    "Discretization/Backend = finite volumes"},
-                              Input{"Material a/Coefficient = 10, 3, 3, 8"}})
-      {
-        const Results coarse = solve(board + kind),
-                      fine =
-                        solve(board + kind + Input{"Mesh/Refinements = 6"});
-        EXPECT_LT(std::abs(coarse.at("k_xx") / fine.at("k_xx") - 1),
-                  coarse.at("k_error"));
-        EXPECT_LT(fine.at("k_error"), coarse.at("k_error") / 4);
-      }
-  }
-
   TEST(ConductivityError, WarnsAboveFivePercent)
   {
     const Input board = {"Materials = a, b",
