@@ -5,6 +5,7 @@
 #include <boost/algorithm/hex.hpp>
 #include <boost/algorithm/string.hpp>
 
+#include "formats/file_names.h"
 #include "formats/slice_list.h"
 
 namespace Kerf
@@ -144,6 +145,8 @@ namespace Kerf
       }
     candidates.push_back(folder / name);
     candidates.push_back(folder / boost::replace_all_copy(name, "\\", "/"));
+    // A name that is not UTF-8 has been decoded on its way into the setting.
+    candidates.push_back(folder / as_latin_1(name));
 
     // A pattern without slices is the last resort. Its reader says what is
     // wrong.

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "formats/file_names.h"
 #include "formats/image_formats.h"
 #include "formats/image_metadata.h"
 
@@ -41,21 +40,6 @@ namespace Kerf
                       n_bits / 8,
                       settings.get({SectionKind::image}, "Raw byte order").choice<bool>()};
         return layout;
-      }
-
-      /** A name that is not UTF-8 has been decoded on its way into the @p file
-       * setting. */
-      std::filesystem::path
-      find_image_path(const Setting &file)
-      {
-        try
-          {
-            return file.input_path(file.text());
-          }
-        catch (const Error &)
-          {
-            return file.input_path(as_latin_1(file.text()));
-          }
       }
 
       /** For a file of the given @p size. */
@@ -187,7 +171,7 @@ namespace Kerf
       const auto                  given = cache.given_images.find(file.text());
       const bool                  is_file = given == cache.given_images.end();
       const std::filesystem::path path =
-        is_file ? find_image_path(file) : std::filesystem::path(file.text());
+        is_file ? file.input_path(file.text()) : std::filesystem::path(file.text());
 
       // The raw layout is that of Image/File.
       ImageOptions options{{}, dataset.text(), quote(dataset.name())};
@@ -224,7 +208,7 @@ namespace Kerf
       const auto get = [&](const char *const name) {
         return settings.get({SectionKind::image}, name);
       };
-      const std::filesystem::path path       = find_image_path(get("File"));
+      const std::filesystem::path path       = get("File").input_path(get("File").text());
       const std::size_t           n_raw_axes = get("Raw size").numbers().size();
       const Setting               dimension  = settings.get({}, "Dimension");
       const bool                  is_flat =

@@ -8,7 +8,7 @@
 #include <fstream>
 #include <limits>
 
-#include "formats/slice_list.h"
+#include "formats/image_files.h"
 
 namespace Kerf
 {
@@ -52,17 +52,6 @@ namespace Kerf
     private:
       uLong crc = 0;
     };
-
-    /** The files that hold what @p path stands for. */
-    std::vector<std::filesystem::path>
-    files_behind(const std::filesystem::path &path,
-                 const Declaration::Paths     kind)
-    {
-      if (kind == Declaration::Paths::image &&
-          (std::filesystem::is_directory(path) || is_file_pattern(path)))
-        return list_slices(path).files;
-      return {path};
-    }
   } // namespace
 
   std::optional<RunRecord>
@@ -115,7 +104,7 @@ namespace Kerf
           {
             // A pipe cannot be read a second time.
             ByteChecksum checksum;
-            for (const auto &file : files_behind(path, files.kind))
+            for (const auto &file : files.kind == Declaration::Paths::image ? files_of_image(path) : std::vector{path})
               if (std::filesystem::is_regular_file(file))
                 checksum.add_file(file);
             by_path[path] = checksum.text();
