@@ -18,7 +18,7 @@ add_library(kerf_python MODULE module.cc runtime.cc)
 kerf_setup_target(kerf_python)
 target_include_directories(kerf_python SYSTEM PRIVATE
   ${Python3_INCLUDE_DIRS} ${PYBIND11_INCLUDE_DIR})
-set_source_files_properties(runtime.cc PROPERTIES INCLUDE_DIRECTORIES ${PROJECT_SOURCE_DIR}/source)
+target_include_directories(kerf_python PRIVATE ${PROJECT_SOURCE_DIR}/source)
 target_link_libraries(kerf_python kerf_library)
 target_link_options(kerf_python PRIVATE -Wl,--exclude-libs,ALL)
 set_target_properties(kerf_python PROPERTIES

@@ -9,7 +9,8 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include "../source/parameters/load_image.h"
+#include "output/rounding.h"
+#include "parameters/load_image.h"
 #include "runtime.h"
 
 namespace py = pybind11;
@@ -199,20 +200,31 @@ namespace Kerf
       tabulate(result, row);
       row.columns.insert(row.details.begin(), row.details.end());
 
-      py::list materials, probes;
+      py::list materials, probes, blocks;
       for (const NamedValue &volume : result.volumes)
         materials.append(to_python(volume.name));
       for (const auto &[name, axis, points, samples] : result.probes)
         probes.append(py::make_tuple(name, axis, points, flatten(samples)));
+      for (const auto &[index, fractions, k] : result.blocks)
+        {
+          py::dict shares;
+          for (const auto &[name, share] : fractions)
+            shares[to_python(name)] = share;
+          blocks.append(py::make_tuple(k, shares));
+        }
+      const std::string why_unknown =
+        result.conductivity ? result.conductivity->why_error_is_unknown : "";
       using py::arg;
-      return py::dict(arg("dimension") = solution.dimension(),
-                      arg("backend")   = result.backend,
-                      arg("figures")   = row.columns,
-                      arg("materials") = materials,
-                      arg("probes")    = probes,
-                      arg("swept")     = solution.swept(),
-                      arg("warnings")  = to_python(result.warnings),
-                      arg("notes")     = to_python(result.notes));
+      return py::dict(arg("dimension")            = solution.dimension(),
+                      arg("backend")              = result.backend,
+                      arg("figures")              = row.columns,
+                      arg("materials")            = materials,
+                      arg("probes")               = probes,
+                      arg("blocks")               = blocks,
+                      arg("why_error_is_unknown") = to_python(why_unknown),
+                      arg("swept")                = solution.swept(),
+                      arg("warnings")             = to_python(result.warnings),
+                      arg("notes")                = to_python(result.notes));
     }
 
     void
@@ -287,6 +299,7 @@ namespace Kerf
                return interruptibly(
                  [&]() { return flatten(solution.sample(points, axis)); });
              });
+      module.def("rounded_with_error", &rounded_with_error);
       module.def("report",
                  [](const std::vector<Solution> &runs,
                     const std::string           &title) {

@@ -39,6 +39,29 @@ def _as_samples(points: Floats, numbers: _core.Numbers) -> Samples:
                    table[..., 2:2 + points.shape[-1]])
 
 
+class Blocks(NamedTuple):
+    """The equal parts of a scan, indexed [z, y, x] or [y, x] like its image.
+
+    A block that has failed, or lies outside the sample, is NaN.
+
+    Attributes:
+        k: Their k_xx, k_yy (and k_zz), along a further, last axis.
+        fractions: The share of each material, by its name.
+    """
+
+    k: Floats
+    fractions: dict[str, Floats]
+
+
+def _as_blocks(rows: list[tuple[list[float], dict[str, float]]]) -> Blocks:
+    k, shares = zip(*rows)
+    dimension = len(k[0])
+    shape = [round(len(k) ** (1 / dimension))] * dimension
+    return Blocks(numpy.reshape(k, [*shape, dimension]),
+                  {name: numpy.reshape([row[name] for row in shares], shape)
+                   for name in shares[0]})
+
+
 class Result:
     """A converged solution and its figures. It holds the mesh and the fields.
 
@@ -54,7 +77,14 @@ class Result:
         swept: The parameters that set this run of a sweep apart.
         dimension: 2 or 3.
         backend: The discretization that was used.
+        why_error_is_unknown: Why there is no k_error though one was asked
+            for, or else empty.
+        blocks: Those of "Analysis/Blocks", or None.
     """
+
+    # Results that an earlier release has pickled lack these.
+    why_error_is_unknown: str = ""
+    blocks: Blocks | None = None
 
     def __init__(self, solution: _core.Solution, title: str) -> None:
         data = solution.describe()
@@ -65,6 +95,8 @@ class Result:
         self.swept: dict[str, str] = dict(data["swept"])
         self.dimension: int = data["dimension"]
         self.backend: str = data["backend"]
+        self.why_error_is_unknown = data["why_error_is_unknown"]
+        self.blocks = _as_blocks(data["blocks"]) if data["blocks"] else None
         self._axes = "xyz"[:self.dimension]
         self._probes = {
             (name, axis): _as_samples(
@@ -74,8 +106,20 @@ class Result:
         self._solution: _core.Solution | None = solution
 
     @property
+    def k_best(self) -> Floats:
+        """The middle of k_bounds, for a labelled image, and else NaN."""
+        lower, upper = self.k_bounds
+        return numpy.array((lower + upper) / 2)
+
+    @property
+    def k_half_width(self) -> Floats:
+        """The exact conductivity of the voxels is within this of k_best."""
+        lower, upper = self.k_bounds
+        return numpy.array((upper - lower) / 2)
+
+    @property
     def k(self) -> Floats:
-        """The conductivities k_xx, k_yy (and k_zz). NaN if not asked for."""
+        """The backend's k_xx, k_yy (and k_zz). NaN if not asked for."""
         return self._by_axis("k_")
 
     @property
@@ -88,6 +132,11 @@ class Result:
         """A lower and an upper row of bounds of k, for a labelled image."""
         return numpy.array([self._by_axis("k_lower_"),
                             self._by_axis("k_upper_")])
+
+    @property
+    def k_spread(self) -> float:
+        """The blocks' relative standard deviation, the worst axis, or NaN."""
+        return self.figures.get("k_spread", numpy.nan)
 
     @property
     def tensor(self) -> Floats:
@@ -142,10 +191,24 @@ class Result:
         return self.figures[name]
 
     def __repr__(self) -> str:
-        names = [f"k_{axis}{axis}" for axis in self._axes]
-        parts = [f"{name}={self.figures[name]:.6g}"
-                 for name in [*names, "k_error", "l2_error", "dofs"]
-                 if name in self.figures]
+        parts = [f"k_best_{2 * axis}="
+                 + "+/-".join(_core.rounded_with_error(value, width))
+                 for axis, value, width
+                 in zip(self._axes, self.k_best, self.k_half_width)
+                 if not numpy.isnan(value)]
+        for axis, k in zip(self._axes, self.k):
+            if self.k_error * k > 1e-6 * k:
+                digits = _core.rounded_with_error(k, self.k_error * k)[0]
+                parts.append(f"k_{2 * axis}={digits}")
+            elif not numpy.isnan(k):
+                n_digits = 3 if self.why_error_is_unknown else 6
+                parts.append(f"k_{2 * axis}={k:.{n_digits}g}")
+        if self.why_error_is_unknown:
+            parts.append("k_error=unknown")
+        parts += [f"{name}={self.figures[name]:{form}}"
+                  for name, form in [("k_error", ".2g"), ("k_spread", ".2g"),
+                                     ("l2_error", ".6g"), ("dofs", ".6g")]
+                  if name in self.figures]
         return f"<kerf.Result {' '.join(parts)}>"
 
     def _repr_html_(self) -> str | None:

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "output/block_output.h"
+#include "output/conductivity_output.h"
 #include "output/html.h"
 #include "output/plot.h"
 #include "output/report.h"
@@ -65,47 +67,6 @@ namespace Kerf
                              concatenate(messages.size() - max_messages,
                                          " more are left out."));
       return content;
-    }
-
-    std::string
-    conductivity_tables(const EffectiveConductivity &k)
-    {
-      const auto range = [](const std::optional<std::array<double, 2>> &ends) {
-        return ends ? number((*ends)[0]) + " to " + number((*ends)[1]) : "";
-      };
-      Rows axes, tensor;
-      for (unsigned int d = 0; d < k.axes.size(); ++d)
-        if (const auto &axis = k.axes[d]; !std::isnan(axis.value))
-          {
-            const std::string name(1, "xyz"[d]);
-            axes.push_back({name,
-                            number(axis.value),
-                            k.error ?
-                              concatenate("\u00B1 ",
-                                          number(*k.error * axis.value, 2),
-                                          " (",
-                                          number(100 * *k.error, 2),
-                                          "%)") :
-                              "",
-                            range(axis.bounds),
-                            k.has_perfect_contact || !axis.wiener_bounds ?
-                              range(axis.wiener_bounds) :
-                              "at most " + number((*axis.wiener_bounds)[1]),
-                            number(axis.tortuosity)});
-            tensor.push_back({name, "", "", ""});
-            for (unsigned int e = 0; e < k.axes.size() && k.tensor; ++e)
-              tensor.back()[1 + e] = number((*k.tensor)[d][e]);
-          }
-      return Html::table({"Along",
-                          "k",
-                          "Estimated error",
-                          "Guaranteed bounds",
-                          "Wiener bounds",
-                          "Tortuosity"},
-                         axes) +
-             (tensor.size() > 1 ?
-                Html::table({"Tensor", "x", "y", "z"}, tensor) :
-                "");
     }
 
     std::string
@@ -255,7 +216,8 @@ namespace Kerf
           if (result.conductivity)
             content += section(tag,
                                "Effective conductivity",
-                               conductivity_tables(*result.conductivity));
+                               conductivity_tables(*result.conductivity)) +
+                       section(tag, "Blocks", block_figures(result));
           if (const auto &errors = result.errors)
             content += section(tag,
                                "Error against the exact solution",

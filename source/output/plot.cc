@@ -197,17 +197,17 @@ namespace Kerf
     for (std::size_t c = 0; c < n_curves; ++c)
       {
         const std::vector<Mark> &marks = curves[c].marks;
-        std::string              line, dots, bars, last;
+        const bool  is_line = curves[c].is_line && categories.empty();
+        std::string line, dots, bars, last;
         for (const Mark &mark : marks)
           if (!can_show(mark))
             last.clear();
           else if (const std::string at = point(x(mark.x), y(mark.y));
                    at != last)
             {
-              line += (last.empty() || !categories.empty() ? "M" : "L") + at;
-              dots += marks.size() <= max_dots || !categories.empty() ?
-                        'M' + at + "h0" :
-                        "";
+              line += (last.empty() || !is_line ? "M" : "L") + at;
+              dots +=
+                marks.size() <= max_dots || !is_line ? 'M' + at + "h0" : "";
               if (mark.error > 0)
                 bars += concatenate('M',
                                     point(x(mark.x), y(bar_of(mark).first)),

@@ -25,6 +25,9 @@ namespace Kerf
     {
       std::string       name;
       std::vector<Mark> marks;
+
+      /** If not, each mark is a dot. */
+      bool is_line = true;
     };
 
     /** A figure with the plot as SVG. It is empty if there is no mark. */

@@ -7,6 +7,9 @@
 
 #include <iomanip>
 
+#include "analysis/best_conductivity.h"
+#include "output/rounding.h"
+
 namespace Kerf
 {
   void
@@ -309,79 +312,59 @@ namespace Kerf
   void
   Report::conductivity(const EffectiveConductivity &k)
   {
+    // print_conductivity() shows it once its error is known.
     result.conductivity = k;
-    for (unsigned int d = 0; d < k.axes.size(); ++d)
-      {
-        const auto &[value, bounds, tortuosity, guaranteed] = k.axes[d];
-        if (std::isnan(value))
-          continue;
-        std::string line = concatenate("  k_",
-                                       "xyz"[d],
-                                       "xyz"[d],
-                                       ":         ",
-                                       std::setprecision(8),
-                                       value);
-        if (bounds)
-          line +=
-            concatenate(", Wiener bounds ",
-                        (*bounds)[0],
-                        " and ",
-                        (*bounds)[1],
-                        k.has_perfect_contact ? "" : " for perfect contact");
-        if (tortuosity)
-          line += concatenate(", tortuosity factor ", *tortuosity);
-        if (value == 0)
-          line +=
-            concatenate(": the sample does not percolate along ", "xyz"[d]);
-        progress.print(line);
-      }
-    for (unsigned int d = 0; d < k.axes.size() && k.tensor; ++d)
-      for (unsigned int e = d + 1; e < k.axes.size(); ++e)
-        if (!std::isnan((*k.tensor)[d][e]))
-          progress.print(
-            "  k_", "xyz"[d], "xyz"[e], ":         ", (*k.tensor)[d][e]);
   }
 
   void
   Report::conductivity_error(const std::string &advice)
   {
-    const EffectiveConductivity &k = result.conductivity.value();
-    for (unsigned int d = 0; d < k.axes.size(); ++d)
-      if (const auto &bounds = k.axes[d].bounds; bounds && (*bounds)[1] > 0)
-        progress.print("  Bounds:       ",
-                       (*bounds)[0],
-                       " <= k_",
-                       "xyz"[d],
-                       "xyz"[d],
-                       " <= ",
-                       (*bounds)[1],
-                       " for these voxels");
-    progress.print("  k_error:      ", std::setprecision(2), k.error.value());
-
-    constexpr double tolerable = 0.05;
-    if (*k.error > tolerable)
-      warning(concatenate("The conductivity may be off by ",
-                          std::fixed,
-                          std::setprecision(0),
-                          100 * *k.error,
-                          "%. ",
-                          advice));
+    constexpr double             tolerable = 0.05;
+    const EffectiveConductivity &k         = result.conductivity.value();
+    if (k.error.value_or(0) <= tolerable)
+      return;
+    double of_best = 0;
+    for (const EffectiveConductivity::Axis &axis : k.axes)
+      if (const auto best = best_conductivity(axis); best && best->value > 0)
+        of_best = std::max(of_best,
+                           best->half_width / (best->value - best->half_width));
+    const auto percent = [](const double share) {
+      return concatenate(std::fixed, std::setprecision(0), 100 * share, '%');
+    };
+    warning(
+      concatenate("The conductivity may be off by ",
+                  percent(*k.error),
+                  of_best > 0 ? ", and k_best by " + percent(of_best) : "",
+                  ". ",
+                  advice));
   }
 
   void
   Report::cycle(const double estimate)
   {
+    std::string figures;
+    if (const auto &k = result.conductivity)
+      {
+        for (unsigned int d = 0; d < k->axes.size(); ++d)
+          if (!std::isnan(k->axes[d].value))
+            figures +=
+              concatenate(", k_",
+                          "xyz"[d],
+                          "xyz"[d],
+                          ' ',
+                          rounded(k->axes[d].value, absolute_error(*k, d)));
+        figures +=
+          k->error ?
+            concatenate(", k_error ", std::setprecision(2), *k->error) :
+            ", k_error unknown";
+      }
     progress.print("  Cycle:        ",
                    result.cycles.size(),
                    ", estimated error ",
                    std::setprecision(2),
                    estimate,
                    " in the energy norm",
-                   result.conductivity && result.conductivity->error ?
-                     concatenate(", k_error ",
-                                 std::setprecision(2),
-                                 result.conductivity->error.value()) :
-                     "");
+                   figures);
     result.cycles.push_back({result.n_dofs.value(),
                              result.most_iterations(),
                              estimate,

@@ -5,6 +5,8 @@
 
 #include <cmath>
 
+#include "analysis/best_conductivity.h"
+#include "analysis/block_statistics.h"
 #include "output/report.h"
 
 namespace Kerf
@@ -61,10 +63,12 @@ namespace Kerf
               row.details.emplace_back("tortuosity_" + axes, *tortuosity);
               row.columns["tortuosity_" + axes] = *tortuosity;
             }
-          if (guaranteed)
+          if (const auto best = best_conductivity(conductivity.axes[d]))
             {
-              row.columns["k_lower_" + axes] = (*guaranteed)[0];
-              row.columns["k_upper_" + axes] = (*guaranteed)[1];
+              row.columns["k_best_" + axes]       = best->value;
+              row.columns["k_half_width_" + axes] = best->half_width;
+              row.columns["k_lower_" + axes]      = (*guaranteed)[0];
+              row.columns["k_upper_" + axes]      = (*guaranteed)[1];
             }
           for (unsigned int e = 0;
                e < conductivity.axes.size() && conductivity.tensor;
@@ -127,7 +131,8 @@ namespace Kerf
           if (stage == "cut" || stage == "unknowns")
             row.columns["time_mesh"] += seconds;
           else if (stage != "analysis" && stage != "estimate" &&
-                   stage != "output" && stage != "pictures")
+                   stage != "blocks" && stage != "output" &&
+                   stage != "pictures")
             row.columns["time_" + stage] += seconds;
         }
       row.columns["time_total"]     = costs.total_seconds;
@@ -176,6 +181,10 @@ namespace Kerf
                                    "max_"})
       for (const std::string &name : materials)
         columns.push_back(kind + name);
+    for (const char *const name : {"k_best_", "k_half_width_"})
+      for (unsigned int d = 0; d < dim; ++d)
+        columns.push_back(name + std::string(2, "xyz"[d]));
+    columns.emplace_back("k_spread");
     return columns;
   }
 
@@ -227,7 +236,12 @@ namespace Kerf
       row.details.emplace_back(concatenate("flux from ", from, " into ", into),
                                flux);
     if (result.conductivity)
-      tabulate_conductivity(*result.conductivity, row);
+      {
+        tabulate_conductivity(*result.conductivity, row);
+        if (const auto spread =
+              worst_spread(result.blocks, *result.conductivity))
+          row.columns["k_spread"] = *spread;
+      }
 
     tabulate_cycles(result.cycles, row);
     tabulate_fields(result, row);

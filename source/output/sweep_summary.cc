@@ -13,6 +13,7 @@
 
 #include "output/html.h"
 #include "output/plot.h"
+#include "output/rounding.h"
 
 namespace Kerf
 {
@@ -21,7 +22,8 @@ namespace Kerf
     using Names = std::vector<std::string>;
 
     const Names error_columns        = {"l2_error", "h1_error", "energy_error"},
-                conductivity_columns = {"k_xx", "k_yy", "k_zz"};
+                conductivity_columns = {"k_xx", "k_yy", "k_zz"},
+                best_columns         = {"k_best_xx", "k_best_yy", "k_best_zz"};
 
     /** The number that tells the values of a swept parameter apart, as in "0,
      * 109" and "0, 119". It is empty unless there is just one such. */
@@ -101,11 +103,8 @@ namespace Kerf
               for (const std::size_t r : members)
                 {
                   const double y = value(r, column).value_or(std::nan(""));
-                  curve.marks.push_back({x[r],
-                                         y,
-                                         column[0] == 'k' ?
-                                           y * value(r, "k_error").value_or(0) :
-                                           0});
+                  curve.marks.push_back(
+                    {x[r], y, error(r, column).value_or(0)});
                   has_value = has_value || std::isfinite(y);
                   low       = std::min(low, y);
                   high      = std::max(high, y);
@@ -124,6 +123,19 @@ namespace Kerf
       {
         return runs[r].column("converged") == 1. ? runs[r].column(column) :
                                                    std::nullopt;
+      }
+
+      /** The absolute error, if a @p column holds a conductivity that has one.
+       */
+      std::optional<double>
+      error(const std::size_t r, const std::string &column) const
+      {
+        if (find_name(column, best_columns))
+          return value(r, "k_half_width_" + column.substr(column.size() - 2));
+        const auto k = value(r, column), relative = value(r, "k_error");
+        if (k && relative && find_name(column, conductivity_columns))
+          return *k * *relative;
+        return {};
       }
 
       /** Of a @p column, up to the run @p r. See sweep_summary(). */
@@ -286,9 +298,12 @@ namespace Kerf
                 const double order =
                   has_orders ? sweep.order(r, column).value_or(std::nan("")) :
                                std::nan("");
+                const auto value = sweep.value(r, column),
+                           error = sweep.error(r, column);
                 rows[r].insert(
                   rows[r].end(),
-                  {Html::number(sweep.value(r, column), n_digits),
+                  {value && error ? rounded(*value, error) :
+                                    Html::number(value, n_digits),
                    std::isfinite(order) ?
                      concatenate(std::fixed, std::setprecision(2), order) :
                      ""});
@@ -296,8 +311,22 @@ namespace Kerf
           }
       };
     add_columns({"dofs", "iterations"}, 6, false);
+    add_columns(best_columns, 6, false);
+    add_columns({"k_half_width_xx", "k_half_width_yy", "k_half_width_zz"},
+                2,
+                false);
     add_columns(conductivity_columns, 6, true);
-    add_columns({"k_error"}, 2, false);
+    header.emplace_back("k_error");
+    for (std::size_t r = 0; r < rows.size(); ++r)
+      {
+        const auto &result = runs[r].result;
+        rows[r].push_back(
+          result && result->conductivity &&
+              !result->conductivity->why_error_is_unknown.empty() ?
+            "unknown" :
+            Html::number(sweep.value(r, "k_error"), 2));
+      }
+    add_columns({"k_spread"}, 2, false);
     add_columns(error_columns, 4, true);
     const std::string errors = sweep.plot("Errors", error_columns);
     if (errors.empty())
@@ -306,8 +335,10 @@ namespace Kerf
 
     return Html::element(
              "div class=figures",
-             sweep.plot("Effective conductivity, with its estimated error",
-                        conductivity_columns) +
+             sweep.plot("Best conductivity, with its guaranteed bounds",
+                        best_columns) +
+               sweep.plot("Effective conductivity, with its estimated error",
+                          conductivity_columns) +
                (errors.empty() ? sweep.plot("Mean of the solution", means) :
                                  errors) +
                sweep.plot("Condition number", {"condition_number"}) +

@@ -99,15 +99,16 @@ namespace Kerf
       return {
         {"File",
          "",
-         "A TIFF, PNG, HDF5, NumPy (.npy) or raw file, a folder of TIFF or PNG "
-         "slices, or a pattern such as 'scan/slice_*.tif'. It sets the box and "
-         "the "
-         "default mesh. The last array axis, the image's width, is x.",
+         "A TIFF, PNG, MetaImage, NRRD, VTK, HDF5, NumPy or raw file, a folder "
+         "of slices, or a pattern such as 'scan/slice_*.tif'. It sets the box "
+         "and the default mesh. The last array axis, the image's width, is x, "
+         "unless the file says otherwise.",
          {},
          Declaration::Paths::image},
         {"Dataset",
          "",
-         "For an HDF5 file with several images, the path of the one to read."},
+         "For an HDF5 or VTK file with several images, the dataset or the "
+         "array to read."},
         {"Voxel size",
          "",
          "The edge length of a voxel [m], or one length per axis. If "
@@ -128,9 +129,9 @@ namespace Kerf
          "segmented image and keeps its volume fractions. 0.8 suits most."},
         {"Values",
          "stored",
-         "For a TIFF or PNG with a palette, or with 0 for white: whether the "
-         "materials go by the numbers in the file, or by the grey values "
-         "that a viewer shows.",
+         "For a TIFF or PNG with a palette, 0 for white, fewer than 8 bits or "
+         "a calibration: whether the materials go by the numbers in the file, "
+         "or by the grey values that a viewer shows.",
          {"stored", "displayed"}},
         {"Raw size",
          "",
@@ -404,6 +405,10 @@ namespace Kerf
          "",
          "Refine until k_error, the estimated relative error of the "
          "effective conductivity, is below this."},
+        {"Blocks",
+         "1",
+         "Also solve each of n x n (x n) equal parts of a scan. Their spread "
+         "k_spread tells whether the sample is large enough."},
         {"Statistics",
          "automatic",
          "Give the mean, the minimum and the maximum of the solution in each "

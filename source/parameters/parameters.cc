@@ -7,6 +7,7 @@
 
 #include "parameters/lean_storage.h"
 #include "parameters/place_particles.h"
+#include "parameters/read_blocks.h"
 #include "parameters/smooth_image.h"
 
 namespace Kerf
@@ -277,6 +278,7 @@ namespace Kerf
         if (settings.get({SectionKind::material, {m}}, kind->name).is_given())
           kind->complete(settings, m, *this);
     Readers::read_probes(settings, *this);
+    Readers::read_blocks(settings, *this);
     Readers::choose_backend(settings, *this);
   }
 

@@ -7,9 +7,11 @@
 #include <boost/scope_exit.hpp>
 
 #include "hp/hp_backend.h"
+#include "output/conductivity_output.h"
 #include "output/vtk_xml.h"
 #include "problems/drivers.h"
 #include "run/backends.h"
+#include "run/blocks.h"
 #include "run/error_estimate.h"
 #include "run/field_analysis.h"
 #include "run/uniform_refinement.h"
@@ -68,6 +70,8 @@ namespace Kerf
   {
     BOOST_SCOPE_EXIT_ALL(this)
     {
+      if (result.converged && result.conductivity)
+        print_conductivity(*result.conductivity, progress);
       if (table_row != nullptr)
         tabulate(result, *table_row);
     };
@@ -366,8 +370,12 @@ namespace Kerf
     // Any other exception may be of one rank alone, and allows no collective.
     try
       {
-        auto backend = run_on_any_backend(
-          parameters, communicator, progress, result, output_stem);
+        // Runs that copy the parameters, as for the error, need no blocks.
+        Parameters whole = parameters;
+        whole.n_blocks   = 1;
+        auto backend     = run_on_any_backend(
+          whole, communicator, progress, result, output_stem);
+        solve_blocks(parameters, communicator, progress, result);
         result.costs = measure_costs(communicator, progress);
         return backend;
       }

@@ -10,6 +10,7 @@
 #include <iomanip>
 #include <iostream>
 
+#include "output/block_output.h"
 #include "output/files.h"
 #include "output/html_report.h"
 #include "output/probe_table.h"
@@ -46,6 +47,7 @@ namespace Kerf
                              format(result));
         };
       write("probes", probe_table, !result.probes.empty());
+      write("blocks", block_table, !result.blocks.empty());
       return written;
     }
   } // namespace

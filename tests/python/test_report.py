@@ -60,7 +60,11 @@ class Page(HTMLParser):
 def test_a_scan_is_small_whole_and_needs_no_network(scan, command):
     row, = command(scan)
     page = Page()
-    assert page.column("k")[0] == f"{float(row['k_xx']):.6g}"
+    assert page.tables[0][0][:3] == ["Along", "k_best", "Half-width"]
+    for title, name in [("k_best", "k_best_xx"), ("k", "k_xx")]:
+        shown = page.column(title)[0]
+        assert 3 <= len(shown) <= 5
+        assert shown == f"{float(row[name]):.{len(shown) - 2}f}"
     assert f"({100 * float(row['k_error']):.2g}%)" in page.text
     assert page.tags.count("img") == 3 and "svg" in page.tags
     assert all(link.startswith("data:image/png") for link in page.links)

@@ -289,8 +289,8 @@ namespace Kerf
     /** The relative error of the effective conductivity at which they end. */
     std::optional<double> accuracy;
 
-    /** Whether the backend 'hp' was Kerf's choice for the #accuracy, so that
-     * 'linear' may take over where 'hp' cannot finish. */
+    /** Whether the backend 'hp' was Kerf's choice, so that 'linear' may take
+     * over where 'hp' would be wrong, or cannot reach the #accuracy. */
     bool may_change_backend = false;
   };
 

@@ -1,0 +1,21 @@
+#ifndef kerf_output_conductivity_output_h
+#define kerf_output_conductivity_output_h
+
+#include <kerf/analysis/result.h>
+#include <kerf/output/progress.h>
+
+namespace Kerf
+{
+  // An effective conductivity as people see it: the best value first, and only
+  // the digits that its error leaves meaningful.
+
+  /** For the console, once the error of @p k is as well known as it will be. */
+  void
+  print_conductivity(const EffectiveConductivity &k, Progress &progress);
+
+  /** For the report, as HTML. */
+  std::string
+  conductivity_tables(const EffectiveConductivity &k);
+} // namespace Kerf
+
+#endif
