@@ -12,6 +12,12 @@ namespace Kerf
 {
   namespace
   {
+    double
+    knob(const char *n, double d)
+    {
+      const char *v = getenv(n);
+      return v ? atof(v) : d;
+    }
     /** The number of each coarse unknown on the coarse level, for the owned
      * unknowns and then the ghosts. */
     std::vector<GlobalIndex>
@@ -64,6 +70,14 @@ namespace Kerf
       return layers;
     }
 
+    /** Rounded weights add up without round-off, and most fit a PackedEntry. */
+    double
+    rounded(const double weight)
+    {
+      constexpr double scale = 1 << 20;
+      return std::floor(weight * scale + 0.5) / scale;
+    }
+
     /**
      * Keep the largest weights, and scale them to the given sum. Each further
      * one makes the coarse rows denser.
@@ -91,12 +105,7 @@ namespace Kerf
         }
       entries.resize(n);
 
-      // Rounded weights fit a PackedEntry. The largest takes the rest, so a sum
-      // of 1 stays exact.
-      const auto rounded = [](const double weight) {
-        constexpr double scale = 1 << 20;
-        return std::floor(weight * scale + 0.5) / scale;
-      };
+      // The largest weight takes the rest, so a sum of 1 stays exact.
       if (n == 0)
         return;
       entries[0].value = rounded(sum);
@@ -151,10 +160,94 @@ namespace Kerf
         }
       return builder.finish();
     }
+
+    /**
+     * Set @p weights to the largest of the @p ideal ones. Their sum stays what
+     * it was. An equal shift of all does that with the least energy.
+     */
+    void
+    replace_weights(SparseRow &weights, SparseRow &ideal)
+    {
+      static const std::size_t max_entries  = knob("N", 12);
+      static const double      least_weight = knob("LW", 0.005);
+      const std::size_t        most = std::min(ideal.size(), max_entries);
+      std::partial_sort(ideal.begin(),
+                        ideal.begin() + most,
+                        ideal.end(),
+                        [](const MatrixEntry &a, const MatrixEntry &b) {
+                          return std::abs(a.value) > std::abs(b.value);
+                        });
+      double sum = 0, kept = 0;
+      for (const MatrixEntry &weight : weights)
+        sum += weight.value;
+      std::size_t n = 0;
+      for (; n < most && std::abs(ideal[n].value) > least_weight; ++n)
+        kept += ideal[n].value;
+      if (n == 0)
+        return;
+
+      weights.assign(ideal.begin(), ideal.begin() + n);
+      weights[0].value = sum;
+      for (std::size_t k = 1; k < n; ++k)
+        {
+          weights[k].value = rounded(weights[k].value + (sum - kept) / n);
+          weights[0].value -= weights[k].value;
+        }
+    }
+
+    /**
+     * Gauss-Seidel sweeps for A P = 0 on the algebraic rows of @p P:
+     *
+     *     P_i = - sum_{j != i} a_ij P_j / a_ii
+     *
+     * Where anisotropic materials meet, the errors of low energy are far from
+     * constant. Interpolating them takes the weak and the positive couplings
+     * too. The rows of other ranks stay as they were.
+     */
+    StencilMatrix
+    minimize_column_energy(const StencilMatrix     &matrix,
+                           const StencilMatrix     &P,
+                           const std::vector<Role> &roles)
+    {
+      static const unsigned int n_sweeps = knob("SW", 3);
+      const GhostedRows         p_rows(matrix, P);
+      std::vector<SparseRow>    rows(roles.size());
+      for (unsigned int j = 0; j < rows.size(); ++j)
+        {
+          const StencilMatrix::Row row = p_rows.row(j);
+          for (unsigned int k = 0; k < row.size; ++k)
+            rows[j].emplace_back(p_rows.global_column(row.column(k)),
+                                 row.values[k]);
+        }
+
+      RowAccumulator ideal(P.domain);
+      for (unsigned int sweep = 0; sweep < n_sweeps; ++sweep)
+        for (const StencilMatrix::Run &run : P.runs)
+          if (const unsigned int i = run.first_row;
+              run.length == 1 && roles[i] == Role::algebraic &&
+              !rows[i].empty())
+            {
+              ideal.entries.clear();
+              const StencilMatrix::Row row   = matrix.row(i);
+              const double             scale = -1 / matrix.diagonal(i);
+              for (unsigned int k = 0; k < row.size; ++k)
+                if (row.column(k) != i)
+                  for (const auto &[column, weight] : rows[row.column(k)])
+                    ideal.add(column, scale * row.values[k] * weight);
+              replace_weights(rows[i], ideal.entries);
+            }
+
+      StencilMatrix::Builder builder(P.range, P.domain, P.row_step);
+      for (const StencilMatrix::Run &run : P.runs)
+        builder.add_run(run.first_row, run.length, rows[run.first_row]);
+      return builder.finish();
+    }
   } // namespace
 
   StencilMatrix
-  coarsen_graded(const StencilMatrix &matrix, BulkLattice &bulk)
+  coarsen_graded(const StencilMatrix &matrix,
+                 BulkLattice         &bulk,
+                 const bool           minimizes_energy)
   {
     const unsigned int n_owned = matrix.range.n_owned;
     std::vector<Role>  roles(n_owned, Role::undecided);
@@ -211,6 +304,10 @@ namespace Kerf
     bulk        = lattice.coarse_lattice(coarse_index, coarse.first);
     bulk.places = std::move(places);
 
-    return improve(matrix, builder.finish(), strong, roles);
+    StencilMatrix prolongation =
+      improve(matrix, builder.finish(), strong, roles);
+    if (minimizes_energy)
+      return minimize_column_energy(matrix, prolongation, roles);
+    return prolongation;
   }
 } // namespace Kerf

@@ -92,7 +92,8 @@ namespace Kerf
                     const std::vector<char>   &band,
                     const unsigned int         dim,
                     const MultigridParameters &parameters,
-                    GalerkinMultigrid         &multigrid)
+                    GalerkinMultigrid         &multigrid,
+                    const bool                 minimizes_energy)
   {
     const StencilMatrix &matrix = multigrid.coarsest();
     check_diagonal(matrix);
@@ -116,7 +117,8 @@ namespace Kerf
         InterruptionWatch::check();
         const StencilMatrix &fine         = multigrid.coarsest();
         const bool           is_stretched = lattice.is_stretched();
-        const StencilMatrix  prolongation = coarsen_graded(fine, lattice);
+        const StencilMatrix  prolongation =
+          coarsen_graded(fine, lattice, minimizes_energy);
         if (prolongation.n() == fine.m())
           break;
 

@@ -1,5 +1,6 @@
 #include "hp/hp_coarse_spaces.h"
 
+#include "hp/anisotropic_strips.h"
 #include "hp/piece_tiles.h"
 #include "transfer/mesh_hierarchy.h"
 
@@ -292,7 +293,8 @@ namespace Kerf
                      is_at_interface = pass_down(is_at_interface, rows, coarse);
                      visit(
           {without_constrained(std::move(rows), fine, coarse, is_constrained),
-                        list_vertex_patches(fine, cell_lists)});
+                        list_vertex_patches(fine, cell_lists),
+                        mark_anisotropic_strips(fine)});
       }
   }
 

@@ -3,6 +3,8 @@
 #include <kerf/linear/bulk_stencils.h>
 #include <kerf/parameters/extensions.h>
 
+#include <deal.II/base/symmetric_tensor.h>
+
 #include "transfer/mesh_hierarchy.h"
 
 namespace Kerf
@@ -49,6 +51,28 @@ namespace Kerf
                             space.dofs(piece),
                             space.dofs(piece) + mesh->element.n_vertices);
       });
+  }
+
+  template <int dim>
+  bool
+  LinearCoarseSpaces<dim>::joins_anisotropic_materials() const
+  {
+    // At 100:1, a polycrystal takes about 20 steps without any help.
+    constexpr double harmless_ratio = 150;
+    const auto       is_anisotropic = [&](const MaterialParameters &material) {
+      const Field &coefficient = material.coefficient;
+      if (coefficient.components().size() == 1 || !coefficient.is_constant())
+        return false;
+      SymmetricTensor<2, dim> tensor;
+      for (unsigned int i = 0; i < dim; ++i)
+        for (unsigned int j = i; j < dim; ++j)
+          tensor[i][j] = coefficient.components()[i * dim + j].value();
+      const auto descending = eigenvalues(tensor);
+      return descending.front() > harmless_ratio * descending.back();
+    };
+    return std::count_if(geometry.materials.begin(),
+                         geometry.materials.end(),
+                         is_anisotropic) > 1;
   }
 
   template <int dim>

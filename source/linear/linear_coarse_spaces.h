@@ -24,6 +24,9 @@ namespace Kerf
       return dim;
     }
 
+    bool
+    joins_anisotropic_materials() const override;
+
     BulkLattice
     bulk_lattice(const std::vector<char> &is_constrained) const override;
 

@@ -33,7 +33,8 @@ namespace Kerf
                           band,
                           coarse_spaces.dimension(),
                           linear_levels,
-                          *multigrid);
+                          *multigrid,
+                          coarse_spaces.joins_anisotropic_materials());
         return multigrid;
       }
 

@@ -4,13 +4,13 @@
 #include <kerf/multigrid/galerkin_multigrid.h>
 #include <kerf/solver/coarse_spaces.h>
 
-#include "multigrid/schwarz_relaxation.h"
+#include "multigrid/strip_relaxation.h"
 
 namespace Kerf
 {
   /**
    * Add the levels down to degree 1 to @p multigrid, with Schwarz smoothing on
-   * the vertex patches between two sweeps of Gauss-Seidel. See
+   * the vertex patches and the strips between two sweeps of Gauss-Seidel. See
    * CoarseSpaces::for_each_higher_degree() for the marks. Collective.
    */
   inline void
@@ -24,8 +24,9 @@ namespace Kerf
       is_constrained, is_at_interface, [&](const HigherDegreeLevel &level) {
         const StencilMatrix &matrix = multigrid.coarsest();
         auto                 outer  = std::make_unique<GaussSeidel>(matrix);
-        auto                 inner =
-          std::make_unique<SchwarzRelaxation>(matrix, level.vertex_patches);
+        auto                 inner  = std::make_unique<StripRelaxation>(matrix,
+                                                       level.vertex_patches,
+                                                       level.strips);
         multigrid.coarsen(std::make_unique<LevelSmoother>(
                             std::move(outer),
                             std::move(inner),

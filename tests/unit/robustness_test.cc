@@ -1,3 +1,6 @@
+#include <numeric>
+#include <random>
+
 #include "support.h"
 
 namespace Kerf
@@ -16,6 +19,68 @@ namespace Kerf
     robustness_case(const std::string &name)
     {
       return "include ../parameter_files/robustness/" + name + ".prm";
+    }
+
+    /** By rows: 1000 along the @p direction, and 1 across it. */
+    std::string
+    uniaxial_tensor(const std::vector<double> &direction)
+    {
+      const double square = std::inner_product(direction.begin(),
+                                               direction.end(),
+                                               direction.begin(),
+                                               0.);
+      std::string  text;
+      for (unsigned int i = 0; i < direction.size(); ++i)
+        for (unsigned int j = 0; j < direction.size(); ++j)
+          text += setting(j > 0 ? ", " : (i > 0 ? "; " : ""),
+                          (i == j ? 1 : 0) +
+                            999 * (direction[i] * direction[j]) / square);
+      return text;
+    }
+
+    /** Voronoi cells, each with a uniaxial_tensor() of a random direction. */
+    Input
+    polycrystal(const unsigned int dim, const unsigned int n_grains)
+    {
+      std::mt19937 random(dim);
+      const auto   draw_point = [&]() {
+        std::vector<double> point(dim);
+        for (double &coordinate : point)
+          coordinate = 1e-3 * (random() % 1000) - 0.4995;
+        return point;
+      };
+      std::vector<std::vector<double>> centers(n_grains);
+      std::generate(centers.begin(), centers.end(), draw_point);
+
+      Input       input = {setting("Dimension = ", dim),
+                           "Analysis/Effective conductivity = insulated sides",
+                           "Analysis/Directions = x",
+                           "Analysis/Error estimate = false"};
+      std::string names;
+      for (unsigned int g = 0; g < n_grains; ++g)
+        {
+          names += setting(g > 0 ? ", g" : "g", g);
+          input.lines.push_back(setting(
+            "Material g", g, "/Coefficient = ", uniaxial_tensor(draw_point())));
+          std::string cell = "-1";
+          for (unsigned int other = g + 1; other < n_grains; ++other)
+            {
+              cell = "max(" + cell + ", 0";
+              for (unsigned int d = 0; d < dim; ++d)
+                cell += setting(" + (",
+                                centers[other][d] - centers[g][d],
+                                ")*(",
+                                "xyz"[d],
+                                " - (",
+                                0.5 + (centers[other][d] + centers[g][d]) / 2,
+                                "))");
+              cell += ')';
+            }
+          if (g + 1 < n_grains)
+            input.lines.push_back(
+              setting("Material g", g, "/Level set = ", cell));
+        }
+      return Input{"Materials = " + names} + input;
     }
   } // namespace
 
@@ -80,6 +145,31 @@ namespace Kerf
        "Mesh/Cell shape = hypercube",
        "Discretization/Method = ghost penalty"},
       25);
+  }
+
+  TEST(Robustness, AnisotropyAtHigherDegrees)
+  {
+    for (const std::vector<double> &direction :
+         {std::vector{1., 0.}, std::vector{0., 1.}, std::vector{0.87, 0.5}})
+      expect_few_iterations(
+        {"Materials = a, b",
+         "Material a/Level set = sqrt((x-0.48)^2 + (y-0.53)^2) - 0.3",
+         "Material a/Coefficient = 5",
+         "Material b/Coefficient = " + uniaxial_tensor(direction),
+         "Discretization/Degree = {2 | 3}",
+         "Mesh/Subdivisions = 32",
+         "Analysis/Effective conductivity = periodic",
+         "Analysis/Directions = x",
+         "Analysis/Error estimate = false"},
+        25);
+  }
+
+  TEST(Robustness, Polycrystals)
+  {
+    expect_few_iterations(polycrystal(2, 12) + Input{"Mesh/Subdivisions = 128"},
+                          25);
+    expect_few_iterations(polycrystal(3, 8) + Input{"Mesh/Subdivisions = 16"},
+                          25);
   }
 
   TEST(Robustness, OtherMeshes)

@@ -9,10 +9,16 @@ namespace Kerf
   /**
    * Returns the prolongation from a coarser level, and replaces @p bulk by
    * that level's. The bulk of a box mesh is coarsened as a lattice. Everywhere
-   * else the matrix decides, as in classical algebraic multigrid. Collective.
+   * else the matrix decides, as in classical algebraic multigrid.
+   *
+   * With @p minimizes_energy, the algebraic rows get more entries, of either
+   * sign, which lower the energy of the coarse functions. That costs several
+   * times the set-up. Collective.
    */
   StencilMatrix
-  coarsen_graded(const StencilMatrix &matrix, BulkLattice &bulk);
+  coarsen_graded(const StencilMatrix &matrix,
+                 BulkLattice         &bulk,
+                 bool                 minimizes_energy = false);
 } // namespace Kerf
 
 #endif

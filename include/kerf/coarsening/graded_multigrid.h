@@ -20,13 +20,15 @@ namespace Kerf
                         const MultigridParameters &parameters);
 
   /** The same below the coarsest level of @p multigrid, which is then finished.
+   * See coarsen_graded() for @p minimizes_energy.
    */
   void
   add_graded_levels(BulkLattice                lattice,
                     const std::vector<char>   &band,
                     unsigned int               dim,
                     const MultigridParameters &parameters,
-                    GalerkinMultigrid         &multigrid);
+                    GalerkinMultigrid         &multigrid,
+                    bool                       minimizes_energy = false);
 } // namespace Kerf
 
 #endif

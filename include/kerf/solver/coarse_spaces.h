@@ -19,6 +19,11 @@ namespace Kerf
     /** The unknowns of all materials round each vertex of a cut cell. The owner
      * of the vertex lists them, ascending. */
     RaggedArray<GlobalIndex> vertex_patches;
+
+    /** Sets of thin strips that run along the good directions of anisotropic
+     * materials. Each set marks its owned unknowns, which the smoother solves
+     * for together. */
+    std::vector<std::vector<char>> strips = {};
   };
 
   /**
@@ -38,6 +43,14 @@ namespace Kerf
      * that it saves. */
     virtual bool
     favors_w_cycle() const
+    {
+      return false;
+    }
+
+    /** Whether strongly anisotropic materials meet, as the grains of a
+     * polycrystal do. */
+    virtual bool
+    joins_anisotropic_materials() const
     {
       return false;
     }
