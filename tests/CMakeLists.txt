@@ -89,7 +89,9 @@ kerf_add_suite(HpAccuracy     RANKS 2)
 kerf_add_suite(HpSolver       RANKS 1 2)
 kerf_add_suite(Adaptivity     RANKS 1 2)
 kerf_add_suite(VoxelSolver    RANKS 1 3)
+kerf_add_suite(VoxelBounds    RANKS 3)
 kerf_add_suite(ConductivityError RANKS 2)
+kerf_add_suite(ErrorSources   RANKS 2)
 kerf_add_suite(Smoothing      RANKS 2)
 kerf_add_suite(Analysis       RANKS 2)
 
@@ -114,13 +116,17 @@ foreach(class Flags Results Failures)
 endforeach()
 
 if(TARGET kerf_python)
-  foreach(topic package image_files report installation stored_runs processes)
+  foreach(topic package blocks voxels image_files header_formats picture_metadata array_metadata
+      report installation stored_runs processes)
     kerf_add_test(Python.${topic} RANKS 1 COMMAND ${Python3_EXECUTABLE} -m pytest -q --disable-warnings
       -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python/test_${topic}.py)
   endforeach()
   # It calls CMake on this build.
   set_tests_properties(Python.installation PROPERTIES RUN_SERIAL ON)
 endif()
+
+kerf_add_test(Estimates RANKS 1 COMMAND
+  ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/test_estimates.py)
 
 kerf_add_test(Structure RANKS 1 COMMAND
   ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/test_structure.py)

@@ -1,0 +1,185 @@
+// Problems on which a comparison of meshes, or a residual, is blind to the
+// error. Each has a known answer.
+
+#include "stl_support.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    const Input periodic_along_x = {
+      "Analysis/Effective conductivity = periodic",
+      "Analysis/Directions = x"};
+
+    /** A checkerboard whose corners lie on no mesh. */
+    Input
+    off_grid_board(const double alpha)
+    {
+      return periodic_along_x +
+             Input{"Materials = a, b",
+                   "Material a/Level set = "
+                   "(abs(x-0.463)-0.25)*(abs(y-0.571)-0.25)",
+                   setting("Material a/Coefficient = ", alpha)};
+    }
+
+    Input
+    particle_table(const std::string &table)
+    {
+      return {"Materials = a, b",
+              "Material a/Particles = " +
+                scratch_file("particles.csv", table).string()};
+    }
+
+    double
+    true_error(const Results &results, const double k)
+    {
+      return std::abs(results.at("k_xx") / k - 1);
+    }
+  } // namespace
+
+  TEST(ErrorSources, JunctionsKeepTheirResistances)
+  {
+    // The solution depends on x alone, and crosses two interfaces.
+    const Input grains = off_grid_board(1000) +
+                         Input{"Material b/Coefficient = 1000",
+                               "All interfaces/Resistance = 1",
+                               "Discretization/Degree = 3",
+                               "Mesh/Subdivisions = 8"};
+    EXPECT_NEAR(solve(grains).at("k_xx"), 1 / (1e-3 + 2), 1e-8);
+    EXPECT_TRUE(contains(messages(grains), "'linear' takes its place"));
+    EXPECT_TRUE(
+      contains(error_message([&]() {
+                 solve(grains + Input{"Discretization/Backend = hp"});
+               }),
+               "only meet in a corner"));
+  }
+
+  TEST(ErrorSources, CornersBetweenVoidsCarryNothing)
+  {
+    solve_each(off_grid_board(0) + Input{"Discretization/Degree = {1 | 2}",
+                                         "Mesh/Subdivisions = {8 | 21}"},
+               [](const Results &results) {
+                 EXPECT_EQ(results.at("k_xx"), 0);
+               });
+  }
+
+  TEST(ErrorSources, FrozenCellsDoNotPassForConvergence)
+  {
+    const auto expect_failure = [](const Input &input) {
+      EXPECT_TRUE(contains(error_message([&]() {
+                             solve(input + Input{"Analysis/Accuracy = 0.05"});
+                           }),
+                           "cannot be split further"));
+    };
+    expect_failure(off_grid_board(1e9) +
+                   Input{"Discretization/Degree = 2", "Mesh/Subdivisions = 8"});
+    expect_failure(off_grid_board(1000) +
+                   Input{"Material a/Level set = (x-0.5)*(y-0.5)",
+                         "Analysis/Effective conductivity = insulated sides"});
+  }
+
+  TEST(ErrorSources, AccuracySeesTheQuadratureOfACoefficient)
+  {
+    // Along layers, the conductivity is the mean of the coefficient.
+    solve_each(periodic_along_x +
+                 Input{"Materials = a",
+                       "Material a/Coefficient = "
+                       "1 + 1000*exp(-((y-0.43)/0.02)^2)",
+                       "Discretization/Backend = {automatic | linear}",
+                       "Analysis/Accuracy = 1e-4"},
+               [](const Results &results) {
+                 EXPECT_LE(results.at("k_error"), 1e-4);
+                 EXPECT_LE(true_error(results, 1 + 20 * std::sqrt(M_PI)),
+                           results.at("k_error"));
+               });
+  }
+
+  TEST(ErrorSources, CornerContactsAreCoveredOnAnyMesh)
+  {
+    solve_each(off_grid_board(100) +
+                 Input{"Mesh/Subdivisions = {17 | 30 | 43 | 69 | 100}"},
+               [](const Results &results) {
+                 EXPECT_LE(true_error(results, 10), results.at("k_error"));
+               });
+  }
+
+  TEST(ErrorSources, StaircasesConvergeWithACurvedResistance)
+  {
+    // By Rayleigh's multipoles
+    const Results results =
+      solve(periodic_along_x +
+            Input{"Materials = a, b",
+                  "Material a/Level set = "
+                  "sqrt((x-0.51)^2 + (y-0.48)^2) - sqrt(0.65/pi)",
+                  "Material a/Coefficient = 50",
+                  "All interfaces/Resistance = 0.3",
+                  "Discretization/Backend = finite volumes",
+                  "Analysis/Accuracy = 0.01"});
+    EXPECT_LE(true_error(results, 1.2820187), results.at("k_error"));
+    EXPECT_LE(results.at("k_error"), 0.01);
+  }
+
+  TEST(ErrorSources, AZeroNeedsAResolvedGeometry)
+  {
+    // Each ellipsoid is 1.02 periods long, and so overlaps the next.
+    const Input chain =
+      periodic_along_x +
+      particle_table("x,y,z,a,b,c\n0.33,0.5,0.47,0.51,0.2,0.15\n") +
+      Input{"Dimension = 3", "Material b/Coefficient = 0"};
+    const Results coarse = solve(chain + Input{"Mesh/Subdivisions = 8"});
+    EXPECT_EQ(coarse.at("k_xx"), 0);
+    EXPECT_GE(coarse.at("k_error"), 1);
+    EXPECT_NEAR(solve(chain + Input{"Discretization/Backend = linear",
+                                    "Analysis/Accuracy = 0.2"})
+                  .at("k_xx"),
+                0.036,
+                0.2 * 0.036);
+
+    // Shorter ellipsoids are well apart.
+    const Results apart = solve(
+      chain + particle_table("x,y,z,a,b,c\n0.33,0.5,0.47,0.35,0.2,0.15\n") +
+      Input{"Mesh/Subdivisions = 16"});
+    EXPECT_EQ(apart.at("k_xx"), 0);
+    EXPECT_LT(apart.at("k_error"), 1e-8);
+  }
+
+  TEST(ErrorSources, CoarseMeshesThatLoseTheBodyRaiseNoAlarm)
+  {
+    const Input wall =
+      stl_solid(
+        ascii_stl(box_facets(Point<3>(0.41, -1, -1), Point<3>(0.59, 2, 2))),
+        20) +
+      Input{"Material solid/Coefficient = 1e-4",
+            "Analysis/Error estimate = true"};
+    const Results across = solve(wall);
+    EXPECT_LT(true_error(across, 1 / (0.82 + 0.18e4)), 1e-6);
+    EXPECT_LT(across.at("k_error"), 1e-6);
+
+    solve_each(particle_table(
+                 "x1,y1,z1,x2,y2,z2,radius\n-1,0.3,0.4,2,0.3,0.4,0.08\n") +
+                 Input{"Dimension = 3",
+                       "Material b/Coefficient = 0",
+                       "Mesh/Subdivisions = {16 | 32}",
+                       "Analysis/Effective conductivity = insulated sides",
+                       "Analysis/Directions = x"},
+               [](const Results &fibre) {
+                 EXPECT_LE(true_error(fibre, M_PI * 0.0064),
+                           fibre.at("k_error"));
+                 EXPECT_LT(fibre.at("k_error"), 0.05);
+               });
+  }
+
+  TEST(ErrorSources, AccuracyPicksABackendThatCanFinish)
+  {
+    const Input discs = periodic_along_x +
+                        particle_table("x,y,radius\n0.137,0.712,0.52\n") +
+                        Input{"Material a/Coefficient = 1000",
+                              "All interfaces/Resistance = 0.01",
+                              "Analysis/Accuracy = 0.01"};
+    EXPECT_NEAR(solve(discs).at("k_xx") /
+                  solve(discs + Input{"Discretization/Backend = linear"})
+                    .at("k_xx"),
+                1,
+                1e-8);
+  }
+} // namespace Kerf
