@@ -12,12 +12,6 @@ namespace Kerf
 {
   namespace
   {
-    double
-    knob(const char *n, double d)
-    {
-      const char *v = getenv(n);
-      return v ? atof(v) : d;
-    }
     /** The number of each coarse unknown on the coarse level, for the owned
      * unknowns and then the ghosts. */
     std::vector<GlobalIndex>
@@ -168,9 +162,9 @@ namespace Kerf
     void
     replace_weights(SparseRow &weights, SparseRow &ideal)
     {
-      static const std::size_t max_entries  = knob("N", 12);
-      static const double      least_weight = knob("LW", 0.005);
-      const std::size_t        most = std::min(ideal.size(), max_entries);
+      constexpr std::size_t max_entries  = 12;
+      constexpr double      least_weight = 0.005;
+      const std::size_t     most         = std::min(ideal.size(), max_entries);
       std::partial_sort(ideal.begin(),
                         ideal.begin() + most,
                         ideal.end(),
@@ -209,9 +203,9 @@ namespace Kerf
                            const StencilMatrix     &P,
                            const std::vector<Role> &roles)
     {
-      static const unsigned int n_sweeps = knob("SW", 3);
-      const GhostedRows         p_rows(matrix, P);
-      std::vector<SparseRow>    rows(roles.size());
+      constexpr unsigned int n_sweeps = 3;
+      const GhostedRows      p_rows(matrix, P);
+      std::vector<SparseRow> rows(roles.size());
       for (unsigned int j = 0; j < rows.size(); ++j)
         {
           const StencilMatrix::Row row = p_rows.row(j);

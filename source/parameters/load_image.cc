@@ -170,8 +170,9 @@ namespace Kerf
       };
       const auto                  given = cache.given_images.find(file.text());
       const bool                  is_file = given == cache.given_images.end();
-      const std::filesystem::path path =
-        is_file ? file.input_path(file.text()) : std::filesystem::path(file.text());
+      const std::filesystem::path path    = is_file ?
+                                              file.input_path(file.text()) :
+                                              std::filesystem::path(file.text());
 
       // The raw layout is that of Image/File.
       ImageOptions options{{}, dataset.text(), quote(dataset.name())};
@@ -208,10 +209,11 @@ namespace Kerf
       const auto get = [&](const char *const name) {
         return settings.get({SectionKind::image}, name);
       };
-      const std::filesystem::path path       = get("File").input_path(get("File").text());
-      const std::size_t           n_raw_axes = get("Raw size").numbers().size();
-      const Setting               dimension  = settings.get({}, "Dimension");
-      const bool                  is_flat =
+      const std::filesystem::path path =
+        get("File").input_path(get("File").text());
+      const std::size_t n_raw_axes = get("Raw size").numbers().size();
+      const Setting     dimension  = settings.get({}, "Dimension");
+      const bool        is_flat =
         n_raw_axes == 2 ||
         (dimension.is_given() && dimension.choice<unsigned int>() == 0);
 

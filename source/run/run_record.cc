@@ -104,7 +104,9 @@ namespace Kerf
           {
             // A pipe cannot be read a second time.
             ByteChecksum checksum;
-            for (const auto &file : files.kind == Declaration::Paths::image ? files_of_image(path) : std::vector{path})
+            for (const auto &file : files.kind == Declaration::Paths::image ?
+                                      files_of_image(path) :
+                                      std::vector{path})
               if (std::filesystem::is_regular_file(file))
                 checksum.add_file(file);
             by_path[path] = checksum.text();

@@ -7,9 +7,8 @@ namespace Kerf
 {
   namespace
   {
-    const Input periodic_along_x = {
-      "Analysis/Effective conductivity = periodic",
-      "Analysis/Directions = x"};
+    const Input periodic_along_x =
+      {"Analysis/Effective conductivity = periodic", "Analysis/Directions = x"};
 
     /** A checkerboard whose corners lie on no mesh. */
     Input
@@ -40,18 +39,17 @@ namespace Kerf
   TEST(ErrorSources, JunctionsKeepTheirResistances)
   {
     // The solution depends on x alone, and crosses two interfaces.
-    const Input grains = off_grid_board(1000) +
-                         Input{"Material b/Coefficient = 1000",
-                               "All interfaces/Resistance = 1",
-                               "Discretization/Degree = 3",
-                               "Mesh/Subdivisions = 8"};
+    const Input grains =
+      off_grid_board(1000) + Input{"Material b/Coefficient = 1000",
+                                   "All interfaces/Resistance = 1",
+                                   "Discretization/Degree = 3",
+                                   "Mesh/Subdivisions = 8"};
     EXPECT_NEAR(solve(grains).at("k_xx"), 1 / (1e-3 + 2), 1e-8);
     EXPECT_TRUE(contains(messages(grains), "'linear' takes its place"));
-    EXPECT_TRUE(
-      contains(error_message([&]() {
-                 solve(grains + Input{"Discretization/Backend = hp"});
-               }),
-               "only meet in a corner"));
+    EXPECT_TRUE(contains(error_message([&]() {
+                           solve(grains + Input{"Discretization/Backend = hp"});
+                         }),
+                         "only meet in a corner"));
   }
 
   TEST(ErrorSources, CornersBetweenVoidsCarryNothing)
@@ -106,15 +104,14 @@ namespace Kerf
   TEST(ErrorSources, StaircasesConvergeWithACurvedResistance)
   {
     // By Rayleigh's multipoles
-    const Results results =
-      solve(periodic_along_x +
-            Input{"Materials = a, b",
-                  "Material a/Level set = "
-                  "sqrt((x-0.51)^2 + (y-0.48)^2) - sqrt(0.65/pi)",
-                  "Material a/Coefficient = 50",
-                  "All interfaces/Resistance = 0.3",
-                  "Discretization/Backend = finite volumes",
-                  "Analysis/Accuracy = 0.01"});
+    const Results results = solve(
+      periodic_along_x + Input{"Materials = a, b",
+                               "Material a/Level set = "
+                               "sqrt((x-0.51)^2 + (y-0.48)^2) - sqrt(0.65/pi)",
+                               "Material a/Coefficient = 50",
+                               "All interfaces/Resistance = 0.3",
+                               "Discretization/Backend = finite volumes",
+                               "Analysis/Accuracy = 0.01"});
     EXPECT_LE(true_error(results, 1.2820187), results.at("k_error"));
     EXPECT_LE(results.at("k_error"), 0.01);
   }
@@ -145,28 +142,26 @@ namespace Kerf
 
   TEST(ErrorSources, CoarseMeshesThatLoseTheBodyRaiseNoAlarm)
   {
-    const Input wall =
-      stl_solid(
-        ascii_stl(box_facets(Point<3>(0.41, -1, -1), Point<3>(0.59, 2, 2))),
-        20) +
-      Input{"Material solid/Coefficient = 1e-4",
-            "Analysis/Error estimate = true"};
+    const Input wall = stl_solid(ascii_stl(box_facets(Point<3>(0.41, -1, -1),
+                                                      Point<3>(0.59, 2, 2))),
+                                 20) +
+                       Input{"Material solid/Coefficient = 1e-4",
+                             "Analysis/Error estimate = true"};
     const Results across = solve(wall);
     EXPECT_LT(true_error(across, 1 / (0.82 + 0.18e4)), 1e-6);
     EXPECT_LT(across.at("k_error"), 1e-6);
 
-    solve_each(particle_table(
-                 "x1,y1,z1,x2,y2,z2,radius\n-1,0.3,0.4,2,0.3,0.4,0.08\n") +
-                 Input{"Dimension = 3",
-                       "Material b/Coefficient = 0",
-                       "Mesh/Subdivisions = {16 | 32}",
-                       "Analysis/Effective conductivity = insulated sides",
-                       "Analysis/Directions = x"},
-               [](const Results &fibre) {
-                 EXPECT_LE(true_error(fibre, M_PI * 0.0064),
-                           fibre.at("k_error"));
-                 EXPECT_LT(fibre.at("k_error"), 0.05);
-               });
+    solve_each(
+      particle_table("x1,y1,z1,x2,y2,z2,radius\n-1,0.3,0.4,2,0.3,0.4,0.08\n") +
+        Input{"Dimension = 3",
+              "Material b/Coefficient = 0",
+              "Mesh/Subdivisions = {16 | 32}",
+              "Analysis/Effective conductivity = insulated sides",
+              "Analysis/Directions = x"},
+      [](const Results &fibre) {
+        EXPECT_LE(true_error(fibre, M_PI * 0.0064), fibre.at("k_error"));
+        EXPECT_LT(fibre.at("k_error"), 0.05);
+      });
   }
 
   TEST(ErrorSources, AccuracyPicksABackendThatCanFinish)
@@ -176,10 +171,10 @@ namespace Kerf
                         Input{"Material a/Coefficient = 1000",
                               "All interfaces/Resistance = 0.01",
                               "Analysis/Accuracy = 0.01"};
-    EXPECT_NEAR(solve(discs).at("k_xx") /
-                  solve(discs + Input{"Discretization/Backend = linear"})
-                    .at("k_xx"),
-                1,
-                1e-8);
+    EXPECT_NEAR(
+      solve(discs).at("k_xx") /
+        solve(discs + Input{"Discretization/Backend = linear"}).at("k_xx"),
+      1,
+      1e-8);
   }
 } // namespace Kerf
