@@ -62,6 +62,16 @@ namespace Kerf
       progress.print("  ", std::left, std::setw(14), name + ':', text);
     }
 
+    /** Whether a conductivity of zero along the axis @p d is that of the
+     * sample, and not only of the mesh. A k_error of 1 allows any value. */
+    bool
+    is_zero_exact(const EffectiveConductivity &k, const unsigned int d)
+    {
+      if (const auto &bounds = k.axes[d].bounds)
+        return (*bounds)[1] == 0;
+      return k.error && *k.error < 1;
+    }
+
     /** The backend's own value along the axis @p d, and what goes with it. */
     std::string
     describe_axis(const EffectiveConductivity &k, const unsigned int d)
@@ -79,7 +89,7 @@ namespace Kerf
                       k.has_perfect_contact ? "" : " for perfect contact");
       if (axis.tortuosity)
         text += ", tortuosity factor " + tortuosity_text(k, d);
-      if (axis.value == 0 && k.why_error_is_unknown.empty())
+      if (axis.value == 0 && is_zero_exact(k, d))
         text += concatenate(": the sample does not percolate along ", "xyz"[d]);
       else if (axis.value == 0)
         text += concatenate(": the mesh has no path along ",

@@ -61,14 +61,16 @@ namespace Kerf
   rounded_with_error(const double value, const double error)
   {
     const std::optional<int> place = last_place(value, error);
-    if (!place)
-      return {
-        {rounded(value, error), concatenate(std::setprecision(2), error)}};
-    const double unit = std::pow(10., *place), count = std::round(value / unit),
-                 total    = error + std::abs(count * unit - value);
-    const int error_place = std::max(*place, first_place(total) - 1);
+    const std::string        text  = rounded(value, error);
+    const double             total =
+      error + std::abs(std::strtod(text.c_str(), nullptr) - value);
+    if (total == 0 || !std::isfinite(total))
+      return {{text, concatenate(error)}};
+    const int second_place = first_place(total) - 1,
+              error_place =
+                std::max(place.value_or(second_place), second_place);
     return {
-      {spell(count, *place),
+      {text,
        spell(std::ceil(total / std::pow(10., error_place)), error_place)}};
   }
 

@@ -126,6 +126,8 @@ namespace Kerf
     const Results coarse = solve(chain + Input{"Mesh/Subdivisions = 8"});
     EXPECT_EQ(coarse.at("k_xx"), 0);
     EXPECT_GE(coarse.at("k_error"), 1);
+    EXPECT_TRUE(contains(console_output(chain + Input{"Mesh/Subdivisions = 8"}),
+                         "no path along x, but the sample may"));
     EXPECT_NEAR(solve(chain + Input{"Discretization/Backend = linear",
                                     "Analysis/Accuracy = 0.2"})
                   .at("k_xx"),

@@ -208,14 +208,20 @@ namespace Kerf
   }
 
   std::string
-  messages(const Input &input)
+  console_output(const Input &input)
   {
     std::ostringstream out;
     Progress           progress(&out);
     RunResults         results;
     simulate(parse(input), MPI_COMM_WORLD, progress, results);
+    return out.str();
+  }
+
+  std::string
+  messages(const Input &input)
+  {
     std::string        text;
-    std::istringstream in(out.str());
+    std::istringstream in(console_output(input));
     for (std::string line; std::getline(in, line);)
       if (line.rfind("  Warning", 0) == 0 || line.rfind("  Note", 0) == 0)
         text += line + '\n';

@@ -119,6 +119,10 @@ namespace Kerf
   std::string
   messages(const Input &input);
 
+  /** All that a run prints. */
+  std::string
+  console_output(const Input &input);
+
   inline const std::string both_modes =
     "Analysis/Effective conductivity = {periodic | insulated sides}";
 

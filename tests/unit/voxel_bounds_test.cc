@@ -363,6 +363,8 @@ namespace Kerf
     EXPECT_EQ(rounded_with_error(3.14159e-12, 2e-15),
               (Texts{{"3.1416e-12", "2.1e-15"}}));
     EXPECT_EQ(rounded(1.5, 1e-16), "1.5");
+    EXPECT_EQ(rounded_with_error(1. / 3, 1e-14),
+              (Texts{{"0.33333333", "3.4e-09"}}));
 
     SampleDraws draw{std::mt19937(3)};
     for (unsigned int i = 0; i < 1000; ++i)
