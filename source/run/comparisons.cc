@@ -135,6 +135,11 @@ namespace Kerf
     const Trial &own = trial(scale), &near = trial(scale / ratio),
                 &far = trial(ratio == 2 ? scale / 4 : scale / 2);
 
+    // A corner of one material leaves a quarter of the order at least. Worse
+    // ones are cells in doubt, unless they lie in a scan, which is not
+    // searched.
+    const double least_order = (parameters.image ? 0.1 : 0.25) * order;
+
     // With fewer cells, the coarsest mesh is hardly one.
     constexpr double least_cells = 12;
     double           most_cells  = 0;
@@ -149,6 +154,7 @@ namespace Kerf
       if (own.k(d) > 0)
         {
           const Trend trend({{own.k(d), near.k(d), far.k(d)}},
+                            std::pow(ratio, least_order),
                             std::pow(ratio, order));
           result.low[d]   = own.k(d) / (1 + trend.error);
           result.high[d]  = own.k(d) * (1 + trend.error);

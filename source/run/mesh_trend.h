@@ -14,9 +14,12 @@ namespace Kerf
      *
      *     |k_0 - k_1| / (f - 1),   with f = (k_1 - k_2) / (k_0 - k_1)
      *
-     * A smooth solution has the @p best_factor, and a singular one less.
+     * A smooth solution has the @p best_factor, and the most singular one that
+     * the geometry may hold the @p least_factor.
      */
-    Trend(const std::array<double, 3> &k, double best_factor);
+    Trend(const std::array<double, 3> &k,
+          double                       least_factor,
+          double                       best_factor);
 
     /** With a margin, and relative to k_0. */
     double error;
