@@ -1,8 +1,8 @@
 #include "hp/anisotropic_strips.h"
 
-#include <deal.II/base/symmetric_tensor.h>
-
 #include <cmath>
+
+#include "forms/constant_tensor.h"
 
 namespace Kerf
 {
@@ -16,14 +16,10 @@ namespace Kerf
     {
       // Up to this ratio, CG takes under 20 steps without strips.
       constexpr double harmless_ratio = 20;
-      const Field     &coefficient    = material.coefficient;
-      if (coefficient.components().size() == 1 || !coefficient.is_constant())
+      const auto       tensor         = constant_tensor<dim>(material);
+      if (!tensor)
         return {};
-      SymmetricTensor<2, dim> tensor;
-      for (unsigned int i = 0; i < dim; ++i)
-        for (unsigned int j = i; j < dim; ++j)
-          tensor[i][j] = coefficient.components()[i * dim + j].value();
-      const auto                  descending = eigenvectors(tensor);
+      const auto                  descending = eigenvectors(*tensor);
       std::vector<Tensor<1, dim>> directions;
       for (const auto &[value, direction] : descending)
         if (harmless_ratio * value < descending[0].first)

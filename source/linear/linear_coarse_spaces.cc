@@ -3,8 +3,7 @@
 #include <kerf/linear/bulk_stencils.h>
 #include <kerf/parameters/extensions.h>
 
-#include <deal.II/base/symmetric_tensor.h>
-
+#include "forms/constant_tensor.h"
 #include "transfer/mesh_hierarchy.h"
 
 namespace Kerf
@@ -60,14 +59,10 @@ namespace Kerf
     // At 100:1, a polycrystal takes about 20 steps without any help.
     constexpr double harmless_ratio = 150;
     const auto       is_anisotropic = [&](const MaterialParameters &material) {
-      const Field &coefficient = material.coefficient;
-      if (coefficient.components().size() == 1 || !coefficient.is_constant())
+      const auto tensor = constant_tensor<dim>(material);
+      if (!tensor)
         return false;
-      SymmetricTensor<2, dim> tensor;
-      for (unsigned int i = 0; i < dim; ++i)
-        for (unsigned int j = i; j < dim; ++j)
-          tensor[i][j] = coefficient.components()[i * dim + j].value();
-      const auto descending = eigenvalues(tensor);
+      const auto descending = eigenvalues(*tensor);
       return descending.front() > harmless_ratio * descending.back();
     };
     return std::count_if(geometry.materials.begin(),
