@@ -3,6 +3,7 @@
 
 #include <kerf/analysis/result.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace Kerf
@@ -32,9 +33,11 @@ namespace Kerf
     const EffectiveConductivity::Axis &axis = k.axes.at(d);
     if (const auto best = best_conductivity(axis))
       return std::abs(axis.value - best->value) + best->half_width;
-    if (k.error)
-      return *k.error * axis.value;
-    return {};
+    if (!k.error)
+      return {};
+    if (const auto &range = axis.estimated_range)
+      return std::max(axis.value - (*range)[0], (*range)[1] - axis.value);
+    return *k.error * axis.value;
   }
 } // namespace Kerf
 

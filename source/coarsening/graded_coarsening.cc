@@ -66,7 +66,7 @@ namespace Kerf
 
     /** Rounded weights add up without round-off, and most fit a PackedEntry. */
     double
-    rounded(const double weight)
+    rounded_weight(const double weight)
     {
       constexpr double scale = 1 << 20;
       return std::floor(weight * scale + 0.5) / scale;
@@ -102,10 +102,10 @@ namespace Kerf
       // The largest weight takes the rest, so a sum of 1 stays exact.
       if (n == 0)
         return;
-      entries[0].value = rounded(sum);
+      entries[0].value = rounded_weight(sum);
       for (std::size_t k = 1; k < n; ++k)
         {
-          entries[k].value = rounded(entries[k].value * (sum / kept));
+          entries[k].value = rounded_weight(entries[k].value * (sum / kept));
           entries[0].value -= entries[k].value;
         }
     }
@@ -184,7 +184,8 @@ namespace Kerf
       weights[0].value = sum;
       for (std::size_t k = 1; k < n; ++k)
         {
-          weights[k].value = rounded(weights[k].value + (sum - kept) / n);
+          weights[k].value =
+            rounded_weight(weights[k].value + (sum - kept) / n);
           weights[0].value -= weights[k].value;
         }
     }

@@ -4,6 +4,39 @@
 
 namespace Kerf
 {
+  namespace
+  {
+    /** n.alpha n at all @p points, for each direction n in turn. The axes alone
+     * would miss a change off the diagonal. */
+    template <int dim>
+    std::vector<double>
+    evaluate_by_direction(const Field                   &coefficient,
+                          const std::vector<Point<dim>> &points)
+    {
+      const std::size_t   n = points.size();
+      std::vector<double> entries(n * coefficient.components().size());
+      coefficient.evaluate_unchecked(points.data(), n, entries.data());
+      if (coefficient.components().size() == 1)
+        return entries;
+
+      const auto entry = [&](const unsigned int i, const unsigned int j) {
+        return &entries[(i * dim + j) * n];
+      };
+      std::vector<double> values;
+      for (unsigned int i = 0; i < dim; ++i)
+        {
+          values.insert(values.end(), entry(i, i), entry(i, i) + n);
+          for (unsigned int j = 0; j < i; ++j)
+            if (!coefficient.components()[i * dim + j].is_constant())
+              for (const double sign : {-1, 1})
+                for (std::size_t q = 0; q < n; ++q)
+                  values.push_back((entry(i, i)[q] + entry(j, j)[q]) / 2 +
+                                   sign * entry(i, j)[q]);
+        }
+      return values;
+    }
+  } // namespace
+
   template <int dim>
   std::vector<Point<dim>>
   scattered_points(const BoundingBox<dim> &box, const unsigned int n)
@@ -51,37 +84,41 @@ namespace Kerf
     for (const Quadrature<dim> &rule : rules)
       for (const Point<dim> &point : rule.get_points())
         points.push_back(cell.unit_to_real(point));
-    const std::size_t   n_components = coefficient.components().size();
-    std::vector<double> all_values(points.size() * n_components);
-    coefficient.evaluate_unchecked(points.data(),
-                                   points.size(),
-                                   all_values.data());
+    const std::vector<double> all_values =
+      evaluate_by_direction(coefficient, points);
     const auto is_valid = [](const double alpha) {
       return alpha > 0 && std::isfinite(alpha);
     };
 
     Finding finding;
-    for (std::size_t c = 0; c < n_components; c += dim + 1)
+    for (std::size_t first = 0; first < all_values.size();
+         first += points.size())
       {
-        const double *const scattered = &all_values[c * points.size()];
+        const double *const scattered = &all_values[first];
         const double       *value     = scattered + n_scattered;
         if (!std::all_of(value, scattered + points.size(), is_valid))
           continue;
         const auto ends = std::minmax_element(value, scattered + points.size());
         const double          low = *ends.first, high = *ends.second;
         std::array<double, 2> means{};
-        for (unsigned int r = 0; r < 2; ++r)
-          for (const double weight : rules[r].get_weights())
-            means[r] += weight * *value++;
+        double                mean_of_inverse = 0;
+        for (const double weight : rules[0].get_weights())
+          means[0] += weight * *value++;
+        for (const double weight : rules[1].get_weights())
+          {
+            means[1] += weight * *value;
+            mean_of_inverse += weight / *value++;
+          }
+        finding.variation =
+          std::max(finding.variation, means[1] * mean_of_inverse - 1);
 
         // A smooth coefficient stays within the rules' range, widened by that
         // range once more.
-        const double spread = high / low * (1 + 1e-9);
+        const double ratio  = high / low * (1 + 1e-9);
         double       missed = 0;
         for (unsigned int q = 0; q < n_scattered; ++q)
           if (const double alpha = scattered[q];
-              is_valid(alpha) &&
-              (alpha > high * spread || alpha < low / spread))
+              is_valid(alpha) && (alpha > high * ratio || alpha < low / ratio))
             missed +=
               (std::max(alpha / means[1], means[1] / alpha) - 1) / n_scattered;
 
@@ -90,7 +127,7 @@ namespace Kerf
         const double     change = std::abs(means[0] - means[1]);
         finding.error = std::max(finding.error, change / means[0] + missed);
         finding.is_rough =
-          finding.is_rough || missed > negligible || spread > steep ||
+          finding.is_rough || missed > negligible || ratio > steep ||
           change > jump_share * (high - low) + negligible * means[0];
       }
     return finding;

@@ -28,13 +28,17 @@ namespace Kerf
   class CoefficientSurvey
   {
   public:
-    /** The worst over the diagonal of a tensor. */
+    /** For a tensor, the worst of n.alpha n over the axes n and the diagonals
+     * between two axes. */
     struct Finding
     {
       /** The relative error of the rule in the mean of the coefficient. It
        * includes that in the mean of its inverse, for what the rule misses
        * altogether. */
       double error = 0;
+
+      /** By what share the arithmetic mean exceeds the harmonic one. */
+      double variation = 0;
 
       /** Whether the coefficient has a jump, a ridge or a trench that the cell
        * is too wide for. */

@@ -6,8 +6,8 @@ namespace Kerf
 {
   namespace
   {
-    /** The backend 'hp' takes particles as they are, with no correction of
-     * their volume. */
+    /** Naming the backend 'hp' only turns off the correction of the particles'
+     * volumes. */
     GeometryParameters
     with_exact_shapes(GeometryParameters parameters)
     {
@@ -145,23 +145,13 @@ namespace Kerf
   std::vector<unsigned int>
   ExactMedium<dim>::materials_at(const std::vector<Point<dim>> &points) const
   {
-    std::vector<typename MaterialLayout<dim>::List> signatures;
-    layout.find_signatures(points, signatures);
+    std::vector<typename MaterialLayout<dim>::List> negatives;
+    layout.find_negatives(points, negatives);
     std::vector<unsigned int> materials(points.size());
     for (std::size_t q = 0; q < points.size(); ++q)
-      {
-        auto &negative = signatures[q];
-        negative.erase(std::remove_if(negative.begin(),
-                                      negative.end(),
-                                      [](const unsigned int l) {
-                                        return l >=
-                                               MaterialLayout<dim>::zero_flag;
-                                      }),
-                       negative.end());
-        materials[q] =
-          layout.material(negative, {}, layout.labelled_material(points[q]))
-            .value();
-      }
+      materials[q] =
+        layout.material(negatives[q], {}, layout.labelled_material(points[q]))
+          .value();
     return materials;
   }
 

@@ -159,6 +159,21 @@ namespace Kerf
 
   template <int dim>
   void
+  MaterialLayout<dim>::find_negatives(const std::vector<Point<dim>> &points,
+                                      std::vector<List> &negatives) const
+  {
+    find_signatures(points, negatives);
+    for (List &list : negatives)
+      list.erase(std::remove_if(list.begin(),
+                                list.end(),
+                                [](const unsigned int l) {
+                                  return l >= zero_flag;
+                                }),
+                 list.end());
+  }
+
+  template <int dim>
+  void
   MaterialLayout<dim>::find_signatures(const std::vector<Point<dim>> &points,
                                        std::vector<List> &signatures) const
   {

@@ -174,14 +174,17 @@ namespace Kerf
         const Tensor<1, dim> diagonal = corners.second - corners.first;
 
         // Every sheet passes some vertices within half a cell.
-        const double reach = 0.6 * largest_width + diagonal.norm() / 2;
+        const double reach  = 0.6 * largest_width + diagonal.norm() / 2;
+        const auto   is_far = [&](const unsigned int l) {
+          BoundingBox<dim> box =
+            layout.entry(l).level_set->bounding_box().value();
+          box.extend(reach);
+          return !box.point_inside(center) ||
+                 std::abs(layout.value(l, center)) > reach;
+        };
         level_sets.erase(std::remove_if(level_sets.begin(),
                                         level_sets.end(),
-                                        [&](const unsigned int l) {
-                                          return std::abs(
-                                                   layout.value(l, center)) >
-                                                 reach;
-                                        }),
+                                        is_far),
                          level_sets.end());
         if (level_sets.empty())
           return;

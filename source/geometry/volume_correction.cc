@@ -119,7 +119,7 @@ namespace Kerf
         return sides;
       }
 
-      /** Of the cells. */
+      /** The widths of a cell. */
       Tensor<1, dim> widths;
 
     private:

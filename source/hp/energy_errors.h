@@ -38,8 +38,8 @@ namespace Kerf
     /** The error over the square of the residual indicator, for each cell. */
     std::vector<double> constants;
 
-    /** Relative, by CutForest::Piece::number(). Those of the volume have a
-     * sign. */
+    /** The relative errors in the mean coefficient and in the volume of each
+     * piece, by CutForest::Piece::number(). The latter have a sign. */
     std::vector<double> coefficient_defects, volume_defects;
   };
 } // namespace Kerf

@@ -164,7 +164,9 @@ namespace Kerf
 
         std::string error = k.why_error_is_unknown.empty() ? "" : "unknown",
                     wiener;
-        if (k.error)
+        if (k.error && axis.value == 0 && !is_zero_exact(k, d))
+          error = "unknown";
+        else if (k.error)
           error =
             concatenate("\u00B1 ",
                         rounded_with_error(axis.value,

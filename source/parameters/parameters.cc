@@ -336,6 +336,15 @@ namespace Kerf
   }
 
   bool
+  MediumParameters::has_diagonal_coefficients() const
+  {
+    return std::all_of(materials.begin(),
+                       materials.end(),
+                       std::mem_fn(
+                         &MaterialParameters::has_diagonal_coefficient));
+  }
+
+  bool
   MediumParameters::has_resistance() const
   {
     return !default_interface.resistance.is_zero() ||

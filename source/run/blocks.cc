@@ -8,7 +8,7 @@
 
 #include "analysis/block_statistics.h"
 #include "output/report.h"
-#include "run/backends.h"
+#include "run/comparisons.h"
 
 namespace Kerf
 {
@@ -47,15 +47,7 @@ namespace Kerf
       // Analysis/Accuracy has halved the cells of an image once in each cycle.
       parameters.mesh.refinements +=
         std::max<std::size_t>(result.cycles.size(), 1) - 1;
-      if (takes_lean_storage(parameters))
-        parameters.mesh.storage = Storage::lean;
-      parameters.n_blocks             = 1;
-      parameters.adaptivity           = {};
-      parameters.estimates_error      = parameters.compute_condition_number =
-        parameters.write_solution     = parameters.keep_solution =
-          parameters.wants_statistics = parameters.wants_pictures = false;
-      parameters.probes.clear();
-      return parameters;
+      return for_conductivity_alone(std::move(parameters));
     }
 
     /** The block keeps its place in space, so that formulas and the
@@ -196,7 +188,7 @@ namespace Kerf
       constexpr double tolerable = 0.05;
       if (uncertainty > tolerable)
         report.warning("The sample may be too small: by the spread of its "
-                       "blocks, another of its size would differ by about " +
+                       "blocks, its conductivity is uncertain by about " +
                        percent(uncertainty) +
                        ". Use a larger part of the scan.");
     }

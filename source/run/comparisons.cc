@@ -26,21 +26,35 @@ namespace Kerf
     return worst;
   }
 
-  Parameters
-  for_comparison(Parameters parameters)
+  void
+  Bracket::widen(const unsigned int axis, const double error)
   {
-    // The error of an energy is the square of this.
-    constexpr double tolerance = 1e-5;
+    low[axis] /= 1 + error;
+    high[axis] *= 1 + error;
+  }
+
+  Parameters
+  for_conductivity_alone(Parameters parameters)
+  {
     if (takes_lean_storage(parameters))
       parameters.mesh.storage = Storage::lean;
-    parameters.solver               = {};
     parameters.adaptivity           = {};
-    parameters.solver.tolerance     = tolerance;
     parameters.estimates_error      = parameters.compute_condition_number =
       parameters.write_solution     = parameters.keep_solution =
         parameters.wants_statistics = parameters.wants_pictures = false;
     parameters.probes.clear();
     parameters.n_blocks = 1;
+    return parameters;
+  }
+
+  Parameters
+  for_comparison(Parameters parameters)
+  {
+    // The error of an energy is the square of this.
+    constexpr double tolerance  = 1e-5;
+    parameters                  = for_conductivity_alone(std::move(parameters));
+    parameters.solver           = {};
+    parameters.solver.tolerance = tolerance;
     return parameters;
   }
 
@@ -125,7 +139,7 @@ namespace Kerf
   }
 
   Bracket
-  MeshSeries::bracket_by_trend(const double scale)
+  MeshSeries::compare_with_coarser(const double scale)
   {
     // A scan has features of all sizes, of which each mesh loses some.
     const bool keeps_all  = parameters.image || keeps_body(scale, scale / 4),
@@ -156,12 +170,47 @@ namespace Kerf
           const Trend trend({{own.k(d), near.k(d), far.k(d)}},
                             std::pow(ratio, least_order),
                             std::pow(ratio, order));
-          result.low[d]   = own.k(d) / (1 + trend.error);
-          result.high[d]  = own.k(d) * (1 + trend.error);
+          result.low[d] = result.high[d] = own.k(d);
+          result.widen(d, trend.error);
           result.is_sharp = result.is_sharp && trend.is_regular;
         }
       else
         result.high[d] = std::max(near.k(d), far.k(d));
+    return result;
+  }
+
+  void
+  MeshSeries::allow_for_short_axes(const double scale, Bracket &bracket)
+  {
+    // The other axes are coarser too, so that this takes no more memory than
+    // the run.
+    constexpr unsigned int least_cells    = 6;
+    const MeshParameters   own            = rescaled(scale).mesh;
+    Parameters             refined        = rescaled(scale / 2);
+    bool                   has_short_axis = false;
+    for (unsigned int d = 0; d < parameters.dimension; ++d)
+      if (own.n_cells(d) < least_cells)
+        {
+          refined.mesh.subdivisions[d] =
+            static_cast<unsigned int>(std::max(2 * own.n_cells(d), 4.));
+          has_short_axis = true;
+        }
+    if (!has_short_axis)
+      return;
+
+    const Trial finer = solve(refined), &near = trial(scale / 2);
+    for (const unsigned int d : parameters.axes())
+      if (near.k(d) > 0)
+        bracket.widen(d, Trend::safety * std::abs(finer.k(d) / near.k(d) - 1));
+      else
+        bracket.high[d] = std::max(bracket.high[d], finer.k(d));
+  }
+
+  Bracket
+  MeshSeries::bracket_by_trend(const double scale)
+  {
+    Bracket result = compare_with_coarser(scale);
+    allow_for_short_axes(scale, result);
     return result;
   }
 
@@ -170,29 +219,39 @@ namespace Kerf
   {
     const Trial &own = trial(scale);
     const auto   media =
-      enclose_doubtful_cells(rescaled(scale), own.thin_places, communicator);
+      find_doubts(rescaled(scale), own.thin_places, communicator).media;
     if (!media)
       return bracket_by_trend(scale);
 
     const Trial poorer = solve(media->poorer), better = solve(media->better),
                 &near = trial(scale / 2);
     Bracket result;
-    result.doubt    = media->cause;
-    result.is_sharp = false;
+    result.doubt              = media->cause;
+    result.has_cells_in_doubt = true;
+    result.is_sharp           = false;
     for (const unsigned int d : parameters.axes())
       {
-        // The means in the cells are sampled, and the two media have an error
-        // of their own. The change from a coarser mesh stands for that, as far
-        // as the cells in doubt do not explain the change.
-        const double k = own.k(d), least = std::min(poorer.k(d), k),
-                     most = std::max(better.k(d), k),
-                     change =
-                       k > 0 ? std::min(std::abs(near.k(d) / k - 1), 1.) : 0;
+        // The margin is for the means in the cells, which are sampled.
         constexpr double margin = 0.25;
-        result.low[d] =
-          k > 0 ? least * std::pow(least / k, margin) / (1 + change / 2) : 0;
-        result.high[d] = (most + margin * (most - k)) * (1 + change / 2);
+        const double     k = own.k(d), least = std::min(poorer.k(d), k),
+                     most = std::max(better.k(d), k);
+        result.high[d]    = most + margin * (most - k);
+        if (k == 0)
+          continue;
+        result.low[d] = least * std::pow(least / k, margin);
+
+        // Both media have an error of their own. The trend stands for that
+        // error, as far as the cells in doubt do not explain the change from
+        // the coarser mesh.
+        const double change = std::abs(near.k(d) - k);
+        double       error  = std::min(change / k, 1.) / 2;
+        if (change > most - least)
+          error = std::max(error,
+                           (1 - (most - least) / change) *
+                             (compare_with_coarser(scale).high[d] / k - 1));
+        result.widen(d, error);
       }
+    allow_for_short_axes(scale, result);
     return result;
   }
 } // namespace Kerf

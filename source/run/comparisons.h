@@ -36,17 +36,28 @@ namespace Kerf
     double
     error_of(const Trial &trial, const std::vector<unsigned int> &axes) const;
 
+    /** Allow for a further relative @p error along an @p axis. */
+    void
+    widen(unsigned int axis, double error);
+
     /** Along each axis. */
     std::array<double, 3> low{}, high{};
 
     /** What the meshes fail to resolve, if anything. */
     std::string doubt;
 
+    /** Whether that #doubt is one of cells, to which a trend is blind. */
+    bool has_cells_in_doubt = false;
+
     /** Whether a finer mesh would tell little more. */
     bool is_sharp = true;
   };
 
-  /** The same problem for its conductivity alone, with the fastest solver. */
+  /** The same problem for its conductivity alone, on one mesh. */
+  Parameters
+  for_conductivity_alone(Parameters parameters);
+
+  /** The same, and with the fastest solver. */
   Parameters
   for_comparison(Parameters parameters);
 
@@ -85,6 +96,13 @@ namespace Kerf
   private:
     Parameters
     rescaled(double scale) const;
+
+    Bracket
+    compare_with_coarser(double scale);
+
+    /** An axis of a few cells cannot be coarsened. So it gets more cells. */
+    void
+    allow_for_short_axes(double scale, Bracket &bracket);
 
     const Parameters        parameters;
     const MPI_Comm          communicator;

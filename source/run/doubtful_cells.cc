@@ -6,6 +6,7 @@
 #include <unordered_map>
 
 #include "geometry/coefficient_survey.h"
+#include "geometry/lost_voxels.h"
 #include "geometry/pinches.h"
 #include "run/filled_cells.h"
 
@@ -29,7 +30,8 @@ namespace Kerf
       // Below these contrasts, the error falls at least like h.
       constexpr double junction_contrast = 4, contact_contrast = 10;
       if (pinch.kind == Pinch::Kind::junction)
-        // The unknowns follow the connectivity, which is all that a void asks.
+        // A junction with a void needs no doubt, since the unknowns already
+        // keep its sides apart.
         return pinch.contrast > junction_contrast &&
                std::isfinite(pinch.contrast) && pinch.resistance_length < h / 2;
 
@@ -54,9 +56,12 @@ namespace Kerf
         , communicator(communicator)
       {
         add_rough_coefficients();
+        std::vector<Point<dim>> in_features =
+          find_lost_voxels(medium, communicator);
         for (const Position &place : thin_places)
+          in_features.push_back(point_at<dim>(place));
+        for (const Point<dim> &point : in_features)
           {
-            const Point<dim> point = point_at<dim>(place);
             add(point, "a feature thinner than a cell");
             for (const std::size_t cell : medium.cells_near(point, 0))
               cells[cell] = point;
@@ -85,7 +90,7 @@ namespace Kerf
             }
         });
 
-        CellTensors harmonic, arithmetic;
+        FillingsByCell harmonic, arithmetic;
         means = join_all(communicator, means);
         for (std::size_t c = 0; c < list.size(); ++c)
           {
@@ -99,6 +104,9 @@ namespace Kerf
 
       /** By their numbers. A thin feature leaves a point that lies in it. */
       std::map<std::size_t, std::optional<Point<dim>>> cells;
+
+      /** See Doubts::variation. */
+      double variation = 0;
 
     private:
       struct CellMeans
@@ -117,18 +125,31 @@ namespace Kerf
           cells.try_emplace(cell);
       }
 
-      /** Whether a material that reaches a cell has a rough coefficient there.
-       */
       bool
-      is_rough(const std::size_t cell, const unsigned int n_points) const
+      reaches(const unsigned int material, const BoundingBox<dim> &box) const
+      {
+        for (const Point<dim> &point : scattered_points(box, 16))
+          if (medium.material_at(point) == material)
+            return true;
+        return false;
+      }
+
+      /** Whether a material that reaches a cell has a rough coefficient there.
+       * A smooth one counts toward the #variation. */
+      bool
+      survey_cell(const std::size_t cell, const unsigned int n_points)
       {
         const BoundingBox<dim> box = medium.box(medium.cell(cell));
         for (const unsigned int m : varying_materials)
-          if (survey(medium.parameters.materials[m].coefficient, box, n_points)
-                .is_rough)
-            for (const Point<dim> &point : scattered_points(box, 16))
-              if (medium.material_at(point) == m)
+          if (const auto finding = survey(
+                medium.parameters.materials[m].coefficient, box, n_points);
+              (finding.is_rough || finding.variation > variation) &&
+              reaches(m, box))
+            {
+              if (finding.is_rough)
                 return true;
+              variation = finding.variation;
+            }
         return false;
       }
 
@@ -150,7 +171,7 @@ namespace Kerf
             {
               if (cell % 1024 == 0)
                 InterruptionWatch::check();
-              if (is_rough(cell, n))
+              if (survey_cell(cell, n))
                 rough.push_back(cell);
             }
         });
@@ -166,9 +187,10 @@ namespace Kerf
               medium.box(medium.cell(rough[r])).center();
             add(center, "a jump or a narrow peak of a coefficient", 0);
             for (const std::size_t neighbor : medium.cells_near(center, 1))
-              if (seen.insert(neighbor).second && is_rough(neighbor, n))
+              if (seen.insert(neighbor).second && survey_cell(neighbor, n))
                 rough.push_back(neighbor);
           }
+        variation = Utilities::MPI::max(variation, communicator);
       }
 
       /** The point @p in_feature counts like the others, so that no feature is
@@ -224,30 +246,30 @@ namespace Kerf
       const CoefficientSurvey<dim> survey{2};
       std::vector<unsigned int>    varying_materials;
 
-      /** That of the first cell. */
+      /** Why the first cell is in doubt, for the warning. */
       std::string cause;
     };
 
     template <int dim>
-    std::optional<EnclosingMedia>
-    enclose_in_dimension(const Parameters            &parameters,
-                         const std::vector<Position> &thin_places,
-                         const MPI_Comm               communicator)
+    Doubts
+    find_in_dimension(const Parameters            &parameters,
+                      const std::vector<Position> &thin_places,
+                      const MPI_Comm               communicator)
     {
-      const DoubtfulCells<dim> doubts(parameters, thin_places, communicator);
-      if (doubts.cells.empty())
-        return {};
-      return doubts.enclose(parameters);
+      const DoubtfulCells<dim> doubtful(parameters, thin_places, communicator);
+      if (doubtful.cells.empty())
+        return {{}, doubtful.variation};
+      return {doubtful.enclose(parameters), doubtful.variation};
     }
   } // namespace
 
-  std::optional<EnclosingMedia>
-  enclose_doubtful_cells(const Parameters            &parameters,
-                         const std::vector<Position> &thin_places,
-                         const MPI_Comm               communicator)
+  Doubts
+  find_doubts(const Parameters            &parameters,
+              const std::vector<Position> &thin_places,
+              const MPI_Comm               communicator)
   {
     return parameters.dimension == 2 ?
-             enclose_in_dimension<2>(parameters, thin_places, communicator) :
-             enclose_in_dimension<3>(parameters, thin_places, communicator);
+             find_in_dimension<2>(parameters, thin_places, communicator) :
+             find_in_dimension<3>(parameters, thin_places, communicator);
   }
 } // namespace Kerf

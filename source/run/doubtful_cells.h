@@ -24,15 +24,25 @@ namespace Kerf
     std::string cause;
   };
 
+  /** What the cells of a mesh fail to see of the true medium. */
+  struct Doubts
+  {
+    /** Nothing if no cell is in doubt. */
+    std::optional<EnclosingMedia> media;
+
+    /** The largest CoefficientSurvey::Finding::variation of the other cells. */
+    double variation = 0;
+  };
+
   /**
-   * Nothing if no cell is in doubt. In doubt are those at the @p thin_places of
-   * find_thin_features(), at a Pinch of some contrast, and with a rough
+   * In doubt are the cells at the @p thin_places of find_thin_features(), at
+   * those of find_lost_voxels(), at a Pinch of some contrast, and with a rough
    * coefficient. Collective.
    */
-  std::optional<EnclosingMedia>
-  enclose_doubtful_cells(const Parameters            &parameters,
-                         const std::vector<Position> &thin_places,
-                         MPI_Comm                     communicator);
+  Doubts
+  find_doubts(const Parameters            &parameters,
+              const std::vector<Position> &thin_places,
+              MPI_Comm                     communicator);
 } // namespace Kerf
 
 #endif

@@ -33,14 +33,16 @@ namespace Kerf
       {
         const DiscretizationParameters &form = parameters.discretization;
         if (parameters.image_has_labels)
-          return between_backends();
+          return parameters.has_diagonal_coefficients() ? between_backends() :
+                                                          by_split_voxels();
         if (form.backend == BackendType::hp || is_staircase(form))
           return by_cut_cells();
         MeshSeries series(parameters, run, communicator, solve);
 
         // An Accuracy comes to the finer meshes by itself.
-        return parameters.adaptivity.accuracy ? series.bracket(1) :
-                                                sharpen(series, 1);
+        double scale = 1;
+        return parameters.adaptivity.accuracy ? series.bracket(scale) :
+                                                sharpen(series, scale);
       }
 
       double
@@ -68,15 +70,20 @@ namespace Kerf
       }
 
       /** The bracket on the mesh with the given @p scale, or on finer ones
-       * while those are cheap and tell more. */
+       * while those are cheap and tell more. The @p scale becomes that of the
+       * last. */
       Bracket
-      sharpen(MeshSeries &series, double scale) const
+      sharpen(MeshSeries &series, double &scale) const
       {
-        Bracket bracket = series.bracket(scale);
+        Bracket    bracket  = series.bracket(scale);
+        const auto is_cheap = [&](const double finer) {
+          if (bracket.doubt.empty())
+            return series.n_cells(finer) <= few_cells();
+          return series.n_cells(finer) <= 4 * few_cells() || finer <= 0.25;
+        };
         while (!bracket.is_sharp &&
                !tells_enough(bracket, series.trial(scale)) &&
-               series.n_cells(2 * scale) <=
-                 (bracket.doubt.empty() ? 1 : 4) * few_cells())
+               is_cheap(2 * scale))
           bracket = series.bracket(scale *= 2);
         return bracket;
       }
@@ -104,7 +111,8 @@ namespace Kerf
           return reference;
         if (reference.doubt.empty())
           warn_of_lost_volume(series.trial(scale).result);
-        if (scale == 1 || tells_enough(reference, series.trial(scale)))
+        if (scale >= 1 || reference.has_cells_in_doubt ||
+            tells_enough(reference, series.trial(scale)))
           return reference;
 
         // The reference is too coarse to be sharp. The staircase's own trend
@@ -136,14 +144,6 @@ namespace Kerf
       Bracket
       between_backends() const
       {
-        if (!std::all_of(parameters.materials.begin(),
-                         parameters.materials.end(),
-                         std::mem_fn(
-                           &MaterialParameters::has_diagonal_coefficient)))
-          throw solver_error(
-            "a labelled image with full tensors has bounds only if no formula "
-            "varies them, and no other shape cuts its voxels");
-
         Parameters linear = for_comparison(parameters), volumes = linear;
         linear.discretization.backend  = BackendType::linear;
         volumes.discretization.backend = BackendType::finite_volumes;
@@ -152,8 +152,11 @@ namespace Kerf
         std::vector<Trial> trials = {run, solve(is_linear ? volumes : linear)};
 
         Bracket bracket;
-        if (const auto media = enclose_doubtful_cells(
-              linear, trials[is_linear ? 0 : 1].thin_places, communicator))
+        const auto [media, variation] =
+          find_doubts(linear,
+                      trials[is_linear ? 0 : 1].thin_places,
+                      communicator);
+        if (media)
           {
             trials.push_back(solve(media->poorer));
             trials.push_back(solve(media->better));
@@ -167,8 +170,27 @@ namespace Kerf
                 bracket.low[d]  = std::min(bracket.low[d], trial.k(d));
                 bracket.high[d] = std::max(bracket.high[d], trial.k(d));
               }
+
+            // Across layers, both backends take the same wrong mean of a
+            // formula.
+            bracket.widen(d, variation);
           }
         return bracket;
+      }
+
+      /** Finite volumes take no full tensors, and labels allow no coarser mesh.
+       */
+      Bracket
+      by_split_voxels() const
+      {
+        MeshSeries series(parameters, run, communicator, solve);
+        double     scale = 4;
+        if (series.n_cells(scale) > 16 * few_cells())
+          throw solver_error(
+            "a labelled image of this size with full tensors has an estimate "
+            "only if no formula varies them, and no other shape cuts its "
+            "voxels");
+        return sharpen(series, scale);
       }
 
       const Parameters  &parameters;
@@ -219,6 +241,15 @@ namespace Kerf
               throw solver_error("the sample may not percolate at all");
             k.error = std::max(search.error(bracket),
                                algebraic_error_of_energy(parameters.solver));
+            for (const unsigned int d : parameters.axes())
+              {
+                const double value = k.axes[d].value,
+                             least = value * algebraic_error_of_energy(
+                                               parameters.solver);
+                k.axes[d].estimated_range = {
+                  {std::min(bracket.low[d], value - least),
+                   std::max(bracket.high[d], value + least)}};
+              }
           }
       }
     catch (const Error &error)

@@ -8,7 +8,7 @@ namespace Kerf
     class Fillings
     {
     public:
-      Fillings(const Parameters &parameters, CellTensors tensors)
+      Fillings(const Parameters &parameters, FillingsByCell tensors)
         : mesh(parameters.mesh)
         , dim(parameters.dimension)
         , tensors(std::move(tensors))
@@ -79,7 +79,7 @@ namespace Kerf
 
       const MeshParameters mesh;
       const unsigned int   dim;
-      const CellTensors    tensors;
+      const FillingsByCell tensors;
     };
 
     /** Put @p material first, with no resistance to any other. */
@@ -116,7 +116,7 @@ namespace Kerf
   } // namespace
 
   Parameters
-  fill_cells(Parameters parameters, CellTensors fillings)
+  fill_cells(Parameters parameters, FillingsByCell fillings)
   {
     Assert(parameters.homogenization != Homogenization::none,
            ExcNotImplemented());

@@ -11,7 +11,7 @@ namespace Kerf
   using CellTensor = std::array<double, 9>;
 
   /** By the numbers of the cells of a box, in which x runs fastest. */
-  using CellTensors = std::unordered_map<std::size_t, CellTensor>;
+  using FillingsByCell = std::unordered_map<std::size_t, CellTensor>;
 
   /**
    * The same problem, but that some cells are filled with uniform coefficients.
@@ -19,7 +19,7 @@ namespace Kerf
    * conductor, and are in perfect contact with everything.
    */
   Parameters
-  fill_cells(Parameters parameters, CellTensors fillings);
+  fill_cells(Parameters parameters, FillingsByCell fillings);
 } // namespace Kerf
 
 #endif

@@ -16,7 +16,7 @@ namespace Kerf
 
     // Unfitted meshes converge unevenly, so a change can be small by chance, or
     // have the wrong sign. Then the order is taken to be half the best.
-    constexpr double safety = 2.3, round_off = 1e-9;
+    constexpr double round_off = 1e-9;
     const double     last = k[0] - k[1], earlier = k[1] - k[2],
                  factor =
                    last * earlier > 0 ?

@@ -21,7 +21,10 @@ namespace Kerf
           double                       least_factor,
           double                       best_factor);
 
-    /** With a margin, and relative to k_0. */
+    /** The margin of an estimate over the error that a trend suggests. */
+    static constexpr double safety = 2.3;
+
+    /** Times the #safety, and relative to k_0. */
     double error;
 
     /** Whether f is near the best factor, or all changes are round-off. If not,

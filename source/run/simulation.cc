@@ -330,7 +330,9 @@ namespace Kerf
           if (error.status != ExitStatus::bad_input ||
               !adaptivity.may_change_backend || !adaptivity.accuracy)
             throw;
-          obstacle = "The backend 'hp' cannot finish this run.";
+          const std::string_view cause = error.what();
+          obstacle = concatenate("The backend 'hp' refuses this run: ",
+                                 cause.substr(0, cause.find('\n')));
         }
 
       Parameters parameters = original;

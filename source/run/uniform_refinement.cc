@@ -82,12 +82,15 @@ namespace Kerf
                                 "Raise Mesh/Adaptive cycles.",
                                 result);
         if (is_out_of_reach(parameters, cycles, communicator))
-          throw missed_accuracy(accuracy,
-                                "The error falls too slowly for any mesh that "
-                                "fits into memory. Ask "
-                                "for less, or round off the corners and "
-                                "contacts of good conductors.",
-                                result);
+          throw missed_accuracy(
+            accuracy,
+            !result.conductivity->error ?
+              "Remove Analysis/Accuracy, and compare meshes yourself." :
+              "The error falls too slowly for any mesh that "
+              "fits into memory. Ask "
+              "for less, or round off the corners and "
+              "contacts of good conductors.",
+            result);
       }
   }
 } // namespace Kerf

@@ -12,8 +12,8 @@ namespace Kerf
     class SectorLevelSet : public LevelSet<3>
     {
     public:
-      SectorLevelSet(std::shared_ptr<const Sector> of_sector,
-                     const double                  margin)
+      SectorLevelSet(std::shared_ptr<const SolidSector> of_sector,
+                     const double                       margin)
         : sector(std::move(of_sector))
         , margin(margin)
         , reach(widened(sector->box, margin))
@@ -46,17 +46,17 @@ namespace Kerf
       }
 
     private:
-      const std::shared_ptr<const Sector> sector;
-      const double                        margin;
-      const BoundingBox<3>                reach;
+      const std::shared_ptr<const SolidSector> sector;
+      const double                             margin;
+      const BoundingBox<3>                     reach;
     };
 
     class SectorPlaneLevelSet : public SectorLevelSet
     {
     public:
-      SectorPlaneLevelSet(std::shared_ptr<const Sector> sector,
-                          const double                  margin,
-                          const OrientedPlane          &plane)
+      SectorPlaneLevelSet(std::shared_ptr<const SolidSector> sector,
+                          const double                       margin,
+                          const OrientedPlane               &plane)
         : SectorLevelSet(std::move(sector), margin)
         , plane(plane)
       {
@@ -104,10 +104,10 @@ namespace Kerf
     class WallLevelSet : public SectorLevelSet
     {
     public:
-      WallLevelSet(std::shared_ptr<const Sector> sector,
-                   const double                  margin,
-                   CurvedWall                    wall,
-                   const SurfaceDomain          &domain)
+      WallLevelSet(std::shared_ptr<const SolidSector> sector,
+                   const double                       margin,
+                   CurvedWall                         wall,
+                   const SurfaceDomain               &domain)
         : SectorLevelSet(std::move(sector), margin)
         , wall(std::move(wall))
         , domain(domain)
@@ -229,10 +229,10 @@ namespace Kerf
   } // namespace
 
   void
-  add_level_sets_of_sector(const std::shared_ptr<const Sector> &sector,
-                           const SurfaceDomain                 &domain,
-                           const double                         cell_diameter,
-                           LevelSetCollection<3>               &collection)
+  add_level_sets_of_sector(const std::shared_ptr<const SolidSector> &sector,
+                           const SurfaceDomain                      &domain,
+                           const double           cell_diameter,
+                           LevelSetCollection<3> &collection)
   {
     // A wall alone is positive outside its sector, and needs no margin.
     if (sector->planes.empty() && sector->walls.size() == 1)

@@ -16,10 +16,10 @@ namespace Kerf
    * and a sector costs nothing in the rest of the domain.
    */
   void
-  add_level_sets_of_sector(const std::shared_ptr<const Sector> &sector,
-                           const SurfaceDomain                 &domain,
-                           double                               cell_diameter,
-                           LevelSetCollection<3>               &collection);
+  add_level_sets_of_sector(const std::shared_ptr<const SolidSector> &sector,
+                           const SurfaceDomain                      &domain,
+                           double                 cell_diameter,
+                           LevelSetCollection<3> &collection);
 } // namespace Kerf
 
 #endif

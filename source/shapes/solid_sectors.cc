@@ -130,7 +130,7 @@ namespace Kerf
       {
       }
 
-      std::vector<Sector>
+      std::vector<SolidSector>
       divide(const PlanesOfShells &planes_of_shells)
       {
         room = solid->bodies[0][0]->facets->box;
@@ -198,7 +198,7 @@ namespace Kerf
         Point<3> middle;
         for (const Point<3> &corner : corners)
           middle += corner / static_cast<double>(corners.size());
-        Sector sector{std::move(planes), {}, BoundingBox<3>(corners)};
+        SolidSector sector{std::move(planes), {}, BoundingBox<3>(corners)};
 
         // With a wall for each shell, a thin skin round a cavity is found on
         // any mesh. But each wall is evaluated throughout the sector.
@@ -313,8 +313,8 @@ namespace Kerf
       const SurfaceDomain                   &domain;
 
       /** The part of the domain round the solid. */
-      BoundingBox<3>      room;
-      std::vector<Sector> sectors;
+      BoundingBox<3>           room;
+      std::vector<SolidSector> sectors;
     };
 
     /** Whether a curved facet of a @p shell lies on the @p other facets. */
@@ -339,7 +339,7 @@ namespace Kerf
     }
   } // namespace
 
-  std::vector<Sector>
+  std::vector<SolidSector>
   divide_into_sectors(const std::vector<SurfaceBody>  &bodies,
                       const std::vector<unsigned int> &materials,
                       const FacePlanes                &faces,
@@ -372,7 +372,7 @@ namespace Kerf
       earlier_shells.insert({shell.facets->box, {b, &shell}});
     };
 
-    std::vector<Sector> sectors;
+    std::vector<SolidSector> sectors;
     for (unsigned int first = 0, end = 0; first < bodies.size(); first = end)
       {
         for (; end < bodies.size() && materials[end] == materials[first]; ++end)
@@ -385,7 +385,7 @@ namespace Kerf
           if (b >= first || members.count(solids.find(b)) > 0)
             members[solids.find(b)].push_back(bodies[b]);
         for (auto &[root, list] : members)
-          for (Sector &sector :
+          for (SolidSector &sector :
                SolidDivider(std::move(list), faces, domain).divide(planes))
             {
               sector.material = materials[first];

@@ -5,7 +5,7 @@
 
 namespace Kerf
 {
-  /** The curved surface of a #solid within one Sector. */
+  /** The curved surface of a #solid within one SolidSector. */
   struct CurvedWall
   {
     /** They face out of the #solid, and none is buried in it. */
@@ -20,7 +20,7 @@ namespace Kerf
    * A convex part of the domain, below all of its #planes. The material fills
    * what is behind all of its #walls, or all of it if there are none.
    */
-  struct Sector
+  struct SolidSector
   {
     std::vector<OrientedPlane> planes;
     std::vector<CurvedWall>    walls;
@@ -39,7 +39,7 @@ namespace Kerf
    * bodies have two materials, the later one gets the whole solid, of which the
    * earlier one claims its part first.
    */
-  std::vector<Sector>
+  std::vector<SolidSector>
   divide_into_sectors(const std::vector<SurfaceBody>  &bodies,
                       const std::vector<unsigned int> &materials,
                       const FacePlanes                &faces,

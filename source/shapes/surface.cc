@@ -17,10 +17,10 @@ namespace Kerf
     /** The sectors of some surfaces, and all that they depend on. */
     struct SurfaceDivision
     {
-      SurfaceList         surfaces;
-      SurfaceDomain       domain;
-      FacePlanes          faces;
-      std::vector<Sector> sectors = {};
+      SurfaceList              surfaces;
+      SurfaceDomain            domain;
+      FacePlanes               faces;
+      std::vector<SolidSector> sectors = {};
     };
 
     /** A surface, and what was last made of it. The runs of a sweep and those
@@ -261,7 +261,7 @@ namespace Kerf
         const BoundingBox<3> &box      = collection.necks.domain;
         auto                 &division = first_file->last_division;
         division = divide_surfaces(surfaces, box, parameters.mesh, division);
-        for (const Sector &sector : division->sectors)
+        for (const SolidSector &sector : division->sectors)
           add_level_sets_of_sector({division, &sector},
                                    division->domain,
                                    bound_on_cell_diameter(box, parameters.mesh),

@@ -162,11 +162,18 @@ namespace Kerf
                     [](const MaterialParameters &material) {
                       return material.grey_values.has_value();
                     }))
-      report.warning(
-        "Finite volumes read a grey image as a staircase of voxels, which has "
-        "more area than a smooth interface. A resistance then acts too weakly, "
-        "and k_error does not see that. The backend 'linear' follows the "
-        "smooth interface.");
+      {
+        const char *const cause =
+          "Finite volumes read a grey image as a staircase of voxels, which "
+          "has "
+          "more area than a smooth interface. A resistance then acts too "
+          "weakly, "
+          "and k_error does not see that. The backend 'linear' follows the "
+          "smooth interface.";
+        if (parameters.adaptivity.accuracy)
+          throw input_error("Analysis/Accuracy: ", cause);
+        report.warning(cause);
+      }
 
     return std::make_unique<FiniteVolumeBackend>(parameters,
                                                  communicator,

@@ -18,7 +18,7 @@ namespace Kerf
   {
     /** What is known of the conductance along one axis of the lattice that
      * percolates, in VoxelMedium::unit. */
-    struct Bracket
+    struct AxisBounds
     {
       unsigned int axis;
 
@@ -28,16 +28,7 @@ namespace Kerf
     };
 
     /** By the axis of space. */
-    using Brackets = std::map<unsigned int, Bracket>;
-
-    bool
-    has_diagonal_tensors(const MediumParameters &parameters)
-    {
-      return std::all_of(parameters.materials.begin(),
-                         parameters.materials.end(),
-                         std::mem_fn(
-                           &MaterialParameters::has_diagonal_coefficient));
-    }
+    using BoundsByAxis = std::map<unsigned int, AxisBounds>;
 
     /** Whether to take the upper bound from the network of the vertices, which
      * is far cheaper than ConformingEquations. It joins voxels that touch in an
@@ -49,7 +40,7 @@ namespace Kerf
       constexpr double                       few_cells = 3e5;
       const std::vector<MaterialParameters> &materials =
         medium.parameters.materials;
-      return has_diagonal_tensors(medium.parameters) &&
+      return medium.parameters.has_diagonal_coefficients() &&
              !medium.has_resistance &&
              (medium.n_cells() > few_cells ||
               std::none_of(materials.begin(),
@@ -57,33 +48,33 @@ namespace Kerf
                            std::mem_fn(&MaterialParameters::is_void)));
     }
 
-    /** Finds the bounds that some Brackets lack. Its functions return false if
-     * floats do not suffice, and are collective. */
+    /** Finds the bounds that some AxisBounds lack. Its functions return false
+     * if floats do not suffice, and are collective. */
     template <typename Number>
     class BoundSearch
     {
     public:
       BoundSearch(const VoxelMedium &medium,
                   const MPI_Comm     communicator,
-                  Brackets          &brackets)
+                  BoundsByAxis      &all_bounds)
         : medium(medium)
         , communicator(communicator)
-        , brackets(brackets)
+        , all_bounds(all_bounds)
       {
       }
 
       bool
       run()
       {
-        const bool is_diagonal = has_diagonal_tensors(medium.parameters);
+        const bool is_diagonal = medium.parameters.has_diagonal_coefficients();
         if (!is_diagonal && std::is_same_v<Number, float>)
           return false;
 
         const bool needs_elements =
-          lacks(&Bracket::upper) && !vertex_network_will_do(medium);
+          lacks(&AxisBounds::upper) && !vertex_network_will_do(medium);
         if (needs_elements || !is_diagonal)
           check_memory();
-        if (needs_elements || lacks(&Bracket::lower))
+        if (needs_elements || lacks(&AxisBounds::lower))
           {
             LatticeNetwork<Number> network =
               make_face_network<Number>(medium, communicator);
@@ -101,7 +92,7 @@ namespace Kerf
                                   });
               }
           }
-        if (!lacks(&Bracket::upper))
+        if (!lacks(&AxisBounds::upper))
           return true;
         LatticeNetwork<Number> network =
           make_vertex_network<Number>(medium, communicator);
@@ -114,10 +105,10 @@ namespace Kerf
 
     private:
       bool
-      lacks(std::optional<double> Bracket::*const bound) const
+      lacks(std::optional<double> AxisBounds::*const bound) const
       {
-        return std::any_of(brackets.begin(),
-                           brackets.end(),
+        return std::any_of(all_bounds.begin(),
+                           all_bounds.end(),
                            [&](const auto &entry) {
                              return !(entry.second.*bound);
                            });
@@ -137,18 +128,18 @@ namespace Kerf
       find_lower(const LatticeNetwork<Number> &network,
                  NetworkEquations<Number>     &equations)
       {
-        for (auto &[d, bracket] : brackets)
-          if (!bracket.lower)
+        for (auto &[d, bounds] : all_bounds)
+          if (!bounds.lower)
             {
               EnergyGoal goal{SolverParameters()};
-              goal.guess_above    = bracket.guess;
+              goal.guess_above    = bounds.guess;
               const auto solution = minimize_energy(
-                equations, bracket.axis, true, goal, check_interruption);
+                equations, bounds.axis, true, goal, check_interruption);
               if (solution.lacks_digits && std::is_same_v<Number, float>)
                 return false;
               if (solution.failure)
                 throw Error(*solution.failure);
-              bracket.lower =
+              bounds.lower =
                 bound_from_currents(medium, network, solution, goal);
             }
         return true;
@@ -161,8 +152,8 @@ namespace Kerf
         if constexpr (std::is_same_v<Number, double>)
           {
             TensorFluxBound search(medium, network, equations);
-            for (auto &[d, bracket] : brackets)
-              bracket.lower = search.find(bracket.axis, bracket.guess);
+            for (auto &[d, bounds] : all_bounds)
+              bounds.lower = search.find(bounds.axis, bounds.guess);
           }
       }
 
@@ -172,25 +163,25 @@ namespace Kerf
       bool
       find_upper(CellEquations<Number> &equations, const Function &exact_energy)
       {
-        for (auto &[d, bracket] : brackets)
-          if (!bracket.upper)
+        for (auto &[d, bounds] : all_bounds)
+          if (!bounds.upper)
             {
               EnergyGoal goal{SolverParameters()};
-              goal.lower_bound    = bracket.lower;
+              goal.lower_bound    = bounds.lower;
               const auto solution = minimize_energy(
-                equations, bracket.axis, true, goal, check_interruption);
+                equations, bounds.axis, true, goal, check_interruption);
               if (solution.lacks_digits && std::is_same_v<Number, float>)
                 return false;
               if (!std::isfinite(solution.energy))
                 throw Error(solution.failure.value());
-              bracket.upper = exact_energy(solution);
+              bounds.upper = exact_energy(solution);
             }
         return true;
       }
 
       const VoxelMedium &medium;
       const MPI_Comm     communicator;
-      Brackets          &brackets;
+      BoundsByAxis      &all_bounds;
     };
 
     /** Whether the result of the user's backend is the energy of a conforming
@@ -254,30 +245,30 @@ namespace Kerf
              (n_cells * medium.cell_volume());
     };
 
-    Brackets brackets;
+    BoundsByAxis all_bounds;
     for (const unsigned int d : parameters.axes())
       if (const unsigned int axis = Slab::axis_of(d, medium.dim);
           k.axes[d].value > 0 && may_percolate[axis])
         {
-          Bracket bracket{axis, k.axes[d].value / to_conductivity(axis)};
+          AxisBounds bounds{axis, k.axes[d].value / to_conductivity(axis)};
           if (const auto &known = k.axes[d].bounds)
-            bracket.lower = (*known)[0] / to_conductivity(axis);
+            bounds.lower = (*known)[0] / to_conductivity(axis);
           if (backend_is_conforming(parameters))
-            bracket.upper = bracket.guess;
-          brackets.emplace(d, bracket);
+            bounds.upper = bounds.guess;
+          all_bounds.emplace(d, bounds);
         }
-    if (!brackets.empty())
+    if (!all_bounds.empty())
       in_enough_precision(
         parameters, EnergyGoal(SolverParameters()), [&](auto number) {
-          return BoundSearch<decltype(number)>(medium, communicator, brackets)
+          return BoundSearch<decltype(number)>(medium, communicator, all_bounds)
             .run();
         });
 
     // For links and local matrices in single precision
     constexpr double margin = 1e-6;
-    for (const auto &[d, bracket] : brackets)
-      if (!((1 - margin) * bracket.lower.value() <=
-            (1 + margin) * bracket.upper.value()))
+    for (const auto &[d, bounds] : all_bounds)
+      if (!((1 - margin) * bounds.lower.value() <=
+            (1 + margin) * bounds.upper.value()))
         throw solver_error(
           "The bounds along ",
           "xyz"[d],
@@ -286,13 +277,13 @@ namespace Kerf
     for (const unsigned int d : parameters.axes())
       {
         double least = 0, most = 0;
-        if (const auto entry = brackets.find(d); entry != brackets.end())
+        if (const auto entry = all_bounds.find(d); entry != all_bounds.end())
           {
-            const Bracket &bracket = entry->second;
-            least                  = (1 - margin) * bracket.lower.value() *
-                    to_conductivity(bracket.axis);
-            most = (1 + margin) * bracket.upper.value() *
-                   to_conductivity(bracket.axis);
+            const AxisBounds &bounds = entry->second;
+            least                    = (1 - margin) * bounds.lower.value() *
+                    to_conductivity(bounds.axis);
+            most = (1 + margin) * bounds.upper.value() *
+                   to_conductivity(bounds.axis);
           }
         k.axes[d].bounds = std::array<double, 2>{{least, most}};
         if (const double value = k.axes[d].value; value > 0)

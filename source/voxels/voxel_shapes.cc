@@ -34,7 +34,7 @@ namespace Kerf
           {
             for (unsigned int x = 0; x < points.size(); ++x)
               points[x] = in_space(medium.center({{x, y, layer}}));
-            find_negatives(points, negatives);
+            layout.find_negatives(points, negatives);
             for (const List &negative : negatives)
               {
                 *material = layout.material(negative, {}, *material).value();
@@ -77,22 +77,6 @@ namespace Kerf
         return point;
       }
 
-      /** The level sets that are negative at each of the @p points. */
-      void
-      find_negatives(const std::vector<Point<dim>> &points,
-                     std::vector<List>             &lists) const
-      {
-        layout.find_signatures(points, lists);
-        for (List &list : lists)
-          list.erase(std::remove_if(list.begin(),
-                                    list.end(),
-                                    [](const unsigned int l) {
-                                      return l >=
-                                             MaterialLayout<dim>::zero_flag;
-                                    }),
-                     list.end());
-      }
-
       /** Of the level set @p l. It is not finite where a formula is undefined.
        */
       double
@@ -114,7 +98,7 @@ namespace Kerf
                        const unsigned int d) const
       {
         std::vector<List> ends;
-        find_negatives({from, to}, ends);
+        layout.find_negatives({from, to}, ends);
         List changing;
         std::set_symmetric_difference(ends[0].begin(),
                                       ends[0].end(),

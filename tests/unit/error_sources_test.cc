@@ -166,6 +166,120 @@ namespace Kerf
       });
   }
 
+  TEST(ErrorSources, AFineStaircaseDoesNotHideAThinnerWall)
+  {
+    const Results results = solve(
+      periodic_along_x +
+      Input{"Materials = a, b",
+            "Material a/Level set = cos(pi*4e-4) - cos(2*pi*(x - 153.25/512))",
+            "Material a/Coefficient = 1e-4",
+            "Discretization/Backend = finite volumes",
+            "Mesh/Subdivisions = 512"});
+    EXPECT_LE(true_error(results, 1 / (1 - 4e-4 + 4)), results.at("k_error"));
+  }
+
+  TEST(ErrorSources, AxesOfAFewCellsAreRefinedForTheEstimate)
+  {
+    const Input layers =
+      periodic_along_x + Input{"Materials = a",
+                               "Material a/Coefficient = 2 + sin(2*pi*x)",
+                               "Discretization/Backend = linear"};
+    const auto expect_cover = [](const Results &results) {
+      EXPECT_LE(true_error(results, std::sqrt(3.)), results.at("k_error"));
+    };
+    solve_each(layers + Input{"Mesh/Subdivisions = {3 | 4 | 5}, {3 | 64}"},
+               expect_cover);
+    expect_cover(solve(
+      layers + Input{"Mesh/Subdivisions = 3", "Analysis/Accuracy = 1e-3"}));
+  }
+
+  TEST(ErrorSources, FormulasInLabelledImagesHaveAnError)
+  {
+    // The layers along x are in series. The entry off the diagonal is too small
+    // to matter.
+    solve_each(
+      periodic_along_x +
+        Input{"Image/File = " +
+                scratch_file("image.raw", std::string(64, 1)).string(),
+              "Image/Raw size = 8, 8",
+              "Image/Voxel size = 0.125",
+              "Materials = a",
+              "Material a/Labels = 1",
+              "Material a/Coefficient = {1+9*x | 1+9*x, 1e-6, 1e-6, 1}"},
+      [](const Results &results) {
+        const double error = true_error(results, 9 / std::log(10.));
+        EXPECT_LE(error, results.at("k_error"));
+        EXPECT_LE(results.at("k_error"), 10 * error);
+      });
+  }
+
+  TEST(ErrorSources, CoarseMeshesDoNotHideVoxels)
+  {
+    // Two rows of voxels lie between the vertices of all meshes.
+    std::string voxels(std::size_t(64) * 64, 10);
+    voxels.replace(std::size_t(19) * 64, 128, 128, 110);
+    const Input   bar = {"Image/File = " +
+                           scratch_file("image.raw", voxels).string(),
+                         "Image/Raw size = 64, 64",
+                         "Image/Type = grey",
+                         "Materials = a, b",
+                         "Material a/Grey values = 60, 255",
+                         "Mesh/Subdivisions = 8"};
+    const Results alone =
+      solve(periodic_along_x + bar + Input{"Material b/Coefficient = 0"});
+    EXPECT_LE(true_error(alone, 2. / 64), alone.at("k_error"));
+    const Results embedded =
+      solve(periodic_along_x + bar + Input{"Material a/Coefficient = 33"});
+    EXPECT_LE(true_error(embedded, 2), embedded.at("k_error"));
+
+    EXPECT_TRUE(contains(error_message([&]() {
+                           voxels[0] = 40;
+                           voxels[1] = 80;
+                           scratch_file("image.raw", voxels);
+                           solve(
+                             periodic_along_x + bar +
+                             Input{"Mesh/Subdivisions = 64",
+                                   "Discretization/Backend = finite volumes",
+                                   "All interfaces/Resistance = 1",
+                                   "Analysis/Accuracy = 0.1"});
+                         }),
+                         "acts too weakly"));
+  }
+
+  TEST(ErrorSources, NarrowLayersOffTheDiagonalAreFound)
+  {
+    // Along layers, k_xx = <a_xx - a_xy^2 / a_yy> + <a_xy / a_yy>^2 / <1 /
+    // a_yy>.
+    const std::string skew = "if(abs(y-0.3037) < 0.001, 0.99, 0)";
+    solve_each(periodic_along_x + Input{"Materials = a",
+                                        "Material a/Coefficient = 1, " + skew +
+                                          ", " + skew + ", 1",
+                                        "Discretization/Degree = {1 | 2}",
+                                        "Mesh/Subdivisions = 16"},
+               [](const Results &results) {
+                 EXPECT_LE(true_error(results, 1 - 0.002 * 0.998 * 0.99 * 0.99),
+                           results.at("k_error"));
+               });
+  }
+
+  TEST(ErrorSources, ASpeckDoesNotShrinkTheEstimate)
+  {
+    // A square hole in a quarter of the area. The speck's share is 3e-8.
+    solve_each(
+      periodic_along_x +
+        Input{
+          "Materials = hole, speck, b",
+          "Material hole/Level set = max(abs(x-0.463), abs(y-0.571)) - 0.25",
+          "Material hole/Coefficient = 0",
+          "Material speck/Level set = sqrt((x-0.0513)^2 + (y-0.1171)^2) - 1e-4",
+          "Material speck/Coefficient = 2",
+          "Mesh/Subdivisions = {300 | 347}"},
+      [](const Results &results) {
+        EXPECT_LE(true_error(results, 1 / std::sqrt(3.)),
+                  results.at("k_error"));
+      });
+  }
+
   TEST(ErrorSources, AccuracyPicksABackendThatCanFinish)
   {
     const Input discs = periodic_along_x +

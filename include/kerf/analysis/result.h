@@ -106,9 +106,12 @@ namespace Kerf
        * material conducts. */
       std::optional<double> tortuosity;
 
-      /** Between these lies the exact value for a labelled image in perfect
-       * contact. */
+      /** Between these lies the exact value for a labelled image. */
       std::optional<std::array<double, 2>> bounds = {};
+
+      /** Where other meshes and media put the exact value. Unlike the #bounds,
+       * this range is not guaranteed. */
+      std::optional<std::array<double, 2>> estimated_range = {};
     };
 
     /** One for each dimension. */

@@ -69,6 +69,11 @@ namespace Kerf
     find_signatures(const std::vector<Point<dim>> &points,
                     std::vector<List>             &signatures) const;
 
+    /** The same, but only the level sets that are negative. */
+    void
+    find_negatives(const std::vector<Point<dim>> &points,
+                   std::vector<List>             &negatives) const;
+
     /** The first material that claims the label at @p point. Without a labelled
      * image, the last material. */
     unsigned int

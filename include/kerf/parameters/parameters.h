@@ -342,6 +342,10 @@ namespace Kerf
     bool
     has_resistance() const;
 
+    /** Whether no coefficient has entries off the diagonal. */
+    bool
+    has_diagonal_coefficients() const;
+
     /** The best conductivity over the poorest, if all are constant. A
      * resistance counts as a layer of the given @p thickness. */
     std::optional<double>
