@@ -39,9 +39,10 @@ def choose_method(random: Random, problem: Problem) -> str:
     """Add a backend and a mesh to the settings, and name the choice."""
     settings = problem.settings
     is_image = "Image/File" in settings
+    is_grey = "Image/Type" in settings
     is_solid = settings.get("Dimension") == 3
     methods = ["linear", "linear", "simplices"]
-    if not problem.has_full_tensor:
+    if not (problem.has_full_tensor or is_grey):
         methods.append("finite volumes")
     if not is_image:
         methods += ["hp", "accuracy"]
@@ -55,6 +56,8 @@ def choose_method(random: Random, problem: Problem) -> str:
         settings["Mesh/Cell shape"] = "simplex"
     elif method == "finite volumes":
         settings["Discretization/Backend"] = method
+        if random.random() < 0.3:
+            cells = random.randint(*((40, 80) if is_solid else (260, 600)))
     elif method == "hp":
         settings["Discretization/Backend"] = method
         settings["Discretization/Degree"] = random.randint(1, 3 - is_solid)
@@ -63,11 +66,15 @@ def choose_method(random: Random, problem: Problem) -> str:
         settings["Analysis/Accuracy"] = random.choice(
             [3e-2] if is_solid else [5e-2, 1e-2, 1e-3])
         cells = 8
+        if random.random() < 0.4:
+            settings["Discretization/Backend"] = "linear"
+            settings["Analysis/Accuracy"] = random.choice([5e-2, 2e-2])
+            cells = random.randint(3, 8)
     elif method == "linear in 3D":
         n = random.randint(12, 48)
         cells = f"{n}, {n}, 3"
         settings.update({"Dimension": 3, "Mesh/Upper corner": f"1, 1, 3/{n}"})
-    if not is_image:
+    if is_grey or not is_image:
         settings["Mesh/Subdivisions"] = cells
     settings["Analysis/Effective conductivity"] = (
         "insulated sides" if problem.is_mirrored and random.random() < 0.5

@@ -232,7 +232,36 @@ def labelled_images(random: Random) -> Problem:
         "image.raw": numpy.roll(labels, shifts, (0, 1)).tobytes()})
 
 
+def graded_labels(random: Random) -> Problem:
+    """One label, whose coefficient rises across or along x."""
+    n, rise = random.choice([4, 8, 20, 64]), logarithmic(random, 0.5, 30)
+    s, k = random.choice([("x", rise / math.log(1 + rise)),
+                          ("y", 1 + rise / 2)])
+    return Problem(k, {
+        "Materials": "a", "Image/File": "image.raw", "Material a/Labels": 0,
+        "Image/Raw size": f"{n}, {n}",
+        "Material a/Coefficient": f"1 + {rise}*{s}/{n}"},
+        {"image.raw": bytes(n * n)}, is_mirrored=True)
+
+
+def grey_walls(random: Random) -> Problem:
+    """A wall of a few bright voxels, across or along x."""
+    n, n_bright = random.randint(48, 160), random.randint(1, 12)
+    first, bright = random.randint(4, n - 16), random.randint(130, 255)
+    profile = numpy.zeros(n, "uint8")
+    profile[first:first + n_bright] = bright
+    width = (n_bright - 1 + 2 * (1 - 99.5 / bright)) / n
+    alpha, image = contrast(random, 3, 1e3), numpy.tile(profile, (n, 1))
+    k, image = random.choice([(1 / (1 + width * (1 / alpha - 1)), image),
+                              (1 + width * (alpha - 1), image.T)])
+    return Problem(k, {
+        "Materials": "a, b", "Image/File": "image.raw", "Image/Type": "grey",
+        "Image/Raw size": f"{n}, {n}", "Material a/Grey values": "100, 255",
+        "Material a/Coefficient": alpha}, {"image.raw": image.tobytes()},
+        is_mirrored=True)
+
+
 FAMILIES: list[Callable[[Random], Problem]] = [
     discs, resistances, near_contacts, coated_discs, tensors, checkerboards,
     corners, thin_walls, narrow_coefficients, spheres, fibres,
-    labelled_images]
+    labelled_images, graded_labels, grey_walls]
