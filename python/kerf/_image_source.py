@@ -8,6 +8,7 @@ from typing import Any, Mapping
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core, _settings
+from ._lock import exclusively
 
 # How the names of the settings begin that bear on reading a file
 READING_SETTINGS = ("constants", "dimension", "image/crop", "image/dataset",
@@ -33,8 +34,9 @@ class ImageSource:
             reading = [(name, _settings.as_text(value, "settings"), "settings")
                        for name, value in self._options.items()
                        if name.startswith(READING_SETTINGS)]
-            self.n_axes, self._has_zero = _core.survey_image(
-                [("Image/File", os.fsdecode(image), "image"), *reading])
+            with exclusively():
+                self.n_axes, self._has_zero = _core.survey_image(
+                    [("Image/File", os.fsdecode(image), "image"), *reading])
         else:
             self.value = voxels = _settings.as_voxels(image, "image")
             self.n_axes, self._has_zero = voxels.ndim, not voxels.all()

@@ -50,6 +50,14 @@ def _solve(runs: list[_core.Problem], title: str,
     return results
 
 
+def _count_entries(text: str) -> int:
+    """The commas within the parentheses of a formula separate nothing."""
+    n_removed = 1
+    while n_removed:
+        text, n_removed = re.subn(r"\([^()]*\)", "", text)
+    return len(re.split("[,;]", text))
+
+
 def _asks_for_depth(settings: Mapping[str, object]) -> bool:
     """Whether the settings need a z axis. A picture is then a slab."""
     for name, value in settings.items():
@@ -58,7 +66,7 @@ def _asks_for_depth(settings: Mapping[str, object]) -> bool:
                     "subdivisions"):
             text = _settings.as_text(value, name).lower()
             if ("z" in text if last == "directions"
-                    else len(re.split("[,;]", text)) in (3, 9)):
+                    else _count_entries(text) in (3, 9)):
                 return True
     return False
 

@@ -59,6 +59,42 @@ namespace Kerf
         throw input_error(where, " was created, but never written.");
     }
 
+    /** HDF5 allows chunks that were never written, and links to other files. */
+    void
+    warn_of_storage(const Hdf5::Object &file,
+                    const Hdf5::Object &dataset,
+                    ImageMetadata      &metadata)
+    {
+      const auto file_name = [](const hid_t object) {
+        std::array<char, 4096> name{};
+        H5Fget_name(object, name.data(), name.size());
+        return std::string(name.data());
+      };
+      if (file_name(dataset) != file_name(file))
+        metadata.warn(
+          "the dataset is a link into " + quote(file_name(dataset)) +
+          ", where --resume would not notice a change. Name that file itself.");
+
+      const Hdf5::Object properties(H5Dget_create_plist(dataset), H5Pclose);
+      if (H5Pget_layout(properties) != H5D_CHUNKED)
+        return;
+      std::array<hsize_t, H5S_MAX_RANK> chunk{};
+      H5Pget_chunk(properties, H5S_MAX_RANK, chunk.data());
+      const std::vector<hsize_t> shape    = Hdf5::shape(dataset);
+      hsize_t                    n_chunks = 1, n_written = 0;
+      for (std::size_t a = 0; a < shape.size(); ++a)
+        n_chunks *= (shape[a] + chunk[a] - 1) / chunk[a];
+      const Hdf5::Object space(H5Dget_space(dataset), H5Sclose);
+      if (H5Dget_num_chunks(dataset, space, &n_written) >= 0 &&
+          n_written < n_chunks)
+        metadata.warn(concatenate(
+          "only ",
+          n_written,
+          " of the dataset's ",
+          n_chunks,
+          " chunks were written. The others are read as its fill value."));
+    }
+
     /** How many entries of the slowest @p axis to read at once. Whole chunks
      * spare the library from unpacking each again and again. */
     hsize_t
@@ -173,6 +209,7 @@ namespace Kerf
     check_storage(dataset, where);
 
     ImageMetadata metadata(path);
+    warn_of_storage(file, dataset, metadata);
     if (options.dataset.empty())
       metadata.note("the dataset " + quote(name) + " is the image.");
     follow_hdf5_metadata(file, name, axes, metadata);

@@ -33,4 +33,24 @@ namespace Kerf
         return {path};
       }
   }
+
+  std::string
+  spacing_in_names(const std::filesystem::path &path)
+  {
+    try
+      {
+        if (!is_slice_stack(path))
+          return "";
+        const SliceList list = list_slices(path);
+        return concatenate(list.step,
+                           ' ',
+                           list.metres_per_number.value_or(0),
+                           ' ',
+                           list.skips_files);
+      }
+    catch (const Error &)
+      {
+        return "";
+      }
+  }
 } // namespace Kerf

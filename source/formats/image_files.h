@@ -13,6 +13,11 @@ namespace Kerf
    */
   std::vector<std::filesystem::path>
   files_of_image(const std::filesystem::path &path);
+
+  /** What the names of the slices at @p path tell of their spacing, as a text.
+   * It is empty for any other image, or a faulty one. */
+  std::string
+  spacing_in_names(const std::filesystem::path &path);
 } // namespace Kerf
 
 #endif

@@ -31,6 +31,12 @@ namespace Kerf
               file + " has the units " + quote(found[2]) +
               " of LAMMPS, whose length is taken for the unit of the mesh.");
 
+        if (!text.empty() &&
+            std::isdigit(static_cast<unsigned char>(text.back())) != 0)
+          table.warnings.push_back(file +
+                                   ": the last line of the dump has no end, so "
+                                   "its last number may be cut short.");
+
         const std::size_t last_frame = text.rfind("ITEM: TIMESTEP");
         if (last_frame != std::string::npos &&
             last_frame != text.find("ITEM: TIMESTEP"))

@@ -60,6 +60,18 @@ namespace Kerf
         return words.empty() ? "" : words[0];
       }
 
+      /** What 1 in a @p field is worth: 0.01 for the 05 of z0.05mm. */
+      double
+      place_value(const std::size_t field) const
+      {
+        const auto [start, length] = places[field];
+        const bool is_fraction =
+          field > 0 &&
+          places[field - 1].first + places[field - 1].second + 1 == start &&
+          (name[start - 1] == '.' || name[start - 1] == ',');
+        return is_fraction ? std::pow(0.1, length) : 1;
+      }
+
       std::filesystem::path                            path;
       std::string                                      name, form;
       std::vector<double>                              numbers;
@@ -179,6 +191,8 @@ namespace Kerf
       {
         std::error_code ignored;
         list.metres_per_number = metres_per(names[0].word_after(field));
+        if (list.metres_per_number)
+          *list.metres_per_number *= names[0].place_value(field);
         list.skips_files =
           list.step > 1 &&
           std::filesystem::exists(names[0].path.parent_path() /

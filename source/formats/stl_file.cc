@@ -65,7 +65,7 @@ namespace Kerf
       }
 
       Corners
-      read(std::string_view text)
+      read(std::string_view text, std::vector<std::string> &warnings)
       {
         while (!text.empty())
           {
@@ -76,6 +76,10 @@ namespace Kerf
           }
         if (n_open_corners)
           throw error("the file ends within a facet. It is truncated.");
+        if (is_in_solid)
+          warnings.push_back(file +
+                             ": the last 'solid' has no 'endsolid'. If the "
+                             "file is cut short, bodies are missing.");
         return std::move(corners);
       }
 
@@ -113,10 +117,10 @@ namespace Kerf
                           " vertices, not 3.");
             n_open_corners.reset();
           }
+        else if (!n_open_corners && (is("solid") || is("endsolid")))
+          is_in_solid = is("solid");
         else if (!word.empty() &&
-                 !(n_open_corners ?
-                     is("outer") || is("endloop") :
-                     is("solid") || is("endsolid") || is("color")))
+                 !(n_open_corners ? is("outer") || is("endloop") : is("color")))
           throw error(quote(std::string(word)),
                       " has no place here in an STL file.");
       }
@@ -137,6 +141,7 @@ namespace Kerf
       const std::string          &file;
       std::size_t                 line_number = 0;
       std::optional<unsigned int> n_open_corners;
+      bool                        is_in_solid = false;
       Corners                     corners;
     };
 
@@ -153,7 +158,8 @@ namespace Kerf
   } // namespace
 
   std::vector<std::array<double, 3>>
-  read_stl_corners(const std::filesystem::path &path)
+  read_stl_corners(const std::filesystem::path &path,
+                   std::vector<std::string>    &warnings)
   {
     const std::string file  = path.string(),
                       bytes = read_binary_file(path, max_megabytes);
@@ -165,7 +171,7 @@ namespace Kerf
 
     Corners corners;
     if (bytes.size() != needed && looks_like_text(bytes.substr(0, 8192)))
-      corners = TextReader(file).read(decode_text(bytes, file));
+      corners = TextReader(file).read(decode_text(bytes, file), warnings);
     else if (bytes.size() >= needed && bytes.size() < needed + facet_bytes)
       corners = read_binary(bytes, n_facets, file);
     else

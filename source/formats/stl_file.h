@@ -15,7 +15,8 @@ namespace Kerf
    * readers of CGAL and Assimp name no line of a fault, and take no UTF-16.
    */
   std::vector<std::array<double, 3>>
-  read_stl_corners(const std::filesystem::path &path);
+  read_stl_corners(const std::filesystem::path &path,
+                   std::vector<std::string>    &warnings);
 } // namespace Kerf
 
 #endif

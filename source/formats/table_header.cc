@@ -56,7 +56,7 @@ namespace Kerf
     static const std::vector<std::string> annotations = words_of(
       "# id index idx no nr num number row unnamed0 identifier name tag "
       "material mineral note notes comment comments remark remarks description "
-      "source reference color colour red green blue alpha density mass");
+      "source reference color colour red green blue density mass");
     return std::count(annotations.begin(), annotations.end(), quantity) > 0;
   }
 

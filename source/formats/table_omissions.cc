@@ -44,8 +44,10 @@ namespace Kerf
           "direction divid domain durchm einheit euler factor flip format half "
           "height length micro milli mirror multipl nano normali offset order "
           "orient origin percent period pixel quat radi rayon relative resist "
-          "rotat scal semi shape shift size spalte swap tensor thick transpos "
-          "unit voigt voxel width"),
+          "resol "
+          "rotat scal semi shape shift size spacing spalte swap tensor thick "
+          "transpos "
+          "unit voigt voxel width zoom"),
         symbols = words_of("x y z r d k dia rad px xyz xyzr xyzd zyx xx yy kx "
                            "ky kxx kyy k11 mk mw \u00F8 \u00D8 \u2300");
       const std::vector<std::string> words = words_of(text);

@@ -94,7 +94,14 @@ namespace Kerf
   {
     // Commas come late, since they may be decimal marks. A name may hold one of
     // the other marks, so a separator that yields numbers is preferred.
-    const std::string   inner = trim(line);
+    const std::string inner              = trim(line);
+    const auto        gives_only_numbers = [&](const char separator) {
+      const auto cells = split_row(inner, separator);
+      return cells.size() > 1 && count_numbers(cells) == cells.size();
+    };
+    if (gives_only_numbers(' ') && !gives_only_numbers(',') &&
+        inner.find('\t') == std::string::npos)
+      return ' ';
     std::optional<char> first;
     for (const char separator : {';', '\t', '|', ','})
       if (const auto cells = split_row(inner, separator); cells.size() > 1)

@@ -71,7 +71,8 @@ namespace Kerf
     Image
     finish();
 
-    /** Of the file as far as it was read, once finish() is done. */
+    /** Of the file, along its own axes. finish() turns it to those of the
+     * image, and counts only the slices that were read. */
     Position whole_size{};
 
     /** Of a stored value, where the reader tells. */

@@ -308,12 +308,22 @@ namespace Kerf
       add_array(const std::string &escaped_name,
                 const std::string &type,
                 const std::size_t  n_components,
-                const bool         is_active)
+                const bool         is_scalars)
       {
         const std::string name =
           decode_text(unescape_legacy_name(escaped_name), metadata.file);
+
+        // VTK makes the first scalars of a section its active ones.
+        const bool is_of_cells = section == Section::cells,
+                   is_first =
+                     std::none_of(arrays.begin(),
+                                  arrays.end(),
+                                  [&](const auto &array) {
+                                    return array.is_active &&
+                                           array.is_on_cells == is_of_cells;
+                                  });
         arrays.push_back(
-          {name, section == Section::cells, n_components == 1, is_active});
+          {name, is_of_cells, n_components == 1, is_scalars && is_first});
         storages.push_back(
           {file.stream->tellg(), format_of(type), n_tuples, type == "colour"});
         n_last_components = n_components;

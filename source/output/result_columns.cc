@@ -47,28 +47,27 @@ namespace Kerf
         row.columns["k_error"] = *conductivity.error;
       for (unsigned int d = 0; d < conductivity.axes.size(); ++d)
         {
-          const auto &[value, bounds, tortuosity, guaranteed] =
-            conductivity.axes[d];
-          if (std::isnan(value))
+          const EffectiveConductivity::Axis &axis = conductivity.axes[d];
+          if (std::isnan(axis.value))
             continue;
           const std::string axes(2, "xyz"[d]);
-          row.columns["k_" + axes] = value;
-          if (bounds)
+          row.columns["k_" + axes] = axis.value;
+          if (const auto &bounds = axis.wiener_bounds)
             {
               row.details.emplace_back("wiener_lower_" + axes, (*bounds)[0]);
               row.details.emplace_back("wiener_upper_" + axes, (*bounds)[1]);
             }
-          if (tortuosity)
+          if (const auto &tortuosity = axis.tortuosity)
             {
               row.details.emplace_back("tortuosity_" + axes, *tortuosity);
               row.columns["tortuosity_" + axes] = *tortuosity;
             }
-          if (const auto best = best_conductivity(conductivity.axes[d]))
+          if (const auto best = best_conductivity(axis))
             {
               row.columns["k_best_" + axes]       = best->value;
               row.columns["k_half_width_" + axes] = best->half_width;
-              row.columns["k_lower_" + axes]      = (*guaranteed)[0];
-              row.columns["k_upper_" + axes]      = (*guaranteed)[1];
+              row.columns["k_lower_" + axes]      = axis.bounds.value()[0];
+              row.columns["k_upper_" + axes]      = axis.bounds.value()[1];
             }
           for (unsigned int e = 0;
                e < conductivity.axes.size() && conductivity.tensor;

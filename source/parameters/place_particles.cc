@@ -197,6 +197,7 @@ namespace Kerf
         !mesh.file && !parameters.image &&
         !settings.get({SectionKind::mesh}, "Lower corner").is_given() &&
         !settings.get({SectionKind::mesh}, "Upper corner").is_given();
+      std::set<double> units;
 
       for (unsigned int m = 0; m < parameters.materials.size(); ++m)
         if (MaterialParameters &material = parameters.materials[m];
@@ -217,8 +218,15 @@ namespace Kerf
                 file->metres_per_length.value_or(1) != 1)
               parameters.warnings.push_back(
                 name.origin() +
-                ": the particles' unit is not converted to metres, in which "
-                "the image file gives its voxel size.");
+                ": the particles' unit is not converted to that of the voxel "
+                "size. Kerf takes that from an image file in metres.");
+            if (file->metres_per_length &&
+                units.insert(*file->metres_per_length).second &&
+                units.size() > 1)
+              parameters.warnings.push_back(
+                name.origin() +
+                ": the file has another unit than the particles of an earlier "
+                "material. Kerf converts neither.");
             if (!material.particles && !material.is_void() &&
                 !parameters.interface(m, m).resistance.is_zero())
               parameters.warnings.push_back(

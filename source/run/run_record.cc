@@ -52,6 +52,21 @@ namespace Kerf
     private:
       uLong crc = 0;
     };
+
+    std::string
+    input_checksum(const std::filesystem::path &path, const bool is_image)
+    {
+      ByteChecksum checksum;
+      for (const auto &file :
+           is_image ? files_of_image(path) : std::vector{path})
+        if (std::filesystem::is_regular_file(file))
+          checksum.add_file(file);
+        else if (std::filesystem::is_other(file))
+          return InputChecksums::of_pipe;
+      const std::string spacing = is_image ? spacing_in_names(path) : "";
+      checksum.add(spacing.data(), spacing.size());
+      return checksum.text();
+    }
   } // namespace
 
   std::optional<RunRecord>
@@ -101,16 +116,8 @@ namespace Kerf
     for (const std::filesystem::path &path : files.paths())
       {
         if (by_path.count(path) == 0)
-          {
-            // A pipe cannot be read a second time.
-            ByteChecksum checksum;
-            for (const auto &file : files.kind == Declaration::Paths::image ?
-                                      files_of_image(path) :
-                                      std::vector{path})
-              if (std::filesystem::is_regular_file(file))
-                checksum.add_file(file);
-            by_path[path] = checksum.text();
-          }
+          by_path[path] =
+            input_checksum(path, files.kind == Declaration::Paths::image);
         parts.push_back(by_path[path]);
       }
     return join(parts, ",");

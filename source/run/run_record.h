@@ -39,6 +39,9 @@ namespace Kerf
   class InputChecksums
   {
   public:
+    /** Stands for the content of a pipe, which cannot be read a second time. */
+    static constexpr const char *of_pipe = "pipe";
+
     /** Throws if one of the @p files does not exist. */
     std::string
     of(const FileSetting &files);

@@ -212,6 +212,11 @@ namespace Kerf
           stored == record->inputs.end() ||
           stored->second != checksums.of(file))
         throw refusal(other_input(file));
+      else if (stored->second.find(InputChecksums::of_pipe) !=
+               std::string::npos)
+        throw refusal(concatenate("input from a pipe (",
+                                  file.setting.origin(),
+                                  "), which cannot be compared"));
   }
 
   void
@@ -246,7 +251,8 @@ namespace Kerf
     if (record)
       {
         if (record->row != row_checksum(swept_values, results.details.size()))
-          return "its row or its details have changed";
+          return "its row is that of another run, or some of its details are "
+                 "missing";
         for (const auto &[name, checksum] : record->outputs)
           if (output_checksum(files.directory / name) != checksum)
             return name + " is missing or has changed";

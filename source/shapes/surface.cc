@@ -29,7 +29,7 @@ namespace Kerf
     {
       explicit SurfaceFile(const std::filesystem::path &path)
         : name(path.string())
-        , surface(read_stl_corners(path), name)
+        , surface(read_stl_corners(path, warnings), name)
       {
       }
 
@@ -42,8 +42,9 @@ namespace Kerf
         return last_bodies;
       }
 
-      const std::string   name;
-      const ClosedSurface surface;
+      const std::string        name;
+      std::vector<std::string> warnings;
+      const ClosedSurface      surface;
 
       /** Of the last run in which this file was the first surface. */
       std::shared_ptr<const SurfaceDivision> last_division;
@@ -198,9 +199,8 @@ namespace Kerf
                                  &warnings = parameters.warnings;
         for (const auto *const list : {&file->surface.notes, &scaled->notes})
           notes.insert(notes.end(), list->begin(), list->end());
-        warnings.insert(warnings.end(),
-                        scaled->warnings.begin(),
-                        scaled->warnings.end());
+        for (const auto &list : {file->warnings, scaled->warnings})
+          warnings.insert(warnings.end(), list.begin(), list.end());
         notes.push_back(concatenate(title,
                                     " has ",
                                     file->surface.facets.size(),

@@ -6,6 +6,7 @@
 #include <boost/container/small_vector.hpp>
 
 #include <algorithm>
+#include <map>
 #include <optional>
 #include <set>
 
@@ -92,6 +93,41 @@ namespace Kerf
       return nesting;
     }
 
+    /** Those of the @p outer_shells, smallest first, that hold a @p shell and
+     * none of the others that do. */
+    std::vector<unsigned int>
+    innermost_round(const SurfaceShell              &shell,
+                    const std::vector<unsigned int> &outer_shells,
+                    const std::vector<SurfaceShell> &shells,
+                    const double                     tolerance)
+    {
+      std::vector<unsigned int> found;
+      for (const unsigned int s : outer_shells)
+        {
+          const auto holds = [&](const SurfaceShell &inner) {
+            return find_nesting(inner, shells[s], tolerance) !=
+                   Nesting::not_within;
+          };
+          if (holds(shell) && std::none_of(found.begin(),
+                                           found.end(),
+                                           [&](const unsigned int other) {
+                                             return holds(shells[other]);
+                                           }))
+            found.push_back(s);
+        }
+      return found;
+    }
+
+    bool
+    has_cavity_near(const SurfaceBody &body, const SurfaceShell &shell)
+    {
+      return std::any_of(
+        body.begin() + 1, body.end(), [&](const SurfaceShell *const cavity) {
+          return cavity->facets->box.get_neighbor_type(shell.facets->box) !=
+                 NeighborType::not_neighbors;
+        });
+    }
+
     /** Whether two of the @p shells have boxes that do more than touch. */
     bool
     have_overlapping_boxes(const std::vector<const SurfaceShell *> &shells,
@@ -164,8 +200,9 @@ namespace Kerf
   {
     constexpr unsigned int    no_body = numbers::invalid_unsigned_int;
     std::vector<unsigned int> body_of_outer_shell(shells.size(), no_body);
-    RTree<std::pair<BoundingBox<3>, unsigned int>> larger_shells;
-    std::optional<Point<3>>                        filled_at, flush_at;
+    RTree<std::pair<BoundingBox<3>, unsigned int>>    larger_shells;
+    std::optional<Point<3>>                           filled_at, flush_at;
+    std::map<unsigned int, std::vector<unsigned int>> owners_of_shared_cavity;
     for (unsigned int s = 0; s < shells.size(); ++s)
       {
         InterruptionWatch::check();
@@ -178,6 +215,20 @@ namespace Kerf
              ++hit)
           smallest_first.insert(hit->second);
         larger_shells.insert({shell.facets->box, s});
+
+        std::vector<unsigned int> opposites;
+        for (const unsigned int other : smallest_first)
+          if (body_of_outer_shell[other] != no_body &&
+              shells[other].faces_inward != shell.faces_inward)
+            opposites.push_back(other);
+        if (opposites.size() > 1)
+          if (auto owners =
+                innermost_round(shell, opposites, shells, tolerance);
+              owners.size() > 1)
+            {
+              owners_of_shared_cavity[s] = std::move(owners);
+              continue;
+            }
 
         Nesting    nesting = Nesting::not_within;
         const auto parent  = std::find_if(
@@ -198,6 +249,17 @@ namespace Kerf
         bodies.push_back({&shell});
         if (is_in_body && nesting == Nesting::within)
           filled_at = place;
+      }
+
+    // Where hollow bodies overlap, each is taken to have one of the cavities
+    // there.
+    for (const auto &[s, owners] : owners_of_shared_cavity)
+      {
+        unsigned int body = body_of_outer_shell[owners[0]];
+        for (const unsigned int owner : owners)
+          if (has_cavity_near(bodies[body], shells[s]))
+            body = body_of_outer_shell[owner];
+        bodies[body].push_back(&shells[s]);
       }
 
     if (filled_at)

@@ -15,6 +15,19 @@ import kerf
 from image_checks import MASK, SIZE, VOXELS, expect, hdf5, refusal, solve
 
 
+def test_unwritten_chunks_and_links_are_warned_of():
+    with h5py.File("half.h5", "w") as file:
+        file.create_dataset("image", VOXELS.shape, "f", chunks=(1, 5, 6),
+                            fillvalue=1)[:2] = VOXELS[:2]
+    voxels = numpy.ones_like(VOXELS)
+    voxels[:2] = VOXELS[:2]
+    expect("half.h5", voxels, warned=["only 2 of the dataset's 4 chunks"])
+
+    with h5py.File("master.h5", "w") as file:
+        file["data"] = h5py.ExternalLink(hdf5(), "scan/image")
+    expect("master.h5", warned=["a link into"], Dataset="data")
+
+
 def test_numpy_files():
     numpy.save("a.npy", numpy.asfortranarray(VOXELS))
     expect("a.npy", VOXELS[1:, :3, 2:], Crop=[2, 5, 0, 2, 1, 3])

@@ -192,6 +192,7 @@ def test_slices_named_by_depth():
     stated = [4e-6, 4e-6, 1e-5]
     expect(slices("a", "z{:03}um", 10), VOXELS, stated)
     expect(slices("b", "z{}um", 10, (4, 4)), VOXELS, stated)
+    expect(slices("g", "z{:.2f}mm", 0.01, (4, 4)), VOXELS, stated)
     expect(slices("c", "z_{}_nm", 20), VOXELS, stated, warned=["2e-08 m"])
     expect(slices("d", "z{}", 10), VOXELS, stated, warned=["for depths"])
     expect(slices("e", "s{}", 2), VOXELS, [4e-6, 4e-6, 2e-5],

@@ -212,6 +212,10 @@ def test_a_changed_slice_is_noticed():
     start("set Dimension = 3\nset Materials = a, b\nset Output/Report = false"
           "\nset Image/File = scan/s*.png\nset Material a/Labels = 0")
     assert resume("--set=Image/File = scan")[0] == []
+    shutil.copytree("scan", "depths")
+    for z in range(3):
+        os.rename(f"depths/s{z}.png", f"depths/z{20 * z}um.png")
+    assert "has changed" in resume("--set=Image/File = depths", status=2)[1]
     imsave("scan/s1.png", numpy.eye(4)[::-1], cmap="gray")
     assert "has changed" in resume(status=2)[1]
 

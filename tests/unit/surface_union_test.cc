@@ -270,6 +270,18 @@ namespace Kerf
                 0.512 - 2 * 0.064 + 0.008,
                 1e-12);
 
+    // Two hollow bodies overlap, and each holds the cavity of the other.
+    for (const auto &[from, to] : {std::pair(0.4, 0.7), std::pair(0.35, 0.55)})
+      EXPECT_NEAR(volume(
+                    joined(joined(cube(0.1, 0.8), turned(cube(0.3, 0.6))),
+                           joined(cube(0.2, 0.9), turned(cube(from, to))))),
+                  2 * 0.343 - 0.216 - 0.008,
+                  1e-12);
+
+    std::string cut_short = ascii_stl(hollow);
+    cut_short.erase(cut_short.find("endsolid"));
+    EXPECT_TRUE(contains(messages(stl_solid(cut_short, 6)), "no 'endsolid'"));
+
     const Triangles pipe =
       joined(bar_facets(0.1, 0.9, 0.6), turned(bar_facets(0.1, 0.9, 0.2)));
     EXPECT_NEAR(volume(pipe), 0.8 * (0.36 - 0.04), 1e-12);
