@@ -246,7 +246,7 @@ namespace Kerf
                 const double value = k.axes[d].value,
                              least = value * algebraic_error_of_energy(
                                                parameters.solver);
-                k.axes[d].estimated_range = {
+                k.axes[d].estimated_range = std::array<double, 2>{
                   {std::min(bracket.low[d], value - least),
                    std::max(bracket.high[d], value + least)}};
               }

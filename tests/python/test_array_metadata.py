@@ -170,6 +170,8 @@ def test_a_picture_by_its_path_is_2d():
     assert result["closed_label_255"] == pytest.approx(0.1)
     assert result["connected_label_255"] == 0
     expect("slab.npy", picture[None], coefficients=materials)
+    assert len(kerf.conductivity("a.png", materials, progress=False, settings={
+        "Material label_0/Coefficient": "max(1, min(x, 2))"}).k) == 2
     picture.tofile("a.raw")
     expect("a.raw", picture, coefficients=materials, Raw_size=[6, 5])
 
