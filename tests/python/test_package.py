@@ -222,6 +222,8 @@ def test_a_hundred_calls_leak_nothing(pores):
             with pytest.raises(kerf.InputError):
                 kerf.conductivity(pores, {0: 1})
         gc.collect()
+        # Python's cache of attributes keeps hundreds of names alive.
+        sys._clear_type_cache()
         counts = heap().counts
         return numpy.array([counts[4] + counts[7], sys.getallocatedblocks(),
                             len(os.listdir("/proc/self/fd")),

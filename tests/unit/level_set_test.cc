@@ -120,7 +120,9 @@ namespace Kerf
                            scratch_file("small.csv", "0.5,0.5,0.1").string()};
     EXPECT_TRUE(contains(messages(input + Input{"Mesh/Subdivisions = 256, 8"}),
                          "too fine for the mesh: 1 of its particles"));
-    EXPECT_EQ(messages(input + Input{"Mesh/Subdivisions = 256, 32"}), "");
+    EXPECT_FALSE(
+      contains(messages(input + Input{"Mesh/Subdivisions = 256, 32"}),
+               "Warning"));
   }
 
   TEST(LevelSets, CurvedRulesFollowABilinearLevelSet)

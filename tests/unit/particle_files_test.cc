@@ -180,7 +180,7 @@ namespace Kerf
 
     // A third of a turn about (1, 1, 1) takes x to y, and y to z.
     const ParticleFile file =
-      read(frame(all + "0.4 0.4 0.2 0.1 0.5 0.5 0.5 0.5 2 2"), 3);
+      read(frame(all + "0.4 0.4 0.2 0.1 0.5 0.5 0.5 0.5 2 2\n"), 3);
     ASSERT_EQ(file.ellipsoids.size(), 1U);
     const auto &[center, semi_axes, directions] = file.ellipsoids[0];
     EXPECT_EQ(center, (std::array<double, 3>{{1, 0, 2}}));
