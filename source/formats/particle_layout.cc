@@ -23,7 +23,7 @@ namespace Kerf
     if (!found)
       return {};
     columns = *found;
-    read_angle_unit(names);
+    read_angle_unit(names, location);
     return columns.positions;
   }
 
@@ -38,7 +38,7 @@ namespace Kerf
           (!quantity_of(cells[c]).empty() || unit_of(cells[c]).empty()))
         return false;
     check_units(cells, columns, location);
-    read_angle_unit(cells);
+    read_angle_unit(cells, location);
     return true;
   }
 
@@ -95,7 +95,8 @@ namespace Kerf
   }
 
   void
-  ParticleLayout::read_angle_unit(const std::vector<std::string> &texts)
+  ParticleLayout::read_angle_unit(const std::vector<std::string> &texts,
+                                  const std::string              &location)
   {
     if (columns.orientation != ParticleColumns::Orientation::angle ||
         columns.positions.back() >= texts.size())
@@ -103,9 +104,28 @@ namespace Kerf
     const std::string &text = texts[columns.positions.back()];
 
     // "Grad" is a degree in German, and a 400th of a turn in English.
+    std::optional<double> unit;
     if (boost::icontains(text, "rad") && !boost::icontains(text, "grad"))
-      radians_per_angle = 1;
+      unit = 1;
     else if (boost::icontains(text, "deg") || boost::contains(text, "\u00B0"))
-      radians_per_angle = numbers::PI / 180;
+      unit = numbers::PI / 180;
+    if (!unit)
+      return;
+
+    static const std::vector<std::string> harmless =
+      words_of("angle angledeg anglerad in deg degree degrees \u00B0 rad "
+               "radian radians ccw counterclockwise anticlockwise from x axis");
+    const std::vector<std::string> words = words_of(text);
+    if (radians_per_angle.value_or(*unit) != *unit ||
+        !std::all_of(words.begin(), words.end(), [](const std::string &word) {
+          return find_name(word, harmless).has_value();
+        }))
+      throw input_error(
+        location,
+        ": ",
+        quote(text),
+        " says more of the angle than one unit. Kerf takes 'angle [deg]' or "
+        "'angle [rad]', counterclockwise from x.");
+    radians_per_angle = unit;
   }
 } // namespace Kerf

@@ -42,7 +42,8 @@ namespace Kerf
 
   private:
     void
-    read_angle_unit(const std::vector<std::string> &texts);
+    read_angle_unit(const std::vector<std::string> &texts,
+                    const std::string              &location);
   };
 
   /** The particles in the rows of a @p table that was read with a @p layout,

@@ -115,6 +115,10 @@ namespace Kerf
             {
               try_contact(sheets[a], sheets[b], box.center());
               try_junction(sheets[a], sheets[b], box);
+              if (std::abs(sheets[a].sagitta) > std::abs(sheets[b].sagitta))
+                try_tip(sheets[a], sheets[b], box);
+              else
+                try_tip(sheets[b], sheets[a], box);
             }
       }
 
@@ -266,6 +270,76 @@ namespace Kerf
                   aside))
               return pinches.push_back(*pinch);
           }
+      }
+
+      /** Whether a vertex round a @p cell lies behind both sheets. The @p signs
+       * turn their normals outward. */
+      bool
+      share_a_vertex(const std::array<const NumberedSheet *, 2> &sheets,
+                     const std::array<double, 2>                &signs,
+                     const BoundingBox<dim>                     &cell) const
+      {
+        for (unsigned int v = 0; v < 1U << 2 * dim; ++v)
+          {
+            Point<dim> vertex = cell.vertex(0);
+            for (unsigned int d = 0; d < dim; ++d)
+              vertex[d] += ((v >> 2 * d & 3) - 1.) * medium.widths[d];
+            if (signs[0] * sheets[0]->value(vertex) < 0 &&
+                signs[1] * sheets[1]->value(vertex) < 0)
+              return true;
+          }
+        return false;
+      }
+
+      /** The contact of a @p tip, whose normal turns so fast that the center of
+       * the
+       * @p cell tells try_contact() nothing. */
+      void
+      try_tip(const NumberedSheet    &tip,
+              const NumberedSheet    &other,
+              const BoundingBox<dim> &cell)
+      {
+        const auto is_sharp = [&](const NumberedSheet &sheet) {
+          return std::abs(sheet.sagitta) > h / 12;
+        };
+        if (!is_sharp(tip) || has_neck(tip, cell.center()) ||
+            has_neck(other, cell.center()))
+          return;
+
+        // Projections in turn end where the sheets meet, or come nearest.
+        constexpr unsigned int n_turns = 6;
+        Point<dim>             on_tip, on_other = cell.center();
+        for (unsigned int turn = 0; turn < n_turns; ++turn)
+          {
+            on_tip   = tip.project(on_other);
+            on_other = other.project(on_tip);
+            if (!(on_other.distance(cell.center()) < 2 * h))
+              return;
+          }
+        if (!(on_tip.distance(on_other) <
+              std::abs(tip.sagitta) + std::abs(other.sagitta)))
+          return;
+
+        // The body of a sharp sheet is convex. That of any other faces the tip.
+        const double         tip_sign = std::copysign(1., tip.sagitta);
+        const Tensor<1, dim> outward  = tip_sign * tip.tangent(on_tip).normal,
+                             normal   = other.tangent(on_other).normal;
+        const double sign =
+          std::copysign(1.,
+                        is_sharp(other) ? other.sagitta : -(normal * outward));
+        if (!(sign * normal * outward < (is_sharp(other) ? 0.5 : -0.5)) ||
+            share_a_vertex({{&tip, &other}}, {{tip_sign, sign}}, cell))
+          return;
+
+        Tensor<1, dim> aside = outward + sign * normal;
+        for (unsigned int d = 0; d < dim && aside.norm() < 0.5; ++d)
+          aside = Point<dim>::unit_vector(d) - outward[d] * outward;
+        if (const auto pinch = inspect_contact<dim>(
+              medium,
+              on_tip,
+              {{on_tip - h / 8 * outward, on_other - h / 8 * sign * normal}},
+              (on_tip + on_other) / 2 + h / 2 * aside / aside.norm()))
+          pinches.push_back(*pinch);
       }
 
       /** Relative to a cell. */

@@ -58,6 +58,12 @@ namespace Kerf
       sagitta            = (mean - values.back()) / slope;
     }
 
+    double
+    value(const Point<dim> &point) const
+    {
+      return values_anywhere<dim>(*level_set, {point})[0];
+    }
+
     /** By central differences. */
     Tangent
     tangent(const Point<dim> &point) const

@@ -128,6 +128,12 @@ namespace Kerf
     std::vector<Crowding>
     find_crowding() const;
 
+    /** Whether cell @p c holds a layer between its interface and a periodic
+     * side, with one material on both sides of the layer. No level set shows
+     * that second interface. */
+    bool
+    faces_a_seam(unsigned int c) const;
+
     /** Refine the crowded cells down to a limit, and tell of those that are
      * left. */
     void

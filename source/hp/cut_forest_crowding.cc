@@ -58,12 +58,35 @@ namespace Kerf
   }
 
   template <int dim>
+  bool
+  CutForest<dim>::faces_a_seam(const unsigned int c) const
+  {
+    const CellGeometry<dim> &own = geometry[c];
+    for (unsigned int face = 0; face < 2 * dim && own.is_cut(); ++face)
+      if (const unsigned int axis = face / 2;
+          std::abs(own.normal[axis]) > 0.5 &&
+          forest.cells[c].iterator->has_periodic_neighbor(face))
+        {
+          const std::array<double, 2> sides = {
+            {forest.domain.lower_bound(axis), forest.domain.upper_bound(axis)}};
+          Point<dim> here = forest.cells[c].box.center(), there = here;
+          here[axis]  = sides[face % 2];
+          there[axis] = sides[1 - face % 2];
+          if (const unsigned int beyond = layout.material_at(there);
+              beyond != layout.material_at(here) &&
+              (beyond == own.materials[0] || beyond == own.materials[1]))
+            return true;
+        }
+    return false;
+  }
+
+  template <int dim>
   std::vector<Crowding>
   CutForest<dim>::find_crowding() const
   {
     std::vector<Crowding> crowding(geometry.size());
     for (unsigned int c = 0; c < geometry.size(); ++c)
-      crowding[c] = geometry[c].crowding;
+      crowding[c] = faces_a_seam(c) ? Crowding::gap : geometry[c].crowding;
 
     std::map<unsigned int, std::set<unsigned int>> cut_neighbors;
     const RaggedArray<unsigned int>                lists = cells_round_cuts();

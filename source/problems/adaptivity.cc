@@ -72,6 +72,10 @@ namespace Kerf
       const Domain                                 &domain,
       std::array<ErrorCalibration, 3>              &calibrations)
     {
+      // The constants of the residual hold only once the mesh resolves the
+      // solution.
+      constexpr double trusted_share = 0.1;
+
       EffectiveConductivity    &k = task.report.result.conductivity.value();
       const std::vector<double> weights =
         weights_of_fields(task.report.result, domain, task.form);
@@ -82,7 +86,7 @@ namespace Kerf
             const double error =
               calibrations[f].add(value,
                                   value * weights[f] * estimates[f].error);
-            if (error < 0.8 * value)
+            if (error < trusted_share * value)
               worst = std::max(worst, error / (value - error));
             else
               k.why_error_is_unknown = "the mesh does not resolve the solution";

@@ -2,12 +2,31 @@
 
 #include <kerf/parameters/extensions.h>
 
+#include "geometry/measured_shape.h"
 #include "run/backends.h"
 #include "run/doubtful_cells.h"
 #include "run/mesh_trend.h"
 
 namespace Kerf
 {
+  namespace
+  {
+    /** A plate as thin as the round-off of its file is in no mesh, and in no
+     * search. */
+    void
+    check_for_lost_shapes(const MediumParameters &parameters,
+                          const Result           &result)
+    {
+      for (const MaterialParameters &material : parameters.materials)
+        if (const auto *const shape =
+              std::any_cast<MeasuredShape>(&material.shape);
+            shape != nullptr && shape->volume > 0 &&
+            result.volume(material.name) == 0)
+          throw solver_error("the mesh has lost all of material ",
+                             quote(material.name));
+    }
+  } // namespace
+
   double
   Bracket::error_of(const Trial                     &trial,
                     const std::vector<unsigned int> &axes) const
@@ -24,6 +43,22 @@ namespace Kerf
           worst = std::max(worst, 1 - k / high[d]);
       }
     return worst;
+  }
+
+  Bracket
+  Bracket::at(const Trial &trial, const std::vector<unsigned int> &axes)
+  {
+    Bracket bracket;
+    for (const unsigned int d : axes)
+      bracket.low[d] = bracket.high[d] = trial.k(d);
+    return bracket;
+  }
+
+  void
+  Bracket::include(const unsigned int axis, const double k)
+  {
+    low[axis]  = std::min(low[axis], k);
+    high[axis] = std::max(high[axis], k);
   }
 
   void
@@ -221,7 +256,10 @@ namespace Kerf
     const auto   media =
       find_doubts(rescaled(scale), own.thin_places, communicator).media;
     if (!media)
-      return bracket_by_trend(scale);
+      {
+        check_for_lost_shapes(parameters, own.result);
+        return bracket_by_trend(scale);
+      }
 
     const Trial poorer = solve(media->poorer), better = solve(media->better),
                 &near = trial(scale / 2);

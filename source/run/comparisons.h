@@ -36,6 +36,13 @@ namespace Kerf
     double
     error_of(const Trial &trial, const std::vector<unsigned int> &axes) const;
 
+    /** The conductivities of one @p trial along the @p axes, and no others. */
+    static Bracket
+    at(const Trial &trial, const std::vector<unsigned int> &axes);
+
+    void
+    include(unsigned int axis, double k);
+
     /** Allow for a further relative @p error along an @p axis. */
     void
     widen(unsigned int axis, double error);

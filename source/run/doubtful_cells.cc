@@ -6,7 +6,7 @@
 #include <unordered_map>
 
 #include "geometry/coefficient_survey.h"
-#include "geometry/lost_voxels.h"
+#include "geometry/lost_features.h"
 #include "geometry/pinches.h"
 #include "run/filled_cells.h"
 
@@ -57,7 +57,7 @@ namespace Kerf
       {
         add_rough_coefficients();
         std::vector<Point<dim>> in_features =
-          find_lost_voxels(medium, communicator);
+          find_lost_features(medium, communicator);
         for (const Position &place : thin_places)
           in_features.push_back(point_at<dim>(place));
         for (const Point<dim> &point : in_features)

@@ -36,8 +36,8 @@ namespace Kerf
 
   /**
    * In doubt are the cells at the @p thin_places of find_thin_features(), at
-   * those of find_lost_voxels(), at a Pinch of some contrast, and with a rough
-   * coefficient. Collective.
+   * those of find_lost_features(), at a Pinch of some contrast, and with a
+   * rough coefficient. Collective.
    */
   Doubts
   find_doubts(const Parameters            &parameters,

@@ -6,6 +6,7 @@
 #include "problems/drivers.h"
 #include "run/doubtful_cells.h"
 #include "voxels/voxel_bounds.h"
+#include "voxels/voxel_census.h"
 
 namespace Kerf
 {
@@ -33,16 +34,14 @@ namespace Kerf
       {
         const DiscretizationParameters &form = parameters.discretization;
         if (parameters.image_has_labels)
-          return parameters.has_diagonal_coefficients() ? between_backends() :
-                                                          by_split_voxels();
-        if (form.backend == BackendType::hp || is_staircase(form))
-          return by_cut_cells();
-        MeshSeries series(parameters, run, communicator, solve);
-
-        // An Accuracy comes to the finer meshes by itself.
-        double scale = 1;
-        return parameters.adaptivity.accuracy ? series.bracket(scale) :
-                                                sharpen(series, scale);
+          return for_labels();
+        Bracket bracket =
+          form.backend == BackendType::hp || is_staircase(form) ?
+            by_cut_cells() :
+            by_own_meshes();
+        if (parameters.image)
+          doubt_zeros_of_image(bracket);
+        return bracket;
       }
 
       double
@@ -86,6 +85,48 @@ namespace Kerf
                is_cheap(2 * scale))
           bracket = series.bracket(scale *= 2);
         return bracket;
+      }
+
+      Bracket
+      by_own_meshes() const
+      {
+        // An Accuracy comes to the finer meshes by itself.
+        MeshSeries series(parameters, run, communicator, solve);
+        double     scale = 1;
+        return parameters.adaptivity.accuracy ? series.bracket(scale) :
+                                                sharpen(series, scale);
+      }
+
+      /** One unknown per vertex lets voxels conduct through their edges and
+       * corners. Its energy is an upper bound. */
+      Trial
+      solve_with_plain_elements(Parameters plain) const
+      {
+        plain.discretization.backend = BackendType::linear;
+        plain.discretization.variant = NitscheVariant::fem;
+        return solve(plain);
+      }
+
+      /** The interpolated image may join voxels that meet in an edge, where a
+       * mesh parts them. */
+      void
+      doubt_zeros_of_image(Bracket &bracket) const
+      {
+        const std::vector<unsigned int> axes = parameters.axes();
+        if (std::all_of(axes.begin(), axes.end(), [&](const unsigned int d) {
+              return bracket.high[d] > 0;
+            }))
+          return;
+        Parameters voxels = for_comparison(parameters);
+        read_as_labels(voxels);
+        const Trial joined = solve_with_plain_elements(voxels);
+        for (const unsigned int d : axes)
+          if (bracket.high[d] == 0 && joined.k(d) > 0)
+            {
+              bracket.high[d] = joined.k(d);
+              bracket.doubt =
+                "a path through voxels that meet in edges or corners";
+            }
       }
 
       /** A staircase loses thin walls on any mesh, and need not even converge.
@@ -139,37 +180,60 @@ namespace Kerf
               ". Refine the mesh, or use cut cells."));
       }
 
-      /** At the corners of voxels, finite volumes are too low, and the backend
-       * 'linear' is too high. */
+      /** A labelled image that has no guaranteed bounds, since it has a formula
+       * or another shape. */
       Bracket
-      between_backends() const
+      for_labels() const
       {
         Parameters linear = for_comparison(parameters), volumes = linear;
         linear.discretization.backend  = BackendType::linear;
         volumes.discretization.backend = BackendType::finite_volumes;
         const bool is_linear =
           parameters.discretization.backend == BackendType::linear;
-        std::vector<Trial> trials = {run, solve(is_linear ? volumes : linear)};
+        MeshSeries series(linear,
+                          is_linear ? std::optional(run) : std::nullopt,
+                          communicator,
+                          solve);
+        const auto is_cheap = [&](const double scale) {
+          return series.n_cells(scale) <= 16 * few_cells();
+        };
 
+        // At the corners of voxels, finite volumes are too low. They take no
+        // full tensors.
         Bracket bracket;
+        if (parameters.has_diagonal_coefficients())
+          bracket =
+            Bracket::at(is_linear ? solve(volumes) : run, parameters.axes());
+        else if (double scale = 4; is_cheap(scale))
+          bracket = sharpen(series, scale);
+        else
+          throw solver_error(
+            "a labelled image of this size with full tensors has an estimate "
+            "only if no formula varies them, and no other shape cuts its "
+            "voxels");
+
+        const Trial       &own    = series.trial(1);
+        std::vector<Trial> trials = {own};
+        if (may_conduct_through_corners())
+          trials.push_back(solve_with_plain_elements(linear));
         const auto [media, variation] =
-          find_doubts(linear,
-                      trials[is_linear ? 0 : 1].thin_places,
-                      communicator);
+          find_doubts(linear, own.thin_places, communicator);
         if (media)
           {
             trials.push_back(solve(media->poorer));
             trials.push_back(solve(media->better));
             bracket.doubt = media->cause;
           }
+
         for (const unsigned int d : parameters.axes())
           {
-            bracket.low[d] = bracket.high[d] = run.k(d);
             for (const Trial &trial : trials)
-              {
-                bracket.low[d]  = std::min(bracket.low[d], trial.k(d));
-                bracket.high[d] = std::max(bracket.high[d], trial.k(d));
-              }
+              bracket.include(d, trial.k(d));
+
+            // Both backends may err to one side on a shape. Split voxels leave
+            // at most half of that error.
+            if (has_level_sets(parameters) && is_cheap(2) && own.k(d) > 0)
+              bracket.include(d, std::pow(series.trial(2).k(d), 2) / own.k(d));
 
             // Across layers, both backends take the same wrong mean of a
             // formula.
@@ -178,19 +242,19 @@ namespace Kerf
         return bracket;
       }
 
-      /** Finite volumes take no full tensors, and labels allow no coarser mesh.
-       */
-      Bracket
-      by_split_voxels() const
+      /** Whether two materials of the image are in perfect contact, so that the
+       * voxels of one can pass heat across an edge. */
+      bool
+      may_conduct_through_corners() const
       {
-        MeshSeries series(parameters, run, communicator, solve);
-        double     scale = 4;
-        if (series.n_cells(scale) > 16 * few_cells())
-          throw solver_error(
-            "a labelled image of this size with full tensors has an estimate "
-            "only if no formula varies them, and no other shape cuts its "
-            "voxels");
-        return sharpen(series, scale);
+        const auto &materials = parameters.materials;
+        for (unsigned int a = 0; a < materials.size(); ++a)
+          for (unsigned int b = 0; b < a; ++b)
+            if (!materials[a].is_void() && !materials[b].is_void() &&
+                materials[b].takes_from_image() &&
+                parameters.interface(a, b).resistance.is_zero())
+              return true;
+        return false;
       }
 
       const Parameters  &parameters;

@@ -177,15 +177,21 @@ namespace Kerf
   }
 
   void
+  read_as_labels(GeometryParameters &parameters)
+  {
+    parameters.image_has_labels    = true;
+    parameters.mesh.subdivisions   = parameters.image->size;
+    parameters.mesh.refinements    = 0;
+    parameters.mesh.half_end_cells = false;
+  }
+
+  void
   report_connectivity(const GeometryParameters &parameters,
                       const MPI_Comm            communicator,
                       Report                   &report)
   {
-    GeometryParameters voxels  = parameters;
-    voxels.image_has_labels    = true;
-    voxels.mesh.subdivisions   = parameters.image->size;
-    voxels.mesh.refinements    = 0;
-    voxels.mesh.half_end_cells = false;
+    GeometryParameters voxels = parameters;
+    read_as_labels(voxels);
     report_shares(VoxelCensus(VoxelMedium(voxels), communicator),
                   voxels,
                   report);

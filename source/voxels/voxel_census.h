@@ -33,6 +33,10 @@ namespace Kerf
                 const VoxelCensus &census,
                 Report            &report);
 
+  /** Give each voxel of any image one material, and one cell. */
+  void
+  read_as_labels(GeometryParameters &parameters);
+
   /** Report the Connectivity of an image's voxels, for any other backend.
    * Collective. */
   void

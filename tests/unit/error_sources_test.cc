@@ -1,6 +1,8 @@
 // Problems on which a comparison of meshes, or a residual, is blind to the
 // error. Each has a known answer.
 
+#include <numeric>
+
 #include "stl_support.h"
 
 namespace Kerf
@@ -27,6 +29,19 @@ namespace Kerf
       return {"Materials = a, b",
               "Material a/Particles = " +
                 scratch_file("particles.csv", table).string()};
+    }
+
+    /** A square image of side 1, whose voxels have the values of a function. */
+    template <typename Function>
+    Input
+    square_image(const unsigned int n, const Function &value)
+    {
+      std::string voxels;
+      for (unsigned int v = 0; v < n * n; ++v)
+        voxels += static_cast<char>(value(v % n, v / n));
+      return {"Image/File = " + scratch_file("image.raw", voxels).string(),
+              setting("Image/Raw size = ", n, ", ", n),
+              setting("Image/Voxel size = 1/", n)};
     }
 
     double
@@ -125,7 +140,10 @@ namespace Kerf
       Input{"Dimension = 3", "Material b/Coefficient = 0"};
     const Results coarse = solve(chain + Input{"Mesh/Subdivisions = 8"});
     EXPECT_EQ(coarse.at("k_xx"), 0);
-    EXPECT_GE(coarse.at("k_error"), 1);
+    solve_each(chain + Input{"Mesh/Subdivisions = {7 | 8 | 9 | 10 | 12}"},
+               [](const Results &results) {
+                 EXPECT_GE(results.at("k_error"), 1);
+               });
     EXPECT_TRUE(contains(console_output(chain + Input{"Mesh/Subdivisions = 8"}),
                          "no path along x, but the sample may"));
     EXPECT_NEAR(solve(chain + Input{"Discretization/Backend = linear",
@@ -233,8 +251,7 @@ namespace Kerf
     EXPECT_LE(true_error(embedded, 2), embedded.at("k_error"));
 
     EXPECT_TRUE(contains(error_message([&]() {
-                           voxels[0] = 40;
-                           voxels[1] = 80;
+                           std::iota(voxels.begin(), voxels.begin() + 32, 10);
                            scratch_file("image.raw", voxels);
                            solve(
                              periodic_along_x + bar +
@@ -278,6 +295,111 @@ namespace Kerf
         EXPECT_LE(true_error(results, 1 / std::sqrt(3.)),
                   results.at("k_error"));
       });
+  }
+
+  TEST(ErrorSources, LayersAtAPeriodicSideAreNotBridged)
+  {
+    const Input layer =
+      periodic_along_x + Input{"Materials = a, b",
+                               "Material a/Level set = {x - 0.01 | 0.99 - x}",
+                               "Discretization/Degree = 2"};
+    solve_each(layer + Input{"Material a/Coefficient = 0"},
+               [](const Results &results) {
+                 EXPECT_EQ(results.at("k_xx"), 0);
+               });
+    solve_each(layer + Input{"Material a/Coefficient = 1e-4"},
+               [](const Results &results) {
+                 EXPECT_LT(true_error(results, 1 / 100.99), 1e-8);
+               });
+    solve_each(layer + Input{"All interfaces/Resistance = 1"},
+               [](const Results &results) {
+                 EXPECT_LT(true_error(results, 1. / 3), 1e-8);
+               });
+  }
+
+  TEST(ErrorSources, BothBackendsMayErrToOneSideOnLabels)
+  {
+    const Input both =
+      periodic_along_x +
+      Input{"Discretization/Backend = {linear | finite volumes}",
+            "Material a/Labels = 1"};
+    for (const unsigned int n : {8, 24})
+      solve_each(
+        both +
+          square_image(n,
+                       [](const unsigned int x, const unsigned int y) {
+                         return x + y == 0;
+                       }) +
+          Input{"Materials = disc, a, b",
+                "Material disc/Coefficient = 10",
+                "Material disc/Level set = (x-0.52)^2 + (y-0.5)^2 - 0.5/pi"},
+        [](const Results &results) {
+          EXPECT_LE(true_error(results, 2.4154674), results.at("k_error"));
+        });
+
+    solve_each(both +
+                 square_image(8,
+                              [](const unsigned int x, const unsigned int y) {
+                                return x / 4 == y / 4;
+                              }) +
+                 Input{"Materials = a, b",
+                       "Material a/Coefficient = 1e4 * (1 + 1e-9*x)"},
+               [](const Results &results) {
+                 EXPECT_LE(true_error(results, 100), results.at("k_error"));
+               });
+  }
+
+  TEST(ErrorSources, ADiagonalBandOfGreyMayPercolate)
+  {
+    // Between two of its brightest voxels, the interpolant is 127.
+    for (const unsigned int slope : {1, 31})
+      {
+        const Results results =
+          solve(periodic_along_x +
+                square_image(32,
+                             [&](const unsigned int x, const unsigned int y) {
+                               const unsigned int place =
+                                 (x + slope * y + 1) % 32;
+                               return place == 1 ? 170 : (place < 3 ? 85 : 0);
+                             }) +
+                Input{"Image/Type = grey",
+                      "Materials = a, b",
+                      "Material a/Grey values = 100, 255",
+                      "Material b/Coefficient = 0"});
+        EXPECT_TRUE(results.at("k_xx") > 0 || results.at("k_error") >= 1);
+      }
+  }
+
+  TEST(ErrorSources, PatternsThatRepeatWithTheCellsAreFound)
+  {
+    // Half of the cell is material a.
+    const Results layers =
+      solve(periodic_along_x +
+            Input{"Materials = a, b",
+                  "Material a/Level set = min(x - 0.25, cos(2*pi*16*x) + 0.5)",
+                  "Material a/Coefficient = 100",
+                  "Mesh/Subdivisions = 16"});
+    EXPECT_LE(true_error(layers, 2 / 1.01), layers.at("k_error"));
+
+    solve_each(periodic_along_x +
+                 Input{"Materials = a",
+                       "Material a/Coefficient = 1 + 0.9*cos(2*pi*16*x)",
+                       "Discretization/Degree = {2 | 4}",
+                       "Mesh/Subdivisions = {16 | 32}"},
+               [](const Results &results) {
+                 EXPECT_LE(true_error(results, std::sqrt(0.19)),
+                           results.at("k_error"));
+               });
+  }
+
+  TEST(ErrorSources, ALostPlateLeavesTheErrorUnknown)
+  {
+    EXPECT_TRUE(contains(
+      messages(stl_solid(ascii_stl(box_facets(Point<3>(0.43, 0, 0),
+                                              Point<3>(0.430005, 1, 1))),
+                         7) +
+               Input{"Analysis/Error estimate = true"}),
+      "unknown: the mesh has lost all of material 'solid'"));
   }
 
   TEST(ErrorSources, AccuracyPicksABackendThatCanFinish)

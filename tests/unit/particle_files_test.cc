@@ -172,6 +172,19 @@ namespace Kerf
       }
   }
 
+  TEST(Readers, AnAngleHasOneUnitAndOneSense)
+  {
+    for (const std::string angle : {"angle [deg clockwise]",
+                                    "angle [deg from y]",
+                                    "angle [deg]\n,,,,rad",
+                                    "angle\nm,m,m,m,deg cw"})
+      EXPECT_TRUE(contains(error_message([&]() {
+                             read("x,y,a,b," + angle + "\n0,0,2,1,30");
+                           }),
+                           "counterclockwise from x"))
+        << angle;
+  }
+
   TEST(Readers, Superquadrics)
   {
     const std::string all =

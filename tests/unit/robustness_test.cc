@@ -149,6 +149,9 @@ namespace Kerf
 
   TEST(Robustness, AnisotropyAtHigherDegrees)
   {
+    // The smoother's strips end where the ranks meet.
+    const unsigned int limit =
+      Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD) == 1 ? 25 : 40;
     for (const std::vector<double> &direction :
          {std::vector{1., 0.}, std::vector{0., 1.}, std::vector{0.87, 0.5}})
       expect_few_iterations(
@@ -161,7 +164,7 @@ namespace Kerf
          "Analysis/Effective conductivity = periodic",
          "Analysis/Directions = x",
          "Analysis/Error estimate = false"},
-        25);
+        limit);
   }
 
   TEST(Robustness, Polycrystals)
