@@ -119,9 +119,21 @@ namespace Kerf
           return;
         Parameters voxels = for_comparison(parameters);
         read_as_labels(voxels);
-        const Trial joined = solve_with_plain_elements(voxels);
         for (const unsigned int d : axes)
-          if (bracket.high[d] == 0 && joined.k(d) > 0)
+          voxels.directions[d] = bracket.high[d] == 0;
+
+        // The unknowns keep voxels apart across a true void, so a faint
+        // conductor takes its place.
+        constexpr double faint = 1e-15, least_of_path = 1e-10;
+        for (MaterialParameters &material : voxels.materials)
+          if (!material.is_outside)
+            material.coefficient =
+              Field({Expression(material.is_void() ? faint : 1)});
+        voxels.interfaces.clear();
+        voxels.default_interface = {};
+        const Trial joined       = solve_with_plain_elements(voxels);
+        for (const unsigned int d : axes)
+          if (bracket.high[d] == 0 && joined.k(d) > least_of_path)
             {
               bracket.high[d] = joined.k(d);
               bracket.doubt =
