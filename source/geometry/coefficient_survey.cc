@@ -125,10 +125,26 @@ namespace Kerf
         // At a jump, the two rules differ by a fifth of it or more.
         constexpr double negligible = 1e-7, jump_share = 0.02, steep = 4;
         const double     change = std::abs(means[0] - means[1]);
-        finding.error = std::max(finding.error, change / means[0] + missed);
-        finding.is_rough =
-          finding.is_rough || missed > negligible || ratio > steep ||
+        const bool       has_jump =
+          missed > negligible ||
           change > jump_share * (high - low) + negligible * means[0];
+        finding.is_rough = finding.is_rough || has_jump || ratio > steep;
+        finding.error    = std::max(finding.error, change / means[0] + missed);
+        if (!has_jump)
+          continue;
+
+        // Across a jump the harmonic mean holds, and polynomials see the
+        // arithmetic one.
+        double sum = 0, sum_of_inverses = 0, n = 0;
+        for (std::size_t q = 0; q < points.size(); ++q)
+          if (is_valid(scattered[q]))
+            {
+              sum += scattered[q];
+              sum_of_inverses += 1 / scattered[q];
+              ++n;
+            }
+        finding.error =
+          std::max(finding.error, sum * sum_of_inverses / (n * n) - 1);
       }
     return finding;
   }

@@ -34,7 +34,7 @@ namespace Kerf
     {
       /** The relative error of the rule in the mean of the coefficient. It
        * includes that in the mean of its inverse, for what the rule misses
-       * altogether. */
+       * altogether. At a jump it is at least the #variation. */
       double error = 0;
 
       /** By what share the arithmetic mean exceeds the harmonic one. */

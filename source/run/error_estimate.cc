@@ -40,7 +40,10 @@ namespace Kerf
             by_cut_cells() :
             by_own_meshes();
         if (parameters.image)
-          doubt_zeros_of_image(bracket);
+          {
+            compare_with_voxel_mesh(bracket);
+            doubt_zeros_of_image(bracket);
+          }
         return bracket;
       }
 
@@ -90,11 +93,35 @@ namespace Kerf
       Bracket
       by_own_meshes() const
       {
-        // An Accuracy comes to the finer meshes by itself.
         MeshSeries series(parameters, run, communicator, solve);
         double     scale = 1;
-        return parameters.adaptivity.accuracy ? series.bracket(scale) :
-                                                sharpen(series, scale);
+        return sharpen(series, scale);
+      }
+
+      /** Any mesh but that of the voxels' centers samples a grey image anew.
+       * The error of that is erratic, and shows in no trend. */
+      void
+      compare_with_voxel_mesh(Bracket &bracket) const
+      {
+        Parameters native  = for_comparison(parameters);
+        double     n_cells = 1, n_voxels = 1;
+        for (unsigned int d = 0; d < parameters.dimension; ++d)
+          {
+            native.mesh.subdivisions[d] = parameters.image->size[d] + 1;
+            n_cells *= parameters.mesh.n_cells(d);
+            n_voxels *= parameters.image->size[d];
+          }
+        if (parameters.mesh.half_end_cells ||
+            n_voxels > std::max(16 * few_cells(), 2 * n_cells))
+          return;
+        native.mesh.refinements    = 0;
+        native.mesh.half_end_cells = true;
+        const Trial trial          = solve(native);
+        for (const unsigned int d : parameters.axes())
+          bracket.include(d,
+                          run.k(d) > 0 ?
+                            trial.k(d) * std::pow(trial.k(d) / run.k(d), 0.25) :
+                            trial.k(d));
       }
 
       /** One unknown per vertex lets voxels conduct through their edges and

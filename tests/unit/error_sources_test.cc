@@ -392,6 +392,17 @@ namespace Kerf
                });
   }
 
+  TEST(ErrorSources, JumpsOfACoefficientAreNoRoundOff)
+  {
+    const Results results = solve(
+      periodic_along_x +
+      Input{"Materials = a",
+            "Material a/Coefficient = if(abs(x - 0.458) < 0.004, 0.02, 1)",
+            "Discretization/Degree = 3",
+            "Mesh/Subdivisions = 19"});
+    EXPECT_LE(true_error(results, 1 / (0.992 + 0.4)), results.at("k_error"));
+  }
+
   TEST(ErrorSources, ALostPlateLeavesTheErrorUnknown)
   {
     EXPECT_TRUE(contains(
