@@ -6,7 +6,7 @@ import unittest
 
 from studies.estimates import draw, overratings
 
-SEED, N_CASES = 12, 112
+SEED, N_CASES = 13, 112
 
 
 class Estimates(unittest.TestCase):

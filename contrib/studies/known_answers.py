@@ -250,6 +250,8 @@ def grey_walls(random: Random) -> Problem:
     first, bright = random.randint(4, n - 16), random.randint(130, 255)
     profile = numpy.zeros(n, "uint8")
     profile[first:first + n_bright] = bright
+    # With few values, the threshold would move halfway between two of them.
+    profile[(first + n_bright + 2 + numpy.arange(20)) % n] = range(20)
     width = (n_bright - 1 + 2 * (1 - 99.5 / bright)) / n
     alpha, image = contrast(random, 3, 1e3), numpy.tile(profile, (n, 1))
     k, image = random.choice([(1 / (1 + width * (1 / alpha - 1)), image),

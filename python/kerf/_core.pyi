@@ -9,6 +9,9 @@ version: str
 # A buffer of doubles
 Numbers = memoryview
 
+# The name of a setting, its value, and where it was given
+Entry = tuple[str, str, str]
+
 
 class Solution:
     def describe(self) -> dict[str, Any]: ...
@@ -35,6 +38,5 @@ class Problem:
 
 
 def rounded_with_error(value: float, error: float, /) -> list[str]: ...
-def survey_image(settings: list[tuple[str, str, str]],
-                 /) -> tuple[int, bool]: ...
+def survey_image(entries: list[Entry], /) -> tuple[int, bool]: ...
 def report(runs: list[Solution], title: str, /) -> str: ...

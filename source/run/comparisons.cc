@@ -189,9 +189,10 @@ namespace Kerf
     // searched.
     const double least_order = (parameters.image ? 0.1 : 0.25) * order;
 
-    // With fewer cells, the coarsest mesh is hardly one.
-    constexpr double least_cells = 12;
-    double           most_cells  = 0;
+    // With fewer cells, a trend can look regular by chance. In 2D more cost
+    // nothing.
+    const double least_cells = parameters.dimension == 2 ? 48 : 12;
+    double       most_cells  = 0;
     for (unsigned int d = 0; d < parameters.dimension; ++d)
       most_cells = std::max(most_cells, scale * parameters.mesh.n_cells(d));
 
