@@ -85,8 +85,9 @@ def choose_method(random: Random, problem: Problem) -> str:
 def solve(family: Callable[[Random], Problem], random: Random) -> Outcome:
     problem = family(random)
     method = choose_method(random, problem)
-    settings = {**problem.settings, "Analysis/Directions": "x",
-                "Output/Solution": "false", "Output/Report": "false"}
+    settings: dict[str, object] = {
+        **problem.settings, "Analysis/Directions": "x",
+        "Output/Solution": "false", "Output/Report": "false"}
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for file, content in problem.files.items():
@@ -129,8 +130,8 @@ def summarize(name: str, outcomes: Sequence[Outcome]) -> list[object]:
 
 def main() -> None:
     parser = argparse.ArgumentParser("study estimates", description=__doc__)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--cases", type=int, default=360)
+    parser.add_argument("--seed", type=int, default=22)
+    parser.add_argument("--cases", type=int, default=280)
     arguments = parser.parse_args()
     outcomes = draw(arguments.seed, arguments.cases)
 
