@@ -29,6 +29,7 @@ namespace Kerf
 
     using Facet = std::array<unsigned int, 3>;
 
+    /** A connected, closed part of the surface. */
     struct Shell
     {
       /** Ascending. */

@@ -32,6 +32,7 @@ namespace Kerf
       settled
     };
 
+    /** One thing that a file says beside its voxels. */
     struct Entry
     {
       /** The #place is a line of a header, or an object within the file. */

@@ -13,6 +13,7 @@ namespace Kerf
 
   using NamedTexts = std::vector<std::pair<std::string, std::string>>;
 
+  /** An element of an XML document, with all that it holds. */
   struct XmlElement
   {
     /** The value of an attribute, or "". */

@@ -44,6 +44,7 @@ namespace Kerf
     report(const TableLayout &layout, NumberTable &table) const;
 
   private:
+    /** A column that the reader does not use. */
     struct Column
     {
       std::size_t place;

@@ -6,6 +6,7 @@
 
 namespace Kerf
 {
+  /** A plane whose normal points to the side that counts as above. */
   struct OrientedPlane
   {
     /** The signed distance. That from the reversed() plane is its exact
