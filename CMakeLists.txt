@@ -10,6 +10,7 @@ project(Kerf VERSION 0.1.0 LANGUAGES C CXX
 option(KERF_WITH_HYPRE "Offer BoomerAMG if hypre is found" ON)
 option(KERF_WARNINGS_AS_ERRORS "Turn compiler warnings into errors" OFF)
 option(KERF_BUILD_TESTS "Build the tests (needs GoogleTest and Python)" OFF)
+option(KERF_UNITY_BUILD "Compile the files of each folder as one, which is faster for a whole build" ON)
 set(KERF_WITH_PYTHON AUTO CACHE STRING "Build the Python package: ON, OFF or AUTO")
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
@@ -36,6 +37,7 @@ target_include_directories(kerf_library PUBLIC
 target_include_directories(kerf_library PRIVATE source)
 target_include_directories(kerf_library SYSTEM PRIVATE ${kerf_dependency_includes})
 kerf_setup_target(kerf_library)
+kerf_unite_folders(kerf_library)
 target_link_libraries(kerf_library ${kerf_dependency_libraries})
 # Nothing refers to a file that registers itself, so the linker would drop it.
 target_link_options(kerf_library INTERFACE

@@ -131,7 +131,13 @@ build_kerf() {
   local python=()
   [ -f "$build/CMakeCache.txt" ] ||
     python=(-DPython3_EXECUTABLE="$(command -v "$(python_with numpy)")")
-  quietly Configuring cmake -S "$root" -B "$build" "${python[@]}" "${@:2}"
+  local launcher=()
+  if command -v ccache > /dev/null; then
+    launcher=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache)
+    # Without these, ccache skips all files that use a precompiled header.
+    export CCACHE_SLOPPINESS=${CCACHE_SLOPPINESS:-pch_defines,time_macros}
+  fi
+  quietly Configuring cmake -S "$root" -B "$build" "${python[@]}" "${launcher[@]}" "${@:2}"
   quietly Building cmake --build "$build" --target "$1" --parallel "$jobs"
 }
 

@@ -4,6 +4,8 @@ find_package(Python3 REQUIRED COMPONENTS Interpreter)
 file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cc)
 add_executable(kerf_tests ${unit_sources})
 kerf_setup_target(kerf_tests)
+set_target_properties(kerf_tests PROPERTIES
+  UNITY_BUILD ${KERF_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE 12)
 target_compile_options(kerf_tests PRIVATE -O1)
 target_compile_definitions(kerf_tests PRIVATE KERF_TEST_DIRECTORY="${CMAKE_CURRENT_SOURCE_DIR}")
 target_include_directories(kerf_tests PRIVATE ${PROJECT_SOURCE_DIR}/source)

@@ -83,7 +83,7 @@ namespace Kerf
           return values.size() == 1 || values.size() == axes.size() ? axes : "";
 
         // A single slice may come with or without its thickness.
-        const std::string kept = array.image_letters();
+        std::string kept = array.image_letters();
         if (values.size() == 1 || values.size() == kept.size())
           return kept;
         if (values.size() == array.letters.size())

@@ -64,7 +64,8 @@ namespace Kerf
         const unsigned int d     = blocks.axis;
         const std::string  name  = trim(along(d));
         const double       whole = result.conductivity.value().axes[d].value;
-        Plot::Curve        places{name, {}, false}, fractions = places;
+        Plot::Curve        places{name, {}, false};
+        Plot::Curve        fractions{name, {}, false};
         for (const BlockConductivity &block : result.blocks)
           {
             places.marks.push_back(

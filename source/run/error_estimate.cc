@@ -186,7 +186,7 @@ namespace Kerf
         double     scale = 1;
         while (series.n_cells(scale) > few_cells())
           scale /= 2;
-        const Bracket reference = sharpen(series, scale);
+        Bracket reference = sharpen(series, scale);
         if (!is_staircase(parameters.discretization))
           return reference;
         if (reference.doubt.empty())

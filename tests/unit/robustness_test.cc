@@ -65,7 +65,7 @@ namespace Kerf
           std::string cell = "-1";
           for (unsigned int other = g + 1; other < n_grains; ++other)
             {
-              cell = "max(" + cell + ", 0";
+              cell = setting("max(", cell, ", 0");
               for (unsigned int d = 0; d < dim; ++d)
                 cell += setting(" + (",
                                 centers[other][d] - centers[g][d],

@@ -342,7 +342,7 @@ namespace Kerf
               facets =
                 joined(facets,
                        random() % 2 == 0 ? body.facets : turned(body.facets));
-              formula = "min(" + formula + ',' + body.formula + ')';
+              formula = setting("min(", formula, ',', body.formula, ')');
             }
         for (Triangle &facet : facets)
           for (Point<3> &corner : facet)
