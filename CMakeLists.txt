@@ -48,7 +48,7 @@ target_precompile_headers(kerf_library PRIVATE cmake/precompiled.h)
 set_source_files_properties(source/lac/kernels.cc source/lac/row_combinations.cc PROPERTIES
   COMPILE_OPTIONS -fno-tree-vectorize SKIP_PRECOMPILE_HEADERS ON)
 # CGAL's interval arithmetic switches the rounding mode.
-set_source_files_properties(source/shapes/facet_tree.cc PROPERTIES
+set_source_files_properties(source/geometry/shapes/facet_tree.cc PROPERTIES
   COMPILE_OPTIONS -frounding-math SKIP_PRECOMPILE_HEADERS ON)
 
 add_executable(kerf source/main.cc)

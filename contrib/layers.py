@@ -1,4 +1,5 @@
-"""Check that each folder of the library includes only from those before it.
+"""Check that each folder of the library includes only from those before it,
+and stays small.
 
 The order is that of the table under "Layout" in doc/development.md.
 Usage: layers.py [ROOT]
@@ -6,24 +7,28 @@ Usage: layers.py [ROOT]
 
 import re
 import sys
+from collections import Counter
 from pathlib import Path
 
+MAX_LINES = 4000
 INCLUDE = re.compile(r'\s*#\s*include\s*(?:<kerf/([^>]+)>|"([^"]+)")')
 
 
-def read_order(root: Path) -> list[str]:
+def read_ranks(root: Path) -> dict[str, int]:
     page = (root / "doc" / "development.md").read_text(encoding="utf-8")
-    return re.findall(r"^\| `(\w+)/` \|", page, re.MULTILINE)
+    rows = re.findall(r"^\| ((?:`[\w/]+/`,? )+)\|", page, re.MULTILINE)
+    return {folder: k for k, row in enumerate(rows)
+            for folder in re.findall(r"`([\w/]+)/`", row)}
 
 
 def find_faults(root: Path) -> list[str]:
     # Files outside any folder, kerf.h and main.cc, belong with run/.
-    order = read_order(root)
-    rank = {folder: k for k, folder in enumerate(order)}
-    rank[""] = rank.get("run", len(order))
+    rank = read_ranks(root)
+    rank[""] = rank.get("run", len(rank))
+    sizes: Counter[str] = Counter()
 
     def folder_of(path: str) -> str:
-        return path.split("/")[0] if "/" in path else ""
+        return path.rpartition("/")[0]
 
     faults = []
     for top in (root / "include" / "kerf", root / "source"):
@@ -34,18 +39,20 @@ def find_faults(root: Path) -> list[str]:
                 faults.append(f"{name}: doc/development.md lacks {own}/.")
                 continue
             lines = file.read_text(encoding="utf-8").splitlines()
+            sizes[own] += len(lines)
             for number, line in enumerate(lines, 1):
                 if not (match := INCLUDE.match(line)):
                     continue
                 header = match[1] or match[2]
-                used = rank.get(folder_of(header), len(order))
+                used = rank.get(folder_of(header), len(rank))
                 if ".." in header or used > rank[own]:
                     faults.append(
                         f"{name}:{number}: {own}/ may not use {header}.")
                 elif match[2] and top.name == "kerf":
                     faults.append(
                         f"{name}:{number}: {header} is not installed.")
-    return faults
+    return faults + [f"{folder}/ has {size} lines. Split it by its jobs."
+                     for folder, size in sizes.items() if size > MAX_LINES]
 
 
 def main() -> int:

@@ -2,15 +2,15 @@
 // core, and Kerf's own components beside the library ones they replace. Given a
 // parameter file without sweeps, it prints the bandwidth of its smoother.
 
-#include <kerf/coarsening/graded_coarsening.h>
-#include <kerf/coarsening/graded_multigrid.h>
-#include <kerf/equations/constrained_system.h>
+#include <kerf/backends/linear/assembly.h>
+#include <kerf/backends/linear/bulk_stencils.h>
+#include <kerf/backends/linear/dirichlet_values.h>
+#include <kerf/input/settings.h>
 #include <kerf/lac/galerkin_product.h>
-#include <kerf/linear/assembly.h>
-#include <kerf/linear/bulk_stencils.h>
-#include <kerf/linear/dirichlet_values.h>
-#include <kerf/parameters/settings.h>
-#include <kerf/preconditioners/trilinos_matrix.h>
+#include <kerf/solvers/equations/constrained_system.h>
+#include <kerf/solvers/graded/graded_coarsening.h>
+#include <kerf/solvers/graded/graded_multigrid.h>
+#include <kerf/solvers/peers/trilinos_matrix.h>
 
 #include <deal.II/base/function_parser.h>
 

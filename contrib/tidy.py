@@ -36,7 +36,7 @@ def write_units(build: Path) -> list[Path]:
 
     units = []
     for folder, files in folders.items():
-        unit = build / f"tidy_{folder.name}.cc"
+        unit = build / f"tidy_{'_'.join(folder.relative_to(ROOT).parts)}.cc"
         unit.write_text("".join(f'#include "{f}" // NOLINT\n' for f in files))
         units.append(unit)
     return units

@@ -9,8 +9,8 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include "input/scans/load_image.h"
 #include "output/rounding.h"
-#include "parameters/load_image.h"
 #include "runtime.h"
 
 namespace py = pybind11;

@@ -32,6 +32,8 @@ class Layers(unittest.TestCase):
                 ("source/low/a.h", '#include "low/../high/b.h"', "may not"),
                 ("source/low/a.h", "#include <kerf/kerf.h>", "may not use"),
                 ("include/kerf/high/a.h", '#include "low/b.h"', "installed"),
+                ("source/low/a.cc", "\n" * 4001, "low/ has 4001 lines"),
+                ("source/low/sub/a.cc", "", "lacks low/sub/"),
                 ("source/new/a.cc", "", "lacks new/")]:
             self.assertIn(fault, self.faults(name, text))
 

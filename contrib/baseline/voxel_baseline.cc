@@ -3,8 +3,8 @@
 // and prints k along each of its Directions, the seconds and the peak memory.
 
 #include <kerf/base/memory.h>
-#include <kerf/parameters/parameter_file.h>
-#include <kerf/parameters/settings.h>
+#include <kerf/input/parameter_file.h>
+#include <kerf/input/settings.h>
 
 #include <deal.II/base/mpi.h>
 
@@ -15,7 +15,7 @@
 #include <iostream>
 #include <numeric>
 
-#include "voxels/voxel_networks.h"
+#include "backends/voxels/voxel_networks.h"
 
 
 using namespace Kerf;

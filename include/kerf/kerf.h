@@ -1,12 +1,12 @@
 #ifndef kerf_kerf_h
 #define kerf_kerf_h
 
-#include <kerf/analysis/result.h>
 #include <kerf/base/exceptions.h>
 #include <kerf/base/interruption.h>
-#include <kerf/formats/image.h>
-#include <kerf/formats/particles.h>
-#include <kerf/parameters/parameter_file.h>
+#include <kerf/formats/images/image.h>
+#include <kerf/formats/tables/particles.h>
+#include <kerf/input/parameter_file.h>
+#include <kerf/results/result.h>
 
 #include <mpi.h>
 

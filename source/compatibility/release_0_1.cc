@@ -1,16 +1,16 @@
-#include <kerf/analysis/conductivity.h>
 #include <kerf/compatibility/release_0_1.h>
 #include <kerf/lac/row_accumulator.h>
+#include <kerf/results/conductivity.h>
 
 #include <deal.II/base/timer.h>
 
 #include <numeric>
 
-#include "analysis/periodic_cell.h"
-#include "equations/difference_form.h"
-#include "linear/linear_coarse_spaces.h"
-#include "linear/linear_fluxes.h"
-#include "preconditioners/semi_geometric.h"
+#include "backends/linear/linear_coarse_spaces.h"
+#include "backends/linear/linear_fluxes.h"
+#include "results/periodic_cell.h"
+#include "solvers/equations/difference_form.h"
+#include "solvers/semi_geometric/semi_geometric.h"
 
 namespace Kerf
 {

@@ -8,10 +8,10 @@
 #include <iomanip>
 #include <sstream>
 
-#include "analysis/block_statistics.h"
 #include "output/html.h"
 #include "output/plot.h"
 #include "output/report.h"
+#include "results/block_statistics.h"
 
 namespace Kerf
 {

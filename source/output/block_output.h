@@ -1,7 +1,7 @@
 #ifndef kerf_output_block_output_h
 #define kerf_output_block_output_h
 
-#include <kerf/analysis/result.h>
+#include <kerf/results/result.h>
 
 namespace Kerf
 {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <iomanip>
 
-#include "analysis/best_conductivity.h"
 #include "output/html.h"
 #include "output/rounding.h"
+#include "results/best_conductivity.h"
 
 namespace Kerf
 {

@@ -1,8 +1,8 @@
 #ifndef kerf_output_conductivity_output_h
 #define kerf_output_conductivity_output_h
 
-#include <kerf/analysis/result.h>
 #include <kerf/output/progress.h>
+#include <kerf/results/result.h>
 
 namespace Kerf
 {

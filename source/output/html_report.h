@@ -1,7 +1,7 @@
 #ifndef kerf_output_html_report_h
 #define kerf_output_html_report_h
 
-#include <kerf/analysis/result.h>
+#include <kerf/results/result.h>
 
 namespace Kerf
 {

@@ -1,7 +1,7 @@
 #ifndef kerf_output_probe_table_h
 #define kerf_output_probe_table_h
 
-#include <kerf/analysis/result.h>
+#include <kerf/results/result.h>
 
 namespace Kerf
 {

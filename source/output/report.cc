@@ -1,14 +1,14 @@
 #include "output/report.h"
 
-#include <kerf/analysis/conductivity.h>
 #include <kerf/base/interruption.h>
 #include <kerf/base/text.h>
-#include <kerf/geometry/geometry_summary.h>
+#include <kerf/geometry/cutting/geometry_summary.h>
+#include <kerf/results/conductivity.h>
 
 #include <iomanip>
 
-#include "analysis/best_conductivity.h"
 #include "output/rounding.h"
+#include "results/best_conductivity.h"
 
 namespace Kerf
 {

@@ -1,11 +1,11 @@
 #ifndef kerf_output_report_h
 #define kerf_output_report_h
 
-#include <kerf/analysis/result.h>
+#include <kerf/model/parameters.h>
 #include <kerf/output/progress.h>
-#include <kerf/parameters/parameters.h>
+#include <kerf/results/result.h>
 
-#include "analysis/measured_fluxes.h"
+#include "results/measured_fluxes.h"
 
 namespace Kerf
 {

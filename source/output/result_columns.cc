@@ -5,9 +5,9 @@
 
 #include <cmath>
 
-#include "analysis/best_conductivity.h"
-#include "analysis/block_statistics.h"
 #include "output/report.h"
+#include "results/best_conductivity.h"
+#include "results/block_statistics.h"
 
 namespace Kerf
 {

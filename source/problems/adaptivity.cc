@@ -1,4 +1,4 @@
-#include <kerf/analysis/conductivity.h>
+#include <kerf/results/conductivity.h>
 
 #include "problems/drivers.h"
 

@@ -1,14 +1,14 @@
 #ifndef kerf_problems_backend_h
 #define kerf_problems_backend_h
 
-#include <kerf/analysis/result.h>
-#include <kerf/equations/constrained_system.h>
-#include <kerf/solver/coarse_spaces.h>
+#include <kerf/results/result.h>
+#include <kerf/solvers/equations/constrained_system.h>
+#include <kerf/solvers/krylov/coarse_spaces.h>
 
-#include "analysis/measured_fluxes.h"
-#include "analysis/solution_sums.h"
 #include "lac/precise_vector.h"
-#include "output/vti_file.h"
+#include "output/fields/vti_file.h"
+#include "results/measured_fluxes.h"
+#include "results/solution_sums.h"
 
 namespace Kerf
 {

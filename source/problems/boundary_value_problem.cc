@@ -1,5 +1,5 @@
-#include "analysis/result_checks.h"
 #include "problems/system_solver.h"
+#include "results/result_checks.h"
 
 namespace Kerf
 {

@@ -1,8 +1,8 @@
-#include <kerf/analysis/conductivity.h>
+#include <kerf/results/conductivity.h>
 
-#include "analysis/periodic_cell.h"
-#include "analysis/result_checks.h"
 #include "problems/system_solver.h"
+#include "results/periodic_cell.h"
+#include "results/result_checks.h"
 
 namespace Kerf
 {

@@ -1,7 +1,7 @@
 #include "problems/system_solver.h"
 
-#include <kerf/analysis/condition_number.h>
-#include <kerf/solver/preconditioning.h>
+#include <kerf/results/condition_number.h>
+#include <kerf/solvers/krylov/preconditioning.h>
 
 namespace Kerf
 {

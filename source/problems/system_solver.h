@@ -2,7 +2,7 @@
 #define kerf_problems_system_solver_h
 
 #include "problems/drivers.h"
-#include "solver/refinement.h"
+#include "solvers/krylov/refinement.h"
 
 namespace Kerf
 {

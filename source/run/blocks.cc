@@ -6,9 +6,9 @@
 #include <algorithm>
 #include <iomanip>
 
-#include "analysis/block_statistics.h"
 #include "output/report.h"
-#include "run/comparisons.h"
+#include "problems/estimates/comparisons.h"
+#include "results/block_statistics.h"
 
 namespace Kerf
 {

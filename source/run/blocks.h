@@ -1,9 +1,9 @@
 #ifndef kerf_run_blocks_h
 #define kerf_run_blocks_h
 
-#include <kerf/analysis/result.h>
+#include <kerf/model/parameters.h>
 #include <kerf/output/progress.h>
-#include <kerf/parameters/parameters.h>
+#include <kerf/results/result.h>
 
 #include <mpi.h>
 

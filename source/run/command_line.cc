@@ -1,6 +1,6 @@
 #include <kerf/base/communication.h>
 #include <kerf/base/text.h>
-#include <kerf/parameters/settings.h>
+#include <kerf/input/settings.h>
 #include <kerf/run/command_line.h>
 #include <kerf/run/study.h>
 

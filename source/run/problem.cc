@@ -1,13 +1,13 @@
 #include <kerf/base/communication.h>
 #include <kerf/base/text.h>
+#include <kerf/input/settings.h>
 #include <kerf/kerf.h>
-#include <kerf/parameters/settings.h>
 #include <kerf/run/simulation.h>
 
 #include <charconv>
 #include <cmath>
 
-#include "formats/particle_file.h"
+#include "formats/tables/particle_file.h"
 
 namespace Kerf
 {

@@ -8,7 +8,7 @@
 #include <fstream>
 #include <limits>
 
-#include "formats/image_files.h"
+#include "formats/images/image_files.h"
 
 namespace Kerf
 {

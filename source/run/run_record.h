@@ -1,7 +1,7 @@
 #ifndef kerf_run_run_record_h
 #define kerf_run_run_record_h
 
-#include "parameters/input_files.h"
+#include "input/input_files.h"
 
 namespace Kerf
 {

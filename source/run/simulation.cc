@@ -1,18 +1,18 @@
+#include <kerf/backends/linear/problem_size.h>
 #include <kerf/base/interruption.h>
 #include <kerf/base/memory.h>
-#include <kerf/linear/problem_size.h>
-#include <kerf/parameters/extensions.h>
+#include <kerf/model/extensions.h>
 #include <kerf/run/simulation.h>
 
 #include <boost/scope_exit.hpp>
 
-#include "hp/hp_backend.h"
+#include "backends/backends.h"
+#include "backends/hp/hp_backend.h"
 #include "output/conductivity_output.h"
-#include "output/vtk_xml.h"
+#include "output/fields/vtk_xml.h"
 #include "problems/drivers.h"
-#include "run/backends.h"
+#include "problems/estimates/error_estimate.h"
 #include "run/blocks.h"
-#include "run/error_estimate.h"
 #include "run/field_analysis.h"
 #include "run/uniform_refinement.h"
 

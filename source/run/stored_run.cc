@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
+#include "input/input_files.h"
 #include "output/files.h"
-#include "parameters/input_files.h"
 
 namespace Kerf
 {

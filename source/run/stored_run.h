@@ -1,8 +1,8 @@
 #ifndef kerf_run_stored_run_h
 #define kerf_run_stored_run_h
 
+#include <kerf/model/parameters.h>
 #include <kerf/output/results_table.h>
-#include <kerf/parameters/parameters.h>
 
 #include "run/run_record.h"
 

@@ -1,8 +1,8 @@
 #include <kerf/base/communication.h>
 #include <kerf/base/memory.h>
 #include <kerf/base/text.h>
-#include <kerf/geometry/background_mesh.h>
-#include <kerf/parameters/settings.h>
+#include <kerf/geometry/meshes/background_mesh.h>
+#include <kerf/input/settings.h>
 #include <kerf/run/simulation.h>
 #include <kerf/run/study.h>
 
@@ -10,11 +10,11 @@
 #include <iomanip>
 #include <iostream>
 
+#include "backends/backends.h"
 #include "output/block_output.h"
 #include "output/files.h"
 #include "output/html_report.h"
 #include "output/probe_table.h"
-#include "run/backends.h"
 #include "run/stored_run.h"
 
 namespace Kerf

@@ -1,7 +1,7 @@
 #include "run/uniform_refinement.h"
 
+#include "backends/backends.h"
 #include "problems/drivers.h"
-#include "run/backends.h"
 
 namespace Kerf
 {

@@ -1,8 +1,8 @@
 #ifndef kerf_run_uniform_refinement_h
 #define kerf_run_uniform_refinement_h
 
-#include <kerf/analysis/result.h>
-#include <kerf/parameters/parameters.h>
+#include <kerf/model/parameters.h>
+#include <kerf/results/result.h>
 
 #include <mpi.h>
 

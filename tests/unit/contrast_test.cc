@@ -1,6 +1,6 @@
-#include <kerf/solver/iterative_solver.h>
+#include <kerf/solvers/krylov/iterative_solver.h>
 
-#include "analysis/result_checks.h"
+#include "results/result_checks.h"
 #include "support.h"
 
 namespace Kerf

@@ -1,8 +1,8 @@
-#include <kerf/geometry/material_layout.h>
+#include <kerf/geometry/medium/material_layout.h>
+#include <kerf/input/settings.h>
 #include <kerf/lac/sparse_cholesky.h>
 #include <kerf/nitsche/nitsche.h>
-#include <kerf/parameters/settings.h>
-#include <kerf/solver/preconditioning.h>
+#include <kerf/solvers/krylov/preconditioning.h>
 
 #include "support.h"
 

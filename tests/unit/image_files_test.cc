@@ -1,5 +1,5 @@
-#include "formats/block_codecs.h"
-#include "formats/image_files.h"
+#include "formats/images/block_codecs.h"
+#include "formats/images/image_files.h"
 #include "support.h"
 
 namespace Kerf

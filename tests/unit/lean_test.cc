@@ -1,6 +1,6 @@
 #include <random>
 
-#include "parameters/lean_storage.h"
+#include "backends/linear/lean/lean_storage.h"
 #include "support.h"
 
 namespace Kerf

@@ -1,4 +1,4 @@
-#include <kerf/geometry/cut_quadrature.h>
+#include <kerf/geometry/cutting/cut_quadrature.h>
 
 #include "support.h"
 

@@ -1,9 +1,9 @@
-#include <kerf/coarsening/graded_coarsening.h>
-#include <kerf/coarsening/graded_multigrid.h>
+#include <kerf/backends/linear/bulk_stencils.h>
 #include <kerf/lac/galerkin_product.h>
 #include <kerf/lac/vectorized_kernels.h>
-#include <kerf/linear/bulk_stencils.h>
-#include <kerf/preconditioners/trilinos_matrix.h>
+#include <kerf/solvers/graded/graded_coarsening.h>
+#include <kerf/solvers/graded/graded_multigrid.h>
+#include <kerf/solvers/peers/trilinos_matrix.h>
 
 #include "lac/small_matrices.h"
 #include "support.h"

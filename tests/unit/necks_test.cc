@@ -1,6 +1,6 @@
 #include <random>
 
-#include "geometry/constriction.h"
+#include "geometry/particles/constriction.h"
 #include "support.h"
 
 namespace Kerf

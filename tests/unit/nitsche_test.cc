@@ -1,4 +1,4 @@
-#include <kerf/linear/patch_values.h>
+#include <kerf/backends/linear/patch_values.h>
 
 #include "support.h"
 

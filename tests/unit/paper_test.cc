@@ -1,4 +1,4 @@
-#include <kerf/geometry/geometry_summary.h>
+#include <kerf/geometry/cutting/geometry_summary.h>
 
 #include "support.h"
 

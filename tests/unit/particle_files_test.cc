@@ -1,7 +1,7 @@
 #include <kerf/base/text.h>
 
-#include "formats/coefficient_table.h"
-#include "formats/particle_file.h"
+#include "formats/tables/coefficient_table.h"
+#include "formats/tables/particle_file.h"
 #include "support.h"
 
 namespace Kerf

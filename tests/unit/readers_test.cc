@@ -2,7 +2,7 @@
 
 #include <fstream>
 
-#include "formats/voxel_collector.h"
+#include "formats/images/voxel_collector.h"
 #include "support.h"
 
 namespace Kerf

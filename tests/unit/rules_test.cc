@@ -1,6 +1,6 @@
 #include <kerf/base/parallel_loop.h>
 #include <kerf/base/ragged_array.h>
-#include <kerf/multigrid/colored_gauss_seidel.h>
+#include <kerf/solvers/multigrid/colored_gauss_seidel.h>
 
 #include <deal.II/base/multithread_info.h>
 

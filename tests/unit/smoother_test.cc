@@ -1,7 +1,7 @@
-#include <kerf/coarsening/graded_coarsening.h>
+#include <kerf/backends/linear/bulk_stencils.h>
 #include <kerf/lac/vectorized_kernels.h>
-#include <kerf/linear/bulk_stencils.h>
-#include <kerf/multigrid/colored_gauss_seidel.h>
+#include <kerf/solvers/graded/graded_coarsening.h>
+#include <kerf/solvers/multigrid/colored_gauss_seidel.h>
 
 #include "support.h"
 

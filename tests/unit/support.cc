@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include <kerf/parameters/settings.h>
+#include <kerf/input/settings.h>
 #include <kerf/run/simulation.h>
 
 #include <unistd.h>

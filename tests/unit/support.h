@@ -1,12 +1,12 @@
 #ifndef kerf_tests_unit_support_h
 #define kerf_tests_unit_support_h
 
+#include <kerf/backends/linear/assembly.h>
+#include <kerf/backends/linear/dirichlet_values.h>
 #include <kerf/base/text.h>
-#include <kerf/equations/constrained_system.h>
 #include <kerf/kerf.h>
-#include <kerf/linear/assembly.h>
-#include <kerf/linear/dirichlet_values.h>
-#include <kerf/parameters/parameters.h>
+#include <kerf/model/parameters.h>
+#include <kerf/solvers/equations/constrained_system.h>
 
 #include <gtest/gtest.h>
 

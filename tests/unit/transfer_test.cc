@@ -1,6 +1,6 @@
-#include <kerf/geometry/cut_quadrature.h>
-#include <kerf/transfer/dual_basis.h>
-#include <kerf/transfer/semi_geometric_transfer.h>
+#include <kerf/geometry/cutting/cut_quadrature.h>
+#include <kerf/solvers/semi_geometric/dual_basis.h>
+#include <kerf/solvers/semi_geometric/semi_geometric_transfer.h>
 
 #include "support.h"
 

@@ -1,12 +1,12 @@
 #ifndef kerf_compatibility_release_0_1_h
 #define kerf_compatibility_release_0_1_h
 
-#include <kerf/analysis/conductivity.h>
-#include <kerf/linear/assembly.h>
-#include <kerf/linear/dirichlet_values.h>
-#include <kerf/linear/vtu_output.h>
-#include <kerf/multigrid/galerkin_multigrid.h>
-#include <kerf/solver/preconditioning.h>
+#include <kerf/backends/linear/assembly.h>
+#include <kerf/backends/linear/dirichlet_values.h>
+#include <kerf/backends/linear/vtu_output.h>
+#include <kerf/results/conductivity.h>
+#include <kerf/solvers/krylov/preconditioning.h>
+#include <kerf/solvers/multigrid/galerkin_multigrid.h>
 
 namespace Kerf
 {

@@ -1,7 +1,7 @@
 #ifndef kerf_nitsche_nitsche_h
 #define kerf_nitsche_nitsche_h
 
-#include <kerf/parameters/extensions.h>
+#include <kerf/model/extensions.h>
 
 #include <deal.II/lac/full_matrix.h>
 

@@ -1,8 +1,8 @@
 #ifndef kerf_output_results_table_h
 #define kerf_output_results_table_h
 
-#include <kerf/analysis/result.h>
 #include <kerf/base/config.h>
+#include <kerf/results/result.h>
 
 #include <filesystem>
 #include <map>

@@ -1,10 +1,10 @@
 #ifndef kerf_run_simulation_h
 #define kerf_run_simulation_h
 
-#include <kerf/analysis/result.h>
+#include <kerf/model/parameters.h>
 #include <kerf/output/progress.h>
 #include <kerf/output/results_table.h>
-#include <kerf/parameters/parameters.h>
+#include <kerf/results/result.h>
 
 #include <mpi.h>
 

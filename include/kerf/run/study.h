@@ -2,9 +2,9 @@
 #define kerf_run_study_h
 
 #include <kerf/base/exceptions.h>
+#include <kerf/input/parameter_file.h>
+#include <kerf/model/parameters.h>
 #include <kerf/output/results_table.h>
-#include <kerf/parameters/parameter_file.h>
-#include <kerf/parameters/parameters.h>
 
 #include <mpi.h>
 

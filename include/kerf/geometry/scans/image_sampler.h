@@ -1,0 +1,55 @@
+#ifndef kerf_geometry_scans_image_sampler_h
+#define kerf_geometry_scans_image_sampler_h
+
+#include <kerf/model/parameters.h>
+
+#include <deal.II/base/point.h>
+
+namespace Kerf
+{
+  /** An image as a function of position. Its values belong to the voxel
+   * centres. */
+  template <int dim>
+  class ImageSampler
+  {
+  public:
+    explicit ImageSampler(const GeometryParameters &parameters);
+
+    /** The value of the voxel that holds @p point. */
+    float
+    nearest(const Point<dim> &point) const;
+
+    /** Multilinear between the centres, and constant or periodic beyond the
+     * outer ones. */
+    double
+    interpolate(const Point<dim> &point) const;
+
+    /** The same for any function of the index of a voxel. */
+    double
+    interpolate(const Point<dim>                         &point,
+                const std::function<double(std::size_t)> &at_voxel) const;
+
+    /**
+     * Where the interpolated image leaves a range of grey values, below and
+     * above: halfway to the next value that the image could hold, or if it is
+     * segmented, does hold. It is infinite if the image never does.
+     */
+    std::array<double, 2>
+    thresholds(const std::array<double, 2> &range) const;
+
+  private:
+    template <typename Function>
+    double
+    interpolate_values(const Point<dim> &point, const Function &at_voxel) const;
+
+    double
+    voxel_coordinate(const Point<dim> &point, unsigned int d) const;
+
+    const Image          &image;
+    const MeshParameters &box;
+    float                 lowest = 0, highest = 0;
+    bool                  holds_integers = false;
+  };
+} // namespace Kerf
+
+#endif

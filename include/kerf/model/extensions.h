@@ -1,0 +1,202 @@
+#ifndef kerf_model_extensions_h
+#define kerf_model_extensions_h
+
+#include <kerf/model/parameters.h>
+#include <kerf/model/registry.h>
+
+#include <limits>
+
+namespace Kerf
+{
+  class CoarseSpaces;
+  class ConstrainedSystem;
+  class Preconditioner;
+  class Setting;
+  struct PatchData;
+  struct Stabilization;
+  template <int dim>
+  class LevelSetCollection;
+
+  /**
+   * A choice of <tt>Discretization/Method</tt>. The variants share the form
+   * (3), which integrate_interface() computes, and differ in its weights beta_i
+   * and its penalty gamma. They hold for any backend.
+   */
+  class NitscheMethod : public Extension
+  {
+  public:
+    using Kind = NitscheMethod;
+    using Key  = NitscheVariant;
+
+    /**
+     * The weights and the penalty on one patch of an interface. It is called
+     * from several threads at once.
+     */
+    virtual Stabilization
+    stabilize(const PatchData                &patch,
+              const DiscretizationParameters &parameters) const = 0;
+
+    /** Whether the form has the ghost penalty (10). */
+    virtual bool
+    has_ghost_penalty() const
+    {
+      return false;
+    }
+
+    /**
+     * Whether each material has its own unknowns in a cut cell, as in section
+     * 2.1. If not, there are no interface terms.
+     */
+    virtual bool
+    is_enriched() const
+    {
+      return true;
+    }
+
+    /** Beyond this ratio of two coefficients, users are warned of round-off. */
+    virtual double
+    max_contrast() const
+    {
+      return std::numeric_limits<double>::infinity();
+    }
+
+    /** The variant to start again with, if the matrix turns out indefinite. */
+    virtual std::optional<NitscheVariant>
+    fallback(const DiscretizationParameters & /*parameters*/) const
+    {
+      return {};
+    }
+  };
+
+  /** A choice of <tt>Solver/Preconditioner</tt>. */
+  class PreconditionerMethod : public Extension
+  {
+  public:
+    using Kind = PreconditionerMethod;
+    using Key  = PreconditionerType;
+
+    /**
+     * A symmetric, positive definite approximation of the inverse of
+     * <tt>system.matrix</tt>. It may refer to @p system. Collective.
+     */
+    virtual std::unique_ptr<Preconditioner>
+    build(const ConstrainedSystem &system,
+          const CoarseSpaces      &coarse_spaces,
+          const SolverParameters  &parameters) const = 0;
+
+    /** The name in the output. */
+    virtual std::string
+    title() const
+    {
+      return name;
+    }
+
+    /** The default of <tt>Solver/Maximum iterations</tt>. */
+    virtual unsigned int
+    max_iterations() const
+    {
+      return 1000;
+    }
+
+    /**
+     * Whether B r is a fair estimate of the error at any contrast. If not, the
+     * graded multigrid is built as well, to judge the solution.
+     */
+    virtual bool
+    estimates_errors(const SolverParameters & /*parameters*/) const
+    {
+      return false;
+    }
+
+    /** Why it cannot be used in this build, if so. */
+    virtual std::optional<std::string>
+    obstacle() const
+    {
+      return {};
+    }
+  };
+
+  /**
+   * A way to say where a material is. Its name is that of a parameter in the
+   * subsection <tt>Material NAME</tt>. Derive from ShapeKindOfAnyDimension.
+   */
+  class ShapeKind : public Extension
+  {
+  public:
+    using Kind = ShapeKind;
+
+    /**
+     * Cells are cut by the level sets of the kinds in this order. A new kind
+     * needs no enumerator.
+     */
+    enum class Key
+    {
+      level_set,
+      particles,
+      grey_values,
+      labels
+    };
+
+    /**
+     * Check the value that the user gave, and store what it means. A new kind
+     * has MaterialParameters::shape for that.
+     */
+    virtual void
+    read(const Setting      &setting,
+         unsigned int        dim,
+         InputCache         &cache,
+         MaterialParameters &material) const = 0;
+
+    /** After read(), once the mesh and the boundaries are known: read the
+     * kind's own parameters() for the material @p m, and add notes or warnings.
+     */
+    virtual void
+    complete(const Settings & /*settings*/,
+             unsigned int /*m*/,
+             Parameters & /*parameters*/) const
+    {
+    }
+
+    /** Add the level sets of all materials that have a shape of this kind. */
+    virtual void
+    add_level_sets(const GeometryParameters &parameters,
+                   LevelSetCollection<2>    &collection) const = 0;
+
+    /** The same in three dimensions. */
+    virtual void
+    add_level_sets(const GeometryParameters &parameters,
+                   LevelSetCollection<3>    &collection) const = 0;
+
+    /** Whether the value is a path, which is saved as an absolute one. */
+    virtual bool
+    names_file() const
+    {
+      return false;
+    }
+  };
+
+  /**
+   * Serves both dimensions by one static function template,
+   * <tt>Derived::add(parameters, collection)</tt>.
+   */
+  template <typename Derived>
+  class ShapeKindOfAnyDimension : public ShapeKind
+  {
+  public:
+    void
+    add_level_sets(const GeometryParameters &parameters,
+                   LevelSetCollection<2>    &collection) const final
+    {
+      Derived::add(parameters, collection);
+    }
+
+    void
+    add_level_sets(const GeometryParameters &parameters,
+                   LevelSetCollection<3>    &collection) const final
+    {
+      Derived::add(parameters, collection);
+    }
+  };
+} // namespace Kerf
+
+#endif

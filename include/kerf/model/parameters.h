@@ -1,0 +1,464 @@
+#ifndef kerf_model_parameters_h
+#define kerf_model_parameters_h
+
+#include <kerf/expressions/field.h>
+#include <kerf/formats/images/image.h>
+#include <kerf/formats/meshes/gmsh_file.h>
+#include <kerf/formats/tables/particles.h>
+#include <kerf/model/solver_parameters.h>
+
+#include <any>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace Kerf
+{
+  class Settings;
+  class NitscheMethod;
+  struct ParticleFile;
+
+  // Setting::choice() relies on the enumerators following the order of the
+  // choices in declarations.cc, unless they are keys of a Registry.
+
+  /** Quadrilaterals or hexahedra, or triangles or tetrahedra. */
+  enum class CellShape
+  {
+    hypercube,
+    simplex
+  };
+
+  /**
+   * A key of the Registry of NitscheMethod. A new variant needs no enumerator.
+   */
+  enum class NitscheVariant
+  {
+    ghost_penalty,
+    eigenvalue,
+    lifting,
+    hansbo,
+    fem
+  };
+
+  /** The choices of <tt>Discretization/Backend</tt>. */
+  enum class BackendType
+  {
+    automatic,
+    linear,
+    hp,
+    finite_volumes
+  };
+
+  /**
+   * Whether an interface is flat within each simplex of a cell, is curved, or
+   * follows the faces.
+   */
+  enum class CutQuadrature
+  {
+    clipping,
+    non_matching,
+    staircase
+  };
+
+  /** The kind of effective conductivity, if one is asked for. */
+  enum class Homogenization
+  {
+    none,
+    periodic,
+    insulated_sides
+  };
+
+  /** The choices of <tt>Mesh/Storage</tt>. */
+  enum class Storage
+  {
+    automatic,
+    triangulation,
+    assembled,
+    lean
+  };
+
+  /** The choices of <tt>Output/Format</tt>. */
+  enum class FieldFormat
+  {
+    automatic,
+    vtu,
+    vti
+  };
+
+  /** See BoundaryCondition. */
+  enum class BoundaryType
+  {
+    dirichlet,
+    flux,
+    robin,
+    periodic
+  };
+
+  /**
+   * The paper's background mesh: a box of #subdivisions cells or a #file, whose
+   * cells are halved #refinements times.
+   */
+  struct MeshParameters
+  {
+    CellShape                   cell_shape   = CellShape::hypercube;
+    std::array<double, 3>       lower_corner = {{0, 0, 0}};
+    std::array<double, 3>       upper_corner = {{1, 1, 1}};
+    std::array<unsigned int, 3> subdivisions = {{1, 1, 1}};
+    unsigned int                refinements  = 0;
+
+    /** Halve the first and last cell of each axis, which puts the inner
+     * vertices at voxel centres. */
+    bool half_end_cells = false;
+
+    std::array<bool, 3>             periodic = {{false, false, false}};
+    std::shared_ptr<const GmshFile> file;
+    bool                            use_triangulation = false;
+    Storage                         storage           = Storage::automatic;
+
+    /** The cells along an axis of a box. */
+    double
+    n_cells(const unsigned int d) const
+    {
+      return std::ldexp(subdivisions[d], static_cast<int>(refinements));
+    }
+
+    /** The least and the greatest of their mean widths. */
+    std::array<double, 2>
+    width_range(unsigned int dim) const;
+  };
+
+  /** One subdomain Omega_i of equation (1), with its alpha and f. */
+  struct MaterialParameters
+  {
+    std::string name;
+
+    /** At most one of these three, #labels and #shape says where the material
+     * is. */
+    std::optional<Field>                         level_set;
+    std::shared_ptr<const std::vector<Particle>> particles;
+    std::optional<std::array<double, 2>>         grey_values;
+
+    /** One component, or dim x dim by rows. */
+    Field coefficient;
+    Field source;
+    Field boundary_value;
+
+    /** The value, then the gradient. */
+    std::optional<Field> exact_solution;
+
+    /** Ranges of image values. Each value is a grain of its own. */
+    std::vector<std::array<double, 2>> labels = {};
+
+    /** The axes along which particles repeat even if the sides are not
+     * periodic. */
+    std::array<bool, 3> wraps_particles = {{false, false, false}};
+
+    /** What else its ShapeKind has read. */
+    std::any shape = {};
+
+    /** For a void: whether it is no part of the sample. */
+    bool is_outside = false;
+
+    bool
+    has_diagonal_coefficient() const;
+
+    /** Whether #grey_values or #labels include @p value. */
+    bool
+    takes_value(float value) const;
+
+
+
+    bool
+    takes_from_image() const
+    {
+      return grey_values || !labels.empty();
+    }
+
+    bool
+    is_void() const
+    {
+      return coefficient.is_zero();
+    }
+  };
+
+  /** The first material whose grey values or labels include @p value, or else
+   * the last.
+   */
+  unsigned int
+  material_of_grey_value(float                                  value,
+                         const std::vector<MaterialParameters> &materials);
+
+  /**
+   * The conditions from a first material to a second, with the fluxes q_i =
+   * -alpha_i du_i/dn along the normal out of the first:
+   *
+   *     u_1 - u_2 = value_jump + resistance (q_1 + q_2) / 2
+   *     q_2 - q_1 = flux_jump
+   *
+   * The paper has all three zero.
+   */
+  struct InterfaceParameters
+  {
+    Field resistance;
+    Field value_jump;
+    Field flux_jump;
+  };
+
+  /**
+   * What one material meets at one boundary, with the outward normal n:
+   *
+   *     dirichlet   u = value
+   *     flux        alpha du/dn = flux
+   *     robin       alpha du/dn = flux + transfer_coefficient (value - u)
+   */
+  struct BoundaryCondition
+  {
+    bool
+    is_insulated() const
+    {
+      return type == BoundaryType::flux && flux.is_zero();
+    }
+
+    /** Whether there is a flux or a transfer to integrate. */
+    bool
+    has_natural_terms() const
+    {
+      return !flux.is_zero() || !transfer_coefficient.is_zero();
+    }
+
+
+    BoundaryType type = BoundaryType::dirichlet;
+    Field        value;
+    Field        flux;
+    Field        transfer_coefficient;
+  };
+
+  /**
+   * A side of the box, a physical group of a mesh file, or the surface of a
+   * void.
+   */
+  struct BoundaryParameters
+  {
+    /** The boundary id of the mesh. */
+    unsigned int id = 0;
+    std::string  name;
+
+    /** One per material. */
+    std::vector<BoundaryCondition> conditions;
+
+    /** For faces in several physical groups of a mesh file, the ids of those.
+     */
+    std::vector<unsigned int> groups = {};
+
+    /** The void whose surface this is, if it is no boundary of the mesh. */
+    std::optional<unsigned int> void_material = {};
+  };
+
+  /**
+   * The subsection Discretization. The two penalties are the paper's gamma_0
+   * and epsilon_G.
+   */
+  struct DiscretizationParameters
+  {
+    NitscheVariant variant         = NitscheVariant::ghost_penalty;
+    double         nitsche_penalty = 0;
+    double         ghost_penalty   = 0;
+    CutQuadrature  quadrature      = CutQuadrature::clipping;
+    bool           models_necks    = true;
+    BackendType    backend         = BackendType::automatic;
+
+    /** Of the polynomials in each variable. */
+    unsigned int degree = 1;
+
+    /** The values of the variant's own Extension::parameters(), by name. */
+    std::map<std::string, double> own_values = {};
+
+    /** What #variant stands for. */
+    const NitscheMethod &
+    method() const;
+  };
+
+  /** How far the mesh is refined where the estimated error is large. */
+  struct AdaptivityParameters
+  {
+    /** The most rounds of estimating and refining. */
+    unsigned int max_cycles = 0;
+
+    /** The relative error of the effective conductivity at which they end. */
+    std::optional<double> accuracy;
+
+    /** Whether the backend 'hp' was Kerf's choice, so that 'linear' may take
+     * over where 'hp' would be wrong, or cannot reach the #accuracy. */
+    bool may_change_backend = false;
+  };
+
+  /** A point, or evenly spaced points of a line, at which to give the solution.
+   */
+  struct Probe
+  {
+    /** Such as "point 1" or "line 2". */
+    std::string                        name;
+    std::vector<std::array<double, 3>> points;
+  };
+
+  /** Files that were read for one run of a sweep, kept for the others. */
+  struct InputCache
+  {
+    std::map<std::string, std::shared_ptr<const std::vector<Particle>>>
+                                                               particles;
+    std::map<std::string, std::shared_ptr<const Image>>        images;
+    std::map<std::string, std::shared_ptr<const GmshFile>>     meshes;
+    std::map<std::string, std::shared_ptr<const ParticleFile>> particle_files;
+
+    /** Data that a program holds in memory, by the text that stands in place of
+     * a file's name. */
+    std::map<std::string, std::shared_ptr<const Image>>        given_images;
+    std::map<std::string, std::shared_ptr<const ParticleFile>> given_particles;
+
+    /** Whether images are held in the narrowest type that fits them. */
+    bool packs_images = false;
+
+    /** What any other ShapeKind has read, by a key of its choice. */
+    std::map<std::string, std::any> shapes;
+  };
+
+  /**
+   * The data of equation (1) within the domain. This and the next two structs
+   * are the parts of Parameters that the stages of a run receive.
+   */
+  struct MediumParameters
+  {
+    /** The conditions from material @p a to material @p b. If they are the
+     * same, those between its particles or grains. */
+    const InterfaceParameters &
+    interface(unsigned int a, unsigned int b) const;
+
+    bool
+    has_exact_solution() const;
+
+    /** Whether any interface has a resistance. */
+    bool
+    has_resistance() const;
+
+    /** Whether no coefficient has entries off the diagonal. */
+    bool
+    has_diagonal_coefficients() const;
+
+    /** The best conductivity over the poorest, if all are constant. A
+     * resistance counts as a layer of the given @p thickness. */
+    std::optional<double>
+    contrast(double thickness) const;
+
+    unsigned int                    dimension = 2;
+    std::vector<MaterialParameters> materials;
+    std::map<std::pair<unsigned int, unsigned int>, InterfaceParameters>
+      interfaces;
+
+    /** For the pairs that are not in #interfaces. */
+    InterfaceParameters default_interface;
+  };
+
+  /** All that the weak form depends on, on any mesh. */
+  struct FormParameters : MediumParameters
+  {
+    /** The conditions on the surface of a void. Null if there are none. */
+    const BoundaryParameters *
+    surface_of(unsigned int material) const;
+
+
+    std::vector<BoundaryParameters> boundaries;
+    DiscretizationParameters        discretization;
+    Homogenization                  homogenization = Homogenization::none;
+
+    /** Whether the conductivity is wanted along each axis. */
+    std::array<bool, 3> directions = {{true, true, true}};
+
+    /** Those for which it is. */
+    std::vector<unsigned int>
+    axes() const;
+  };
+
+  /**
+   * All that a backend needs to mesh and cut the domain. The form is a part of
+   * it, since the necks between particles depend on the conditions there.
+   */
+  struct GeometryParameters : FormParameters
+  {
+    MeshParameters mesh;
+
+    std::shared_ptr<const Image> image;
+    bool                         image_has_labels = false;
+
+    /** With <tt>Image/Smoothing</tt>, a level set at the voxels for each
+     * material that has any, but the last. */
+    std::shared_ptr<const std::map<unsigned int, std::vector<float>>>
+      smooth_shapes = {};
+
+    /** The faces between voxels of different materials: with a void on one
+     * side, and with none. */
+    std::array<double, 2> n_image_interface_faces = {{0, 0}};
+
+    /** The kinds of file that Backend::write_fields() writes. */
+    bool writes_vtu = true, writes_vti = false;
+
+    /** For a run that estimates the error of another: its cell width over that
+     * of the other. So both can treat their particles alike. */
+    double coarsening = 1;
+  };
+
+  /** Everything that defines one run, checked for consistency. */
+  struct Parameters : GeometryParameters
+  {
+    Parameters(const Settings &settings, InputCache &cache);
+
+    /** Whether all solutions are needed after the solve. */
+    bool
+    keeps_fields() const
+    {
+      return write_solution || keep_solution || wants_statistics ||
+             !probes.empty();
+    }
+
+    SolverParameters      solver;
+    AdaptivityParameters  adaptivity;
+    bool                  compute_condition_number = false;
+    std::filesystem::path output_directory;
+    bool                  write_solution = true;
+
+    /** Whether a conductivity gets its error, also without adaptivity. */
+    bool estimates_error = true;
+
+    /** Whether the caller will evaluate the solution after the run. */
+    bool keep_solution = false;
+
+    /** Whether to find the mean and the range of the solution in each material.
+     */
+    bool wants_statistics = false;
+
+    std::vector<Probe> probes;
+
+    /** Whether to sample the solution for the pictures of a report. */
+    bool wants_pictures = false;
+
+    /** What the user should know about this input. */
+    std::vector<std::string> warnings;
+
+    /** How the input was understood, where it left a choice. */
+    std::vector<std::string> notes;
+
+    /** The equal parts along each axis whose conductivities are wanted too. */
+    unsigned int n_blocks = 1;
+  };
+
+  /** What the image takes on each rank, with its smooth shapes. */
+  double
+  image_bytes(const GeometryParameters &parameters);
+
+  /** The conditions on the boundary with the given id. */
+  const BoundaryParameters &
+  boundary_with_id(const FormParameters &parameters, unsigned int id);
+} // namespace Kerf
+
+#endif

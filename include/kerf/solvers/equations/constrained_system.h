@@ -1,0 +1,123 @@
+#ifndef kerf_solvers_equations_constrained_system_h
+#define kerf_solvers_equations_constrained_system_h
+
+#include <kerf/lac/connected_components.h>
+#include <kerf/solvers/equations/assembled_system.h>
+
+namespace Kerf
+{
+  /** Dirichlet values for the owned unknowns. */
+  struct DirichletValues
+  {
+    /** For an unknown at which conditions meet. Equal @p values give exactly
+     * that value. */
+    static double
+    mean(const std::vector<double> &values)
+    {
+      double excess = 0;
+      for (const double value : values)
+        excess += value - values[0];
+      return values[0] + excess / static_cast<double>(values.size());
+    }
+
+
+    std::vector<char> is_constrained;
+    VectorType        values;
+  };
+
+
+
+  /**
+   * A positive definite system for the solution less its Dirichlet values. A
+   * connected part of the domain with no Dirichlet or Robin boundary floats: it
+   * is grounded at one unknown, and its solution is given zero mean.
+   */
+  class ConstrainedSystem
+  {
+  public:
+    /** Refers to @p system and @p components, which can serve other Dirichlet
+     * values too. Collective. */
+    ConstrainedSystem(const AssembledSystem     &system,
+                      const ConnectedComponents &components,
+                      DirichletValues            dirichlet);
+
+    /** Takes @p system over, and frees what neither right-hand sides nor fluxes
+     * need. The matrix of assembled() is then reduced by rows_at_constraints().
+     * Collective. */
+    ConstrainedSystem(AssembledSystem &&system, DirichletValues dirichlet);
+
+    /**
+     * @p load - A g in the free rows, for the Dirichlet values g, and zero in
+     * the others.
+     */
+    VectorType
+    make_rhs(const VectorType &load) const;
+
+    /** Make @p rhs add up to zero on each floating part. */
+    void
+    spread_imbalance(VectorType &rhs) const;
+
+    /** Throw if the sources of a floating part do not balance. */
+    void
+    check_balance() const;
+
+    /** Turn a solution of this system into one of the problem. */
+    void
+    distribute(VectorType &solution) const;
+
+    /** Shift each floating part of @p solution so that its integral is that of
+     * @p reference, given as integrals per unknown. */
+    void
+    match_means(VectorType                                &solution,
+                const std::function<double(unsigned int)> &reference) const;
+
+    /** What match_means() adds. */
+    VectorType
+    mean_shifts(const VectorType                          &solution,
+                const std::function<double(unsigned int)> &reference) const;
+
+    /** In a part with no sources and one prescribed value, set @p solution to
+     * that value. Its fluxes are then zero, and not round-off. */
+    void
+    level_undriven_parts(VectorType &solution) const;
+
+    /** Whether an owned unknown is in a floating part. */
+    bool
+    floats(const unsigned int row) const
+    {
+      return is_floating[components.of_row[row]] != 0;
+    }
+
+    unsigned int
+    n_floating() const;
+
+    const AssembledSystem &
+    assembled() const
+    {
+      return system;
+    }
+
+    DirichletValues dirichlet;
+    StencilMatrix   matrix;
+
+  private:
+    struct Owned;
+
+    ConstrainedSystem(const std::shared_ptr<Owned> &parts,
+                      DirichletValues               dirichlet);
+
+    /** One unknown of each floating part, if this rank owns it. Collective. */
+    std::vector<unsigned int>
+    choose_grounded() const;
+
+    /** What the two references below point to, if it was taken over. */
+    std::shared_ptr<const Owned> owned;
+
+    const AssembledSystem     &system;
+    const ConnectedComponents &components;
+    std::vector<char>          is_floating;
+    std::vector<double>        volumes;
+  };
+} // namespace Kerf
+
+#endif

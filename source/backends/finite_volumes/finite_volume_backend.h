@@ -1,0 +1,24 @@
+#ifndef kerf_backends_finite_volumes_finite_volume_backend_h
+#define kerf_backends_finite_volumes_finite_volume_backend_h
+
+#include "problems/backend.h"
+
+namespace Kerf
+{
+  /** One unknown in each cell of a box, which has the material at its centre.
+   * Collective, like the next. */
+  std::unique_ptr<MatrixFreeBackend>
+  make_finite_volume_backend(const Parameters &parameters,
+                             MPI_Comm          communicator,
+                             Report           &report);
+
+  /** Throw if the cells would not fit into memory, at the given size of a
+   * number. Returns the bytes that they need. */
+  double
+  check_finite_volume_size(const GeometryParameters &parameters,
+                           MPI_Comm                  communicator,
+                           std::size_t bytes_per_number = sizeof(float),
+                           bool        keeps_fields     = false);
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,117 @@
+#ifndef kerf_backends_hp_hp_forms_h
+#define kerf_backends_hp_hp_forms_h
+
+#include <kerf/solvers/equations/constrained_system.h>
+
+#include "backends/hp/hp_space.h"
+#include "physics/diffusion/flux_meter.h"
+#include "physics/local_field.h"
+#include "results/solution_sums.h"
+
+namespace Kerf
+{
+  // The integrals of the backend 'hp'. All are collective. See Backend.
+
+  /** The form (3) with its ghost penalty, and the load (4). */
+  template <int dim>
+  AssembledSystem
+  assemble_system(const HpSpace<dim> &space);
+
+  /** At the nodes of each boundary face that a material reaches. */
+  template <int dim>
+  DirichletValues
+  interpolate_dirichlet_values(
+    const HpSpace<dim>                    &space,
+    const std::vector<BoundaryParameters> &boundaries);
+
+  /** It refers to both arguments. */
+  template <int dim>
+  FluxMeter<dim>
+  make_flux_meter(const HpSpace<dim> &space, const AssembledSystem &system);
+
+  /** @p solution is ghosted. */
+  template <int dim>
+  ErrorNorms
+  compute_errors(const HpSpace<dim>        &space,
+                 const std::vector<double> &solution);
+
+  /** The integral of the exact solution times each function. */
+  template <int dim>
+  VectorType
+  exact_moments(const HpSpace<dim> &space);
+
+  /** What estimate_errors() finds on the owned cells. */
+  struct Indicators
+  {
+    /** For each cell. */
+    std::vector<double> residual_squares;
+
+    /** The integral of grad u . alpha grad u, by CutForest::Piece::number(). */
+    std::vector<double> energies;
+  };
+
+  /**
+   * The squares of the residual indicators of a @p field, for each owned cell.
+   * They bound the energy of the error, whatever the contrast:
+   *
+   *     pieces:            (h/p)^2 |f + div(alpha grad u)|^2 / alpha
+   *     faces, interfaces: (h/p) |flux jump|^2 / (alpha_1 + alpha_2)
+   *     interfaces:        |value jump|^2 / (R + h / (p^2 alpha_harmonic))
+   *
+   * The jumps are taken less those that are prescribed. Conditions at
+   * boundaries and voids have the same terms.
+   */
+  template <int dim>
+  Indicators
+  estimate_errors(const HpSpace<dim> &space, const OutputField &field);
+
+  /** Cut cells are written as small simplices, which follow the curved
+   * interface. */
+  template <int dim>
+  std::string
+  write_vtu(const HpSpace<dim>             &space,
+            const std::vector<OutputField> &fields,
+            const std::filesystem::path    &directory,
+            const std::string              &stem);
+
+  /** See Backend::sample(). */
+  template <int dim>
+  std::vector<std::optional<Sample>>
+  sample_field(const HpSpace<dim>          &space,
+               const OutputField           &field,
+               const std::vector<Position> &points);
+
+  /** See Backend::add_solution_sums(). The range is that at the points of a
+   * rule, of the interface, and of a lattice with the degree's spacing. It is
+   * not collective. */
+  template <int dim>
+  void
+  add_solution_sums(const HpSpace<dim>        &space,
+                    const OutputField         &field,
+                    std::vector<SolutionSums> &sums);
+
+  /**
+   * Call <tt>visit(piece, face, rule)</tt> for the parts of the domain's
+   * boundary that the conducting pieces of a @p cell have.
+   */
+  template <int dim, typename Function>
+  void
+  for_each_boundary_face(const CutForest<dim>     &mesh,
+                         const unsigned int        cell,
+                         const ImmersedRules<dim> &rules,
+                         const Function           &visit)
+  {
+    for (unsigned int face = 0; face < 2 * dim; ++face)
+      if (mesh.forest.is_at_boundary(cell, face))
+        {
+          const auto parts =
+            rules.on_face(mesh.geometry[cell].level_set.get(), face);
+          mesh.for_each_piece(cell, [&](const auto &piece) {
+            if (!parts[piece.side].points.empty())
+              visit(piece, face, parts[piece.side]);
+          });
+        }
+  }
+} // namespace Kerf
+
+#endif

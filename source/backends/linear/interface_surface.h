@@ -1,0 +1,39 @@
+#ifndef kerf_backends_linear_interface_surface_h
+#define kerf_backends_linear_interface_surface_h
+
+#include <kerf/geometry/cutting/cut_mesh.h>
+
+#include "output/fields/vtu_file.h"
+
+namespace Kerf
+{
+  /** Writes the interfaces in a box to STEM.vtp. Each facet has the two
+   * materials that it parts, and its normal points from the earlier to the
+   * later. */
+  template <int dim>
+  class InterfaceWriter
+  {
+  public:
+    InterfaceWriter(const GeometryParameters    &parameters,
+                    MPI_Comm                     communicator,
+                    const std::filesystem::path &directory,
+                    const std::string           &stem);
+
+    /** The CutMesh::surfaces of the owned ones of the cells from @p begin to @p
+     * end. */
+    void
+    add(const CutMesh<dim> &cut_mesh, unsigned int begin, unsigned int end);
+
+    /** Collective. */
+    void
+    finish()
+    {
+      file.finish();
+    }
+
+  private:
+    VtuFile file;
+  };
+} // namespace Kerf
+
+#endif

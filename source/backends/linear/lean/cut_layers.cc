@@ -1,0 +1,125 @@
+#include "backends/linear/lean/cut_layers.h"
+
+#include <kerf/model/extensions.h>
+
+#include "geometry/meshes/box_mesh.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    std::array<std::set<unsigned int>, 3>
+    layers_round(const MeshParameters &mesh, const CutLayers::Window &window)
+    {
+      std::array<std::set<unsigned int>, 3> layers;
+      for (unsigned int d = 0; d < 3; ++d)
+        {
+          const auto n            = static_cast<unsigned int>(mesh.n_cells(d));
+          const auto [begin, end] = window[d];
+          for (unsigned int layer = begin; layer < std::min(end, n); ++layer)
+            layers[d].insert(layer);
+          if (begin > 0 || mesh.periodic[d])
+            layers[d].insert((begin + n - 1) % n);
+        }
+      return layers;
+    }
+  } // namespace
+
+  CutLayers::CutLayers(const GeometryParameters &parameters,
+                       const MaterialLayout<3>  &layout,
+                       const unsigned int        begin,
+                       const unsigned int        end)
+    : CutLayers(parameters,
+                layout,
+                {{{{0, static_cast<unsigned int>(parameters.mesh.n_cells(0))}},
+                  {{0, static_cast<unsigned int>(parameters.mesh.n_cells(1))}},
+                  {{begin, end}}}})
+  {
+  }
+
+  CutLayers::CutLayers(const GeometryParameters &parameters,
+                       const MaterialLayout<3>  &layout,
+                       const Window             &window)
+    : window(window)
+    , mesh(
+        make_box_layers(parameters.mesh, layers_round(parameters.mesh, window)))
+    , cut_mesh(mesh, parameters, layout)
+    , space(cut_mesh, parameters.discretization.method().is_enriched())
+  {
+  }
+
+  unsigned int
+  CutLayers::thickness(const unsigned int n_layers)
+  {
+    // A cell here takes several times the memory of one that is stored, and
+    // three more layers must be cut.
+    constexpr unsigned int least = 8, most = 32, n_parts = 6;
+    return std::clamp((n_layers + n_parts - 1) / n_parts, least, most);
+  }
+
+  unsigned int
+  CutLayers::first_cell(const unsigned int layer) const
+  {
+    const auto &[x, y, z] = mesh.lattice->axes;
+    return (std::lower_bound(z.box_layers.begin(), z.box_layers.end(), layer) -
+            z.box_layers.begin()) *
+           x.box_layers.size() * y.box_layers.size();
+  }
+
+  void
+  CutLayers::for_each_node(
+    const int layer,
+    const std::function<
+      void(unsigned int, unsigned int, GlobalIndex, unsigned int)> &visit) const
+  {
+    const auto &[x, y, z] = mesh.lattice->axes;
+    const int n = static_cast<int>(z.coordinates.size()) - (z.periodic ? 1 : 0);
+    if (!z.periodic && (layer < 0 || layer >= n))
+      return;
+    const auto line =
+      std::find(z.vertex_lines.begin(), z.vertex_lines.end(), (layer + n) % n);
+    Assert(line != z.vertex_lines.end(),
+           ExcMessage("The mesh lacks this layer."));
+
+    const auto is_in_window = [&](const unsigned int d, const unsigned int i) {
+      const Lattice::Axis &axis   = mesh.lattice->axes[d];
+      const unsigned int   number = axis.vertex_lines[i],
+                         period   = axis.coordinates.size() - 1;
+      const auto [begin, end]     = window[d];
+      return (number + 1 >= begin && number <= end) ||
+             (axis.periodic && ((number == 0 && end >= period) ||
+                                (begin == 0 && number + 1 == period)));
+    };
+
+    // The unknowns ascend with the vertices, but for periodic images.
+    const std::size_t nx = x.vertex_lines.size(), ny = y.vertex_lines.size();
+    std::size_t       vertex = (line - z.vertex_lines.begin()) * nx * ny;
+    for (unsigned int j = 0; j < ny; ++j)
+      for (unsigned int i = 0; i < nx; ++i, ++vertex)
+        if (mesh.node(vertex) == vertex && is_in_window(0, i) &&
+            is_in_window(1, j))
+          {
+            std::size_t next = vertex + 1;
+            while (next < mesh.vertices.size() && mesh.node(next) != next)
+              ++next;
+            const GlobalIndex first = space.first_dofs[vertex];
+            visit(x.vertex_lines[i],
+                  y.vertex_lines[j],
+                  first,
+                  (next < mesh.vertices.size() ? space.first_dofs[next] :
+                                                 space.partition.size()) -
+                    first);
+          }
+  }
+
+  std::unique_ptr<MaterialLayout<3>>
+  make_box_layout(const GeometryParameters &parameters)
+  {
+    const auto &lower = parameters.mesh.lower_corner,
+               &upper = parameters.mesh.upper_corner;
+    return std::make_unique<MaterialLayout<3>>(
+      parameters,
+      BoundingBox<3>(std::pair(Point<3>(lower[0], lower[1], lower[2]),
+                               Point<3>(upper[0], upper[1], upper[2]))));
+  }
+} // namespace Kerf

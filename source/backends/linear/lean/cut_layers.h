@@ -1,0 +1,67 @@
+#ifndef kerf_backends_linear_lean_cut_layers_h
+#define kerf_backends_linear_lean_cut_layers_h
+
+#include <kerf/backends/linear/enriched_space.h>
+#include <kerf/geometry/medium/material_layout.h>
+
+namespace Kerf
+{
+  /**
+   * The mesh, the cut and the space of the backend 'linear' for a few layers of
+   * a box, on one rank. Enough cells lie round them that all is as in the whole
+   * box: on the cells from the layer begin - 1 to end - 1, and on the nodes of
+   * those.
+   */
+  struct CutLayers
+  {
+    /** The begin and the end along each axis. */
+    using Window = std::array<std::array<unsigned int, 2>, 3>;
+
+    CutLayers(const GeometryParameters &parameters,
+              const MaterialLayout<3>  &layout,
+              const Window             &window);
+
+    /** Whole layers along z. */
+    CutLayers(const GeometryParameters &parameters,
+              const MaterialLayout<3>  &layout,
+              unsigned int              begin,
+              unsigned int              end);
+
+    /** How many layers to take at once, of a rank that has @p n_layers. */
+    static unsigned int
+    thickness(unsigned int n_layers);
+
+    /** Of a layer that the mesh holds. The others follow it. */
+    unsigned int
+    first_cell(unsigned int layer) const;
+
+    /** Call <tt>visit(x, y, first_dof, n_copies)</tt> for the window's nodes in
+     * a @p layer, if the box has it. It may lie one period away. */
+    void
+    for_each_node(int layer,
+                  const std::function<
+                    void(unsigned int, unsigned int, GlobalIndex, unsigned int)>
+                    &visit) const;
+
+    /** Which copy of its node a @p piece has at the vertex @p v. */
+    unsigned int
+    copy(const unsigned int cell,
+         const unsigned int piece,
+         const unsigned int v) const
+    {
+      return space.dofs(piece)[v] -
+             space.first_dofs[mesh.node(mesh.vertex_index(cell, v))];
+    }
+
+    const Window            window;
+    const BackgroundMesh<3> mesh;
+    const CutMesh<3>        cut_mesh;
+    const EnrichedSpace<3>  space;
+  };
+
+  /** For the whole box. */
+  std::unique_ptr<MaterialLayout<3>>
+  make_box_layout(const GeometryParameters &parameters);
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,274 @@
+#include "backends/linear/lean/cut_terms.h"
+
+#include <kerf/backends/linear/ghost_penalty.h>
+#include <kerf/backends/linear/patch_values.h>
+#include <kerf/base/parallel_loop.h>
+
+#include "backends/linear/lean/cut_layers.h"
+#include "backends/linear/lean/layer_builder.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    using Contact = CutMesh<3>::Contact;
+
+    /** 0 or 1. A term belongs to the upper of its cells. */
+    unsigned int
+    upper_side(const Contact &contact)
+    {
+      return contact.face != Contact::no_face && contact.face % 2 == 0 ? 0 : 1;
+    }
+
+    /** Those whose upper cells lie from @p begin to @p end, by these. */
+    template <typename Kind>
+    std::vector<const Kind *>
+    contacts_of(const std::vector<Kind> &contacts,
+                const unsigned int       begin,
+                const unsigned int       end)
+    {
+      std::vector<const Kind *> found;
+      const auto                cell = [](const Contact &contact) {
+        return contact.cells[upper_side(contact)];
+      };
+      for (const Kind &contact : contacts)
+        if (cell(contact) >= begin && cell(contact) < end)
+          found.push_back(&contact);
+      std::stable_sort(found.begin(),
+                       found.end(),
+                       [&](const Contact *a, const Contact *b) {
+                         return cell(*a) < cell(*b);
+                       });
+      return found;
+    }
+
+    /** LocalAssembler's counterpart, for one layer of cells. */
+    class LayerAssembler
+    {
+    public:
+      /** The @p layer counts from the rank's first. */
+      LayerAssembler(const GeometryParameters &parameters,
+                     const CutLayers          &layers,
+                     const unsigned int        layer,
+                     LeanOperator             &form)
+        : parameters(parameters)
+        , layers(layers)
+        , cut_mesh(layers.cut_mesh)
+        , form(form)
+        , first_cell(layers.first_cell(form.dofs.slab.first_layer + layer))
+        , builder(parameters, layer, form)
+        , patch_values(layers.space, parameters)
+        , ghost_penalty(cut_mesh, parameters)
+      {
+      }
+
+      void
+      run()
+      {
+        const NitscheMethod &method = parameters.discretization.method();
+        const unsigned int end = first_cell + form.n_cells[0] * form.n_cells[1];
+
+        // A patch follows its pieces, whose stiffness it may need.
+        const auto patches = contacts_of(cut_mesh.patches,
+                                         first_cell,
+                                         method.is_enriched() ? end : 0);
+        auto       patch   = patches.begin();
+        for (unsigned int y = 0, cell = first_cell; y < form.n_cells[1]; ++y)
+          for (unsigned int x = 0; x < form.n_cells[0]; ++x, ++cell)
+            {
+              for (unsigned int piece = cut_mesh.first_piece(cell);
+                   piece < cut_mesh.end_piece(cell);
+                   ++piece)
+                if (cut_mesh.conducts(piece))
+                  add_piece(x, y, cell, piece);
+              for (; patch != patches.end() &&
+                     (*patch)->cells[upper_side(**patch)] == cell;
+                   ++patch)
+                add_patch(**patch);
+            }
+        for (const Contact *const passage :
+             contacts_of(cut_mesh.passages,
+                         first_cell,
+                         method.has_ghost_penalty() ? end : 0))
+          if (layers.space.is_backed(*passage))
+            add_ghost_face(*passage);
+        builder.finish();
+      }
+
+    private:
+      LayerBuilder::Dofs
+      find_dofs(const std::size_t  node,
+                const unsigned int cell,
+                const unsigned int piece) const
+      {
+        return builder.find_dofs(node, [&](const unsigned int v) {
+          return layers.copy(cell, piece, v);
+        });
+      }
+
+      void
+      add_piece(const unsigned int x,
+                const unsigned int y,
+                const unsigned int cell,
+                const unsigned int piece)
+      {
+        if (!cut_mesh.is_cut(cell))
+          {
+            unsigned int copies = 0;
+            for (unsigned int v = 0; v < 8; ++v)
+              copies |= layers.copy(cell, piece, v);
+            if (copies == 0)
+              return builder.add_whole_cell(x,
+                                            y,
+                                            cut_mesh.material(piece),
+                                            nullptr);
+          }
+        const LayerBuilder::Dofs dofs =
+          find_dofs(builder.node(x, y), cell, piece);
+        if (!cut_mesh.is_cut(cell))
+          return builder.add_whole_cell(x, y, cut_mesh.material(piece), &dofs);
+
+        unsigned int faces = 0;
+        for (const auto &facet : cut_mesh.partition(cell).face_facets)
+          faces |= facet.piece == piece - cut_mesh.first_piece(cell) ?
+                     1U << facet.beyond :
+                     0;
+        builder.add_piece(
+          x, y, dofs, patch_values.stiffness(cell, piece), faces);
+      }
+
+      /** Of the lower and the upper piece. */
+      std::array<LayerBuilder::Dofs, 2>
+      find_dofs(const Contact &contact) const
+      {
+        const unsigned int upper = upper_side(contact),
+                           place = contact.cells[upper] - first_cell;
+        const std::size_t node   = builder.node(place % form.n_cells[0],
+                                              place / form.n_cells[0]),
+                          step   = contact.face == Contact::no_face ?
+                                     0 :
+                                     form.dofs.slab.stride[contact.face / 2];
+        return {{find_dofs(node - step,
+                           contact.cells[1 - upper],
+                           contact.pieces[1 - upper]),
+                 find_dofs(node, contact.cells[upper], contact.pieces[upper])}};
+      }
+
+      void
+      add_patch(const CutMesh<3>::Patch &patch)
+      {
+        patch_values.reinit(patch);
+        if (patch_values.data.area == 0)
+          return;
+        const auto [lower, upper] = find_dofs(patch);
+        builder.terms.patches.push_back(LayerBuilder::join(
+          lower,
+          upper,
+          builder.store_interface(patch_values.data,
+                                  {{cut_mesh.material(patch.pieces[0]),
+                                    cut_mesh.material(patch.pieces[1])}},
+                                  upper_side(patch) == 0)));
+      }
+
+      void
+      add_ghost_face(const Contact &passage)
+      {
+        // The remainder shows the compiler that a passage has a face.
+        AssertIndexRange(passage.face, 6);
+        const unsigned int axis = passage.face / 2 % 3;
+
+        // A function that vanishes on the face has the diagonal entry w^2 / 9.
+        const unsigned int bit           = 1U << axis,
+                           lower_first   = upper_side(passage) == 0 ? 8 : 0;
+        const FullMatrix<double> &matrix = ghost_penalty.matrix(passage);
+        const auto                weight = [&](const unsigned int i) {
+          return static_cast<float>(3 * std::sqrt(matrix(i, i) / form.unit));
+        };
+        GhostTerm term{{},
+                       {{weight(lower_first), weight(8 - lower_first + bit)}}};
+
+        const auto [lower, upper] = find_dofs(passage);
+        for (unsigned int v = 0, k = 0; v < 8; ++v)
+          if ((v & bit) == 0)
+            {
+              Assert(lower[v | bit] == upper[v],
+                     ExcMessage("A passage shares the unknowns on its face."));
+              term.dofs[0][k]   = lower[v];
+              term.dofs[1][k]   = upper[v];
+              term.dofs[2][k++] = upper[v | bit];
+            }
+        builder.terms.ghost_faces.push_back(term);
+      }
+
+      const GeometryParameters &parameters;
+      const CutLayers          &layers;
+      const CutMesh<3>         &cut_mesh;
+      const LeanOperator       &form;
+      const unsigned int        first_cell;
+      LayerBuilder              builder;
+      PatchValues<3>            patch_values;
+      GhostPenalty<3>           ghost_penalty;
+    };
+  } // namespace
+
+  void
+  add_cut_terms(const GeometryParameters &parameters,
+                const MaterialLayout<3>  &layout,
+                LeanOperator             &form,
+                GeometrySummary          &summary,
+                Progress                 &progress)
+  {
+    const Slab &slab = form.dofs.slab;
+    for (unsigned int ghost = 0; ghost < 2 && slab.owned[2] == 0; ++ghost)
+      form.dofs.append_layer(std::vector<std::uint8_t>(slab.stride[2]));
+
+    for (unsigned int begin = 0, end = 0; begin < slab.owned[2]; begin = end)
+      {
+        end =
+          std::min(begin + CutLayers::thickness(slab.owned[2]), slab.owned[2]);
+        progress.enter("cut");
+        const CutLayers    layers(parameters,
+                               layout,
+                               slab.first_layer + begin,
+                               slab.first_layer + end);
+        const unsigned int cell_end =
+                             std::min<std::size_t>(end, form.layers.size()),
+                           first_cell =
+                             layers.first_cell(slab.first_layer + begin);
+        summary.add_cells(layers.cut_mesh,
+                          first_cell,
+                          first_cell + (cell_end - begin) * form.n_cells[0] *
+                                         form.n_cells[1]);
+        if (summary.warnings.empty())
+          summary.warnings = layers.cut_mesh.warnings;
+
+        progress.enter("assembly");
+        for (int layer = begin == 0 ? -1 : static_cast<int>(begin) + 1;
+             layer <= static_cast<int>(end);
+             ++layer)
+          {
+            std::vector<std::uint8_t> n_copies(slab.stride[2]);
+            layers.for_each_node(
+              static_cast<int>(slab.first_layer) + layer,
+              [&](const unsigned int x,
+                  const unsigned int y,
+                  GlobalIndex /*first*/,
+                  const unsigned int n) {
+                if (n > std::numeric_limits<std::uint8_t>::max())
+                  throw input_error(
+                    "Over 255 parts of materials meet at a node. Refine the "
+                    "mesh, or set Mesh/Storage = assembled.");
+                n_copies[slab.index(x, y, 0) - slab.stride[2]] = n;
+              });
+            form.dofs.append_layer(std::move(n_copies));
+          }
+        parallel_loop(
+          cell_end - begin,
+          1,
+          [&](const std::size_t layer, std::size_t /*end*/) {
+            LayerAssembler(parameters, layers, begin + layer, form).run();
+            return nullptr;
+          });
+      }
+  }
+} // namespace Kerf

@@ -1,0 +1,350 @@
+#include "backends/linear/lean/lean_operator.h"
+
+#include <kerf/lac/instruction_sets.h>
+
+#include "geometry/meshes/box_mesh.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    Slab
+    slab_of_nodes(const GeometryParameters &parameters,
+                  const MPI_Comm            communicator)
+    {
+      const bool is_periodic =
+        parameters.homogenization == Homogenization::periodic;
+      Slab::Size size{};
+      for (unsigned int d = 0; d < 3; ++d)
+        size[d] = static_cast<unsigned int>(parameters.mesh.n_cells(d)) +
+                  (is_periodic ? 0 : 1);
+      return {size, 3, is_periodic, communicator};
+    }
+
+    /** The currents along four parallel edges of a cell, from the differences
+     * there: @p g times the mass matrix of a square. */
+    template <typename Number>
+    std::array<Number, 4>
+    edge_currents(const Number g,
+                  const Number a,
+                  const Number b,
+                  const Number c,
+                  const Number d)
+    {
+      const Number p = 2 * a + b, q = a + 2 * b, r = 2 * c + d, s = c + 2 * d,
+                   factor = g * Number(1. / 36);
+      return {{factor * (2 * p + r),
+               factor * (2 * q + s),
+               factor * (p + 2 * r),
+               factor * (q + 2 * s)}};
+    }
+
+    /** Add the part of LeanOperator::conductances in one @p layer. */
+    template <typename Number>
+    void
+    apply_whole_cells(const LeanOperator &form,
+                      const unsigned int  layer,
+                      const Number *const u,
+                      Number *const       result)
+    {
+      const Slab       &slab = form.dofs.slab;
+      const std::size_t sy = slab.stride[1], sz = slab.stride[2],
+                        end = slab.index(form.n_cells[0],
+                                         form.n_cells[1] - 1,
+                                         layer);
+
+      // Neighbors add to the same nodes, so the currents pass through a buffer.
+      constexpr std::size_t block = 256;
+      alignas(64) Number    out[8][block];
+      for (std::size_t start = slab.index(0, 0, layer); start < end;
+           start += block)
+        {
+          const std::size_t         n  = std::min(block, end - start);
+          const float *const        gx = &form.conductances[0][start],
+                             *const gy = &form.conductances[1][start],
+                             *const gz = &form.conductances[2][start];
+          const Number *const a = u + start, *const b = a + sy,
+                              *const c = a + sz, *const d = c + sy;
+          const auto apply = [&](const std::size_t i) {
+            const auto [x0, x1, x2, x3] =
+              edge_currents<Number>(gx[i],
+                                    a[i] - a[i + 1],
+                                    b[i] - b[i + 1],
+                                    c[i] - c[i + 1],
+                                    d[i] - d[i + 1]);
+            const auto [y0, y1, y2, y3] =
+              edge_currents<Number>(gy[i],
+                                    a[i] - b[i],
+                                    a[i + 1] - b[i + 1],
+                                    c[i] - d[i],
+                                    c[i + 1] - d[i + 1]);
+            const auto [z0, z1, z2, z3] =
+              edge_currents<Number>(gz[i],
+                                    a[i] - c[i],
+                                    a[i + 1] - c[i + 1],
+                                    b[i] - d[i],
+                                    b[i + 1] - d[i + 1]);
+            out[0][i] = x0 + y0 + z0;
+            out[1][i] = y1 + z1 - x0;
+            out[2][i] = x1 + z2 - y0;
+            out[3][i] = z3 - x1 - y1;
+            out[4][i] = x2 + y2 - z0;
+            out[5][i] = y3 - x2 - z1;
+            out[6][i] = x3 - y2 - z2;
+            out[7][i] = -(x3 + y3 + z3);
+          };
+#pragma omp simd
+          for (std::size_t i = 0; i < n; ++i)
+            apply(i);
+          for (unsigned int v = 0; v < 8; ++v)
+            {
+              Number *const target = result + start + form.offset(v);
+#pragma omp simd
+              for (std::size_t i = 0; i < n; ++i)
+                target[i] += out[v][i];
+            }
+        }
+    }
+
+    template <std::size_t n, typename Number>
+    void
+    apply_terms(const std::vector<LocalTerm<n>> &terms,
+                const Number *const              u,
+                Number *const                    result)
+    {
+      // GCC drops the attributes of an alias.
+      // NOLINTBEGIN(modernize-use-using)
+      typedef Number Lanes __attribute__((vector_size(n * sizeof(Number))));
+      typedef float  Row
+        __attribute__((vector_size(n * sizeof(float)), aligned(4), may_alias));
+      // NOLINTEND(modernize-use-using)
+      for (std::size_t t = 0; t < terms.size(); ++t)
+        {
+          // The matrices lie scattered, so the processor cannot foresee them.
+          constexpr std::size_t ahead = 64 / n, cache_line = 64;
+          const auto *const     later = reinterpret_cast<const char *>(
+            terms[std::min(t + ahead, terms.size() - 1)].links);
+#pragma GCC unroll 16
+          for (std::size_t byte = 0; byte < sizeof(LinkMatrix<n>);
+               byte += cache_line)
+            __builtin_prefetch(later + byte);
+
+          const auto &[dofs, links] = terms[t];
+          Lanes values = {}, sums[2] = {};
+#pragma GCC unroll 16
+          for (std::size_t i = 0; i < n; ++i)
+            values[i] = u[dofs[i]];
+#pragma GCC unroll 16
+          for (std::size_t j = 0; j < n; ++j)
+            sums[j % 2] +=
+              __builtin_convertvector(
+                *reinterpret_cast<const Row *>((*links)[j].data()), Lanes) *
+              (values - u[dofs[j]]);
+          const Lanes currents = sums[0] + sums[1];
+#pragma GCC unroll 16
+          for (std::size_t i = 0; i < n; ++i)
+            result[dofs[i]] += currents[i];
+        }
+    }
+
+    template <typename Number>
+    void
+    apply_terms(const std::vector<GhostTerm> &terms,
+                const Number *const           u,
+                Number *const                 result)
+    {
+      for (const auto &[dofs, weights] : terms)
+        {
+          const Number          below = weights[0], above = weights[1];
+          std::array<Number, 4> jumps{};
+#pragma GCC unroll 4
+          for (unsigned int k = 0; k < 4; ++k)
+            jumps[k] = below * (u[dofs[0][k]] - u[dofs[1][k]]) -
+                       above * (u[dofs[1][k]] - u[dofs[2][k]]);
+          const auto moments =
+            edge_currents<Number>(1, jumps[0], jumps[1], jumps[2], jumps[3]);
+#pragma GCC unroll 4
+          for (unsigned int k = 0; k < 4; ++k)
+            {
+              const Number lower = below * moments[k],
+                           upper = above * moments[k];
+              result[dofs[0][k]] += lower;
+              result[dofs[1][k]] -= lower + upper;
+              result[dofs[2][k]] += upper;
+            }
+        }
+    }
+
+    /**
+     * Gershgorin's theorem for a scaled matrix: the entries sum_j |a_ij| s_j /
+     * s_i bound it for any @p scales s. Without scales, this adds the diagonal.
+     */
+    template <std::size_t n>
+    void
+    add_row_bounds(const std::vector<LocalTerm<n>> &terms,
+                   const std::vector<float>        &scales,
+                   std::vector<float>              &bound)
+    {
+      for (const auto &[dofs, links] : terms)
+        {
+          std::array<float, n> diagonal{}, others{};
+#pragma GCC unroll 16
+          for (std::size_t j = 0; j < n; ++j)
+            {
+              const float scale = scales.empty() ? 0 : scales[dofs[j]];
+              const std::array<float, n> &row = (*links)[j];
+#pragma omp simd
+              for (std::size_t i = 0; i < n; ++i)
+                {
+                  diagonal[i] += row[i];
+                  others[i] += std::abs(row[i]) * scale;
+                }
+            }
+          for (std::size_t i = 0; i < n; ++i)
+            bound[dofs[i]] +=
+              std::abs(diagonal[i]) +
+              (scales.empty() ? 0 : others[i] / scales[dofs[i]]);
+        }
+    }
+
+    /** The mass matrix of a square is at most 1/4. These terms need no scales,
+     * since they are alike for all their unknowns. */
+    void
+    add_row_bounds(const std::vector<GhostTerm> &terms,
+                   std::vector<float>           &bound)
+    {
+      for (const auto &[dofs, weights] : terms)
+        {
+          const std::array<float, 3> stencil = {
+            {weights[0], weights[0] + weights[1], weights[1]}};
+          for (unsigned int level = 0; level < 3; ++level)
+            for (const unsigned int dof : dofs[level])
+              bound[dof] += stencil[level] * stencil[1] / 2;
+        }
+    }
+  } // namespace
+
+  LeanOperator::LeanOperator(const GeometryParameters &parameters,
+                             const MPI_Comm            communicator)
+    : dofs(slab_of_nodes(parameters, communicator))
+    , chunks(dofs.slab.owned[2], dofs.slab.n_entries)
+  {
+    const Slab &slab = dofs.slab;
+    for (unsigned int d = 0; d < 3; ++d)
+      {
+        coordinates[d] = line_coordinates(parameters.mesh, d);
+        n_cells[d]     = coordinates[d].size() - 1;
+        conductances[d].resize(slab.n_entries);
+      }
+    layers.resize(std::min(slab.first_layer + slab.owned[2], n_cells[2]) -
+                  std::min(slab.first_layer, n_cells[2]));
+    for (const MaterialParameters &material : parameters.materials)
+      unit = std::max(unit, material.coefficient.components()[0].value());
+    unit *= parameters.mesh.width_range(3)[1];
+  }
+
+  template <typename Number>
+  void
+  LeanOperator::vmult(std::vector<Number>       &result,
+                      const std::vector<Number> &u) const
+  {
+    AssertDimension(u.size(), dofs.size());
+    AssertDimension(result.size(), dofs.size());
+    LayerChunks::of_indices(result.size())
+      .run([&](const unsigned int begin, const unsigned int end) {
+        std::fill(result.begin() + begin, result.begin() + end, 0);
+      });
+    chunks.run_apart(
+      false, [&](const unsigned int begin, const unsigned int end) {
+        with_widest_registers([&](auto /*width*/) {
+          for (unsigned int layer = begin; layer < end && layer < layers.size();
+               ++layer)
+            {
+              apply_whole_cells(*this, layer, u.data(), result.data());
+              apply_terms(layers[layer].pieces, u.data(), result.data());
+              apply_terms(layers[layer].patches, u.data(), result.data());
+              apply_terms(layers[layer].ghost_faces, u.data(), result.data());
+            }
+        });
+      });
+  }
+
+  std::vector<float>
+  LeanOperator::diagonal_bound() const
+  {
+    const auto for_each_layer = [&](const auto &work) {
+      chunks.run_apart(false,
+                       [&](const unsigned int begin, const unsigned int end) {
+                         with_widest_registers([&](auto /*width*/) {
+                           for (unsigned int layer = begin;
+                                layer < end && layer < layers.size();
+                                ++layer)
+                             work(layer);
+                         });
+                       });
+    };
+    const auto add_local_terms = [&](const std::vector<float> &scales,
+                                     std::vector<float>       &bound) {
+      for_each_layer([&](const unsigned int layer) {
+        add_row_bounds(layers[layer].pieces, scales, bound);
+        add_row_bounds(layers[layer].patches, scales, bound);
+      });
+      dofs.compress(bound);
+    };
+
+    // The largest eigenvalue of a whole cell is half its best conductance.
+    const Slab        &slab = dofs.slab;
+    std::vector<float> bound(dofs.size());
+    for_each_layer([&](const unsigned int layer) {
+      const std::size_t  start = slab.index(0, 0, layer);
+      std::vector<float> largest(slab.index(n_cells[0], n_cells[1] - 1, layer) -
+                                 start);
+      for (std::size_t i = 0; i < largest.size(); ++i)
+        largest[i] = std::max(std::max(conductances[0][start + i],
+                                       conductances[1][start + i]),
+                              conductances[2][start + i]) /
+                     2;
+      for (unsigned int v = 0; v < 8; ++v)
+        std::transform(largest.begin(),
+                       largest.end(),
+                       &bound[start + offset(v)],
+                       &bound[start + offset(v)],
+                       std::plus<>());
+      add_row_bounds(layers[layer].ghost_faces, bound);
+    });
+
+    // Without scales, a poor conductor would be damped for its couplings to a
+    // good one.
+    std::vector<float> scales = bound;
+    add_local_terms({}, scales);
+    dofs.update_ghosts(scales);
+
+    for (float &scale : scales)
+      scale =
+        1 / std::sqrt(std::sqrt(scale) + std::numeric_limits<float>::min());
+    add_local_terms(scales, bound);
+    return bound;
+  }
+
+  std::array<std::vector<unsigned int>, 6>
+  LeanOperator::side_dofs() const
+  {
+    std::vector<std::uint8_t> sides(dofs.size());
+    for (const LayerTerms &terms : layers)
+      for (const auto &[dof, side] : terms.on_sides)
+        sides[dof] |= 1U << side;
+    dofs.compress(sides, std::bit_or<>());
+
+    std::array<std::vector<unsigned int>, 6> lists;
+    for (std::size_t dof = 0; dof < sides.size(); ++dof)
+      for (unsigned int side = 0; sides[dof] >> side != 0; ++side)
+        if ((sides[dof] >> side & 1) != 0)
+          lists[side].push_back(dof);
+    return lists;
+  }
+
+  template void
+  LeanOperator::vmult(std::vector<float> &, const std::vector<float> &) const;
+  template void
+  LeanOperator::vmult(std::vector<double> &, const std::vector<double> &) const;
+} // namespace Kerf

@@ -1,0 +1,96 @@
+#include "backends/linear/lean/lean_percolation.h"
+
+#include <kerf/base/communication.h>
+#include <kerf/base/disjoint_sets.h>
+
+#include "results/winding.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    /** For each unknown, the first of those that this rank's terms join it to.
+     */
+    std::vector<unsigned int>
+    find_local_parts(const LeanOperator &form)
+    {
+      DisjointSets              parts(form.dofs.size());
+      const std::vector<float> &conductances = form.conductances[0];
+      for (std::size_t node = 1; node < conductances.size(); ++node)
+        if (conductances[node] > 0)
+          {
+            // The cell before has joined the vertices on the lower face.
+            const unsigned int step = conductances[node - 1] > 0 ? 2 : 1;
+            for (unsigned int v = 1; v < 8; v += step)
+              parts.unite(node, node + form.offset(v));
+          }
+      for (const LayerTerms &terms : form.layers)
+        {
+          for (const LocalTerm<8> &piece : terms.pieces)
+            for (const unsigned int dof : piece.dofs)
+              parts.unite(piece.dofs[0], dof);
+          for (const LocalTerm<16> &patch : terms.patches)
+            parts.unite(patch.dofs[7], patch.dofs[15]);
+        }
+
+      std::vector<unsigned int> firsts(form.dofs.size());
+      for (unsigned int dof = 0; dof < firsts.size(); ++dof)
+        firsts[dof] = parts.find(dof);
+      return firsts;
+    }
+  } // namespace
+
+  std::array<bool, 3>
+  find_percolation(const LeanOperator &form)
+  {
+    const LatticeDofs              &dofs  = form.dofs;
+    const Slab                     &slab  = dofs.slab;
+    const std::vector<unsigned int> parts = find_local_parts(form);
+    std::vector<char>               is_joined(parts.size());
+    for (unsigned int dof = 0; dof < parts.size(); ++dof)
+      if (parts[dof] != dof)
+        is_joined[dof] = is_joined[parts[dof]] = 1;
+    std::vector<unsigned int> at_owners = parts;
+    dofs.update_ghosts(at_owners);
+
+    std::set<Junction> junctions;
+    const auto         rank =
+      static_cast<int>(Utilities::MPI::this_mpi_process(slab.communicator));
+    const auto join_to_owner = [&](const unsigned int ghost, const int owner) {
+      if (is_joined[ghost] == 0)
+        return;
+      Junction                 junction{part_name(rank, parts[ghost]),
+                        part_name(owner, at_owners[ghost]),
+                        {}};
+      const std::array<int, 3> position = dofs.position(dofs.node(ghost));
+      for (unsigned int d = 0; d < 3; ++d)
+        junction.periods[d] =
+          position[d] == static_cast<int>(slab.size[d]) ? 1 : 0;
+      junctions.insert(junction);
+    };
+    for (const auto &[image, owner] : dofs.images)
+      join_to_owner(image, rank);
+    for (const auto &[begin, end] :
+         dofs.ranges(slab.owned[2] + 1, slab.owned[2] + 2))
+      for (std::size_t ghost = begin; ghost < end; ++ghost)
+        join_to_owner(ghost, slab.neighbors[1]);
+
+    std::vector<Reach::Bits> reaches(parts.size());
+    const auto               sides = form.side_dofs();
+    for (unsigned int side = 0; side < sides.size(); ++side)
+      for (const unsigned int dof : sides[side])
+        reaches[parts[dof]] |= Reach::side(side / 2, side % 2 == 1);
+    join_reaches(junctions, slab.communicator, reaches);
+
+    std::array<bool, 3> percolates{};
+    for (unsigned int axis = 0; axis < 3; ++axis)
+      percolates[axis] =
+        on_any_rank(slab.communicator,
+                    std::any_of(reaches.begin(),
+                                reaches.end(),
+                                [&](const Reach::Bits reach) {
+                                  return Reach::spans(reach, axis);
+                                }));
+    return percolates;
+  }
+} // namespace Kerf

@@ -1,0 +1,19 @@
+#ifndef kerf_backends_linear_lean_lean_storage_h
+#define kerf_backends_linear_lean_lean_storage_h
+
+#include <kerf/model/parameters.h>
+
+namespace Kerf
+{
+  /** What keeps the backend 'linear' from its lean storage, if anything. It
+   * completes "takes no". */
+  std::optional<std::string>
+  obstacle_for_lean_storage(const Parameters &parameters);
+
+  /** Whether <tt>Mesh/Storage</tt> asks for that storage, or leaves the choice
+   * for a large image. */
+  bool
+  wants_lean_storage(const Parameters &parameters);
+} // namespace Kerf
+
+#endif

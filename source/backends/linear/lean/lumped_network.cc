@@ -1,0 +1,307 @@
+#include "backends/linear/lean/lumped_network.h"
+
+#include <kerf/base/communication.h>
+
+#include "solvers/aggregation/aggregator.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    /** See aggregate_lumped(). It is a graph for the Aggregator. */
+    class LumpedNetwork
+    {
+    public:
+      explicit LumpedNetwork(const LeanOperator &form)
+        : slab(form.dofs.slab)
+        , n_blocks(slab.owned)
+        , n_entries(form.dofs.size())
+        , form(form)
+        , dofs(form.dofs)
+        , heads(n_entries, 0)
+        , entries(1)
+      {
+        // Room that stays unused costs no memory, and growing would.
+        constexpr std::size_t usual_links = 12;
+        entries.reserve(usual_links * (n_entries - slab.n_entries));
+        add_whole_cells();
+        for (const LayerTerms &terms : form.layers)
+          {
+            std::for_each(terms.pieces.begin(),
+                          terms.pieces.end(),
+                          [&](const auto &term) { add_piece(term); });
+            std::for_each(terms.patches.begin(),
+                          terms.patches.end(),
+                          [&](const auto &term) { add_patch(term); });
+            std::for_each(terms.ghost_faces.begin(),
+                          terms.ghost_faces.end(),
+                          [&](const auto &term) { add_ghost_face(term); });
+          }
+        for (std::vector<float> &along_axis : links)
+          {
+            dofs.compress(along_axis);
+            dofs.update_ghosts(along_axis);
+          }
+        move_lists_to_owners();
+      }
+
+      template <typename Function>
+      void
+      for_each_node(const Slab::Size &block, const Function &visit) const
+      {
+        dofs.for_each_at(slab.index(block[0], block[1], block[2]), visit);
+      }
+
+      template <typename Function>
+      void
+      for_each_link(const std::size_t dof, const Function &visit) const
+      {
+        for (unsigned int a = 0; a < 3 && dof < slab.n_entries; ++a)
+          {
+            visit(dof - slab.stride[a], links[a][dof - slab.stride[a]]);
+            visit(dof + slab.stride[a], links[a][dof]);
+          }
+        for (unsigned int k = heads[dof]; k != 0; k = entries[k].next)
+          visit(entries[k].to, entries[k].conductance);
+      }
+
+      void
+      update_ghosts(std::vector<unsigned int> &values) const
+      {
+        dofs.update_ghosts(values);
+      }
+
+      std::array<LatticeDofs::Range, 2>
+      ghost_ranges(const unsigned int side) const
+      {
+        return dofs.ranges(side * (slab.owned[2] + 1),
+                           side * (slab.owned[2] + 1) + 1);
+      }
+
+      bool
+      is_box(const std::vector<std::size_t> &members) const
+      {
+        return *std::max_element(members.begin(), members.end()) <
+               slab.n_entries;
+      }
+
+      /** The sides are a mask on these nodes, and count from the next level on.
+       */
+      static float
+      to_sides(std::size_t /*node*/)
+      {
+        return 0;
+      }
+
+      const Slab       &slab;
+      const Slab::Size  n_blocks;
+      const std::size_t n_entries;
+
+    private:
+      /** An edge has a quarter of each cell round it. */
+      void
+      add_whole_cells()
+      {
+        for (unsigned int a = 0; a < 3; ++a)
+          {
+            links[a].resize(slab.n_entries);
+            const std::size_t s  = slab.stride[(a + 1) % 3],
+                              t  = slab.stride[(a + 2) % 3];
+            const float *const g = form.conductances[a].data();
+            float *const       c = links[a].data();
+#pragma omp simd
+            for (std::size_t i = s + t; i < slab.n_entries; ++i)
+              c[i] = (g[i] + g[i - s] + g[i - t] + g[i - s - t]) / 4;
+          }
+      }
+
+      void
+      append(const unsigned int from,
+             const unsigned int to,
+             const float        conductance)
+      {
+        unsigned int k = heads[from];
+        while (k != 0 && entries[k].to != to)
+          k = entries[k].next;
+        if (k != 0)
+          entries[k].conductance += conductance;
+        else
+          entries.push_back(
+            {to, std::exchange(heads[from], entries.size()), conductance});
+      }
+
+      void
+      add_edge(const unsigned int lower,
+               const unsigned int upper,
+               const unsigned int axis,
+               const float        conductance)
+      {
+        if (lower < slab.n_entries && upper < slab.n_entries)
+          links[axis][lower] += conductance;
+        else
+          {
+            append(lower, upper, conductance);
+            append(upper, lower, conductance);
+          }
+      }
+
+      /** An edge conducts what the function x_axis draws from its end. */
+      void
+      add_piece(const LocalTerm<8> &piece)
+      {
+#pragma GCC unroll 3
+        for (unsigned int axis = 0; axis < 3; ++axis)
+          {
+            const unsigned int   bit = 1U << axis;
+            std::array<float, 8> sums{};
+            for (unsigned int w = 0; w < 8; ++w)
+              for (unsigned int v = 0; v < 8 && (w & bit) != 0; ++v)
+                sums[v] += (*piece.links)[w][v];
+            for (unsigned int v = 0; v < 8; ++v)
+              if ((v & bit) == 0 && sums[v] > 0)
+                add_edge(piece.dofs[v], piece.dofs[v | bit], axis, sums[v]);
+          }
+      }
+
+      /** The axis along which the node of one unknown follows that of another,
+       * or 3 if they are one. */
+      unsigned int
+      axis_between(const unsigned int lower, const unsigned int upper) const
+      {
+        return std::find(slab.stride.begin(),
+                         slab.stride.end(),
+                         dofs.node(upper) - dofs.node(lower)) -
+               slab.stride.begin();
+      }
+
+      /** The sum of the magnitudes of the links from function @p i to the other
+       * piece. */
+      static float
+      coupling(const LocalTerm<16> &term, const unsigned int i)
+      {
+        const float *const row = (*term.links)[i].data() + (i < 8 ? 8 : 0);
+        float              sum = 0;
+#pragma omp simd reduction(+ : sum)
+        for (unsigned int j = 0; j < 8; ++j)
+          sum += std::abs(row[j]);
+        return sum;
+      }
+
+      void
+      add_patch(const LocalTerm<16> &patch)
+      {
+        const unsigned int bit =
+          1U << axis_between(patch.dofs[0], patch.dofs[8]) & 7;
+        for (unsigned int v = 0; v < 8; ++v)
+          if ((v & bit) == 0)
+            {
+              const float conductance =
+                std::max(coupling(patch, v | bit), coupling(patch, 8 + v));
+              append(patch.dofs[v | bit], patch.dofs[8 + v], conductance);
+              append(patch.dofs[8 + v], patch.dofs[v | bit], conductance);
+            }
+      }
+
+      /** A jump of the normal derivative is at most the sum of the two. */
+      void
+      add_ghost_face(const GhostTerm &face)
+      {
+        const unsigned int axis =
+          axis_between(face.dofs[0][0], face.dofs[1][0]);
+        for (unsigned int side = 0; side < 2; ++side)
+          for (unsigned int k = 0; k < 4; ++k)
+            add_edge(face.dofs[side][k],
+                     face.dofs[side + 1][k],
+                     axis,
+                     face.weights[side] * face.weights[side] / 2);
+      }
+
+      /** Collective. */
+      void
+      move_lists_to_owners();
+
+      /** A link in the list of its one end. Entry 0 ends a list. */
+      struct Entry
+      {
+        unsigned int to, next;
+        float        conductance;
+      };
+
+      const LeanOperator &form;
+      const LatticeDofs  &dofs;
+
+      /** For each axis, between the first copies of a node and of the next. */
+      std::array<std::vector<float>, 3> links;
+
+      /** All other links, as a list for each unknown. */
+      std::vector<unsigned int> heads;
+      std::vector<Entry>        entries;
+    };
+
+    void
+    LumpedNetwork::move_lists_to_owners()
+    {
+      // Both ranks hold the two layers at their seam, and count from the lower
+      // one.
+      const std::size_t  n_first = 2 * slab.stride[2];
+      const unsigned int top     = slab.owned[2];
+      struct Link
+      {
+        unsigned int side, from, to;
+        float        conductance;
+      };
+      Mail<Link> outgoing;
+      for (const unsigned int side : {0, 1})
+        {
+          const auto seam   = dofs.ranges(side * top, side * top + 2);
+          const auto encode = [&](const std::size_t dof) -> unsigned int {
+            return dof < slab.n_entries ? dof - seam[0][0] :
+                                          n_first + dof - seam[1][0];
+          };
+          for (const auto &[begin, end] : ghost_ranges(side))
+            for (std::size_t dof = begin; dof < end; ++dof)
+              for (unsigned int k = heads[dof]; k != 0; k = entries[k].next)
+                outgoing[slab.neighbors[side]].push_back(
+                  {1 - side,
+                   encode(dof),
+                   encode(entries[k].to),
+                   entries[k].conductance});
+        }
+      for (const auto &[rank, list] : deliver(slab.communicator, outgoing))
+        for (const Link &link : list)
+          {
+            const auto seam = dofs.ranges(link.side * top, link.side * top + 2);
+            const auto decode = [&](const std::size_t code) {
+              return code < n_first ? seam[0][0] + code :
+                                      seam[1][0] + code - n_first;
+            };
+            append(decode(link.from), decode(link.to), link.conductance);
+          }
+
+      for (const auto &[image, owner] : dofs.images)
+        for (unsigned int k = heads[image]; k != 0; k = entries[k].next)
+          append(owner, entries[k].to, entries[k].conductance);
+    }
+  } // namespace
+
+  template <typename Number>
+  CoarseNetwork<Number>
+  aggregate_lumped(const LeanOperator        &form,
+                   const Halvings            &halvings,
+                   std::vector<unsigned int> &aggregates)
+  {
+    return Aggregator<Number, LumpedNetwork>(LumpedNetwork(form),
+                                             halvings,
+                                             aggregates)
+      .run();
+  }
+
+  template CoarseNetwork<float>
+  aggregate_lumped(const LeanOperator &,
+                   const Halvings &,
+                   std::vector<unsigned int> &);
+  template CoarseNetwork<double>
+  aggregate_lumped(const LeanOperator &,
+                   const Halvings &,
+                   std::vector<unsigned int> &);
+} // namespace Kerf

@@ -1,0 +1,238 @@
+#include "backends/linear/linear_backend.h"
+
+#include <kerf/backends/linear/dirichlet_values.h>
+#include <kerf/backends/linear/error_norms.h>
+#include <kerf/backends/linear/problem_size.h>
+#include <kerf/backends/linear/vtu_output.h>
+#include <kerf/geometry/cutting/geometry_summary.h>
+#include <kerf/model/extensions.h>
+
+#include "backends/linear/field_values.h"
+#include "backends/linear/interface_surface.h"
+#include "backends/linear/linear_coarse_spaces.h"
+#include "backends/linear/linear_fluxes.h"
+#include "backends/linear/solution_statistics.h"
+#include "backends/linear/voxel_values.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    /** See make_linear_backend(). */
+    template <int dim>
+    class LinearBackend : public AssemblingBackend
+    {
+    public:
+      LinearBackend(GeometryParameters geometry,
+                    const MPI_Comm     communicator,
+                    Report            &report)
+        : parameters(std::move(geometry))
+        , mesh(make_grid(communicator, report))
+        , cut_mesh(cut_grid(report))
+        , body(measure_domain(report))
+        , space(distribute_dofs(report))
+        , hierarchy(space, parameters)
+        , locator(cut_mesh)
+      {
+        report.unknowns(space.partition.size());
+      }
+
+      const Domain &
+      domain() const override
+      {
+        return body;
+      }
+
+      GlobalIndex
+      n_dofs() const override
+      {
+        return space.partition.size();
+      }
+
+      const CoarseSpaces &
+      coarse_spaces() const override
+      {
+        return hierarchy;
+      }
+
+      AssembledSystem
+      assemble() const override
+      {
+        return assemble_system(space, parameters);
+      }
+
+      DirichletValues
+      constrain(
+        const std::vector<BoundaryParameters> &boundaries) const override
+      {
+        return interpolate_dirichlet_values(space, boundaries);
+      }
+
+      FluxFunction
+      flux_meter(const AssembledSystem &system) const override
+      {
+        return [meter = make_flux_meter(space, parameters, system)](
+                 const VectorType &high, const VectorType &low) {
+          return meter.measure(high, low);
+        };
+      }
+
+      ErrorNorms
+      measure_errors(const VectorType &solution) const override
+      {
+        return compute_errors(space, parameters, space.ghosted(solution));
+      }
+
+      VectorType
+      exact_moments() const override
+      {
+        return Kerf::exact_moments(space, parameters);
+      }
+
+      void
+      add_field(const std::string                &suffix,
+                const PreciseVector              &solution,
+                const std::optional<unsigned int> growth_axis) override
+      {
+        fields.push_back(make_field(space, suffix, solution, growth_axis));
+      }
+
+      std::filesystem::path
+      write_fields(const std::filesystem::path &directory,
+                   const std::string           &stem) const override
+      {
+        std::string name;
+        if (parameters.writes_vti)
+          {
+            InterfaceWriter<dim> surface(parameters,
+                                         mesh.communicator,
+                                         directory,
+                                         stem);
+            collectively(mesh.communicator,
+                         [&]() { surface.add(cut_mesh, 0, mesh.n_cells()); });
+            surface.finish();
+            name = write_vti(space, parameters, fields, directory, stem);
+          }
+        if (parameters.writes_vtu)
+          name = write_vtu(space, parameters, fields, directory, stem);
+        return directory / name;
+      }
+
+      std::vector<std::optional<Sample>>
+      sample(unsigned int                 field,
+             const std::vector<Position> &points) const override;
+
+      void
+      add_solution_sums(const unsigned int         field,
+                        std::vector<SolutionSums> &sums) const override
+      {
+        Kerf::add_solution_sums(
+          space, fields.at(field), 0, mesh.n_cells(), sums);
+      }
+
+      bool
+      visit_voxels(const unsigned int  field,
+                   const VoxelVisitor &visit) const override
+      {
+        if (!mesh.lattice || mesh.element.is_simplex)
+          return false;
+        const VoxelPlaces places(parameters);
+        visit_voxel_values(space,
+                           parameters,
+                           {fields.at(field)},
+                           places,
+                           owned_voxels(mesh, places),
+                           field_arrays({""}),
+                           visit);
+        return true;
+      }
+
+    private:
+      // The stages of the constructor. Each uses the members above its own.
+      BackgroundMesh<dim>
+      make_grid(const MPI_Comm communicator, Report &report) const
+      {
+        report.progress.enter("mesh");
+
+        return make_mesh<dim>(parameters.mesh, communicator);
+      }
+
+      CutMesh<dim>
+      cut_grid(Report &report) const
+      {
+        report.progress.enter("cut");
+        return {mesh, parameters};
+      }
+
+      /** Report on the cut, and refuse it if it is too large for memory. */
+      Domain
+      measure_domain(Report &report) const;
+
+      EnrichedSpace<dim>
+      distribute_dofs(Report &report) const
+      {
+        report.progress.enter("unknowns");
+        return {cut_mesh, parameters.discretization.method().is_enriched()};
+      }
+
+      const GeometryParameters      parameters;
+      const BackgroundMesh<dim>     mesh;
+      const CutMesh<dim>            cut_mesh;
+      const Domain                  body;
+      const EnrichedSpace<dim>      space;
+      const LinearCoarseSpaces<dim> hierarchy;
+      mutable PieceLocator<dim>     locator;
+      std::vector<OutputField>      fields;
+    };
+
+    template <int dim>
+    Domain
+    LinearBackend<dim>::measure_domain(Report &report) const
+    {
+      const GeometrySummary summary(cut_mesh, parameters);
+      report.geometry(mesh.n_global_cells, summary, cut_mesh.notes, parameters);
+      report.memory(
+        check_problem_size(parameters, mesh.communicator, summary.n_cut_cells));
+
+      Domain result{{}, summary.volumes, cut_mesh.n_bridges == 0};
+      for (unsigned int d = 0; d < dim; ++d)
+        {
+          result.lengths.push_back(mesh.bounding_box.side_length(d));
+          result.origin[d] = mesh.bounding_box.lower_bound(d);
+        }
+      for (const Point<dim> &point : cut_mesh.thin_places)
+        result.thin_places.push_back(
+          {{point[0], point[1], dim == 3 ? point[dim - 1] : 0}});
+      return result;
+    }
+
+    template <int dim>
+    std::vector<std::optional<Sample>>
+    LinearBackend<dim>::sample(const unsigned int           field,
+                               const std::vector<Position> &points) const
+    {
+      AssertIndexRange(field, fields.size());
+      return sample_on_all_ranks<dim>(
+        mesh.communicator, points, [&](const Point<dim> &point) {
+          return sample_at(space, parameters, fields[field], locator, point);
+        });
+    }
+  } // namespace
+
+  template <int dim>
+  std::unique_ptr<Backend>
+  make_linear_backend(const GeometryParameters &parameters,
+                      const MPI_Comm            communicator,
+                      Report                   &report)
+  {
+    report.backend("linear");
+    return std::make_unique<LinearBackend<dim>>(parameters,
+                                                communicator,
+                                                report);
+  }
+
+  template std::unique_ptr<Backend>
+  make_linear_backend<2>(const GeometryParameters &, MPI_Comm, Report &);
+  template std::unique_ptr<Backend>
+  make_linear_backend<3>(const GeometryParameters &, MPI_Comm, Report &);
+} // namespace Kerf

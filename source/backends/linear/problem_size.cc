@@ -1,0 +1,91 @@
+#include <kerf/backends/linear/problem_size.h>
+#include <kerf/base/exceptions.h>
+
+#include <deal.II/base/mpi.h>
+
+#include <cmath>
+
+#include "base/memory_check.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    /** Measured on problems with few interfaces. */
+    double
+    bytes_per_node(const GeometryParameters &parameters)
+    {
+      const bool is_simplex = parameters.mesh.cell_shape == CellShape::simplex;
+      const double lattice  = parameters.dimension == 2 ?
+                                (is_simplex ? 320 : 280) :
+                                (is_simplex ? 650 : 390);
+      return parameters.mesh.use_triangulation ? 2.5 * lattice : lattice;
+    }
+
+    /** What the rows at the interfaces of an image add, if its mesh resolves
+     * the voxels. The figures are measured on a ball, a felt and an electrode.
+     */
+    double
+    bytes_at_voxel_faces(const GeometryParameters &parameters,
+                         const double              n_nodes)
+    {
+      if (!parameters.image ||
+          !(parameters.image_has_labels || parameters.mesh.half_end_cells))
+        return 0;
+      const double dim             = parameters.dimension,
+                   nodes_per_voxel = n_nodes / static_cast<double>(
+                                                 parameters.image->n_voxels());
+      const auto [at_voids, at_conductors] = parameters.n_image_interface_faces;
+
+      // In a noisy image, many faces share their rows.
+      const bool   has_labels         = parameters.image_has_labels;
+      const double per_void_face      = has_labels ? 2400 : 7500,
+                   per_conductor_face = has_labels ? 6500 : 17000,
+                   most_per_voxel     = (at_conductors > 0 ? 2400 : 650) *
+                                    (has_labels        ? 1 :
+                                     at_conductors > 0 ? 1.9 :
+                                                         3.2);
+      const double bytes =
+        std::min(per_void_face * at_voids + per_conductor_face * at_conductors,
+                 most_per_voxel *
+                   static_cast<double>(parameters.image->n_voxels()));
+      return bytes * std::pow(nodes_per_voxel, (dim - 1) / dim) *
+             (dim == 2 ? 0.2 : 1);
+    }
+  } // namespace
+
+  double
+  check_problem_size(const GeometryParameters &parameters,
+                     const MPI_Comm            communicator,
+                     const double              n_cut_cells)
+  {
+    const MeshParameters &mesh = parameters.mesh;
+    const unsigned int    dim  = parameters.dimension,
+                       n_ranks = Utilities::MPI::n_mpi_processes(communicator);
+    const double cells_per_node =
+      mesh.cell_shape == CellShape::simplex ? dim * (dim - 1) : 1;
+    const double n_cells =
+      std::pow(2., dim * mesh.refinements) *
+      (mesh.file ? static_cast<double>(mesh.file->n_cells) :
+                   cells_per_node * mesh.subdivisions[0] *
+                     mesh.subdivisions[1] * mesh.subdivisions[2]);
+    const double n_nodes = n_cells / cells_per_node;
+
+    const double bytes_per_cut_cell = dim == 2 ? 2e3 : 1e4,
+                 at_faces           = bytes_at_voxel_faces(parameters, n_nodes);
+    const double needed =
+      n_nodes * bytes_per_node(parameters) +
+      (at_faces > 0 && !parameters.image_has_labels ?
+         at_faces :
+         at_faces + n_cut_cells / cells_per_node * bytes_per_cut_cell);
+    check_memory_for_mesh(n_cells, needed, communicator);
+    if (n_cells / n_ranks > 2e9 ||
+        n_nodes > 0.5 * static_cast<double>(
+                          std::numeric_limits<types::global_dof_index>::max()))
+      throw input_error(
+        "The mesh is too large: its ",
+        n_cells,
+        " cells need more ranks, or a deal.II with 64-bit indices.");
+    return needed;
+  }
+} // namespace Kerf

@@ -1,0 +1,22 @@
+#ifndef kerf_backends_linear_solution_statistics_h
+#define kerf_backends_linear_solution_statistics_h
+
+#include <kerf/backends/linear/enriched_space.h>
+#include <kerf/physics/output_field.h>
+
+#include "results/solution_sums.h"
+
+namespace Kerf
+{
+  /** Add the owned cells from @p begin to @p end - 1 to the @p sums of their
+   * materials. The range is that at the corners of the pieces. */
+  template <int dim>
+  void
+  add_solution_sums(const EnrichedSpace<dim>  &space,
+                    const OutputField         &field,
+                    unsigned int               begin,
+                    unsigned int               end,
+                    std::vector<SolutionSums> &sums);
+} // namespace Kerf
+
+#endif

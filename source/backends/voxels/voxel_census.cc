@@ -1,0 +1,199 @@
+#include "backends/voxels/voxel_census.h"
+
+#include <kerf/base/communication.h>
+#include <kerf/results/conductivity.h>
+
+#include <numeric>
+
+#include "backends/voxels/cluster_search.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    void
+    report_shares(const VoxelCensus      &census,
+                  const MediumParameters &medium,
+                  Report                 &report)
+    {
+      const double        total     = sample_volume(medium, census.n_cells);
+      std::vector<double> connected = census.n_connected,
+                          closed    = census.n_closed;
+      for (unsigned int m = 0; m < connected.size() && total > 0; ++m)
+        {
+          connected[m] /= total;
+          closed[m] /= total;
+        }
+      report.connectivity(connected, closed, medium);
+    }
+
+    /** Take off the @p areas what the staircase has beyond the interfaces of
+     * shapes, on the upper faces of a @p layer with the given @p materials. */
+    void
+    smooth_areas(const VoxelMedium            &medium,
+                 const unsigned int            layer,
+                 const VoxelMedium::Materials &materials,
+                 const VoxelMedium::Materials &above,
+                 std::vector<double>          &areas)
+    {
+      const std::size_t n  = medium.parameters.materials.size(),
+                        nx = medium.size[0];
+      for (unsigned int i = 0; i < materials.size(); ++i)
+        for (unsigned int axis = 0; axis < 3; ++axis)
+          {
+            const VoxelMedium::Cell cell = {
+              {i % medium.size[0], i / medium.size[0], layer}};
+            VoxelMedium::Cell next = cell;
+            if (++next[axis] == medium.size[axis])
+              {
+                if (!medium.is_periodic)
+                  continue;
+                next[axis] = 0;
+              }
+            const std::size_t own = materials[i],
+                              other =
+                                (axis == 2 ? above :
+                                             materials)[next[1] * nx + next[0]];
+            if (own != other)
+              areas[std::min(own, other) * n + std::max(own, other)] -=
+                (1 - medium.share_of_interface(cell, axis)) *
+                medium.cell_volume() / medium.widths[axis];
+          }
+    }
+  } // namespace
+
+  VoxelCensus::VoxelCensus(const VoxelMedium &medium,
+                           const MPI_Comm     communicator)
+    : n_cells(medium.parameters.materials.size())
+    , n_connected(n_cells)
+    , n_closed(n_cells)
+    , areas(n_cells.size() * n_cells.size())
+  {
+    const Slab                 slab = medium.slab(communicator);
+    std::vector<char>          is_outside;
+    std::vector<std::uint16_t> conducts;
+    for (const MaterialParameters &material : medium.parameters.materials)
+      {
+        is_outside.push_back(material.is_outside ? 1 : 0);
+        conducts.push_back(material.is_void() ? 0 : 1);
+      }
+
+    // A current may pass through several materials, whose clusters then tell
+    // nothing of it.
+    const std::size_t n_conductors =
+      std::count(conducts.begin(), conducts.end(), 1);
+    const bool has_void        = n_conductors < conducts.size(),
+               has_mixed_paths = has_void && n_conductors > 1;
+
+    // Other backends measure the areas of shapes themselves.
+    const bool has_smooth_areas =
+      has_level_sets(medium.parameters) &&
+      medium.parameters.discretization.backend == BackendType::finite_volumes;
+    ClusterSearch by_material(slab, is_outside), by_conduction(slab, {0, 0});
+    collectively(communicator, [&]() {
+      VoxelMedium::Materials materials, above;
+      for (unsigned int layer = 0; layer < slab.owned[2]; ++layer)
+        {
+          const unsigned int z = slab.first_layer + layer;
+          if (above.empty())
+            medium.find_materials(z, materials);
+          else
+            materials.swap(above);
+          if (has_smooth_areas)
+            {
+              medium.find_materials((z + 1) % slab.size[2], above);
+              smooth_areas(medium, z, materials, above, areas);
+            }
+          by_material.add_layer(materials);
+          if (!has_mixed_paths)
+            continue;
+          for (std::uint16_t &kind : materials)
+            kind = conducts[kind];
+          by_conduction.add_layer(materials);
+        }
+    });
+
+    const std::vector<unsigned int> directions   = medium.parameters.axes();
+    const std::vector<ClusterSearch::Part> parts = by_material.finish();
+    for (const ClusterSearch::Part &part : parts)
+      {
+        n_cells[part.kind] += part.n_cells;
+        n_closed[part.kind] += part.reach == 0 ? part.n_cells : 0;
+        if (std::any_of(
+              directions.begin(), directions.end(), [&](const unsigned int d) {
+                return Reach::spans(part.reach, Slab::axis_of(d, medium.dim));
+              }))
+          n_connected[part.kind] += part.n_cells;
+      }
+    for (unsigned int axis = 0; axis < 3; ++axis)
+      for (std::size_t pair = 0; pair < areas.size(); ++pair)
+        areas[pair] += by_material.n_faces[axis][pair] * medium.cell_volume() /
+                       medium.widths[axis];
+    for (std::vector<double> *const list :
+         {&n_cells, &n_connected, &n_closed, &areas})
+      sum_in_place(communicator, *list);
+
+    if (!has_void)
+      return;
+    const std::vector<ClusterSearch::Part> paths =
+      has_mixed_paths ? by_conduction.finish() : parts;
+    for (unsigned int axis = 0; axis < 3; ++axis)
+      percolates[axis] =
+        on_any_rank(communicator,
+                    std::any_of(paths.begin(),
+                                paths.end(),
+                                [&](const ClusterSearch::Part &part) {
+                                  return (has_mixed_paths ?
+                                            part.kind :
+                                            conducts[part.kind]) == 1 &&
+                                         Reach::spans(part.reach, axis);
+                                }));
+  }
+
+  Domain
+  report_census(const VoxelMedium &medium,
+                const VoxelCensus &census,
+                Report            &report)
+  {
+    const GeometryParameters &parameters = medium.parameters;
+    Domain                    domain;
+    for (unsigned int d = 0; d < medium.dim; ++d)
+      domain.lengths.push_back(parameters.mesh.upper_corner[d] -
+                               parameters.mesh.lower_corner[d]);
+    std::uint64_t n_cells = 0, n_conducting = 0;
+    for (unsigned int m = 0; m < census.n_cells.size(); ++m)
+      {
+        const auto count = static_cast<std::uint64_t>(census.n_cells[m]);
+        domain.volumes.push_back(census.n_cells[m] * medium.cell_volume());
+        n_cells += count;
+        n_conducting += medium.conducts(m) ? count : 0;
+      }
+    report.geometry(n_cells, {n_conducting, 0}, domain.volumes, parameters);
+    report.interface_areas(census.areas, parameters);
+    if (parameters.image)
+      report_shares(census, parameters, report);
+    report.empty_materials(domain.volumes, parameters);
+    return domain;
+  }
+
+  void
+  read_as_labels(GeometryParameters &parameters)
+  {
+    parameters.image_has_labels    = true;
+    parameters.mesh.subdivisions   = parameters.image->size;
+    parameters.mesh.refinements    = 0;
+    parameters.mesh.half_end_cells = false;
+  }
+
+  void
+  report_connectivity(const GeometryParameters &parameters,
+                      const MPI_Comm            communicator,
+                      Report                   &report)
+  {
+    GeometryParameters voxels = parameters;
+    read_as_labels(voxels);
+    report_shares(VoxelCensus(VoxelMedium(voxels), communicator),
+                  voxels,
+                  report);
+  }
+} // namespace Kerf

@@ -1,0 +1,152 @@
+#ifndef kerf_backends_voxels_voxel_medium_h
+#define kerf_backends_voxels_voxel_medium_h
+
+#include <kerf/model/parameters.h>
+
+#include <deal.II/base/symmetric_tensor.h>
+
+#include "input/scans/value_table.h"
+#include "solvers/aggregation/slab.h"
+
+namespace Kerf
+{
+  class VoxelShapes;
+
+  /**
+   * The cells of a box mesh, each with the material at its centre. They are
+   * found layer by layer and never stored. Axes are those of a Slab. Its
+   * functions are thread-safe, and throw on the rank that meets a bad
+   * coefficient.
+   */
+  class VoxelMedium
+  {
+  public:
+    using Cell = Slab::Size;
+
+    /** Of the cells of one layer, with x fastest. */
+    using Materials = std::vector<std::uint16_t>;
+
+    /** It refers to @p parameters. Their images must be labels. */
+    explicit VoxelMedium(const GeometryParameters &parameters);
+
+    void
+    find_materials(unsigned int layer, Materials &materials) const;
+
+    /** alpha_ab volume / (h_a h_b) in a cell that conducts, over #unit. Along
+     * the axis that 2D lacks, it repeats its first entry. */
+    SymmetricTensor<2, 3>
+    conductance(unsigned int material, const Cell &cell) const;
+
+    /** From the centre of a cell to a face: half the diagonal of the inverse
+     * conductance(). It is infinite in a void. */
+    double
+    half_resistance(const unsigned int material,
+                    const unsigned int axis,
+                    const Cell        &cell) const
+    {
+      const double constant = half_resistances[axis][material];
+      return constant > 0 ? constant :
+                            evaluate_half_resistances(material, cell)[axis];
+    }
+
+    /** The same for the @p materials of a whole @p layer, along each axis. */
+    void
+    find_half_resistances(unsigned int                        layer,
+                          const Materials                    &materials,
+                          std::array<std::vector<double>, 3> &values) const;
+
+    /**
+     * For the face from a cell to the next along an @p axis, between two
+     * materials: the share of its area that counts as their interface. It is
+     * |n_axis| where a shape with the normal n passes between the centres, and
+     * else 1. An area A has faces of the area A |n_a| across each axis a, so
+     * the shares add up to A, where a staircase has up to sqrt(dim) A.
+     */
+    double
+    share_of_interface(const Cell &cell, unsigned int axis) const;
+
+    /** R over that area, on such a face or one between grains. */
+    double
+    contact_resistance(const std::array<unsigned int, 2> &materials,
+                       unsigned int                       axis,
+                       const Cell                        &cell) const;
+
+    bool
+    conducts(const unsigned int material) const
+    {
+      return std::isfinite(half_resistances[0][material]);
+    }
+
+    /** The image's value in a cell. */
+    float
+    label(const Cell &cell) const
+    {
+      return (*parameters.image)[voxel(cell)];
+    }
+
+    /** In space. */
+    Point<3>
+    center(const Cell &cell) const;
+
+    double
+    n_cells() const
+    {
+      return double(size[0]) * size[1] * size[2];
+    }
+
+    double
+    cell_volume() const
+    {
+      return widths[0] * widths[1] * widths[2];
+    }
+
+    /** See LatticeNetwork::strengths. */
+    std::array<double, 3>
+    strengths() const;
+
+    /** The lattice of the cells. */
+    Slab
+    slab(MPI_Comm communicator) const;
+
+    const GeometryParameters &parameters;
+    const unsigned int        dim;
+    const bool                is_periodic, has_resistance;
+    Slab::Size                size   = {{1, 1, 1}};
+    std::array<double, 3>     widths = {{1, 1, 1}};
+
+    /** The resistances above are multiplied by this conductance, so that single
+     * precision has the range for any units. */
+    double unit = 0;
+
+  private:
+    std::array<double, 3>
+    evaluate_half_resistances(unsigned int material, const Cell &cell) const;
+
+    const Field &
+    coefficient(unsigned int material) const
+    {
+      return parameters.materials[material].coefficient;
+    }
+
+    /** The position in the image. */
+    std::size_t
+    voxel(const Cell &cell) const;
+
+    /** For each axis and material. It is 0 where the coefficient varies. */
+    std::array<std::vector<double>, 3> half_resistances;
+
+    /** The cells per voxel. */
+    Slab::Size splits = {{1, 1, 1}};
+
+    std::optional<ValueTable> table;
+
+    /** Null if there are no level sets. */
+    std::shared_ptr<const VoxelShapes> shapes;
+  };
+
+  /** Whether any material has a shape that does not come from the image. */
+  bool
+  has_level_sets(const MediumParameters &parameters);
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,38 @@
+#ifndef kerf_formats_images_stated_grid_h
+#define kerf_formats_images_stated_grid_h
+
+#include "formats/images/voxel_size.h"
+
+namespace Kerf
+{
+  /** A grid of voxels as MetaImage, NRRD and VTK describe it: axis by axis, the
+   * fastest first. */
+  struct StatedGrid
+  {
+    /** The most voxels along one axis. A line is held whole before the file is
+     * known to have it. */
+    static constexpr double max_length = 1e6;
+
+    /** Follow the directions and the spacing, and start the @p collector. */
+    void
+    start(ImageMetadata &metadata, VoxelCollector &collector) const;
+
+    std::size_t
+    n_lines() const
+    {
+      return std::size_t(size[1]) * size[2];
+    }
+
+    std::array<unsigned int, 3> size   = {{1, 1, 1}};
+    unsigned int                n_axes = 3;
+
+    /** A negative spacing flips its axis. */
+    StatedLengths  spacing    = {};
+    AxisDirections directions = plain_directions;
+
+    /** Null if the file does not have them. */
+    ImageMetadata::Entry *spacing_entry = nullptr, *direction_entry = nullptr;
+  };
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,107 @@
+#include "formats/vtk/vtk_image.h"
+
+#include <kerf/base/text.h>
+
+#include <algorithm>
+
+namespace Kerf
+{
+  std::size_t
+  choose_vtk_array(const std::vector<VtkImageArray> &arrays,
+                   const ImageOptions               &options,
+                   ImageMetadata                    &metadata)
+  {
+    std::vector<std::size_t> scalars, active, named;
+    std::vector<std::string> names;
+    for (std::size_t a = 0; a < arrays.size(); ++a)
+      if (const VtkImageArray &array = arrays[a];
+          array.name == "vtkGhostType" || array.name == "vtkValidPointMask")
+        metadata.warn("the array " + quote(array.name) +
+                      " may hide voxels, and is not used.");
+      else if (array.is_scalar)
+        {
+          scalars.push_back(a);
+          names.push_back(array.name);
+          if (array.is_active)
+            active.push_back(a);
+          if (array.name == options.dataset)
+            named.push_back(a);
+        }
+
+    const std::vector<std::size_t> &chosen = !options.dataset.empty() ? named :
+                                             scalars.size() == 1 ? scalars :
+                                                                   active;
+    if (chosen.size() != 1)
+      throw input_error(metadata.file,
+                        ": the VTK file has ",
+                        (options.dataset.empty() ? scalars : named).size() > 1 ?
+                          "several arrays" :
+                          "no array",
+                        options.dataset.empty() ? "" :
+                                                  ' ' + quote(options.dataset),
+                        " with one value per point or cell.",
+                        names.empty() ? "" :
+                                        concatenate(" Set ",
+                                                    options.dataset_parameter,
+                                                    " to '",
+                                                    join(names, "' or '"),
+                                                    "'."));
+
+    const VtkImageArray &array = arrays[chosen[0]];
+    metadata.note(concatenate("the array ",
+                              quote(array.name),
+                              " is the image, with a voxel for each ",
+                              array.is_on_cells ? "cell." : "point."));
+    if (options.dataset.empty() && scalars.size() > 1)
+      metadata.warn(concatenate("of the arrays '",
+                                join(names, "', '"),
+                                "', Kerf reads the active one, ",
+                                quote(array.name),
+                                ". Set ",
+                                options.dataset_parameter,
+                                " to confirm it, or to choose another."));
+    return chosen[0];
+  }
+
+  unsigned int
+  count_vtk_voxels(const double n_points, const bool is_on_cells)
+  {
+    return static_cast<unsigned int>(
+      std::max(n_points - (is_on_cells ? 1 : 0), 1.));
+  }
+
+  StatedGrid
+  read_vtk_grid(const std::vector<double> &n_points,
+                const bool                 is_on_cells,
+                ImageMetadata             &metadata)
+  {
+    AssertDimension(n_points.size(), 3);
+    StatedGrid grid;
+    for (unsigned int s = 0; s < 3; ++s)
+      grid.size[s] = count_vtk_voxels(n_points[s], is_on_cells);
+    grid.n_axes = n_points[2] > 1 ? 3 : 2;
+
+    grid.spacing_entry = metadata.follow({"Spacing", "ASPECT_RATIO"});
+    if (grid.spacing_entry != nullptr)
+      {
+        const std::vector<double> spacing =
+          metadata.numbers(*grid.spacing_entry, 3);
+        const std::string unit = follow_length_unit(metadata);
+        for (unsigned int s = 0; s < 3; ++s)
+          grid.spacing[s] = {spacing[s], unit};
+      }
+
+    // Each column of the matrix is the direction of one axis.
+    grid.direction_entry = metadata.take({"Direction"});
+    if (grid.direction_entry != nullptr)
+      {
+        const std::vector<double> matrix =
+          metadata.numbers(*grid.direction_entry, 9);
+        for (unsigned int s = 0; s < 3; ++s)
+          for (unsigned int d = 0; d < 3; ++d)
+            grid.directions[s][d] = matrix[3 * d + s];
+      }
+    warn_of_origin(metadata, metadata.take({"Origin"}));
+    return grid;
+  }
+} // namespace Kerf

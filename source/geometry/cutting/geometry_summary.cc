@@ -1,0 +1,195 @@
+#include <kerf/base/text.h>
+#include <kerf/geometry/cutting/geometry_summary.h>
+
+#include <deal.II/numerics/rtree.h>
+
+#include "geometry/level_sets/measured_shape.h"
+#include "input/readers/place_particles.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    /** Those with a radius below the largest extent of a cell near them.
+     * Collective. */
+    template <int dim>
+    std::size_t
+    count_small_particles(const BackgroundMesh<dim>         &mesh,
+                          const std::vector<ParticleExtent> &particles)
+    {
+      std::vector<double> is_small(particles.size(), 0);
+      if (mesh.lattice)
+        {
+          for (std::size_t p = 0; p < particles.size(); ++p)
+            for (unsigned int d = 0; d < dim; ++d)
+              is_small[p] +=
+                particles[p].least_radius < mesh.lattice->axes[d].spacing ? 1 :
+                                                                            0;
+        }
+      else
+        {
+          std::vector<std::pair<Point<dim>, unsigned int>> centers(
+            particles.size());
+          for (unsigned int p = 0; p < particles.size(); ++p)
+            {
+              centers[p].second = p;
+              for (unsigned int d = 0; d < dim; ++d)
+                centers[p].first[d] = particles[p].center[d];
+            }
+          const auto tree = pack_rtree(centers);
+          for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+            {
+              const CellMapping<dim> mapping = mesh.mapping(cell);
+              const BoundingBox<dim> box(
+                ArrayView<const Point<dim>>(mapping.vertices.data(),
+                                            mesh.element.n_vertices));
+              for (auto hit =
+                     tree.qbegin(boost::geometry::index::intersects(box));
+                   hit != tree.qend();
+                   ++hit)
+                for (unsigned int d = 0; d < dim; ++d)
+                  is_small[hit->second] +=
+                    particles[hit->second].least_radius < box.side_length(d) ?
+                      1 :
+                      0;
+            }
+          sum_in_place(mesh.communicator, is_small);
+        }
+      return particles.size() - std::count(is_small.begin(), is_small.end(), 0);
+    }
+  } // namespace
+
+  template <int dim>
+  GeometrySummary::GeometrySummary(const CutMesh<dim>       &cut_mesh,
+                                   const GeometryParameters &parameters)
+    : GeometrySummary(parameters)
+  {
+    add_cells(cut_mesh, 0, cut_mesh.mesh.n_cells());
+    std::vector<std::size_t> n_small;
+    for (const MaterialParameters &material : parameters.materials)
+      n_small.push_back(
+        particle_file_of(material) != nullptr ?
+          count_small_particles(cut_mesh.mesh,
+                                particle_file_of(material)->extents(dim)) :
+          0);
+    warnings = cut_mesh.warnings;
+    finish(parameters, cut_mesh.mesh.communicator, n_small);
+  }
+
+  GeometrySummary::GeometrySummary(const GeometryParameters &parameters)
+    : volumes(parameters.materials.size())
+    , areas(volumes.size() * volumes.size())
+    , n_whole_cells(volumes)
+    , n_substantial_pieces(volumes)
+  {
+  }
+
+  template <int dim>
+  void
+  GeometrySummary::add_cells(const CutMesh<dim> &cut_mesh,
+                             const unsigned int  begin,
+                             const unsigned int  end)
+  {
+    const BackgroundMesh<dim> &mesh = cut_mesh.mesh;
+
+    // In a thinner piece, round-off costs the solution over half its
+    // digits.
+    constexpr double         min_fraction = 1e-5;
+    std::vector<long double> sums(volumes.size());
+    double                   regular_measure = 0;
+    for (unsigned int cell = begin; cell < end; ++cell)
+      if (mesh.is_owned(cell))
+        {
+          const bool is_regular =
+            mesh.lattice && mesh.lattice->is_regular(cell);
+          const double measure = is_regular && regular_measure > 0 ?
+                                   regular_measure :
+                                   mesh.mapping(cell).measure();
+          regular_measure      = is_regular ? measure : regular_measure;
+
+          const unsigned int first = cut_mesh.first_piece(cell);
+          for (unsigned int piece = first; piece < cut_mesh.end_piece(cell);
+               ++piece)
+            {
+              const double fraction = cut_mesh.volume_fraction(cell, piece);
+              sums[cut_mesh.material(piece)] += measure * fraction;
+              n_substantial_pieces[cut_mesh.material(piece)] +=
+                fraction > min_fraction ? 1 : 0;
+              if (cut_mesh.conducts(piece) &&
+                  (piece == first ||
+                   cut_mesh.material(piece - 1) != cut_mesh.material(piece)))
+                ++n_cells;
+            }
+          ++(cut_mesh.is_cut(cell) ? n_cut_cells :
+                                     n_whole_cells[cut_mesh.material(first)]);
+        }
+    for (unsigned int m = 0; m < volumes.size(); ++m)
+      volumes[m] += static_cast<double>(sums[m]);
+    for (const auto &surface : cut_mesh.surfaces)
+      if (surface.cell >= begin && surface.cell < end &&
+          mesh.is_owned(surface.cell))
+        {
+          const unsigned int a = cut_mesh.material(surface.pieces[0]),
+                             b = cut_mesh.material(surface.pieces[1]);
+          areas[std::min(a, b) * volumes.size() + std::max(a, b)] +=
+            surface.area;
+        }
+  }
+
+  std::string
+  empty_material_warning(const MaterialParameters &material)
+  {
+    return "Material " + quote(material.name) +
+           " is empty on this mesh. It lies outside the domain, is covered by "
+           "earlier materials, or is too fine for the mesh.";
+  }
+
+  void
+  GeometrySummary::finish(const GeometryParameters       &parameters,
+                          const MPI_Comm                  communicator,
+                          const std::vector<std::size_t> &n_small)
+  {
+    for (std::vector<double> *const list :
+         {&n_whole_cells, &n_substantial_pieces, &volumes, &areas})
+      sum_in_place(communicator, *list);
+    n_cells     = Utilities::MPI::sum(n_cells, communicator);
+    n_cut_cells = Utilities::MPI::sum(n_cut_cells, communicator);
+
+    for (unsigned int m = 0; m < volumes.size(); ++m)
+      {
+        const MaterialParameters &material = parameters.materials[m];
+        const std::string         name     = "Material " + quote(material.name);
+        if (volumes[m] == 0)
+          warnings.push_back(empty_material_warning(material));
+        else if (const auto warning =
+                   wrong_volume_warning(material, volumes[m]))
+          warnings.push_back(*warning);
+        else if (n_small[m] > 0)
+          warnings.push_back(
+            concatenate(name,
+                        " is too fine for the mesh: ",
+                        n_small[m],
+                        " of its particles have a radius below the width of "
+                        "their cells, and shrink or vanish."));
+        else if (n_substantial_pieces[m] == 0)
+          warnings.push_back(
+            name +
+            " is thinner than 1e-5 cells, where round-off limits the accuracy. "
+            "Model such a layer as an interface with a Resistance.");
+        else if (n_whole_cells[m] == 0)
+          warnings.push_back(
+            name +
+            " fills no whole cell, and may be too fine for the mesh. Check its "
+            "volume, and whether the results hold on a finer mesh.");
+      }
+  }
+
+  template void
+  GeometrySummary::add_cells(const CutMesh<2> &, unsigned int, unsigned int);
+  template void
+  GeometrySummary::add_cells(const CutMesh<3> &, unsigned int, unsigned int);
+  template GeometrySummary::GeometrySummary(const CutMesh<2> &,
+                                            const GeometryParameters &);
+  template GeometrySummary::GeometrySummary(const CutMesh<3> &,
+                                            const GeometryParameters &);
+} // namespace Kerf

@@ -1,0 +1,104 @@
+#include "geometry/cutting/grain_contacts.h"
+
+namespace Kerf
+{
+  template <int dim>
+  GrainContacts<dim>::GrainContacts(const CutMesh<dim>        &cut_mesh,
+                                    const MaterialLayout<dim> &layout,
+                                    const GeometryParameters  &parameters)
+    : cut_mesh(cut_mesh)
+    , layout(layout)
+  {
+    for (unsigned int m = 0; m < parameters.materials.size(); ++m)
+      parts_labels.push_back(
+        !parameters.materials[m].labels.empty() &&
+            !parameters.interface(m, m).resistance.is_zero() ?
+          1 :
+          0);
+    has_labelled_grains =
+      std::count(parts_labels.begin(), parts_labels.end(), 1) > 0;
+  }
+
+  template <int dim>
+  Relation
+  GrainContacts<dim>::relation(const Contact &contact) const
+  {
+    const auto first  = grains_of_piece.find(contact.pieces[0]),
+               second = grains_of_piece.find(contact.pieces[1]);
+    if (first == grains_of_piece.end() || second == grains_of_piece.end())
+      return {Relation::joined};
+    const Tensor<1, dim> shift =
+      contact.face == Contact::no_face ?
+        Tensor<1, dim>() :
+        FaceLink<dim>(cut_mesh.mesh, contact.cells[0], contact.face).shift;
+    Relation closest{Relation::apart};
+    for (const unsigned int a : first->second)
+      for (const unsigned int b : second->second)
+        if (const Relation found = layout.necks().relation(a, b, shift);
+            found.kind < closest.kind)
+          closest = found;
+    return closest;
+  }
+
+  template <int dim>
+  bool
+  GrainContacts<dim>::are_joined(const Contact &contact) const
+  {
+    const auto label = [&](const unsigned int cell) {
+      return layout.label(
+        cut_mesh.mesh.mapping(cell).to_real(cut_mesh.mesh.element.center));
+    };
+    if (parts_labels[cut_mesh.material(contact.pieces[0])] != 0)
+      return label(contact.cells[0]) == label(contact.cells[1]);
+    return relation(contact).kind == Relation::joined;
+  }
+
+  template <int dim>
+  std::array<unsigned int, 2>
+  GrainContacts<dim>::set_resistances(
+    std::vector<typename CutMesh<dim>::Patch> &patches) const
+  {
+    const Necks<dim>          &necks = layout.necks();
+    const BackgroundMesh<dim> &mesh  = cut_mesh.mesh;
+    std::vector<double>        areas(necks.n_ids);
+    std::vector<std::pair<std::optional<double> *, const Neck<dim> *>>
+      on_bridges;
+    for (auto &patch : patches)
+      if (const Relation found = relation(patch); found.kind == Relation::apart)
+        patch.resistance = std::numeric_limits<double>::infinity();
+      else if (found.kind == Relation::neck &&
+               necks.necks[found.index].bridge_radius > 0 &&
+               mesh.is_owned(patch.cells[0]))
+        {
+          on_bridges.emplace_back(&patch.resistance, &necks.necks[found.index]);
+          const CellMapping<dim> mapping = mesh.mapping(patch.cells[0]);
+          for (auto facet : patch.facets)
+            {
+              for (Point<dim> &corner : facet)
+                corner = mapping.to_real(corner);
+              areas[necks.necks[found.index].id] += area_vector(facet).norm();
+            }
+        }
+    sum_in_place(mesh.communicator, areas);
+
+    std::vector<std::optional<double>> resistances(necks.n_ids);
+    for (const auto &[target, neck] : on_bridges)
+      {
+        if (!resistances[neck->id] && areas[neck->id] > 0)
+          resistances[neck->id] = necks.resistance(*neck, areas[neck->id]);
+        *target = resistances[neck->id];
+      }
+
+    std::set<unsigned int> bridged, lost;
+    for (const Neck<dim> &neck : necks.necks)
+      if (neck.bridge_radius > 0 &&
+          (areas[neck.id] > 0 ||
+           (neck.constriction.neck_radius > 0 && neck.share == 1)))
+        (areas[neck.id] > 0 ? bridged : lost).insert(neck.id);
+    return {{static_cast<unsigned int>(bridged.size()),
+             static_cast<unsigned int>(lost.size())}};
+  }
+
+  template class GrainContacts<2>;
+  template class GrainContacts<3>;
+} // namespace Kerf

@@ -1,0 +1,35 @@
+#ifndef kerf_geometry_medium_thin_features_h
+#define kerf_geometry_medium_thin_features_h
+
+#include <kerf/geometry/medium/material_layout.h>
+#include <kerf/geometry/meshes/background_mesh.h>
+
+namespace Kerf
+{
+  /** What a mesh loses of the shapes. */
+  template <int dim>
+  struct ThinFeatures
+  {
+    /** Points within the features, at least one in most of their cells. */
+    std::vector<Point<dim>> places;
+
+    /** One for each material. */
+    std::vector<std::string> warnings;
+  };
+
+  /**
+   * The sheets, tips and specks that a formula, a particle or a surface
+   * describes and its interpolant loses, because they fit between the vertices.
+   *
+   * From each vertex near the zero set, a ray runs down the gradient. If the
+   * level set changes its sign and changes it back within a cell, the feature
+   * is too thin. Collective, and the same on all ranks.
+   */
+  template <int dim>
+  ThinFeatures<dim>
+  find_thin_features(const BackgroundMesh<dim> &mesh,
+                     const MaterialLayout<dim> &layout,
+                     const GeometryParameters  &parameters);
+} // namespace Kerf
+
+#endif

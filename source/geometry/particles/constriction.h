@@ -1,0 +1,44 @@
+#ifndef kerf_geometry_particles_constriction_h
+#define kerf_geometry_particles_constriction_h
+
+#include <array>
+
+namespace Kerf
+{
+  /** Two balls that touch or nearly do, as heat sees them. A wall is a ball of
+   * infinite radius and coefficient. */
+  struct Constriction
+  {
+    /** The distance between the surfaces, at the distance @p rho from the axis.
+     * Negative in an overlap. */
+    double
+    separation(double rho) const;
+
+    /**
+     * The resistance, times its area, that a disc of radius @p b between the
+     * two bodies must have to conduct like all that lies within that radius:
+     * the neck, and the film round it.
+
+     */
+    double
+    disc_resistance(double b) const;
+
+    unsigned int          dim;
+    std::array<double, 2> radii, coefficients;
+
+    /** The separation on the axis. */
+    double gap;
+
+    /** The radius of the circle where the surfaces meet, or 0. */
+    double neck_radius;
+
+    /** Within that circle. */
+    double contact_resistance;
+
+    /** Of the material round the neck, and the sum of those at its two
+     * surfaces. */
+    double film_coefficient, film_resistance;
+  };
+} // namespace Kerf
+
+#endif

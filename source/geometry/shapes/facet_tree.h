@@ -1,0 +1,102 @@
+#ifndef kerf_geometry_shapes_facet_tree_h
+#define kerf_geometry_shapes_facet_tree_h
+
+#include <kerf/base/config.h>
+
+#include <deal.II/base/bounding_box.h>
+
+#include <array>
+#include <memory>
+#include <vector>
+
+namespace Kerf
+{
+  /** Seen from the outside, the corners run counterclockwise. */
+  using FacetCorners = std::array<Point<3>, 3>;
+
+  /** The outward normal, times the area. */
+  inline Tensor<1, 3>
+  area_normal(const FacetCorners &facet)
+  {
+    return cross_product_3d(facet[1] - facet[0], facet[2] - facet[0]) / 2;
+  }
+
+  inline Point<3>
+  centroid(const FacetCorners &facet)
+  {
+    return (facet[0] + facet[1] + facet[2]) / 3;
+  }
+
+  /** The @p box with a @p margin on all sides. */
+  inline BoundingBox<3>
+  widened(BoundingBox<3> box, const double margin)
+  {
+    box.extend(margin);
+    return box;
+  }
+
+  /** The points within @p reach of a @p point along each axis. */
+  inline BoundingBox<3>
+  box_round(const Point<3> &point, const double reach = 0)
+  {
+    return widened(BoundingBox<3>(std::pair(point, point)), reach);
+  }
+
+  /** Whether two boxes have a point in common, with no tolerance. */
+  inline bool
+  boxes_meet(const BoundingBox<3> &a, const BoundingBox<3> &b)
+  {
+    for (unsigned int d = 0; d < 3; ++d)
+      if (a.upper_bound(d) < b.lower_bound(d) ||
+          b.upper_bound(d) < a.lower_bound(d))
+        return false;
+    return true;
+  }
+
+  /**
+   * Facets in CGAL's tree of boxes, which is built at the first search. The
+   * searches pass over facets without area, and are thread-safe. All but
+   * nearest() are exact.
+   */
+  class FacetTree
+  {
+  public:
+    /** There must be at least one facet. */
+    explicit FacetTree(const std::vector<FacetCorners> &facets);
+
+    ~FacetTree();
+
+    unsigned int
+    size() const;
+
+    FacetCorners
+    operator[](unsigned int facet) const;
+
+    /** For closed facets: -1 if they wind round the @p point, 0 if it lies on
+     * one of them, and 1 otherwise. */
+    int
+    side_of(const Point<3> &point) const;
+
+    /** The nearest point of all facets, and the facet on which it lies. */
+    std::pair<Point<3>, unsigned int>
+    nearest(const Point<3> &point) const;
+
+    bool
+    meets(const BoundingBox<3> &region) const;
+
+    bool
+    meets(const FacetCorners &facet) const;
+
+    std::vector<unsigned int>
+    facets_meeting(const BoundingBox<3> &region) const;
+
+    BoundingBox<3> box;
+
+  private:
+    struct Search;
+
+    std::unique_ptr<Search> search;
+  };
+} // namespace Kerf
+
+#endif

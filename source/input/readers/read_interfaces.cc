@@ -1,0 +1,96 @@
+#include <kerf/base/text.h>
+#include <kerf/input/readers.h>
+#include <kerf/model/extensions.h>
+
+namespace Kerf
+{
+  namespace Readers
+  {
+    namespace
+    {
+      Field
+      read_resistance(const Setting &setting, const Parameters &parameters)
+      {
+        Field resistance = read_field(setting, parameters.dimension);
+        if (resistance.is_constant() && resistance.components()[0].value() < 0)
+          throw setting.error(quote(setting.text()), " must not be negative.");
+        if (!parameters.discretization.method().is_enriched() &&
+            !resistance.is_zero())
+          throw setting.error("Method = ",
+                              parameters.discretization.method().name,
+                              " has a continuous solution, and "
+                              "takes no interface conditions.");
+        return resistance;
+      }
+
+      void
+      check_contacts_within(const MaterialParameters  &material,
+                            const InterfaceParameters &interface,
+                            const std::string         &location)
+      {
+        if (!material.particles && material.labels.empty())
+          throw input_error(
+            location,
+            ": material ",
+            quote(material.name),
+            " has no 'Particles' or 'Labels', and so no contacts with itself. "
+            "Fibres and ellipsoids that touch are one body.");
+        if (!interface.value_jump.is_zero() || !interface.flux_jump.is_zero())
+          throw input_error(
+            location,
+            ": the contacts within one material take only a 'Resistance'.");
+      }
+    } // namespace
+
+    void
+    read_interfaces(const Settings &settings, Parameters &parameters)
+    {
+      const unsigned int dim                  = parameters.dimension;
+      parameters.default_interface.resistance = read_resistance(
+        settings.get({SectionKind::all_interfaces}, "Resistance"), parameters);
+
+      for (const Settings::Section &section :
+           settings.sections(SectionKind::interface))
+        {
+          const unsigned int a = section.materials[0], b = section.materials[1];
+
+          if (parameters.interfaces.count({a, b}) > 0)
+            throw input_error(
+              section.location,
+              ": this interface is also described with its materials in the "
+              "other order. Use one subsection.");
+
+          InterfaceParameters interface {
+            read_resistance(settings.get(section, "Resistance"), parameters),
+              read_field(settings.get(section, "Value jump"), dim),
+              read_field(settings.get(section, "Flux jump"), dim)
+          };
+          if (a == b)
+            check_contacts_within(parameters.materials[a],
+                                  interface,
+                                  section.location);
+          if (parameters.homogenization != Homogenization::none)
+            interface.value_jump = interface.flux_jump = {};
+
+          const bool has_jump =
+            !interface.value_jump.is_zero() || !interface.flux_jump.is_zero();
+          if (!parameters.discretization.method().is_enriched() && has_jump)
+            throw input_error(section.location,
+                              ": Method = ",
+                              parameters.discretization.method().name,
+                              " has a continuous solution, and "
+                              "takes no interface conditions.");
+          if (has_jump && (parameters.materials[a].is_void() ||
+                           parameters.materials[b].is_void()))
+            throw input_error(section.location,
+                              ": a void has no solution, so no jump can be "
+                              "prescribed at its surface.");
+
+          parameters.interfaces[{a, b}] = interface;
+          interface.value_jump = Field({-interface.value_jump.components()[0]},
+                                       interface.value_jump.origin());
+          parameters.interfaces[{b, a}] = interface;
+        }
+    }
+  } // namespace Readers
+} // namespace Kerf

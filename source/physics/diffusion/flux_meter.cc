@@ -1,0 +1,157 @@
+#include "physics/diffusion/flux_meter.h"
+
+#include <kerf/physics/shape_values.h>
+
+#include <unordered_map>
+
+#include "solvers/equations/difference_form.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    unsigned int
+    boundary_index(const FormParameters &parameters, const unsigned int id)
+    {
+      return &boundary_with_id(parameters, id) - parameters.boundaries.data();
+    }
+
+
+  } // namespace
+
+
+
+  template <int dim>
+  void
+  FluxMeter<dim>::integrate_faces(const GhostedVector &u,
+                                  Fluxes              &fluxes,
+                                  std::vector<Trace>  &traces) const
+  {
+
+    CoefficientValues<dim> coefficient;
+    std::vector<double>    outflow, inflow, differences;
+    for_each_face([&](const Face &face) {
+      const auto &[material, id, is_owned, shapes, dofs, on_face] = face;
+      const unsigned int       boundary = boundary_index(parameters, id);
+      const BoundaryCondition &condition =
+        parameters.boundaries[boundary].conditions[material];
+      coefficient.reinit(parameters.materials[material].coefficient,
+                         shapes.points,
+                         shapes.cell_center);
+      condition.flux.value_list(shapes.points, inflow);
+
+      differences.resize(shapes.n_dofs);
+      for (unsigned int i = 1; i < shapes.n_dofs; ++i)
+        differences[i] =
+          u.difference(space.local_index(dofs[i]), space.local_index(dofs[0]));
+
+      outflow.resize(shapes.n_points());
+      for (unsigned int q = 0; q < shapes.n_points(); ++q)
+        {
+          Tensor<1, dim> gradient;
+          for (unsigned int i = 1; i < shapes.n_dofs; ++i)
+            gradient += differences[i] * shapes.gradient(i, q);
+          const Tensor<1, dim> density = -coefficient.apply(q, gradient);
+          outflow[q]                   = density * shapes.normals[q];
+          if (is_owned)
+            {
+              fluxes.boundaries[boundary].value -= inflow[q] * shapes.JxW[q];
+              fluxes.boundaries[boundary].scale +=
+                (density.norm() + std::abs(inflow[q])) * shapes.JxW[q];
+            }
+        }
+
+      for (const unsigned int i : on_face)
+        if (condition.type == BoundaryType::dirichlet &&
+            space.partition.is_owned(dofs[i]))
+          {
+            Trace trace{space.local_index(dofs[i]), boundary, 0, 0};
+            for (unsigned int q = 0; q < shapes.n_points(); ++q)
+              {
+                trace.weight += std::abs(shapes.value(i, q)) * shapes.JxW[q];
+                trace.flux += shapes.value(i, q) * shapes.JxW[q] * outflow[q];
+              }
+            traces.push_back(trace);
+          }
+    });
+  }
+
+  template <int dim>
+  Fluxes
+  FluxMeter<dim>::measure(const VectorType &high, const VectorType &low) const
+  {
+    const MPI_Comm      communicator = space.partition.communicator;
+    const GhostedVector u(high, low, space.ghosts),
+      u_by_column(high, low, system.matrix.ghosts);
+    Fluxes fluxes;
+    fluxes.boundaries.resize(parameters.boundaries.size());
+    std::vector<Trace> traces;
+    collectively(communicator, [&]() { integrate_faces(u, fluxes, traces); });
+
+    const auto add_exchange = [&](const unsigned int boundary,
+                                  const double       value) {
+      for (Flux *const flux : {&fluxes.boundaries[boundary], &fluxes.exchanged})
+        {
+          flux->value += value;
+          flux->scale += std::abs(value);
+        }
+    };
+    for (const RobinTerm &term : system.robin_terms)
+      add_exchange(boundary_index(parameters, term.boundary_id),
+                   term.conductance *
+                     u.excess(space.local_index(term.row), term.ambient));
+
+    for (const auto &[id, inflow] : system.inflows)
+      {
+        Flux &flux = fluxes.boundaries[boundary_index(parameters, id)];
+        flux.value -= inflow;
+        flux.scale += std::abs(inflow);
+      }
+
+    // An unknown on an edge has one reaction for two sides. Each gets its own
+    // estimate, and a share of the difference.
+    struct Reaction
+    {
+      double weight = 0, excess = 0;
+    };
+    std::unordered_map<unsigned int, Reaction> reactions(traces.size());
+    for (const Trace &trace : traces)
+      {
+        const auto [entry, is_new] = reactions.try_emplace(trace.row);
+        if (is_new)
+          entry->second.excess =
+            DifferenceForm::row_residual(system, u_by_column, trace.row);
+        entry->second.weight += trace.weight;
+        entry->second.excess -= trace.flux;
+      }
+    for (const Trace &trace : traces)
+      if (const Reaction &reaction = reactions[trace.row]; reaction.weight > 0)
+        add_exchange(trace.boundary,
+                     trace.flux +
+                       reaction.excess * trace.weight / reaction.weight);
+
+    std::vector<Flux *> all = {&fluxes.exchanged};
+    for (Flux &flux : fluxes.boundaries)
+      all.push_back(&flux);
+    for (Flux *const flux : all)
+      {
+        std::vector<double> sums = {flux->value, flux->scale};
+        sum_in_place(communicator, sums);
+        *flux = {sums[0], sums[1]};
+      }
+
+    fluxes.interfaces =
+      measure_interfaces(space,
+                         system,
+                         [&](const unsigned int j, const unsigned int i) {
+                           return u.difference(j, i);
+                         });
+    return fluxes;
+  }
+
+
+
+  template class FluxMeter<2>;
+  template class FluxMeter<3>;
+
+} // namespace Kerf

@@ -1,0 +1,173 @@
+#ifndef kerf_physics_local_field_h
+#define kerf_physics_local_field_h
+
+#include <kerf/base/communication.h>
+#include <kerf/base/interruption.h>
+#include <kerf/model/parameters.h>
+#include <kerf/physics/dof_layout.h>
+#include <kerf/physics/output_field.h>
+#include <kerf/physics/shape_values.h>
+#include <kerf/results/result.h>
+
+#include "lac/precise_vector.h"
+
+namespace Kerf
+{
+  /** The owned and the ghost values of a @p solution. Collective. */
+  inline OutputField
+  make_field(const DofLayout                  &layout,
+             const std::string                &suffix,
+             const PreciseVector              &solution,
+             const std::optional<unsigned int> growth_axis)
+  {
+    OutputField field{suffix, layout.ghosted(solution.high), growth_axis};
+    if (!solution.low.all_zero())
+      field.remainders = layout.ghosted(solution.low);
+    return field;
+  }
+
+  /**
+   * A field on one piece: its first coefficient, and the differences of the
+   * others from that, which keep the flux in a good conductor.
+   */
+  template <int dim>
+  struct LocalField
+  {
+    void
+    reinit(const DofLayout           &layout,
+           const OutputField         &field,
+           const LocalFunctions<dim> &functions)
+    {
+      const auto coefficient = [&](const unsigned int i) {
+        const unsigned int index = layout.local_index(functions.dofs[i]);
+        return TwoDoubles{field.values[index],
+                          field.remainders.empty() ? 0 :
+                                                     field.remainders[index]};
+      };
+      const auto offset = [&](const unsigned int i) {
+        return field.growth_axis ?
+                 functions.period_offsets[i][*field.growth_axis] :
+                 0;
+      };
+      first = coefficient(0).high + offset(0);
+      differences.assign(functions.dofs.size(), 0);
+      for (unsigned int i = 1; i < differences.size(); ++i)
+        differences[i] =
+          difference(coefficient(i), coefficient(0), offset(i) - offset(0));
+    }
+
+    double
+    value(const ShapeValues<dim> &shapes, const unsigned int q) const
+    {
+      double sum = first;
+      for (unsigned int i = 1; i < shapes.n_dofs; ++i)
+        sum += differences[i] * shapes.value(i, q);
+      return sum;
+    }
+
+    Tensor<1, dim>
+    gradient(const ShapeValues<dim> &shapes, const unsigned int q) const
+    {
+      Tensor<1, dim> sum;
+      for (unsigned int i = 1; i < shapes.n_dofs; ++i)
+        sum += differences[i] * shapes.gradient(i, q);
+      return sum;
+    }
+
+    double              first = 0;
+    std::vector<double> differences;
+  };
+
+  /** Evaluates fields at a few points of a piece, once a backend has set
+   * #functions and #shapes. */
+  template <int dim>
+  class FieldSampler
+  {
+  public:
+    FieldSampler(const DofLayout &layout, const MediumParameters &medium)
+      : layout(layout)
+      , medium(medium)
+    {
+    }
+
+    /**
+     * The coefficient is taken at the mean of the points, since it may be
+     * undefined on the rim of its material.
+     */
+    const std::vector<Sample> &
+    sample(const OutputField &field)
+    {
+      Point<dim> center;
+      for (const Point<dim> &point : shapes.points)
+        center += point / static_cast<double>(shapes.n_points());
+      coefficient.reinit(medium.materials[material].coefficient,
+                         {center},
+                         shapes.cell_center);
+      local.reinit(layout, field, functions);
+
+      samples.resize(shapes.n_points());
+      for (unsigned int q = 0; q < shapes.n_points(); ++q)
+        {
+          samples[q] = {material, local.value(shapes, q), {}};
+          const Tensor<1, dim> flux =
+            -coefficient.apply(0, local.gradient(shapes, q));
+          for (unsigned int d = 0; d < dim; ++d)
+            samples[q].flux[d] = flux[d];
+        }
+      return samples;
+    }
+
+    unsigned int        material = 0;
+    LocalFunctions<dim> functions;
+    ShapeValues<dim>    shapes;
+
+  private:
+    const DofLayout        &layout;
+    const MediumParameters &medium;
+    CoefficientValues<dim>  coefficient;
+    LocalField<dim>         local;
+    std::vector<Sample>     samples;
+  };
+
+  /**
+   * Backend::sample(), given <tt>sample_locally(point)</tt>, which finds what
+   * this rank's cells hold. Collective.
+   */
+  template <int dim, typename Function>
+  std::vector<std::optional<Sample>>
+  sample_on_all_ranks(const MPI_Comm               communicator,
+                      const std::vector<Position> &points,
+                      const Function              &sample_locally)
+  {
+    struct Hit
+    {
+      std::size_t point;
+      Sample      sample;
+    };
+    std::vector<std::optional<Sample>> result(points.size());
+    collectively(communicator, [&]() {
+      for (std::size_t p = 0; p < points.size(); ++p)
+        {
+          if (p % 1024 == 0)
+            InterruptionWatch::check();
+          Point<dim> point;
+          for (unsigned int d = 0; d < dim; ++d)
+            point[d] = points[p][d];
+          result[p] = sample_locally(point);
+        }
+    });
+    if (Utilities::MPI::n_mpi_processes(communicator) == 1)
+      return result;
+
+    // Several ranks hold the cells where they meet.
+    std::vector<Hit> hits;
+    for (std::size_t p = 0; p < points.size(); ++p)
+      if (result[p])
+        hits.push_back({p, *result[p]});
+    for (const Hit &hit : join_all(communicator, hits))
+      result[hit.point] = hit.sample;
+    return result;
+  }
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,48 @@
+#ifndef kerf_problems_estimates_doubtful_cells_h
+#define kerf_problems_estimates_doubtful_cells_h
+
+#include <kerf/model/parameters.h>
+#include <kerf/results/result.h>
+
+#include <mpi.h>
+
+namespace Kerf
+{
+  /**
+   * Two media between whose conductivities that of the true medium lies.
+   *
+   * A comparison of meshes is blind to what all of them miss. So the cells in
+   * which the backend 'linear' does not see the true medium are filled with its
+   * harmonic mean in one medium, and with its arithmetic mean in the other.
+   * These are Wiener's bounds, cell by cell.
+   */
+  struct EnclosingMedia
+  {
+    Parameters poorer, better;
+
+    /** What is in doubt, such as "a narrow contact at (0.5 0.5)". */
+    std::string cause;
+  };
+
+  /** What the cells of a mesh fail to see of the true medium. */
+  struct Doubts
+  {
+    /** Nothing if no cell is in doubt. */
+    std::optional<EnclosingMedia> media;
+
+    /** The largest CoefficientSurvey::Finding::variation of the other cells. */
+    double variation = 0;
+  };
+
+  /**
+   * In doubt are the cells at the @p thin_places of find_thin_features(), at
+   * those of find_lost_features(), at a Pinch of some contrast, and with a
+   * rough coefficient. Collective.
+   */
+  Doubts
+  find_doubts(const Parameters            &parameters,
+              const std::vector<Position> &thin_places,
+              MPI_Comm                     communicator);
+} // namespace Kerf
+
+#endif

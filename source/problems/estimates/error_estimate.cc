@@ -1,0 +1,372 @@
+#include "problems/estimates/error_estimate.h"
+
+#include <kerf/base/interruption.h>
+#include <kerf/model/extensions.h>
+
+#include "backends/voxels/bounds/voxel_bounds.h"
+#include "backends/voxels/voxel_census.h"
+#include "problems/drivers.h"
+#include "problems/estimates/doubtful_cells.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    /** Finds a Bracket for the conductivity of a run. */
+    class BracketSearch
+    {
+    public:
+      BracketSearch(const Parameters  &parameters,
+                    Trial              run,
+                    const MPI_Comm     communicator,
+                    const TrialSolver &solve,
+                    Report            &report)
+        : parameters(parameters)
+        , run(std::move(run))
+        , communicator(communicator)
+        , solve(solve)
+        , report(report)
+      {
+      }
+
+      Bracket
+      find()
+      {
+        const DiscretizationParameters &form = parameters.discretization;
+        if (parameters.image_has_labels)
+          return for_labels();
+        Bracket bracket =
+          form.backend == BackendType::hp || is_staircase(form) ?
+            by_cut_cells() :
+            by_own_meshes();
+        if (parameters.image)
+          {
+            compare_with_voxel_mesh(bracket);
+            doubt_zeros_of_image(bracket);
+          }
+        return bracket;
+      }
+
+      double
+      error(const Bracket &bracket) const
+      {
+        return bracket.error_of(run, parameters.axes());
+      }
+
+    private:
+      /** The cells of a mesh that takes a moment to solve. */
+      double
+      few_cells() const
+      {
+        return parameters.dimension == 2 ? 1 << 16 : 1 << 15;
+      }
+
+      /** Whether the run is further from the @p reference than that is from the
+       * truth, so that the estimate overrates at most three times. */
+      bool
+      tells_enough(const Bracket &bracket, const Trial &reference) const
+      {
+        return 2 * bracket.error_of(reference, parameters.axes()) <=
+                 error(bracket) &&
+               std::isfinite(error(bracket));
+      }
+
+      /** The bracket on the mesh with the given @p scale, or on finer ones
+       * while those are cheap and tell more. The @p scale becomes that of the
+       * last. */
+      Bracket
+      sharpen(MeshSeries &series, double &scale) const
+      {
+        Bracket    bracket  = series.bracket(scale);
+        const auto is_cheap = [&](const double finer) {
+          if (bracket.doubt.empty())
+            return series.n_cells(finer) <= few_cells();
+          return series.n_cells(finer) <= 4 * few_cells() || finer <= 0.25;
+        };
+        while (!bracket.is_sharp &&
+               !tells_enough(bracket, series.trial(scale)) &&
+               is_cheap(2 * scale))
+          bracket = series.bracket(scale *= 2);
+        return bracket;
+      }
+
+      Bracket
+      by_own_meshes() const
+      {
+        MeshSeries series(parameters, run, communicator, solve);
+        double     scale = 1;
+        return sharpen(series, scale);
+      }
+
+      /** Any mesh but that of the voxels' centers samples a grey image anew.
+       * The error of that is erratic, and shows in no trend. */
+      void
+      compare_with_voxel_mesh(Bracket &bracket) const
+      {
+        Parameters native  = for_comparison(parameters);
+        double     n_cells = 1, n_voxels = 1;
+        for (unsigned int d = 0; d < parameters.dimension; ++d)
+          {
+            native.mesh.subdivisions[d] = parameters.image->size[d] + 1;
+            n_cells *= parameters.mesh.n_cells(d);
+            n_voxels *= parameters.image->size[d];
+          }
+        if (parameters.mesh.half_end_cells ||
+            n_voxels > std::max(16 * few_cells(), 2 * n_cells))
+          return;
+        native.mesh.refinements    = 0;
+        native.mesh.half_end_cells = true;
+        const Trial trial          = solve(native);
+        for (const unsigned int d : parameters.axes())
+          bracket.include(d,
+                          run.k(d) > 0 ?
+                            trial.k(d) * std::pow(trial.k(d) / run.k(d), 0.25) :
+                            trial.k(d));
+      }
+
+      /** One unknown per vertex lets voxels conduct through their edges and
+       * corners. Its energy is an upper bound. */
+      Trial
+      solve_with_plain_elements(Parameters plain) const
+      {
+        plain.discretization.backend = BackendType::linear;
+        plain.discretization.variant = NitscheVariant::fem;
+        return solve(plain);
+      }
+
+      /** The interpolated image may join voxels that meet in an edge, where a
+       * mesh parts them. */
+      void
+      doubt_zeros_of_image(Bracket &bracket) const
+      {
+        const std::vector<unsigned int> axes = parameters.axes();
+        if (std::all_of(axes.begin(), axes.end(), [&](const unsigned int d) {
+              return bracket.high[d] > 0;
+            }))
+          return;
+        Parameters voxels = for_comparison(parameters);
+        read_as_labels(voxels);
+        for (const unsigned int d : axes)
+          voxels.directions[d] = bracket.high[d] == 0;
+
+        // The unknowns keep voxels apart across a true void, so a faint
+        // conductor takes its place.
+        constexpr double faint = 1e-15, least_of_path = 1e-10;
+        for (MaterialParameters &material : voxels.materials)
+          if (!material.is_outside)
+            material.coefficient =
+              Field({Expression(material.is_void() ? faint : 1)});
+        voxels.interfaces.clear();
+        voxels.default_interface = {};
+        const Trial joined       = solve_with_plain_elements(voxels);
+        for (const unsigned int d : axes)
+          if (bracket.high[d] == 0 && joined.k(d) > least_of_path)
+            {
+              bracket.high[d] = joined.k(d);
+              bracket.doubt =
+                "a path through voxels that meet in edges or corners";
+            }
+      }
+
+      /** A staircase loses thin walls on any mesh, and need not even converge.
+       * The backend 'linear' tells, mostly on a far coarser mesh. */
+      Bracket
+      by_cut_cells()
+      {
+        Parameters                linear = for_comparison(parameters);
+        DiscretizationParameters &form   = linear.discretization;
+        form.backend                     = BackendType::linear;
+        form.degree                      = 1;
+        form.quadrature                  = CutQuadrature::clipping;
+        form.variant                     = NitscheVariant::ghost_penalty;
+        if (linear.mesh.storage == Storage::lean)
+          linear.mesh.storage = Storage::automatic;
+
+        MeshSeries series(linear, {}, communicator, solve);
+        double     scale = 1;
+        while (series.n_cells(scale) > few_cells())
+          scale /= 2;
+        Bracket reference = sharpen(series, scale);
+        if (!is_staircase(parameters.discretization))
+          return reference;
+        if (reference.doubt.empty())
+          warn_of_lost_volume(series.trial(scale).result);
+        if (scale >= 1 || reference.has_cells_in_doubt ||
+            tells_enough(reference, series.trial(scale)))
+          return reference;
+
+        // The reference is too coarse to be sharp. The staircase's own trend
+        // counts if the two agree.
+        const Bracket trend =
+          MeshSeries(parameters, run, communicator, solve).bracket_by_trend(1);
+        for (const unsigned int d : parameters.axes())
+          if (trend.high[d] < reference.low[d] ||
+              trend.low[d] > reference.high[d] || run.k(d) == 0)
+            return reference;
+        return error(trend) < error(reference) ? trend : reference;
+      }
+
+      void
+      warn_of_lost_volume(const Result &reference)
+      {
+        for (const auto &[material, volume] : reference.volumes)
+          if (run.result.volume(material) < 0.8 * volume)
+            report.warning(concatenate(
+              "The staircase keeps only ",
+              std::lround(100 * run.result.volume(material) / volume),
+              "% of the volume of material ",
+              quote(material),
+              ". Refine the mesh, or use cut cells."));
+      }
+
+      /** A labelled image that has no guaranteed bounds, since it has a formula
+       * or another shape. */
+      Bracket
+      for_labels() const
+      {
+        Parameters linear = for_comparison(parameters), volumes = linear;
+        linear.discretization.backend  = BackendType::linear;
+        volumes.discretization.backend = BackendType::finite_volumes;
+        const bool is_linear =
+          parameters.discretization.backend == BackendType::linear;
+        MeshSeries series(linear,
+                          is_linear ? std::optional(run) : std::nullopt,
+                          communicator,
+                          solve);
+        const auto is_cheap = [&](const double scale) {
+          return series.n_cells(scale) <= 16 * few_cells();
+        };
+
+        // At the corners of voxels, finite volumes are too low. They take no
+        // full tensors.
+        Bracket bracket;
+        if (parameters.has_diagonal_coefficients())
+          bracket =
+            Bracket::at(is_linear ? solve(volumes) : run, parameters.axes());
+        else if (double scale = 4; is_cheap(scale))
+          bracket = sharpen(series, scale);
+        else
+          throw solver_error(
+            "a labelled image of this size with full tensors has an estimate "
+            "only if no formula varies them, and no other shape cuts its "
+            "voxels");
+
+        const Trial       &own    = series.trial(1);
+        std::vector<Trial> trials = {own};
+        if (may_conduct_through_corners())
+          trials.push_back(solve_with_plain_elements(linear));
+        const auto [media, variation] =
+          find_doubts(linear, own.thin_places, communicator);
+        if (media)
+          {
+            trials.push_back(solve(media->poorer));
+            trials.push_back(solve(media->better));
+            bracket.doubt = media->cause;
+          }
+
+        for (const unsigned int d : parameters.axes())
+          {
+            for (const Trial &trial : trials)
+              bracket.include(d, trial.k(d));
+
+            // Both backends may err to one side on a shape. Split voxels leave
+            // at most half of that error.
+            if (has_level_sets(parameters) && is_cheap(2) && own.k(d) > 0)
+              bracket.include(d, std::pow(series.trial(2).k(d), 2) / own.k(d));
+
+            // Across layers, both backends take the same wrong mean of a
+            // formula.
+            bracket.widen(d, variation);
+          }
+        return bracket;
+      }
+
+      /** Whether two materials of the image are in perfect contact, so that the
+       * voxels of one can pass heat across an edge. */
+      bool
+      may_conduct_through_corners() const
+      {
+        const auto &materials = parameters.materials;
+        for (unsigned int a = 0; a < materials.size(); ++a)
+          for (unsigned int b = 0; b < a; ++b)
+            if (!materials[a].is_void() && !materials[b].is_void() &&
+                materials[b].takes_from_image() &&
+                parameters.interface(a, b).resistance.is_zero())
+              return true;
+        return false;
+      }
+
+      const Parameters  &parameters;
+      const Trial        run;
+      const MPI_Comm     communicator;
+      const TrialSolver &solve;
+      Report            &report;
+    };
+
+    std::string
+    advice(const Parameters &parameters)
+    {
+      if (parameters.image_has_labels)
+        return "Split the voxels with Mesh/Refinements. If they stand for "
+               "smooth shapes, set Image/Smoothing or use a finer scan.";
+      if (parameters.image)
+        return "Refine the mesh with Mesh/Refinements, or use a finer scan.";
+      return parameters.adaptivity.accuracy ?
+               "Refine the mesh." :
+               "Refine the mesh, or set Analysis/Accuracy.";
+    }
+  } // namespace
+
+  void
+  estimate_conductivity_error(const Parameters            &parameters,
+                              const std::vector<Position> &thin_places,
+                              const MPI_Comm               communicator,
+                              const TrialSolver           &solve,
+                              Report                      &report)
+  {
+    EffectiveConductivity &k = report.result.conductivity.value();
+    std::string            doubt;
+    try
+      {
+        if (has_voxel_bounds(parameters))
+          add_voxel_bounds(parameters, communicator, k);
+        else if (!k.error)
+          {
+            BracketSearch search(parameters,
+                                 {report.result, thin_places},
+                                 communicator,
+                                 solve,
+                                 report);
+            const Bracket bracket = search.find();
+            if (!bracket.doubt.empty())
+              doubt = "The mesh does not resolve " + bracket.doubt + ". ";
+            if (!std::isfinite(search.error(bracket)))
+              throw solver_error("the sample may not percolate at all");
+            k.error = std::max(search.error(bracket),
+                               algebraic_error_of_energy(parameters.solver));
+            for (const unsigned int d : parameters.axes())
+              {
+                const double value = k.axes[d].value,
+                             least = value * algebraic_error_of_energy(
+                                               parameters.solver);
+                k.axes[d].estimated_range = std::array<double, 2>{
+                  {std::min(bracket.low[d], value - least),
+                   std::max(bracket.high[d], value + least)}};
+              }
+          }
+      }
+    catch (const Error &error)
+      {
+        InterruptionWatch::check();
+        k.why_error_is_unknown = error.what();
+        return report.warning(
+          concatenate("The error of the conductivity is unknown: ",
+                      k.why_error_is_unknown,
+                      ". ",
+                      doubt,
+                      advice(parameters)));
+      }
+    k.why_error_is_unknown.clear();
+    report.conductivity_error(doubt + advice(parameters));
+  }
+} // namespace Kerf

@@ -1,0 +1,97 @@
+#ifndef kerf_solvers_aggregation_aggregation_levels_h
+#define kerf_solvers_aggregation_aggregation_levels_h
+
+#include <kerf/solvers/multigrid/galerkin_multigrid.h>
+
+#include <deque>
+
+#include "solvers/aggregation/aggregation.h"
+
+namespace Kerf
+{
+  /** A step function has twice the energy of the ramp that it stands for, and
+   * so corrects too little. Any factor below 2 is safe. */
+  constexpr double over_correction = 1.5;
+
+  /** The axes that are strong enough to be halved next, given their @p
+   * strengths. It updates those. Collective. */
+  Halvings
+  choose_halvings(const Slab::Size      &n_blocks,
+                  std::array<double, 3> &strengths,
+                  MPI_Comm               communicator);
+
+  /**
+   * The coarse levels of an aggregation multigrid, with the K-cycle of Notay
+   * and Vassilevski: each takes one or two steps of CG. The aggregates serve
+   * all axes. The graded multigrid takes the last level, and is exact if that
+   * is small. All is collective.
+   */
+  template <typename Number>
+  class AggregationLevels
+  {
+  public:
+    using Vector = std::vector<Number>;
+
+    /** @p strengths are those that choose_halvings() left for the @p first
+     * level. */
+    AggregationLevels(CoarseNetwork<Number> &&first,
+                      std::array<double, 3>   strengths);
+
+    const CoarseNetwork<Number> &
+    first() const
+    {
+      return levels[0].network;
+    }
+
+    /** Of the first level. */
+    Vector &
+    rhs()
+    {
+      return levels[0].rhs;
+    }
+
+    /** Take rhs() for the conductances to the ends of the driven axis. */
+    void
+    set_ground();
+
+    /** An approximate solution for rhs(), which it overwrites. It is not
+     * linear. */
+    const Vector &
+    solve()
+    {
+      solve(0);
+      return levels[0].solution;
+    }
+
+    unsigned int
+    size() const
+    {
+      return levels.size();
+    }
+
+  private:
+    /** A level, and the vectors of its steps of CG. */
+    struct Level
+    {
+      CoarseNetwork<Number> network;
+      bool                  takes_two_steps = false;
+
+      /** On the next level. */
+      std::vector<unsigned int> aggregates = {};
+      Vector rhs = {}, solution = {}, second = {}, product = {};
+    };
+
+    /** From Level::rhs, which it overwrites, to Level::solution. */
+    void
+    solve(unsigned int l);
+
+    void
+    cycle(unsigned int l, Vector &x);
+
+    std::deque<Level>                  levels;
+    StencilMatrix                      last_matrix;
+    std::unique_ptr<GalerkinMultigrid> last_solver;
+  };
+} // namespace Kerf
+
+#endif

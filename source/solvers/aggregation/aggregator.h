@@ -1,0 +1,235 @@
+#ifndef kerf_solvers_aggregation_aggregator_h
+#define kerf_solvers_aggregation_aggregator_h
+
+#include <kerf/base/disjoint_sets.h>
+
+#include "solvers/aggregation/aggregation.h"
+
+namespace Kerf
+{
+  /**
+   * Carries out aggregate() for any @p Graph of nodes in a lattice of blocks.
+   * That has
+   * - a <tt>slab</tt>, its <tt>n_blocks</tt>, and the <tt>n_entries</tt> of a
+   * vector;
+   * - <tt>for_each_node(block, visit)</tt>, and <tt>for_each_link(node,
+   * visit)</tt>;
+   * - <tt>update_ghosts(values)</tt>, and the <tt>ghost_ranges(side)</tt> below
+   * or above the slab;
+   * - <tt>is_box(nodes)</tt>: whether these are points of a lattice, with all
+   * its six links;
+   * - <tt>to_sides(node)</tt>: its conductance to the ends of all axes.
+   */
+  template <typename Number, typename Graph>
+  class Aggregator
+  {
+  public:
+    Aggregator(const Graph               &fine,
+               const Halvings            &halvings,
+               std::vector<unsigned int> &aggregates)
+      : fine(fine)
+      , halvings(halvings)
+      , aggregates(aggregates)
+    {
+    }
+
+    CoarseNetwork<Number>
+    run()
+    {
+      coarse.slab = &fine.slab;
+      for (unsigned int a = 0; a < 3; ++a)
+        coarse.n_blocks[a] = (fine.n_blocks[a] + halvings[a]) >> halvings[a];
+      aggregates.assign(fine.n_entries, none);
+      for_each_block([&](std::size_t /*block*/) { split_block(); });
+      number_ghosts();
+
+      // Most nodes have six links. Room that stays unused costs no memory,
+      // and growing would.
+      coarse.links.reserve(std::size_t(9) * coarse.n_owned());
+      coarse.link_starts.reserve(coarse.n_owned() + 1);
+      sums.resize(coarse.spare() + 1);
+      coarse.to_sides.resize(coarse.spare() + 1);
+      for_each_block([&](const std::size_t block) {
+        for (unsigned int node = coarse.block_starts[block];
+             node < coarse.block_starts[block + 1];
+             ++node)
+          link(node);
+      });
+      return std::move(coarse);
+    }
+
+  private:
+    static constexpr unsigned int none = numbers::invalid_unsigned_int;
+
+    /** A link is strong for a node from this share of its best on. */
+    static constexpr double strong_share = 0.15;
+
+    /** Call @p visit with #members set to the fine nodes of each coarse
+     * block. */
+    template <typename Function>
+    void
+    for_each_block(const Function &visit)
+    {
+      const auto range = [&](const unsigned int a, const unsigned int block) {
+        return std::pair(block << halvings[a],
+                         std::min((block + 1) << halvings[a],
+                                  fine.n_blocks[a]));
+      };
+      std::size_t number = 0;
+      for (unsigned int z = 0; z < coarse.n_blocks[2]; ++z)
+        for (unsigned int y = 0; y < coarse.n_blocks[1]; ++y)
+          for (unsigned int x = 0; x < coarse.n_blocks[0]; ++x)
+            {
+              members.clear();
+              for (auto [k, k_end] = range(2, z); k < k_end; ++k)
+                for (auto [j, j_end] = range(1, y); j < j_end; ++j)
+                  for (auto [i, i_end] = range(0, x); i < i_end; ++i)
+                    fine.for_each_node({{i, j, k}},
+                                       [&](const std::size_t node) {
+                                         members.push_back(node);
+                                       });
+              visit(number++);
+            }
+    }
+
+    /** Number the aggregates of #members. */
+    void
+    split_block()
+    {
+      const unsigned int first = coarse.n_owned(), n = members.size();
+      best.resize(n);
+      Number greatest = 0, least = std::numeric_limits<Number>::max();
+      for (unsigned int m = 0; m < n; ++m)
+        {
+          Number own = 0;
+          fine.for_each_link(members[m],
+                             [&](std::size_t /*other*/, const Number c) {
+                               own   = std::max(own, c);
+                               least = std::min(least, c);
+                             });
+          best[m]  = own;
+          greatest = std::max(greatest, own);
+        }
+
+      // Amid one material or a void, a block of the lattice needs no search.
+      if (greatest == 0 ||
+          (least >= strong_share * greatest && fine.is_box(members)))
+        {
+          for (const std::size_t node : members)
+            aggregates[node] = greatest > 0 ? first : none;
+          return coarse.block_starts.push_back(first + (greatest > 0 ? 1 : 0));
+        }
+
+      join_members(first);
+      unsigned int next = first;
+      for (unsigned int m = 0; m < n; ++m)
+        aggregates[members[m]] =
+          best[m] == 0       ? none :
+          parts.find(m) == m ? next++ :
+                               aggregates[members[parts.find(m)]];
+      coarse.block_starts.push_back(next);
+    }
+
+    /** Fill #parts. For that time, the members have the numbers from @p
+     * first on, which tells them from all other nodes. */
+    void
+    join_members(const unsigned int first)
+    {
+      const unsigned int n = members.size();
+      parts.reinit(n);
+      for (unsigned int m = 0; m < n; ++m)
+        aggregates[members[m]] = first + m;
+
+      for (unsigned int m = 0; m < n; ++m)
+        {
+          bool         has_peer  = false;
+          unsigned int leader    = m;
+          Number       to_leader = 0;
+          fine.for_each_link(
+            members[m], [&](const std::size_t node, const Number c) {
+              if (const unsigned int other = aggregates[node] - first;
+                  other < n && c > strong_share * best[m])
+                {
+                  if (c > strong_share * best[other])
+                    {
+                      has_peer = true;
+                      parts.unite(m, other);
+                    }
+                  else if (c > to_leader)
+                    std::tie(leader, to_leader) = std::pair(other, c);
+                }
+            });
+
+          // A speck amid better conductors follows one of them, and so joins
+          // no two. One that a side holds far more firmly would tie its leader
+          // to that side, and the solver would stall unseen.
+          constexpr Number firmer = 30;
+          if (!has_peer && leader != m &&
+              fine.to_sides(members[m]) <= firmer * to_leader)
+            parts.unite(m, leader);
+        }
+    }
+
+    /** Give the fine ghosts their places among the coarse ones. Collective.
+     */
+    void
+    number_ghosts()
+    {
+      const std::array<std::array<unsigned int, 2>, 2> own = {
+        {coarse.outer_layer(0), coarse.outer_layer(1)}};
+      std::array<std::array<unsigned int, 2>, 2> beyond{};
+      fine.slab.template exchange<unsigned int>(
+        {{{own[0].data(), 2}, {own[1].data(), 2}}},
+        {{{beyond[0].data(), 2}, {beyond[1].data(), 2}}});
+      coarse.n_ghosts = {{beyond[0][1], beyond[1][1]}};
+
+      fine.update_ghosts(aggregates);
+      for (const unsigned int side : {0, 1})
+        for (const auto &[begin, end] : fine.ghost_ranges(side))
+          for (std::size_t i = begin; i < end; ++i)
+            if (aggregates[i] != none)
+              aggregates[i] +=
+                coarse.n_owned() + side * coarse.n_ghosts[0] - beyond[side][0];
+      std::replace(aggregates.begin(), aggregates.end(), none, coarse.spare());
+    }
+
+    /** Append the links of a coarse @p node among #members. */
+    void
+    link(const unsigned int node)
+    {
+      const std::size_t start = coarse.links.size();
+      for (const std::size_t member : members)
+        if (aggregates[member] == node)
+          fine.for_each_link(member,
+                             [&](const std::size_t neighbor, const Number c) {
+                               if (const unsigned int other =
+                                     aggregates[neighbor];
+                                   other != node && c > 0)
+                                 {
+                                   if (sums[other] == 0)
+                                     coarse.links.push_back({other, 0});
+                                   sums[other] += c;
+                                 }
+                             });
+      for (std::size_t k = start; k < coarse.links.size(); ++k)
+        coarse.links[k].conductance =
+          std::exchange(sums[coarse.links[k].node], 0);
+      coarse.link_starts.push_back(coarse.links.size());
+    }
+
+    const Graph               &fine;
+    const Halvings             halvings;
+    std::vector<unsigned int> &aggregates;
+    CoarseNetwork<Number>      coarse;
+
+    /** The fine nodes of a block, their best links, and their aggregates. */
+    std::vector<std::size_t> members;
+    std::vector<Number>      best;
+    DisjointSets             parts{0};
+
+    /** The links of one coarse node, by the other's number. */
+    std::vector<double> sums;
+  };
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,164 @@
+#ifndef kerf_solvers_aggregation_slab_h
+#define kerf_solvers_aggregation_slab_h
+
+#include <kerf/base/config.h>
+
+#include <deal.II/base/array_view.h>
+
+#include <mpi.h>
+
+#include <array>
+#include <functional>
+#include <vector>
+
+namespace Kerf
+{
+  /**
+   * One rank's layers of a lattice of points. Its arrays have x fastest, and a
+   * ghost point beyond each end of a line. A 2D lattice lies along the axes 0
+   * and 2, so that it too has layers.
+   */
+  class Slab
+  {
+  public:
+    using Size = std::array<unsigned int, 3>;
+
+    /** The ranks get equal shares of the layers, as far as there are any. */
+    Slab(const Size  &size,
+         unsigned int dim,
+         bool         is_periodic,
+         MPI_Comm     communicator);
+
+    /** The lattice's axis for the axis @p d of space. */
+    static unsigned int
+    axis_of(const unsigned int d, const unsigned int dim)
+    {
+      return d + 1 == dim ? 2 : d;
+    }
+
+    bool
+    has_axis(const unsigned int axis) const
+    {
+      return stride[axis] != 0;
+    }
+
+    /** Of an owned point. Its layer counts from the rank's first. */
+    std::size_t
+    index(const std::size_t x,
+          const std::size_t y,
+          const std::size_t layer) const
+    {
+      return x + 1 + (y + 1) * stride[1] + (layer + 1) * stride[2];
+    }
+
+    /** Call <tt>visit(index)</tt> for the owned points at the lower or upper
+     * end of an @p axis of the whole lattice. */
+    void
+    for_each_at_end(unsigned int                            axis,
+                    bool                                    upper,
+                    const std::function<void(std::size_t)> &visit) const;
+
+    /** Copy to the ghosts from the neighboring ranks, and across periodic
+     * sides. Collective. */
+    template <typename T>
+    void
+    update_ghosts(std::vector<T> &values) const;
+
+    /** Send data on the lowest and highest layers, and receive that on the
+     * layers beyond them, if any. Collective. */
+    template <typename T>
+    void
+    exchange(const std::array<ArrayView<const T>, 2> &own,
+             const std::array<ArrayView<T>, 2>       &beyond) const
+    {
+      for (const unsigned int side : {0, 1})
+        shift(side,
+              own[side].data(),
+              own[side].size() * sizeof(T),
+              beyond[1 - side].data(),
+              beyond[1 - side].size() * sizeof(T));
+    }
+
+    Size         size, owned;
+    unsigned int first_layer = 0;
+    bool         is_periodic;
+    MPI_Comm     communicator;
+
+    /** 0 along the axis that 2D lacks. */
+    std::array<std::size_t, 3> stride{};
+    std::size_t                n_entries = 0;
+
+    /** The ranks below and above, or MPI_PROC_NULL. */
+    std::array<int, 2> neighbors = {{MPI_PROC_NULL, MPI_PROC_NULL}};
+
+  private:
+    void
+    shift(unsigned int side,
+          const void  *outgoing,
+          std::size_t  n_outgoing,
+          void        *incoming,
+          std::size_t  n_incoming) const;
+  };
+
+  /** Runs of layers for the threads. They do not depend on the number of
+   * threads, and so neither do results. */
+  class LayerChunks
+  {
+  public:
+    using Work = std::function<void(unsigned int begin, unsigned int end)>;
+    using Sums = std::array<double, 4>;
+
+    /** Chunks begin at even layers. */
+    LayerChunks(unsigned int n_layers, std::size_t n_points);
+
+    /** For the entries of a vector, each as a layer. */
+    static LayerChunks
+    of_indices(const std::size_t n)
+    {
+      return {static_cast<unsigned int>(n), n};
+    }
+
+    void
+    run(const Work &work) const;
+
+    /** No two neighbors run at once. Going @p backward reverses the order of
+     * each two. */
+    void
+    run_apart(bool backward, const Work &work) const;
+
+    /** Over all chunks and ranks. Collective. */
+    Sums
+    sum(MPI_Comm communicator,
+        const std::function<Sums(unsigned int begin, unsigned int end)> &work)
+      const;
+
+  private:
+    /** Every @p step-th chunk from the @p first on. */
+    void
+    run_some(unsigned int first, unsigned int step, const Work &work) const;
+
+    unsigned int n_layers, thickness;
+  };
+
+  template <typename T>
+  void
+  Slab::update_ghosts(std::vector<T> &values) const
+  {
+    AssertDimension(values.size(), n_entries);
+    for (unsigned int axis = 0; axis < 2 && is_periodic; ++axis)
+      if (const std::size_t step = stride[axis], period = step * size[axis];
+          step != 0)
+        for_each_at_end(axis, false, [&](const std::size_t i) {
+          values[i + period] = values[i];
+          values[i - step]   = values[i + period - step];
+        });
+
+    const auto layer = [&](const std::size_t number) {
+      return ArrayView<T>(values.data() + number * stride[2], stride[2]);
+    };
+    exchange<T>({{layer(1), layer(owned[2])}},
+                {{layer(0), layer(owned[2] + 1)}});
+  }
+} // namespace Kerf
+
+#endif

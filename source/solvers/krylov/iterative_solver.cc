@@ -1,0 +1,249 @@
+#include <kerf/solvers/krylov/iterative_solver.h>
+
+#include <deal.II/lac/solver_cg.h>
+
+#include <cmath>
+
+namespace Kerf
+{
+  namespace
+  {
+    /**
+     * A preconditioner that also applies the stopping rule. SolverControl sees
+     * only the l2 norm, while this is the one place that sees both r and B r.
+     */
+    class StoppingPreconditioner
+    {
+    public:
+      struct Converged
+      {
+      };
+
+      StoppingPreconditioner(const StencilMatrix    &matrix,
+                             const Preconditioner   &preconditioner,
+                             const SolverParameters &parameters,
+                             const SolverMonitor    &monitor)
+        : matrix(matrix)
+        , preconditioner(preconditioner)
+        , parameters(parameters)
+        , monitor(monitor)
+      {
+      }
+
+      void
+      vmult(VectorType &dst, const VectorType &residual) const
+      {
+        if (parameters.stopping_norm == StoppingNorm::preconditioned)
+          {
+            preconditioner.vmult(dst, residual);
+            check(residual * dst);
+            return;
+          }
+        if (parameters.stopping_norm == StoppingNorm::energy)
+          matrix.vmult(dst, residual);
+        check(residual * (parameters.stopping_norm == StoppingNorm::energy ?
+                            dst :
+                            residual));
+        preconditioner.vmult(dst, residual);
+      }
+
+      std::string
+      residuals() const
+      {
+        if (!std::isfinite(first))
+          return "The first residual is not finite.";
+        return concatenate("The residual was ",
+                           first,
+                           " at first and ",
+                           last,
+                           " after ",
+                           n_steps,
+                           " iterations; wanted was ",
+                           parameters.tolerance * first,
+                           '.');
+      }
+
+      mutable unsigned int n_steps = 0;
+      mutable double       first = -1, last = 0;
+
+    private:
+      /**
+       * Given the square of the norm, throw Converged or an Error, or go on.
+       */
+      void
+      check(const double square) const
+      {
+        last = std::sqrt(std::abs(square));
+        if (first < 0)
+          first = last;
+        else
+          ++n_steps;
+
+        if (!std::isfinite(square))
+          throw solver_error(
+            "The solver met a value that is not finite. ",
+            residuals(),
+            "\nRescale the data. If the iteration diverged, use Solver/Method "
+            "= cg, or raise Discretization/Nitsche penalty.");
+        if (square < 0)
+          throw indefinite_matrix_error("a residual has negative energy. " +
+                                        residuals());
+        if (monitor && first > 0)
+          monitor(n_steps, last / first);
+        if (last <= parameters.tolerance * first)
+          throw Converged();
+        if (n_steps >= parameters.max_iterations)
+          throw solver_error(
+            "The solver did not converge. ",
+            residuals(),
+            "\nUse Solver/Preconditioner = automatic, raise Solver/Maximum "
+            "iterations, or loosen Solver/Tolerance.");
+      }
+
+      const StencilMatrix    &matrix;
+      const Preconditioner   &preconditioner;
+      const SolverParameters &parameters;
+      const SolverMonitor    &monitor;
+    };
+
+    /**
+     * deal.II's SolverCG, watched for a matrix that is not positive definite.
+     */
+    void
+    run_cg(const StencilMatrix          &matrix,
+           const StoppingPreconditioner &preconditioner,
+           VectorType                   &solution,
+           const VectorType             &rhs)
+    {
+      SolverControl never_stop(numbers::invalid_unsigned_int, 0, false, false);
+      PrimitiveVectorMemory<VectorType> memory;
+      SolverCG<VectorType>              cg(never_stop, memory);
+      cg.connect_coefficients_slot([&](const double alpha, const double beta) {
+        if (alpha < 0 || beta < 0)
+          throw indefinite_matrix_error(
+            "CG found a direction of negative energy. " +
+            preconditioner.residuals());
+      });
+      try
+        {
+          cg.solve(matrix, solution, rhs, preconditioner);
+        }
+      catch (const SolverControl::NoConvergence &)
+        {
+          throw solver_error("The solver met a value that is not finite. ",
+                             preconditioner.residuals(),
+                             "\nRescale the data.");
+        }
+      // SolverCG returns only on a residual that is exactly zero.
+      preconditioner.n_steps = never_stop.last_step();
+    }
+
+    /**
+     * The residual is updated, as in CG, so that the stopping rule means the
+     * same in both. The rate is the paper's rho*, the ratio of the energy norms
+     * of the last two corrections.
+     */
+    void
+    run_richardson(const StencilMatrix          &matrix,
+                   const StoppingPreconditioner &preconditioner,
+                   VectorType                   &solution,
+                   const VectorType             &rhs,
+                   SolverReport                 &report)
+    {
+      VectorType residual = rhs, correction = rhs, change = rhs;
+      for (double previous = 0;;)
+        {
+          preconditioner.vmult(correction, residual);
+          matrix.vmult(change, correction);
+          const double energy = correction * change;
+          if (energy < 0)
+            throw indefinite_matrix_error("a correction has negative energy. " +
+                                          preconditioner.residuals());
+          if (previous > 0)
+            report.convergence_rate = std::sqrt(energy / previous);
+          previous = energy;
+          solution += correction;
+          residual -= change;
+        }
+    }
+
+    /** Guards against an updated residual that has drifted from the true one,
+     * or a norm that is blind to it. */
+    void
+    check_true_residual(const StencilMatrix &matrix,
+                        const VectorType    &solution,
+                        const VectorType    &rhs,
+                        const double         tolerance,
+                        SolverReport        &report)
+    {
+      VectorType residual = matrix.range.make_vector();
+      matrix.vmult(residual, solution);
+      residual -= rhs;
+      const double rhs_norm = rhs.l2_norm(), norm = residual.l2_norm();
+      report.true_residual = rhs_norm > 0 ? norm / rhs_norm : norm;
+
+      // The stopping norm may differ from l2 by this factor, or by half the
+      // digits.
+      constexpr double norm_ratio = 1e3;
+      const double     allowed =
+        std::max(std::sqrt(tolerance), norm_ratio * tolerance) * rhs_norm;
+      if (report.failure || norm <= allowed)
+        return;
+
+      // Rounding the solution alone leaves a residual of this order.
+      constexpr double round_off = 1e-13;
+      for (unsigned int i = 0; i < matrix.range.n_owned; ++i)
+        residual.local_element(i) =
+          matrix.diagonal(i) * solution.local_element(i);
+      if (!(norm <= round_off * residual.l2_norm()))
+        report.failure = solver_error(
+          "The stopping rule was met, but the true residual fell only from ",
+          rhs_norm,
+          " to ",
+          norm,
+          "; wanted was ",
+          tolerance * rhs_norm,
+          ".\nThe system is too ill-conditioned for this solver.");
+    }
+  } // namespace
+
+  SolverReport
+  solve(const StencilMatrix    &matrix,
+        const Preconditioner   &preconditioner,
+        const SolverParameters &parameters,
+        VectorType             &solution,
+        const VectorType       &rhs,
+        const SolverMonitor    &monitor)
+  {
+    AssertDimension(rhs.size(), matrix.m());
+    const StoppingPreconditioner stopping(matrix,
+                                          preconditioner,
+                                          parameters,
+                                          monitor);
+    SolverReport                 report;
+    solution = matrix.range.make_vector();
+    try
+      {
+        if (parameters.method == SolverMethod::richardson)
+          run_richardson(matrix, stopping, solution, rhs, report);
+        else
+          run_cg(matrix, stopping, solution, rhs);
+      }
+    catch (const StoppingPreconditioner::Converged &)
+      {
+      }
+    catch (const Error &error)
+      {
+        report.failure = error;
+      }
+
+    report.met_stopping_rule = !report.failure;
+    report.n_iterations      = stopping.n_steps;
+    if (parameters.method != SolverMethod::richardson &&
+        report.n_iterations > 0)
+      report.convergence_rate =
+        std::pow(stopping.last / stopping.first, 1. / report.n_iterations);
+    check_true_residual(matrix, solution, rhs, parameters.tolerance, report);
+    return report;
+  }
+} // namespace Kerf

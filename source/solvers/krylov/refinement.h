@@ -1,0 +1,56 @@
+#ifndef kerf_solvers_krylov_refinement_h
+#define kerf_solvers_krylov_refinement_h
+
+#include <kerf/solvers/krylov/iterative_solver.h>
+
+#include "solvers/equations/difference_form.h"
+
+namespace Kerf
+{
+  /** How far the results of a solution are from those of the discrete
+   * equations. */
+  struct AlgebraicError
+  {
+    /** The largest error of a result, relative to that result. */
+    double relative;
+
+    /** The same relative to the largest of the results. This is all that a
+     * result can meet which is zero but for round-off. */
+    double overall;
+  };
+
+  /** Given the residual of a solution, and the preconditioner's estimate of its
+   * error. The latter may be overwritten. */
+  using ErrorEstimator =
+    std::function<AlgebraicError(const VectorType &, VectorType &)>;
+
+  /** What refine() has done. */
+  struct RefinementReport
+  {
+    unsigned int n_steps = 0;
+
+    /** The l2 norm of the final residual. */
+    double residual = 0;
+  };
+
+  /**
+   * Iterative refinement: correct @p solution by CG until its results have the
+   * relative @p accuracy. Most solutions need
+   * none.
+   *
+   * A residual that has fallen by the tolerance is not enough. At high contrast
+   * or on a large offset, the first residual dwarfs the fluxes, and its norm is
+   * blind to the poor conductor.
+   *
+   * Throws if the results do not settle. Collective.
+   */
+  RefinementReport
+  refine(const ConstrainedSystem   &system,
+         const Preconditioner      &multigrid,
+         DifferenceForm::GrowthAxis axis,
+         double                     accuracy,
+         const ErrorEstimator      &estimate,
+         PreciseVector             &solution);
+} // namespace Kerf
+
+#endif
