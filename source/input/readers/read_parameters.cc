@@ -1,0 +1,81 @@
+#include <kerf/base/text.h>
+#include <kerf/input/readers.h>
+#include <kerf/model/extensions.h>
+#include <kerf/model/parameters.h>
+
+#include <algorithm>
+
+#include "input/readers/place_particles.h"
+#include "input/readers/read_blocks.h"
+#include "input/readers/read_method.h"
+#include "input/scans/smooth_image.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    /** Such as "x, z" or "xz". */
+    std::array<bool, 3>
+    read_directions(const Setting &setting, const FormParameters &parameters)
+    {
+      const std::string text = canonical(setting.text());
+      if (text == "all")
+        return {{true, true, true}};
+      if (parameters.homogenization == Homogenization::none)
+        throw setting.error("these are the directions of an 'Effective "
+                            "conductivity', and none is asked for.");
+      const std::string names =
+        std::string("xyz").substr(0, parameters.dimension);
+      if (text.find_first_not_of(names + " ,;") != std::string::npos ||
+          text.find_first_of(names) == std::string::npos)
+        throw setting.error("expected 'all' or some of ",
+                            parameters.dimension == 2 ? "'x, y'" : "'x, y, z'",
+                            ", but found ",
+                            quote(setting.text()),
+                            '.');
+      std::array<bool, 3> directions{};
+      for (unsigned int d = 0; d < names.size(); ++d)
+        directions[d] = text.find(names[d]) != std::string::npos;
+      return directions;
+    }
+  } // namespace
+
+  Parameters::Parameters(const Settings &settings, InputCache &cache)
+    : solver(Readers::read_solver(settings))
+    , compute_condition_number(
+        settings.get({SectionKind::analysis}, "Condition number")
+          .choice<bool>())
+
+    , output_directory(
+        split(settings.get({SectionKind::output}, "Directory").text(), "")[0])
+    , write_solution(
+        settings.get({SectionKind::output}, "Solution").choice<bool>())
+  {
+    dimension      = 2 + settings.get({}, "Dimension").choice<unsigned int>();
+    discretization = Readers::read_discretization(settings);
+    homogenization =
+      settings.get({SectionKind::analysis}, "Effective conductivity")
+        .choice<Homogenization>();
+    directions =
+      read_directions(settings.get({SectionKind::analysis}, "Directions"),
+                      *this);
+    estimates_error =
+      settings.get({SectionKind::analysis}, "Error estimate").choice<bool>();
+    solver.multigrid = Readers::read_multigrid(settings, dimension, cache);
+    Readers::read_materials(settings, cache, *this);
+    Readers::read_interfaces(settings, *this);
+    Readers::read_mesh(settings, cache, *this);
+    Readers::read_scan(settings, cache, *this);
+    Readers::read_boundaries(settings, *this);
+    Readers::smooth_image(settings, *this);
+    Readers::place_particles(settings, cache, *this);
+    for (const ShapeKind *const kind : Registry<ShapeKind>::all())
+      for (unsigned int m = 0; m < materials.size(); ++m)
+        if (settings.get({SectionKind::material, {m}}, kind->name).is_given())
+          kind->complete(settings, m, *this);
+    Readers::read_probes(settings, *this);
+    Readers::read_blocks(settings, *this);
+    Readers::choose_backend(settings, *this);
+  }
+
+} // namespace Kerf

@@ -1,0 +1,174 @@
+#include <kerf/model/extensions.h>
+#include <kerf/model/parameters.h>
+
+#include <algorithm>
+
+namespace Kerf
+{
+  std::vector<unsigned int>
+  FormParameters::axes() const
+  {
+    std::vector<unsigned int> list;
+    for (unsigned int d = 0; d < dimension; ++d)
+      if (directions[d])
+        list.push_back(d);
+    return list;
+  }
+
+  bool
+  MaterialParameters::has_diagonal_coefficient() const
+  {
+    const std::vector<Expression> &entries       = coefficient.components();
+    const std::size_t              diagonal_step = entries.size() == 4 ? 3 : 4;
+    for (std::size_t c = 0; c < entries.size(); ++c)
+      if (c % diagonal_step != 0 &&
+          !(entries[c].is_constant() && entries[c].value() == 0))
+        return false;
+    return true;
+  }
+
+  bool
+  MaterialParameters::takes_value(const float value) const
+  {
+    const auto holds = [&](const std::array<double, 2> &range) {
+      return value >= static_cast<float>(range[0]) &&
+             value <= static_cast<float>(range[1]);
+    };
+    return grey_values ? holds(*grey_values) :
+                         std::any_of(labels.begin(), labels.end(), holds);
+  }
+
+  unsigned int
+  material_of_grey_value(const float                            value,
+                         const std::vector<MaterialParameters> &materials)
+  {
+    const auto claims = [&](const MaterialParameters &material) {
+      return material.takes_value(value);
+    };
+    return std::find_if(materials.begin(), materials.end() - 1, claims) -
+           materials.begin();
+  }
+
+  double
+  image_bytes(const GeometryParameters &parameters)
+  {
+    if (!parameters.image)
+      return 0;
+    const std::size_t width =
+      parameters.image->with_voxels(
+        [](const auto *const voxel) { return sizeof(*voxel); }) +
+      (parameters.smooth_shapes ?
+         parameters.smooth_shapes->size() * sizeof(float) :
+         0);
+    return static_cast<double>(width * parameters.image->n_voxels());
+  }
+
+  const BoundaryParameters &
+  boundary_with_id(const FormParameters &parameters, const unsigned int id)
+  {
+    for (const BoundaryParameters &boundary : parameters.boundaries)
+      if (boundary.id == id)
+        return boundary;
+    throw input_error("The mesh has the boundary id ",
+                      id,
+                      ", which is no physical group of its file.");
+  }
+
+  const BoundaryParameters *
+  FormParameters::surface_of(const unsigned int material) const
+  {
+    for (const BoundaryParameters &boundary : boundaries)
+      if (boundary.void_material == material)
+        return &boundary;
+    return nullptr;
+  }
+
+  const NitscheMethod &
+  DiscretizationParameters::method() const
+  {
+    return Registry<NitscheMethod>::get(variant);
+  }
+
+  const PreconditionerMethod &
+  SolverParameters::preconditioner_method() const
+  {
+    return Registry<PreconditionerMethod>::get(preconditioner);
+  }
+
+  const InterfaceParameters &
+  MediumParameters::interface(const unsigned int a, const unsigned int b) const
+  {
+    const auto entry = interfaces.find({a, b});
+    return entry == interfaces.end() ? default_interface : entry->second;
+  }
+
+  bool
+  MediumParameters::has_diagonal_coefficients() const
+  {
+    return std::all_of(materials.begin(),
+                       materials.end(),
+                       std::mem_fn(
+                         &MaterialParameters::has_diagonal_coefficient));
+  }
+
+  bool
+  MediumParameters::has_resistance() const
+  {
+    return !default_interface.resistance.is_zero() ||
+           std::any_of(interfaces.begin(),
+                       interfaces.end(),
+                       [](const auto &entry) {
+                         return !entry.second.resistance.is_zero();
+                       });
+  }
+
+  std::array<double, 2>
+  MeshParameters::width_range(const unsigned int dim) const
+  {
+    std::array<double, 2> range = {{std::numeric_limits<double>::max(), 0}};
+    for (unsigned int d = 0; d < dim; ++d)
+      {
+        const double width = (upper_corner[d] - lower_corner[d]) / n_cells(d);
+        range = {{std::min(range[0], width), std::max(range[1], width)}};
+      }
+    return range;
+  }
+
+  std::optional<double>
+  MediumParameters::contrast(const double thickness) const
+  {
+    double best = 0, poorest = std::numeric_limits<double>::max();
+    for (unsigned int m = 0; m < materials.size(); ++m)
+      if (const Field &coefficient = materials[m].coefficient;
+          !coefficient.is_zero())
+        {
+          if (!coefficient.is_constant())
+            return {};
+          for (std::size_t c = 0; c < coefficient.components().size();
+               c += dimension + 1)
+            {
+              best    = std::max(best, coefficient.components()[c].value());
+              poorest = std::min(poorest, coefficient.components()[c].value());
+            }
+          for (unsigned int other = 0; other <= m; ++other)
+            if (const Field &resistance = interface(m, other).resistance;
+                !resistance.is_constant())
+              return {};
+            else if (!resistance.is_zero())
+              poorest =
+                std::min(poorest,
+                         thickness / resistance.components()[0].value());
+        }
+    return best / poorest;
+  }
+
+  bool
+  MediumParameters::has_exact_solution() const
+  {
+    return std::all_of(materials.begin(),
+                       materials.end(),
+                       [](const MaterialParameters &m) {
+                         return m.is_void() || m.exact_solution;
+                       });
+  }
+} // namespace Kerf
