@@ -11,6 +11,8 @@ from collections import Counter
 from pathlib import Path
 
 MAX_LINES = 4000
+BACKEND = re.compile(r"BackendType::(?!automatic)|_cast<[^>]*Backend\b")
+MAY_NAME = ("backends", "compatibility")
 INCLUDE = re.compile(r'\s*#\s*include\s*(?:<kerf/([^>]+)>|"([^"]+)")')
 
 
@@ -41,6 +43,9 @@ def find_faults(root: Path) -> list[str]:
             lines = file.read_text(encoding="utf-8").splitlines()
             sizes[own] += len(lines)
             for number, line in enumerate(lines, 1):
+                if BACKEND.search(line) and not own.startswith(MAY_NAME):
+                    faults.append(f"{name}:{number}: ask for a backend's "
+                                  "traits, and not for its name or type.")
                 if not (match := INCLUDE.match(line)):
                     continue
                 header = match[1] or match[2]

@@ -34,6 +34,8 @@ class Layers(unittest.TestCase):
                 ("include/kerf/high/a.h", '#include "low/b.h"', "installed"),
                 ("source/low/a.cc", "\n" * 4001, "low/ has 4001 lines"),
                 ("source/low/sub/a.cc", "", "lacks low/sub/"),
+                ("source/low/a.cc", "b == BackendType::hp", "traits"),
+                ("source/low/a.cc", "dynamic_cast<HpBackend *>(b)", "traits"),
                 ("source/new/a.cc", "", "lacks new/")]:
             self.assertIn(fault, self.faults(name, text))
 

@@ -10,12 +10,15 @@
 
 namespace Kerf
 {
-  /** Refuse a uniform mesh for which all ranks together have fewer bytes than
+  /** Refuse a mesh for which all ranks together have fewer bytes than
    * are @p needed. Collective. */
   inline void
-  check_memory_for_mesh(const double   n_cells,
-                        const double   needed,
-                        const MPI_Comm communicator)
+  check_memory_for_mesh(
+    const double      n_cells,
+    const double      needed,
+    const MPI_Comm    communicator,
+    const char *const advice = "Lower Mesh/Refinements or Mesh/Subdivisions, "
+                               "crop the image, or use more machines.")
   {
     const double available = Utilities::MPI::n_mpi_processes(communicator) *
                              memory_per_rank(communicator);
@@ -27,8 +30,8 @@ namespace Kerf
                         needed / 1e9,
                         " GB, and there are ",
                         available / 1e9,
-                        " GB. Lower Mesh/Refinements or Mesh/Subdivisions, "
-                        "crop the image, or use more machines.");
+                        " GB. ",
+                        advice);
   }
 } // namespace Kerf
 

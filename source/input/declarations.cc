@@ -6,6 +6,8 @@
 
 #include <ostream>
 
+#include "model/backend_kind.h"
+
 namespace Kerf
 {
   namespace
@@ -276,15 +278,9 @@ namespace Kerf
     {
       return choice_of<NitscheMethod>(
                {"Method", "ghost penalty", "The Nitsche variant."}) +
+             choice_of<BackendKind>(
+               {"Backend", "automatic", "The discretization."}) +
              Declarations{
-               {"Backend",
-                "automatic",
-                "'linear' has Q1 or P1 elements on any uniform mesh. 'hp' has "
-                "higher degrees and adaptivity, for formulas and particles in "
-                "a box. 'automatic' is 'hp' if one of those two is asked for. "
-                "'finite volumes' has one unknown per voxel, for effective "
-                "conductivities.",
-                {"automatic", "linear", "hp", "finite volumes"}},
                {"Degree", "1", "The polynomial degree p, from 1 to 4."},
                {"Nitsche penalty",
                 "10",

@@ -3,6 +3,8 @@
 
 #include <algorithm>
 
+#include "model/backend_kind.h"
+
 namespace Kerf
 {
   std::vector<unsigned int>
@@ -87,6 +89,26 @@ namespace Kerf
   DiscretizationParameters::method() const
   {
     return Registry<NitscheMethod>::get(variant);
+  }
+
+  const BackendKind &
+  DiscretizationParameters::backend_kind() const
+  {
+    return Registry<BackendKind>::get(backend);
+  }
+
+  BackendType
+  backend_that(bool BackendKind::Traits::*const trait)
+  {
+    const std::vector<const BackendKind *> &kinds =
+      Registry<BackendKind>::all();
+    const auto found = std::find_if(kinds.begin() + 1,
+                                    kinds.end(),
+                                    [&](const BackendKind *const kind) {
+                                      return kind->traits().*trait;
+                                    });
+    Assert(found != kinds.end(), ExcMessage("No backend has this trait."));
+    return static_cast<BackendType>(found - kinds.begin());
   }
 
   const PreconditionerMethod &

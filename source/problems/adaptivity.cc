@@ -126,55 +126,62 @@ namespace Kerf
   }
 
   void
-  solve_adaptively(Task                        task,
-                   AdaptiveBackend            &backend,
-                   const AdaptivityParameters &parameters)
+  AssemblingBackend::solve(const Parameters &parameters, Report &report)
   {
+    solve_problem({*this, parameters, report});
+  }
+
+  void
+  AdaptiveBackend::solve(const Parameters &parameters, Report &report)
+  {
+    const AdaptivityParameters &adaptivity = parameters.adaptivity;
+    if (adaptivity.max_cycles == 0 &&
+        (!parameters.estimates_error ||
+         parameters.homogenization == Homogenization::none))
+      return AssemblingBackend::solve(parameters, report);
+
     // An estimate is checked against two meshes, unless it is round-off.
     constexpr unsigned int least_cycles = 2;
     constexpr double       round_off    = 1e-11;
 
+    Task task(*this, parameters, report);
     task.wants_fields                      = true;
-    Result                         &result = task.report.result;
+    Result                         &result = report.result;
     std::array<ErrorCalibration, 3> calibrations;
     bool                            can_refine = true;
     for (unsigned int cycle = 0; can_refine; ++cycle)
       {
         clear_figures(result);
         solve_problem(task);
-        task.report.progress.enter("estimate");
-        const auto estimates = backend.estimate_errors();
+        report.progress.enter("estimate");
+        const auto estimates = estimate_errors();
         if (result.conductivity)
-          set_conductivity_error(estimates,
-                                 task,
-                                 backend.domain(),
-                                 calibrations);
-        if (parameters.max_cycles == 0)
+          set_conductivity_error(estimates, task, domain(), calibrations);
+        if (adaptivity.max_cycles == 0)
           return;
 
         double residual_square = 0;
         for (const AdaptiveBackend::Estimate &estimate : estimates)
           residual_square += estimate.residual_square;
-        task.report.cycle(std::sqrt(residual_square));
+        report.cycle(std::sqrt(residual_square));
 
         if (const auto &k = result.conductivity;
-            parameters.accuracy && k->error &&
-            *k->error <= *parameters.accuracy &&
-            (cycle >= std::min(least_cycles, parameters.max_cycles) ||
+            adaptivity.accuracy && k->error &&
+            *k->error <= *adaptivity.accuracy &&
+            (cycle >= std::min(least_cycles, adaptivity.max_cycles) ||
              *k->error <=
                std::max(round_off, algebraic_error_of_energy(task.solver))))
           return;
-        if (cycle == parameters.max_cycles)
+        if (cycle == adaptivity.max_cycles)
           break;
         can_refine =
-          backend.refine(weights_of_fields(result, backend.domain(), task.form),
-                         task.report);
+          refine(weights_of_fields(result, domain(), task.form), report);
       }
 
     if (const auto &k = result.conductivity;
-        parameters.accuracy && !(k->error && *k->error <= *parameters.accuracy))
+        adaptivity.accuracy && !(k->error && *k->error <= *adaptivity.accuracy))
       throw missed_accuracy(
-        *parameters.accuracy,
+        *adaptivity.accuracy,
         can_refine ?
           "Raise Mesh/Adaptive cycles or Discretization/Degree." :
           "The cells with the error cannot be split further. The cause is a "

@@ -48,6 +48,19 @@ namespace Kerf
     virtual bool
     is_empty() const = 0;
 
+    /** Solve the problem of the @p parameters by the driver that suits this
+     * backend, and report its figures. Collective. */
+    virtual void
+    solve(const Parameters &parameters, Report &report) = 0;
+
+    /** Whether solve() has kept only the last field along which anything
+     * conducts. */
+    virtual bool
+    keeps_one_field() const
+    {
+      return false;
+    }
+
     /** Returns the file to open. Collective, like the next. */
     virtual std::filesystem::path
     write_fields(const std::filesystem::path &directory,
@@ -78,7 +91,8 @@ namespace Kerf
    * A backend that turns the form into equations, and vectors into results. It
    * knows neither the kind of problem nor the solver.
    *
-   * All functions are collective, but for the first three.
+   * All functions are collective, but for is_empty(), n_dofs() and
+   * coarse_spaces().
    */
   class AssemblingBackend : public Backend
   {
@@ -92,6 +106,9 @@ namespace Kerf
     {
       return n_dofs() == 0;
     }
+
+    void
+    solve(const Parameters &parameters, Report &report) override;
 
     virtual GlobalIndex
     n_dofs() const = 0;
@@ -148,6 +165,15 @@ namespace Kerf
   class MatrixFreeBackend : public Backend
   {
   public:
+    void
+    solve(const Parameters &parameters, Report &report) final;
+
+    bool
+    keeps_one_field() const final
+    {
+      return kept_fields != KeptFields::all;
+    }
+
     /** a(u_d, u_e), by rows, for the solutions that fall by 1 across the box
      * along each axis. It is 0 for the axes that are not asked for. Collective.
      */
@@ -163,12 +189,20 @@ namespace Kerf
     add_lower_bounds(EffectiveConductivity & /*k*/) const
     {
     }
+
+  private:
+    KeptFields kept_fields = KeptFields::none;
   };
 
-  /** A backend that can improve its mesh. Both functions are collective. */
+  /** A backend that can improve its mesh. All functions are collective. */
   class AdaptiveBackend : public AssemblingBackend
   {
   public:
+    /** Solve, estimate and refine in turn, or without cycles only the first
+     * two. Throws if a given accuracy is not met. */
+    void
+    solve(const Parameters &parameters, Report &report) final;
+
     /** What the residual tells of one field. */
     struct Estimate
     {

@@ -140,21 +140,22 @@ namespace Kerf
   }
 
   void
-  solve_without_matrix(MatrixFreeBackend      &backend,
-                       const FormParameters   &form,
-                       const SolverParameters &solver,
-                       const KeptFields        kept,
-                       Report                 &report)
+  MatrixFreeBackend::solve(const Parameters &parameters, Report &report)
   {
-    const Domain       &domain = backend.domain();
+    if (parameters.keeps_fields())
+      kept_fields = KeptFields::all;
+    else if (parameters.wants_pictures)
+      kept_fields = KeptFields::one;
+
+    const Domain       &body = domain();
+    const unsigned int  dim  = parameters.dimension;
     std::vector<double> tensor =
-      backend.solve_cell_problems(solver, kept, report);
+      solve_cell_problems(parameters.solver, kept_fields, report);
     for (unsigned int c = 0; c < tensor.size(); ++c)
       if (tensor[c] != 0)
-        tensor[c] *= domain.lengths[c / form.dimension] *
-                     domain.lengths[c % form.dimension] /
-                     sample_volume(form, domain.volumes);
-    hand_in(tensor, domain, form, solver, report);
-    backend.add_lower_bounds(report.result.conductivity.value());
+        tensor[c] *= body.lengths[c / dim] * body.lengths[c % dim] /
+                     sample_volume(parameters, body.volumes);
+    hand_in(tensor, body, parameters, parameters.solver, report);
+    add_lower_bounds(report.result.conductivity.value());
   }
 } // namespace Kerf

@@ -9,6 +9,18 @@ namespace Kerf
   /** What each kind of problem works with. */
   struct Task
   {
+    Task(AssemblingBackend &backend,
+         const Parameters  &parameters,
+         Report            &report)
+      : backend(backend)
+      , form(parameters)
+      , solver(parameters.solver)
+      , report(report)
+      , wants_condition_number(parameters.compute_condition_number)
+      , wants_fields(parameters.keeps_fields() || parameters.wants_pictures)
+    {
+    }
+
     AssemblingBackend      &backend;
     const FormParameters   &form;
     const SolverParameters &solver;
@@ -38,24 +50,9 @@ namespace Kerf
   void
   solve_with_insulated_sides(const Task &task);
 
-  /** Either kind of cell problem, by a @p backend that solves them itself. */
-  void
-  solve_without_matrix(MatrixFreeBackend      &backend,
-                       const FormParameters   &form,
-                       const SolverParameters &solver,
-                       KeptFields              kept,
-                       Report                 &report);
-
   /** Whichever of these the form asks for. */
   void
   solve_problem(const Task &task);
-
-  /** Solve, estimate and refine in turn, or without cycles only the first two.
-   * Throws if a given accuracy is not met. */
-  void
-  solve_adaptively(Task                        task,
-                   AdaptiveBackend            &backend,
-                   const AdaptivityParameters &parameters);
 
   /** Withdraw the conductivity of a @p result whose last cycle has missed the
    * @p accuracy, and return the failure. */

@@ -86,10 +86,8 @@ namespace Kerf
     {
       Slice slice;
       slice.axis = axes_of_fields(parameters)[0];
-      if (!parameters.keeps_fields() &&
-          dynamic_cast<const MatrixFreeBackend *>(&backend) != nullptr)
+      if (backend.keeps_one_field())
         {
-          // See KeptFields::one.
           slice.axis.reset();
           for (const unsigned int d : parameters.axes())
             if (result.conductivity.value().axes[d].value > 0)

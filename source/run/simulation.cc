@@ -1,13 +1,9 @@
-#include <kerf/backends/linear/problem_size.h>
-#include <kerf/base/interruption.h>
 #include <kerf/base/memory.h>
-#include <kerf/model/extensions.h>
 #include <kerf/run/simulation.h>
 
 #include <boost/scope_exit.hpp>
 
-#include "backends/backends.h"
-#include "backends/hp/hp_backend.h"
+#include "backends/planner.h"
 #include "output/conductivity_output.h"
 #include "output/fields/vtk_xml.h"
 #include "problems/drivers.h"
@@ -90,7 +86,7 @@ namespace Kerf
     result = {};
     Report report(progress, result);
     report.input(parameters);
-    backend = Kerf::make_backend<dim>(parameters, communicator, report);
+    backend = Kerf::make_backend(parameters, communicator, report);
   }
 
   template <int dim>
@@ -98,31 +94,7 @@ namespace Kerf
   Simulation<dim>::solve()
   {
     Report report(progress, result);
-    if (auto *const lean = dynamic_cast<MatrixFreeBackend *>(backend.get()))
-      return solve_without_matrix(*lean,
-                                  parameters,
-                                  parameters.solver,
-                                  parameters.keeps_fields() ?
-                                    KeptFields::all :
-                                    (parameters.wants_pictures ?
-                                       KeptFields::one :
-                                       KeptFields::none),
-                                  report);
-
-    const Task task{dynamic_cast<AssemblingBackend &>(*backend),
-                    parameters,
-                    parameters.solver,
-                    report,
-                    parameters.compute_condition_number,
-                    parameters.keeps_fields() || parameters.wants_pictures};
-    if (auto *const adaptive = dynamic_cast<AdaptiveBackend *>(backend.get());
-        adaptive != nullptr &&
-        (parameters.adaptivity.max_cycles > 0 ||
-         (parameters.estimates_error &&
-          parameters.homogenization != Homogenization::none)))
-      solve_adaptively(task, *adaptive, parameters.adaptivity);
-    else
-      solve_problem(task);
+    backend->solve(parameters, report);
   }
 
   template <int dim>
@@ -186,83 +158,41 @@ namespace Kerf
       return simulation.backend;
     }
 
-    /**
-     * The warning joins the copy of the parameters, and so the second result.
-     */
+    /** Run what the @p planner says, until a run succeeds or it has no other
+     * way. Returns null as soon as the plan is one that
+     * <tt>is_handed_on()</tt>. */
+    template <typename Predicate>
     std::shared_ptr<const Backend>
-    run_with_fallback(const Parameters  &original,
-                      const MPI_Comm     communicator,
-                      Progress          &progress,
-                      Result            &result,
-                      const std::string &output_stem)
+    follow_plan(Planner           &planner,
+                const Predicate   &is_handed_on,
+                const MPI_Comm     communicator,
+                Progress          &progress,
+                Result            &result,
+                const std::string &output_stem)
     {
-      Parameters parameters = original;
-      const auto run = parameters.dimension == 2 ? run_once<2> : run_once<3>;
-      DiscretizationParameters           &form = parameters.discretization;
-      const std::optional<NitscheVariant> fallback =
-        form.method().fallback(form);
-      try
-        {
-          return run(parameters, communicator, progress, result, output_stem);
-        }
-      catch (const Error &error)
-        {
-          if (!error.is_indefinite || !fallback)
-            throw;
-        }
-
-      const std::string failed = form.method().name;
-      form.variant             = *fallback;
-      parameters.warnings.push_back(
-        "The solver finds the matrix of the " + failed +
-        " method indefinite. The run starts again with Method = " +
-        form.method().name + ".");
       BOOST_SCOPE_EXIT_ALL(&)
       {
-        result.fallback_method = form.method().name;
+        if (planner.fallback_method)
+          result.fallback_method = *planner.fallback_method;
       };
-      return run(parameters, communicator, progress, result, output_stem);
+      const auto run =
+        planner.parameters.dimension == 2 ? run_once<2> : run_once<3>;
+      while (!is_handed_on())
+        try
+          {
+            return run(
+              planner.parameters, communicator, progress, result, output_stem);
+          }
+        catch (const Error &failure)
+          {
+            if (!planner.plan_again(failure))
+              throw;
+          }
+      return nullptr;
     }
 
-    /** Where the lean storage was Kerf's choice, an assembled matrix takes over
-     * if its solver fails. */
-    std::shared_ptr<const Backend>
-    run_in_any_storage(const Parameters  &original,
-                       const MPI_Comm     communicator,
-                       Progress          &progress,
-                       Result            &result,
-                       const std::string &output_stem)
-    {
-      try
-        {
-          return run_with_fallback(
-            original, communicator, progress, result, output_stem);
-        }
-      catch (const Error &error)
-        {
-          if (error.status != ExitStatus::no_convergence ||
-              original.mesh.storage != Storage::automatic ||
-              !takes_lean_storage(original))
-            throw;
-          try
-            {
-              check_problem_size(original, communicator);
-            }
-          catch (const Error &)
-            {
-              throw error;
-            }
-        }
-      Parameters parameters   = original;
-      parameters.mesh.storage = Storage::assembled;
-      parameters.notes.emplace_back(
-        "The solver of the lean storage has failed. The run starts again with "
-        "Mesh/Storage = assembled.");
-      return run_with_fallback(
-        parameters, communicator, progress, result, output_stem);
-    }
-
-    /** Analysis/Accuracy for a backend without adaptivity. */
+    /** Analysis/Accuracy for a backend without adaptivity. Only the last mesh
+     * writes its solution. */
     std::shared_ptr<const Backend>
     run_on_finer_meshes(const Parameters  &original,
                         const MPI_Comm     communicator,
@@ -279,73 +209,18 @@ namespace Kerf
         original, communicator, result, [&](const unsigned int n_halvings) {
           backend.reset();
           parameters.mesh.refinements = original.mesh.refinements + n_halvings;
-          backend                     = run_in_any_storage(
-            parameters, communicator, progress, result, output_stem);
+          Planner planner(parameters, communicator);
+          backend = follow_plan(
+            planner,
+            []() { return false; },
+            communicator,
+            progress,
+            result,
+            output_stem);
         });
       if (original.write_solution)
         write_solution(*backend, original, output_stem, communicator, progress);
       return backend;
-    }
-
-    std::shared_ptr<const Backend>
-    run_to_accuracy(const Parameters  &parameters,
-                    const MPI_Comm     communicator,
-                    Progress          &progress,
-                    Result            &result,
-                    const std::string &output_stem)
-    {
-      const bool halves_cells =
-        parameters.adaptivity.accuracy &&
-        parameters.discretization.backend != BackendType::hp;
-      return (halves_cells ? run_on_finer_meshes : run_in_any_storage)(
-        parameters, communicator, progress, result, output_stem);
-    }
-
-    /** Where the backend 'hp' was Kerf's choice, 'linear' takes over the
-     * junctions that 'hp' would bridge. For an accuracy, it also takes what
-     * else 'hp' refuses. */
-    std::shared_ptr<const Backend>
-    run_on_any_backend(const Parameters  &original,
-                       const MPI_Comm     communicator,
-                       Progress          &progress,
-                       Result            &result,
-                       const std::string &output_stem)
-    {
-      const AdaptivityParameters &adaptivity = original.adaptivity;
-      std::optional<std::string>  obstacle;
-      if (adaptivity.may_change_backend)
-        {
-          check_size(original, communicator);
-          obstacle = obstacle_in_geometry_for_hp(original, communicator);
-        }
-      try
-        {
-          if (!obstacle)
-            return run_to_accuracy(
-              original, communicator, progress, result, output_stem);
-        }
-      catch (const Error &error)
-        {
-          InterruptionWatch::check();
-          if (error.status != ExitStatus::bad_input ||
-              !adaptivity.may_change_backend || !adaptivity.accuracy)
-            throw;
-          const std::string_view cause = error.what();
-          obstacle = concatenate("The backend 'hp' refuses this run: ",
-                                 cause.substr(0, cause.find('\n')));
-        }
-
-      Parameters parameters = original;
-      const bool was_asked_for =
-        original.discretization.degree > 1 || !adaptivity.accuracy;
-      parameters.discretization.backend = BackendType::linear;
-      parameters.discretization.degree  = 1;
-      (was_asked_for ? parameters.warnings : parameters.notes)
-        .push_back(*obstacle +
-                   " The backend 'linear' takes its place, at degree 1 and on "
-                   "uniform meshes.");
-      return run_to_accuracy(
-        parameters, communicator, progress, result, output_stem);
     }
 
     /** Collective. */
@@ -373,10 +248,18 @@ namespace Kerf
     try
       {
         // Runs that copy the parameters, as for the error, need no blocks.
-        Parameters whole = parameters;
-        whole.n_blocks   = 1;
-        auto backend     = run_on_any_backend(
-          whole, communicator, progress, result, output_stem);
+        Planner planner(parameters, communicator);
+        planner.parameters.n_blocks = 1;
+        auto backend                = follow_plan(
+          planner,
+          [&]() { return planner.halves_cells(); },
+          communicator,
+          progress,
+          result,
+          output_stem);
+        if (!backend)
+          backend = run_on_finer_meshes(
+            planner.parameters, communicator, progress, result, output_stem);
         solve_blocks(parameters, communicator, progress, result);
         result.costs = measure_costs(communicator, progress);
         return backend;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "input/input_files.h"
+#include "model/backend_kind.h"
 #include "output/files.h"
 
 namespace Kerf
@@ -185,7 +186,9 @@ namespace Kerf
       {
         meanings->erase("output/directory");
         meanings->erase("output/report");
-        if (parameters.discretization.backend != BackendType::finite_volumes)
+        if (!parameters.discretization.backend_kind()
+               .traits()
+               .fills_whole_cells)
           meanings->emplace(default_tolerance.key(),
                             default_tolerance.mapped());
         if (!image || !image->voxel_size ||

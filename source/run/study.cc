@@ -10,7 +10,7 @@
 #include <iomanip>
 #include <iostream>
 
-#include "backends/backends.h"
+#include "model/backend_kind.h"
 #include "output/block_output.h"
 #include "output/files.h"
 #include "output/html_report.h"
@@ -123,7 +123,8 @@ namespace Kerf
     for (std::size_t run = 0; run < n_runs(); ++run)
       {
         const Parameters parameters = parameters_of(run);
-        check_size(parameters, communicator);
+        parameters.discretization.backend_kind().check_size(parameters,
+                                                            communicator);
 
         // Some faults of a mesh file show only when its cells are put together.
         auto files = parameters.solver.multigrid.coarse_files;

@@ -1,6 +1,6 @@
 #include "run/uniform_refinement.h"
 
-#include "backends/backends.h"
+#include "model/backend_kind.h"
 #include "problems/drivers.h"
 
 namespace Kerf
@@ -34,7 +34,8 @@ namespace Kerf
         cycles.size() - 1 + static_cast<unsigned int>(n_halvings);
       try
         {
-          check_size(parameters, communicator);
+          parameters.discretization.backend_kind().check_size(parameters,
+                                                              communicator);
           return false;
         }
       catch (const Error &)

@@ -16,6 +16,7 @@
 
 namespace Kerf
 {
+  class BackendKind;
   class Settings;
   class NitscheMethod;
   struct ParticleFile;
@@ -42,7 +43,7 @@ namespace Kerf
     fem
   };
 
-  /** The choices of <tt>Discretization/Backend</tt>. */
+  /** A key of the Registry of BackendKind. */
   enum class BackendType
   {
     automatic,
@@ -275,9 +276,17 @@ namespace Kerf
     /** The values of the variant's own Extension::parameters(), by name. */
     std::map<std::string, double> own_values = {};
 
+    /** Whether a backend that interpolates level sets may restore the volumes
+     * of small particles. */
+    bool corrects_volumes = true;
+
     /** What #variant stands for. */
     const NitscheMethod &
     method() const;
+
+    /** What #backend stands for. */
+    const BackendKind &
+    backend_kind() const;
   };
 
   /** How far the mesh is refined where the estimated error is large. */
@@ -289,8 +298,8 @@ namespace Kerf
     /** The relative error of the effective conductivity at which they end. */
     std::optional<double> accuracy;
 
-    /** Whether the backend 'hp' was Kerf's choice, so that 'linear' may take
-     * over where 'hp' would be wrong, or cannot reach the #accuracy. */
+    /** Whether the adaptive backend was Kerf's choice, so that the Planner may
+     * replace it. */
     bool may_change_backend = false;
   };
 
@@ -375,7 +384,7 @@ namespace Kerf
     /** Whether the conductivity is wanted along each axis. */
     std::array<bool, 3> directions = {{true, true, true}};
 
-    /** Those for which it is. */
+    /** The axes along which the conductivity is wanted. */
     std::vector<unsigned int>
     axes() const;
   };

@@ -63,8 +63,8 @@ namespace Kerf
   };
 
   /**
-   * Run the Simulation of the right dimension, and if its matrix is indefinite,
-   * that of NitscheMethod::fallback(). @p result is set with its costs, also if
+   * Run the Simulation of the right dimension, and if that fails, the
+   * next that the Planner finds. @p result is set with its costs, also if
    * this throws. Returns the backend. Collective.
    */
   std::shared_ptr<const Backend>

@@ -1,14 +1,13 @@
 #include "backends/hp/hp_backend.h"
 
-#include <kerf/base/memory.h>
 #include <kerf/base/text.h>
 
-#include <iomanip>
 #include <numeric>
 
 #include "backends/hp/energy_errors.h"
 #include "backends/hp/hp_coarse_spaces.h"
 #include "backends/hp/hp_forms.h"
+#include "base/memory_check.h"
 
 namespace Kerf
 {
@@ -261,34 +260,14 @@ namespace Kerf
     const double cells                  = n_cells.value_or(
       std::pow(2., dim * mesh.refinements) * mesh.subdivisions[0] *
       mesh.subdivisions[1] * mesh.subdivisions[2]);
-    const double needed = cells * bytes_per_cell +
-                          (cells + cells_per_cut_cell * n_cut_cells) *
-                            bytes_per_entry * std::pow(p * (p + 2), dim),
-                 available = Utilities::MPI::n_mpi_processes(communicator) *
-                             memory_per_rank(communicator);
-    if (needed > available)
-      throw input_error(
-        std::setprecision(3),
-        "The mesh is too large for memory: its ",
-        cells,
-        " cells of degree ",
-        p,
-        " need an estimated ",
-        needed / 1e9,
-        " GB, and there are ",
-        available / 1e9,
-        " GB. Use a coarser mesh, a lower degree or fewer adaptive cycles.");
-  }
-
-  std::optional<std::string>
-  obstacle_in_geometry_for_hp(const GeometryParameters &parameters,
-                              const MPI_Comm            communicator)
-  {
-    return obstacle_among(
-      parameters.dimension == 2 ?
-        find_pinches(ExactMedium<2>(parameters), communicator) :
-        find_pinches(ExactMedium<3>(parameters), communicator),
-      parameters.dimension);
+    const double needed =
+      cells * bytes_per_cell + (cells + cells_per_cut_cell * n_cut_cells) *
+                                 bytes_per_entry * std::pow(p * (p + 2), dim);
+    check_memory_for_mesh(
+      cells,
+      needed,
+      communicator,
+      "Use a coarser mesh, a lower degree or fewer adaptive cycles.");
   }
 
   template <int dim>
@@ -299,7 +278,6 @@ namespace Kerf
   {
     report.backend("hp");
     report.progress.enter("cut");
-    check_hp_size(parameters, communicator);
     return std::make_unique<HpBackend<dim>>(parameters, communicator, report);
   }
 

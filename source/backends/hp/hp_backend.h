@@ -26,12 +26,6 @@ namespace Kerf
                 MPI_Comm                  communicator,
                 std::optional<double>     n_cells     = {},
                 double                    n_cut_cells = 0);
-
-  /** Why the backend 'hp' will refuse these shapes, as far as that shows
-   * without a mesh. Collective. */
-  std::optional<std::string>
-  obstacle_in_geometry_for_hp(const GeometryParameters &parameters,
-                              MPI_Comm                  communicator);
 } // namespace Kerf
 
 #endif

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "backends/voxels/cluster_search.h"
+#include "model/backend_kind.h"
 
 namespace Kerf
 {
@@ -88,7 +89,9 @@ namespace Kerf
     // Other backends measure the areas of shapes themselves.
     const bool has_smooth_areas =
       has_level_sets(medium.parameters) &&
-      medium.parameters.discretization.backend == BackendType::finite_volumes;
+      medium.parameters.discretization.backend_kind()
+        .traits()
+        .fills_whole_cells;
     ClusterSearch by_material(slab, is_outside), by_conduction(slab, {0, 0});
     collectively(communicator, [&]() {
       VoxelMedium::Materials materials, above;

@@ -2,16 +2,16 @@
 
 #include <numeric>
 
+#include "model/backend_kind.h"
+
 namespace Kerf
 {
   namespace
   {
-    /** Naming the backend 'hp' only turns off the correction of the particles'
-     * volumes. */
     GeometryParameters
     with_exact_shapes(GeometryParameters parameters)
     {
-      parameters.discretization.backend = BackendType::hp;
+      parameters.discretization.corrects_volumes = false;
       return parameters;
     }
 
@@ -60,7 +60,9 @@ namespace Kerf
     , width(original.mesh.width_range(dim)[1])
     , layout(parameters,
              domain,
-             original.discretization.backend == BackendType::linear ?
+             original.discretization.backend_kind()
+                 .traits()
+                 .interpolates_level_sets ?
                std::optional(width) :
                std::nullopt)
   {

@@ -6,6 +6,7 @@
 
 #include "geometry/particles/necks.h"
 #include "geometry/particles/unbiased_level_set.h"
+#include "model/backend_kind.h"
 
 namespace Kerf
 {
@@ -345,8 +346,8 @@ namespace Kerf
   {
     // Only the linear interpolation on a box mesh has a known bias.
     const DiscretizationParameters &form = parameters.discretization;
-    if (form.backend == BackendType::hp ||
-        form.backend == BackendType::finite_volumes ||
+    if (!form.corrects_volumes ||
+        !form.backend_kind().traits().interpolates_level_sets ||
         form.quadrature == CutQuadrature::staircase || parameters.mesh.file)
       return;
 

@@ -6,6 +6,7 @@
 
 #include "input/scans/value_table.h"
 #include "input/scans/voxel_coefficients.h"
+#include "model/backend_kind.h"
 
 namespace Kerf
 {
@@ -294,7 +295,7 @@ namespace Kerf
       const ValueTable table(*parameters.image, parameters.materials);
       report_shares(settings, table, parameters);
       parameters.image_has_labels =
-        parameters.discretization.backend == BackendType::finite_volumes;
+        parameters.discretization.backend_kind().traits().fills_whole_cells;
       if (parameters.image_has_labels)
         return;
 

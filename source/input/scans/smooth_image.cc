@@ -4,6 +4,7 @@
 #include <kerf/base/text.h>
 
 #include "input/scans/value_table.h"
+#include "model/backend_kind.h"
 
 namespace Kerf
 {
@@ -305,10 +306,15 @@ namespace Kerf
                               " to ",
                               max_width,
                               ". Most images need 0.8.");
-        if (parameters.discretization.backend == BackendType::finite_volumes)
+        if (parameters.discretization.backend_kind().traits().fills_whole_cells)
           throw setting.error(
-            "the backend 'finite volumes' gives each voxel to one material. "
-            "The backend 'linear' takes a smooth interface.");
+            "the backend ",
+            quote(parameters.discretization.backend_kind().name),
+            " gives each voxel to one material. The backend ",
+            quote(Registry<BackendKind>::get(
+                    backend_that(&BackendKind::Traits::interpolates_level_sets))
+                    .name),
+            " takes a smooth interface.");
         if (static_cast<double>(parameters.materials.size()) > max_materials)
           throw setting.error("this takes at most ",
                               max_materials,

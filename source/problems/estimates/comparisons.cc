@@ -2,8 +2,8 @@
 
 #include <kerf/model/extensions.h>
 
-#include "backends/backends.h"
 #include "geometry/level_sets/measured_shape.h"
+#include "model/backend_kind.h"
 #include "problems/estimates/doubtful_cells.h"
 #include "problems/estimates/mesh_trend.h"
 
@@ -71,8 +71,7 @@ namespace Kerf
   Parameters
   for_conductivity_alone(Parameters parameters)
   {
-    if (takes_lean_storage(parameters))
-      parameters.mesh.storage = Storage::lean;
+    parameters.discretization.backend_kind().fix_choices(parameters);
     parameters.adaptivity           = {};
     parameters.estimates_error      = parameters.compute_condition_number =
       parameters.write_solution     = parameters.keep_solution =
@@ -96,7 +95,7 @@ namespace Kerf
   bool
   is_staircase(const DiscretizationParameters &form)
   {
-    return form.backend == BackendType::finite_volumes ||
+    return form.backend_kind().traits().fills_whole_cells ||
            form.quadrature == CutQuadrature::staircase ||
            !form.method().is_enriched();
   }

@@ -5,6 +5,7 @@
 
 #include "backends/voxels/bounds/voxel_bounds.h"
 #include "backends/voxels/voxel_census.h"
+#include "model/backend_kind.h"
 #include "problems/drivers.h"
 #include "problems/estimates/doubtful_cells.h"
 
@@ -36,7 +37,7 @@ namespace Kerf
         if (parameters.image_has_labels)
           return for_labels();
         Bracket bracket =
-          form.backend == BackendType::hp || is_staircase(form) ?
+          form.backend_kind().traits().is_adaptive || is_staircase(form) ?
             by_cut_cells() :
             by_own_meshes();
         if (parameters.image)
@@ -129,7 +130,8 @@ namespace Kerf
       Trial
       solve_with_plain_elements(Parameters plain) const
       {
-        plain.discretization.backend = BackendType::linear;
+        plain.discretization.backend =
+          backend_that(&BackendKind::Traits::interpolates_level_sets);
         plain.discretization.variant = NitscheVariant::fem;
         return solve(plain);
       }
@@ -175,10 +177,11 @@ namespace Kerf
       {
         Parameters                linear = for_comparison(parameters);
         DiscretizationParameters &form   = linear.discretization;
-        form.backend                     = BackendType::linear;
-        form.degree                      = 1;
-        form.quadrature                  = CutQuadrature::clipping;
-        form.variant                     = NitscheVariant::ghost_penalty;
+        form.backend =
+          backend_that(&BackendKind::Traits::interpolates_level_sets);
+        form.degree     = 1;
+        form.quadrature = CutQuadrature::clipping;
+        form.variant    = NitscheVariant::ghost_penalty;
         if (linear.mesh.storage == Storage::lean)
           linear.mesh.storage = Storage::automatic;
 
@@ -225,10 +228,13 @@ namespace Kerf
       for_labels() const
       {
         Parameters linear = for_comparison(parameters), volumes = linear;
-        linear.discretization.backend  = BackendType::linear;
-        volumes.discretization.backend = BackendType::finite_volumes;
-        const bool is_linear =
-          parameters.discretization.backend == BackendType::linear;
+        linear.discretization.backend =
+          backend_that(&BackendKind::Traits::interpolates_level_sets);
+        volumes.discretization.backend =
+          backend_that(&BackendKind::Traits::fills_whole_cells);
+        const bool is_linear = parameters.discretization.backend_kind()
+                                 .traits()
+                                 .interpolates_level_sets;
         MeshSeries series(linear,
                           is_linear ? std::optional(run) : std::nullopt,
                           communicator,

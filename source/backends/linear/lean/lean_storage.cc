@@ -17,8 +17,6 @@ namespace Kerf
                          parameters.materials.end(),
                          predicate);
     };
-    if (parameters.discretization.backend != BackendType::linear)
-      return "backend but 'linear'";
     if (!parameters.image || parameters.dimension != 3 ||
         parameters.homogenization == Homogenization::none)
       return "problem but the effective conductivity of a 3D image";
@@ -61,9 +59,8 @@ namespace Kerf
     constexpr double      least_cells = 5e5;
     const MeshParameters &mesh        = parameters.mesh;
     return mesh.storage == Storage::lean ||
-           (mesh.storage == Storage::automatic &&
-            parameters.discretization.backend == BackendType::linear &&
-            parameters.image && parameters.dimension == 3 &&
+           (mesh.storage == Storage::automatic && parameters.image &&
+            parameters.dimension == 3 &&
             mesh.n_cells(0) * mesh.n_cells(1) * mesh.n_cells(2) >= least_cells);
   }
 } // namespace Kerf

@@ -11,6 +11,7 @@
 #include "backends/voxels/voxel_census.h"
 #include "backends/voxels/voxel_networks.h"
 #include "base/memory_check.h"
+#include "model/backend_kind.h"
 
 namespace Kerf
 {
@@ -189,7 +190,9 @@ namespace Kerf
     bool
     backend_is_conforming(const GeometryParameters &parameters)
     {
-      return parameters.discretization.backend == BackendType::linear &&
+      return parameters.discretization.backend_kind()
+               .traits()
+               .interpolates_level_sets &&
              !parameters.has_resistance() &&
              std::count_if(parameters.materials.begin(),
                            parameters.materials.end(),

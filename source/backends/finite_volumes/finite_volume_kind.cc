@@ -1,0 +1,92 @@
+#include <kerf/input/settings.h>
+#include <kerf/model/extensions.h>
+
+#include "backends/finite_volumes/finite_volume_backend.h"
+#include "model/backend_kind.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    class FiniteVolumeKind : public BackendKind
+    {
+    public:
+      Traits
+      traits() const override
+      {
+        Traits result;
+        result.fills_whole_cells = true;
+        return result;
+      }
+
+      std::optional<Error>
+      obstacle(const Settings   &settings,
+               const Parameters &parameters) const override
+      {
+        const auto refuse = [&](const Settings::Section &section,
+                                const char *const        name,
+                                const char *const        what) {
+          return settings.get(section, name)
+            .error("the backend 'finite volumes' ",
+                   what,
+                   ". The backend 'linear' does.");
+        };
+        if (parameters.homogenization == Homogenization::none)
+          return refuse(
+            {SectionKind::discretization},
+            "Backend",
+            "needs an 'Effective conductivity', and solves no other problems");
+        if (parameters.mesh.cell_shape == CellShape::simplex)
+          return refuse({SectionKind::mesh},
+                        "Cell shape",
+                        "takes no simplices");
+        if (parameters.compute_condition_number)
+          return refuse({SectionKind::analysis},
+                        "Condition number",
+                        "gives no condition number");
+        if (parameters.solver.method != SolverMethod::cg)
+          return refuse({SectionKind::solver},
+                        "Method",
+                        "has its own solver, and takes no other");
+        if (parameters.solver.preconditioner != PreconditionerType::automatic)
+          return refuse({SectionKind::solver},
+                        "Preconditioner",
+                        "has its own multigrid, and takes no other");
+        for (unsigned int m = 0; m < parameters.materials.size(); ++m)
+          {
+            if (!parameters.materials[m].has_diagonal_coefficient())
+              return refuse({SectionKind::material, {m}},
+                            "Coefficient",
+                            "takes no tensor with entries off its diagonal");
+            if (parameters.materials[m].particles &&
+                !parameters.interface(m, m).resistance.is_zero())
+              return refuse(
+                {SectionKind::material, {m}},
+                "Particles",
+                "takes no resistance between the particles of one material");
+          }
+        return {};
+      }
+
+      void
+      check_size(const Parameters &parameters,
+                 const MPI_Comm    communicator) const override
+      {
+        check_finite_volume_size(parameters, communicator);
+      }
+
+      std::unique_ptr<Backend>
+      make(const Parameters &parameters,
+           const MPI_Comm    communicator,
+           Report           &report) const override
+      {
+        return make_finite_volume_backend(parameters, communicator, report);
+      }
+    };
+
+    const Registration<FiniteVolumeKind> finite_volume_registration(
+      "finite volumes",
+      "one unknown per voxel, for effective conductivities.",
+      BackendType::finite_volumes);
+  } // namespace
+} // namespace Kerf

@@ -1,0 +1,129 @@
+#include <kerf/backends/linear/problem_size.h>
+#include <kerf/input/settings.h>
+
+#include "backends/linear/lean/lean_backend.h"
+#include "backends/linear/lean/lean_size.h"
+#include "backends/linear/lean/lean_storage.h"
+#include "backends/linear/linear_backend.h"
+#include "model/backend_kind.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    bool
+    takes_lean_storage(const Parameters &parameters)
+    {
+      return wants_lean_storage(parameters) &&
+             !obstacle_for_lean_storage(parameters);
+    }
+
+    /** The backend 'linear', which chooses between an assembled matrix and its
+     * lean storage. */
+    class LinearKind : public BackendKind
+    {
+    public:
+      Traits
+      traits() const override
+      {
+        Traits result;
+        result.interpolates_level_sets = true;
+        return result;
+      }
+
+      std::optional<Error>
+      obstacle(const Settings   &settings,
+               const Parameters &parameters) const override
+      {
+        if (const auto what = obstacle_for_lean_storage(parameters);
+            what && parameters.mesh.storage == Storage::lean)
+          return settings.get({SectionKind::mesh}, "Storage")
+            .error("'lean' takes no ", *what, ". Remove this line.");
+        return {};
+      }
+
+      void
+      check_size(const Parameters &parameters,
+                 const MPI_Comm    communicator) const override
+      {
+        try
+          {
+            if (takes_lean_storage(parameters))
+              check_lean_size(parameters, communicator);
+            else
+              check_problem_size(parameters, communicator);
+          }
+        catch (const Error &error)
+          {
+            if (const auto what = obstacle_for_lean_storage(parameters);
+                what && wants_lean_storage(parameters))
+              throw error.reworded(
+                "",
+                "\nLean storage would need a tenth of that, but takes no " +
+                  *what + '.');
+            throw;
+          }
+      }
+
+      std::unique_ptr<Backend>
+      make(const Parameters &parameters,
+           const MPI_Comm    communicator,
+           Report           &report) const override
+      {
+        if (takes_lean_storage(parameters))
+          return make_lean_backend(parameters, communicator, report);
+        if (wants_lean_storage(parameters))
+          report.note("The matrix is assembled, which needs ten times the "
+                      "memory, since lean storage takes no " +
+                      obstacle_for_lean_storage(parameters).value() + '.');
+        if (parameters.dimension == 2)
+          return make_linear_backend<2>(parameters, communicator, report);
+        return make_linear_backend<3>(parameters, communicator, report);
+      }
+
+      void
+      fix_choices(Parameters &parameters) const override
+      {
+        if (takes_lean_storage(parameters))
+          parameters.mesh.storage = Storage::lean;
+      }
+
+      /** Where the lean storage was Kerf's choice and its solver fails, an
+       * assembled matrix takes over if it fits. */
+      bool
+      recover(const Error   &failure,
+              Parameters    &parameters,
+              const MPI_Comm communicator) const override
+      {
+        if (failure.status != ExitStatus::no_convergence ||
+            parameters.mesh.storage != Storage::automatic ||
+            !takes_lean_storage(parameters))
+          return false;
+        try
+          {
+            check_problem_size(parameters, communicator);
+          }
+        catch (const Error &)
+          {
+            return false;
+          }
+        parameters.mesh.storage = Storage::assembled;
+        parameters.notes.emplace_back("The solver of the lean storage has "
+                                      "failed. The run starts again with "
+                                      "Mesh/Storage = assembled.");
+        return true;
+      }
+    };
+
+    // Until Readers::choose_backend() has resolved it, 'automatic' acts as
+    // 'linear'.
+    const Registration<LinearKind>
+      automatic_registration("automatic",
+                             "'hp' for a higher Degree, Adaptive cycles or an "
+                             "Accuracy, and else 'linear'.",
+                             BackendType::automatic),
+      linear_registration("linear",
+                          "Q1 or P1 elements on any uniform mesh.",
+                          BackendType::linear);
+  } // namespace
+} // namespace Kerf

@@ -1,0 +1,92 @@
+#ifndef kerf_model_backend_kind_h
+#define kerf_model_backend_kind_h
+
+#include <kerf/model/parameters.h>
+#include <kerf/model/registry.h>
+
+#include <mpi.h>
+
+namespace Kerf
+{
+  class Backend;
+  class Report;
+
+  /**
+   * A choice of <tt>Discretization/Backend</tt>: what it takes, how much memory
+   * it needs, and how its Backend is made. Outside <tt>backends/</tt>, code
+   * asks for the Traits of a backend, and never for its name.
+   */
+  class BackendKind : public Extension
+  {
+  public:
+    using Kind = BackendKind;
+    using Key  = BackendType;
+
+    /** How a backend treats the geometry. */
+    struct Traits
+    {
+      /** It cuts cells along the linear interpolant of each level set. It is
+       * made for any shape, models necks, and corrects the volumes of
+       * particles. */
+      bool interpolates_level_sets = false;
+
+      /** It gives each cell to one material, and so reads any image as labels.
+       */
+      bool fills_whole_cells = false;
+
+      /** It has degrees above 1, refines its own mesh, and estimates its own
+       * error. */
+      bool is_adaptive = false;
+    };
+
+    virtual Traits
+    traits() const = 0;
+
+    /** Why it cannot take the @p parameters, if so. The error names the
+     * setting, and the way out. */
+    virtual std::optional<Error>
+    obstacle(const Settings &settings, const Parameters &parameters) const = 0;
+
+    /** Why it will refuse the shapes, as far as that shows without a mesh.
+     * Collective. */
+    virtual std::optional<std::string>
+    obstacle_in_geometry(const GeometryParameters & /*parameters*/,
+                         MPI_Comm /*communicator*/) const
+    {
+      return {};
+    }
+
+    /** Throw if the mesh surely does not fit into memory. Collective. */
+    virtual void
+    check_size(const Parameters &parameters, MPI_Comm communicator) const = 0;
+
+    /** Collective. */
+    virtual std::unique_ptr<Backend>
+    make(const Parameters &parameters,
+         MPI_Comm          communicator,
+         Report           &report) const = 0;
+
+    /** Write into the @p parameters what it would choose for their mesh, so
+     * that other meshes get the same. */
+    virtual void
+    fix_choices(Parameters & /*parameters*/) const
+    {
+    }
+
+    /** After the @p failure of a run, change the @p parameters and add a note,
+     * if it has another way. Returns whether it has. Collective. */
+    virtual bool
+    recover(const Error & /*failure*/,
+            Parameters & /*parameters*/,
+            MPI_Comm /*communicator*/) const
+    {
+      return false;
+    }
+  };
+
+  /** The first backend that has a @p trait, leaving out <tt>automatic</tt>. */
+  BackendType
+  backend_that(bool BackendKind::Traits::*trait);
+} // namespace Kerf
+
+#endif
