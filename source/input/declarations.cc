@@ -183,23 +183,28 @@ namespace Kerf
     Declarations
     material_data()
     {
-      return {{"Coefficient",
-               "",
-               "The conductivity or diffusivity alpha [W/(m K)]: one "
-               "expression, one per axis ('a, b'), or a symmetric tensor by "
-               "rows ('a, b; b, c'). 0 makes a void. 1 if unset."},
-              {"Source",
-               "",
-               "The source f [W/m^3], or 'manufactured' to derive it from the "
-               "exact solution. 0 if unset."},
-              {"Exact solution",
-               "",
-               "The solution u, if known. Errors are computed when all "
-               "materials have one."},
-              {"Boundary value",
-               "",
-               "The value on Dirichlet boundaries. If unset, the exact "
-               "solution, or else 0."}};
+      Declarations of_terms;
+      for (const VolumeTerm *const term : Registry<VolumeTerm>::all())
+        of_terms = of_terms + term->parameters();
+      return Declarations{
+               {"Coefficient",
+                "",
+                "The conductivity or diffusivity alpha [W/(m K)]: one "
+                "expression, one per axis ('a, b'), or a symmetric tensor by "
+                "rows ('a, b; b, c'). 0 makes a void. 1 if unset."},
+               {"Source",
+                "",
+                "The source f [W/m^3], or 'manufactured' to derive it from the "
+                "exact solution. 0 if unset."},
+               {"Exact solution",
+                "",
+                "The solution u, if known. Errors are computed when all "
+                "materials have one."},
+               {"Boundary value",
+                "",
+                "The value on Dirichlet boundaries. If unset, the exact "
+                "solution, or else 0."}} +
+             of_terms;
     }
 
     Declarations

@@ -143,6 +143,43 @@ namespace Kerf
 
   template <int dim>
   void
+  LocalTerms<dim>::add_volume_terms(const MaterialParameters &material,
+                                    const ShapeValues<dim>   &shapes)
+  {
+    const unsigned int n = functions.dofs.size();
+    AssertDimension(n, shapes.n_dofs);
+    if (material.terms.empty() || shapes.n_points() == 0)
+      return;
+    VolumeTerm::Integrals integrals{FullMatrix<double>(n, n),
+                                    std::vector<double>(n)};
+    for (const VolumeTerm *const term : material.terms)
+      {
+        term->integrate(material, shapes, integrals);
+        if (!(integrals.matrix.relative_symmetry_norm2() < 1e-10))
+          throw Error(ExitStatus::failure,
+                      "The term " + quote(term->name) +
+                        " gives a matrix that is not symmetric.");
+      }
+    matrix = integrals.matrix;
+    add_matrix(matrix, true);
+    result.blocks.back().is_beyond_stencils = true;
+
+    // The global matrix takes its diagonal from the row sums, so no term may
+    // keep its own to itself.
+    for (unsigned int i = 0; i < n; ++i)
+      {
+        add_exchange(i,
+                     RobinTerm::in_volume,
+                     std::accumulate(&matrix(i, 0), &matrix(i, 0) + n, 0.),
+                     0,
+                     0);
+        result.loads.push_back(
+          {layout.local_index(functions.dofs[i]), integrals.load[i], 0});
+      }
+  }
+
+  template <int dim>
+  void
   LocalTerms<dim>::add_boundary(const BoundaryParameters &boundary,
                                 const unsigned int        material,
                                 const ShapeValues<dim>   &shapes)

@@ -154,11 +154,13 @@ namespace Kerf
       SparseRow          entries;
       const GlobalIndex *dofs   = contributions.block_dofs.data();
       const double      *values = contributions.block_entries.data();
-      for (const auto &[n, is_cell_term, wraps] : contributions.blocks)
+      for (const auto &[n, is_cell_term, wraps, is_beyond_stencils] :
+           contributions.blocks)
         {
           blocks.add_block(dofs, n);
           for (std::size_t i = 0; i < n; ++i, values += n)
-            if (!is_cell_term || !stencils.has_stencil(dofs[i]))
+            if (!is_cell_term || is_beyond_stencils ||
+                !stencils.has_stencil(dofs[i]))
               {
                 if (wraps)
                   rows.add(dofs[i], {});

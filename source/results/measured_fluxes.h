@@ -27,8 +27,8 @@ namespace Kerf
     /** From the earlier into the later material, for each pair that touches. */
     std::map<std::pair<unsigned int, unsigned int>, Flux> interfaces;
 
-    /** What leaves by Dirichlet values and Robin transfer, which the solution
-     * decides. */
+    /** What leaves by Dirichlet values, Robin transfer and each VolumeTerm,
+     * which the solution decides. */
     Flux exchanged;
   };
 } // namespace Kerf

@@ -4,6 +4,8 @@
 #include <kerf/model/parameters.h>
 #include <kerf/model/registry.h>
 
+#include <deal.II/lac/full_matrix.h>
+
 #include <limits>
 
 namespace Kerf
@@ -16,6 +18,8 @@ namespace Kerf
   struct Stabilization;
   template <int dim>
   class LevelSetCollection;
+  template <int dim>
+  class ShapeValues;
 
   /**
    * A choice of <tt>Discretization/Method</tt>. The variants share the form
@@ -195,6 +199,68 @@ namespace Kerf
                    LevelSetCollection<3>    &collection) const final
     {
       Derived::add(parameters, collection);
+    }
+  };
+
+  /**
+   * A term of the weak form beside diffusion: an integral over the volume of a
+   * material, in the operator, in the load, or in both. It acts in every finite
+   * element backend. Derive from VolumeTermOfAnyDimension.
+   *
+   * Its Extension::parameters() are formulas in <tt>Material NAME</tt> and
+   * <tt>All materials</tt>. It acts in the materials that set one of them.
+   */
+  class VolumeTerm : public Extension
+  {
+  public:
+    using Kind = VolumeTerm;
+
+    /** Kerf has no terms of its own that an enumerator would name. */
+    using Key = unsigned int;
+
+    /** What a term gives on one piece of a cell. Both start at zero. */
+    struct Integrals
+    {
+      /** Symmetric, and not negative. It need not vanish for a constant. */
+      FullMatrix<double> matrix;
+
+      std::vector<double> load;
+    };
+
+    /** Add the integrals over one piece of a @p material. It is called from
+     * several threads at once. */
+    virtual void
+    integrate(const MaterialParameters &material,
+              const ShapeValues<2>     &shapes,
+              Integrals                &integrals) const = 0;
+
+    /** The same in three dimensions. */
+    virtual void
+    integrate(const MaterialParameters &material,
+              const ShapeValues<3>     &shapes,
+              Integrals                &integrals) const = 0;
+  };
+
+  /** Serves both dimensions by one static function template,
+   * <tt>Derived::add(material, shapes, integrals)</tt>. */
+  template <typename Derived>
+  class VolumeTermOfAnyDimension : public VolumeTerm
+  {
+  public:
+    void
+    integrate(const MaterialParameters &material,
+              const ShapeValues<2>     &shapes,
+              Integrals                &integrals) const final
+    {
+      Derived::add(material, shapes, integrals);
+    }
+
+    void
+    integrate(const MaterialParameters &material,
+              const ShapeValues<3>     &shapes,
+              Integrals                &integrals) const final
+    {
+      Derived::add(material, shapes, integrals);
     }
   };
 } // namespace Kerf

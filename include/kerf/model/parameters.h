@@ -19,6 +19,7 @@ namespace Kerf
   class BackendKind;
   class Settings;
   class NitscheMethod;
+  class VolumeTerm;
   struct ParticleFile;
 
   // Setting::choice() relies on the enumerators following the order of the
@@ -161,6 +162,11 @@ namespace Kerf
 
     /** For a void: whether it is no part of the sample. */
     bool is_outside = false;
+
+    /** The terms beside diffusion that act here, and their parameters by name.
+     * An unset one has its default, or is 0. */
+    std::vector<const VolumeTerm *> terms       = {};
+    std::map<std::string, Field>    term_values = {};
 
     bool
     has_diagonal_coefficient() const;

@@ -8,6 +8,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <type_traits>
 
 namespace Kerf
 {
@@ -35,8 +36,8 @@ namespace Kerf
 
   /**
    * The extensions of one @p Kind: all Nitsche variants, all preconditioners,
-   * or all kinds of shape. It is filled by Registration objects before main()
-   * starts, and is read-only from its first use on.
+   * all kinds of shape, and so on. It is filled by Registration objects before
+   * main() starts, and is read-only from its first use on.
    *
    * An extension's key is its position in all(). Those that have an enumerator
    * of <tt>Kind::Key</tt> stand at its position, and the others follow.
@@ -116,7 +117,7 @@ namespace Kerf
           taken.push_back(plain_choice(extension->name));
           list.push_back(extension.get());
         }
-      if (entries().by_key.count(0) == 0)
+      if (std::is_enum_v<Key> && entries().by_key.count(0) == 0)
         throw Error(ExitStatus::failure,
                     "Kerf's own methods are not registered. Link the program "
                     "by kerf_link(), or with --whole-archive.");

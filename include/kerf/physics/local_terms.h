@@ -23,6 +23,9 @@ namespace Kerf
 
       /** Whether its entries are also in #periodic_entries. */
       bool wraps = false;
+
+      /** Whether it is a cell term that no stencil holds. */
+      bool is_beyond_stencils = false;
     };
 
     /**
@@ -72,8 +75,9 @@ namespace Kerf
     {
     }
 
-    /** Record a matrix for #functions. Those that share an unknown are summed.
-     */
+    /** Record a matrix for #functions, and sum the functions that share an
+     * unknown. What the matrix gives for a constant must be recorded too, as
+     * add_volume_terms() does. */
     void
     add_matrix(const FullMatrix<double> &local_matrix, bool is_cell_term);
 
@@ -85,6 +89,12 @@ namespace Kerf
     add_load(const GlobalIndex      *dofs,
              const ShapeValues<dim> &shapes,
              const double           *source);
+
+    /** All MaterialParameters::terms of a @p material, on the piece of
+     * #functions. */
+    void
+    add_volume_terms(const MaterialParameters &material,
+                     const ShapeValues<dim>   &shapes);
 
     /**
      * (flux, v), and for a Robin condition (h (u - ambient), v), where a @p

@@ -80,6 +80,9 @@ namespace Kerf
         terms.add_load(space.dofs(piece).begin(),
                        values.volume_shapes,
                        source.data());
+        select(piece);
+        terms.add_volume_terms(parameters.materials[mesh.material(piece)],
+                               values.volume_shapes);
       }
 
       /** The patch that #values is on. */

@@ -87,6 +87,7 @@ namespace Kerf
             {
               if (cell >= batch.end)
                 assemble_piece(cell, piece);
+              assemble_volume_terms(cell, piece);
               assemble_boundary(cell, piece);
             }
 
@@ -156,6 +157,20 @@ namespace Kerf
     terms.add_load(space.dofs(piece),
                    patch_values.volume_shapes,
                    field_values.data());
+  }
+
+  template <int dim>
+  void
+  LocalAssembler<dim>::assemble_volume_terms(const unsigned int cell,
+                                             const unsigned int piece)
+  {
+    const MaterialParameters &material =
+      parameters.materials[space.cut_mesh.material(piece)];
+    if (material.terms.empty())
+      return;
+    shapes.reinit(space.mesh.mapping(cell), rules.on_piece(cell, piece));
+    select(cell, piece);
+    terms.add_volume_terms(material, shapes);
   }
 
   template <int dim>

@@ -8,6 +8,7 @@
 #include "input/readers/place_particles.h"
 #include "input/readers/read_blocks.h"
 #include "input/readers/read_method.h"
+#include "input/readers/read_terms.h"
 #include "input/scans/smooth_image.h"
 
 namespace Kerf
@@ -76,6 +77,7 @@ namespace Kerf
     Readers::read_probes(settings, *this);
     Readers::read_blocks(settings, *this);
     Readers::choose_backend(settings, *this);
+    Readers::read_terms(settings, *this);
   }
 
 } // namespace Kerf

@@ -97,9 +97,13 @@ namespace Kerf
         }
     };
     for (const RobinTerm &term : system.robin_terms)
-      add_exchange(boundary_index(parameters, term.boundary_id),
-                   term.conductance *
-                     u.excess(space.local_index(term.row), term.ambient));
+      if (const double value =
+            term.conductance *
+            u.excess(space.local_index(term.row), term.ambient);
+          term.boundary_id == RobinTerm::in_volume)
+        fluxes.exchanged.value += value;
+      else
+        add_exchange(boundary_index(parameters, term.boundary_id), value);
 
     for (const auto &[id, inflow] : system.inflows)
       {

@@ -53,6 +53,10 @@ namespace Kerf
     void
     assemble_piece(unsigned int cell, unsigned int piece);
 
+    /** The MaterialParameters::terms of any piece. */
+    void
+    assemble_volume_terms(unsigned int cell, unsigned int piece);
+
     /** (flux, v), and for a Robin condition (h (u - ambient), v). */
     void
     assemble_boundary(unsigned int cell, unsigned int piece);

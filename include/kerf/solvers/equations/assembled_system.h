@@ -21,10 +21,13 @@ namespace Kerf
   /**
    * One face's part of a Robin condition in one row, less the terms that vanish
    * for a constant: conductance (u_row - ambient). A value prescribed by
-   * Nitsche's method has this form too.
+   * Nitsche's method has this form too, and so has the row sum of a VolumeTerm.
    */
   struct RobinTerm
   {
+    /** The #boundary_id of a VolumeTerm. */
+    static constexpr unsigned int in_volume = numbers::invalid_unsigned_int;
+
     GlobalIndex  row;
     unsigned int boundary_id;
     double       conductance, ambient;
