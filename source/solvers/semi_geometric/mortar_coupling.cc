@@ -146,7 +146,8 @@ namespace Kerf
             interpolate(support);
           else
             project(support);
-        coarse.distribute_dofs(fine.partition.communicator);
+        if (!options.has_coarse_space)
+          coarse.distribute_dofs(fine.partition.communicator);
 
         MortarCoupling coupling{dual_parts.sum(fine.partition, coarse, true),
                                 {},
@@ -177,6 +178,8 @@ namespace Kerf
                      const unsigned int               material,
                      const std::vector<Simplex<dim>> &tiles)
       {
+        if (options.has_coarse_space)
+          return cell;
         auto &known = supports_of_cell[cell];
         auto  entry =
           std::find_if(known.begin(), known.end(), [&](const unsigned int s) {

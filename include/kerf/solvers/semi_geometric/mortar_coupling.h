@@ -19,6 +19,10 @@ namespace Kerf
     /** Whether the coarse level needs its tiles. */
     bool       keep_tiles = true;
     Projection projection = Projection::pseudo_l2;
+
+    /** Whether the coarse level comes with its unknowns, and with one support
+     * of material 0 for each cell. */
+    bool has_coarse_space = false;
   };
 
   /**
