@@ -4,7 +4,7 @@ if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Release or Debug")
 endif()
 
-project(Kerf VERSION 0.1.0 LANGUAGES C CXX
+project(Kerf VERSION 0.3.0 LANGUAGES C CXX
   DESCRIPTION "Diffusion across interfaces that the mesh does not follow")
 
 option(KERF_WITH_HYPRE "Offer BoomerAMG if hypre is found" ON)
@@ -54,6 +54,10 @@ set_source_files_properties(source/geometry/shapes/facet_tree.cc PROPERTIES
 add_executable(kerf source/main.cc)
 kerf_setup_target(kerf)
 target_link_libraries(kerf kerf_library)
+
+add_executable(kerf-step step/step.cc)
+kerf_setup_target(kerf-step)
+target_link_libraries(kerf-step kerf_library)
 
 add_executable(kerf_microbenchmarks EXCLUDE_FROM_ALL contrib/microbenchmarks.cc)
 kerf_setup_target(kerf_microbenchmarks)

@@ -3,12 +3,12 @@
 include(CMakePackageConfigHelpers)
 set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/Kerf)
 
-set_target_properties(kerf PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
-install(TARGETS kerf)
+set_target_properties(kerf kerf-step PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+install(TARGETS kerf kerf-step)
 install(TARGETS kerf_library EXPORT KerfTargets)
 install(DIRECTORY include/kerf ${PROJECT_BINARY_DIR}/include/kerf ${forwarding_directory}/kerf
   TYPE INCLUDE)
-install(DIRECTORY parameter_files DESTINATION ${CMAKE_INSTALL_DATADIR}/kerf)
+install(DIRECTORY parameter_files step DESTINATION ${CMAKE_INSTALL_DATADIR}/kerf)
 install(DIRECTORY doc DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/kerf)
 install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/kerf)
 

@@ -30,7 +30,7 @@ def preprocessor_flags(build: Path) -> list[str]:
 
 def write_units(build: Path) -> list[Path]:
     folders: dict[Path, list[Path]] = {}
-    for top in ("source", "python", "tests", "contrib", "doc"):
+    for top in ("source", "step", "python", "tests", "contrib", "doc"):
         for file in sorted((ROOT / top).rglob("*.cc")):
             folders.setdefault(file.parent, []).append(file)
 

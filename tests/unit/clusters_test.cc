@@ -1,5 +1,7 @@
 #include "support.h"
 
+// Suite Clusters: ranks 1 3, small
+
 namespace Kerf
 {
   namespace

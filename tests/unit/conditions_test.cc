@@ -1,6 +1,8 @@
 
 #include "support.h"
 
+// Suite Conditions: small
+
 namespace Kerf
 {
   namespace

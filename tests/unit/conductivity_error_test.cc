@@ -1,5 +1,9 @@
 #include "support.h"
 
+// Suite ConductivityError: ranks 2
+// Suite Smoothing: ranks 2
+// Suite Analysis: ranks 2
+
 namespace Kerf
 {
   namespace

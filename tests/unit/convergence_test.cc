@@ -1,5 +1,7 @@
 #include "support.h"
 
+// Suite Convergence: ranks 2
+
 namespace Kerf
 {
   namespace

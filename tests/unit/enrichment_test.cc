@@ -13,6 +13,8 @@
 
 #include "support.h"
 
+// Suite Enrichment: ranks 1, small
+
 namespace Kerf
 {
   namespace

@@ -5,6 +5,8 @@
 
 #include "stl_support.h"
 
+// Suite ErrorSources: ranks 2
+
 namespace Kerf
 {
   namespace

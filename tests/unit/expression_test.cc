@@ -4,6 +4,8 @@
 
 #include "support.h"
 
+// Suite Expression: ranks 1, small
+
 namespace Kerf
 {
   namespace

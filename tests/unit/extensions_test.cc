@@ -6,6 +6,8 @@
 
 #include "support.h"
 
+// Suite Extensions: small
+
 namespace Kerf
 {
   namespace

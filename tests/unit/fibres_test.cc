@@ -2,6 +2,9 @@
 
 #include "support.h"
 
+// Suite Fibres: ranks 2, small
+// Suite FibreAccuracy: ranks 1
+
 namespace Kerf
 {
   namespace

@@ -5,6 +5,9 @@
 
 #include "support.h"
 
+// Suite FiniteVolumes: ranks 1 3, small, threads
+// Suite VoxelSolver: ranks 1 3, threads
+
 namespace Kerf
 {
   namespace

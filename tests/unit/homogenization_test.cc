@@ -1,5 +1,7 @@
 #include "support.h"
 
+// Suite Images: small
+
 namespace Kerf
 {
   namespace

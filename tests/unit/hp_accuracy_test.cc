@@ -1,5 +1,7 @@
 #include "support.h"
 
+// Suite HpAccuracy: ranks 2
+
 namespace Kerf
 {
   namespace

@@ -1,5 +1,7 @@
 #include "support.h"
 
+// Suite HpPatch: ranks 1 3, small
+
 namespace Kerf
 {
   namespace

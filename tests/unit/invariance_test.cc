@@ -2,6 +2,8 @@
 
 #include "support.h"
 
+// Suite Invariance: ranks 1 3
+
 namespace Kerf
 {
   namespace

@@ -3,6 +3,8 @@
 #include "backends/linear/lean/lean_storage.h"
 #include "support.h"
 
+// Suite Lean: ranks 1 3, small, threads
+
 namespace Kerf
 {
   namespace

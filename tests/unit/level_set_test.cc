@@ -2,6 +2,8 @@
 
 #include "support.h"
 
+// Suite LevelSets: ranks 2, small
+
 namespace Kerf
 {
   namespace

@@ -2,6 +2,8 @@
 
 #include "support.h"
 
+// Suite Library: ranks 1 3, small
+
 namespace Kerf
 {
   namespace

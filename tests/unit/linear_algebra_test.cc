@@ -8,6 +8,8 @@
 #include "lac/small_matrices.h"
 #include "support.h"
 
+// Suite LinearAlgebra: small
+
 namespace Kerf
 {
   namespace

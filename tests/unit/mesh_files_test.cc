@@ -1,5 +1,7 @@
 #include "support.h"
 
+// Suite MeshFiles: small
+
 namespace Kerf
 {
   namespace

@@ -3,6 +3,8 @@
 #include "geometry/particles/constriction.h"
 #include "support.h"
 
+// Suite Necks: ranks 2
+
 namespace Kerf
 {
   namespace

@@ -2,6 +2,8 @@
 
 #include "support.h"
 
+// Suite Nitsche: ranks 1, small
+
 namespace Kerf
 {
   namespace

@@ -2,6 +2,9 @@
 
 #include "support.h"
 
+// Suite Published: ranks 1
+// Suite Paper: ranks 2
+
 namespace Kerf
 {
   namespace

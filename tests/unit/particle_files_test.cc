@@ -4,6 +4,8 @@
 #include "formats/tables/particle_file.h"
 #include "support.h"
 
+// Suite Readers: ranks 1, small
+
 namespace Kerf
 {
   namespace

@@ -4,6 +4,8 @@
 
 #include "support.h"
 
+// Suite Property: ranks 1 3
+
 namespace Kerf
 {
   namespace

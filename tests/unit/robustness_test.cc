@@ -3,6 +3,8 @@
 
 #include "support.h"
 
+// Suite Robustness: ranks 1 2 4
+
 namespace Kerf
 {
   namespace

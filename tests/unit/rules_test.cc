@@ -6,6 +6,8 @@
 
 #include "support.h"
 
+// Suite Rules: ranks 1 3, small
+
 namespace Kerf
 {
   TEST(Rules, KeptProductsServeOneVectorInOneOrder)

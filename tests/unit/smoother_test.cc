@@ -5,6 +5,8 @@
 
 #include "support.h"
 
+// Suite Smoother: small
+
 namespace Kerf
 {
   namespace

@@ -1,5 +1,7 @@
 #include "stl_support.h"
 
+// Suite SurfaceAccuracy: ranks 1
+
 namespace Kerf
 {
   namespace

@@ -4,6 +4,8 @@
 
 #include "stl_support.h"
 
+// Suite Surfaces: ranks 2, small
+
 namespace Kerf
 {
   namespace

@@ -5,6 +5,8 @@
 #include "base/control_groups.h"
 #include "support.h"
 
+// Suite System: ranks 2, small
+
 namespace Kerf
 {
   TEST(System, MemoryLimitOfNestedControlGroups)

@@ -4,6 +4,8 @@
 
 #include "support.h"
 
+// Suite Transfer: small
+
 namespace Kerf
 {
   namespace

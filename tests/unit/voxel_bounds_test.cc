@@ -6,6 +6,8 @@
 #include "output/rounding.h"
 #include "support.h"
 
+// Suite VoxelBounds: ranks 3
+
 namespace Kerf
 {
   namespace

@@ -1,5 +1,7 @@
 #include "support.h"
 
+// Suite VoxelCoefficients: ranks 2, small
+
 namespace Kerf
 {
   namespace

@@ -36,11 +36,7 @@ namespace Kerf
                                       settings.get({SectionKind::all_materials},
                                                    parameter.name);
             material.term_values[parameter.name] =
-              setting.text().empty() ?
-                Field() :
-                Field({setting.expression(setting.text(),
-                                          parameters.dimension)},
-                      setting.origin());
+              read_field(setting, parameters.dimension);
             if (setting.is_given())
               {
                 check_that_term_acts(setting, parameters);
