@@ -5,8 +5,10 @@
 
 namespace Kerf
 {
-  /** The least limit on memory, in bytes, of this process's control groups and
-   * those above them. Infinite if there is none. @p root stands for "/". */
+  /**
+   * The least limit on memory, in bytes, of this process's control groups and
+   * of their ancestors. Infinite if there is none. @p root stands for "/".
+   */
   double
   control_group_limit(const std::filesystem::path &root);
 } // namespace Kerf

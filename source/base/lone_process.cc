@@ -16,9 +16,9 @@ namespace Kerf
         n_tasks != nullptr && std::string_view(n_tasks) != "1")
       return;
 
-    // Ctrl-C would end the daemon. All lone processes of a user would share one
-    // scratch folder, which each removes as it ends, even from under another
-    // that is just starting.
+    // The daemon must go because Ctrl-C would end it. The scratch folder must
+    // go because all lone processes of a user would share it, and each removes
+    // it as it ends, even from under another that is just starting.
     for (const auto &[name, value] :
          {std::pair("OMPI_MCA_ess_singleton_isolated", "1"),
           {"OMPI_MCA_orte_create_session_dirs", "0"},

@@ -29,8 +29,9 @@ namespace Kerf
     bytes /= Utilities::MPI::n_mpi_processes(node);
     MPI_Comm_free(&node);
 
-    // The libraries and the input take their share of the addresses. Later, the
-    // heap would count too, which is reserved and not used.
+    // The libraries and the input take their share of the address space. It is
+    // measured at the first call only: later it would include heap that is
+    // reserved but unused.
     static const double mapped = []() {
       Utilities::System::MemoryStats stats{};
       Utilities::System::get_memory_stats(stats);
@@ -52,7 +53,8 @@ namespace Kerf
 
     malloc_trim(0);
 
-    // Growing the heap reserves addresses only, and the advice stays with them.
+    // Growing the heap only reserves addresses, and the advice to use huge
+    // pages stays with them after free().
     const auto size   = static_cast<std::size_t>(bytes),
                page   = static_cast<std::size_t>(sysconf(_SC_PAGE_SIZE));
     void *const block = std::malloc(size);

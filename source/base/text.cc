@@ -38,7 +38,8 @@ namespace Kerf
       if (boost::starts_with(bytes, "\0\0\xFE\xFF"s))
         return decode_wide<char32_t>(bytes, true);
 
-      // Without a mark, UTF-16 shows in the zero byte of its first character.
+      // Without a byte-order mark, UTF-16 shows in the zero byte of its first
+      // character.
       const bool has_unit = bytes.size() >= 2;
       if (boost::starts_with(bytes, "\xFF\xFE") ||
           (has_unit && bytes[0] != 0 && bytes[1] == 0))
@@ -119,8 +120,8 @@ namespace Kerf
       throw input_error(
         origin, ": this is a binary file, where a text file is needed.");
 
-    // Line ends, then the byte-order mark, DOS's end of file, and the spaces
-    // and minus sign of word processors.
+    // Unify the line ends, drop the byte-order mark and DOS's end-of-file mark,
+    // and replace the spaces and the minus sign of word processors.
     for (const auto &[from, to] : {std::pair{"\r\r\n", "\n"},
                                    {"\r\n", "\n"},
                                    {"\r", "\n"},

@@ -21,7 +21,7 @@ namespace Kerf
       reinit(size);
     }
 
-    /** Each member is then a set of its own. */
+    /** Start again with @p size members, each in a set of its own. */
     void
     reinit(const std::size_t size)
     {

@@ -48,7 +48,7 @@ namespace Kerf
      * another Nitsche variant may avoid. */
     bool is_indefinite = false;
 
-    /** The same failure, with text before and after its message. */
+    /** A copy of this error, with text before and after its message. */
     Error
     reworded(const std::string &prefix, const std::string &suffix) const
     {

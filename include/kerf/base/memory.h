@@ -15,7 +15,7 @@ namespace Kerf
   /**
    * Give free memory back to the system, and start a new measurement of the
    * peak. In a program that serves all blocks from the heap, as the main() of
-   * Kerf does, up to @p bytes of it are then backed by huge pages.
+   * Kerf does, up to @p bytes of the heap are then backed by huge pages.
    */
   void
   reset_heap(double bytes);

@@ -12,10 +12,11 @@ namespace Kerf
    * deal.II's WorkStream on chunks of [0, size), with exceptions.
    *
    * <tt>work(begin, end)</tt> is called for each chunk, on all threads, and
-   * returns a function that stores the chunk's results. These run one at a time
-   * and in order, so that sums do not depend on the number of threads. They run
-   * beside later calls of @p work, which must not read what they write. The
-   * first exception in that order is thrown on.
+   * returns a function that stores the chunk's results. The storing functions
+   * run one at a time and in the order of the chunks, so that sums do not
+   * depend on the number of threads. They run beside later calls of @p work,
+   * which must not read what they write. The exception of the first chunk that
+   * fails is rethrown.
    */
   void
   parallel_loop(

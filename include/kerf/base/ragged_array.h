@@ -26,7 +26,7 @@ namespace Kerf
     static RaggedArray
     gather(const std::size_t n_rows, const Function &for_each_item)
     {
-      // While the items are placed, entry k + 1 is the end of row k so far.
+      // While the items are placed, offsets[k + 1] is the end of row k so far.
       RaggedArray result;
       auto       &offsets = result.offsets;
       offsets.assign(n_rows + 2, 0);
@@ -56,14 +56,19 @@ namespace Kerf
       return {entries.data() + offsets[k], offsets[k + 1] - offsets[k]};
     }
 
-    /** Make a row of the entries that were appended since the last one. */
+    /**
+     * Make a row of the entries that were appended since the last row was
+     * closed.
+     */
     void
     close_row()
     {
       offsets.push_back(entries.size());
     }
 
-    /** There may be room to spare after the last row. */
+    /**
+     * The entries of all rows. There may be room to spare after the last row.
+     */
     std::vector<T> entries;
 
     /** The first entry of each row, and the end of the last. */

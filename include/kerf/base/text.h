@@ -18,7 +18,10 @@ namespace Kerf
   std::string
   read_text_file(const std::filesystem::path &path, std::size_t max_megabytes);
 
-  /** The same for the @p bytes of a text. @p origin names them in errors. */
+  /**
+   * Convert the @p bytes of a text to UTF-8 with line feeds, as
+   * read_text_file() does. @p origin names the text in errors.
+   */
   std::string
   decode_text(const std::string &bytes, const std::string &origin);
 
