@@ -144,7 +144,10 @@ namespace Kerf
         }
     }
 
-    /** Nodes are shared, so @p known keeps the cost linear in their number. */
+    /**
+     * The derivative of @p f. Nodes are shared, so @p known remembers their
+     * derivatives, which keeps the cost linear in the number of nodes.
+     */
     Expression
     differentiate(const Expression                   &f,
                   const unsigned int                  direction,

@@ -352,8 +352,10 @@ namespace Kerf
         return function->second.build(operands);
       }
 
-      /** Constants such as r and R may coexist, so the exact spelling goes
-       * first. */
+      /**
+       * The value of the symbol @p name. Constants such as r and R may coexist,
+       * so an exact match goes before one that ignores the letter case.
+       */
       Expression
       symbol(const std::string &name, const std::size_t start)
       {

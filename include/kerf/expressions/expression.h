@@ -59,7 +59,7 @@ namespace Kerf
       select,
       // One operand
       erfc,
-      // None
+      // No operands
       lookup
     };
 
@@ -79,7 +79,11 @@ namespace Kerf
     static Expression
     apply(Operation operation, const std::vector<Expression> &operands);
 
-    /** Apply @p operation to @p n sets of operands. */
+    /**
+     * Set <tt>result[i]</tt> to @p operation of <tt>a[i]</tt>, <tt>b[i]</tt>
+     * and <tt>c[i]</tt>, for i below @p n. Operands that the operation does not
+     * take are not read.
+     */
     static void
     evaluate(Operation     operation,
              unsigned int  n,
@@ -98,7 +102,7 @@ namespace Kerf
     double
     value() const;
 
-    /** Null unless this is a lookup. */
+    /** The function of a lookup node, or null for any other node. */
     const Lookup *
     lookup_function() const;
 
@@ -113,7 +117,7 @@ namespace Kerf
     unsigned int
     depth() const;
 
-    /** The same for all copies of one node. */
+    /** A key for the root node, which all copies of this expression share. */
     const void *
     identity() const;
 

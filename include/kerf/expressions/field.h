@@ -41,7 +41,10 @@ namespace Kerf
     bool
     is_zero() const;
 
-    /** Whether it jumps from one voxel of an image to the next. */
+    /**
+     * Whether the field has a lookup in an image, and so jumps from one voxel
+     * to the next.
+     */
     bool
     varies_by_voxel() const
     {
@@ -77,7 +80,7 @@ namespace Kerf
              std::size_t       n_points,
              double           *values) const;
 
-    /** The same, but values that are not finite are no error. */
+    /** Like evaluate(), but values that are not finite are no error. */
     template <int dim>
     void
     evaluate_unchecked(const Point<dim> *points,
