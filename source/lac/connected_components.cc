@@ -43,8 +43,8 @@ namespace Kerf
         local.find(r) == r ? n_parts++ : part_of_run[local.find(r)];
     const IndexPartition parts(n_parts, communicator);
 
-    // Every rank joins the parts of all ranks, which are far fewer than the
-    // unknowns.
+    // A part is a component within one rank. Every rank joins the parts of all
+    // ranks, which are far fewer than the unknowns.
     std::set<std::array<unsigned int, 2>> bridges;
     if (parts.starts.size() > 2)
       {

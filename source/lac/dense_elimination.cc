@@ -41,7 +41,8 @@ namespace Kerf
   void
   DenseElimination::eliminate(std::vector<double> row_sums)
   {
-    // The sum of the sizes of all that went into an entry bounds its round-off.
+    // The sum of the absolute values of all terms that went into an entry
+    // bounds its round-off.
     Table<2, double>    sizes     = upper;
     std::vector<double> sum_sizes = row_sums;
     for (unsigned int k = 0; k < ends.size(); ++k)
@@ -51,9 +52,9 @@ namespace Kerf
           sizes(k, j) = std::abs(sizes(k, j));
       }
 
-
-    // Shares of what went into a pivot. Below the first it is round-off,
-    // and below the second no round-off explains its sign.
+    // Both are relative to the size of the terms of a pivot. A pivot below
+    // least_pivot is round-off, and no round-off explains one below
+    // most_negative_pivot.
     constexpr double least_pivot = 1e-14, most_negative_pivot = -1e-7;
     for (unsigned int k = 0; k < ends.size(); ++k)
       {

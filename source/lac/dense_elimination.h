@@ -18,7 +18,10 @@ namespace Kerf
   class DenseElimination : public Preconditioner
   {
   public:
-    /** The work grows with up to the third power of the size. */
+    /**
+     * The most rows that the matrix may have. The work grows with up to the
+     * third power of their number.
+     */
     static constexpr unsigned int max_size = 500;
 
     /** Collective. */
@@ -33,7 +36,10 @@ namespace Kerf
 
     IndexPartition partition;
 
-    /** The matrix is transpose(U) inverse(diag U) U. */
+    /**
+     * The upper triangular factor U. The matrix is transpose(U) inverse(diag U)
+     * U.
+     */
     Table<2, double> upper;
 
     /** Where the nonzeros of each row of #upper end. */

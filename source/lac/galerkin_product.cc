@@ -49,13 +49,13 @@ namespace Kerf
       /** The first column of each stretch, and the end of the last. */
       std::vector<unsigned int> starts;
 
-      /** The entries of those columns, with local row numbers. */
+      /** The entries of each stretch's first column, with local row numbers. */
       RaggedArray<MatrixEntry> entries;
     };
 
-
-
-    /** What a row of P lacks of interpolating a constant. */
+    /**
+     * 1 minus the sum of a @p row of P: its error in interpolating a constant.
+     */
     double
     defect(const StencilMatrix::Row &row)
     {
@@ -66,10 +66,13 @@ namespace Kerf
     }
 
     /**
+     * The computation of transpose(P) A P.
+     *
      * The diagonal of a coarse function that covers a whole good conductor is
      * lost to cancellation, so it is recovered from the row sum. With the row
-     * sums s of A and the defects d = 1 - P 1, that is transpose(P) (s - A d),
-     * in which nothing cancels. It travels as a last entry of each row.
+     * sums s of A and the defects d = 1 - P 1, the coarse row sums are
+     * transpose(P) (s - A d), in which nothing cancels. Each row carries its
+     * sum as an extra, last entry.
      */
     class TripleProduct
     {
@@ -144,9 +147,12 @@ namespace Kerf
           visit(entry.column + shift, entry.value);
       }
 
-      /** Queue a row with all that repeat it, and return their number. Single
-       * rows share lanes in their own order, which is as fast as any grouping
-       * by overlap. */
+      /**
+       * Queue a coarse @p row together with the following rows that are its
+       * translates, and return the number of rows queued. Single rows fill the
+       * SIMD lanes in the order in which they come, which is as fast as any
+       * grouping by overlap.
+       */
       unsigned int
       add_rows(const CoarseRow &row)
       {
@@ -174,7 +180,8 @@ namespace Kerf
         for (const StencilMatrix::Row &p_row : factor_rows)
           length = std::min(length, p_row.n_remaining);
 
-        // Within a run, only neighbors may couple.
+        // Within a run, only neighboring rows may couple, as the Gauss-Seidel
+        // kernel requires.
         const GlobalIndex diagonal = P.domain.first + row.index;
         for (const MatrixEntry &entry : entries)
           if (const GlobalIndex distance = std::max(entry.column, diagonal) -
@@ -313,7 +320,10 @@ namespace Kerf
       const GlobalIndex      row_sum_column;
       RowCombinations::Lanes row_sums{};
 
-      /** By column of A. The ghosts are all marked. */
+      /**
+       * For each local column of A, whether its row of P may have a defect().
+       * All ghost columns are marked.
+       */
       std::vector<char> has_defect;
     };
   } // namespace

@@ -8,9 +8,9 @@ namespace Kerf
 {
   /**
    * The rows of a matrix P for all local columns of a matrix A, as the product
-   * A P needs them. Those for the ghost columns of A are fetched from their
-   * owners. Their columns that P lacks on this rank are numbered after its own
-   * ghosts.
+   * A P needs them. The rows for the ghost columns of A are fetched from their
+   * owners. If a fetched row has columns that P lacks on this rank, they are
+   * numbered after the ghost columns of P.
    */
   class GhostedRows
   {
@@ -51,7 +51,7 @@ namespace Kerf
     const StencilMatrix     &P;
     std::vector<GlobalIndex> ghost_columns;
 
-    /** Of the fetched rows. */
+    /** The local columns of the fetched rows, and their values. */
     RaggedArray<unsigned int> columns;
     std::vector<double>       values;
   };

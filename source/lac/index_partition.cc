@@ -58,11 +58,10 @@ namespace Kerf
     indices.erase(std::unique(indices.begin(), indices.end()), indices.end());
     indices.shrink_to_fit();
 
-    // deal.II's Partitioner divides by the size.
+    // deal.II's Partitioner divides by the global size, so an empty partition
+    // gets none.
     if (partition.size() == 0)
       return;
-
-
 
     IndexSet ghosts(partition.size());
     ghosts.add_indices(indices.begin(), indices.end());

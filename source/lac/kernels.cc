@@ -7,8 +7,6 @@ namespace Kerf
   {
     namespace
     {
-
-
       template <typename Kernel>
       void
       dispatch(const Kernel &kernel)

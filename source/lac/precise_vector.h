@@ -29,9 +29,9 @@ namespace Kerf
   }
 
   /**
-   * A vector with 32 digits, as the sum of two. Copper in a polymer carries its
-   * flux by differences in the 20th digit of the solution, which a double does
-   * not have.
+   * A vector with 32 digits, stored as the sum of two vectors of doubles.
+   * Copper in a polymer carries its flux by differences in the 20th digit of
+   * the solution, which a double does not have.
    */
   struct PreciseVector
   {
@@ -63,7 +63,10 @@ namespace Kerf
   class GhostedVector
   {
   public:
-    /** Both parts must outlive this object. Collective. */
+    /**
+     * @p high and @p low are the parts of a PreciseVector, and must outlive
+     * this object. Collective.
+     */
     GhostedVector(const VectorType   &high,
                   const VectorType   &low,
                   const GhostIndices &ghosts)

@@ -5,8 +5,6 @@
 
 namespace Kerf
 {
-
-
   bool
   is_indefinite_matrix_error(const Error &error)
   {

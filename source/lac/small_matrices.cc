@@ -8,9 +8,12 @@ namespace Kerf
 {
   namespace
   {
-    /** In blocks of 4 rows and @p width columns. The last ones overlap those
-     * before. Long sums are compensated, since a thin layer feels the last bit
-     * of its penalty. */
+    /**
+     * multiply_small() in blocks of 4 rows and @p width columns. The last block
+     * in each direction overlaps the one before it. Long sums are compensated,
+     * since the solution in a thin layer is sensitive to the last bit of its
+     * penalty.
+     */
     template <int width>
     void
     multiply_in_blocks(const StridedMatrix           &a,
@@ -56,9 +59,11 @@ namespace Kerf
           }
     }
 
-    /** Householder's reduction of the n x n matrix @p a. It leaves the
-     * tridiagonal one's diagonal, and above it the squares of the entries
-     * there. */
+    /**
+     * Householder's reduction of the symmetric n x n matrix @p a to a
+     * tridiagonal matrix T. Afterwards @p a has the diagonal of T, and on its
+     * superdiagonal the squares of T's entries.
+     */
     void
     tridiagonalize(double *const a, const std::size_t n)
     {
@@ -70,7 +75,8 @@ namespace Kerf
           double *const v = a + k * n + k + 1, *const rest = v + n;
           const double square = std::inner_product(v, v + m, v, 0.);
 
-          // The matrix has the trace 1.
+          // An absolute threshold will do, since the caller has scaled the
+          // matrix to trace 1.
           constexpr double negligible = 1e-100;
           if (m > 1 && square > negligible)
             {
@@ -148,8 +154,8 @@ namespace Kerf
     constexpr double tolerance = 1e-14;
     for (double step = lambda; step > tolerance * lambda; lambda -= step)
       {
-        // The determinant is the product of the pivots. 'rate' is a pivot's
-        // derivative over it.
+        // The determinant is the product of the pivots, so Newton's step is 1 /
+        // sum(rate), where rate = (d pivot / d lambda) / pivot.
         double inverse = 0, rate = 0, sum = 0;
         for (std::size_t i = 0; i < n; ++i)
           {

@@ -7,7 +7,8 @@
 
 namespace Kerf
 {
-  // For the matrices of one cell. BLAS and LAPACK would need a lock.
+  // Dense algebra for the matrices of one cell, for which BLAS and LAPACK would
+  // need a lock.
 
   /** A matrix that is stored with any @p strides between its rows and its
    * columns. */
@@ -17,15 +18,21 @@ namespace Kerf
     std::array<std::size_t, 2> strides;
   };
 
-  /** Set @p c, which has its size, to a b. The rows of @p b lie one after
-   * another. If c @p is_symmetric, its lower triangle counts. */
+  /**
+   * Set @p c to the product of @p a and @p b. @p c must have the size of the
+   * product already, and @p b is stored row by row. If the product
+   * @p is_symmetric, its lower triangle is computed and mirrored.
+   */
   void
   multiply_small(const StridedMatrix           &a,
                  const ArrayView<const double> &b,
                  bool                           is_symmetric,
                  FullMatrix<double>            &c);
 
-  /** Of a positive semidefinite @p matrix, which it overwrites. */
+  /**
+   * The largest eigenvalue of a symmetric positive semidefinite @p matrix,
+   * which is overwritten.
+   */
   double
   largest_eigenvalue(FullMatrix<double> &matrix);
 } // namespace Kerf

@@ -89,9 +89,8 @@ namespace Kerf
                           " GB, more than this machine has. Use an iterative "
                           "method, or more multigrid levels.");
 
-
-      // Round-off can make a nearly singular matrix fail. One that needs
-      // more than half the digits changed is truly indefinite.
+      // Round-off can make a nearly singular matrix fail. A matrix that needs a
+      // shift in the first half of its diagonal's digits is truly indefinite.
       constexpr double least_shift = 1e-14, max_shift = 1e-7;
       for (; shift < max_shift; shift = std::max(100 * shift, least_shift))
         {

@@ -176,8 +176,8 @@ namespace Kerf
     SparseRow entries;
     for (unsigned int i = 0; i < matrix.range.n_owned;)
       {
-        // The result repeats as long as none of the flags that it depends on
-        // changes.
+        // The rows of the result form a run as far as none of the flags that
+        // they depend on changes.
         const StencilMatrix::Row row           = matrix.row(i);
         unsigned int             length        = row.n_remaining;
         const auto               next_grounded = is_grounded.lower_bound(i);

@@ -146,7 +146,6 @@ namespace Kerf
         return;
       }
 
-
     // The error of a sum of some hundred entries, relative to the
     // diagonal.
     constexpr double round_off = 1e-13;
@@ -188,7 +187,8 @@ namespace Kerf
           matrix.run_of_row[run.first_row + k * matrix.row_step] = r;
 
 #ifdef DEBUG
-        // The Gauss-Seidel kernel relies on this.
+        // The Gauss-Seidel kernel relies on the rows of a run coupling only to
+        // their neighbors in it.
         for (std::size_t k = run.begin;
              is_operator && k < run.begin + run.n_entries;
              ++k)

@@ -17,23 +17,25 @@ namespace Kerf
    */
   struct BulkLattice
   {
-    /** A node near an interface or in a void. */
+    /** In #unknowns, the mark of a node near an interface or in a void. */
     static constexpr unsigned int irregular = numbers::invalid_unsigned_int;
 
-    /** A bulk node with a Dirichlet value. */
+    /** In #unknowns, the mark of a bulk node with a Dirichlet value. */
     static constexpr unsigned int fixed = irregular - 1;
 
-    /** Whether all materials are, constant or not. */
+    /** Whether all materials are isotropic, be they constant or not. */
     bool is_isotropic = false;
 
-    /** The lines of the whole mesh. */
+    /** For each axis, the coordinates of the grid lines of the whole mesh. */
     std::array<std::vector<double>, 3> coordinates;
 
     /** The block of nodes that this rank owns. */
     std::array<unsigned int, 3> first = {{0, 0, 0}}, size = {{0, 0, 0}};
 
-    /** For each of them, lexicographically, the local index of its unknown or
-     * one of the marks above. */
+    /**
+     * For each owned node, in lexicographic order, the local index of its
+     * unknown, or #irregular or #fixed.
+     */
     std::vector<unsigned int> unknowns;
 
     /** The lines of the finest level that an unknown lies on, and its material.
@@ -44,10 +46,12 @@ namespace Kerf
       unsigned int                material;
     };
 
-    /** On stretched cells, that of each owned unknown. Otherwise empty. */
+    /**
+     * The Place of each owned unknown if is_stretched(), and otherwise empty.
+     */
     std::vector<Place> places;
 
-    /** The mean width of the cells along an axis that has any. */
+    /** The mean width of the cells along axis @p d, which must have cells. */
     double
     width(const unsigned int d) const
     {
@@ -55,12 +59,13 @@ namespace Kerf
              static_cast<double>(coordinates[d].size() - 1);
     }
 
-    /** Whether the cells along an axis are so much wider than along another
-     * that couplings along it are weak. */
+    /**
+     * Whether the cells are over @p ratio times as wide along axis @p d as
+     * along another, so that couplings along @p d are weak.
+     */
     bool
     is_weak(const unsigned int d, const double ratio = 2) const
     {
-
       for (unsigned int e = 0; e < 3; ++e)
         if (coordinates[d].size() > 1 && coordinates[e].size() > 2 &&
             width(d) > ratio * width(e))

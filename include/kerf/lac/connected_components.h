@@ -13,8 +13,10 @@ namespace Kerf
     /** Collective. */
     explicit ConnectedComponents(const StencilMatrix &matrix);
 
-    /** The same without the entries of single rows for which
-     * <tt>is_cut(local_row, local_column)</tt> holds. Collective. */
+    /**
+     * Ignore the entries for which <tt>is_cut(local_row, local_column)</tt>
+     * holds. Only runs of one row are asked. Collective.
+     */
     ConnectedComponents(
       const StencilMatrix                                   &matrix,
       const std::function<bool(unsigned int, unsigned int)> &is_cut);

@@ -78,7 +78,7 @@ namespace Kerf
     void
     add_to_owners(std::vector<double> &ghosts, double *owned) const;
 
-    /** Ascending. */
+    /** The ghost indices, in ascending order. */
     std::vector<GlobalIndex> indices;
 
   private:

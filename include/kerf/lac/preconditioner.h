@@ -15,7 +15,7 @@ namespace Kerf
     virtual void
     vmult(VectorType &dst, const VectorType &src) const = 0;
 
-    /** 0 if the method has no levels, or does not tell. */
+    /** The number of levels, or 0 if the method has none or does not tell. */
     virtual unsigned int
     n_levels() const
     {

@@ -12,8 +12,11 @@ namespace Kerf
     /** Collective. */
     explicit RankColoring(const StencilMatrix &matrix);
 
-    /** When to relax a run so that no row it couples to is relaxed on another
-     * rank at the same time. */
+    /**
+     * The phase of a sweep in which to relax @p run, so that no row it couples
+     * to is relaxed on another rank at the same time: this rank's color if the
+     * run couples to a rank of a lower color, and otherwise 0.
+     */
     unsigned int
     phase(const StencilMatrix &matrix, const StencilMatrix::Run &run) const;
 

@@ -42,7 +42,7 @@ namespace Kerf
             const unsigned int            i,
             const std::vector<SparseRow> &ghost_rows);
 
-    /** Clear these to start the next row. */
+    /** The row summed so far. Clear it to start the next row. */
     SparseRow entries;
 
   private:

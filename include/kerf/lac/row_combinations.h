@@ -33,14 +33,17 @@ namespace Kerf
       return n_used;
     }
 
-    /** Those columns, in the order of their first occurrence. */
+    /**
+     * The column at position @p k. Columns stand in the order of their first
+     * occurrence.
+     */
     unsigned int
     column(const unsigned int k) const
     {
       return columns[k];
     }
 
-    /** The sums in each of those columns. */
+    /** The sums at each position, in the order of column(). */
     const Lanes *
     sums() const
     {
@@ -55,7 +58,10 @@ namespace Kerf
     void
     add(const std::vector<StencilMatrix::Row> &rows, const Lanes *factors);
 
-    /** The numbers below size(), in ascending order of their columns. */
+    /**
+     * Set @p order to the positions below size(), in ascending order of their
+     * columns.
+     */
     void
     sort(std::vector<unsigned int> &order);
 
@@ -68,7 +74,7 @@ namespace Kerf
 
     static constexpr unsigned int nowhere = numbers::invalid_unsigned_int;
 
-    /** Where each column stands in the lists below. */
+    /** The position of each column in #columns and #values, or #nowhere. */
     std::vector<unsigned int> positions;
     std::vector<unsigned int> columns;
     std::vector<Lanes>        values;

@@ -38,7 +38,10 @@ namespace Kerf
   private:
     const IndexPartition &partition;
 
-    /** Positions in #rows, whose first entry stays empty. */
+    /**
+     * The position of each owned row in #rows. Rows without entries have
+     * position 0, which stays empty.
+     */
     std::vector<unsigned int>                     slots;
     std::unordered_map<GlobalIndex, unsigned int> foreign_slots;
     std::vector<SparseRow>                        rows;

@@ -62,8 +62,10 @@ namespace Kerf
   {
     static constexpr unsigned int n_lanes = 8;
 
-    /** Put @p rows into new slices, the longest first. Returns which of them
-     * each new lane holds. */
+    /**
+     * Put @p rows into new slices, the longest first. Returns, for each new
+     * lane, the index in @p rows of the row that it holds.
+     */
     std::vector<unsigned int>
     append(const PackedRows &rows);
 

@@ -21,8 +21,10 @@ namespace Kerf
       double               shift     = 0,
       double               max_flops = std::numeric_limits<double>::infinity());
 
-    /** False on the first rank if the factorization would have taken more than
-     * those flops, and was left undone. */
+    /**
+     * False on the first rank if the factorization would have taken more than
+     * the constructor's @c max_flops, and was left undone.
+     */
     bool
     is_affordable() const;
 

@@ -55,7 +55,7 @@ namespace Kerf
       /**
        * Whether the row sum is zero but for round-off. Such rows are applied to
        * differences of the vector, or at high contrast the round-off would act
-       * as a sink. This and the diagonal are set for square operators only.
+       * as a sink. This flag and #diagonal are set for square operators only.
        */
       bool   is_balanced : 1;
       double diagonal;
@@ -74,7 +74,10 @@ namespace Kerf
       const double       *values;
       unsigned int        size, shift;
 
-      /** The rows from this one to the end of the run. */
+      /**
+       * The number of rows from this one to the end of the run, this one
+       * included.
+       */
       unsigned int n_remaining;
     };
 
@@ -98,7 +101,7 @@ namespace Kerf
       return runs[run_index(i)].diagonal;
     }
 
-    /** For square operators only. See #row_sums. */
+    /** The sum of row @p i, for square operators only. See #row_sums. */
     double
     row_sum(const unsigned int i) const
     {
@@ -175,7 +178,9 @@ namespace Kerf
     IndexPartition range, domain;
     GhostIndices   ghosts;
 
-    /** 2 in a prolongation, whose rows repeat at every other node, and else 1.
+    /**
+     * The distance between the rows of a run: 2 in a prolongation, whose rows
+     * repeat at every other node, and otherwise 1.
      */
     unsigned int              row_step = 1;
     std::vector<Run>          runs;
@@ -229,16 +234,21 @@ namespace Kerf
     void
     add_run(unsigned int first_row, unsigned int length, SparseRow &entries);
 
-    /** The same for an operator whose row sum is known better than its
-     * diagonal entry, which may be corrected. */
+    /**
+     * Start a new run of a square operator whose @p row_sum is known better
+     * than its diagonal entry. The diagonal may be corrected to match the sum.
+     */
     void
     add_run(unsigned int          first_row,
             unsigned int          length,
             SparseRow            &entries,
             std::optional<double> row_sum);
 
-    /** Like add_run(), but continue the last run of this kind if the rows are
-     * its translates. */
+    /**
+     * Like add_run(), but if the rows continue the run that this function
+     * started last, as its translates, extend that run. With a row step of 2,
+     * even and odd rows each have such a run.
+     */
     void
     add_or_extend(unsigned int first_row,
                   unsigned int length,
@@ -257,8 +267,10 @@ namespace Kerf
     bool                       is_operator = false;
     std::array<std::size_t, 2> open_runs   = {{SIZE_MAX, SIZE_MAX}};
 
-    /** The ghost columns, and where they stand, until their local numbers are
-     * known. */
+    /**
+     * The global index of each entry in a ghost column, and the entry's
+     * position in the matrix. finish() assigns the local numbers.
+     */
     std::vector<GlobalIndex> ghost_columns;
     std::vector<std::size_t> ghost_entries;
   };

@@ -14,9 +14,10 @@ namespace Kerf
   namespace Kernels
   {
     /**
-     * sum_j a_j (x_j - c) + (row sum) c for the first row of a run. With c from
-     * the column of the largest entry, no entry changes by more than its own
-     * round-off, and a constant meets none.
+     * The product with the first row of a run, as sum_j a_j (x_j - c) + (row
+     * sum) c, where c is the entry of x in the column of the largest |a_j|. In
+     * effect no a_j changes by more than its own round-off, and for a constant
+     * x the sum over j is exactly zero.
      */
     inline double
     product_about_largest(const StencilMatrix      &A,
@@ -229,8 +230,10 @@ namespace Kerf
       /** Long runs are handled in stretches that fit the first-level cache. */
       static constexpr unsigned int stretch = 256;
 
-      /** The listed runs may lie far apart, so each is requested ahead: first
-       * its place, then its entries. */
+      /**
+       * Call <tt>visit(run)</tt> for the listed @p runs. They may lie far apart
+       * in memory, so each is prefetched: first its Run, then its entries.
+       */
       template <typename Function>
       static void
       for_each_run(const StencilMatrix             &A,
@@ -269,7 +272,9 @@ namespace Kerf
         return *reinterpret_cast<Pack *>(address);
       }
 
-      /** Single loads are up to twice as fast as the processor's gather
+      /**
+       * Add the products of @p entries with @p x to @p sums, one in each lane.
+       * Single loads are up to twice as fast as the processor's gather
        * instruction.
        */
       template <typename Vector, int... lanes>
@@ -299,8 +304,9 @@ namespace Kerf
           target[i] += factor * source[i];
       }
 
-      /** The products with @p n rows of a run, at least as many as the
-       * registers hold. */
+      /**
+       * The products with @p n rows of a run, where n >= n_registers * width.
+       */
       template <std::size_t n_registers, bool use_differences>
       static void
       block_products(const StencilMatrix &A,
@@ -376,10 +382,10 @@ namespace Kerf
       }
 
       /**
-       * Within a run, a row depends on no earlier row but the previous one. So
-       * all residuals are computed at once, and the recurrence d_i = t_i + c
-       * d_(i-1) adds that coupling. It is a prefix sum, and takes log(width)
-       * steps per register.
+       * A Gauss-Seidel sweep over one run. Within a run, a row depends on no
+       * earlier row but the previous one. So all residuals are computed at
+       * once, and the recurrence d_i = t_i + c d_(i-1) adds that coupling. It
+       * is a prefix sum, and takes log(width) steps per register.
        */
       template <bool forward>
       static void
