@@ -20,8 +20,10 @@ namespace Kerf
      */
     constexpr std::size_t max_tiles = 60000;
 
-    /** A tile's entry 'piece' holds its material once that is known. Its halves
-     * inherit it. */
+    /**
+     * A tile's entry 'piece' holds this value until its material is known, and
+     * then the material, which the halves of a split tile inherit.
+     */
     constexpr auto unknown =
       std::numeric_limits<CellPartition<2>::Index>::max();
   } // namespace
@@ -210,7 +212,8 @@ namespace Kerf
     for (const auto &[a, b] : edges)
       split_edge(a, b, 0);
 
-    // The corners that are no vertices have the value 0.
+    // The corners on the interface are numbered after the vertices, so a tile's
+    // lowest corner tells its side.
     for (Tile &tile : tiles)
       tile.piece =
         values[*std::min_element(tile.corners.begin(), tile.corners.end())] <
@@ -235,8 +238,9 @@ namespace Kerf
     layout.entry(active[0]).level_set->evaluate({mapping.vertices.data(), n},
                                                 {at.data(), n});
 
-    // No value beyond this snaps to zero, unless the slope at its vertex is far
-    // steeper than across the cell.
+    // A value above steepness * reach times the range of the cell's values
+    // would not snap to zero in evaluate_at_vertices(), unless the slope at its
+    // vertex were far steeper than across the cell.
     constexpr double steepness = 1e4;
     double           reach     = snap_distance;
     for (unsigned int d = 0; d < dim; ++d)

@@ -44,7 +44,8 @@ namespace Kerf
       }
 
     // Without a bridge, what a plane cuts off one ball can lie just outside the
-    // other's interpolant. It must not be lost.
+    // other's interpolant. So that this part is not lost, each grain also
+    // claims the other's ball on its own side of the plane.
     for (const unsigned int k : present)
       if (const Neck<dim> &neck = necks.necks[k]; neck.bridge_radius == 0)
         for (std::size_t c = 0; c < n_particles; ++c)
@@ -108,8 +109,8 @@ namespace Kerf
                Truth::no;
     };
 
-    // A claim that may hold must wait for a cut, unless its body has the place
-    // anyway.
+    // An undecided claim needs a further cut, unless a later claim of the same
+    // body holds for certain.
     std::optional<unsigned int> claimant;
     Truth                       truth = Truth::no;
     for (auto claim = claims.begin();

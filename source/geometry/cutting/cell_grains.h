@@ -23,8 +23,10 @@ namespace Kerf
       List         grains;
     };
 
-    /** For a cell at whose vertices the ascending @p level_sets are somewhere
-     * negative. */
+    /**
+     * @p level_sets lists, in ascending order, the level sets that are negative
+     * somewhere in the cell or may change sign there.
+     */
     CellGrains(const MaterialLayout<dim> &layout, const List &level_sets);
 
     /** The level sets of the necks' planes. Without any, the cell needs no
@@ -49,7 +51,10 @@ namespace Kerf
     {
       unsigned int grain, ball, body = 0;
 
-      /** Each with whether the grain lies where it is negative. */
+      /**
+       * The level set of each plane, and whether the grain lies on its negative
+       * side.
+       */
       std::vector<std::pair<unsigned int, bool>> planes = {};
     };
 
@@ -59,7 +64,9 @@ namespace Kerf
 
     const MaterialLayout<dim> &layout;
 
-    /** The first one that holds wins. */
+    /**
+     * In order of priority: a point goes to the first claim that holds there.
+     */
     std::vector<Claim> claims;
   };
 } // namespace Kerf

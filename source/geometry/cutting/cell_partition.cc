@@ -40,7 +40,6 @@ namespace Kerf
       return a.key < b.key;
     });
 
-
     // A piece is a set of tiles of one material that facets connect.
     DisjointSets connected(tiles.size());
     for (std::size_t s = 1; s < sides.size(); ++s)
@@ -68,7 +67,6 @@ namespace Kerf
           std::abs(signed_measure<dim>(partition.positions(tiles[t].corners))) /
           element.volume;
       }
-
 
     // A facet with two sides may lie between pieces. One with a single
     // side lies on a face of the cell.

@@ -89,7 +89,8 @@ namespace Kerf
         std::abs(*smallest) < grazing * std::abs(*largest))
       return;
 
-    // Piece 0 is to be the negative one.
+    // The sign of the scale makes the level set negative in piece 0, the
+    // generator's inside.
     double scale = 0;
     for (const auto &tile : partition.tiles)
       for (const unsigned int corner : tile.corners)

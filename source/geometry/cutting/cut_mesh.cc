@@ -99,8 +99,12 @@ namespace Kerf
                      crossing.end());
     }
 
-    /** The largest width of the cells of a box, or their mean width in a mesh
-     * file. The methods that stand for other codes have no necks. */
+    /**
+     * The cell width that decides which contacts of particles are narrow: the
+     * largest width of the cells of a box, or their mean width in a mesh file.
+     * Nothing for the methods without enrichment and for staircase quadrature,
+     * which mimic other codes and have no necks.
+     */
     template <int dim>
     std::optional<double>
     width_for_necks(const BackgroundMesh<dim> &mesh,
@@ -202,9 +206,9 @@ namespace Kerf
                                          return mesh.vertices[v];
                                        });
 
-
-    // The material of a cell whose vertices are all of one class. It must
-    // be cut all the same if they lie on an interface, or near a neck.
+    // For each class, the material of a cell whose vertices are all of that
+    // class. Such a cell still needs cutting if they lie on an interface, or
+    // near a neck.
     const unsigned int last_material = parameters.materials.size() - 1;
     List               class_material;
     std::vector<char>  class_needs_cut;

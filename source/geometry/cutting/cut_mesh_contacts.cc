@@ -123,8 +123,8 @@ namespace Kerf
         return true;
       }
 
-    // On a lattice, one level set cuts a face alike from both sides, unless
-    // those are periodic images.
+    // On a lattice, one level set cuts a face alike from both sides, unless the
+    // two cells meet across a periodic side.
     const auto &own   = partition(cell).vertex_pieces,
                &other = partition(neighbor).vertex_pieces;
     if (!own || !other || !mesh.lattice)
@@ -243,7 +243,8 @@ namespace Kerf
     const auto has_contacts = [&](const unsigned int cell,
                                   const unsigned int face,
                                   const unsigned int neighbor) {
-      // Every rank must see a face from the same side.
+      // Take each face from the cell with the lower global id, so that all
+      // ranks see it from the same side.
       return (fillings[cell] == several ||
               fillings[cell] != fillings[neighbor] ||
               (grains.exist() &&

@@ -10,8 +10,10 @@ namespace Kerf
 {
   namespace
   {
-    /** Those with a radius below the largest extent of a cell near them.
-     * Collective. */
+    /**
+     * The number of @p particles whose radius is below the largest extent of
+     * the cell at their center. Collective.
+     */
     template <int dim>
     std::size_t
     count_small_particles(const BackgroundMesh<dim>         &mesh,

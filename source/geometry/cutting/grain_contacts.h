@@ -37,18 +37,23 @@ namespace Kerf
     std::array<unsigned int, 2>
     set_resistances(std::vector<typename CutMesh<dim>::Patch> &patches) const;
 
-    /** For the pieces of cells that a neck reaches. */
+    /** The grains in each piece, for the cells that a neck reaches. */
     std::unordered_map<unsigned int, std::vector<unsigned int>> grains_of_piece;
 
   private:
-    /** The closest between any of their particles. */
+    /**
+     * The closest Relation between a grain of one piece of @p contact and a
+     * grain of the other.
+     */
     Relation
     relation(const Contact &contact) const;
 
     const CutMesh<dim>        &cut_mesh;
     const MaterialLayout<dim> &layout;
 
-    /** By material: whether its labels are parted by a resistance. */
+    /**
+     * For each material, whether a resistance parts its labels from each other.
+     */
     std::vector<char> parts_labels;
     bool              has_labelled_grains = false;
   };

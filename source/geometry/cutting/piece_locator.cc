@@ -35,7 +35,8 @@ namespace Kerf
   unsigned int
   piece_at(const CellPartition<dim> &partition, const Point<dim> &reference)
   {
-    // Of the points, only the vertices have whole coordinates.
+    // Among the points of a partition, only the cell's vertices have
+    // coordinates that are all 0 or 1.
     const bool is_vertex =
       std::all_of(&reference[0], &reference[0] + dim, [](const double x) {
         return x == 0 || x == 1;
@@ -103,8 +104,9 @@ namespace Kerf
     if (const auto place = find_in(cells.cell_at(point), point))
       return place;
 
-    // On a face, that cell may be void and its neighbor not. Unequal steps
-    // reach the simplices too, which meet on the diagonals.
+    // On a face, the cell found first may be void while its neighbor conducts,
+    // so try the cells all around the point. Steps of unequal length along the
+    // axes reach all simplices too, which meet on the diagonals.
     constexpr double step = 1e-6;
     for (unsigned int signs = 0; signs < 1U << dim; ++signs)
       {

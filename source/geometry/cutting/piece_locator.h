@@ -30,7 +30,10 @@ namespace Kerf
     {
     }
 
-    /** The rim of a piece belongs to it. Where two meet, either is returned. */
+    /**
+     * The conducting piece at @p point, if any. The rim of a piece belongs to
+     * it, and where two pieces meet, either is returned.
+     */
     std::optional<Place>
     find(const Point<dim> &point);
 

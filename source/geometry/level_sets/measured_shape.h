@@ -16,7 +16,10 @@ namespace Kerf
     /** What its ShapeKind has read. */
     std::any content;
 
-    /** Within the domain, and less what earlier materials take. */
+    /**
+     * The true volume within the domain, less what earlier materials take, if
+     * it is known.
+     */
     std::optional<double> volume = {};
   };
 

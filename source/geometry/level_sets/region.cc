@@ -12,8 +12,10 @@ namespace Kerf
   {
     using Op = Expression::Operation;
 
-    /** Sums multiply the number of smooth parts. Past this many, they are left
-     * as they are. */
+    /**
+     * A sum multiplies the numbers of smooth parts of its terms. A sum that
+     * would have more parts than this is not decomposed.
+     */
     constexpr double max_parts_of_sum = 64;
 
     bool
@@ -52,7 +54,10 @@ namespace Kerf
       });
     }
 
-    /** The same function, with min and max moved outward as far as they go. */
+    /**
+     * An expression equal to @p e, with min and max moved outward as far as
+     * they go.
+     */
     Expression
     lift_kinks(const Expression &e)
     {
@@ -122,7 +127,8 @@ namespace Kerf
       if (e.is_constant())
         return {e.value() < 0 ? Region::Kind::all_of : Region::Kind::any_of};
 
-      // A product is the other usual way to write a layer.
+      // A product is the other usual way to write a layer: a b < 0 where
+      // min(max(a, -b), max(-a, b)) < 0.
       if (e.operation() == Op::multiply && n_factored < 3)
         {
           const Expression &a = e.operands()[0], &b = e.operands()[1];

@@ -104,7 +104,8 @@ namespace Kerf
                 left.exponent,
                 left.factor * (a.is_constant() ? a : b).value()};
 
-      // Whole powers are products that end in their base.
+      // An integer power is stored as a chain of products, (base * base) *
+      // base.
       if (left.exponent > 0 && Comparison()(left.base, b))
         return {left.base, left.exponent + 1, left.factor};
       return Comparison()(a, b) ? Power{a, 2, 1} : Power{e, 1, 1};
@@ -116,7 +117,10 @@ namespace Kerf
       return std::fmod(exponent, 2) == 0;
     }
 
-    /** False if that is not plain from the spelling. */
+    /**
+     * Whether the form of @p e shows that it is never negative. False in case
+     * of doubt.
+     */
     bool
     is_never_negative(const Expression &e)
     {
@@ -220,20 +224,22 @@ namespace Kerf
             if (!peeled)
               peeled = split_condition(f, level, sign);
 
-            // Shifts and factors alone are left as they were written.
+            // If peeling removed only shifts and factors, keep f as it was
+            // written.
             if (peeled && (peeled->identity() != last_plain.identity() ||
                            !is_affine_step(f)))
               return *peeled;
           }
 
-        // The sign goes into a product, which stays one.
+        // The sign goes into a factor, so that the result is still a product,
+        // which decompose() can split.
         if (level == 0 && f.operation() == Op::multiply && !is_affine_step(f))
           return (sign * f.operands()[0]) * f.operands()[1];
         return last_plain = sign * (f - level);
       }
 
     private:
-      /** Nested moduli and conditions double the work. */
+      /** Limits on the work, which each nested modulus or condition doubles. */
       static constexpr unsigned int max_steps = 200000, max_conditions = 200;
 
       /**
@@ -301,7 +307,10 @@ namespace Kerf
                     power.factor > 0 ? sign : -sign);
       }
 
-      /** The same for a monotone function, a modulus or a root. */
+      /**
+       * side() for a monotone function, a modulus or a root, if it can be
+       * simplified.
+       */
       std::optional<Expression>
       peel_function(const Expression &f, const double level, const double sign)
       {
@@ -367,7 +376,10 @@ namespace Kerf
 
       unsigned int n_steps = 0, n_conditions = 0;
 
-      /** The last result that is just its argument less the level. */
+      /**
+       * The last result of side() that was just sign * (f - level), with
+       * nothing peeled.
+       */
       Expression last_plain;
     };
   } // namespace

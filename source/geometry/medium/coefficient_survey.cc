@@ -112,8 +112,8 @@ namespace Kerf
         finding.variation =
           std::max(finding.variation, means[1] * mean_of_inverse - 1);
 
-        // A smooth coefficient stays within the rules' range, widened by that
-        // range once more.
+        // A smooth coefficient stays within the range [low, high] at the Gauss
+        // points, widened at each end by the factor high / low.
         const double ratio  = high / low * (1 + 1e-9);
         double       missed = 0;
         for (unsigned int q = 0; q < n_scattered; ++q)
@@ -122,7 +122,8 @@ namespace Kerf
             missed +=
               (std::max(alpha / means[1], means[1] / alpha) - 1) / n_scattered;
 
-        // At a jump, the two rules differ by a fifth of it or more.
+        // At a jump, the means by the two rules differ by a fifth of the jump
+        // or more.
         constexpr double negligible = 1e-7, jump_share = 0.02, steep = 4;
         const double     change = std::abs(means[0] - means[1]);
         const bool       has_jump =

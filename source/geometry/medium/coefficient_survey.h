@@ -17,8 +17,10 @@ namespace Kerf
   std::vector<Point<dim>>
   scattered_points(const BoundingBox<dim> &box, unsigned int n);
 
-  /** The scattered_points() for each of @p n_cells, such that the whole mesh
-   * has about a million. */
+  /**
+   * How many scattered_points() each of @p n_cells gets, so that the whole mesh
+   * has about a million.
+   */
   unsigned int
   scattered_points_per_cell(double n_cells);
 
@@ -28,13 +30,17 @@ namespace Kerf
   class CoefficientSurvey
   {
   public:
-    /** For a tensor, the worst of n.alpha n over the axes n and the diagonals
-     * between two axes. */
+    /**
+     * The result for one cell. For a tensor, the worst of n.alpha n over the
+     * axes n and the diagonals between two axes.
+     */
     struct Finding
     {
-      /** The relative error of the rule in the mean of the coefficient. It
-       * includes that in the mean of its inverse, for what the rule misses
-       * altogether. At a jump it is at least the #variation. */
+      /**
+       * The relative error of the rule in the mean of the coefficient. For
+       * features that the rule misses altogether, it includes the error in the
+       * mean of the inverse. At a jump it is at least the #variation.
+       */
       double error = 0;
 
       /** By what share the arithmetic mean exceeds the harmonic one. */
@@ -45,12 +51,16 @@ namespace Kerf
       bool is_rough = false;
     };
 
-    /** For the Gauss rule with @p n_points_1d. */
+    /**
+     * A survey of the Gauss rule with @p n_points_1d points along each axis.
+     */
     explicit CoefficientSurvey(unsigned int n_points_1d);
 
-    /** With the next higher rule, and @p n_scattered more points. Points at
-     * which the coefficient is not positive are left out, since they belong to
-     * another material. */
+    /**
+     * Compare the Gauss rule on @p cell with the next higher one, and with
+     * @p n_scattered more points. Points at which the coefficient is not
+     * positive are left out, since they belong to another material.
+     */
     Finding
     operator()(const Field            &coefficient,
                const BoundingBox<dim> &cell,

@@ -22,7 +22,7 @@ namespace Kerf
 
     ExactMedium(const ExactMedium &) = delete;
 
-    /** The cells are numbered with x fastest. */
+    /** The number of cells. They are numbered with x fastest. */
     std::size_t
     n_cells() const;
 
@@ -42,29 +42,43 @@ namespace Kerf
     Point<dim>
     fold(Point<dim> point) const;
 
-    /** For any point, by fold(). */
+    /**
+     * The material at @p point, which is first moved into the box by fold().
+     */
     unsigned int
     material_at(const Point<dim> &point) const
     {
       return layout.material_at(fold(point));
     }
 
-    /** The same for many points of the box, and faster. */
+    /**
+     * The materials at many @p points, which must lie in the box. Faster than
+     * material_at() for each.
+     */
     std::vector<unsigned int>
     materials_at(const std::vector<Point<dim>> &points) const;
 
-    /** For any point, by fold(). It is zero where its formula is undefined. */
+    /**
+     * The coefficient of @p material at fold(point). It is zero where its
+     * formula is undefined.
+     */
     SymmetricTensor<2, dim>
     coefficient(unsigned int material, const Point<dim> &point) const;
 
-    /** Between two materials, or 0 if they are the same. */
+    /**
+     * The resistance between the materials @p a and @p b at fold(point), or 0
+     * if they are the same material.
+     */
     double
     resistance(unsigned int a, unsigned int b, const Point<dim> &point) const;
 
     const GeometryParameters parameters;
     const BoundingBox<dim>   domain;
 
-    /** The cells along each axis, their widths, and the largest of those. */
+    /**
+     * The number of cells along each axis, their widths, and the largest of
+     * these widths.
+     */
     const Cell           size;
     const Tensor<1, dim> widths;
     const double         width;

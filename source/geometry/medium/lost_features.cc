@@ -14,7 +14,7 @@ namespace Kerf
     /** The points per cell at which a formula is tried. */
     constexpr unsigned int n_scattered = 16;
 
-    /** Those of a @p cell, and of as many @p rings of cells round it. */
+    /** The vertices of a @p cell, and of @p rings layers of cells round it. */
     template <int dim>
     std::vector<Point<dim>>
     vertices_round(const ExactMedium<dim> &medium,
@@ -58,8 +58,9 @@ namespace Kerf
           points.swap(unseen);
         }
 
-      // A layer between two level sets holds no vertex either, and is cut all
-      // the same.
+      // A layer between two level sets holds no vertex either, yet the cutting
+      // finds it. So a point is lost only if the sign of a level set there
+      // shows at no vertex.
       using List = typename MaterialLayout<dim>::List;
       std::vector<List> at_vertices, at_points;
       medium.layout.find_negatives(vertices, at_vertices);
@@ -113,7 +114,10 @@ namespace Kerf
       return false;
     }
 
-    /** A pattern shows in many cells, so a few thousand tell. */
+    /**
+     * Whether a formula has a pattern that the vertices miss. A pattern shows
+     * in many cells, so a sample of a few thousand is enough.
+     */
     template <int dim>
     bool
     has_lost_pattern(const ExactMedium<dim> &medium)

@@ -208,7 +208,7 @@ namespace Kerf
     List *const                        signatures) const
   {
     // One query serves all the points, unless it finds so many level sets that
-    // halving pays.
+    // it pays to split the points in halves.
     constexpr std::size_t max_candidates = 12;
     const std::size_t     n              = points.size(),
                       limit              = n > 1 ? max_candidates : SIZE_MAX;
@@ -221,8 +221,9 @@ namespace Kerf
         return;
       }
 
-    // Zeros mark the cells that may be inside although no vertex is. Within a
-    // ball, such a cell would be all of it.
+    // A zero marks a cell that may lie inside a shape although no vertex does.
+    // Balls need no such mark, since a cell with all its vertices on a ball is
+    // about as large as the ball.
     std::vector<double> values(candidates.empty() ? 0 : n);
     for (const unsigned int l : candidates)
       {

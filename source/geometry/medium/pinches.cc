@@ -11,7 +11,7 @@ namespace Kerf
 {
   namespace
   {
-    /** Looks at each pair of sheets in a cell. */
+    /** Finds pinches by looking at each pair of sheets in a cell. */
     template <int dim>
     class PinchSearch
     {
@@ -29,7 +29,7 @@ namespace Kerf
             necks.emplace(layout.necks().grains[grain].level_set, neck.center);
       }
 
-      /** The cells of one layer along the last axis. */
+      /** Search the cells of one @p layer along the last axis. */
       void
       search_layer(const unsigned int layer)
       {
@@ -60,7 +60,7 @@ namespace Kerf
         bool is_mirror;
       };
 
-      /** At the vertices of a @p plane, with x fastest. */
+      /** The signatures at the vertices of a @p plane, with x fastest. */
       Signatures
       signatures_of(const unsigned int plane) const
       {
@@ -94,7 +94,10 @@ namespace Kerf
         return false;
       }
 
-      /** Where two seams meet, four sectors can with no sheet at all. */
+      /**
+       * Whether @p cell lies where two periodic sides meet. Four sectors can
+       * meet there without any sheet.
+       */
       bool
       is_at_periodic_edge(const Cell &cell) const
       {
@@ -122,7 +125,10 @@ namespace Kerf
             }
       }
 
-      /** Each zero set once, or none if there are not two. */
+      /**
+       * The sheets near @p cell, with each zero set only once. Empty if fewer
+       * than two level sets and sides come near.
+       */
       std::vector<NumberedSheet>
       sheets_near(const Cell &cell, const BoundingBox<dim> &box) const
       {
@@ -161,7 +167,10 @@ namespace Kerf
         return sheets;
       }
 
-      /** The material that a particle or a surface claims. */
+      /**
+       * The material of the particle that @p sheet bounds, or nothing if it
+       * bounds no particle.
+       */
       std::optional<unsigned int>
       claimant(const NumberedSheet &sheet) const
       {
@@ -251,7 +260,8 @@ namespace Kerf
             has_neck(b, point))
           return;
 
-        // What parts the two bodies shows where the gap has opened.
+        // The material that parts the two bodies shows a little to the side,
+        // where the gap has opened.
         const double depth = std::min(gap + sagitta, h);
         for (unsigned int d = 0; d < 2 * dim; ++d)
           {
@@ -306,7 +316,7 @@ namespace Kerf
             has_neck(other, cell.center()))
           return;
 
-        // Projections in turn end where the sheets meet, or come nearest.
+        // Alternating projections end where the sheets meet, or come nearest.
         constexpr unsigned int n_turns = 6;
         Point<dim>             on_tip, on_other = cell.center();
         for (unsigned int turn = 0; turn < n_turns; ++turn)
@@ -320,7 +330,8 @@ namespace Kerf
               std::abs(tip.sagitta) + std::abs(other.sagitta)))
           return;
 
-        // The body of a sharp sheet is convex. That of any other faces the tip.
+        // The body behind a sharp sheet is on its convex side. The body behind
+        // any other sheet is taken to face the tip.
         const double         tip_sign = std::copysign(1., tip.sagitta);
         const Tensor<1, dim> outward  = tip_sign * tip.tangent(on_tip).normal,
                              normal   = other.tangent(on_other).normal;
@@ -342,7 +353,7 @@ namespace Kerf
           pinches.push_back(*pinch);
       }
 
-      /** Relative to a cell. */
+      /** The round-off in a length, relative to the cell width. */
       static constexpr double round_off = 1e-8;
 
       const ExactMedium<dim>         &medium;
@@ -350,7 +361,7 @@ namespace Kerf
       const double                    h;
       std::vector<PlaneLevelSet<dim>> sides;
 
-      /** Their centres, by the level sets of their particles. */
+      /** The centers of the necks, by the level sets of their particles. */
       std::multimap<unsigned int, Point<dim>> necks;
 
       /** The upper plane of a layer is the lower one of the next. */

@@ -39,8 +39,11 @@ namespace Kerf
     Kind                  kind;
     std::array<double, 3> place;
 
-    /** Of the two good conductors over what parts them. It is infinite for a
-     * void. For anisotropic sectors, it is at least their anisotropy. */
+    /**
+     * The conductivity of the two good conductors divided by that of the
+     * material between them. It is infinite for a void. For anisotropic
+     * sectors, it is at least their anisotropy.
+     */
     double contrast;
 
     /** The largest R alpha between two sectors. Within that distance, the
@@ -53,9 +56,9 @@ namespace Kerf
   };
 
   /**
-   * The pinches between level sets, and between those and the sides of the box.
-   * A line of them is listed cell by cell. Left out are images, and contacts of
-   * particles that have a Neck. Collective.
+   * The pinches between level sets, and between level sets and the sides of the
+   * box. A line of pinches is listed cell by cell. Left out are images, and
+   * contacts of particles that have a Neck. Collective.
    */
   template <int dim>
   std::vector<Pinch>

@@ -5,18 +5,22 @@
 
 namespace Kerf
 {
-  // Whether the materials round a place make it a Pinch.
+  // These functions tell whether the materials round a place make it a Pinch.
 
-  /** Two sheets cross at @p point. The orthonormal @p axes span the plane of
-   * their normals. */
+  /**
+   * The pinch, if any, where two sheets cross at @p point. The orthonormal
+   * @p axes span the plane of their normals.
+   */
   template <int dim>
   std::optional<Pinch>
   inspect_junction(const ExactMedium<dim>              &medium,
                    const Point<dim>                    &point,
                    const std::array<Tensor<1, dim>, 2> &axes);
 
-  /** Two sheets touch at @p point. The points @p in_bodies lie beyond either,
-   * and @p in_gap lies between them. */
+  /**
+   * The pinch, if any, where two sheets touch at @p point. Each of the points
+   * @p in_bodies lies behind one sheet, and @p in_gap lies between the sheets.
+   */
   template <int dim>
   std::optional<Pinch>
   inspect_contact(const ExactMedium<dim>          &medium,

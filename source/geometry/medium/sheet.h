@@ -25,7 +25,10 @@ namespace Kerf
   class Sheet
   {
   public:
-    /** The plane n . (x - point) + distance = 0 that a point sees. */
+    /**
+     * The plane n . (x - point) + distance = 0, the zero set of the level set's
+     * linearization at a point.
+     */
     struct Tangent
     {
       Tensor<1, dim> normal;
@@ -64,7 +67,7 @@ namespace Kerf
       return values_anywhere<dim>(*level_set, {point})[0];
     }
 
-    /** By central differences. */
+    /** The Tangent at @p point, by central differences. */
     Tangent
     tangent(const Point<dim> &point) const
     {
@@ -94,7 +97,10 @@ namespace Kerf
       return point;
     }
 
-    /** Not finite if the level set has no slope across the cell. */
+    /**
+     * The Tangent at the cell's center. It is not finite if the level set has
+     * no slope across the cell.
+     */
     Tangent at_center;
 
     /** How far linear interpolation moves the sheet against its normal: about

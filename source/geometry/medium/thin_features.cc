@@ -58,7 +58,10 @@ namespace Kerf
             std::max(largest_width, mesh.lattice->axes[d].spacing);
       }
 
-      /** A formula has an exact gradient, and any slope. */
+      /**
+       * Search the @p level_set of a formula, which has an exact gradient but
+       * no bound on its slope.
+       */
       void
       search_formula(const LevelSet<dim> &level_set)
       {
@@ -71,8 +74,8 @@ namespace Kerf
           return;
         const Field with_gradient(components);
 
-        // On a lattice, the ends of a stretch of vertices tell whether it is
-        // near.
+        // On a lattice, the ends of a stretch of vertices tell whether the
+        // stretch is near the zero set.
         const std::size_t n      = mesh.vertices.size(),
                           stride = mesh.lattice ? 8 : 1, batch = 512 * stride;
         for (std::size_t first = 0; first < n; first += batch)
@@ -93,8 +96,10 @@ namespace Kerf
           }
       }
 
-      /** Particles and surfaces have a slope of at most 1, so one value rules
-       * out a whole group of vertices. */
+      /**
+       * Search the @p level_sets of particles and surfaces. These have a slope
+       * of at most 1, so one value rules out a whole group of vertices.
+       */
       void
       search_distances(const List &level_sets)
       {
@@ -117,8 +122,11 @@ namespace Kerf
         Tensor<1, dim> gradient;
       };
 
-      /** It is one cell long. The level set times #sign is #height at its
-       * start, and falls by #fall if it keeps its slope. */
+      /**
+       * A ray from a vertex towards the zero set, one cell long. The level set
+       * times #sign is #height at its start, and falls by #fall if it keeps its
+       * slope.
+       */
       struct Ray
       {
         Point<dim>     start;
@@ -153,7 +161,9 @@ namespace Kerf
         return starts;
       }
 
-      /** Halves the group of @p vertices, which it reorders, until one is left.
+      /**
+       * Cast rays for the @p level_sets that pass near the @p vertices. The
+       * group is reordered and halved until one vertex is left.
        */
       void
       search_group(List level_sets, const ArrayView<unsigned int> &vertices)
@@ -269,8 +279,8 @@ namespace Kerf
               ends.push_back(rays.back().start + rays.back().step);
             }
 
-        // Even the square of a distance falls by more than half of that, unless
-        // it turns back.
+        // Even the square of a distance falls by more than half of Ray::fall,
+        // unless it turns back.
         const std::vector<double> values = values_anywhere(level_set, ends);
         for (std::size_t r = 0; r < rays.size(); ++r)
           if (rays[r].height - rays[r].sign * values[r] < 0.7 * rays[r].fall)
@@ -287,14 +297,14 @@ namespace Kerf
                  values_anywhere<dim>(level_set, {ray.start + s * ray.step})[0];
         };
 
-        // The first valley, to a third of a cell
+        // Find the first minimum along the ray, to a third of a cell.
         constexpr double stride = 1. / 3;
         double           s = 0, lowest = ray.height;
         for (double next = 0; (next = height(s + stride)) < lowest; s += stride)
           if (lowest = next; s > 0.9)
             return;
 
-        // Its bottom, to 1e-9 cells
+        // Narrow the minimum down to 1e-9 cells.
         constexpr unsigned int n_halvings = 28;
         for (unsigned int k = 1; k <= n_halvings; ++k)
           {

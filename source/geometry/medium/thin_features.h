@@ -13,7 +13,7 @@ namespace Kerf
     /** Points within the features, at least one in most of their cells. */
     std::vector<Point<dim>> places;
 
-    /** One for each material. */
+    /** One warning for each material with a thin feature. */
     std::vector<std::string> warnings;
   };
 

@@ -37,8 +37,10 @@ namespace Kerf
       return best;
     }
 
-    /** Whether a mesh is to hold a layer of an axis. If it is empty, each rank
-     * holds its block. */
+    /**
+     * Whether a mesh is to hold a layer of an axis. With an empty function,
+     * each rank holds its block.
+     */
     using Selection = std::function<
       bool(unsigned int d, const Lattice::Axis &axis, unsigned int layer)>;
 
@@ -104,7 +106,10 @@ namespace Kerf
       }
 
     private:
-      /** What a layer adds to the number of its rank. */
+      /**
+       * What a @p layer along axis @p d contributes to the rank that owns a
+       * cell. The rank is the sum over the axes.
+       */
       unsigned int
       rank_offset(const unsigned int d, const unsigned int layer) const
       {
@@ -113,7 +118,10 @@ namespace Kerf
         return block * (d > 0 ? n_blocks[0] : 1) * (d > 1 ? n_blocks[1] : 1);
       }
 
-      /** Empty beyond a side that is not periodic. */
+      /**
+       * The layer above or below @p layer, or nothing beyond a side that is not
+       * periodic.
+       */
       std::optional<unsigned int>
       next_layer(const unsigned int d,
                  const unsigned int layer,
@@ -177,8 +185,8 @@ namespace Kerf
       }
 
       /**
-       * A vertex on an upper periodic side takes the number and the owner of
-       * its image.
+       * Fill the mesh's arrays of vertices. A vertex on an upper periodic side
+       * takes the number and the owner of its image.
        */
       void
       make_vertices()
@@ -225,7 +233,10 @@ namespace Kerf
         return mask;
       }
 
-      /** The same for all boxes. @p cell counts within a box. */
+      /**
+       * What lies behind a @p face of a @p cell, which is numbered within its
+       * box. The answer holds for every box.
+       */
       Adjacency
       find_adjacency(const unsigned int cell, const unsigned int face) const
       {
@@ -276,7 +287,9 @@ namespace Kerf
         return local_box * lattice.cells_per_box + adjacency.cell;
       }
 
-      /** Lexicographically by box. */
+      /**
+       * Fill the mesh's arrays of cells, with the boxes in lexicographic order.
+       */
       void
       make_cells()
       {
@@ -358,7 +371,10 @@ namespace Kerf
       Position                               n_layers = {{1, 1, 1}};
       Position                               n_blocks{};
 
-      /** For each axis, by global number. */
+      /**
+       * For each axis and each global layer or line: its local number, and its
+       * rank_offset().
+       */
       std::array<std::vector<unsigned int>, 3> local_layer, local_line,
         owner_offset;
     };

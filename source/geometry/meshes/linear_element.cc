@@ -86,9 +86,8 @@ namespace Kerf
     if (is_affine)
       return Point<dim>(invert(affine_part) * (real - vertices[0]));
 
-
-    // Newton's method converges quadratically, so a step this small leaves
-    // round-off.
+    // Newton's method converges quadratically, so after a step this small only
+    // round-off is left.
     constexpr unsigned int max_steps = 20;
     constexpr double       tolerance = 1e-10;
     Point<dim>             reference = element.center;

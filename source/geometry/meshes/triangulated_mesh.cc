@@ -28,7 +28,10 @@ namespace Kerf
         communicator, Triangulation<dim>::none, true);
     }
 
-    /** deal.II's complaints become input errors. */
+    /**
+     * Read @p file into @p triangulation, and turn deal.II's exceptions into
+     * input errors.
+     */
     template <int dim>
     void
     read_gmsh(const GmshFile &file, Triangulation<dim> &triangulation)
@@ -68,7 +71,9 @@ namespace Kerf
             cell->face(f)->set_boundary_id(*id);
     }
 
-    /** A scalar DoFHandler gives each vertex its global number and its owner.
+    /**
+     * Copy the owned and ghost cells into @p mesh. A scalar DoFHandler gives
+     * each vertex its global number and its owner.
      */
     template <int dim>
     void
@@ -163,8 +168,8 @@ namespace Kerf
     void
     check_cells(const BackgroundMesh<dim> &mesh, const GmshFile &file)
     {
-
-      // A flatter cell has no volume that a double can tell.
+      // A cell whose volume is below this share of diameter^dim is flat to
+      // round-off.
       constexpr double round_off = 1e-14;
       for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
         {

@@ -84,12 +84,13 @@ namespace Kerf
       return 1 / flux;
     }
 
-    /** Rings that narrow towards the neck's rim at @p a, where the flux is
-     * singular. A film's reach on to 1. */
+    /**
+     * The edges of rings that narrow towards the neck's rim at @p a, where the
+     * flux is singular. With a film, the rings go on to the radius 1.
+     */
     std::vector<double>
     graded_rings(const double a, const bool has_film)
     {
-
       // The ratio of the distances of two successive edges from the rim.
       constexpr double       film_grading = 0.6;
       constexpr unsigned int n_in_neck = 10, n_in_film = 20;
@@ -139,8 +140,9 @@ namespace Kerf
         wanted += curvature * std::max(std::log(4 * wanted), 0.) / (4 * M_PI);
       }
 
-    // The half-spaces add between the resistances for an even temperature and
-    // for an even flux.
+    // The half-spaces add a resistance of their own, which lies between the
+    // values for a disc of even temperature and for one of even flux. The disc
+    // gets the rest.
     const double isothermal = dim == 2 ? std::log(8) / M_PI : 0.25,
                  isoflux    = dim == 2 ? (std::log(2) + 1.5) / M_PI :
                                          8 / (3 * M_PI * M_PI);

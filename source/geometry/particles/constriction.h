@@ -32,11 +32,13 @@ namespace Kerf
     /** The radius of the circle where the surfaces meet, or 0. */
     double neck_radius;
 
-    /** Within that circle. */
+    /** The resistance of the interface within the circle of #neck_radius. */
     double contact_resistance;
 
-    /** Of the material round the neck, and the sum of those at its two
-     * surfaces. */
+    /**
+     * The coefficient of the film, which is the material round the neck, and
+     * the sum of the resistances at the film's two surfaces.
+     */
     double film_coefficient, film_resistance;
   };
 } // namespace Kerf

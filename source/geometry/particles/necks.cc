@@ -16,14 +16,18 @@ namespace Kerf
      * the grains are one body. */
     constexpr double max_neck_share = 0.6;
 
-    /** The largest bridge, in that radius. */
+    /**
+     * The largest radius of a bridge, as a share of the smaller grain's radius.
+     */
     constexpr double max_bridge_share = 0.8;
 
     /** Below this contrast, heat passes round a neck, and the mesh will do. */
     constexpr double min_contrast = 10;
 
-    /** The mesh widens a gap by h^2/6 over the reduced radius. That matters up
-     * to this many times h^2 over it. */
+    /**
+     * The mesh widens a gap by h^2 / (6 r), with the reduced radius r = 1 /
+     * (1/r_1 + 1/r_2). That matters for gaps up to max_gap h^2 / r.
+     */
     constexpr double max_gap = 0.75;
 
     template <int dim>
@@ -35,8 +39,11 @@ namespace Kerf
       return value;
     }
 
-    /** The isotropic coefficient with the same conductance: of a film across
-     * it, and of a half-space through a spot. */
+    /**
+     * Two isotropic equivalents of a @p coefficient: the one for the
+     * conductance across a film with this @p normal, and the one for the
+     * conductance of a half-space through a spot on its surface.
+     */
     template <int dim>
     std::array<double, 2>
     effective_coefficients(const Field          &coefficient,
@@ -234,7 +241,8 @@ namespace Kerf
       return;
     add(neck, numbers::invalid_unsigned_int - side, grain.periods);
 
-    // The images of a wall go by the id of its neck.
+    // A wall's Grain::source comes from the id of its neck, so that its
+    // periodic images share it.
     const unsigned int source =
       grains[n_particles - 1].source + 1 + necks.back().id;
     images.resize(std::max<std::size_t>(images.size(), source + 1));
@@ -269,7 +277,7 @@ namespace Kerf
     if (neck.share == 0)
       return false;
 
-    // An earlier material covers the neck.
+    // There is no neck where an earlier material covers the contact.
     const unsigned int film = background(neck.center, neck.grains);
     if (film <= materials[1])
       return false;
@@ -321,8 +329,9 @@ namespace Kerf
         tangents[1] = cross_product_3d(neck.normal, tangents[0]);
       }
 
-    // Points that stand for equal areas. A neck whose plane is a side of the
-    // box is no neck within it.
+    // Sample the disc at points that stand for equal areas. Points on a side of
+    // the box count as outside, so that a contact in the plane of a side is no
+    // neck.
     constexpr unsigned int n_rings = 8, n_angles = dim == 2 ? 2 : 16;
     unsigned int           n_inside = 0;
     for (unsigned int ring = 0; ring < n_rings; ++ring)
@@ -373,7 +382,6 @@ namespace Kerf
                        const unsigned int    b,
                        const Tensor<1, dim> &shift) const
   {
-
     // Images lie whole periods apart, so any small share of a cell will
     // do.
     constexpr double same_place = 1e-3;

@@ -13,7 +13,7 @@ namespace Kerf
   {
     Point<dim> center;
 
-    /** 0 for a wall. */
+    /** The radius, or 0 for a wall. */
     double radius;
 
     unsigned int material;
@@ -23,7 +23,7 @@ namespace Kerf
     unsigned int       source;
     std::array<int, 3> periods;
 
-    /** Its number in the MaterialLayout. A wall has none. */
+    /** The number of its level set in the MaterialLayout. A wall has none. */
     unsigned int level_set = numbers::invalid_unsigned_int;
   };
 
@@ -39,12 +39,17 @@ namespace Kerf
   {
     std::array<unsigned int, 2> grains;
 
-    /** Of the plane. The normal points to the second grain. */
+    /**
+     * The center and the normal of the plane. The normal points to the second
+     * grain.
+     */
     Point<dim>     center;
     Tensor<1, dim> normal;
 
-    /** 0 for a contact that the mesh resolves, and that is only there for its
-     * resistance. */
+    /**
+     * The radius of the bridge. It is 0 for a contact that the mesh resolves,
+     * and that is a Neck only for its resistance.
+     */
     double bridge_radius;
 
     Constriction constriction;
@@ -52,7 +57,7 @@ namespace Kerf
     /** The share of the true neck that lies in the domain. */
     double share;
 
-    /** The same for the images across periodic sides. */
+    /** A number that the neck shares with its images across periodic sides. */
     unsigned int id;
 
     /** The numbers of its two level sets in the MaterialLayout. */
@@ -69,7 +74,7 @@ namespace Kerf
       apart
     } kind;
 
-    /** Into Necks::necks. */
+    /** For a neck, its index in Necks::necks. */
     unsigned int index = 0;
   };
 
@@ -78,7 +83,10 @@ namespace Kerf
   class Necks
   {
   public:
-    /** @p cell_width is the largest. Without it there are no necks. */
+    /**
+     * @p cell_width is the largest width of a cell. Without it there are no
+     * necks.
+     */
     Necks(const GeometryParameters &parameters,
           const BoundingBox<dim>   &domain,
           std::optional<double>     cell_width);
@@ -99,7 +107,10 @@ namespace Kerf
     void
     find_necks(const Search &search, const Background &background);
 
-    /** Of a grain @p a and the image of @p b that lies @p shift away. */
+    /**
+     * The Relation between grain @p a and the periodic image of grain @p b that
+     * lies @p shift away from @p b.
+     */
     Relation
     relation(unsigned int a, unsigned int b, const Tensor<1, dim> &shift) const;
 
@@ -117,7 +128,7 @@ namespace Kerf
     std::vector<Neck<dim>> necks;
     unsigned int           n_ids = 0;
 
-    /** By the pair of grains, the lower first. */
+    /** The index in #necks for a pair of grains, the lower number first. */
     std::map<std::array<unsigned int, 2>, unsigned int> neck_of;
 
   private:
@@ -151,12 +162,17 @@ namespace Kerf
                 const std::array<unsigned int, 2> &materials,
                 const Background                  &background) const;
 
-    /** Of a disc of that @p radius in the neck's plane. */
+    /**
+     * The share that lies in the domain of a disc with this @p radius, in the
+     * plane of @p neck and round its center.
+     */
     double
     share_in_domain(const Neck<dim> &neck, double radius) const;
 
-    /** @p partner is the source of the second grain, or a number for a side of
-     * the box. */
+    /**
+     * Store @p neck, and give it its Neck::id. @p partner is the source of the
+     * second grain, or a number for a side of the box.
+     */
     void
     add(Neck<dim>                 neck,
         unsigned int              partner,

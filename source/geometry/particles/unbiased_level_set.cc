@@ -64,7 +64,8 @@ namespace Kerf
   UnbiasedLevelSet<dim>::evaluate(const ArrayView<const Point<dim>> &points,
                                   const ArrayView<double> &values) const
   {
-    // No vertex of a cell that the surface crosses lies farther from it.
+    // No vertex of a cell that the surface crosses lies farther from the
+    // surface than this.
     const double reach = cell_widths.norm() + max_bias;
     evaluate_within(-reach, reach, points, values);
   }

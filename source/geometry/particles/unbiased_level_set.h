@@ -51,7 +51,10 @@ namespace Kerf
     covering_boxes() const override;
 
   private:
-    /** Values outside the range from @p low to @p high stay those of phi. */
+    /**
+     * Evaluate phi - b where phi lies between @p low and @p high, and phi
+     * elsewhere.
+     */
     void
     evaluate_within(double                             low,
                     double                             high,
@@ -65,7 +68,7 @@ namespace Kerf
 
     const double radius, share;
 
-    /** Outside the particle. */
+    /** A bound on the bias b outside the particle. */
     const double max_bias;
   };
 } // namespace Kerf

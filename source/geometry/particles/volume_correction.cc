@@ -62,7 +62,7 @@ namespace Kerf
           widths[d] = domain.side_length(d) / parameters.mesh.n_cells(d);
       }
 
-      /** For each level set, from 0 to 1. */
+      /** For each level set, the share of its bias to take off, from 0 to 1. */
       std::vector<double>
       shares() const
       {
@@ -97,7 +97,10 @@ namespace Kerf
         return near;
       }
 
-      /** The distances from the sides that particle @p l just misses. */
+      /**
+       * Level sets for the distances from the sides that particle @p l just
+       * misses.
+       */
       std::vector<std::unique_ptr<const LevelSet<dim>>>
       sides_beside(const unsigned int l) const
       {
@@ -134,7 +137,9 @@ namespace Kerf
         return layout.entry(l).part == LevelSetCollection<dim>::Part::grain;
       }
 
-      /** Null for a sphere. */
+      /**
+       * Level set @p l as that of a fibre or an ellipsoid. Null for a sphere.
+       */
       const ElongatedLevelSet<dim> *
       elongated(const unsigned int l) const
       {
@@ -162,7 +167,10 @@ namespace Kerf
         return boxes;
       }
 
-      /** The model of a neck allows for the bias of these level sets. */
+      /**
+       * The level sets of the particles that have a neck. They stay
+       * uncorrected, since the model of a neck allows for their bias.
+       */
       std::vector<unsigned int>
       particles_with_necks() const
       {
@@ -183,9 +191,13 @@ namespace Kerf
         return level_sets;
       }
 
-      /** Zero for all that is no particle, or below a cell in radius. From six
-       * cells on, a sphere loses under 1.4%, and a disc has a third of a
-       * sphere's loss. */
+      /**
+       * The share of the bias to take off, judged by the size of particle @p l.
+       * It is zero for a level set that is no particle, and for a radius below
+       * one cell. For spheres it fades to zero at a radius of six cells, from
+       * where they lose under 1.4% of their volume. Discs get none, since they
+       * lose only a third as much as spheres.
+       */
       double
       share_by_size(const unsigned int l) const
       {
@@ -252,7 +264,8 @@ namespace Kerf
           return 1;
 
         // Along a fibre the elements are exact, so all its volume is wanted.
-        // The two ways weigh by what they add to the conductivity.
+        // The shares for flow along and across it are weighted by what each
+        // flow adds to the conductivity.
         const double across =
                        share_for_contrast(contrast /
                                             (1 + resistance * inner /

@@ -23,8 +23,9 @@ namespace Kerf
    * Replace the level sets of the particles in the @p collection of a @p layout
    * by an UnbiasedLevelSet, as far as that improves the result.
    *
-   * The periodic images of a particle are treated alike. Those of a fibre or an
-   * ellipsoid must share their material and LevelSetCollection::Entry::index.
+   * The periodic images of a particle are treated alike. The images of a fibre
+   * or an ellipsoid must share their material and
+   * LevelSetCollection::Entry::index.
    */
   template <int dim>
   void

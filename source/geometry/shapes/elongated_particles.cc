@@ -65,7 +65,10 @@ namespace Kerf
         return box_of_part(0, length);
       }
 
-      /** One box round an oblique fibre would be mostly empty. */
+      /**
+       * Several boxes along the axis, since one box round an oblique fibre
+       * would be mostly empty.
+       */
       std::vector<BoundingBox<dim>>
       covering_boxes() const override
       {
@@ -92,7 +95,10 @@ namespace Kerf
       const Tensor<1, dim> axis;
       const double         radius;
 
-      /** Of the whole fibre, of which this may be a short part. */
+      /**
+       * is_long_fibre() of the whole fibre, of which this level set may be a
+       * short part.
+       */
       const bool is_long;
     };
 
@@ -177,7 +183,10 @@ namespace Kerf
           near.extend(3 * parameters.mesh.width_range(dim)[1]);
       }
 
-      /** Those of the images whose box comes near. */
+      /**
+       * The shifts of those periodic images of a particle whose bounding box
+       * comes near the domain.
+       */
       std::vector<Tensor<1, dim>>
       shifts(const ParticleExtent &extent) const
       {
@@ -209,7 +218,7 @@ namespace Kerf
       std::vector<std::array<Point<dim>, 2>>
       images(Fibre fibre) const
       {
-        // One that meets its own image head on has no ends.
+        // A fibre that meets its own image head on has no ends.
         PeriodicDomain   own(*this);
         BoundingBox<dim> reach = near;
         reach.extend(fibre.radius);
@@ -248,7 +257,7 @@ namespace Kerf
     private:
       BoundingBox<dim> near;
 
-      /** 0 along the other axes. */
+      /** The period along each axis, or 0 where the particles do not repeat. */
       std::array<double, 3> periods;
     };
   } // namespace

@@ -132,8 +132,8 @@ namespace Kerf
                        return a.face->area > b.face->area;
                      });
 
-    // A face that touches a larger one follows it, in preference to any other
-    // face that happens to be in line.
+    // A face that touches a larger coplanar one takes that face's plane, in
+    // preference to any other face that happens to be in line.
     RTree<std::pair<BoundingBox<3>, unsigned int>> planes_by_place;
     for (const FaceOfShell &entry : faces)
       {

@@ -13,8 +13,10 @@ namespace Kerf
     /** The @p file_tolerance is the largest of the surfaces' own. */
     SurfaceDomain(const BoundingBox<3> &box, double file_tolerance);
 
-    /** Facets on or beyond a side of the box are no interface. They only close
-     * the surface. */
+    /**
+     * Whether a facet with this @p extent reaches into the box. Facets on or
+     * beyond a side are no interface, and only close the surface.
+     */
     bool
     may_hold_interface(const BoundingBox<3> &extent) const;
 
@@ -44,14 +46,19 @@ namespace Kerf
                double                          cell_width,
                std::size_t                     max_faces);
 
-    /** For facets of curved surfaces, and of faces that were not taken. */
+    /**
+     * The plane number of facets of curved surfaces, and of faces that were not
+     * taken.
+     */
     static constexpr unsigned int no_plane = numbers::invalid_unsigned_int;
 
     /** For each facet of the @p shell, its entry of #planes. */
     std::vector<unsigned int>
     planes_of_facets(const SurfaceShell &shell) const;
 
-    /** Those of the largest faces first. */
+    /**
+     * The distinct planes, ordered by their largest face, the largest first.
+     */
     std::vector<OrientedPlane> planes;
 
     std::map<const FlatFace *, unsigned int> plane_of_face;

@@ -72,8 +72,10 @@ namespace Kerf
     FacetCorners
     operator[](unsigned int facet) const;
 
-    /** For closed facets: -1 if they wind round the @p point, 0 if it lies on
-     * one of them, and 1 otherwise. */
+    /**
+     * If the facets form a closed surface: -1 if they wind round the @p point,
+     * 0 if it lies on one of them, and 1 otherwise.
+     */
     int
     side_of(const Point<3> &point) const;
 

@@ -41,7 +41,7 @@ namespace Kerf
             grow_from(seed);
       }
 
-      /** Facets without area may have none. */
+      /** Whether @p facet belongs to a patch. Facets without area may not. */
       bool
       has_patch(const unsigned int facet) const
       {
@@ -66,7 +66,10 @@ namespace Kerf
       std::vector<double>        areas;
 
     private:
-      /** A facet that is thinner than the tolerance may face any way. */
+      /**
+       * Whether @p facet lies in @p plane and faces the same way. A facet that
+       * is thinner than the tolerance may face any way.
+       */
       bool
       lies_in(const OrientedPlane &plane, const FacetCorners &facet) const
       {
@@ -79,8 +82,11 @@ namespace Kerf
                                             facet[0].distance(facet[2]));
       }
 
-      /** The plane is the mean over the facets so far, since one small facet
-       * would tilt it by its round-off. */
+      /**
+       * Make a new patch of @p seed and the coplanar facets connected to it.
+       * Its plane is the mean over the facets so far, since one small facet
+       * would tilt it by its round-off.
+       */
       void
       grow_from(const unsigned int seed)
       {

@@ -9,8 +9,7 @@ namespace Kerf
   /** A plane whose normal points to the side that counts as above. */
   struct OrientedPlane
   {
-    /** The signed distance. That from the reversed() plane is its exact
-     * negative. */
+    /** The signed distance. The reversed() plane gives its exact negative. */
     double
     height(const Point<3> &point) const
     {
@@ -34,7 +33,7 @@ namespace Kerf
     double         area = 0;
     BoundingBox<3> box;
 
-    /** By their position in the shell. */
+    /** The facets, by their position in the shell. */
     std::vector<unsigned int> facets;
   };
 

@@ -117,7 +117,8 @@ namespace Kerf
   void
   GreyPhases::find_typical_values()
   {
-    // The median is that of a phase's inside, whatever its edges are.
+    // A phase's typical value is its median, which the voxels at its edges
+    // hardly affect.
     std::vector<std::vector<float>> values(thresholds.size() + 1);
     for (std::size_t v = 0; v < nearby.size(); ++v)
       if (nearby[v] != 0)

@@ -44,7 +44,10 @@ namespace Kerf
     void
     find_typical_values();
 
-    /** The phases of a voxel and of its two neighbors along an axis. */
+    /**
+     * The union of the @p sets of a @p voxel and of its two neighbors along an
+     * @p axis.
+     */
     Phases
     around(const std::vector<Phases> &sets,
            std::size_t                voxel,

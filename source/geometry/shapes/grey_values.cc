@@ -27,7 +27,9 @@ namespace Kerf
     class ThresholdLevelSet : public LevelSet<dim>
     {
     public:
-      /** @p phases may be null. @p index is the threshold's place in them. */
+      /**
+       * @p phases may be null. @p index is the threshold's number in @p phases.
+       */
       ThresholdLevelSet(const Image                      &image,
                         const ImageSampler<dim>          &sampler,
                         const Threshold                  &threshold,
@@ -91,7 +93,10 @@ namespace Kerf
       const std::vector<float> &at_voxels;
     };
 
-    /** Null unless there is a phase between two others. */
+    /**
+     * The GreyPhases for the @p thresholds. Null if no phase lies between two
+     * others, or if there are too many phases.
+     */
     std::shared_ptr<const GreyPhases>
     find_phases(const GeometryParameters &parameters,
                 const std::set<double>   &thresholds,

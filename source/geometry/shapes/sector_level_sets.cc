@@ -27,8 +27,10 @@ namespace Kerf
       }
 
     protected:
-      /** Whether the @p point is below each plane, when that is raised by
-       * @p height. */
+      /**
+       * Whether the @p point is below each plane, when the plane is raised by
+       * @p height.
+       */
       bool
       is_below_planes(const Point<3> &point, const double height) const
       {
@@ -79,7 +81,9 @@ namespace Kerf
       }
 
     private:
-      /** A point on the plane between two sectors must belong to one of them.
+      /**
+       * The height above the plane, but never zero: a point on the plane
+       * between two sectors must belong to one of them.
        */
       double
       nonzero_height(const Point<3> &point) const
@@ -114,7 +118,10 @@ namespace Kerf
       {
       }
 
-      /** Eight cells ask for each vertex, and a search takes microseconds. */
+      /**
+       * The values are cached, since eight cells ask for each vertex, and a
+       * search takes microseconds.
+       */
       void
       evaluate(const ArrayView<const Point<3>> &points,
                const ArrayView<double>         &values) const override
@@ -172,8 +179,11 @@ namespace Kerf
         return wall.solid->contains(point) != wall.is_cavity ? -1 : 1;
       }
 
-      /** This is fast for @p points that follow each other in space: they share
-       * their sign if no facet meets the box round them. */
+      /**
+       * exact_sign() at each point. This is fast for @p points that follow each
+       * other in space: they share their sign if no facet meets the box round
+       * them.
+       */
       std::vector<double>
       exact_signs(const std::vector<Point<3>> &points) const
       {

@@ -229,8 +229,10 @@ namespace Kerf
         sectors.push_back(std::move(sector));
       }
 
-      /** 1 if the @p facet faces out of the @p part, -1 if it faces into it,
-       * and 0 if it has the same on both sides. */
+      /**
+       * 1 if the @p facet faces out of the @p part, -1 if it faces into it, and
+       * 0 if both of its sides are inside or both outside.
+       */
       int
       exposure(const BodyUnion &part, const FacetCorners &facet) const
       {

@@ -8,11 +8,14 @@ namespace Kerf
   /** The curved surface of a #solid within one SolidSector. */
   struct CurvedWall
   {
-    /** They face out of the #solid, and none is buried in it. */
+    /**
+     * The facets of the wall. They face out of the #solid, and none is buried
+     * in it.
+     */
     std::shared_ptr<const FacetTree> facets;
     std::shared_ptr<const BodyUnion> solid;
 
-    /** If so, the material lies outside the #solid. */
+    /** Whether the material lies outside the #solid. */
     bool is_cavity = false;
   };
 

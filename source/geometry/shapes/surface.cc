@@ -46,7 +46,9 @@ namespace Kerf
       std::vector<std::string> warnings;
       const ClosedSurface      surface;
 
-      /** Of the last run in which this file was the first surface. */
+      /**
+       * The division of the last run in which this file was the first surface.
+       */
       std::shared_ptr<const SurfaceDivision> last_division;
 
     private:
@@ -130,7 +132,10 @@ namespace Kerf
       return std::make_shared<SurfaceDivision>(std::move(division));
     }
 
-    /** More than the diameter of any cell. That of a mesh file's is unknown. */
+    /**
+     * More than the diameter of any cell. The cells of a mesh file are not
+     * known here, so the whole box stands in for them.
+     */
     double
     bound_on_cell_diameter(const BoundingBox<3> &box,
                            const MeshParameters &mesh)

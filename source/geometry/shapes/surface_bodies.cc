@@ -45,7 +45,7 @@ namespace Kerf
       flush
     };
 
-    /** A little smaller, and moved inward by @p depth. */
+    /** The @p facet shrunk a little, and moved inward by @p depth. */
     FacetCorners
     sunk_facet(FacetCorners facet, const double depth)
     {
@@ -93,8 +93,10 @@ namespace Kerf
       return nesting;
     }
 
-    /** Those of the @p outer_shells, smallest first, that hold a @p shell and
-     * none of the others that do. */
+    /**
+     * The innermost of the @p outer_shells that hold @p shell: those that hold
+     * no other holder of it. @p outer_shells lists the smallest first.
+     */
     std::vector<unsigned int>
     innermost_round(const SurfaceShell              &shell,
                     const std::vector<unsigned int> &outer_shells,
@@ -311,7 +313,8 @@ namespace Kerf
   bool
   BodyUnion::contains(const Point<3> &point) const
   {
-    // No face of a part is likely to be parallel to this step out of a gap.
+    // A point in a thin gap between bodies has a body a small step to either
+    // side. No face of a part is likely to be parallel to this step.
     const Tensor<1, 3> step({0.83, 0.47, 0.29});
     return some_body_contains(point) ||
            (bodies.size() > 1 && some_body_contains(point + tolerance * step) &&

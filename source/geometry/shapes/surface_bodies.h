@@ -10,17 +10,19 @@ namespace Kerf
   /** A shell of a ClosedSurface, in the coordinates of the mesh. */
   struct SurfaceShell
   {
-    /** They face away from what the shell encloses. */
+    /** The facets, which face away from what the shell encloses. */
     std::shared_ptr<const FacetTree> facets;
     std::vector<FlatFace>            flat_faces;
     double                           volume = 0;
 
-    /** As the file has it. */
+    /** Whether the facets face inward in the file. */
     bool faces_inward = false;
   };
 
-  /** What the first of its shells encloses, and none of the others, which are
-   * its cavities. */
+  /**
+   * A body is what its first shell encloses, less what its other shells
+   * enclose, which are its cavities.
+   */
   using SurfaceBody = std::vector<const SurfaceShell *>;
 
   /**
@@ -60,7 +62,7 @@ namespace Kerf
     void
     nest_shells(const std::string &file);
 
-    /** The largest first. */
+    /** All shells, by descending volume. */
     std::vector<SurfaceShell> shells;
   };
 
@@ -75,7 +77,10 @@ namespace Kerf
     bool
     contains(const Point<3> &point) const;
 
-    /** If not, all points of the @p region are inside, or all outside. */
+    /**
+     * Whether any facet meets @p region. If none does, all its points are
+     * inside, or all outside.
+     */
     bool
     has_facets_in(const BoundingBox<3> &region) const;
 

@@ -26,13 +26,17 @@ namespace Kerf
                const MaterialLayout<dim> &layout,
                bool                       wants_curved_rules);
 
-    /** The level sets in @p negative are so throughout the cell. Those in @p
-     * crossing may change sign. */
+    /**
+     * Partition @p cell. The level sets in @p negative are negative throughout
+     * it, and those in @p crossing may change sign.
+     */
     CellPartition<dim>
     cut(unsigned int cell, const List &negative, const List &crossing);
 
-    /** The grains of each piece of the last cell, if a neck reaches it.
-     * Otherwise empty. */
+    /**
+     * The grains of each piece of the cell that was cut last, if a neck reaches
+     * that cell. Otherwise empty.
+     */
     std::vector<List> piece_grains;
 
   private:
@@ -42,20 +46,27 @@ namespace Kerf
      * vertices. */
     struct Pattern
     {
-      /** Its two materials are 0 and 1. */
+      /** The tiling, with the two sides as materials 0 and 1. */
       CellPartition<dim> partition;
 
-      /** Those on which the points lie that are no vertices. */
+      /**
+       * The cut edges, one for each point of #partition after the cell's
+       * vertices. The negative end comes first.
+       */
       std::vector<std::array<unsigned int, 2>> edges;
     };
 
-    /** A bit of @p signs is set for each negative vertex. That side has the
-     * material @p negative_side. */
+    /**
+     * The Pattern for @p signs, which has a bit set for each negative vertex.
+     * The negative side gets the material @p negative_side, 0 or 1.
+     */
     const Pattern &
     pattern(unsigned int signs, unsigned int negative_side);
 
-    /** The same partition as without a Pattern, unless the one active level set
-     * is near zero at a vertex. */
+    /**
+     * A shortcut of cut() for one active level set, by a cached Pattern.
+     * Returns nothing if the level set is near zero at a vertex.
+     */
     std::optional<CellPartition<dim>>
     cut_by_pattern(const CellMapping<dim> &mapping);
 
@@ -70,7 +81,10 @@ namespace Kerf
     void
     evaluate_at_vertices(const CellMapping<dim> &mapping);
 
-    /** With @p grains, the tile's body in place of its material. */
+    /**
+     * The material of @p tile, or nothing if that depends on a cut still to be
+     * made. With @p grains, the index of the tile's body instead.
+     */
     std::optional<unsigned int>
     material_of(const Tile             &tile,
                 const CellMapping<dim> &mapping,

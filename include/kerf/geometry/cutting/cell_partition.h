@@ -18,7 +18,9 @@ namespace Kerf
     std::vector<double>     weights;
   };
 
-  /** A surface rule in those coordinates. Its weights are normals times areas.
+  /**
+   * A surface rule in the coordinates of the reference cell. Its weights are
+   * normals times areas.
    */
   template <int dim>
   struct SurfaceRule
@@ -30,7 +32,7 @@ namespace Kerf
   /**
    * A reference cell tiled by simplices, which are grouped into pieces. A piece
    * is a connected part of one material, so a cell may hold several pieces of
-   * the same.
+   * the same material.
    */
   template <int dim>
   struct CellPartition
@@ -43,8 +45,10 @@ namespace Kerf
       unsigned int material;
       double       volume_fraction;
 
-      /** The real area of its surface within the cell, and the integral of the
-       * outward normal over that. CutMesh sets them. */
+      /**
+       * The real area of its surface within the cell, and the integral of the
+       * outward normal over that surface. CutMesh sets both.
+       */
       double         surface_area   = 0;
       Tensor<1, dim> surface_vector = {};
     };
@@ -56,8 +60,11 @@ namespace Kerf
       Index                      piece;
     };
 
-    /** Oriented out of #piece. Beyond it lies another piece, or a face of the
-     * cell. */
+    /**
+     * A facet of a tile, oriented out of #piece. #beyond is the piece on its
+     * other side for an interface facet, and the face of the cell for a face
+     * facet.
+     */
     struct Facet
     {
       std::array<Index, dim> corners;
@@ -74,7 +81,7 @@ namespace Kerf
       return result;
     }
 
-    /** The vertices of the cell come first. */
+    /** The corners of all tiles. The vertices of the cell come first. */
     std::vector<Point<dim>> points;
     std::vector<Piece>      pieces;
     std::vector<Tile>       tiles;
@@ -90,14 +97,18 @@ namespace Kerf
     };
     std::shared_ptr<const CurvedRules> curved_rules;
 
-    /** The piece that holds each vertex of the cell, if it is whole, or cut by
-     * one level set that vanishes at none. */
+    /**
+     * The piece that holds each vertex of the cell. Set only if the cell is
+     * whole, or cut by one level set that vanishes at no vertex.
+     */
     std::optional<std::array<std::uint8_t, LinearElement<dim>::max_vertices>>
       vertex_pieces = {};
   };
 
-  /** Group tiles, whose entry @p piece holds a material on input, and find the
-   * facets. */
+  /**
+   * Group @p tiles into pieces, and find the facets. On input, a tile's entry
+   * @c piece holds its material.
+   */
   template <int dim>
   CellPartition<dim>
   make_partition(const LinearElement<dim>                      &element,

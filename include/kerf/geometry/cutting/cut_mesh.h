@@ -34,7 +34,10 @@ namespace Kerf
       std::array<unsigned int, 2> cells;
       std::array<unsigned int, 2> pieces;
 
-      /** The face of the first cell, whose owner integrates over the contact.
+      /**
+       * The face of the first cell on which the pieces touch, or #no_face
+       * within one cell. The owner of the first cell integrates over the
+       * contact.
        */
       unsigned int face;
     };
@@ -46,15 +49,17 @@ namespace Kerf
        * first piece. */
       std::vector<Simplex<dim - 1, dim>> facets;
 
-      /** On the bridge of a neck, what takes the place of the interface's. It
-       * is infinite between particles that only a bridge lets touch. */
+      /**
+       * On the bridge of a neck, the resistance that replaces the interface's
+       * own. It is infinite between particles that only a bridge lets touch.
+       */
       std::optional<double> resistance = {};
     };
 
     /** Where two materials meet, whether they conduct or not. */
     struct Surface
     {
-      /** As in a Contact. */
+      /** The first cell and its face, as in a Contact. */
       unsigned int                cell, face;
       std::array<unsigned int, 2> pieces;
       double                      area;
@@ -64,8 +69,10 @@ namespace Kerf
     CutMesh(const BackgroundMesh<dim> &mesh,
             const GeometryParameters  &parameters);
 
-    /** With the @p layout of those @p parameters, which several meshes may
-     * share. */
+    /**
+     * Use a given @p layout of the @p parameters, which several meshes may
+     * share. Collective.
+     */
     CutMesh(const BackgroundMesh<dim> &mesh,
             const GeometryParameters  &parameters,
             const MaterialLayout<dim> &layout);
@@ -108,7 +115,10 @@ namespace Kerf
       return end_piece(cell) > first_piece(cell) + 1;
     }
 
-    /** Its pieces are numbered from first_piece(). */
+    /**
+     * The tiling of @p cell. Its piece p is piece first_piece(cell) + p of the
+     * mesh.
+     */
     const CellPartition<dim> &
     partition(const unsigned int cell) const
     {
@@ -156,12 +166,16 @@ namespace Kerf
      * cell. */
     std::vector<Patch> patches;
 
-    /** The same for the surfaces of the voids that have conditions. The void
-     * may be either piece. */
+    /**
+     * Like #patches, for the surfaces of the voids that have conditions. The
+     * void may be either piece.
+     */
     std::vector<Patch> void_patches;
 
-    /** Where a conducting material passes through a face of a cut cell, in the
-     * same order. */
+    /**
+     * Where a conducting material passes through a face of a cut cell, ordered
+     * by the first cell.
+     */
     std::vector<Contact> passages;
 
     std::vector<Surface> surfaces;
@@ -169,7 +183,9 @@ namespace Kerf
     /** How many patches each piece has, up to 255. */
     std::vector<std::uint8_t> n_patches;
 
-    /** The necks between particles that have a bridge, on all ranks. */
+    /**
+     * The number of necks between particles that have a bridge, over all ranks.
+     */
     unsigned int n_bridges = 0;
 
     /** What the user should know of the geometry. The same on all ranks. */
@@ -179,7 +195,7 @@ namespace Kerf
     std::vector<Point<dim>> thin_places;
 
   private:
-    /** What some faces add to the lists of the same names. */
+    /** What a range of faces adds to the lists of the same names in CutMesh. */
     struct FaceContacts
     {
       std::vector<Patch>   patches;
@@ -213,8 +229,10 @@ namespace Kerf
                  const GrainContacts<dim> &grains,
                  FaceContacts             &found) const;
 
-    /** The same from the vertices alone. Returns false, and adds nothing, if
-     * they do not tell. */
+    /**
+     * A shortcut of overlay_face() that looks at the face's vertices alone.
+     * Returns false, and adds nothing, if they do not determine the contacts.
+     */
     bool
     match_face(unsigned int              cell,
                unsigned int              face,
@@ -246,7 +264,10 @@ namespace Kerf
     std::vector<std::uint8_t>  grain_faces;
     CellPartition<dim>         whole;
 
-    /** Those of the cut cells, and for each of these its place among them. */
+    /**
+     * The partitions of the cut cells, and for each cut cell the index of its
+     * partition.
+     */
     std::deque<CellPartition<dim>> partitions;
     std::vector<unsigned int>      partition_numbers;
 

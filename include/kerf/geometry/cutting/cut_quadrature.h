@@ -31,11 +31,14 @@ namespace Kerf
     const VolumeRule<dim> &
     on_piece(unsigned int cell, unsigned int piece);
 
-    /** In the coordinates of the first cell. */
+    /** A rule on @p patch, in the reference coordinates of its first cell. */
     const SurfaceRule<dim> &
     on_patch(const typename CutMesh<dim>::Patch &patch);
 
-    /** The part of a face that belongs to @p piece. It may be empty. */
+    /**
+     * A rule on the part of a @p face that belongs to @p piece. It may be
+     * empty.
+     */
     const SurfaceRule<dim> &
     on_face(unsigned int cell, unsigned int face, unsigned int piece);
 

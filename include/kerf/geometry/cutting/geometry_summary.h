@@ -13,40 +13,55 @@ namespace Kerf
     GeometrySummary(const CutMesh<dim>       &cut_mesh,
                     const GeometryParameters &parameters);
 
-    /** For a mesh that comes in parts. */
+    /**
+     * An empty summary, for a mesh that comes in parts. Call add_cells() for
+     * each part, and then finish().
+     */
     explicit GeometrySummary(const GeometryParameters &parameters);
 
-    /** Count the owned ones of the cells from @p begin to @p end. */
+    /** Count the owned cells with numbers in [begin, end). */
     template <int dim>
     void
     add_cells(const CutMesh<dim> &cut_mesh,
               unsigned int        begin,
               unsigned int        end);
 
-    /** Sum over the ranks, and warn. Of each material, @p n_small particles are
-     * narrower than their cells. Collective. */
+    /**
+     * Sum over the ranks, and fill #warnings. @p n_small holds, for each
+     * material, the number of particles whose radius is below the width of
+     * their cells. Collective.
+     */
     void
     finish(const GeometryParameters       &parameters,
            MPI_Comm                        communicator,
            const std::vector<std::size_t> &n_small);
 
-    /** A cut cell counts once per material that conducts. */
+    /**
+     * The number of cells, where a cell counts once for each material that
+     * conducts in it.
+     */
     double              n_cells     = 0;
     double              n_cut_cells = 0;
     std::vector<double> volumes;
 
-    /** About materials that are empty, or too fine for the mesh. */
+    /** Warnings about materials that are empty, or too fine for the mesh. */
     std::vector<std::string> warnings;
 
-    /** Between the n materials, with the entry a n + b for a < b. */
+    /**
+     * The areas of the interfaces. With n materials, entry a n + b is the area
+     * between the materials a < b.
+     */
     std::vector<double> areas;
 
   private:
-    /** By material. */
+    /**
+     * For each material, the number of uncut cells, and of pieces that are no
+     * slivers.
+     */
     std::vector<double> n_whole_cells, n_substantial_pieces;
   };
 
-  /** For a material without volume. */
+  /** The warning for a @p material that has no volume on the mesh. */
   std::string
   empty_material_warning(const MaterialParameters &material);
 } // namespace Kerf

@@ -44,8 +44,10 @@ namespace Kerf
       return box ? std::vector{*box} : std::vector<BoundingBox<dim>>();
     }
 
-    /** Any numbers with the signs of the values. Far more points need these
-     * than need values. */
+    /**
+     * Like evaluate(), but only the signs of the results need be right. Far
+     * more points need a sign than a value, so a cheaper way pays.
+     */
     virtual void
     evaluate_signs(const ArrayView<const Point<dim>> &points,
                    const ArrayView<double>           &signs) const

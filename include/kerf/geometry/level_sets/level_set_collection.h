@@ -32,7 +32,10 @@ namespace Kerf
     {
       std::unique_ptr<const LevelSet<dim>> level_set;
 
-      /** The material that claims all points where it is negative, if any. */
+      /**
+       * The material that claims all points where the level set is negative, if
+       * any.
+       */
       unsigned int material = numbers::invalid_unsigned_int;
 
       Part part = Part::none;
@@ -50,7 +53,7 @@ namespace Kerf
     {
     }
 
-    /** Returns the number of the level set, for use in a Region. */
+    /** Add a level set, and return its number for use in a Region. */
     unsigned int
     add(Entry entry)
     {
@@ -61,7 +64,10 @@ namespace Kerf
 
     std::vector<Entry> entries;
 
-    /** Further claims: a material, and the set that it takes. */
+    /**
+     * The claims that Entry::material cannot express: a material, and the
+     * Region that it takes.
+     */
     std::vector<std::pair<unsigned int, Region>> regions;
 
     /** The particles with their periodic images. */

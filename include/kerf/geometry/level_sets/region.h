@@ -39,8 +39,8 @@ namespace Kerf
 
   /**
    * The set where @p level_set is negative, with its min, max and abs resolved.
-   * Interpolating those would round off corners and lose thin layers. The
-   * smooth functions that remain are appended to @p smooth_parts.
+   * Interpolating across such kinks would round off corners and lose thin
+   * layers. The smooth functions that remain are appended to @p smooth_parts.
    */
   Region
   decompose(const Expression &level_set, std::vector<Expression> &smooth_parts);

@@ -10,8 +10,6 @@
 
 namespace Kerf
 {
-
-
   /**
    * Where the materials are: the paper's Heaviside functions (2), for any
    * number of subdomains.
@@ -69,7 +67,9 @@ namespace Kerf
     find_signatures(const std::vector<Point<dim>> &points,
                     std::vector<List>             &signatures) const;
 
-    /** The same, but only the level sets that are negative. */
+    /**
+     * Like find_signatures(), but list only the level sets that are negative.
+     */
     void
     find_negatives(const std::vector<Point<dim>> &points,
                    std::vector<List>             &negatives) const;
@@ -89,19 +89,19 @@ namespace Kerf
              const List  &undecided,
              unsigned int labelled_material) const;
 
-    /** By the level sets themselves, without bridges and without the @p ignored
-     * particles. */
+    /**
+     * The material at @p point by the exact level sets rather than their
+     * interpolants. Bridges and the @p ignored level sets do not count.
+     */
     unsigned int
     material_at(const Point<dim> &point, const List &ignored = {}) const;
 
-    /** The value of a labelled image. */
+    /** The value of the labelled image at @p point. */
     float
     label(const Point<dim> &point) const
     {
       return labels.value().nearest(point);
     }
-
-
 
     const Necks<dim> &
     necks() const
@@ -142,8 +142,11 @@ namespace Kerf
     std::unique_ptr<Necks<dim>>      contacts;
     LevelSetCollection<dim>          collection;
 
-    /** A region that is an intersection is empty where its first level set is
-     * positive. So each of those is listed under that level set. */
+    /**
+     * A region that is an intersection is empty where its first level set is
+     * positive. So each such region is listed under that level set, and all
+     * others in #other_regions.
+     */
     std::vector<List> regions_by_level_set;
     List              other_regions;
 

@@ -102,7 +102,10 @@ namespace Kerf
     std::vector<Point<dim>>   vertices;
     std::vector<unsigned int> periodic_masters;
 
-    /** Global numbers and owners. Periodic images share them. */
+    /**
+     * The global numbers and the owners of the vertices. Periodic images share
+     * both.
+     */
     std::vector<std::uint64_t> vertex_ids;
     std::vector<unsigned int>  vertex_owners;
 
@@ -112,7 +115,10 @@ namespace Kerf
     std::vector<std::uint64_t> cell_ids;
     std::vector<unsigned int>  cell_owners;
 
-    /** Of the whole mesh. */
+    /**
+     * The bounding box and the number of cells of the whole mesh, over all
+     * ranks.
+     */
     BoundingBox<dim> bounding_box;
     std::uint64_t    n_global_cells = 0;
 

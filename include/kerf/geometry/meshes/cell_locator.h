@@ -28,7 +28,7 @@ namespace Kerf
   private:
     struct Tree;
 
-    /** It is built when first needed. */
+    /** The R-tree, which is built when first needed. */
     const Tree &
     tree();
 

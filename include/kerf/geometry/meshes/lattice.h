@@ -31,7 +31,7 @@ namespace Kerf
 
       bool periodic = false;
 
-      /** The layers at either end that are narrower than the rest. */
+      /** The number of layers at each end that are narrower than the rest. */
       unsigned int n_narrow_layers = 0;
 
       bool
@@ -75,7 +75,9 @@ namespace Kerf
       return bits;
     }
 
-    /** Whether a local cell is a translate of all others of its place in a box.
+    /**
+     * Whether a local cell is narrow along no axis. Regular cells with the same
+     * place in their boxes are translates of each other.
      */
     bool
     is_regular(const unsigned int cell) const

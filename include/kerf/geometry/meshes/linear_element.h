@@ -124,7 +124,10 @@ namespace Kerf
     double
     measure() const;
 
-    /** Whether it is a hypercube whose edges follow the axes in their order. */
+    /**
+     * Whether the cell is a hypercube whose edges follow the axes in their
+     * order.
+     */
     bool
     is_box() const
     {

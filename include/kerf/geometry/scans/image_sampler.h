@@ -24,15 +24,19 @@ namespace Kerf
     double
     interpolate(const Point<dim> &point) const;
 
-    /** The same for any function of the index of a voxel. */
+    /**
+     * Interpolate any function @p at_voxel of a voxel's index, in place of the
+     * image's values.
+     */
     double
     interpolate(const Point<dim>                         &point,
                 const std::function<double(std::size_t)> &at_voxel) const;
 
     /**
-     * Where the interpolated image leaves a range of grey values, below and
-     * above: halfway to the next value that the image could hold, or if it is
-     * segmented, does hold. It is infinite if the image never does.
+     * The thresholds below and above a @p range of grey values. Each lies
+     * halfway to the next value that the image could hold, or, if the image is
+     * segmented, does hold. A threshold is infinite if the image has no value
+     * beyond that end of the range.
      */
     std::array<double, 2>
     thresholds(const std::array<double, 2> &range) const;
