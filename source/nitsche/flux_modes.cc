@@ -35,10 +35,9 @@ namespace Kerf
           remainders[i * n + i] = 1;
           energies[i]           = stiffness[i * n + i];
         }
-      // The shape functions sum to one, so any of them may go. The largest is
-      // the safest.
+      // The shape functions sum to one, so any one of them can be dropped with
+      // the constant. The one with the largest energy is the safest.
       *std::max_element(energies, energies + n) = 0;
-
 
       // What is left of a function below this share of its energy is noise.
       constexpr double round_off = 1e-12;

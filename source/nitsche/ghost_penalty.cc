@@ -55,8 +55,9 @@ namespace Kerf
       }
 
       /**
-       * Only N-EV's penalty is proven. Those who lower the paper's factors are
-       * studying stability, and are told of the outcome instead.
+       * Fall back to N-EV, the only variant whose penalty is proven. Users who
+       * lower the paper's factors are studying stability, and get the error
+       * instead.
        */
       std::optional<NitscheVariant>
       fallback(const DiscretizationParameters &parameters) const override
@@ -77,7 +78,8 @@ namespace Kerf
   Stabilization
   Nitsche::ghost_penalty(const PatchData &patch, const double gamma_0)
   {
-    // Equation (11), and gamma_3 / h
+    // The weights of equation (11), and the penalty gamma_3 / h, with the
+    // harmonic mean of the coefficients.
     const auto &[first, second]     = patch.sides;
     const double                sum = first.coefficient + second.coefficient;
     const std::array<double, 2> weights = {

@@ -12,8 +12,8 @@ namespace Kerf
     const std::array<double, 2> weights = {
       {first.volume / volume, second.volume / volume}};
 
-    // The second length takes over where thin layers leave the two pieces only
-    // a part of the cell.
+    // The length volume / area replaces h where thin layers leave the two
+    // pieces only a part of the cell.
     const double inverse_length = std::max(1 / patch.h, patch.area / volume);
     return {weights,
             gamma_0 * patch.degree * patch.degree *

@@ -63,8 +63,11 @@ namespace Kerf
 
   namespace
   {
-    /** Add the square of the lifted jump, less that of the prescribed one. The
-     * jumps are every other row of @p traces. */
+    /**
+     * Add the term L([u] - g) . L[v] for the @p lifting L and the @p prescribed
+     * jump g. The jumps of the shape functions are every other row of
+     * @p traces.
+     */
     void
     add_lifting(const FullMatrix<double>  &lifting,
                 const double *const        traces,

@@ -12,7 +12,7 @@ namespace Kerf
   /**
    * What the Nitsche variants need to know about one patch of an interface: the
    * paper's Gamma_K, between the pieces K_1 and K_2. The normal n points out of
-   * the first piece. It holds for any element.
+   * the first piece. Nothing in it depends on the kind of element.
    */
   struct PatchData
   {
@@ -35,7 +35,7 @@ namespace Kerf
       /** |K_i|: the volume of the piece, times #share. */
       double volume = 0;
 
-      /** |K| */
+      /** |K|: the volume of the piece's cell. */
       double cell_volume = 0;
 
       /** The volume that the ghost penalty lets the piece rely on. */
@@ -54,8 +54,10 @@ namespace Kerf
     /** The diameter of the cell, reduced if the cell is stretched. */
     double h = 0;
 
-    /** Of the element. The constant of the inverse inequality grows with its
-     * square. */
+    /**
+     * The polynomial degree p of the element. The constant of the inverse
+     * inequality grows with its square.
+     */
     unsigned int degree = 1;
   };
 
@@ -127,9 +129,11 @@ namespace Kerf
     stabilize(const PatchData                &patch,
               const DiscretizationParameters &parameters);
 
-    /** The same for a value prescribed at a void. Both sides of @p mirrored are
-     * the one piece there. Then the first gets all the weight, and twice the
-     * penalty. */
+    /**
+     * The stabilization for a value prescribed on the surface of a void. Both
+     * sides of @p mirrored are the one conducting piece there. The first side
+     * gets all the weight, and the penalty is twice that of stabilize().
+     */
     Stabilization
     stabilize_at_void(const PatchData                &mirrored,
                       const DiscretizationParameters &parameters);
