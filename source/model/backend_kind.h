@@ -25,30 +25,40 @@ namespace Kerf
     /** How a backend treats the geometry. */
     struct Traits
     {
-      /** It cuts cells along the linear interpolant of each level set. It is
-       * made for any shape, models necks, and corrects the volumes of
-       * particles. */
+      /**
+       * Whether the backend cuts cells along the linear interpolant of each
+       * level set. It is made for any shape, models necks, and corrects the
+       * volumes of particles.
+       */
       bool interpolates_level_sets = false;
 
-      /** It gives each cell to one material, and so reads any image as labels.
+      /**
+       * Whether the backend gives each cell to one material, and so reads any
+       * image as labels.
        */
       bool fills_whole_cells = false;
 
-      /** It has degrees above 1, refines its own mesh, and estimates its own
-       * error. */
+      /**
+       * Whether the backend has degrees above 1, refines its own mesh, and
+       * estimates its own error.
+       */
       bool is_adaptive = false;
     };
 
     virtual Traits
     traits() const = 0;
 
-    /** Why it cannot take the @p parameters, if so. The error names the
-     * setting, and the way out. */
+    /**
+     * Why the backend cannot take the @p parameters, or nothing if it can. The
+     * error names the setting, and the way out.
+     */
     virtual std::optional<Error>
     obstacle(const Settings &settings, const Parameters &parameters) const = 0;
 
-    /** Why it will refuse the shapes, as far as that shows without a mesh.
-     * Collective. */
+    /**
+     * Why the backend will refuse the shapes, as far as that shows without a
+     * mesh. Collective.
+     */
     virtual std::optional<std::string>
     obstacle_in_geometry(const GeometryParameters & /*parameters*/,
                          MPI_Comm /*communicator*/) const
@@ -60,21 +70,25 @@ namespace Kerf
     virtual void
     check_size(const Parameters &parameters, MPI_Comm communicator) const = 0;
 
-    /** Collective. */
+    /** Create the Backend for one run. Collective. */
     virtual std::unique_ptr<Backend>
     make(const Parameters &parameters,
          MPI_Comm          communicator,
          Report           &report) const = 0;
 
-    /** Write into the @p parameters what it would choose for their mesh, so
-     * that other meshes get the same. */
+    /**
+     * Write into the @p parameters what the backend would choose for their
+     * mesh, so that runs on other meshes get the same choices.
+     */
     virtual void
     fix_choices(Parameters & /*parameters*/) const
     {
     }
 
-    /** After the @p failure of a run, change the @p parameters and add a note,
-     * if it has another way. Returns whether it has. Collective. */
+    /**
+     * If the backend has another way after the @p failure of a run, change the
+     * @p parameters to it, add a note, and return true. Collective.
+     */
     virtual bool
     recover(const Error & /*failure*/,
             Parameters & /*parameters*/,

@@ -103,8 +103,9 @@ namespace Kerf
     }
 
     /**
-     * Whether B r is a fair estimate of the error at any contrast. If not, the
-     * graded multigrid is built as well, to judge the solution.
+     * Whether the preconditioned residual B r is a fair estimate of the error
+     * at any contrast. If not, the graded multigrid is built as well, to judge
+     * the solution.
      */
     virtual bool
     estimates_errors(const SolverParameters & /*parameters*/) const
@@ -112,7 +113,10 @@ namespace Kerf
       return false;
     }
 
-    /** Why it cannot be used in this build, if so. */
+    /**
+     * Why the preconditioner cannot be used in this build, or nothing if it
+     * can.
+     */
     virtual std::optional<std::string>
     obstacle() const
     {
@@ -166,7 +170,7 @@ namespace Kerf
     add_level_sets(const GeometryParameters &parameters,
                    LevelSetCollection<2>    &collection) const = 0;
 
-    /** The same in three dimensions. */
+    /** Add the level sets of this kind in three dimensions. */
     virtual void
     add_level_sets(const GeometryParameters &parameters,
                    LevelSetCollection<3>    &collection) const = 0;
@@ -215,13 +219,19 @@ namespace Kerf
   public:
     using Kind = VolumeTerm;
 
-    /** Kerf has no terms of its own that an enumerator would name. */
+    /**
+     * A plain number, since Kerf has no terms of its own that an enumerator
+     * would name.
+     */
     using Key = unsigned int;
 
     /** What a term gives on one piece of a cell. Both start at zero. */
     struct Integrals
     {
-      /** Symmetric, and not negative. It need not vanish for a constant. */
+      /**
+       * The term's part of the operator. It must be symmetric and positive
+       * semidefinite, and need not vanish for a constant.
+       */
       FullMatrix<double> matrix;
 
       std::vector<double> load;
@@ -234,7 +244,7 @@ namespace Kerf
               const ShapeValues<2>     &shapes,
               Integrals                &integrals) const = 0;
 
-    /** The same in three dimensions. */
+    /** Add the integrals over one piece in three dimensions. */
     virtual void
     integrate(const MaterialParameters &material,
               const ShapeValues<3>     &shapes,

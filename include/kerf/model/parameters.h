@@ -119,14 +119,17 @@ namespace Kerf
     bool                            use_triangulation = false;
     Storage                         storage           = Storage::automatic;
 
-    /** The cells along an axis of a box. */
+    /** The number of cells along axis @p d of a box. */
     double
     n_cells(const unsigned int d) const
     {
       return std::ldexp(subdivisions[d], static_cast<int>(refinements));
     }
 
-    /** The least and the greatest of their mean widths. */
+    /**
+     * The least and the greatest mean cell width over the first @p dim axes of
+     * a box.
+     */
     std::array<double, 2>
     width_range(unsigned int dim) const;
   };
@@ -136,18 +139,24 @@ namespace Kerf
   {
     std::string name;
 
-    /** At most one of these three, #labels and #shape says where the material
-     * is. */
+    /**
+     * At most one of #level_set, #particles, #grey_values, #labels and #shape
+     * says where the material is. Particles from a file also keep that file in
+     * #shape.
+     */
     std::optional<Field>                         level_set;
     std::shared_ptr<const std::vector<Particle>> particles;
     std::optional<std::array<double, 2>>         grey_values;
 
-    /** One component, or dim x dim by rows. */
+    /** The coefficient alpha: one component, or dim x dim by rows. */
     Field coefficient;
     Field source;
     Field boundary_value;
 
-    /** The value, then the gradient. */
+    /**
+     * The components are the value of the exact solution, and then its
+     * gradient.
+     */
     std::optional<Field> exact_solution;
 
     /** Ranges of image values. Each value is a grain of its own. */
@@ -157,7 +166,9 @@ namespace Kerf
      * periodic. */
     std::array<bool, 3> wraps_particles = {{false, false, false}};
 
-    /** What else its ShapeKind has read. */
+    /**
+     * Whatever the material's ShapeKind has read that has no member of its own.
+     */
     std::any shape = {};
 
     /** For a void: whether it is no part of the sample. */
@@ -174,8 +185,6 @@ namespace Kerf
     /** Whether #grey_values or #labels include @p value. */
     bool
     takes_value(float value) const;
-
-
 
     bool
     takes_from_image() const
@@ -235,7 +244,6 @@ namespace Kerf
       return !flux.is_zero() || !transfer_coefficient.is_zero();
     }
 
-
     BoundaryType type = BoundaryType::dirichlet;
     Field        value;
     Field        flux;
@@ -252,10 +260,12 @@ namespace Kerf
     unsigned int id = 0;
     std::string  name;
 
-    /** One per material. */
+    /** One condition for each material. */
     std::vector<BoundaryCondition> conditions;
 
-    /** For faces in several physical groups of a mesh file, the ids of those.
+    /**
+     * For faces in several physical groups of a mesh file, the ids of these
+     * groups.
      */
     std::vector<unsigned int> groups = {};
 
@@ -276,7 +286,7 @@ namespace Kerf
     bool           models_necks    = true;
     BackendType    backend         = BackendType::automatic;
 
-    /** Of the polynomials in each variable. */
+    /** The degree of the polynomials in each variable. */
     unsigned int degree = 1;
 
     /** The values of the variant's own Extension::parameters(), by name. */
@@ -301,7 +311,10 @@ namespace Kerf
     /** The most rounds of estimating and refining. */
     unsigned int max_cycles = 0;
 
-    /** The relative error of the effective conductivity at which they end. */
+    /**
+     * The relative error of the effective conductivity at which the refinement
+     * ends.
+     */
     std::optional<double> accuracy;
 
     /** Whether the adaptive backend was Kerf's choice, so that the Planner may
@@ -340,13 +353,16 @@ namespace Kerf
   };
 
   /**
-   * The data of equation (1) within the domain. This and the next two structs
-   * are the parts of Parameters that the stages of a run receive.
+   * The data of equation (1) within the domain. This struct, FormParameters and
+   * GeometryParameters are the parts of Parameters that the stages of a run
+   * receive.
    */
   struct MediumParameters
   {
-    /** The conditions from material @p a to material @p b. If they are the
-     * same, those between its particles or grains. */
+    /**
+     * The conditions from material @p a to material @p b. For a == b, the
+     * conditions between the particles or grains of that material.
+     */
     const InterfaceParameters &
     interface(unsigned int a, unsigned int b) const;
 
@@ -371,7 +387,9 @@ namespace Kerf
     std::map<std::pair<unsigned int, unsigned int>, InterfaceParameters>
       interfaces;
 
-    /** For the pairs that are not in #interfaces. */
+    /**
+     * The conditions for the pairs of materials that are not in #interfaces.
+     */
     InterfaceParameters default_interface;
   };
 
@@ -381,7 +399,6 @@ namespace Kerf
     /** The conditions on the surface of a void. Null if there are none. */
     const BoundaryParameters *
     surface_of(unsigned int material) const;
-
 
     std::vector<BoundaryParameters> boundaries;
     DiscretizationParameters        discretization;
@@ -406,20 +423,26 @@ namespace Kerf
     std::shared_ptr<const Image> image;
     bool                         image_has_labels = false;
 
-    /** With <tt>Image/Smoothing</tt>, a level set at the voxels for each
-     * material that has any, but the last. */
+    /**
+     * With <tt>Image/Smoothing</tt>, the values of a level set at the voxels,
+     * for each material that has voxels except the last material.
+     */
     std::shared_ptr<const std::map<unsigned int, std::vector<float>>>
       smooth_shapes = {};
 
-    /** The faces between voxels of different materials: with a void on one
-     * side, and with none. */
+    /**
+     * The numbers of faces between voxels of different materials: with a void
+     * on one side, and with none.
+     */
     std::array<double, 2> n_image_interface_faces = {{0, 0}};
 
     /** The kinds of file that Backend::write_fields() writes. */
     bool writes_vtu = true, writes_vti = false;
 
-    /** For a run that estimates the error of another: its cell width over that
-     * of the other. So both can treat their particles alike. */
+    /**
+     * For a run that estimates the error of another: its cell width over that
+     * of the other. It lets both runs treat their particles alike.
+     */
     double coarsening = 1;
   };
 
@@ -463,11 +486,14 @@ namespace Kerf
     /** How the input was understood, where it left a choice. */
     std::vector<std::string> notes;
 
-    /** The equal parts along each axis whose conductivities are wanted too. */
+    /**
+     * The number of equal parts along each axis whose conductivities are wanted
+     * too.
+     */
     unsigned int n_blocks = 1;
   };
 
-  /** What the image takes on each rank, with its smooth shapes. */
+  /** The bytes that the image and its smooth shapes take on each rank. */
   double
   image_bytes(const GeometryParameters &parameters);
 

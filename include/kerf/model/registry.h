@@ -27,7 +27,7 @@ namespace Kerf
       return {};
     }
 
-    /** As users type it. */
+    /** The name, as users type it. */
     std::string name;
 
     /** A sentence or two for the parameter reference. */
@@ -100,7 +100,10 @@ namespace Kerf
       return known;
     }
 
-    /** Faults are reported here, since nothing can catch them before main(). */
+    /**
+     * End the registration, and list the extensions by key. Faults are reported
+     * here, since nothing can catch them before main().
+     */
     static std::vector<const Kind *>
     close()
     {
