@@ -8,7 +8,7 @@ namespace Kerf
   /** A parameter that names input files, and has a value. */
   struct FileSetting
   {
-    /** Throws if a file does not exist. */
+    /** The paths that the setting names. Throws if a file does not exist. */
     std::vector<std::filesystem::path>
     paths() const;
 
@@ -21,7 +21,9 @@ namespace Kerf
   std::string
   file_setting_key(const std::string &full_name);
 
-  /** Those of a run, by their file_setting_key(). */
+  /**
+   * All settings of a run that name input files, by their file_setting_key().
+   */
   std::map<std::string, FileSetting>
   file_settings(const Settings &settings);
 

@@ -29,7 +29,6 @@ namespace Kerf
   unsigned int
   Setting::choice_index() const
   {
-
     static const std::map<std::string, std::string> synonyms = {
       {"yes", "true"},
       {"on", "true"},
@@ -56,7 +55,7 @@ namespace Kerf
   {
     if (text().empty())
       return {};
-    // Those who separate with semicolons may write decimal commas, which must
+    // Users who separate with semicolons may write decimal commas, which must
     // not pass as separators.
     std::vector<std::string> items =
       split(text(), text().find(';') != std::string::npos ? ";" : ",");

@@ -28,7 +28,10 @@ namespace Kerf
       return names;
     }
 
-    /** Throws for an unknown name, with the likeliest cause. */
+    /**
+     * The declaration of the parameter that @p entry sets. For an unknown name,
+     * throws an error with the likeliest cause.
+     */
     const Declaration &
     find_parameter(const SectionKind kind, const Entry &entry)
     {
@@ -55,7 +58,7 @@ namespace Kerf
                         advice);
     }
 
-    /** What follows the first word of @p title, if that is @p keyword. */
+    /** What follows the first word of @p title, if that word is @p keyword. */
     std::optional<std::string>
     after(const std::string &keyword, const std::string &title)
     {
@@ -73,8 +76,8 @@ namespace Kerf
       boost::replace_all(escaped, "\n", " ");
       boost::replace_all(escaped, "#", "\\#");
 
-      // A last backslash would continue the line. A second one does that
-      // instead, and the next line is empty.
+      // A final backslash would continue the line, and be lost. So add a second
+      // one, which continues it with an empty line.
       return boost::ends_with(escaped, "\\") ? escaped + "\\\n" : escaped;
     }
 

@@ -31,7 +31,10 @@ namespace Kerf
   std::vector<Entry>
   read_parameter_file(const std::filesystem::path &path);
 
-  /** The same for the @p bytes of a file that is called @p origin. */
+  /**
+   * Like read_parameter_file(), for the @p bytes of a file that is called
+   * @p origin.
+   */
   std::vector<Entry>
   read_parameter_text(const std::string           &bytes,
                       const std::filesystem::path &origin);

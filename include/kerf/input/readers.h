@@ -33,7 +33,7 @@ namespace Kerf
     void
     read_boundaries(const Settings &settings, Parameters &parameters);
 
-    /** With the choice of statistics. */
+    /** Read the probes, and whether statistics are wanted. */
     void
     read_probes(const Settings &settings, Parameters &parameters);
 

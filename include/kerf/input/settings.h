@@ -29,7 +29,7 @@ namespace Kerf
     const std::string &
     text() const;
 
-    /** Without its subsection. */
+    /** The parameter's name, without its subsection. */
     const std::string &
     name() const
     {
@@ -67,7 +67,10 @@ namespace Kerf
     std::vector<double>
     numbers() const;
 
-    /** One number per axis, from as many or from one. */
+    /**
+     * One number per axis. The user gives either @p dim numbers, or one for all
+     * axes.
+     */
     std::vector<double>
     per_axis(unsigned int dim) const;
 

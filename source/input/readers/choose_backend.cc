@@ -10,7 +10,10 @@ namespace Kerf
   {
     namespace
     {
-      /** At a singularity, a digit can take ten rounds. */
+      /**
+       * The default limit on adaptive cycles with an Accuracy. At a
+       * singularity, one digit can take ten cycles.
+       */
       constexpr unsigned int cycles_for_accuracy = 40;
 
       AdaptivityParameters
@@ -62,7 +65,7 @@ namespace Kerf
                               quote(kind.name),
                               " writes 'vti' only.");
 
-        // A small image gets both, since its VTU costs little.
+        // A small image gets both formats, since its VTU costs little.
         constexpr double small   = 2e5;
         double           n_cells = 1;
         for (unsigned int d = 0; d < parameters.dimension; ++d)

@@ -47,7 +47,6 @@ namespace Kerf
               const ParticleFile::Box &box,
               const unsigned int       dim)
       {
-
         // Dumps often print their box with six digits.
         constexpr double tolerance = 1e-5;
         for (unsigned int d = 0; d < dim; ++d)
@@ -68,7 +67,9 @@ namespace Kerf
         return join(sides, " x ");
       }
 
-      /** What the readers of files check, for particles from memory. */
+      /**
+       * Check particles given in memory as the readers check those from files.
+       */
       void
       check_given_particles(const std::vector<Particle> &particles,
                             const unsigned int           dim,
@@ -94,7 +95,10 @@ namespace Kerf
           }
       }
 
-      /** Each period that a fibre or an ellipsoid spans adds images of it. */
+      /**
+       * Refuse particles that span too many periods. Each period that a fibre
+       * or an ellipsoid spans adds images of it.
+       */
       void
       check_spans(const Setting            &setting,
                   const MaterialParameters &material,

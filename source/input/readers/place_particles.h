@@ -8,11 +8,14 @@
 
 namespace Kerf
 {
-  /** Null if the @p material has no particles. */
+  /** The particle file of @p material, or null if it has no particles. */
   const ParticleFile *
   particle_file_of(const MaterialParameters &material);
 
-  /** The distance at which its particles repeat along each axis, or else 0. */
+  /**
+   * The distance at which the particles of @p material repeat along each axis,
+   * or 0 where they do not.
+   */
   std::array<double, 3>
   particle_periods(const GeometryParameters &parameters,
                    const MaterialParameters &material);

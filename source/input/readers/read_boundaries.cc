@@ -30,8 +30,10 @@ namespace Kerf
         return boundaries;
       }
 
-      /** The position of the boundary that @p section names, by any of its
-       * names. There is none if it names a void instead. */
+      /**
+       * The position of the boundary that @p section names, by any of its
+       * names. Nothing if the section names a void instead.
+       */
       std::optional<unsigned int>
       find_boundary(const Settings::Section &section,
                     const Parameters        &parameters)
@@ -84,7 +86,10 @@ namespace Kerf
                           suggestion(section.boundary, names));
       }
 
-      /** Without a type, the parameters that are given decide it. */
+      /**
+       * The condition that @p section gives to @p material. If it sets no Type,
+       * the type follows from the parameters that it does set.
+       */
       BoundaryCondition
       read_condition(const Settings           &settings,
                      const Settings::Section  &section,
@@ -133,7 +138,10 @@ namespace Kerf
         return condition;
       }
 
-      /** @p locations says where each boundary's condition was written. */
+      /**
+       * Set MeshParameters::periodic, and throw unless opposite sides agree.
+       * @p locations says where each boundary's condition was written.
+       */
       void
       find_periodic_axes(const std::vector<std::string> &locations,
                          Parameters                     &parameters)
@@ -164,8 +172,11 @@ namespace Kerf
               }
       }
 
-      /** Faces in several groups take the condition of the one that has its
-       * own. If several have, a group within another outranks it. */
+      /**
+       * Add a boundary for each set of groups that share faces. It takes the
+       * condition of the group that has a subsection of its own. If several
+       * groups have one, a group that lies within another outranks it.
+       */
       void
       add_shared_boundaries(
         const GmshFile                                    &file,
@@ -229,8 +240,11 @@ namespace Kerf
           }
       }
 
-      /** One more boundary for each void that @p sections name. Later ones
-       * override earlier ones, and what none reaches is insulated. */
+      /**
+       * Add a boundary for each void that @p sections name. Later sections
+       * override earlier ones, and a material that no section covers is
+       * insulated there.
+       */
       void
       add_void_surfaces(const Settings                       &settings,
                         const std::vector<Settings::Section> &sections,
@@ -276,7 +290,7 @@ namespace Kerf
       }
 
       /**
-       * Periodic or insulated sides all round. The driver adds the unit
+       * Make all sides periodic or insulated. The driver adds the unit
        * differences.
        */
       void

@@ -2,15 +2,16 @@
 #include <kerf/input/readers.h>
 #include <kerf/model/extensions.h>
 
-
-
 namespace Kerf
 {
   namespace Readers
   {
     namespace
     {
-      /** Symmetry is judged by value, since a*b and b*a are different trees. */
+      /**
+       * Whether @p a and @p b agree at an arbitrary point. The symmetry of a
+       * tensor is judged by value, since a*b and b*a are different trees.
+       */
       bool
       are_equal(const Expression  &a,
                 const Expression  &b,
@@ -120,9 +121,9 @@ namespace Kerf
         return source;
       }
 
-
-
-      /** The names of all kinds, with a @p conjunction before the last. */
+      /**
+       * The names of all kinds of shape, with a @p conjunction before the last.
+       */
       std::string
       list_shapes(const std::string &conjunction)
       {
@@ -201,7 +202,10 @@ namespace Kerf
         return true;
       }
 
-      /** A material's own values, or else those of 'All materials'. */
+      /**
+       * Read the coefficient, the source, the exact solution and the boundary
+       * value. What the material does not set comes from 'All materials'.
+       */
       void
       read_data(const Settings     &settings,
                 const unsigned int  index,
@@ -245,7 +249,6 @@ namespace Kerf
             quote(material.name),
             '.');
       }
-
 
       /**
        * See NitscheMethod::max_contrast(). Only constant coefficients count.

@@ -24,7 +24,10 @@ namespace Kerf
         return values;
       }
 
-      /** The libraries crash on values that they do not know. */
+      /**
+       * Read and check the AMG settings, since the AMG libraries crash on
+       * values that they do not know.
+       */
       std::map<std::string, double>
       read_amg_settings(const Setting &amg)
       {

@@ -15,7 +15,7 @@ namespace Kerf
 {
   namespace
   {
-    /** Such as "x, z" or "xz". */
+    /** Read a list of axes, such as "x, z" or "xz". */
     std::array<bool, 3>
     read_directions(const Setting &setting, const FormParameters &parameters)
     {

@@ -33,8 +33,10 @@ namespace Kerf
         return items;
       }
 
-      /** From @p dim coordinates. Round-off may have put it just outside the
-       * box. */
+      /**
+       * The point with these @p coordinates, one per dimension. If round-off
+       * has put it just outside the box, it is moved onto the side.
+       */
       std::array<double, 3>
       read_point(const Setting      &setting,
                  const std::string  &probe,

@@ -103,13 +103,18 @@ namespace Kerf
         /** See GeometryParameters::n_image_interface_faces. */
         std::array<double, 2> n_faces{};
 
-        /** Those with two voxels on either side, and of these the ones where
-         * both pairs are equal. */
+        /**
+         * The number of faces with at least two voxels on each side, and of the
+         * sharp ones among them, where the two voxels on each side are equal.
+         */
         std::size_t n_inner = 0, n_sharp = 0;
       };
 
-      /** A grey image passes from one material to the next in a ramp. Labels
-       * are few, or constant right up to the step. */
+      /**
+       * Whether the image seems to hold labels. A grey image passes from one
+       * material to the next in a ramp. Labels are few, or constant right up to
+       * the step.
+       */
       bool
       looks_labelled(const Parameters &parameters, const Steps &steps)
       {
@@ -125,8 +130,12 @@ namespace Kerf
                            });
       }
 
-      /** A crop may lack a material. If the whole file does, its values are
-       * mistaken, unless the last material names all that the others leave. */
+      /**
+       * Throw if the file holds none of the values of @p material, and warn of
+       * missing labels. The whole file counts, since a crop may well lack a
+       * material. A missing material is no error if the last material names all
+       * values that the others leave.
+       */
       void
       check_presence(const Setting            &setting,
                      const MaterialParameters &material,
@@ -226,7 +235,7 @@ namespace Kerf
           share.highest = std::max(share.highest, value);
 
           // The last material takes the rest. If it names its values all the
-          // same, they must be the rest.
+          // same, they must include all of that rest.
           if (const MaterialParameters &rest = parameters.materials[last];
               m == last && rest.takes_from_image() && !rest.takes_value(value))
             throw values_setting(settings, parameters, last)

@@ -42,7 +42,10 @@ namespace Kerf
         return layout;
       }
 
-      /** For a file of the given @p size. */
+      /**
+       * Throw unless the crop in @p setting lies within a file of the given
+       * @p size.
+       */
       void
       check_crop(const Setting                  &setting,
                  const unsigned int              dim,
@@ -67,8 +70,8 @@ namespace Kerf
       VoxelCollector
       make_collector(const Settings &settings, const bool packs)
       {
-        // Only the file knows the limits of the crop, so that is checked
-        // afterwards.
+        // Only the file knows the limits of the crop, so check_crop() follows
+        // the reading.
         const Setting crop = settings.get({SectionKind::image}, "Crop");
         const std::vector<double>               bounds = crop.numbers();
         std::array<VoxelCollector::Position, 2> ends   = {

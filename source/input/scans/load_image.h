@@ -27,7 +27,7 @@ namespace Kerf
      */
     struct ImageSurvey
     {
-      /** As the file declares them: 2 or 3. */
+      /** The number of axes that the file declares: 2 or 3. */
       unsigned int n_axes;
 
       /** Whether a voxel of the crop is 0. */

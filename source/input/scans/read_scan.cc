@@ -13,7 +13,10 @@ namespace Kerf
   {
     namespace
     {
-      /** The file and the dataset. A coefficient image stands in for them. */
+      /**
+       * The settings that name the image's file and dataset. Without
+       * Image/File, those of the first coefficient image.
+       */
       std::pair<Setting, Setting>
       find_image(const Settings &settings)
       {

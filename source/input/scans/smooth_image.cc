@@ -116,8 +116,11 @@ namespace Kerf
         std::vector<double>          changes = std::vector<double>(n_bins + 1);
       };
 
-      /** The multilinear function with some values at the @p corners, at a
-       * point of the unit box, and the length of its gradient. */
+      /**
+       * The value and the length of the gradient, at a @p point of the unit
+       * box, of the multilinear function that takes the @p values at the
+       * @p corners.
+       */
       std::array<double, 2>
       interpolate(const std::vector<float>         &values,
                   const std::array<std::size_t, 8> &corners,
@@ -204,8 +207,9 @@ namespace Kerf
                      const Shapes             &earlier,
                      const double              n_voxels)
       {
-        // Half a box lies beyond each side. Its other half is its mirror image,
-        // or at the other end.
+        // The boxes between voxel centres stick out by half at each side of the
+        // image. Such a box counts half: its outer half is a mirror image, or
+        // is counted at the periodic other end.
         VolumeProfile      profile;
         std::array<int, 3> box{};
         for (box[2] = grid.dim == 3 ? -1 : 0;
@@ -232,7 +236,9 @@ namespace Kerf
         return profile.threshold_for(n_voxels);
       }
 
-      /** For each material, the parts of it that connect through faces. */
+      /**
+       * For each material, the number of its parts that connect through faces.
+       */
       std::vector<std::size_t>
       count_parts(const Grid       &grid,
                   const Materials  &materials,
@@ -296,7 +302,7 @@ namespace Kerf
       void
       check_smoothing(const Setting &setting, const Parameters &parameters)
       {
-        // Each material holds a number per voxel.
+        // The materials are limited because each takes a float per voxel.
         constexpr double least_width = 0.3, max_width = 10, max_materials = 16;
         if (!parameters.image)
           throw setting.error("there is no image to smooth. Set Image/File.");

@@ -13,8 +13,9 @@ namespace Kerf
      * periodic sides are known.
      *
      * With the Gaussian mean g_m of each material's voxels, material m claims
-     * the places where g_m / (g_m + g_m+1 + ...) exceeds a threshold. That is
-     * chosen to keep its volume, which 1/2 would shrink wherever it is convex.
+     * the places where g_m / (g_m + g_m+1 + ...) exceeds a threshold. The
+     * threshold is chosen to keep the material's volume, since a fixed 1/2
+     * would shrink the material wherever it is convex.
      */
     void
     smooth_image(const Settings &settings, Parameters &parameters);

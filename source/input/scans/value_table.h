@@ -31,7 +31,9 @@ namespace Kerf
         table[place(value)] = material_of_grey_value(value, materials);
     }
 
-    /** Of @p n voxels from the @p first on. */
+    /**
+     * Write to @p result the materials of @p n voxels, from voxel @p first on.
+     */
     void
     find_materials(const std::size_t    first,
                    const std::size_t    n,

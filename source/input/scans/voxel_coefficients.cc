@@ -48,7 +48,10 @@ namespace Kerf
 
         Expression::Lookup lookup;
 
-        /** Over the voxels of the material. NaN if shapes may cover some. */
+        /**
+         * The mean over the voxels of the material. NaN if shapes may cover
+         * some of them.
+         */
         double mean;
       };
 
@@ -59,9 +62,12 @@ namespace Kerf
                               std::numeric_limits<double>::quiet_NaN();
       }
 
-      /** The first voxel that the image gives to material @p m, and that is @p
-       * faulty. Shapes may cover voxels, so what they leave is checked as it is
-       * used. */
+      /**
+       * The first voxel that the image gives to material @p m, and that is
+       * @p faulty. Nothing is checked if an earlier material has another shape,
+       * which may cover voxels. The coefficient is then checked where it is
+       * used.
+       */
       std::optional<std::size_t>
       find_fault(const Parameters                       &parameters,
                  const unsigned int                      m,

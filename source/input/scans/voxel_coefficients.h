@@ -13,8 +13,11 @@ namespace Kerf
     std::optional<Setting>
     first_voxel_coefficient(const Settings &settings);
 
-    /** Put those into the materials. The mesh must have been fitted to the
-     * image. */
+    /**
+     * Give each material the coefficient from its 'Coefficient image' or
+     * 'Coefficient table', if it has one. The mesh must have been fitted to the
+     * image.
+     */
     void
     read_voxel_coefficients(const Settings &settings,
                             InputCache     &cache,
