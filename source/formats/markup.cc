@@ -18,7 +18,10 @@ namespace Kerf
   {
     using PropertyTree = boost::property_tree::ptree;
 
-    /** The parsers call themselves for each level, and have no limit. */
+    /**
+     * The deepest nesting that is read. Boost's parsers recurse for each level,
+     * and have no limit of their own.
+     */
     constexpr int max_markup_depth = 200;
 
     bool

@@ -24,7 +24,7 @@ namespace Kerf
     std::vector<const XmlElement *>
     all(const std::string &child_name) const;
 
-    /** Without the prefix of its namespace. */
+    /** The element's name, without the prefix of its namespace. */
     std::string name;
 
     NamedTexts              attributes;

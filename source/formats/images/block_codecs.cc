@@ -36,7 +36,10 @@ namespace Kerf
         input.remove_prefix(n);
       }
 
-      /** The source may overlap the bytes that the copy makes. */
+      /**
+       * Repeat @p n bytes of the output, from @p distance bytes before its end.
+       * They may overlap the bytes that this call appends.
+       */
       void
       copy_output(const std::size_t distance, const std::size_t n)
       {

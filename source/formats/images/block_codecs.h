@@ -7,9 +7,9 @@
 
 namespace Kerf
 {
-  // Two compressions that only copy earlier bytes, and are too short to be
-  // worth a further library. Both give nothing if the block is damaged, or
-  // unpacks to more than max_size bytes.
+  // Decoders for two compressions that only copy earlier bytes. They are too
+  // short to be worth a further library. Both give nothing if the block is
+  // damaged, or unpacks to more than max_size bytes.
 
   /** Marc Lehmann's LZF, which h5py offers. */
   std::optional<std::string>

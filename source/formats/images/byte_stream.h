@@ -17,15 +17,21 @@ namespace Kerf
   ByteBlocks
   blocks_of(std::istream &stream);
 
-  /** The same for a @p text. */
+  /** The bytes of a @p text, which must outlive the result. */
   ByteBlocks
   blocks_of(std::string_view text);
 
-  /** Padding may stand anywhere. The data end at a foreign character. */
+  /**
+   * Decode base 64. Padding may stand anywhere. The data end at the first
+   * character that is neither a digit, padding nor white space.
+   */
   ByteBlocks
   decode_base64(ByteBlocks text);
 
-  /** Two digits to a byte. The data end at a foreign character. */
+  /**
+   * Decode two hexadecimal digits to a byte. The data end as in
+   * decode_base64().
+   */
   ByteBlocks
   decode_hex(ByteBlocks text);
 
@@ -52,7 +58,7 @@ namespace Kerf
     std::string_view
     read(std::size_t n);
 
-    /** The same, but throw if there are fewer. */
+    /** Like read(), but throw if there are fewer than @p n bytes. */
     std::string_view
     read_exactly(std::size_t n);
 

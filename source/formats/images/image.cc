@@ -119,7 +119,8 @@ namespace Kerf
     if (is_hdf5(path))
       return ImageFormat::hdf5;
 
-    // The letters of a text header, whatever its encoding.
+    // Keep only the visible ASCII characters, so that a text header is
+    // recognized in any encoding.
     head.erase(std::remove_if(head.begin(),
                               head.end(),
                               [](const unsigned char c) {

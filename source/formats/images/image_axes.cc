@@ -29,7 +29,10 @@ namespace Kerf
       return '?';
     }
 
-    /** From a list of labels, some of which may be empty, or from one word. */
+    /**
+     * letter_of_label() for each axis. The @p text is a list of labels, some of
+     * which may be empty, or one word with a letter per axis.
+     */
     std::string
     letters_of_labels(const std::string &text)
     {

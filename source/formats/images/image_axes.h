@@ -30,7 +30,7 @@ namespace Kerf
     std::string
     image_letters() const;
 
-    /** The slowest axis comes first. */
+    /** The length of each axis of the array, the slowest first. */
     std::vector<double> shape;
 
     /** For each axis 'x', 'y' or 'z', or '-' if it is left out. */

@@ -38,7 +38,7 @@ namespace Kerf
     vtk_legacy
   };
 
-  /** By the content of a file. */
+  /** The format of a file, judged by its content. */
   ImageFormat
   find_image_format(const std::filesystem::path &path);
 
@@ -46,8 +46,7 @@ namespace Kerf
   bool
   is_slice_stack(const std::filesystem::path &path);
 
-  /** A folder or a pattern of slices, or a file that is known by its content.
-   */
+  /** Read a folder or a pattern of slices, or a file of any known format. */
   Image
   read_unchecked_image(const std::filesystem::path &path,
                        const ImageOptions          &options,
@@ -61,7 +60,9 @@ namespace Kerf
   Image
   read_png(const std::filesystem::path &path, VoxelCollector &collector);
 
-  /** Its signature may lie behind a block of the user's, as in MATLAB's files.
+  /**
+   * Whether @p path is an HDF5 file. The signature may lie behind a user block,
+   * as in MATLAB's files.
    */
   bool
   is_hdf5(const std::filesystem::path &path);
@@ -81,7 +82,7 @@ namespace Kerf
   Image
   read_nrrd(const std::filesystem::path &path, VoxelCollector &collector);
 
-  /** See metaimage_data_files(). */
+  /** The files that an NRRD header names for its voxels, if any. */
   std::vector<std::filesystem::path>
   nrrd_data_files(const std::filesystem::path &path);
 
@@ -95,7 +96,7 @@ namespace Kerf
                         const ImageOptions          &options,
                         VoxelCollector              &collector);
 
-  /** The files of list_slices(), each with one slice. */
+  /** Read the files of list_slices(), each of which must hold one slice. */
   Image
   read_slices(const std::filesystem::path &path, VoxelCollector &collector);
 

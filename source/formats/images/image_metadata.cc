@@ -15,7 +15,7 @@ namespace Kerf
   {
     const std::string voxel_size_advice = " Image/Voxel size overrides that.";
 
-    /** As one line of UTF-8. */
+    /** @p text as one line of UTF-8. */
     std::string
     printable_line(std::string text)
     {
@@ -90,7 +90,8 @@ namespace Kerf
     if (found == nullptr)
       return nullptr;
 
-    // A repetition is harmless. A contradiction stays unread.
+    // Settle the entries that repeat the value. One that contradicts it stays
+    // unread, and so may get a warning.
     for (const std::string &name : names)
       for (Entry &entry : entries)
         if (entry.state == State::unread && entry.value == found->value &&
@@ -197,6 +198,7 @@ namespace Kerf
         unused.push_back(&entry);
 
     // A microscope writes hundreds of entries, and only the first are shown.
+    // Those that may give a voxel size go first.
     std::stable_partition(unused.begin(), unused.end(), [](const Entry *entry) {
       return boost::icontains(entry->name, "xel") ||
              boost::icontains(entry->name, "spacing");

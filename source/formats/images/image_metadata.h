@@ -24,11 +24,13 @@ namespace Kerf
     {
       unread,
 
-      /** It has shaped the image, and is printed. */
+      /** The entry has shaped the image, and is printed. */
       followed,
 
-      /** It only says how the voxels are stored, or has no bearing, or has a
-       * warning of its own. */
+      /**
+       * The entry only says how the voxels are stored, or has no bearing, or
+       * has a warning of its own.
+       */
       settled
     };
 
@@ -44,11 +46,15 @@ namespace Kerf
 
       State state = State::unread;
 
-      /** It may describe something else than the image, so it is never
-       * followed. */
+      /**
+       * Whether the entry may describe something other than the image, and so
+       * is never followed.
+       */
       bool is_remote = false;
 
-      /** Unless it is read, it is warned of whatever its name. */
+      /**
+       * Whether the entry gets a warning if it stays unread, whatever its name.
+       */
       bool is_suspect = false;
 
       /** Such as 'spacing' = '1 1 2' (line 5). */
@@ -125,10 +131,10 @@ namespace Kerf
 
     const std::string file;
 
-    /** In the order of their precedence. */
+    /** All entries, in the order of their precedence. */
     std::deque<Entry> entries;
 
-    /** As in Image. */
+    /** The values for Image::voxel_size and Image::voxel_size_fault. */
     std::optional<std::array<double, 3>> voxel_size;
     std::string                          voxel_size_fault;
 

@@ -113,7 +113,7 @@ namespace Kerf
       image.displayed_values.push_back(static_cast<float>(value * 255) /
                                        static_cast<float>(white));
 
-    // Nobody is surprised that a mask holds 0 and 1.
+    // A 1-bit mask gets no warning, since users expect it to hold 0 and 1.
     if (n_bits > 1 && n_bits < 8)
       image.display_difference =
         concatenate(white, " is shown as white, which is 255");

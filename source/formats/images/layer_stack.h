@@ -21,7 +21,8 @@ namespace Kerf
   /**
    * The image of @p n_layers, which @p read gives by their index, perhaps
    * twice. If the layers differ in their bits or palettes, it has the grey
-   * values that a viewer shows. Throws if these do not compare either.
+   * values that a viewer shows. Throws if even these grey values cannot be
+   * compared.
    */
   Image
   stack_layers(std::size_t                              n_layers,

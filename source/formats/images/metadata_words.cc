@@ -32,7 +32,10 @@ namespace Kerf
       });
     }
 
-    /** A unit that cannot be taken for an initial or the time of day. */
+    /**
+     * Whether @p word is a unit of length that cannot be taken for an initial
+     * ("m") or the time of day ("pm").
+     */
     bool
     is_plain_length_unit(const std::string &word)
     {
@@ -74,7 +77,10 @@ namespace Kerf
               }));
     }
 
-    /** A length, a unit, an order of axes, or a sentence about any of these. */
+    /**
+     * Whether @p text is a length, a unit, an order of axes, or a sentence
+     * about any of these.
+     */
     bool
     text_suggests_geometry(const std::string &text)
     {

@@ -13,7 +13,10 @@ namespace Kerf
   std::vector<std::string>
   split_at(const std::string &text, const std::string &separators);
 
-  /** In lower case. "voxelSize_X" gives "voxel", "size" and "x". */
+  /**
+   * The words of a @p name, in lower case. "voxelSize_X" gives "voxel", "size"
+   * and "x".
+   */
   std::vector<std::string>
   entry_words(const std::string &name);
 

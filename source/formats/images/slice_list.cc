@@ -37,7 +37,7 @@ namespace Kerf
           }
       }
 
-      /** With another @p number in one @p field. */
+      /** The name with another @p number in one @p field. */
       std::string
       renumbered(const std::size_t field, const double number) const
       {
@@ -78,7 +78,10 @@ namespace Kerf
       std::vector<std::pair<std::size_t, std::size_t>> places;
     };
 
-    /** Hidden files, such as those that macOS adds, are left out. */
+    /**
+     * The slices in a folder or of a pattern, ordered by their numbers. Hidden
+     * files, such as those that macOS adds, are left out.
+     */
     std::vector<SliceName>
     find_files(const std::filesystem::path &path)
     {
@@ -120,7 +123,10 @@ namespace Kerf
       return names;
     }
 
-    /** A preview or a second series must not become a part of the sample. */
+    /**
+     * Throw unless the @p names differ in their numbers only. A preview or a
+     * second series must not become a part of the sample.
+     */
     void
     check_forms(const std::filesystem::path  &path,
                 const std::vector<SliceName> &names)
@@ -201,8 +207,8 @@ namespace Kerf
                                   ignored);
       }
 
-    // Two files are no evidence of a step, unless their names or the files
-    // between them are.
+    // Two files alone are no evidence of a step above 1, unless their names
+    // have a unit, or a pattern skips files between them.
     if (names.size() == 2 && !list.metres_per_number && !list.skips_files)
       list.step = 1;
     for (std::size_t s = 1; s < names.size(); ++s)

@@ -17,10 +17,13 @@ namespace Kerf
   {
     std::vector<std::filesystem::path> files;
 
-    /** By how much their number rises from one to the next. */
+    /** By how much the number in the names rises from one file to the next. */
     double step = 1;
 
-    /** If a unit follows that number, as in z010um.tif, its metres. */
+    /**
+     * If a unit follows the number in the names, as in z010um.tif, the length
+     * in metres that 1 in this number stands for.
+     */
     std::optional<double> metres_per_number;
 
     /** Whether a pattern leaves out files that lie between the steps. */

@@ -114,8 +114,11 @@ namespace Kerf
       }
 
     private:
-      /** Tools that split a stack leave its description in the first file
-       * alone, so a size that is missing does not differ. */
+      /**
+       * Whether @p slice states another voxel size than the first file. Tools
+       * that split a stack leave its description in the first file alone, so a
+       * size that is missing does not differ.
+       */
       bool
       differs_in_size(const Image &slice) const
       {

@@ -26,11 +26,16 @@ namespace Kerf
     std::array<unsigned int, 3> size   = {{1, 1, 1}};
     unsigned int                n_axes = 3;
 
-    /** A negative spacing flips its axis. */
+    /**
+     * The spacing along each stored axis. A negative spacing flips its axis.
+     */
     StatedLengths  spacing    = {};
     AxisDirections directions = plain_directions;
 
-    /** Null if the file does not have them. */
+    /**
+     * The entries that give #spacing and #directions. Null if the file lacks
+     * them.
+     */
     ImageMetadata::Entry *spacing_entry = nullptr, *direction_entry = nullptr;
   };
 } // namespace Kerf

@@ -10,8 +10,10 @@ namespace Kerf
 {
   namespace
   {
-    /** Of the voxels from @p first to @p last, those that an image of a @p size
-     * has. */
+    /**
+     * Along each axis, how many of the voxels from @p first to @p last an image
+     * of this @p size has.
+     */
     VoxelCollector::Position
     count_kept(const VoxelCollector::Position &first,
                const VoxelCollector::Position &last,

@@ -59,7 +59,7 @@ namespace Kerf
     void
     start(const Position &size, const AxisMap &map = {});
 
-    /** The next slices, whole. */
+    /** Add the next @p n_slices whole slices. */
     void
     add_slices(const float *values, std::size_t n_slices);
 
@@ -71,11 +71,13 @@ namespace Kerf
     Image
     finish();
 
-    /** Of the file, along its own axes. finish() turns it to those of the
-     * image, and counts only the slices that were read. */
+    /**
+     * The size of the whole file, along its stored axes. finish() reorders it
+     * to the axes of the image, and counts only the slices that were read.
+     */
     Position whole_size{};
 
-    /** Of a stored value, where the reader tells. */
+    /** The bits of a stored value, or 0 if the reader does not tell. */
     unsigned int sample_bits = 0;
 
     /** Whether the file gives the image a z axis, even one of length 1. */
@@ -89,7 +91,10 @@ namespace Kerf
     void
     keep(const float *values, std::size_t n);
 
-    /** From start() on, these count along the stored axes. */
+    /**
+     * The corners of the crop. From start() on, they count along the stored
+     * axes.
+     */
     Position    first, last;
     AxisMap     axis_map;
     std::size_t n_lines = 0, n_expected = 0;

@@ -12,8 +12,10 @@ namespace Kerf
 {
   namespace
   {
-    /** metres_per(), with the spellings that only a field for units makes
-     * plain. */
+    /**
+     * metres_per(), plus the spellings "in" and "A", which are unambiguous only
+     * in a field for units.
+     */
     std::optional<double>
     metres_per_stated(const std::string &unit)
     {
@@ -65,7 +67,10 @@ namespace Kerf
                (!values.empty() || has_usual_name());
       }
 
-      /** Lists under these names are documented to follow the array's axes. */
+      /**
+       * Whether the entry has one of the common names. Lists under these names
+       * are documented to follow the array's axes.
+       */
       bool
       has_usual_name() const
       {

@@ -148,8 +148,10 @@ namespace Kerf
           }
       }
 
-      /** In the order of their numbers. Format 2 repeats an element for each of
-       * its groups, and those are merged. */
+      /**
+       * The elements of one @p type, in the order of their numbers. Format 2
+       * repeats an element for each of its groups, and those are merged.
+       */
       std::vector<Element>
       elements_of(const int type) const
       {
@@ -248,7 +250,8 @@ namespace Kerf
                           position[2],
                           '.');
 
-        // Along a skew line, nodes that coincide are neighbors.
+        // Sorted along a skew direction, nodes that coincide come next to each
+        // other.
         const Point<3> skew(0.48, 0.6 + 1e-3 * M_PI, 0.64 - 1e-3 * M_E);
         std::sort(used.begin(),
                   used.end(),
@@ -375,7 +378,7 @@ namespace Kerf
       std::unordered_map<std::size_t, unsigned int> vertex_of_node;
       std::vector<Element>                          cells, faces;
 
-      /** Ascending. */
+      /** The faces on the boundary, in ascending order. */
       std::vector<FaceKey> boundary;
     };
   } // namespace

@@ -24,8 +24,11 @@ namespace Kerf
   {
     constexpr std::size_t max_mesh_megabytes = 2048;
 
-    /** Gmsh gets a copy in a folder of its own. It would run a file that is no
-     * mesh as a script, and so it would any options beside one. */
+    /**
+     * A temporary folder for the copy of the mesh that Gmsh reads. Gmsh would
+     * run a file that is no mesh as a script, and likewise any file of options
+     * beside the mesh.
+     */
     class PrivateFolder
     {
     public:
@@ -87,8 +90,11 @@ namespace Kerf
       return bytes;
     }
 
-    /** In format 2, each element has its own group. Gmsh keeps those only if it
-     * takes them for entities. */
+    /**
+     * Fill @p content by Gmsh's library. In format 2, each element has its own
+     * physical group, which Gmsh keeps only if it is told to take the groups
+     * for entities.
+     */
     void
     ask_gmsh(const std::filesystem::path &file,
              const bool                   has_entities,
@@ -128,7 +134,10 @@ namespace Kerf
         }
     }
 
-    /** Gmsh does not list the groups that have a name and no elements. */
+    /**
+     * Read the names of the physical groups from the file itself, since Gmsh
+     * does not list the groups that have a name and no elements.
+     */
     void
     read_names(const std::string &bytes, GmshContent &content)
     {

@@ -36,12 +36,12 @@ namespace Kerf
 
     std::vector<std::size_t> node_numbers;
 
-    /** Three for each node. */
+    /** The three coordinates of each node. */
     std::vector<double> coordinates;
 
     std::vector<Block> blocks;
 
-    /** By the dimension and number of a physical group. */
+    /** The names of the physical groups, by their dimension and number. */
     std::map<std::pair<unsigned int, unsigned int>, std::string> names;
 
     std::string complaint;

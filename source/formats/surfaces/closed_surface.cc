@@ -16,9 +16,12 @@ namespace Kerf
 {
   namespace
   {
-    /** Single precision and six digits of text stay within 2e-6 of the largest
-     * coordinate. Far from the origin, whole facets may be as small as that, so
-     * the size of the @p box sets a limit. */
+    /**
+     * ClosedSurface::round_off for vertices in a @p box. Single precision and
+     * six digits of text stay within 2e-6 of the largest coordinate. Far from
+     * the origin, whole facets may be as small as that, so the size of the
+     * @p box sets a limit.
+     */
     double
     round_off_within(const BoundingBox<3> &box)
     {
@@ -135,8 +138,11 @@ namespace Kerf
         side.part = parts[side.facet];
     }
 
-    /** Turn each facet the way that most facets face which it reaches across
-     * plain edges. Returns the number of turned facets. */
+    /**
+     * Orient the facets. Of those that are connected across edges with two
+     * facets, the minority is turned to match the majority. Returns the number
+     * of turned facets.
+     */
     std::size_t
     turn_facets(ClosedSurface &surface, std::vector<HalfEdge> &sides)
     {

@@ -32,10 +32,10 @@ namespace Kerf
     /** A connected, closed part of the surface. */
     struct Shell
     {
-      /** Ascending. */
+      /** The numbers of its facets, in ascending order. */
       std::vector<unsigned int> facets;
 
-      /** Negative if the facets face inward. */
+      /** The enclosed volume, which is negative if the facets face inward. */
       double volume = 0;
     };
 

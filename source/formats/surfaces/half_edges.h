@@ -13,7 +13,7 @@ namespace Kerf
   /** One side of a facet. */
   struct HalfEdge
   {
-    /** The lower first. */
+    /** The ends of the edge, the lower number first. */
     std::pair<unsigned int, unsigned int> vertices;
     unsigned int                          facet;
     bool                                  ascends;

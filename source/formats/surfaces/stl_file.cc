@@ -145,7 +145,10 @@ namespace Kerf
       Corners                     corners;
     };
 
-    /** A binary file may begin with "solid" too. UTF-16 has zeros in between.
+    /**
+     * Whether the @p head of a file is that of an ASCII STL file. The word
+     * "solid" is no proof, since a binary file may begin with it too. Zero
+     * bytes are dropped for the sake of UTF-16.
      */
     bool
     looks_like_text(std::string head)

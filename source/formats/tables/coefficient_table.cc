@@ -103,11 +103,17 @@ namespace Kerf
                           std::array<unsigned int, 2>{{d, e}}) > 0;
       }
 
-      /** Those of the columns after the label. It is empty for a scalar. */
+      /**
+       * The indices in the tensor of each column after the label. Empty for a
+       * scalar.
+       */
       std::vector<std::array<unsigned int, 2>> entries;
 
     private:
-      /** An entry or an orientation that is skipped would give a wrong tensor.
+      /**
+       * Throw if the header lacks a diagonal entry, or has an unknown column
+       * that looks like an entry or an orientation. Skipping that would give a
+       * wrong tensor.
        */
       void
       check_header(const TableHeader              &header,
@@ -139,7 +145,10 @@ namespace Kerf
       const unsigned int dim;
     };
 
-    /** Entries in different units would give a wrong tensor. */
+    /**
+     * Throw if the entries have different units, which would give a wrong
+     * tensor.
+     */
     void
     check_coefficient_units(const NumberTable &table)
     {

@@ -352,7 +352,10 @@ namespace Kerf
         result.line_numbers.push_back(line.number);
       }
 
-      /** The other numbers of the file tell which mark is the decimal one. */
+      /**
+       * Decide each Doubt. The other numbers of the file tell which mark is the
+       * decimal one.
+       */
       void
       settle_thousands()
       {
@@ -360,7 +363,7 @@ namespace Kerf
           {
             const bool is_comma = doubt.marks == Marks::comma_or_thousands;
 
-            // Those who separate with semicolons often group with points.
+            // Users who separate with semicolons often group with points.
             if (!is_comma && separator == ';' && !has_decimal_point &&
                 !has_decimal_comma)
               omissions.doubt_line({doubt.text, doubt.line_number},

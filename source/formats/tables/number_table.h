@@ -93,7 +93,10 @@ namespace Kerf
      * a row of units. Empty if there is no header. */
     std::vector<std::string> names = {};
 
-    /** They name every column and line of the file that was left out. */
+    /**
+     * Notes and warnings that name every column and line of the file that was
+     * left out.
+     */
     std::vector<std::string> notes = {}, warnings = {};
   };
 
@@ -118,7 +121,10 @@ namespace Kerf
   std::string
   quantity_of(const std::string &name);
 
-  /** What stands in brackets, or else a word that is a unit of length. */
+  /**
+   * The unit in a @p text: the first word in brackets, or else a word that is a
+   * unit of length.
+   */
   std::string
   unit_of(const std::string &text);
 

@@ -25,7 +25,7 @@ namespace Kerf
     std::array<std::array<double, 3>, 3> directions;
   };
 
-  /** The box round a particle of any kind, and how thin that is. */
+  /** The box round a particle of any kind, and the particle's least radius. */
   struct ParticleExtent
   {
     std::array<double, 3> center, half_widths;
@@ -41,7 +41,7 @@ namespace Kerf
   /** All that a table or a dump of particles says. */
   struct ParticleFile
   {
-    /** Its corners, and the axes along which it repeats. */
+    /** A box: its corners, and the axes along which it repeats. */
     struct Box
     {
       std::array<double, 3> lower, upper;
@@ -51,7 +51,7 @@ namespace Kerf
     std::vector<ParticleExtent>
     extents(unsigned int dim) const;
 
-    /** The round ones. A file has these, or #fibres, or #ellipsoids. */
+    /** The discs or spheres. A file has these, or #fibres, or #ellipsoids. */
     std::vector<Particle> particles;
 
     /** The box of a dump's simulation. */

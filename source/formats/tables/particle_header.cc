@@ -182,7 +182,10 @@ namespace Kerf
       return true;
     }
 
-    /** "length" for "fibrelength". */
+    /**
+     * The @p quantity without a leading name of a body: "length" for
+     * "fibrelength".
+     */
     std::string
     without_body(const std::string &quantity)
     {
@@ -194,7 +197,10 @@ namespace Kerf
       return quantity;
     }
 
-    /** An orientation in a form that Kerf does not know must not be skipped. */
+    /**
+     * Append the columns of an ellipsoid's orientation. Without any, throw on
+     * unknown columns, since they might hold an orientation in another form.
+     */
     void
     take_orientation(const TableHeader &header,
                      const unsigned int dim,

@@ -34,7 +34,7 @@ namespace Kerf
 
     std::vector<std::size_t> positions;
 
-    /** The first of them are lengths. */
+    /** How many of the #positions, from the first on, hold lengths. */
     std::size_t n_lengths       = 0;
     double      radius_per_size = 1;
 

@@ -103,7 +103,8 @@ namespace Kerf
       return;
     const std::string &text = texts[columns.positions.back()];
 
-    // "Grad" is a degree in German, and a 400th of a turn in English.
+    // "Grad" is a degree in German, and a 400th of a turn in English, so it is
+    // taken for neither.
     std::optional<double> unit;
     if (boost::icontains(text, "rad") && !boost::icontains(text, "grad"))
       unit = 1;

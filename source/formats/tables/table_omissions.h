@@ -31,7 +31,10 @@ namespace Kerf
     bool
     is_summary(const std::vector<std::string> &cells) const;
 
-    /** Leave out a title or a comment. Its words decide on a warning. */
+    /**
+     * Leave out a title or a comment. It gets a warning if its words may bear
+     * on the numbers.
+     */
     void
     skip_text(const TableLine &line);
 

@@ -185,7 +185,6 @@ namespace Kerf
     return value ? std::optional(TableNumber{*value, marks}) : std::nullopt;
   }
 
-
   std::size_t
   count_numbers(const std::vector<std::string> &cells)
   {

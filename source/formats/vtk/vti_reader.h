@@ -40,7 +40,10 @@ namespace Kerf
     std::uint64_t
     read_count(ByteStream &stream) const;
 
-    /** Plain data follow the count of their bytes. */
+    /**
+     * The data of an @p array, without their header. Uncompressed data follow
+     * the count of their bytes.
+     */
     ByteBlocks
     unpack(ByteBlocks stored, const std::string &array) const;
 

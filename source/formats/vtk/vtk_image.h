@@ -33,8 +33,10 @@ namespace Kerf
   unsigned int
   count_vtk_voxels(double n_points, bool is_on_cells);
 
-  /** From the entries Spacing, Direction and Origin, and a unit in the field
-   * data. */
+  /**
+   * The grid from the entries Spacing, Direction and Origin, and a unit in the
+   * field data.
+   */
   StatedGrid
   read_vtk_grid(const std::vector<double> &n_points,
                 bool                       is_on_cells,

@@ -25,7 +25,10 @@ namespace Kerf
       SampleFormat   format;
       std::size_t    n_tuples;
 
-      /** As text, the bytes of a colour run from 0 to 1. */
+      /**
+       * Whether the array is a colour, whose bytes are written as fractions
+       * from 0 to 1 in a text file.
+       */
       bool is_colour;
     };
 
@@ -89,7 +92,10 @@ namespace Kerf
         return input_error(metadata.file, ": ", cause...);
       }
 
-      /** Of the next line that has any, and is not the METADATA of an array. */
+      /**
+       * The words of the next line that has any, and is not the METADATA of an
+       * array.
+       */
       Words
       next_words()
       {
@@ -186,7 +192,10 @@ namespace Kerf
                       "the type.");
       }
 
-      /** Files that are written by hand may lack this line. */
+      /**
+       * Skip the line LOOKUP_TABLE after SCALARS, which files written by hand
+       * may lack.
+       */
       void
       skip_table_name()
       {
@@ -278,8 +287,9 @@ namespace Kerf
       SampleFormat
       format_of(const std::string &type) const
       {
-        // A long has the eight bytes of Linux and macOS. If it has not, the
-        // next keyword or the end of the file is not where it should be.
+        // A long is taken to have eight bytes, as on Linux and macOS. A file
+        // with a shorter long is noticed, since its next keyword or its end is
+        // not where it should be.
         static const std::map<std::string, SampleFormat> formats = {
           {"colour", {'u', 1, true}},
           {"unsigned_char", {'u', 1, true}},

@@ -59,11 +59,16 @@ namespace Kerf
      * names a unit. */
     std::optional<std::array<double, 3>> voxel_size = {};
 
-    /** If a viewer shows other values than those stored, why. */
+    /**
+     * Why a viewer shows other values than the stored ones. Empty if it shows
+     * the stored values.
+     */
     std::string display_difference = {};
 
-    /** The grey value that it then shows for each stored one. Empty for a
-     * palette of colours. */
+    /**
+     * The grey value that a viewer shows for each stored one. Empty for a
+     * palette of colours.
+     */
     std::vector<float> displayed_values = {};
 
     /** The values of the whole file, before any crop, ascending. Empty if there
@@ -81,8 +86,10 @@ namespace Kerf
     /** How the file was understood, where it left a choice. */
     std::vector<std::string> notes = {};
 
-    /** One of these takes the place of #values, if InputCache::packs_images and
-     * all of them fit. */
+    /**
+     * If InputCache::packs_images is set and all values fit, #bytes or #words
+     * holds the voxels in place of #values.
+     */
     std::vector<std::uint8_t>  bytes = {};
     std::vector<std::uint16_t> words = {};
 
@@ -122,13 +129,19 @@ namespace Kerf
   /** The largest image that is read. */
   constexpr double max_voxels = 4e9;
 
-  /** Read a raw file if @p raw is given. Else @p path is a TIFF, PNG, HDF5 or
-   * NumPy file, known by its content, or a folder or a pattern of slices. */
+  /**
+   * Read a raw file if @p raw is given. Else @p path is a TIFF, PNG, HDF5,
+   * NumPy, MetaImage, NRRD or VTK file, known by its content, or a folder or a
+   * pattern of slices.
+   */
   Image
   read_image(const std::filesystem::path    &path,
              const std::optional<RawLayout> &raw);
 
-  /** The same, but values that are not finite are left for check_finite(). */
+  /**
+   * Like read_image(), but values that are not finite are left for
+   * check_finite().
+   */
   Image
   read_unchecked_image(const std::filesystem::path    &path,
                        const std::optional<RawLayout> &raw);

@@ -31,7 +31,9 @@ namespace Kerf
      * number. */
     std::map<unsigned int, std::string> boundary_names;
 
-    /** The ids of faces that are in several of those groups, with the groups.
+    /**
+     * For faces that are in several physical groups: their boundary id, and the
+     * groups.
      */
     std::map<unsigned int, std::vector<unsigned int>> shared_boundaries;
 

@@ -177,10 +177,13 @@ namespace Kerf
       std::array<unsigned int, 3> size{};
 
     private:
-      /** A slice is held whole. */
+      /** The limit on a slice, which is held in memory whole. */
       static constexpr double max_pixels = 2.5e8;
 
-      /** libpng reports by a long jump, so @p work must own nothing. */
+      /**
+       * Run @p work, and throw if libpng fails. libpng reports by a long jump,
+       * which skips destructors, so @p work must own nothing.
+       */
       template <typename Function>
       void
       call(const Function &work)
@@ -193,7 +196,10 @@ namespace Kerf
         work();
       }
 
-      /** They are released even if the constructor throws. */
+      /**
+       * The file and libpng's state, in a struct so that they are released even
+       * if the constructor of PngFile throws.
+       */
       struct Handles
       {
         ~Handles()
@@ -223,7 +229,8 @@ namespace Kerf
     const SampleFormat      format{'u', file.n_bits == 16 ? 2U : 1U, true};
     const std::size_t       n = file.n_channels(), width = file.size[0];
 
-    // Colour is taken if it is grey, and opacity if it is even.
+    // Colour channels are accepted if they are all equal, and an opacity if it
+    // is the same everywhere.
     collector.start(file.size);
     collector.sample_bits = file.n_bits;
     const float opacity   = format.decode(&pixels[(n - 1) * format.n_bytes]);

@@ -119,7 +119,10 @@ namespace Kerf
                  static_cast<unsigned int>(n);
       }
 
-      /** tifffile may name the axes of its array. */
+      /**
+       * Where the axes of the pages lie in the image, if tifffile has named the
+       * axes of its array.
+       */
       AxisMap
       follow_array_axes(const unsigned int n_slices)
       {
@@ -199,7 +202,7 @@ namespace Kerf
         return stack_layers(pages.size(), read_page, map, collector);
       }
 
-      /** Of the open page. */
+      /** The grey values of the open page. */
       Image
       read_grey_values() const
       {
@@ -220,7 +223,7 @@ namespace Kerf
         if (n % 2 == 0 && std::equal(channels.back().begin() + 1,
                                      channels.back().end(),
                                      channels.back().begin()))
-          channels.pop_back(); // an even opacity
+          channels.pop_back(); // a uniform opacity
         if (!std::equal(channels.begin() + 1,
                         channels.end(),
                         channels.begin()) ||
@@ -270,7 +273,7 @@ namespace Kerf
       ImageMetadata               metadata;
       const TiffDescription       description;
 
-      /** Of the first page. */
+      /** The size and the number of channels of the first page. */
       const unsigned int width, height, n_channels;
 
       const bool is_slice;

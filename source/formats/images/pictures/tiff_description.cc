@@ -13,7 +13,10 @@ namespace Kerf
 {
   namespace
   {
-    /** An entry that counts something, or else 1. */
+    /**
+     * The value of the entry @p name, which counts something, or 1 if there is
+     * none.
+     */
     unsigned int
     take_tiff_count(ImageMetadata &metadata, const std::string &name)
     {
@@ -55,9 +58,11 @@ namespace Kerf
         }
     }
 
-    /** The attributes and texts of an @p element and of all below it. Only
-     * those of Pixels are followed. Returns the number of Pixels, one per
-     * series. */
+    /**
+     * The attributes and texts of an @p element and of all below it. Only the
+     * attributes of the element Pixels may be followed. Returns the number of
+     * such elements, one per series.
+     */
     unsigned int
     add_ome_entries(const XmlElement &element, ImageMetadata &metadata)
     {

@@ -40,7 +40,10 @@ namespace Kerf
                          ").");
     }
 
-    /** libtiff's own call reads only the first layer of a tile. */
+    /**
+     * Read a tile with several layers. libtiff's own call reads only the first
+     * layer of a tile.
+     */
     bool
     read_deep_tile(TIFF *const         tiff,
                    const std::uint32_t number,

@@ -30,8 +30,10 @@ namespace Kerf
       return handle.get();
     }
 
-    /** Of the open page as libtiff delivers it: in this machine's byte order.
-     * Samples of under 8 bits have 0 bytes. */
+    /**
+     * The sample format of the open page as libtiff delivers it: in this
+     * machine's byte order. Samples of under 8 bits have 0 bytes.
+     */
     SampleFormat
     format() const;
 

@@ -77,7 +77,10 @@ namespace Kerf
         metadata.add(name, "private data").is_suspect = true;
     }
 
-    /** ImageJ leaves x and y to the resolution tags. */
+    /**
+     * Set the voxel size from ImageJ's description, which leaves x and y to the
+     * resolution tags.
+     */
     void
     follow_imagej_voxel_size(TIFF *const            tiff,
                              const TiffDescription &description,

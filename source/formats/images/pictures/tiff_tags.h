@@ -26,7 +26,7 @@ namespace Kerf
   class TiffPageComparison
   {
   public:
-    /** On the first page. */
+    /** @p tiff must have its first page open. */
     explicit TiffPageComparison(TIFF *tiff);
 
     void
@@ -37,7 +37,10 @@ namespace Kerf
     bool                       has_differed = false;
   };
 
-  /** From the description, or else from the resolution of the current page. */
+  /**
+   * Set the voxel size from the @p description, or else from the resolution of
+   * the current page.
+   */
   void
   follow_tiff_voxel_size(TIFF                  *tiff,
                          const TiffDescription &description,
@@ -48,8 +51,11 @@ namespace Kerf
   void
   find_displayed_values(TIFF *tiff, Image &image);
 
-  /** The same from ImageJ's calibration of the values, by which it also stores
-   * signed 16 bits. */
+  /**
+   * Set Image::display_difference and Image::displayed_values from ImageJ's
+   * calibration of the values, by which ImageJ also stores signed 16-bit
+   * values.
+   */
   void
   follow_imagej_calibration(TIFF *tiff, ImageMetadata &metadata, Image &image);
 } // namespace Kerf

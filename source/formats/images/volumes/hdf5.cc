@@ -59,7 +59,10 @@ namespace Kerf
         throw input_error(where, " was created, but never written.");
     }
 
-    /** HDF5 allows chunks that were never written, and links to other files. */
+    /**
+     * Warn of chunks that were never written, and of a dataset that is a link
+     * into another file. HDF5 allows both.
+     */
     void
     warn_of_storage(const Hdf5::Object &file,
                     const Hdf5::Object &dataset,

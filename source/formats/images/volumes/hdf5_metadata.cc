@@ -56,8 +56,10 @@ namespace Kerf
           }
       }
 
-      /** All other objects, which may or may not speak of the dataset. Other
-       * images and their groups count only if it has no voxel size. */
+      /**
+       * Add all other objects, which may or may not speak of the dataset. Other
+       * images and their groups count only if the dataset has no voxel size.
+       */
       void
       add_remote_entries()
       {

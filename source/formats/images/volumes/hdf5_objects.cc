@@ -99,8 +99,10 @@ namespace Kerf
         return join(texts, ", ");
       }
 
-      /** The signature of a filter of HDF5. It returns the size of the plain
-       * chunk, or 0 after a failure. */
+      /**
+       * Decompress one chunk of LZF, with the signature that HDF5 demands of a
+       * filter. It returns the size of the plain chunk, or 0 after a failure.
+       */
       std::size_t
       unpack_lzf_chunk(unsigned int /*flags*/,
                        const std::size_t         n_options,

@@ -69,12 +69,14 @@ namespace Kerf
     Object
     open_dataset(const Object &file, const std::string &name);
 
-    /** It is empty if the @p dataset could not be opened. */
+    /** The length of each axis. Empty if the @p dataset could not be opened. */
     std::vector<hsize_t>
     shape(const Object &dataset);
 
-    /** h5py stores booleans as an enumeration, and PyTables as a byte of bits.
-     * Both count. */
+    /**
+     * Whether a @p type holds numbers. h5py stores booleans as an enumeration,
+     * and PyTables as a byte of bits. Both count.
+     */
     bool
     is_numeric(const Object &type);
 
@@ -83,7 +85,10 @@ namespace Kerf
     std::vector<std::pair<std::string, std::string>>
     attributes(const Object &file, const std::string &owner);
 
-    /** The same value of a @p dataset, if it is small or has one axis. */
+    /**
+     * The value of a @p dataset as a text, in the form of attributes(), if the
+     * dataset is small or has one axis.
+     */
     std::optional<std::string>
     short_value(const Object &dataset);
 

@@ -15,7 +15,10 @@ namespace Kerf
 {
   namespace
   {
-    /** Empty unless @p text is a series such as "s%03d.raw 1 90 1". */
+    /**
+     * The names in a series such as "s%03d.raw 1 90 1". Empty if @p text is no
+     * such series.
+     */
     std::vector<std::string>
     expand_numbered_files(const std::string &text)
     {

@@ -21,7 +21,7 @@ namespace Kerf
     std::optional<std::string>
     read_line();
 
-    /** Of the last line, such as "line 5". */
+    /** The place of the line that was read last, such as "line 5". */
     std::string
     place() const;
 
@@ -42,13 +42,16 @@ namespace Kerf
 
     const std::filesystem::path path;
 
-    /** It stands behind the last line. */
+    /** The file, positioned behind the line that was read last. */
     std::unique_ptr<std::istream> stream;
 
   private:
     unsigned int n_lines = 0;
 
-    /** The first line decides it, since binary data may begin with either. */
+    /**
+     * The character that ends a line, CR or LF. The first line decides it,
+     * since binary data may begin with either.
+     */
     char line_end = 0;
   };
 
@@ -64,7 +67,9 @@ namespace Kerf
       bzip2
     };
 
-    /** Each has an equal share. If there are none, the data follow the header.
+    /**
+     * The data files, each with an equal share of the voxels. If there are
+     * none, the data follow the header.
      */
     std::vector<std::filesystem::path> files;
 
@@ -77,7 +82,10 @@ namespace Kerf
     /** What precedes the voxels once the data are decompressed. */
     std::size_t n_skipped_unpacked = 0;
 
-    /** Raw data may be the last bytes of a file, behind anything. */
+    /**
+     * Whether the raw data are the last bytes of each file, whatever precedes
+     * them.
+     */
     bool ends_file = false;
   };
 

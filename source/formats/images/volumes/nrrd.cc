@@ -105,7 +105,7 @@ namespace Kerf
           static_cast<std::size_t>(metadata.integers(*lines, 1, 0, 1e9)[0]);
       if (const auto *const bytes = metadata.take({"byte skip"}))
         {
-          // Compressed data are skipped once they are unpacked.
+          // In compressed data, the skip counts the unpacked bytes.
           const double n = metadata.integers(
             *bytes, 1, layout.encoding == Encoding::raw ? -1 : 0, 1e9)[0];
           layout.ends_file = n < 0;
@@ -178,7 +178,9 @@ namespace Kerf
         return kept;
       }
 
-      /** The same as numbers. NaN stands for an unknown one. */
+      /**
+       * The items() of an @p entry as numbers. NaN stands for an unknown one.
+       */
       std::vector<double>
       numbers(const ImageMetadata::Entry &entry) const
       {
@@ -232,7 +234,10 @@ namespace Kerf
       metadata.follow({"space"});
     }
 
-    /** From 'spacings', or else from the ends of the axes. */
+    /**
+     * Set the spacing of the @p grid from 'spacings', or else from the ends of
+     * the axes.
+     */
     void
     read_nrrd_spacings(const NrrdAxes &axes, StatedGrid &grid)
     {
