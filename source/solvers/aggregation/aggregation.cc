@@ -8,7 +8,7 @@ namespace Kerf
 {
   namespace
   {
-    /** A lattice, seen as blocks of one node. */
+    /** A lattice as the Graph of an Aggregator, with one node in each block. */
     template <typename Number>
     struct LatticeGraph
     {
@@ -74,7 +74,7 @@ namespace Kerf
       const std::size_t             n_entries = slab.n_entries;
     };
 
-    /** The same view of a coarse network. */
+    /** A coarse network as the Graph of an Aggregator. */
     template <typename Number>
     struct CoarseGraph
     {

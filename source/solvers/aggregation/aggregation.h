@@ -31,8 +31,8 @@ namespace Kerf
    * An aggregate is a strongly connected part of a block, so that neither two
    * pores nor a good and a poor conductor must share a value.
    *
-   * @p aggregates is set to the coarse node of each fine one. It is the spare
-   * entry for those without links. Collective.
+   * @p aggregates is set to the coarse node of each fine one. A fine node
+   * without links gets CoarseNetwork::spare(). Collective.
    */
   template <typename Number>
   CoarseNetwork<Number>

@@ -9,8 +9,10 @@ namespace Kerf
 {
   namespace
   {
-    /** A level takes two steps if it is this much smaller than the last that
-     * did. That bounds the work of a cycle. */
+    /**
+     * A level takes two steps of CG if it is this many times smaller than the
+     * last level with two steps. This bounds the work of a cycle.
+     */
     constexpr double shrinkage_for_two_steps = 3;
   } // namespace
 
@@ -178,7 +180,7 @@ namespace Kerf
             sums[1] += double(y[i]) * ax[i];
             sums[2] += double(y[i]) * r[i];
           });
-        // Of a y that is parallel to x, only round-off is new.
+        // If y is nearly parallel to x, its part orthogonal to x is round-off.
         constexpr double least_new = 1e-4;
         if (const double energy = y_ay - y_ax * y_ax / first[0];
             energy > least_new * std::abs(y_ay))

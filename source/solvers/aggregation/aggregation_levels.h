@@ -13,8 +13,10 @@ namespace Kerf
    * so corrects too little. Any factor below 2 is safe. */
   constexpr double over_correction = 1.5;
 
-  /** The axes that are strong enough to be halved next, given their @p
-   * strengths. It updates those. Collective. */
+  /**
+   * The axes that are strong enough to be halved next. Their @p strengths are
+   * halved with them. Collective.
+   */
   Halvings
   choose_halvings(const Slab::Size      &n_blocks,
                   std::array<double, 3> &strengths,
@@ -22,9 +24,9 @@ namespace Kerf
 
   /**
    * The coarse levels of an aggregation multigrid, with the K-cycle of Notay
-   * and Vassilevski: each takes one or two steps of CG. The aggregates serve
-   * all axes. The graded multigrid takes the last level, and is exact if that
-   * is small. All is collective.
+   * and Vassilevski: each level takes one or two steps of CG. The aggregates
+   * serve all axes. The graded multigrid solves the last level, exactly if the
+   * level is small. All functions that compute are collective.
    */
   template <typename Number>
   class AggregationLevels
@@ -43,7 +45,7 @@ namespace Kerf
       return levels[0].network;
     }
 
-    /** Of the first level. */
+    /** The right-hand side of the first level. */
     Vector &
     rhs()
     {
@@ -54,8 +56,10 @@ namespace Kerf
     void
     set_ground();
 
-    /** An approximate solution for rhs(), which it overwrites. It is not
-     * linear. */
+    /**
+     * An approximate solution for rhs(), which is overwritten. The solution is
+     * not linear in rhs().
+     */
     const Vector &
     solve()
     {
@@ -76,12 +80,14 @@ namespace Kerf
       CoarseNetwork<Number> network;
       bool                  takes_two_steps = false;
 
-      /** On the next level. */
+      /** For each node, its aggregate on the next level. */
       std::vector<unsigned int> aggregates = {};
       Vector rhs = {}, solution = {}, second = {}, product = {};
     };
 
-    /** From Level::rhs, which it overwrites, to Level::solution. */
+    /**
+     * Set Level::solution of level @p l from Level::rhs, which is overwritten.
+     */
     void
     solve(unsigned int l);
 

@@ -43,8 +43,8 @@ namespace Kerf
       for_each_block([&](std::size_t /*block*/) { split_block(); });
       number_ghosts();
 
-      // Most nodes have six links. Room that stays unused costs no memory,
-      // and growing would.
+      // Most nodes have six links. Unused capacity costs no memory, while
+      // growing would hold two copies.
       coarse.links.reserve(std::size_t(9) * coarse.n_owned());
       coarse.link_starts.reserve(coarse.n_owned() + 1);
       sums.resize(coarse.spare() + 1);
@@ -61,7 +61,10 @@ namespace Kerf
   private:
     static constexpr unsigned int none = numbers::invalid_unsigned_int;
 
-    /** A link is strong for a node from this share of its best on. */
+    /**
+     * A link is strong for a node if it exceeds this share of the node's best
+     * link.
+     */
     static constexpr double strong_share = 0.15;
 
     /** Call @p visit with #members set to the fine nodes of each coarse
@@ -130,8 +133,10 @@ namespace Kerf
       coarse.block_starts.push_back(next);
     }
 
-    /** Fill #parts. For that time, the members have the numbers from @p
-     * first on, which tells them from all other nodes. */
+    /**
+     * Fill #parts. Meanwhile #aggregates numbers the members from @p first on,
+     * which tells them from all other nodes.
+     */
     void
     join_members(const unsigned int first)
     {
@@ -160,9 +165,10 @@ namespace Kerf
                 }
             });
 
-          // A speck amid better conductors follows one of them, and so joins
-          // no two. One that a side holds far more firmly would tie its leader
-          // to that side, and the solver would stall unseen.
+          // A speck amid better conductors follows one of them, its leader, and
+          // so joins no two. A speck that a side holds far more firmly stays
+          // alone: it would tie its leader to that side, and the solver would
+          // stall unseen.
           constexpr Number firmer = 30;
           if (!has_peer && leader != m &&
               fine.to_sides(members[m]) <= firmer * to_leader)
@@ -222,12 +228,15 @@ namespace Kerf
     std::vector<unsigned int> &aggregates;
     CoarseNetwork<Number>      coarse;
 
-    /** The fine nodes of a block, their best links, and their aggregates. */
+    /**
+     * The fine nodes of a block, the best conductance of each, and their
+     * grouping into aggregates.
+     */
     std::vector<std::size_t> members;
     std::vector<Number>      best;
     DisjointSets             parts{0};
 
-    /** The links of one coarse node, by the other's number. */
+    /** The conductances from one coarse node, by the number of its neighbor. */
     std::vector<double> sums;
   };
 } // namespace Kerf

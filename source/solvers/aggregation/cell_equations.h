@@ -8,7 +8,7 @@ namespace Kerf
   /**
    * A form a(u, v) for potentials that fall by 1 along one axis, with a
    * preconditioner. Vectors have ghosts. All functions are collective, but for
-   * the last three.
+   * slab(), total_conductance() and n_levels().
    */
   template <typename Number>
   class CellEquations
@@ -35,7 +35,10 @@ namespace Kerf
     virtual LayerChunks::Sums
     products(const Vector &v, const Vector &w, const Vector &r) const = 0;
 
-    /** It need not be linear. @p x gets its ghosts. */
+    /**
+     * Approximate the solution of A x = b, and set the ghosts of @p x. The map
+     * from @p b to @p x need not be linear.
+     */
     virtual void
     precondition(Vector &x, const Vector &b) = 0;
 

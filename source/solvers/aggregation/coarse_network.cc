@@ -84,8 +84,8 @@ namespace Kerf
     const std::vector<double> grounds =
       parts.sum([&](const unsigned int i) { return ground[i]; });
 
-    // In a poor conductor, the pin would let the round-off of good ones move
-    // the whole part.
+    // Pin the node with the largest diagonal. In a poor conductor, the pin
+    // would let the round-off of good ones move the whole part.
     std::vector<double> largest(parts.n_components);
     for (unsigned int i = 0; i < n_owned(); ++i)
       largest[parts.of_row[i]] =

@@ -18,7 +18,7 @@ namespace Kerf
   {
     using Vector = std::vector<Number>;
 
-    /** Each is listed at both its nodes. */
+    /** A link is listed at both of its nodes. */
     struct Link
     {
       unsigned int node;
@@ -43,7 +43,10 @@ namespace Kerf
       return block_starts[std::size_t(layer) * n_blocks[0] * n_blocks[1]];
     }
 
-    /** The first node of the lowest or the highest layer, and their number. */
+    /**
+     * The first node and the number of nodes of the lowest layer (@p side 0) or
+     * the highest (1).
+     */
     std::array<unsigned int, 2>
     outer_layer(const unsigned int side) const
     {
@@ -60,7 +63,7 @@ namespace Kerf
       return {n_blocks[2], n_owned()};
     }
 
-    /** Collective. */
+    /** Copy to the ghost entries of @p values from their owners. Collective. */
     template <typename T>
     void
     update_ghosts(std::vector<T> &values) const
@@ -102,7 +105,10 @@ namespace Kerf
     /** The conductance from each node to the ends of the driven axis. */
     Vector ground;
 
-    /** The same to the ends of all axes, with an entry for the spare too. */
+    /**
+     * The conductance from each node to the ends of all axes, with an entry for
+     * spare() too.
+     */
     Vector to_sides;
   };
 } // namespace Kerf

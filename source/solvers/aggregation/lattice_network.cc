@@ -136,7 +136,7 @@ namespace Kerf
                                       Number *const      scratch) const
   {
     // All points of a line are computed, since that fills the registers. A void
-    // has no residual, and this for its diagonal.
+    // has no residual, and `tiny` keeps its diagonal from being zero.
     constexpr Number tiny = std::numeric_limits<Number>::min();
     for_each_line(slab,
                   layer,
@@ -164,8 +164,8 @@ namespace Kerf
                                 const Vector &b,
                                 const bool    backward) const
   {
-    // The second color follows one layer behind the first, while that is in the
-    // cache.
+    // The second color follows one layer behind the first, while that layer is
+    // still in the cache.
     const unsigned int first = backward ? 1 : 0;
     chunks.run_apart(
       backward, [&](const unsigned int begin, const unsigned int end) {

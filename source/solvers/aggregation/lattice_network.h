@@ -11,9 +11,9 @@ namespace Kerf
    *     a(u, v) = sum_links c (u_i - u_j) (v_i - v_j)
    *
    * A potential falls by 1 along one axis: from end to end, or over a period.
-   * Its ghosts carry that. All is computed from differences, which keeps a poor
-   * conductor beside a good one. Functions with vectors need their ghosts to be
-   * up to date.
+   * Its ghosts carry this drop. All is computed from differences, which keeps
+   * the digits of a poor conductor beside a good one. Functions with vectors
+   * need their ghosts to be up to date.
    */
   template <typename Number>
   class LatticeNetwork
@@ -28,7 +28,7 @@ namespace Kerf
       Number      conductance;
     };
 
-    /** With no links yet. */
+    /** A network whose conductances are all zero. */
     explicit LatticeNetwork(const Slab &slab);
 
     /** Connect the #terminals of one axis, and no others. */
@@ -72,11 +72,13 @@ namespace Kerf
     const Slab        slab;
     const LayerChunks chunks;
 
-    /** For each axis, from each point to the next. */
+    /** For each axis, the conductance from each point to the next. */
     std::array<Vector, 3> links;
 
-    /** For the lower and the upper end of each axis. Periodic lattices have
-     * none. */
+    /**
+     * The terminals at the lower and the upper end of each axis. Periodic
+     * lattices have none.
+     */
     std::array<std::array<std::vector<Terminal>, 2>, 3> terminals;
 
     /** The conductance along each axis in the bulk, up to a factor. */

@@ -42,7 +42,9 @@ namespace Kerf
       return stride[axis] != 0;
     }
 
-    /** Of an owned point. Its layer counts from the rank's first. */
+    /**
+     * The index of an owned point. Its @p layer counts from the rank's first.
+     */
     std::size_t
     index(const std::size_t x,
           const std::size_t y,
@@ -64,8 +66,10 @@ namespace Kerf
     void
     update_ghosts(std::vector<T> &values) const;
 
-    /** Send data on the lowest and highest layers, and receive that on the
-     * layers beyond them, if any. Collective. */
+    /**
+     * Send the data of the rank's lowest and highest layers, and receive the
+     * data of the layers @p beyond them, if any. Collective.
+     */
     template <typename T>
     void
     exchange(const std::array<ArrayView<const T>, 2> &own,
@@ -84,7 +88,10 @@ namespace Kerf
     bool         is_periodic;
     MPI_Comm     communicator;
 
-    /** 0 along the axis that 2D lacks. */
+    /**
+     * The step of the index along each axis, and 0 along the axis that 2D
+     * lacks.
+     */
     std::array<std::size_t, 3> stride{};
     std::size_t                n_entries = 0;
 
@@ -111,7 +118,9 @@ namespace Kerf
     /** Chunks begin at even layers. */
     LayerChunks(unsigned int n_layers, std::size_t n_points);
 
-    /** For the entries of a vector, each as a layer. */
+    /**
+     * Chunks of the @p n entries of a vector, in which each entry is a layer.
+     */
     static LayerChunks
     of_indices(const std::size_t n)
     {
@@ -121,12 +130,14 @@ namespace Kerf
     void
     run(const Work &work) const;
 
-    /** No two neighbors run at once. Going @p backward reverses the order of
-     * each two. */
+    /**
+     * As run(), but the even chunks run before the odd ones, so that no two
+     * neighbors run at once. Going @p backward, the odd ones come first.
+     */
     void
     run_apart(bool backward, const Work &work) const;
 
-    /** Over all chunks and ranks. Collective. */
+    /** Add up the results of @p work over all chunks and ranks. Collective. */
     Sums
     sum(MPI_Comm communicator,
         const std::function<Sums(unsigned int begin, unsigned int end)> &work)

@@ -3,8 +3,6 @@
 
 namespace Kerf
 {
-
-
   struct ConstrainedSystem::Owned
   {
     explicit Owned(AssembledSystem &&assembled)
@@ -232,6 +230,5 @@ namespace Kerf
           has_one_value(c) && loads[c] == 0)
         solution.local_element(i) = extremes[2 * c];
   }
-
 
 } // namespace Kerf

@@ -36,8 +36,10 @@ namespace Kerf
         return sum;
       }
 
-      /** Subtract those sums for a run. Several rows have no ghost columns, and
-       * vectorize. */
+      /**
+       * Subtract row_product() from @p result for each row of a run. A run of
+       * several rows has no ghost columns, and vectorizes.
+       */
       void
       subtract_run(const StencilMatrix      &matrix,
                    const StencilMatrix::Run &run,
@@ -59,7 +61,7 @@ namespace Kerf
             }
       }
 
-      /** u in the column of @p entry, less u in that of @p center. */
+      /** u in the column of @p entry, less u in the column of @p center. */
       double
       seam_difference(const AssembledSystem &system,
                       const PeriodicEntry   &entry,
@@ -75,7 +77,10 @@ namespace Kerf
                             0);
       }
 
-      /** Subtract them for all rows of the assembled matrix. */
+      /**
+       * Subtract sum_j a_ij (u_j - u_i) from @p result for all rows of the
+       * assembled matrix.
+       */
       void
       subtract_product(const AssembledSystem &system,
                        const GhostedVector   &u,
@@ -142,8 +147,8 @@ namespace Kerf
       double *const r      = result.begin();
       subtract_product(assembled, u, axis, r);
 
-      // A row that the assembled matrix has given up is the same in the
-      // constrained one.
+      // A row that rows_at_constraints() has dropped from the assembled matrix
+      // is unchanged in the constrained matrix.
       for (const StencilMatrix::Run &run : system.matrix.runs)
         if (assembled.matrix.row(run.first_row).size == 0)
           subtract_run(system.matrix, run, free_u, r);

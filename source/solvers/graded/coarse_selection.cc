@@ -8,8 +8,6 @@ namespace Kerf
 {
   namespace
   {
-
-
     /**
      * The first pass of Ruge and Stueben. Every unknown ends up coarse, or
      * depends strongly on a coarse one. Priorities that rise as neighbors are
@@ -149,7 +147,7 @@ namespace Kerf
       choose_among(const std::vector<unsigned int> &candidates)
       {
         // A vertex is queued again when its priority rises. Its outdated
-        // entries come up later, when it is decided.
+        // entries come up only after it is decided, and are skipped.
         std::vector<char>                      is_candidate(open.size(), 0);
         std::vector<std::vector<unsigned int>> buckets;
         const auto enqueue = [&](const unsigned int v) {

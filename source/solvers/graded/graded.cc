@@ -24,8 +24,8 @@ namespace Kerf
                      band,
                      *multigrid);
 
-        // Beside the higher degrees, a second step on these levels costs
-        // little.
+        // Compared with the levels of higher degree, a second smoothing step at
+        // degree 1 costs little.
         MultigridParameters linear_levels = parameters.multigrid;
         if (multigrid->n_levels() > 1 && !linear_levels.smoothing_steps)
           linear_levels.smoothing_steps = 2;
@@ -39,8 +39,9 @@ namespace Kerf
       }
 
       /**
-       * With fewer levels, the last is too large for DenseElimination, which
-       * alone holds at any contrast. Only the V-cycle is tested there.
+       * If the user limits the levels, the last may be too large for
+       * DenseElimination, which alone holds at any contrast. Only the V-cycle
+       * is tested at extreme contrasts.
        */
       bool
       estimates_errors(const SolverParameters &parameters) const override
@@ -62,7 +63,6 @@ namespace Kerf
           parameters.multigrid.w_cycle || coarse_spaces.favors_w_cycle();
         return GradedMethod::build(system, coarse_spaces, chosen);
       }
-
 
       std::string
       title() const override

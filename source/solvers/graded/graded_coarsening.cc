@@ -48,8 +48,8 @@ namespace Kerf
       const std::array<bool, 3> is_weak = {
         {bulk.is_weak(0), bulk.is_weak(1), bulk.is_weak(2)}};
 
-      // The whole part of a number is the layer, and the fraction the
-      // material. Both fit a double, which ghosts can be imported as.
+      // The whole part of a number is the layer, and the fraction the material.
+      // Both share one double, since ghosts are imported as doubles.
       constexpr double    max_lines = 1 << 18, max_materials = 1 << 16;
       std::vector<double> layers(bulk.places.size()), ghosts;
       for (std::size_t i = 0; i < layers.size(); ++i)
@@ -156,8 +156,8 @@ namespace Kerf
     }
 
     /**
-     * Set @p weights to the largest of the @p ideal ones. Their sum stays what
-     * it was. An equal shift of all does that with the least energy.
+     * Set @p weights to the largest of the @p ideal ones, but keep the sum of
+     * @p weights. An equal shift of all restores the sum with the least energy.
      */
     void
     replace_weights(SparseRow &weights, SparseRow &ideal)

@@ -13,7 +13,7 @@ namespace Kerf
     /**
      * An exact solve for the @p band where its factorization is cheap, and
      * small blocks elsewhere. Thin coatings in 2D take up to 200 steps without
-     * the former.
+     * the exact solve.
      */
     std::unique_ptr<LevelSmoother>
     make_finest_smoother(const StencilMatrix              &matrix,
@@ -51,8 +51,8 @@ namespace Kerf
               n_steps.value_or(1));
         }
 
-      // A coarse mesh is nearly all interface. There a second step saves up to
-      // three of CG, and costs little beside the assembly.
+      // A coarse mesh is nearly all interface. There a second smoothing step
+      // saves up to three steps of CG, and costs little beside the assembly.
       constexpr GlobalIndex coarse_size = 50000;
       const bool is_coarse = band_size > 0 && matrix.m() < coarse_size;
       return std::make_unique<LevelSmoother>(
@@ -60,8 +60,11 @@ namespace Kerf
         n_steps.value_or(is_coarse ? 2 : 1));
     }
 
-    /** The layers of stretched cells stay, and with them the nearly parallel
-     * functions of small cuts. */
+    /**
+     * The smoother below the finest level. It forms Clusters only on stretched
+     * cells, whose layers survive the coarsening, and with them the nearly
+     * parallel functions of small cuts.
+     */
     std::unique_ptr<LevelSmoother>
     make_coarse_smoother(const StencilMatrix              &matrix,
                          const bool                        is_stretched,
@@ -97,7 +100,6 @@ namespace Kerf
   {
     const StencilMatrix &matrix = multigrid.coarsest();
     check_diagonal(matrix);
-
 
     // The ratio of the sides from which chains of slivers
     // stall a block smoother.

@@ -8,7 +8,9 @@ namespace Kerf
 {
   namespace
   {
-    /** Which lines stay. Both ends do. */
+    /**
+     * Mark the lines that stay on the coarse level, which include both ends.
+     */
     std::vector<char>
     select_lines(const std::vector<double> &lines)
     {
@@ -34,7 +36,6 @@ namespace Kerf
   LatticeCoarsening::LatticeCoarsening(const BulkLattice &lattice)
     : lattice(lattice)
   {
-
     // Up to about sqrt(2) times the narrowest width, halving an axis
     // leaves the cells nearer to cubes than waiting does.
     constexpr double max_ratio = 1.45;

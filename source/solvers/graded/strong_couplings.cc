@@ -20,8 +20,9 @@ namespace Kerf
 
     /**
      * Clear the entries of row @p i outside its layer and material. Where the
-     * penalty dominates the row, the other material's stay. A particle that has
-     * shrunk to one unknown per layer keeps all.
+     * penalty dominates the row, the other material's entries in the layer
+     * stay. A particle that has shrunk to one unknown per layer keeps all
+     * entries.
      */
     void
     keep_layer(const StencilMatrix       &matrix,
@@ -45,7 +46,7 @@ namespace Kerf
               sum -= std::min(values[k], 0.);
             }
 
-          // The share of the diagonal that what stays must carry.
+          // The share of the diagonal that the remaining entries must carry.
           constexpr double own_material_share = 0.7, layer_share = 0.1;
           if (sum > (by_material ? own_material_share : layer_share) *
                       matrix.diagonal(i))

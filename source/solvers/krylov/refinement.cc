@@ -15,8 +15,8 @@ namespace Kerf
     constexpr unsigned int max_passes = 16, max_stalls = 3;
     constexpr double       round_off = 1e-12;
 
-
-    // A pass that lowers the error's energy by less has stalled.
+    // A pass that lowers the error's energy by less than this factor has
+    // stalled.
     constexpr double min_gain = 10;
     unsigned int     n_steps = 0, n_stalls = 0;
     double           previous_energy = std::numeric_limits<double>::max();

@@ -14,13 +14,17 @@ namespace Kerf
     /** The largest error of a result, relative to that result. */
     double relative;
 
-    /** The same relative to the largest of the results. This is all that a
-     * result can meet which is zero but for round-off. */
+    /**
+     * The largest error relative to the largest of the results. A result that
+     * is zero but for round-off can meet only this measure.
+     */
     double overall;
   };
 
-  /** Given the residual of a solution, and the preconditioner's estimate of its
-   * error. The latter may be overwritten. */
+  /**
+   * Estimates the error of the results from the residual of a solution and the
+   * preconditioner's estimate of its error. It may overwrite the second vector.
+   */
   using ErrorEstimator =
     std::function<AlgebraicError(const VectorType &, VectorType &)>;
 

@@ -58,7 +58,7 @@ namespace Kerf
       }
 
     // A good conductor within the band leaves a pivot that is all round-off.
-    // The shift makes sure that it errs on the safe side.
+    // The shift makes such a pivot too large rather than too small.
     constexpr double safe_shift = 1e-14;
     block.inverse =
       std::make_unique<SparseCholesky>(builder.finish(),
@@ -78,7 +78,6 @@ namespace Kerf
       return;
     for (unsigned int r = 0; r < rows.size(); ++r)
       {
-
         residual.local_element(r) =
           b[rows[r]] -
           Kernels::row_product(matrix, rows[r], x, ghost_values.data());

@@ -4,15 +4,17 @@
 #include <algorithm>
 #include <cmath>
 
-
 namespace Kerf
 {
   namespace
   {
-    /** Two neighbors in the bulk stay at or below 0.25. */
+    /** The cosine of two neighbors in the bulk is at most 0.25. */
     constexpr double min_cosine = 0.3;
 
-    /** Below this, the cost of a large block outweighs its gain. */
+    /**
+     * Below this cosine, a cluster of more than two rows costs more than it
+     * gains.
+     */
     constexpr double min_cosine_in_larger_clusters = 0.35;
 
     struct ParallelPair
@@ -21,14 +23,16 @@ namespace Kerf
       std::array<unsigned int, 2> runs;
     };
 
-    /** The most parallel pairs come first. */
+    /**
+     * The pairs of rows whose cosine exceeds min_cosine, the most parallel
+     * first.
+     */
     std::vector<ParallelPair>
     find_parallel_pairs(const StencilMatrix     &matrix,
                         const std::vector<char> &may_join)
     {
-
-
-      // Only the rows so far are set, so each pair is found once.
+      // Only the norms of the rows visited so far are set, so each pair is
+      // found once.
       std::vector<double> inverse_norms(may_join.empty() ? 0 :
                                                            matrix.range.n_owned,
                                         0);

@@ -6,8 +6,6 @@
 
 #include <numeric>
 
-
-
 namespace Kerf
 {
   namespace

@@ -8,10 +8,8 @@
 
 #include "lac/append_kernel.h"
 
-
 namespace Kerf
 {
-
   /** Colors the clusters of a window, and then splits and stores their rows. */
   class ColoredGaussSeidel::Builder
   {
@@ -86,13 +84,14 @@ namespace Kerf
     }
 
     /**
-     * What counts for a row of a cluster is its diagonal once the others have
-     * been eliminated. Long runs keep all entries, so their threshold is zero.
+     * Set the #thresholds below which entries are dropped. For a row of a
+     * cluster, the scale is its diagonal once the cluster's other rows are
+     * eliminated. Long runs keep all entries, so their threshold is zero.
      */
     void
     find_thresholds()
     {
-      // Five times this costs two steps of CG.
+      // Five times this tolerance would cost two more steps of CG.
       constexpr double drop_tolerance = 0.004;
 
       thresholds.reserve(turns.size());
@@ -238,8 +237,10 @@ namespace Kerf
       return color;
     }
 
-    /** Deal the entries of a row outside its cluster to #sides, and return the
-     * sum of those that are too small for that. */
+    /**
+     * Deal the entries of row @p i outside its cluster to #sides, and return
+     * the sum of the entries that are dropped as too small.
+     */
     double
     split(const unsigned int i)
     {
@@ -280,7 +281,10 @@ namespace Kerf
       return dropped;
     }
 
-    /** Store the rows of one cluster, its block and the inverse of that. */
+    /**
+     * Store the rows of one cluster, its diagonal block and the block's
+     * inverse.
+     */
     void
     store_cluster(const ArrayView<const unsigned int> &rows)
     {
@@ -293,8 +297,8 @@ namespace Kerf
       std::copy_n(block, n * n, inverse);
       for (std::size_t i = 0; i < n; ++i)
         {
-          // What gets inverted is never lowered, and so stays positive
-          // definite.
+          // The diagonal of the block to be inverted is never lowered, so that
+          // this block stays positive definite.
           const double dropped = split(rows[i]);
           block[i * n + i] += dropped;
           inverse[i * n + i] += std::max(dropped, 0.);
@@ -303,13 +307,11 @@ namespace Kerf
       invert_block(n, inverse);
     }
 
-
-
     ColoredGaussSeidel  &result;
     const StencilMatrix &matrix;
     const Clusters       clusters;
 
-    /** For the owned rows and then the ghosts. */
+    /** The turn and the threshold of each owned row, and then of each ghost. */
     std::vector<std::uint8_t> turns;
     std::vector<double>       thresholds;
 

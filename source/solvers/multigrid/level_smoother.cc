@@ -24,7 +24,6 @@ namespace Kerf
                            const Sweep       start,
                            const Sweep       inner_sweep) const
   {
-
     Assert(n_steps > 0, ExcMessage("A smoother takes at least one step."));
     for (unsigned int step = 0; step < n_steps; ++step)
       {
@@ -52,6 +51,5 @@ namespace Kerf
               Sweep::forward,
               before_correction ? Sweep::forward : Sweep::backward);
   }
-
 
 } // namespace Kerf

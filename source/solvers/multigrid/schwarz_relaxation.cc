@@ -7,8 +7,10 @@ namespace Kerf
 {
   namespace
   {
-    /** The patches that lie at a seam, or the others, with each unknown as @p
-     * number gives it. */
+    /**
+     * The patches that lie at a seam if @p at_seam, and else the other patches.
+     * Each unknown is renumbered by @p number.
+     */
     template <typename Function>
     RaggedArray<unsigned int>
     select_patches(const RaggedArray<GlobalIndex> &patches,

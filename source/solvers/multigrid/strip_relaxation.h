@@ -8,8 +8,8 @@
 namespace Kerf
 {
   /**
-   * The vertex patches of a level, and then an exact solve for each of its sets
-   * of strips. See HigherDegreeLevel::strips.
+   * Relaxes the vertex patches of a level, and then solves exactly for each of
+   * its sets of strips. See HigherDegreeLevel::strips.
    */
   class StripRelaxation : public SchwarzRelaxation
   {
@@ -20,7 +20,8 @@ namespace Kerf
                     const std::vector<std::vector<char>> &strips)
       : SchwarzRelaxation(matrix, patches)
     {
-      // The slabs of a large mesh in 3D would fill in too much.
+      // In a large 3D mesh the strips are thick sheets, whose factors would
+      // fill in too much.
       constexpr double max_flops_per_row = 1e6;
       for (const std::vector<char> &rows : strips)
         if (auto solver =

@@ -9,8 +9,6 @@
 
 namespace Kerf
 {
-
-
   namespace
   {
     /** ML of Trilinos, on a copy of the matrix. */

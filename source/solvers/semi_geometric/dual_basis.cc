@@ -32,8 +32,8 @@ namespace Kerf
           }
       }
 
-    // The shift keeps an oblique layer invertible, which no box fits. Iterating
-    // removes its effect.
+    // The shift keeps the mass matrix invertible on an oblique layer, which no
+    // box fits. The iteration below removes the effect of the shift.
     constexpr double shift = 1e-15;
     const double     size  = mass.trace();
     mass /= size;
@@ -60,7 +60,8 @@ namespace Kerf
         defect /= size;
         defect.mmult(coefficients, mass, /*adding*/ true);
 
-        // An inverse this small leaves ten digits in the first step.
+        // If the inverse is smaller than this, the first step is right to ten
+        // digits.
         constexpr double well_conditioned = 1e5;
         if (mass.frobenius_norm() < well_conditioned)
           break;

@@ -6,8 +6,6 @@ namespace Kerf
 {
   namespace
   {
-
-
     struct DofKey
     {
       bool
@@ -27,8 +25,6 @@ namespace Kerf
       char          is_at_boundary;
     };
   } // namespace
-
-
 
   template <int dim>
   std::vector<Simplex<dim>>

@@ -6,9 +6,6 @@ namespace Kerf
 {
   namespace
   {
-
-
-
     /** A box around @p domain with @p n cells along x, and cells as square as
      * possible. */
     template <int dim>
@@ -32,8 +29,6 @@ namespace Kerf
         }
       return box;
     }
-
-
 
     /** The part of a coarse mesh that this rank's supports need. Every rank
      * reads all of a file. */

@@ -11,7 +11,7 @@ namespace Kerf
   {
     MeshParameters parameters;
 
-    /** Whether the mesh above it is a refinement of it. */
+    /** Whether the next finer mesh is a refinement of this one. */
     bool is_nested;
   };
 
@@ -26,7 +26,7 @@ namespace Kerf
                      const BoundingBox<dim>    &domain,
                      const MultigridParameters &multigrid);
 
-  /** Whether all of @p meshes are. */
+  /** Whether CoarseMesh::is_nested holds for all @p meshes. */
   bool
   are_nested(const ArrayView<const CoarseMesh> &meshes);
 

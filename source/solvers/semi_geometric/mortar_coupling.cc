@@ -17,7 +17,9 @@ namespace Kerf
     constexpr double negligible_entry = 1e-14, negligible_part = 1e-12,
                      negligible_gap = 1e-9;
 
-    /** The share of its cell from which a piece is projected, not interpolated.
+    /**
+     * A piece that fills more than this share of its cell is projected, and a
+     * smaller one is interpolated.
      */
     constexpr double min_projected_share = 1e-3;
 
@@ -168,7 +170,7 @@ namespace Kerf
         std::vector<Simplex<dim>> tiles;
         double                    volume;
 
-        /** With points in real space. */
+        /** A quadrature of the tiles, with points in real space. */
         VolumeRule<dim> rule = {};
       };
 
@@ -240,7 +242,10 @@ namespace Kerf
           }
       }
 
-      /** Largest first. There is at least one. */
+      /**
+       * The overlaps of @p tiles with the coarse cells, the largest first.
+       * There is at least one.
+       */
       std::vector<Overlap>
       find_overlaps(const std::vector<Simplex<dim>> &tiles)
       {
@@ -353,7 +358,9 @@ namespace Kerf
 
       using Block = std::array<Values<dim>, LinearElement<dim>::max_vertices>;
 
-      /** By overlap, fine function and coarse function. */
+      /**
+       * Local matrices, indexed by overlap, fine function and coarse function.
+       */
       using Blocks = std::vector<Block>;
 
       /**

@@ -17,7 +17,7 @@ namespace Kerf
 
     /**
      * Non-nested coarse functions that barely reach a subdomain can be linearly
-     * dependent. The last diagonal is raised by this share.
+     * dependent. The diagonal of the coarsest level is raised by this share.
      */
     constexpr double non_nested_shift = 1e-13;
 

@@ -25,8 +25,8 @@ namespace Kerf
     VectorType unit = domain.make_vector(), column = range.make_vector(),
                residual = column, correction = column;
 
-    // Column by column, T = T_0 + D^-1 (B - D T_0) for the pseudo-
-    // projection T_0. The correction vanishes wherever that is exact.
+    // Column by column, T = T_0 + D^-1 (B - D T_0) for the pseudo-projection
+    // T_0. The correction vanishes wherever T_0 is exact.
     std::vector<SparseRow> rows(range.n_owned);
     for (GlobalIndex j = 0; j < domain.size(); ++j)
       {
@@ -67,7 +67,6 @@ namespace Kerf
       return column < n_columns ? flags[column] :
                                   ghost_flags[column - n_columns];
     };
-
 
     // Below the 1/2 of a midpoint, and above the 1/4 at the centre of a
     // face.

@@ -13,8 +13,11 @@ namespace Kerf
     double    constant = 0;
     SparseRow terms;
 
-    /** For each term, an unknown nearby. The weights of the terms that share
-     * one add up to zero, so they may be applied to the differences from it. */
+    /**
+     * For each term, an unknown nearby. The weights of the terms with the same
+     * reference add up to zero, so they may be applied to the differences from
+     * that unknown.
+     */
     std::vector<GlobalIndex> references;
   };
 
@@ -82,12 +85,15 @@ namespace Kerf
     std::vector<VectorType> period_loads;
     std::vector<double>     period_energies;
 
-    /** Also for that: the owned rows that reach across a periodic side, in
-     * ascending order, with the periodic images of a column kept apart. */
+    /**
+     * For the periodic effective conductivity: the owned rows that reach across
+     * a periodic side, in ascending order, with the periodic images of a column
+     * kept apart.
+     */
     std::vector<PeriodicEntry> seam_rows;
     std::array<double, 3>      period = {{0, 0, 0}};
 
-    /** Those of the owned rows, in ascending order. */
+    /** The Robin terms of the owned rows, in ascending order. */
     std::vector<RobinTerm> robin_terms;
 
     /** #rhs without the ambient values of #robin_terms, which can swamp the
@@ -100,8 +106,10 @@ namespace Kerf
 
     std::optional<VectorType> rhs_without_ambient;
 
-    /** This rank's share of those that are no flux prescribed at the mesh's own
-     * boundary. */
+    /**
+     * This rank's share of the inflows, except for the fluxes that are
+     * prescribed at the mesh's own boundary.
+     */
     std::vector<Inflow> inflows;
   };
 } // namespace Kerf

@@ -9,8 +9,10 @@ namespace Kerf
   /** Dirichlet values for the owned unknowns. */
   struct DirichletValues
   {
-    /** For an unknown at which conditions meet. Equal @p values give exactly
-     * that value. */
+    /**
+     * The value of an unknown at which several conditions meet. The mean of
+     * equal @p values has no round-off.
+     */
     static double
     mean(const std::vector<double> &values)
     {
@@ -20,12 +22,9 @@ namespace Kerf
       return values[0] + excess / static_cast<double>(values.size());
     }
 
-
     std::vector<char> is_constrained;
     VectorType        values;
   };
-
-
 
   /**
    * A positive definite system for the solution less its Dirichlet values. A
@@ -71,7 +70,7 @@ namespace Kerf
     match_means(VectorType                                &solution,
                 const std::function<double(unsigned int)> &reference) const;
 
-    /** What match_means() adds. */
+    /** The vector that match_means() adds to @p solution. */
     VectorType
     mean_shifts(const VectorType                          &solution,
                 const std::function<double(unsigned int)> &reference) const;
@@ -110,7 +109,7 @@ namespace Kerf
     std::vector<unsigned int>
     choose_grounded() const;
 
-    /** What the two references below point to, if it was taken over. */
+    /** Holds #system and #components if the system was taken over. */
     std::shared_ptr<const Owned> owned;
 
     const AssembledSystem     &system;

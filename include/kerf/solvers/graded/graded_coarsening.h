@@ -12,8 +12,8 @@ namespace Kerf
    * else the matrix decides, as in classical algebraic multigrid.
    *
    * With @p minimizes_energy, the algebraic rows get more entries, of either
-   * sign, which lower the energy of the coarse functions. That costs several
-   * times the set-up. Collective.
+   * sign, which lower the energy of the coarse functions. The set-up then takes
+   * several times as long. Collective.
    */
   StencilMatrix
   coarsen_graded(const StencilMatrix &matrix,

@@ -19,8 +19,10 @@ namespace Kerf
                         unsigned int               dim,
                         const MultigridParameters &parameters);
 
-  /** The same below the coarsest level of @p multigrid, which is then finished.
-   * See coarsen_graded() for @p minimizes_energy.
+  /**
+   * Add the levels of make_graded_multigrid() below the coarsest level of
+   * @p multigrid, and finish the hierarchy. See coarsen_graded() for
+   * @p minimizes_energy. Collective.
    */
   void
   add_graded_levels(BulkLattice                lattice,

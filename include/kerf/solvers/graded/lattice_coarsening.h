@@ -12,18 +12,20 @@ namespace Kerf
   enum class Role : std::uint8_t
   {
     undecided,
-    /** It is also an unknown of the coarse level. */
+    /** The unknown is also one of the coarse level. */
     coarse,
-    /** It is interpolated multilinearly on the lattice. */
+    /** The unknown is interpolated multilinearly on the lattice. */
     geometric,
-    /** It is interpolated by weights from the matrix, or not at all. */
+    /**
+     * The unknown is interpolated by weights from the matrix, or not at all.
+     */
     algebraic
   };
 
   /**
    * The geometric half of a coarsening: every other line of a lattice is
-   * dropped. An axis with much wider cells than another waits, and an odd
-   * number of cells leaves one as it is.
+   * dropped. An axis with much wider cells than another is not coarsened yet.
+   * Of an odd number of cells, one keeps its width.
    */
   class LatticeCoarsening
   {
@@ -35,7 +37,10 @@ namespace Kerf
     void
     assign_roles(std::vector<Role> &roles) const;
 
-    /** Whether the cells are about cubes. */
+    /**
+     * Whether all three axes are coarsened, as they are for cells near to
+     * cubes.
+     */
     bool
     halves_three_axes() const
     {
@@ -53,7 +58,7 @@ namespace Kerf
     }
 
     /**
-     * Add all rows of the prolongation. @p other_row gives those of the
+     * Add all rows of the prolongation. @p other_row gives the rows of the
      * unknowns that are neither coarse nor geometric.
      */
     void
@@ -74,8 +79,10 @@ namespace Kerf
     /** Which lines stay along one axis. */
     struct Axis
     {
-      /** For each owned line, the weight of the coarse line below it: 1 if it
-       * is that line. */
+      /**
+       * For each owned line, the weight of the coarse line below it, or 1 if
+       * the line itself stays.
+       */
       std::vector<double> weights;
       std::vector<double> coarse_coordinates;
       unsigned int        n_coarse = 0, first_coarse = 0;
@@ -90,7 +97,10 @@ namespace Kerf
       unsigned int                        size = 0;
     };
 
-    /** There are none if one of them belongs to another rank. */
+    /**
+     * The parents of the line (@p j, @p k). The list is empty if a parent
+     * belongs to another rank.
+     */
     Parents
     parents_of_line(unsigned int j, unsigned int k) const;
 

@@ -6,7 +6,6 @@
 
 namespace Kerf
 {
-
   /** An entry -a_ij of the matrix. */
   struct StrongCoupling
   {
@@ -43,7 +42,9 @@ namespace Kerf
       return (*this)[u];
     }
 
-    /** The undecided rows. The other members go by the position in this list.
+    /**
+     * The undecided rows. of() and #leaks are indexed by the position in this
+     * list.
      */
     std::vector<unsigned int> rows;
 
@@ -57,7 +58,7 @@ namespace Kerf
 
   /**
    * Give each undecided unknown the role coarse or algebraic, by the first pass
-   * of Ruge and Stueben. @p roles is extended by those of the ghosts.
+   * of Ruge and Stueben. @p roles is extended by the roles of the ghosts.
    * Collective.
    */
   void

@@ -27,9 +27,10 @@ namespace Kerf
   };
 
   /**
-   * What a backend tells a preconditioner of its mesh and space. The last three
-   * functions refer to degree 1, where @p is_constrained marks the owned
-   * unknowns with Dirichlet values.
+   * What a backend tells a preconditioner of its mesh and space.
+   * linear_vertex_patches(), bulk_lattice() and for_each_prolongation() refer
+   * to degree 1, where @p is_constrained marks the owned unknowns with
+   * Dirichlet values.
    */
   class CoarseSpaces
   {
@@ -66,15 +67,19 @@ namespace Kerf
     {
     }
 
-    /** As HigherDegreeLevel::vertex_patches, if the paper's multigrid is to
-     * smooth on those at degree 1 too. Collective. */
+    /**
+     * The HigherDegreeLevel::vertex_patches of degree 1, if the paper's
+     * multigrid is to smooth on patches there too. Collective.
+     */
     virtual std::optional<RaggedArray<GlobalIndex>>
     linear_vertex_patches() const
     {
       return {};
     }
 
-    /** The unknowns that lie on a lattice. It is empty if none do. */
+    /**
+     * The lattice of the unknowns in the bulk, which is empty if there is none.
+     */
     virtual BulkLattice
     bulk_lattice(const std::vector<char> &is_constrained) const = 0;
 

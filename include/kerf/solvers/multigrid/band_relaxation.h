@@ -15,14 +15,19 @@ namespace Kerf
   class BandRelaxation : public Relaxation
   {
   public:
-    /** Collective. */
+    /**
+     * The rows that @p band marks are factorized, unless that takes more than
+     * @p max_flops_per_row. See is_affordable(). Collective.
+     */
     BandRelaxation(
       const StencilMatrix     &matrix,
       const std::vector<char> &band,
       double max_flops_per_row = std::numeric_limits<double>::infinity());
 
-    /** If not, nothing was factorized, and the object is of no use. The same on
-     * all ranks. */
+    /**
+     * Whether all ranks could factorize within the limit of flops. Otherwise
+     * the object must not be used.
+     */
     bool
     is_affordable() const
     {
@@ -40,7 +45,9 @@ namespace Kerf
       mutable VectorType              residual, correction;
     };
 
-    /** Set Block::inverse, unless it would cost too much. */
+    /**
+     * Set Block::inverse, which is left unfactorized if it would cost too much.
+     */
     void
     factorize(Block &block, double max_flops_per_row) const;
 

@@ -19,8 +19,11 @@ namespace Kerf
     /** A shorter run does not fill a SIMD register. */
     static constexpr unsigned int min_run_length = 8;
 
-    /** Split the rows of @p matrix, but for its long runs, into clusters. Only
-     * single rows that @p may_join marks can have company. It may be empty. */
+    /**
+     * Split the rows of @p matrix, but for its long runs, into clusters. Only
+     * single rows that @p may_join marks can share a cluster. If @p may_join is
+     * empty, none do.
+     */
     Clusters(const StencilMatrix &matrix, const std::vector<char> &may_join);
 
     unsigned int

@@ -83,7 +83,7 @@ namespace Kerf
     /** Rows that are relaxed while their unknowns are in the cache. */
     struct Window
     {
-      /** Of #bulk. */
+      /** Indices of runs of #bulk. */
       std::vector<unsigned int> runs;
       std::vector<Color>        colors;
     };
@@ -125,7 +125,9 @@ namespace Kerf
 
     std::vector<std::vector<Window>> phases;
 
-    /** The long runs alone, which lie far apart in the whole matrix. */
+    /**
+     * A compact copy of the long runs, which lie far apart in the whole matrix.
+     */
     StencilMatrix bulk;
 
     std::array<Triangle, 2> triangles;

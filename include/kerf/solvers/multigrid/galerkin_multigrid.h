@@ -10,8 +10,6 @@
 
 namespace Kerf
 {
-
-
   /**
    * One cycle of deal.II's Multigrid, as in the paper's Algorithm 2:
    *
@@ -35,8 +33,8 @@ namespace Kerf
     coarsest() const;
 
     /**
-     * One step of Algorithm 1: give that level a smoother, and add one below
-     * it. Collective.
+     * One step of Algorithm 1: give the coarsest level so far its @p smoother,
+     * and add a level below it. Collective.
      */
     void
     coarsen(std::unique_ptr<LevelSmoother> smoother,
@@ -56,7 +54,7 @@ namespace Kerf
     std::map<std::string, double>
     statistics() const override;
 
-    /** That of a @p level above the coarsest, which is level 0. */
+    /** The smoother of a @p level above the coarsest, which is level 0. */
     const LevelSmoother &
     smoother(unsigned int level) const;
 
@@ -72,7 +70,7 @@ namespace Kerf
     void
     add_operator(const StencilMatrix &matrix);
 
-    /** All by depth below the finest level. */
+    /** These lists are indexed by the depth below the finest level. */
     std::vector<const StencilMatrix *>          operators;
     std::deque<StencilMatrix>                   coarse_operators;
     std::vector<LevelSizes>                     sizes;

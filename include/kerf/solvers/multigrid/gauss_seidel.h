@@ -14,8 +14,10 @@ namespace Kerf
   class GaussSeidel : public Relaxation, public Preconditioner
   {
   public:
-    /** Single rows that @p skip marks are left to another relaxation, unless
-     * they couple to another rank. It may be empty. Collective. */
+    /**
+     * Single rows that @p skip marks are left to another relaxation, unless
+     * they couple to another rank. An empty @p skip marks none. Collective.
+     */
     explicit GaussSeidel(const StencilMatrix     &matrix,
                          const std::vector<char> &skip = {});
 

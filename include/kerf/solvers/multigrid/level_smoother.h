@@ -26,7 +26,9 @@ namespace Kerf
     void
     apply(VectorType &x, const VectorType &rhs) const;
 
-    /** What follows the coarse correction is the adjoint of what precedes it.
+    /**
+     * Smooth, starting from @p x. The smoothing after the coarse correction is
+     * the adjoint of the smoothing before it.
      */
     void
     smooth(VectorType &x, const VectorType &rhs, bool before_correction) const;
@@ -44,15 +46,17 @@ namespace Kerf
       return outer->reads_rows();
     }
 
-    /** The one that sweeps forward and backward. */
+    /** The relaxation that sweeps forward and backward. */
     const Relaxation &
     outer_relaxation() const
     {
       return *outer;
     }
 
-    /** Time a step of that relaxation, and return the bytes per second that it
-     * moves on this rank. Collective. */
+    /**
+     * Time a step of outer_relaxation(), and return the bytes per second that
+     * it moves on this rank. Collective.
+     */
     double
     bytes_per_second() const;
 

@@ -32,7 +32,7 @@ namespace Kerf
 
     virtual ~Relaxation() = default;
 
-    /** Collective. */
+    /** One sweep over all phases, which updates @p x. Collective. */
     virtual void
     sweep(VectorType &x, const VectorType &rhs, const Sweep kind) const
     {

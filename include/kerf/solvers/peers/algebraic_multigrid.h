@@ -8,9 +8,9 @@
 namespace Kerf
 {
   /**
-   * The two peers, with symmetric cycles. @p settings overrides the defaults
-   * for the dimension. Their statistics give the time to copy the matrix as
-   * "time_matrix_copy".
+   * hypre's BoomerAMG and Trilinos' ML, with symmetric cycles. @p settings
+   * overrides the defaults for the dimension. Their statistics give the time to
+   * copy the matrix as "time_matrix_copy".
    */
   std::unique_ptr<Preconditioner>
   make_boomeramg(const StencilMatrix          &matrix,

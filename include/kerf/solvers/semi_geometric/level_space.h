@@ -65,7 +65,7 @@ namespace Kerf
     /** A hanging node has numbers::invalid_dof_index. */
     std::vector<GlobalIndex> support_dofs;
 
-    /** For the owned unknowns. */
+    /** Marks for the owned unknowns. */
     std::vector<char> is_constrained, is_at_boundary;
   };
 } // namespace Kerf
