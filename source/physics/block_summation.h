@@ -18,7 +18,10 @@ namespace Kerf
     void
     add_block(const GlobalIndex *dofs, unsigned int n);
 
-    /** Add its row @p i. The @p values must last until flush(). */
+    /**
+     * Add row @p i of the current matrix. The @p values must last until
+     * flush().
+     */
     void
     add_row(unsigned int i, const double *values);
 
@@ -30,8 +33,10 @@ namespace Kerf
     flush();
 
   private:
-    /** A row of a block. Those of one unknown form a list, which ends at number
-     * 0. */
+    /**
+     * A row of a block. The parts of one unknown form a linked list, which ends
+     * at part 0.
+     */
     struct Part
     {
       const double *values;
@@ -49,7 +54,7 @@ namespace Kerf
     std::vector<Part> parts;
     std::size_t       n_entries = 0;
 
-    /** By local index, and the indices that have any. */
+    /** The latest part of each local index, and the indices that have parts. */
     std::vector<unsigned int> latest_parts, touched;
   };
 } // namespace Kerf

@@ -48,8 +48,9 @@ namespace Kerf
   }
 
   /**
-   * Along the short axis of such cells, a ghost penalty would tie long rows of
-   * slivers by a term of fourth order, on which multigrid stalls.
+   * Whether a cell is too stretched for a ghost penalty. Along its short axis,
+   * the penalty would tie long rows of slivers by a term of fourth order, on
+   * which multigrid stalls.
    */
   template <int dim>
   bool

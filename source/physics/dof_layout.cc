@@ -2,7 +2,6 @@
 
 namespace Kerf
 {
-
   std::vector<double>
   DofLayout::ghosted(const VectorType &vector) const
   {
@@ -14,7 +13,6 @@ namespace Kerf
     values.insert(values.end(), ghost_values.begin(), ghost_values.end());
     return values;
   }
-
 
   VectorType
   DofLayout::compress(std::vector<double> values) const

@@ -27,8 +27,9 @@ namespace Kerf
   }
 
   /**
-   * A field on one piece: its first coefficient, and the differences of the
-   * others from that, which keep the flux in a good conductor.
+   * A field on one piece: the value of its first unknown, and the differences
+   * of the others from that value, which keep the digits of the flux in a good
+   * conductor.
    */
   template <int dim>
   struct LocalField
@@ -91,8 +92,9 @@ namespace Kerf
     }
 
     /**
-     * The coefficient is taken at the mean of the points, since it may be
-     * undefined on the rim of its material.
+     * The values and fluxes of @p field at the points of #shapes. The
+     * coefficient is taken at the mean of the points, since it may be undefined
+     * on the rim of its material.
      */
     const std::vector<Sample> &
     sample(const OutputField &field)
@@ -159,7 +161,7 @@ namespace Kerf
     if (Utilities::MPI::n_mpi_processes(communicator) == 1)
       return result;
 
-    // Several ranks hold the cells where they meet.
+    // A point where ranks meet is found by several, and all keep the same hit.
     std::vector<Hit> hits;
     for (std::size_t p = 0; p < points.size(); ++p)
       if (result[p])

@@ -164,8 +164,8 @@ namespace Kerf
     add_matrix(matrix, true);
     result.blocks.back().is_beyond_stencils = true;
 
-    // The global matrix takes its diagonal from the row sums, so no term may
-    // keep its own to itself.
+    // The global matrix takes its diagonal from the row sums, so the row sums
+    // of these terms must be recorded.
     for (unsigned int i = 0; i < n; ++i)
       {
         add_exchange(i,
@@ -257,8 +257,8 @@ namespace Kerf
     for (unsigned int i = 0; i < dofs.size(); ++i)
       result.loads.push_back({layout.local_index(dofs[i]), rhs[i], 0});
 
-    // Testing with 1 on the earlier material's side gives the flux that leaves
-    // it.
+    // Testing with 1 on the side of the material with the lower number gives
+    // the flux that leaves this material.
     if (parameters.homogenization != Homogenization::none || a == b)
       return;
     Functional        &flux    = result.interface_fluxes[std::minmax(a, b)];
@@ -288,7 +288,8 @@ namespace Kerf
       return add_boundary(boundary, material, shapes);
 
     // These are the terms of an interface whose second side is zero, with the
-    // jump g. Its constant part goes with the row sums, and so stays exact.
+    // jump g. The constant part of g goes with the row sums, and so stays
+    // exact.
     const std::vector<double> zero(shapes.n_points());
     InterfaceValues           conditions{zero, zero, zero};
     condition.value.value_list(shapes.points, conditions.value_jump);

@@ -69,8 +69,9 @@ namespace Kerf
 
   /**
    * Sums the Contributions of all cells into the global matrix and vectors. A
-   * backend may know the cell terms of some rows without summing them. @p
-   * Stencils then has the three functions of BulkStencils that tell of those.
+   * backend may know the cell terms of some rows without summing them.
+   * @p Stencils then describes those rows by has_stencil(), get_row() and
+   * continues_run(), as BulkStencils does.
    */
   template <typename Stencils = NoStencils>
   class SystemBuilder
@@ -123,7 +124,7 @@ namespace Kerf
       blocks.flush();
     }
 
-    /** Collective. */
+    /** Sum over the ranks, and hand over the system. Collective. */
     AssembledSystem
     finish()
     {
@@ -213,8 +214,10 @@ namespace Kerf
         }
     }
 
-    /** Record a row that has the entries of #wrapped from @p next on, and
-     * complete it with them. */
+    /**
+     * Add the entries of #wrapped for @p row, from @p next on, to its
+     * @p entries, and record the row in AssembledSystem::seam_rows.
+     */
     void
     close_seam(const GlobalIndex                           row,
                std::vector<PeriodicEntry>::const_iterator &next,
@@ -271,7 +274,7 @@ namespace Kerf
           if (next_wrapped != wrapped.end() && next_wrapped->row == dof)
             close_seam(dof, next_wrapped, entries);
 
-          // All other terms vanish for a constant.
+          // All terms but the Robin terms vanish for a constant.
           double row_sum = 0;
           for (;
                next_robin != system.robin_terms.end() && next_robin->row == dof;

@@ -20,8 +20,11 @@ namespace Kerf
                Utilities::MPI::max(high, communicator)}};
     }
 
-    /** Enters cells into a file. They share a point if their material and their
-     * values agree there. Its flux is the mean of theirs. */
+    /**
+     * Enters cells into a file. Cells share a point if their material and their
+     * values agree there. The point's flux is the weighted mean of their
+     * fluxes.
+     */
     template <int dim>
     class CellMerger
     {
@@ -44,7 +47,7 @@ namespace Kerf
           }
       }
 
-      /** The cell whose corners are the points of @p sampler. */
+      /** Add the cell whose corners are the points of @p sampler. */
       void
       add(FieldSampler<dim> &sampler)
       {
@@ -56,7 +59,8 @@ namespace Kerf
         for (std::size_t f = 0; f < fields.size(); ++f)
           samples[f] = sampler.sample(fields[f]);
 
-        // A sliver's gradient can be wild.
+        // Weigh the flux by the cell's size, since a sliver's gradient can be
+        // wild.
         const std::vector<Point<dim>> &points = sampler.shapes.points;
         Simplex<dim>                   frame;
         for (unsigned int d = 0; d <= dim; ++d)
@@ -113,10 +117,10 @@ namespace Kerf
       VtuFile                        &file;
       std::vector<double>             tolerances;
 
-      /** For each point, the size of its cells. */
+      /** For each point, the total size of its cells. */
       std::vector<double> weights;
 
-      // The current cell
+      // The samples of each field and the point numbers of the current cell.
       std::vector<std::vector<Sample>> samples;
       std::vector<unsigned int>        corners;
     };

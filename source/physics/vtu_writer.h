@@ -12,7 +12,6 @@ namespace Kerf
   std::vector<VtkArray>
   field_arrays(const std::vector<OutputField> &fields, MPI_Comm communicator);
 
-
   /**
    * A backend's loop over the VTK cells of its owned pieces. For each, it moves
    * the sampler to the corners, and calls the second argument.

@@ -132,7 +132,7 @@ namespace Kerf
 
     LocalFunctions<dim> functions;
 
-    /** That of the last surface, boundary or interface. */
+    /** The matrix of the term that was computed last. */
     const FullMatrix<double> &
     last_matrix() const
     {
@@ -140,7 +140,10 @@ namespace Kerf
     }
 
   private:
-    /** Returns whether the matrix reaches across a periodic side. */
+    /**
+     * Record the periodic entries, loads and energies of @p local_matrix.
+     * Returns whether it reaches across a periodic side.
+     */
     bool
     add_period_terms(const FullMatrix<double> &local_matrix);
 

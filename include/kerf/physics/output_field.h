@@ -15,14 +15,14 @@ namespace Kerf
     /** Appended to the names "solution" and "flux". */
     std::string suffix;
 
-    /** As from DofLayout::ghosted(). */
+    /** The owned and the ghost values, as from DofLayout::ghosted(). */
     std::vector<double> values;
 
     /** The axis along which the field grows by one period per period, if any.
      */
     std::optional<unsigned int> growth_axis = {};
 
-    /** What round-off took from each of #values. It may be empty. */
+    /** What round-off took from each of #values. Empty if that is zero. */
     std::vector<double> remainders = {};
   };
 } // namespace Kerf

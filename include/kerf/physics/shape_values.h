@@ -14,11 +14,14 @@ namespace Kerf
     void
     reinit(const CellMapping<dim> &mapping, const VolumeRule<dim> &rule);
 
-    /** On a surface. This also sets #normals. */
+    /** Evaluate on a surface, which also sets #normals. */
     void
     reinit(const CellMapping<dim> &mapping, const SurfaceRule<dim> &rule);
 
-    /** The other side of the surface of @p first_side, across a face. */
+    /**
+     * Evaluate at the points of @p first_side, as the cell across the face of
+     * @p link sees them.
+     */
     template <typename Link>
     void
     reinit(const CellMapping<dim> &mapping,
@@ -75,7 +78,7 @@ namespace Kerf
     std::vector<double>         JxW;
     std::vector<Tensor<1, dim>> normals;
 
-    /** Only reinit() sets it. */
+    /** Set by reinit(), but not by resize(). */
     Point<dim> cell_center;
 
   private:
@@ -101,8 +104,10 @@ namespace Kerf
     void
     reinit(const Field &coefficient, const std::vector<Point<dim>> &points);
 
-    /** The same for points that may lie on the faces of a cell. A coefficient
-     * that varies by voxel is that at the cell's centre. */
+    /**
+     * Evaluate at points that may lie on the faces of a cell. A coefficient
+     * that varies by voxel is taken at the @p cell_center.
+     */
     void
     reinit(const Field                   &coefficient,
            const std::vector<Point<dim>> &points,

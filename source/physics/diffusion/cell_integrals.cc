@@ -9,8 +9,10 @@ namespace Kerf
 {
   namespace
   {
-    /** With the number @p n of shape functions fixed, a row of the matrix fits
-     * the registers. */
+    /**
+     * The stiffness matrix for a fixed number @p n of shape functions, so that
+     * a row fits the registers.
+     */
     template <int dim, unsigned int n>
     void
     integrate_with_size(const ShapeValues<dim>       &shapes,
@@ -43,7 +45,9 @@ namespace Kerf
           matrix(i, j) = matrix(j, i) = sums[i][j];
     }
 
-    /** At higher degrees, it is one product of two matrices. */
+    /**
+     * The stiffness matrix at higher degrees, as one product of two matrices.
+     */
     template <int dim>
     void
     integrate_with_blas(const ShapeValues<dim>       &shapes,

@@ -23,7 +23,7 @@ namespace Kerf
                      std::plus<>());
     }
 
-    /** Over all ranks. Collective. */
+    /** The norms, from the sums of all ranks. Collective. */
     ErrorNorms
     norms(const MPI_Comm communicator) const
     {
@@ -61,7 +61,10 @@ namespace Kerf
       stride = points.size();
     }
 
-    /** The points of @p shapes are those from @p first_point on. */
+    /**
+     * Add the errors in L2 and of the gradient on a piece. The points of
+     * @p shapes are those of evaluate_exact() from @p first_point on.
+     */
     void
     add_volume(const GlobalIndex *const dofs,
                const ShapeValues<dim>  &shapes,
@@ -79,7 +82,10 @@ namespace Kerf
       squares.sums[1] += h1;
     }
 
-    /** With the variant's @p weights, and the cell's diameter @p h. */
+    /**
+     * Add ||[e]||^2 / h + h ||{de/dn}||^2 on a patch of the interface, where
+     * the mean has the variant's @p weights, and @p h is the cell's diameter.
+     */
     void
     add_patch(const std::array<unsigned int, 2>        &materials,
               const std::array<const GlobalIndex *, 2> &dofs,

@@ -16,10 +16,7 @@ namespace Kerf
       return &boundary_with_id(parameters, id) - parameters.boundaries.data();
     }
 
-
   } // namespace
-
-
 
   template <int dim>
   void
@@ -27,7 +24,6 @@ namespace Kerf
                                   Fluxes              &fluxes,
                                   std::vector<Trace>  &traces) const
   {
-
     CoefficientValues<dim> coefficient;
     std::vector<double>    outflow, inflow, differences;
     for_each_face([&](const Face &face) {
@@ -112,8 +108,8 @@ namespace Kerf
         flux.scale += std::abs(inflow);
       }
 
-    // An unknown on an edge has one reaction for two sides. Each gets its own
-    // estimate, and a share of the difference.
+    // An unknown on an edge has one reaction for two sides. Each side gets its
+    // own estimate, and a share of the difference.
     struct Reaction
     {
       double weight = 0, excess = 0;
@@ -152,8 +148,6 @@ namespace Kerf
                          });
     return fluxes;
   }
-
-
 
   template class FluxMeter<2>;
   template class FluxMeter<3>;

@@ -1,7 +1,6 @@
 #ifndef kerf_physics_diffusion_flux_meter_h
 #define kerf_physics_diffusion_flux_meter_h
 
-
 #include <kerf/base/communication.h>
 #include <kerf/model/parameters.h>
 #include <kerf/physics/dof_layout.h>
@@ -13,8 +12,6 @@
 
 namespace Kerf
 {
-
-
   /** The fluxes between materials, from the functionals of the assembly.
    * <tt>difference(j, i)</tt> is u_j - u_i, by local indices of the space.
    */
@@ -85,12 +82,14 @@ namespace Kerf
       const std::vector<unsigned int> &on_face;
     };
 
-    /** Calls its argument for all faces that are not insulated. Those of the
-     * ghost cells count, so that an owned unknown has all of its own. */
+    /**
+     * Calls its argument for all faces that are not insulated. The faces of
+     * ghost cells are included, so that an owned unknown meets all its faces.
+     */
     using FaceLoop =
       std::function<void(const std::function<void(const Face &)> &)>;
 
-    /** The matrix may be reduced by rows_at_constraints(). */
+    /** The matrix of @p system may be reduced by rows_at_constraints(). */
     FluxMeter(const DofLayout       &space,
               const FormParameters  &parameters,
               const AssembledSystem &system,
@@ -102,13 +101,15 @@ namespace Kerf
     {
     }
 
-    /** For the solution @p high + @p low. Collective. */
+    /** The fluxes of the solution @p high + @p low. Collective. */
     Fluxes
     measure(const VectorType &high, const VectorType &low) const;
 
   private:
-    /** The integrals of an owned shape function over one Dirichlet face: of its
-     * size, and of it times the outward flux of the solution. */
+    /**
+     * The integrals over one Dirichlet face of |phi| and of phi times the
+     * solution's outward flux, for an owned shape function phi.
+     */
     struct Trace
     {
       unsigned int row, boundary;
