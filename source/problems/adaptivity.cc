@@ -33,7 +33,10 @@ namespace Kerf
       }
 
     private:
-      /** Beyond the largest factor, the estimate has stood still by chance. */
+      /**
+       * A factor above `largest_factor` means that the estimate has stood still
+       * by chance.
+       */
       static constexpr double safety = 1.5, largest_factor = 10;
 
       struct Step

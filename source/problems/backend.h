@@ -20,7 +20,7 @@ namespace Kerf
     /** The sides of its bounding box, one for each dimension. */
     std::vector<double> lengths;
 
-    /** Of each material, as the mesh sees it. */
+    /** The volume of each material, as the mesh sees it. */
     std::vector<double> volumes;
 
     /** False if the backend has put a resistance of its own anywhere. */
@@ -61,14 +61,15 @@ namespace Kerf
       return false;
     }
 
-    /** Returns the file to open. Collective, like the next. */
+    /** Write the kept fields, and return the file to open. Collective. */
     virtual std::filesystem::path
     write_fields(const std::filesystem::path &directory,
                  const std::string           &stem) const = 0;
 
     /**
-     * A field, counted in the order of the solves, at the same @p points on
-     * all ranks. There is no value in a void or outside the domain.
+     * Evaluate a field, counted in the order of the solves, at the same
+     * @p points on all ranks. There is no value in a void or outside the
+     * domain. Collective.
      */
     virtual std::vector<std::optional<Sample>>
     sample(unsigned int field, const std::vector<Position> &points) const = 0;
@@ -127,11 +128,11 @@ namespace Kerf
     virtual DirichletValues
     constrain(const std::vector<BoundaryParameters> &boundaries) const = 0;
 
-    /** The result refers to @p system. */
+    /** A function that measures fluxes. It refers to @p system. */
     virtual FluxFunction
     flux_meter(const AssembledSystem &system) const = 0;
 
-    /** The materials must have exact solutions. */
+    /** The errors of @p solution. The materials must have exact solutions. */
     virtual ErrorNorms
     measure_errors(const VectorType &solution) const = 0;
 
@@ -154,8 +155,10 @@ namespace Kerf
   {
     none,
 
-    /** The last along which anything conducts, which adds nothing to the peak
-     * of the memory. */
+    /**
+     * The last solution along whose axis anything conducts. Keeping it adds
+     * nothing to the peak of the memory.
+     */
     one,
     all
   };
@@ -198,8 +201,10 @@ namespace Kerf
   class AdaptiveBackend : public AssemblingBackend
   {
   public:
-    /** Solve, estimate and refine in turn, or without cycles only the first
-     * two. Throws if a given accuracy is not met. */
+    /**
+     * Solve, estimate and refine in turn. Without adaptive cycles, only solve
+     * and estimate. Throws if a given accuracy is not met.
+     */
     void
     solve(const Parameters &parameters, Report &report) final;
 
@@ -209,8 +214,10 @@ namespace Kerf
       /** The square of the residual estimate in the energy norm. */
       double residual_square;
 
-      /** For a conductivity, the error of a(u, u) from all its sources. Else
-       * the same as #residual_square. */
+      /**
+       * For a conductivity, the error of a(u, u) from all its sources.
+       * Otherwise it equals #residual_square.
+       */
       double error;
     };
 

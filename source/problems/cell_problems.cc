@@ -9,8 +9,8 @@ namespace Kerf
   namespace
   {
     /**
-     * Refine a solution until a(u, u) has settled, and return that. It is too
-     * large by the energy of the error e, which is r . e.
+     * Refine a solution until a(u, u) has settled, and return a(u, u). This
+     * energy is too large by the energy of the error e, which is r . e.
      */
     double
     settle_energy(const AssembledSystem           &assembled,
@@ -28,7 +28,8 @@ namespace Kerf
         return AlgebraicError{relative, relative};
       };
 
-      // The estimate is that of u, and the energy's error is its square.
+      // The estimate is the relative error of u in the energy norm, whose
+      // square is the relative error of the energy.
       constexpr double margin = 10;
       solver.refine(outcome,
                     axis,

@@ -50,7 +50,7 @@ namespace Kerf
   void
   solve_with_insulated_sides(const Task &task);
 
-  /** Whichever of these the form asks for. */
+  /** Call the driver for the kind of problem that the form asks for. */
   void
   solve_problem(const Task &task);
 

@@ -18,7 +18,10 @@ namespace Kerf
       std::size_t   number;
     };
 
-    /** Sets up the user's preconditioner. Collective, like all else here. */
+    /**
+     * Sets up the user's preconditioner. All functions of this class are
+     * collective.
+     */
     SystemSolver(const ConstrainedSystem &system, const Task &task);
 
     /** Solve as the user's Solver subsection says, or throw. */
@@ -34,8 +37,9 @@ namespace Kerf
 
   private:
     /**
-     * The user's preconditioner, or one that @p must_estimate_errors. Only one
-     * is kept at a time.
+     * The user's preconditioner, or the default one if it
+     * @p must_estimate_errors and the user's cannot. Only one is kept at a
+     * time.
      */
     const Preconditioner &
     preconditioner(bool must_estimate_errors);

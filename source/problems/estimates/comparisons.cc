@@ -11,8 +11,10 @@ namespace Kerf
 {
   namespace
   {
-    /** A plate as thin as the round-off of its file is in no mesh, and in no
-     * search. */
+    /**
+     * Throw if a shape with a volume has none in @p result. A plate as thin as
+     * the round-off of its file escapes every mesh and every search.
+     */
     void
     check_for_lost_shapes(const MediumParameters &parameters,
                           const Result           &result)
@@ -84,7 +86,7 @@ namespace Kerf
   Parameters
   for_comparison(Parameters parameters)
   {
-    // The error of an energy is the square of this.
+    // The error of an energy is the square of this tolerance.
     constexpr double tolerance  = 1e-5;
     parameters                  = for_conductivity_alone(std::move(parameters));
     parameters.solver           = {};
@@ -183,13 +185,13 @@ namespace Kerf
     const Trial &own = trial(scale), &near = trial(scale / ratio),
                 &far = trial(ratio == 2 ? scale / 4 : scale / 2);
 
-    // A corner of one material leaves a quarter of the order at least. Worse
-    // ones are cells in doubt, unless they lie in a scan, which is not
+    // A corner of one material leaves at least a quarter of the order. Worse
+    // corners become cells in doubt, unless they lie in a scan, which is not
     // searched.
     const double least_order = (parameters.image ? 0.1 : 0.25) * order;
 
-    // With fewer cells, a trend can look regular by chance. In 2D more cost
-    // nothing.
+    // With fewer cells, a trend can look regular by chance. In 2D, more cells
+    // cost next to nothing.
     const double least_cells = parameters.dimension == 2 ? 48 : 12;
     double       most_cells  = 0;
     for (unsigned int d = 0; d < parameters.dimension; ++d)
@@ -217,8 +219,8 @@ namespace Kerf
   void
   MeshSeries::allow_for_short_axes(const double scale, Bracket &bracket)
   {
-    // The other axes are coarser too, so that this takes no more memory than
-    // the run.
+    // The other axes are coarsened, so that this trial takes no more memory
+    // than the run.
     constexpr unsigned int least_cells    = 6;
     const MeshParameters   own            = rescaled(scale).mesh;
     Parameters             refined        = rescaled(scale / 2);

@@ -47,29 +47,39 @@ namespace Kerf
     void
     widen(unsigned int axis, double error);
 
-    /** Along each axis. */
+    /** The limits of the conductivity along each axis. */
     std::array<double, 3> low{}, high{};
 
     /** What the meshes fail to resolve, if anything. */
     std::string doubt;
 
-    /** Whether that #doubt is one of cells, to which a trend is blind. */
+    /**
+     * Whether the #doubt comes from cells of find_doubts(), to which a trend is
+     * blind.
+     */
     bool has_cells_in_doubt = false;
 
     /** Whether a finer mesh would tell little more. */
     bool is_sharp = true;
   };
 
-  /** The same problem for its conductivity alone, on one mesh. */
+  /**
+   * The problem of @p parameters on one mesh, with no result but its
+   * conductivity.
+   */
   Parameters
   for_conductivity_alone(Parameters parameters);
 
-  /** The same, and with the fastest solver. */
+  /**
+   * As for_conductivity_alone(), with the default solver at a loose tolerance.
+   */
   Parameters
   for_comparison(Parameters parameters);
 
-  /** Runs of one problem by one method, on meshes that are finer or coarser
-   * than the user's. Each is solved once. All that solves is collective. */
+  /**
+   * Runs of one problem by one method, on meshes that are finer or coarser than
+   * the user's. Each mesh is solved once. Functions that solve are collective.
+   */
   class MeshSeries
   {
   public:
@@ -80,7 +90,10 @@ namespace Kerf
                MPI_Comm                    communicator,
                TrialSolver                 solve);
 
-    /** Of the mesh with about @p scale times the cells along each axis. */
+    /**
+     * The number of cells of the mesh that has about @p scale times the user's
+     * cells along each axis.
+     */
     double
     n_cells(double scale) const;
 
@@ -92,11 +105,16 @@ namespace Kerf
     bool
     keeps_body(double fine, double coarse);
 
-    /** By the trend from two coarser meshes. */
+    /**
+     * The bracket on the mesh with this @p scale, by the trend from two coarser
+     * meshes.
+     */
     Bracket
     bracket_by_trend(double scale);
 
-    /** The same, unless cells are in doubt. Then by their EnclosingMedia. */
+    /**
+     * As bracket_by_trend(), but from the EnclosingMedia if cells are in doubt.
+     */
     Bracket
     bracket(double scale);
 
@@ -107,7 +125,10 @@ namespace Kerf
     Bracket
     compare_with_coarser(double scale);
 
-    /** An axis of a few cells cannot be coarsened. So it gets more cells. */
+    /**
+     * Widen the @p bracket for the axes with too few cells to be coarsened, by
+     * a run that has more cells along them.
+     */
     void
     allow_for_short_axes(double scale, Bracket &bracket);
 

@@ -74,7 +74,10 @@ namespace Kerf
                   "a corner in which good conductors meet");
       }
 
-      /** Collective. */
+      /**
+       * The problems of @p parameters with the cells in doubt filled with their
+       * harmonic and their arithmetic means. Collective.
+       */
       EnclosingMedia
       enclose(const Parameters &parameters) const
       {
@@ -102,7 +105,10 @@ namespace Kerf
                 cause};
       }
 
-      /** By their numbers. A thin feature leaves a point that lies in it. */
+      /**
+       * The cells in doubt, by their numbers. A cell with a thin feature has a
+       * point that lies in the feature.
+       */
       std::map<std::size_t, std::optional<Point<dim>>> cells;
 
       /** See Doubts::variation. */
@@ -176,8 +182,8 @@ namespace Kerf
             }
         });
 
-        // The points meet a narrow layer in some of its cells only. From those,
-        // more points follow it.
+        // The points meet a narrow layer in only some of its cells. Follow the
+        // layer from those cells to their neighbors, with more points.
         rough = join_all(communicator, rough);
         std::set<std::size_t> seen(rough.begin(), rough.end());
         const unsigned int    n = scattered_points_per_cell(rough.size() + 1);
@@ -193,8 +199,11 @@ namespace Kerf
         variation = Utilities::MPI::max(variation, communicator);
       }
 
-      /** The point @p in_feature counts like the others, so that no feature is
-       * too thin to be met. */
+      /**
+       * The means of the coefficient at scattered points of a @p cell. The
+       * point @p in_feature counts like the others, so that no feature is too
+       * thin to be met.
+       */
       CellMeans
       average(const std::size_t                cell,
               const std::optional<Point<dim>> &in_feature) const

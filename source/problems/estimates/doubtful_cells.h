@@ -30,14 +30,17 @@ namespace Kerf
     /** Nothing if no cell is in doubt. */
     std::optional<EnclosingMedia> media;
 
-    /** The largest CoefficientSurvey::Finding::variation of the other cells. */
+    /**
+     * The largest CoefficientSurvey::Finding::variation of the cells that are
+     * not in doubt.
+     */
     double variation = 0;
   };
 
   /**
-   * In doubt are the cells at the @p thin_places of find_thin_features(), at
-   * those of find_lost_features(), at a Pinch of some contrast, and with a
-   * rough coefficient. Collective.
+   * Find the cells in doubt: those at the @p thin_places of
+   * find_thin_features(), at the places of find_lost_features(), at a Pinch of
+   * some contrast, and with a rough coefficient. Collective.
    */
   Doubts
   find_doubts(const Parameters            &parameters,

@@ -62,8 +62,10 @@ namespace Kerf
         return parameters.dimension == 2 ? 1 << 16 : 1 << 15;
       }
 
-      /** Whether the run is further from the @p reference than that is from the
-       * truth, so that the estimate overrates at most three times. */
+      /**
+       * Whether the run's error is at least twice that of the @p reference, so
+       * that the estimate overrates it at most three times.
+       */
       bool
       tells_enough(const Bracket &bracket, const Trial &reference) const
       {
@@ -99,8 +101,10 @@ namespace Kerf
         return sharpen(series, scale);
       }
 
-      /** Any mesh but that of the voxels' centers samples a grey image anew.
-       * The error of that is erratic, and shows in no trend. */
+      /**
+       * Any mesh but that of the voxels' centers samples a grey image anew. The
+       * error of this sampling is erratic, and shows in no trend.
+       */
       void
       compare_with_voxel_mesh(Bracket &bracket) const
       {
@@ -170,8 +174,11 @@ namespace Kerf
             }
       }
 
-      /** A staircase loses thin walls on any mesh, and need not even converge.
-       * The backend 'linear' tells, mostly on a far coarser mesh. */
+      /**
+       * The bracket from runs of the backend 'linear' with cut cells, mostly on
+       * a far coarser mesh. A staircase cannot judge itself: it loses thin
+       * walls on any mesh, and need not even converge.
+       */
       Bracket
       by_cut_cells()
       {
@@ -222,8 +229,10 @@ namespace Kerf
               ". Refine the mesh, or use cut cells."));
       }
 
-      /** A labelled image that has no guaranteed bounds, since it has a formula
-       * or another shape. */
+      /**
+       * The bracket for a labelled image that has no guaranteed bounds, since
+       * it has a formula or another shape.
+       */
       Bracket
       for_labels() const
       {

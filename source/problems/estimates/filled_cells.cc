@@ -15,8 +15,11 @@ namespace Kerf
       {
       }
 
-      /** A level set of the cells that are filled with a void, or else with a
-       * conductor. It is -1 within them, 0 on their rim, and 1 outside. */
+      /**
+       * A level set of the cells that are filled with a void if @p of_void, and
+       * else of those with a conductor. It is -1 within the cells, 0 on their
+       * rim, and 1 outside.
+       */
       double
       level_set(const std::array<double, 3> &point, const bool of_void) const
       {

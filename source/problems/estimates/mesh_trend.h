@@ -24,7 +24,7 @@ namespace Kerf
     /** The margin of an estimate over the error that a trend suggests. */
     static constexpr double safety = 2.3;
 
-    /** Times the #safety, and relative to k_0. */
+    /** The error of k_0, relative to k_0 and times the #safety. */
     double error;
 
     /** Whether f is near the best factor, or all changes are round-off. If not,
