@@ -40,7 +40,7 @@ namespace Kerf
     if (form.backend_kind().recover(failure, parameters, communicator))
       return true;
 
-    // An accuracy can be reached without the adaptive backend. A degree cannot.
+    // The backend 'linear' can reach an accuracy too, but not a higher degree.
     if (failure.status != ExitStatus::bad_input ||
         !parameters.adaptivity.may_change_backend ||
         !parameters.adaptivity.accuracy)

@@ -25,7 +25,7 @@ namespace Kerf
     bool
     halves_cells() const;
 
-    /** For the next run. */
+    /** The parameters for the next run. */
     Parameters parameters;
 
     /** The name of the Nitsche variant that has replaced the user's, if any. */

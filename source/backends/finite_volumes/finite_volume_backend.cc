@@ -72,7 +72,7 @@ namespace Kerf
       const VoxelMedium        medium;
       const VoxelCensus        census;
 
-      /** The lower bound over the energy, by the axis of space. */
+      /** The ratio of the lower bound to the energy, for each axis of space. */
       std::map<unsigned int, double> bound_factors;
     };
 

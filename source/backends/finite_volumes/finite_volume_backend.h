@@ -5,15 +5,19 @@
 
 namespace Kerf
 {
-  /** One unknown in each cell of a box, which has the material at its centre.
-   * Collective, like the next. */
+  /**
+   * The backend 'finite volumes': one unknown in each cell of a box, which has
+   * the material at its centre. Collective.
+   */
   std::unique_ptr<MatrixFreeBackend>
   make_finite_volume_backend(const Parameters &parameters,
                              MPI_Comm          communicator,
                              Report           &report);
 
-  /** Throw if the cells would not fit into memory, at the given size of a
-   * number. Returns the bytes that they need. */
+  /**
+   * Throw if the cells would not fit into memory, at the given size of a
+   * number. Returns the bytes that they need. Collective.
+   */
   double
   check_finite_volume_size(const GeometryParameters &parameters,
                            MPI_Comm                  communicator,

@@ -124,8 +124,9 @@ namespace Kerf
       return true;
     };
 
-    // At a singularity r^lambda, halving the cells removes an error like their
-    // indicator, and that is only a share of about lambda of what remains.
+    // At a singularity r^lambda, halving the cells removes an error of the size
+    // of their indicator, which is only a share of about lambda of the whole
+    // error.
     for (unsigned int c = 0; c < constants.size(); ++c)
       if (is_near(forest.cells[c].box))
         constants[c] =

@@ -7,9 +7,8 @@ namespace Kerf
 {
   /**
    * Turns the Indicators of a field into the error of its energy, and so of a
-   * conductivity. The residual tells of the solution's error alone. To that
-   * come the defects of the discrete medium, each times the energy of its
-   * piece:
+   * conductivity. The residual tells of the solution's error alone. Added to it
+   * are the defects of the discrete medium, each times the energy of its piece:
    *
    * - what the quadrature misses of a coefficient;
    * - the whole of a crowded cell, which has one material in place of several;
@@ -38,8 +37,11 @@ namespace Kerf
     /** The error over the square of the residual indicator, for each cell. */
     std::vector<double> constants;
 
-    /** The relative errors in the mean coefficient and in the volume of each
-     * piece, by CutForest::Piece::number(). The latter have a sign. */
+    /**
+     * The relative errors in the mean coefficient and in the volume of each
+     * piece, by CutForest::Piece::number(). The errors in the volume have a
+     * sign.
+     */
     std::vector<double> coefficient_defects, volume_defects;
   };
 } // namespace Kerf

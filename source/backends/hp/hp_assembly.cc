@@ -85,7 +85,7 @@ namespace Kerf
                                values.volume_shapes);
       }
 
-      /** The patch that #values is on. */
+      /** Assemble the terms of the patch that #values is set to. */
       void
       assemble_patch()
       {
@@ -113,7 +113,8 @@ namespace Kerf
        * A speck, such as the cap of a particle that barely enters the box, has
        * no full cell for the ghost penalty to lean on. Its polynomials are
        * dependent but for round-off, which could make the matrix indefinite. So
-       * each @p local matrix, in which they start at @p first, is followed by
+       * each @p local matrix, in which the speck's functions start at @p first,
+       * is followed by
        *
        *     noise sum_ij |local_ij| (u_i - u_r) (v_i - v_r)
        *
@@ -166,9 +167,9 @@ namespace Kerf
       }
 
       /**
-       * At degree 1 it is the variant's choice, as in the backend 'linear'.
-       * Above, the functions of a small piece are too nearly dependent to do
-       * without.
+       * At degree 1 the variant decides, as in the backend 'linear'. At higher
+       * degrees, the functions of a small piece are too nearly dependent to do
+       * without the penalty.
        */
       bool
       face_has_ghost_penalty(const Contact &passage) const
@@ -179,7 +180,10 @@ namespace Kerf
                  mesh.backing[passage.pieces[1].number()] > 0));
       }
 
-      /** The coefficient may be undefined outside its material. */
+      /**
+       * Evaluate #coefficient at a point within @p piece, since it may be
+       * undefined outside its material.
+       */
       void
       take_coefficient_within(const Piece &piece)
       {
@@ -198,7 +202,10 @@ namespace Kerf
         coefficient.reinit(field, {inside});
       }
 
-      /** Between two slivers, the penalty must not drown their own energy. */
+      /**
+       * A factor of at most 1 that keeps the penalty between two slivers from
+       * drowning their own energy.
+       */
       double
       thinness(const Contact &passage) const
       {
@@ -209,7 +216,10 @@ namespace Kerf
                           sliver);
       }
 
-      /** Equation (10). */
+      /**
+       * The ghost penalty of equation (10), on the jump of the normal
+       * derivative.
+       */
       void
       penalize_derivative_jump(const Contact &passage)
       {
@@ -230,9 +240,9 @@ namespace Kerf
       }
 
       /**
-       * Its counterpart for all derivatives at once. The polynomials u_1 and
-       * u_2 of the two cells are extended over the first and its mirror image
-       * in the face:
+       * The counterpart of the ghost penalty (10) for all derivatives at once.
+       * The polynomials u_1 and u_2 of the two cells are extended over the
+       * first and its mirror image in the face:
        *
        *     epsilon_G alpha / (p^6 h^2) (u_1 - u_2, v_1 - v_2)
        *

@@ -166,7 +166,10 @@ namespace Kerf
       }
 
     private:
-      /** Of the sum of the cells' @p errors. */
+      /**
+       * The share of the sum of @p errors that lies in cells of the finest
+       * level allowed.
+       */
       double
       share_on_last_level(const std::vector<double> &errors) const
       {
@@ -238,7 +241,7 @@ namespace Kerf
       std::optional<HpCoarseSpaces<dim>> hierarchy;
       std::vector<OutputField>           fields;
 
-      /** For each field and each cell. */
+      /** The estimated error of each field in each cell. */
       std::vector<std::vector<double>> indicators;
     };
   } // namespace
@@ -250,8 +253,8 @@ namespace Kerf
                 const double                n_cut_cells)
   {
     // A row has (p + 2)^dim entries on average, which are held up to three
-    // times. A cut cell has two of those for each of its faces, and a vertex
-    // patch.
+    // times. A cut cell takes the memory of several plain cells, for the ghost
+    // penalty on its faces and for its vertex patch.
     constexpr double bytes_per_cell = 500, bytes_per_entry = 30,
                      cells_per_cut_cell = 8;
     const MeshParameters &mesh          = parameters.mesh;

@@ -14,8 +14,10 @@ namespace Kerf
       return (degree + 1) / 2;
     }
 
-    /** Weights of 40 bits add up without round-off. A periodic cell can have a
-     * column twice. */
+    /**
+     * Add a @p weight, rounded to 40 bits so that weights add up without
+     * round-off. In a periodic cell, a row can meet one column twice.
+     */
     void
     add_rounded(const GlobalIndex column, const double weight, SparseRow &row)
     {
@@ -30,7 +32,10 @@ namespace Kerf
         std::ldexp(std::round(std::ldexp(weight, n_bits)), -n_bits);
     }
 
-    /** At high contrast, a constant must be interpolated exactly. */
+    /**
+     * Set the first weight so that the @p row sums to 1. At high contrast, a
+     * constant must be interpolated exactly.
+     */
     void
     complete_to_one(SparseRow &row)
     {
@@ -83,8 +88,11 @@ namespace Kerf
       return result;
     }
 
-    /** The rows of Dirichlet unknowns have only such columns, and end up empty.
-     * Collective. */
+    /**
+     * The prolongation with these @p rows, without the columns of the coarse
+     * Dirichlet unknowns. The rows of fine Dirichlet unknowns have only such
+     * columns, and end up empty. Collective.
+     */
     StencilMatrix
     without_constrained(std::vector<SparseRow>   rows,
                         const DofLayout         &fine,
@@ -109,9 +117,9 @@ namespace Kerf
     }
 
     /**
-     * The cells round each owned vertex of a cell at an interface. They are the
-     * supports of the @p linear functions there, and so reach past hanging
-     * nodes.
+     * The cells round each owned vertex of a cell at an interface. These cells
+     * are the supports of the @p linear functions there, and so reach past
+     * hanging nodes.
      */
     template <int dim>
     std::vector<std::set<unsigned int>>

@@ -7,8 +7,10 @@
 
 namespace Kerf
 {
-  /** The spaces of lower degree on the same mesh, and the paper's levels below
-   * those. */
+  /**
+   * The spaces of lower degree on the same mesh, and the paper's levels below
+   * degree 1.
+   */
   template <int dim>
   class HpCoarseSpaces : public CoarseSpaces
   {
@@ -36,8 +38,10 @@ namespace Kerf
                            const std::function<void(const HigherDegreeLevel &)>
                              &visit) const override;
 
-    /** Without them, N-EV takes up to 12 steps on the paper's examples on
-     * squares. */
+    /**
+     * Without these patches, N-EV takes up to 12 steps on the paper's examples
+     * on squares.
+     */
     std::optional<RaggedArray<GlobalIndex>>
     linear_vertex_patches() const override;
 
@@ -56,7 +60,9 @@ namespace Kerf
       const std::function<void(const StencilMatrix &)> &visit) const override;
 
   private:
-    /** It is built when first needed. Collective. */
+    /**
+     * The space of a @p degree, which is built when first needed. Collective.
+     */
     const HpSpace<dim> &
     space_of(unsigned int degree) const;
 

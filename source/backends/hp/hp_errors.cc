@@ -26,7 +26,10 @@ namespace Kerf
       });
     }
 
-    /** The error of the degree p is of the degree p + 1. */
+    /**
+     * The extra Gauss points per axis, since the error at degree p is mainly a
+     * polynomial of degree p + 1.
+     */
     constexpr unsigned int n_error_points = 1;
   } // namespace
 

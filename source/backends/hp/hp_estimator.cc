@@ -70,7 +70,7 @@ namespace Kerf
               add_surface(contact.pieces, &*link, contact.rule);
       }
 
-      /** Pairs of a cell and a square. */
+      /** The result: pairs of a cell and a term of its squared indicator. */
       std::vector<std::pair<unsigned int, double>> terms;
 
       /** Pairs of a piece's number and its energy. */
@@ -93,7 +93,7 @@ namespace Kerf
         return field.suffix.back() - 'x';
       }
 
-      /** h/p */
+      /** The length h/p that scales the indicators of a @p cell. */
       double
       length(const unsigned int cell) const
       {
@@ -113,7 +113,10 @@ namespace Kerf
           parameters.materials[mesh.material(piece)].coefficient, at.points);
       }
 
-      /** The normal is that of @p at times @p sign. */
+      /**
+       * The Trace of the field on a @p piece, along the normals of @p at times
+       * @p sign.
+       */
       Trace
       trace(const Piece            &piece,
             const ShapeValues<dim> &at,
@@ -162,7 +165,10 @@ namespace Kerf
         energies.emplace_back(piece.number(), energy);
       }
 
-      /** The normal of the trace points out of the piece. */
+      /**
+       * Add the residual of the @p condition at a boundary or a void. The
+       * normal of @p side points out of the piece.
+       */
       void
       add_condition(const Piece             &piece,
                     const BoundaryCondition &condition,
@@ -191,7 +197,10 @@ namespace Kerf
         terms.emplace_back(piece.cell, sum);
       }
 
-      /** Where any two pieces touch. */
+      /**
+       * Add the residual where two pieces touch: at an interface, at a void, or
+       * across a face within one material.
+       */
       void
       add_surface(const std::array<Piece, 2> &pieces,
                   const Link *const           link,

@@ -10,26 +10,30 @@
 
 namespace Kerf
 {
-  // The integrals of the backend 'hp'. All are collective. See Backend.
+  // The integrals of the backend 'hp'. All are collective unless they say
+  // otherwise. See Backend.
 
   /** The form (3) with its ghost penalty, and the load (4). */
   template <int dim>
   AssembledSystem
   assemble_system(const HpSpace<dim> &space);
 
-  /** At the nodes of each boundary face that a material reaches. */
+  /**
+   * Interpolate the Dirichlet data at the nodes of each boundary face that a
+   * material reaches.
+   */
   template <int dim>
   DirichletValues
   interpolate_dirichlet_values(
     const HpSpace<dim>                    &space,
     const std::vector<BoundaryParameters> &boundaries);
 
-  /** It refers to both arguments. */
+  /** The FluxMeter of an HpSpace. It refers to both arguments. */
   template <int dim>
   FluxMeter<dim>
   make_flux_meter(const HpSpace<dim> &space, const AssembledSystem &system);
 
-  /** @p solution is ghosted. */
+  /** The norms of the error, as in equation (6). @p solution is ghosted. */
   template <int dim>
   ErrorNorms
   compute_errors(const HpSpace<dim>        &space,
@@ -43,7 +47,7 @@ namespace Kerf
   /** What estimate_errors() finds on the owned cells. */
   struct Indicators
   {
-    /** For each cell. */
+    /** The square of the residual indicator of each cell. */
     std::vector<double> residual_squares;
 
     /** The integral of grad u . alpha grad u, by CutForest::Piece::number(). */
@@ -58,15 +62,17 @@ namespace Kerf
    *     faces, interfaces: (h/p) |flux jump|^2 / (alpha_1 + alpha_2)
    *     interfaces:        |value jump|^2 / (R + h / (p^2 alpha_harmonic))
    *
-   * The jumps are taken less those that are prescribed. Conditions at
-   * boundaries and voids have the same terms.
+   * Prescribed jumps are subtracted. Conditions at boundaries and voids have
+   * the same terms.
    */
   template <int dim>
   Indicators
   estimate_errors(const HpSpace<dim> &space, const OutputField &field);
 
-  /** Cut cells are written as small simplices, which follow the curved
-   * interface. */
+  /**
+   * Write the @p fields as write_vtu_files() does. Cut cells are written as
+   * small simplices, which follow the curved interface.
+   */
   template <int dim>
   std::string
   write_vtu(const HpSpace<dim>             &space,
@@ -81,9 +87,11 @@ namespace Kerf
                const OutputField           &field,
                const std::vector<Position> &points);
 
-  /** See Backend::add_solution_sums(). The range is that at the points of a
-   * rule, of the interface, and of a lattice with the degree's spacing. It is
-   * not collective. */
+  /**
+   * See Backend::add_solution_sums(). The range is taken over the quadrature
+   * points of the pieces and the interface, and over degree + 1 equidistant
+   * points per axis of each cell. Not collective.
+   */
   template <int dim>
   void
   add_solution_sums(const HpSpace<dim>        &space,

@@ -52,13 +52,15 @@ namespace Kerf
     const FullMatrix<double> &
     integrate_piece(const Piece &piece);
 
-    /** At a void, both are the conducting piece, and the normal points out of
-     * it. */
+    /**
+     * The pieces on both sides. At a void, both are the conducting piece, and
+     * the normal points out of it.
+     */
     std::array<Piece, 2>            pieces{};
     std::array<ShapeValues<dim>, 2> shapes;
     PatchData                       data;
 
-    /** Of the second piece. See BoxForest::Link. */
+    /** The periodic shift of the second piece. See BoxForest::Link::shift. */
     Tensor<1, dim> shift;
 
     /** The conditions of the void at this patch, if there is one. */
@@ -78,7 +80,7 @@ namespace Kerf
     const CutForest<dim>  &mesh;
     CoefficientValues<dim> coefficient;
 
-    /** The last two matrices, by Piece::number(). */
+    /** The last two stiffness matrices, each with its Piece::number(). */
     std::array<std::pair<std::optional<unsigned int>, FullMatrix<double>>, 2>
                  recent;
     unsigned int oldest = 0;

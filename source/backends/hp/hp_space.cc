@@ -47,8 +47,6 @@ namespace Kerf
     /** An index of one material's DoFHandler. */
     using Raw = NodeConstraints::Index;
 
-
-
     /** The functions of one piece. */
     struct Functions
     {
@@ -64,16 +62,19 @@ namespace Kerf
       std::vector<Raw>   indices;
       NodeConstraints    constraints;
 
-      /** Of the indices of each rank. */
+      /** The end of each rank's range of indices. */
       std::vector<Raw> ends;
       Raw              first = 0;
 
-      /** For the owned indices. */
+      /** The node and the unknown of each owned index. */
       std::vector<Node<dim>>   nodes;
       std::vector<GlobalIndex> unknowns;
     };
 
-    /** As in step-85. */
+    /**
+     * Number the indices of material @p m with FE_Q and FE_Nothing, as
+     * deal.II's step-85 does, and find their constraints.
+     */
     void
     distribute_dofs(const unsigned int m)
     {
@@ -150,8 +151,6 @@ namespace Kerf
                                                 forest.communicator);
     }
 
-
-
     void
     number_unknowns()
     {
@@ -182,8 +181,10 @@ namespace Kerf
         }
     }
 
-    /** The functions of a piece with the given @p indices, still in terms of
-     * such. */
+    /**
+     * The functions of a piece with the given @p indices. Their dofs are still
+     * Raw indices, which express_pieces() turns into unknowns.
+     */
     static Functions
     resolve_constraints(const NodeConstraints      &constraints,
                         const ArrayView<const Raw> &indices)
@@ -345,7 +346,7 @@ namespace Kerf
     const FE_Q<dim>       fe;
     std::vector<Material> materials;
 
-    /** By Piece::number(). */
+    /** The functions of each piece, by Piece::number(). */
     std::vector<Functions> functions;
   };
 

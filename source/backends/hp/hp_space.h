@@ -46,8 +46,8 @@ namespace Kerf
            const Tensor<1, dim> &shift = {}) const;
 
     /**
-     * The functions of a piece, by columns, in terms of those of FE_Q. It is
-     * null where they are the same.
+     * The functions of a piece, by columns, in terms of the shape functions of
+     * FE_Q. Null if the piece has no hanging node.
      */
     const FullMatrix<double> *
     constraints(const Piece &piece) const
@@ -65,12 +65,17 @@ namespace Kerf
     std::vector<unsigned int>
     functions_on_face(const Piece &piece, unsigned int face) const;
 
-    /** Where function @p j of a piece is 1. That can lie in a coarser neighbor.
+    /**
+     * The point where function @p j of a piece is 1. It can lie in a coarser
+     * neighbor.
      */
     Point<dim>
     node(const Piece &piece, unsigned int j) const;
 
-    /** That of an unknown, on the lower periodic sides. */
+    /**
+     * The node of an unknown. Of periodic images, it is the one on the lower
+     * sides.
+     */
     const Point<dim> &
     node(const GlobalIndex dof) const
     {
@@ -89,13 +94,15 @@ namespace Kerf
 
     RaggedArray<GlobalIndex> piece_dofs;
 
-    /** For each of its entries, bit d says that the node lies on the upper side
-     * of the periodic axis d. */
+    /**
+     * For each entry of #piece_dofs, bit d says that the node lies on the upper
+     * side of the periodic axis d.
+     */
     std::vector<std::uint8_t> upper_sides;
 
     std::unordered_map<unsigned int, FullMatrix<double>> hanging;
 
-    /** By local index, and on the lower periodic sides. */
+    /** The node() of each unknown, by local index. */
     std::vector<Point<dim>> nodes;
   };
 
@@ -118,13 +125,13 @@ namespace Kerf
              const std::vector<Point<dim>> &reference_points,
              ShapeValues<dim>              &shapes);
 
-    /** The same with the weights. */
+    /** Set the points, values, gradients and weights of @p shapes. */
     void
     evaluate(const Piece           &piece,
              const VolumeRule<dim> &rule,
              ShapeValues<dim>      &shapes);
 
-    /** The same with the weights and the normals. */
+    /** Set the points, values, gradients, weights and normals of @p shapes. */
     void
     evaluate(const Piece            &piece,
              const SurfaceRule<dim> &rule,

@@ -11,7 +11,7 @@ namespace Kerf
   template <int dim>
   struct Node
   {
-    /** Where it lies, exactly. Periodic images share that. */
+    /** The position of a node in whole numbers, which periodic images share. */
     struct Place
     {
       bool
@@ -21,8 +21,10 @@ namespace Kerf
                std::tie(other.vertex, other.level, other.steps);
       }
 
-      /** The vertex below it, and for other nodes the cell's level and the
-       * steps from there. */
+      /**
+       * The vertex at or below the node. For a node that is no vertex, also the
+       * cell's level and the steps from that vertex.
+       */
       typename BoxForest<dim>::Index vertex;
       unsigned int                   level;
       std::array<unsigned int, dim>  steps;
@@ -40,10 +42,15 @@ namespace Kerf
     types::global_dof_index index;
     Place                   place;
 
-    /** On the lower periodic sides. */
+    /**
+     * The node's position. Of periodic images, it is the one on the lower
+     * sides.
+     */
     Point<dim> point;
 
-    /** Bit d says that it lies on the upper side of the periodic axis d. */
+    /**
+     * Bit d says that the node lies on the upper side of the periodic axis d.
+     */
     std::uint8_t upper_sides;
     bool         is_on_periodic_side;
   };
@@ -54,7 +61,8 @@ namespace Kerf
    * FE_Nothing opposite an FE_Q.
    *
    * In 3D a node on an edge may hang on one periodic side only, since the
-   * coarser cell on the other lacks the material. It then hangs on both.
+   * coarser cell on the other lacks the material. The node is then made to hang
+   * on both.
    */
   class NodeConstraints
   {
@@ -93,8 +101,10 @@ namespace Kerf
     AffineConstraints<double> hanging;
 
   private:
-    /** For the nodes on periodic sides, on all ranks: the image that stands for
-     * all, and their own sides. */
+    /**
+     * For each node on a periodic side, on all ranks: the image that stands for
+     * all its images, and the node's own Node::upper_sides.
+     */
     std::map<Index, Master> images;
 
     /** The rows of #hanging for the nodes on periodic sides, on all ranks. */

@@ -6,7 +6,6 @@
 
 #include "physics/cell_measures.h"
 
-
 namespace Kerf
 {
   namespace
@@ -58,7 +57,6 @@ namespace Kerf
       return is_rough;
     }
 
-
   } // namespace
 
   template <int dim>
@@ -70,7 +68,8 @@ namespace Kerf
     const unsigned int      n_vertices = mesh.element.n_vertices;
     constexpr std::uint16_t unseen     = mixed - 1;
 
-    // A node is mixed if a cell at it is cut, or two of them differ.
+    // A node is mixed if a cell at it is cut, or if two cells at it differ in
+    // their material.
     node_materials.assign(mesh.vertices.size(), unseen);
     for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
       {
@@ -91,7 +90,6 @@ namespace Kerf
         for (const unsigned int v : mesh.element.face_vertices[patch.face])
           node_materials[mesh.node(mesh.vertex_index(patch.cells[0], v))] =
             mixed;
-
 
     // An unknown is its node's first, plus the number of its copy there.
     std::vector<unsigned int> band_cells;
@@ -143,8 +141,8 @@ namespace Kerf
           band_cells.push_back(cell);
       }
 
-    // A slot is a vertex of a piece at a mixed node. Their order, and with it
-    // that of the copies, is the same on all ranks.
+    // A slot is a vertex of a piece at a mixed node. The order of the slots,
+    // and so of the copies, is the same on all ranks.
     std::vector<unsigned int> cells_by_id = band_cells;
     const auto by_id = [&](const unsigned int a, const unsigned int b) {
       return mesh.cell_ids[a] < mesh.cell_ids[b];
@@ -170,7 +168,6 @@ namespace Kerf
     for_each_slot([&](GlobalIndex &slot,
                       unsigned int /*node*/,
                       unsigned int /*material*/) { slot = n_slots++; });
-
 
     // Slots at one node are one unknown if their pieces are connected: by
     // a passage, without enrichment by a patch too, or as uncut neighbors
@@ -212,9 +209,8 @@ namespace Kerf
               cut_mesh.material(contact.pieces[1]))
             connect(contact);
 
-
-    // Each set is a copy of its node. They go by their materials, and then by
-    // their first slots.
+    // Each set of slots is a copy of its node. The copies are ordered by their
+    // materials, and then by their first slots.
     struct Copy
     {
       unsigned int slot, node, material;
@@ -300,7 +296,6 @@ namespace Kerf
             is_on_full_cell[local_index(dofs(piece)[v])] = 1;
 
     const std::vector<char> is_rough = find_rough_unknowns(*this, band_cells);
-
 
     // The cells of a lattice have few shapes.
     std::map<unsigned int, bool> stretch_of_shape;

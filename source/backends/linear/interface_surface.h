@@ -19,12 +19,13 @@ namespace Kerf
                     const std::filesystem::path &directory,
                     const std::string           &stem);
 
-    /** The CutMesh::surfaces of the owned ones of the cells from @p begin to @p
-     * end. */
+    /**
+     * Add the CutMesh::surfaces of the owned cells from @p begin to @p end - 1.
+     */
     void
     add(const CutMesh<dim> &cut_mesh, unsigned int begin, unsigned int end);
 
-    /** Collective. */
+    /** Write the remaining facets. Collective. */
     void
     finish()
     {

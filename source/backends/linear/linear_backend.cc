@@ -148,7 +148,8 @@ namespace Kerf
       }
 
     private:
-      // The stages of the constructor. Each uses the members above its own.
+      // The stages of the constructor. Each uses only the members that are
+      // declared before the one it initializes.
       BackgroundMesh<dim>
       make_grid(const MPI_Comm communicator, Report &report) const
       {

@@ -21,11 +21,13 @@ namespace Kerf
     stiffness(const std::array<double, 3> &weights,
               FullMatrix<double>          &matrix) const;
 
-    /** Of the shape functions. */
+    /** The integrals of the shape functions. */
     std::array<double, 8> masses{};
 
-    /** For each axis, of B_a B_b in the next two coordinates, with B = ((1 -
-     * t)^2, t (1 - t), t^2). */
+    /**
+     * For each axis, the integrals of B_a B_b in the next two coordinates, with
+     * B = ((1 - t)^2, t (1 - t), t^2).
+     */
     std::array<std::array<std::array<double, 3>, 3>, 3> products{};
   };
 } // namespace Kerf

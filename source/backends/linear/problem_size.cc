@@ -11,7 +11,10 @@ namespace Kerf
 {
   namespace
   {
-    /** Measured on problems with few interfaces. */
+    /**
+     * The memory that a node takes, as measured on problems with few
+     * interfaces.
+     */
     double
     bytes_per_node(const GeometryParameters &parameters)
     {

@@ -8,8 +8,10 @@
 
 namespace Kerf
 {
-  /** Add the owned cells from @p begin to @p end - 1 to the @p sums of their
-   * materials. The range is that at the corners of the pieces. */
+  /**
+   * Add the owned cells from @p begin to @p end - 1 to the @p sums of their
+   * materials. The range is taken over the corners of the pieces.
+   */
   template <int dim>
   void
   add_solution_sums(const EnrichedSpace<dim>  &space,

@@ -37,7 +37,10 @@ namespace Kerf
           }
       }
 
-      /** Append to the field_arrays(). */
+      /**
+       * Append the values at a @p voxel to @p arrays, which are laid out as
+       * field_arrays().
+       */
       void
       add(const std::array<unsigned int, 3> &voxel,
           std::vector<VtkArray>             &arrays)
@@ -114,8 +117,10 @@ namespace Kerf
         return *tensors[material];
       }
 
-      /** Add to #sums with the size of the @p piece as its weight, and return
-       * that. */
+      /**
+       * Add to #sums with the size of the @p piece as its weight, and return
+       * the weight.
+       */
       double
       accumulate(const Site &site, const unsigned int piece)
       {

@@ -48,8 +48,10 @@ namespace Kerf
   VtiBox
   owned_voxels(const BackgroundMesh<dim> &mesh, const VoxelPlaces &places);
 
-  /** Write those of all ranks. Returns the name of the file to open.
-   * Collective. */
+  /**
+   * Write the values at the voxels of all ranks. Returns the name of the file
+   * to open. Collective.
+   */
   template <int dim>
   std::string
   write_vti(const EnrichedSpace<dim>       &space,

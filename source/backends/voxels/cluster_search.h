@@ -40,7 +40,10 @@ namespace Kerf
   private:
     static constexpr unsigned int no_part = numbers::invalid_unsigned_int;
 
-    /** Equal cells of a line. They begin where the run before ends. */
+    /**
+     * Consecutive cells of one kind in a line. A run begins where the one
+     * before it ends.
+     */
     struct Run
     {
       unsigned int  end, part;
@@ -62,11 +65,14 @@ namespace Kerf
                 unsigned int axis,
                 unsigned int n);
 
-    /** For a new @p run, and one that has its part. */
+    /**
+     * Join a new @p run to an @p older one that has its part, or count the
+     * faces between them if their kinds differ.
+     */
     void
     meet(Run &run, const Run &older, unsigned int axis, unsigned int length);
 
-    /** The same across a periodic side, where both have their parts. */
+    /** As meet(), across a periodic side, where both runs have their parts. */
     void
     meet_image(Run         &upper,
                const Run   &lower,

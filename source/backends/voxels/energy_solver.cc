@@ -9,8 +9,11 @@ namespace Kerf
 {
   namespace
   {
-    /** Floating parts drift, and so can raise the round-off. The gains then
-     * stay far below the last digit of any result. */
+    /**
+     * Whether the last few @p gains have set no new low, and are far below the
+     * last digit of any result. This happens where floating parts drift, which
+     * raises the round-off.
+     */
     bool
     has_stalled(const std::vector<double> &gains, const double energy)
     {

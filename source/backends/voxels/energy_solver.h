@@ -29,12 +29,16 @@ namespace Kerf
     std::optional<double> tolerance;
     unsigned int          max_iterations;
 
-    /** A lower bound. If there is one, the energy need only be known well
-     * beside that and beside its distance from that. */
+    /**
+     * A lower bound of the conductance, if one is known. The energy's error
+     * then need only be small compared with this bound and with the gap to it.
+     */
     std::optional<double> lower_bound;
 
-    /** A guess of the exact conductance, if the currents are to bound that from
-     * below. Their bound loses the square root of the error. */
+    /**
+     * A guess of the exact conductance, if the currents are to give a lower
+     * bound. That bound loses the square root of the energy's error.
+     */
     std::optional<double> guess_above;
 
     /** How far an @p energy may lie above the least. */
@@ -56,7 +60,7 @@ namespace Kerf
   template <typename Number>
   struct EnergyMinimum
   {
-    /** With its ghosts. */
+    /** The minimizing potential, with its ghosts. */
     std::vector<Number> potential;
 
     /** a(u, u), the conductance of the whole. It errs upward. */
@@ -66,7 +70,7 @@ namespace Kerf
     /** Why the goal was missed, if it was. */
     std::optional<Error> failure = {};
 
-    /** Whether a longer Number might have met it. */
+    /** Whether a Number with more digits might have met the goal. */
     bool lacks_digits = false;
 
     /** The fall of the preconditioned residual. Round-off may keep it above the
@@ -100,7 +104,7 @@ namespace Kerf
     /** See MatrixFreeBackend::solve_cell_problems(). */
     std::vector<double> energies;
 
-    /** By their axis of space, as far as they are kept. */
+    /** The potentials that are kept, by their axis of space. */
     std::map<unsigned int, std::vector<Number>> potentials;
   };
 

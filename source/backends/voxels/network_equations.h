@@ -6,8 +6,10 @@
 
 namespace Kerf
 {
-  /** Those of a LatticeNetwork. The preconditioner is a sweep each way round
-   * the AggregationLevels. */
+  /**
+   * The CellEquations of a LatticeNetwork. The preconditioner is a forward
+   * sweep, a correction from the AggregationLevels, and a backward sweep.
+   */
   template <typename Number>
   class NetworkEquations : public CellEquations<Number>
   {
@@ -73,7 +75,10 @@ namespace Kerf
                        unsigned int    layer,
                        const Function &visit) const;
 
-    /** Set the right-hand side of that level. */
+    /**
+     * Set the right-hand side of the first coarse level to the restriction of b
+     * - A x.
+     */
     void
     restrict_residual(const Vector &x, const Vector &b);
 

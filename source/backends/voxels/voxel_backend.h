@@ -54,7 +54,7 @@ namespace Kerf
     Domain        body;
     std::uint64_t n_unknowns = 0;
 
-    /** Set by solve_cell_problems(), if they are wanted. */
+    /** The solutions, which solve_cell_problems() sets if they are wanted. */
     std::unique_ptr<VoxelFields> fields;
   };
 } // namespace Kerf

@@ -79,8 +79,8 @@ namespace Kerf
         conducts.push_back(material.is_void() ? 0 : 1);
       }
 
-    // A current may pass through several materials, whose clusters then tell
-    // nothing of it.
+    // A current may pass through several materials, so the clusters of single
+    // materials do not tell whether the sample percolates.
     const std::size_t n_conductors =
       std::count(conducts.begin(), conducts.end(), 1);
     const bool has_void        = n_conductors < conducts.size(),

@@ -14,12 +14,16 @@ namespace Kerf
     /** Collective. */
     VoxelCensus(const VoxelMedium &medium, MPI_Comm communicator);
 
-    /** Of each material: all, and those in the two kinds of cluster of
-     * Connectivity. */
+    /**
+     * The number of cells of each material: in all, and in the two kinds of
+     * cluster of Connectivity.
+     */
     std::vector<double> n_cells, n_connected, n_closed;
 
-    /** Of the cells' faces, each by its VoxelMedium::share_of_interface(). See
-     * Report::interface_areas(). */
+    /**
+     * The areas of the faces between materials, each weighted by its
+     * VoxelMedium::share_of_interface(). See Report::interface_areas().
+     */
     std::vector<double> areas;
 
     /** For each axis of the lattice: whether conducting cells join its ends

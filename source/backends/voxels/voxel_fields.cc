@@ -16,7 +16,10 @@ namespace Kerf
       std::array<double, 3> offset;
     };
 
-    /** A @p point on a face has several, of which the upper comes first. */
+    /**
+     * Set @p touches to the cells that hold a @p point. A point on a face has
+     * several, of which the upper comes first.
+     */
     void
     find_touches(const VoxelMedium  &medium,
                  const Position     &point,
@@ -70,7 +73,7 @@ namespace Kerf
       sample(unsigned int                 field,
              const std::vector<Position> &points) const override;
 
-      /** By the values at the centres of the cells. */
+      /** The sums take the values at the centres of the cells. */
       void
       add_solution_sums(const unsigned int         field,
                         std::vector<SolutionSums> &sums) const override
@@ -96,8 +99,10 @@ namespace Kerf
       }
 
     private:
-      /** In an owned cell of a @p material, at an @p offset from its centre in
-       * cell widths. The axis @p d must be driven. */
+      /**
+       * The solution in an owned cell of a @p material, at an @p offset from
+       * its centre in cell widths. The axis @p d must be driven.
+       */
       Sample
       evaluate(const unsigned int           d,
                const VoxelMedium::Cell     &cell,
@@ -135,7 +140,9 @@ namespace Kerf
 
       const VoxelMedium &medium;
 
-      /** Each field drives its own axis. */
+      /**
+       * Mutable, since each field drives its own axis before it is evaluated.
+       */
       mutable LatticeNetwork<Number>                    network;
       const Slab                                       &slab = network.slab;
       const std::map<unsigned int, std::vector<Number>> potentials;

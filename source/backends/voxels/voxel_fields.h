@@ -20,11 +20,10 @@ namespace Kerf
   public:
     virtual ~VoxelFields() = default;
 
-    /** As VTK image data, with a value and a flux for each cell. */
+    /** Write VTK image data, with a value and a flux for each cell. */
     virtual std::filesystem::path
     write(const std::filesystem::path &directory,
           const std::string           &stem) const = 0;
-
 
     virtual std::vector<std::optional<Sample>>
     sample(unsigned int field, const std::vector<Position> &points) const = 0;
@@ -52,9 +51,11 @@ namespace Kerf
     return field_arrays(suffixes);
   }
 
-  /** The shift and the factor that turn a potential of CellEquations along the
-   * axis @p d into the solution. That rises like the coordinate in a periodic
-   * cell, and else falls from 1 to 0. */
+  /**
+   * The shift and the factor that turn a potential of CellEquations along the
+   * axis @p d into the solution. The solution rises like the coordinate in a
+   * periodic cell, and else falls from 1 to 0.
+   */
   std::array<double, 2>
   solution_from_potential(const GeometryParameters &parameters, unsigned int d);
 

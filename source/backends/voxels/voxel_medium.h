@@ -23,22 +23,28 @@ namespace Kerf
   public:
     using Cell = Slab::Size;
 
-    /** Of the cells of one layer, with x fastest. */
+    /** The materials of the cells of one layer, with x fastest. */
     using Materials = std::vector<std::uint16_t>;
 
-    /** It refers to @p parameters. Their images must be labels. */
+    /**
+     * The medium refers to @p parameters, whose image must be read as labels.
+     */
     explicit VoxelMedium(const GeometryParameters &parameters);
 
     void
     find_materials(unsigned int layer, Materials &materials) const;
 
-    /** alpha_ab volume / (h_a h_b) in a cell that conducts, over #unit. Along
-     * the axis that 2D lacks, it repeats its first entry. */
+    /**
+     * alpha_ab volume / (h_a h_b) in a cell that conducts, over #unit. Along
+     * the axis that 2D lacks, the diagonal entry is that of the axis 0.
+     */
     SymmetricTensor<2, 3>
     conductance(unsigned int material, const Cell &cell) const;
 
-    /** From the centre of a cell to a face: half the diagonal of the inverse
-     * conductance(). It is infinite in a void. */
+    /**
+     * The resistance from the centre of a cell to a face: half the diagonal of
+     * the inverse conductance(). It is infinite in a void.
+     */
     double
     half_resistance(const unsigned int material,
                     const unsigned int axis,
@@ -49,7 +55,10 @@ namespace Kerf
                             evaluate_half_resistances(material, cell)[axis];
     }
 
-    /** The same for the @p materials of a whole @p layer, along each axis. */
+    /**
+     * half_resistance() for the @p materials of a whole @p layer, along each
+     * axis.
+     */
     void
     find_half_resistances(unsigned int                        layer,
                           const Materials                    &materials,
@@ -65,7 +74,11 @@ namespace Kerf
     double
     share_of_interface(const Cell &cell, unsigned int axis) const;
 
-    /** R over that area, on such a face or one between grains. */
+    /**
+     * The resistance R over the area that share_of_interface() counts, for the
+     * face from a @p cell to the next along an @p axis. It is 0 within one
+     * grain.
+     */
     double
     contact_resistance(const std::array<unsigned int, 2> &materials,
                        unsigned int                       axis,
@@ -84,7 +97,7 @@ namespace Kerf
       return (*parameters.image)[voxel(cell)];
     }
 
-    /** In space. */
+    /** The centre of a cell, in the coordinates of space. */
     Point<3>
     center(const Cell &cell) const;
 
@@ -114,8 +127,10 @@ namespace Kerf
     Slab::Size                size   = {{1, 1, 1}};
     std::array<double, 3>     widths = {{1, 1, 1}};
 
-    /** The resistances above are multiplied by this conductance, so that single
-     * precision has the range for any units. */
+    /**
+     * Conductances are divided by this conductance, and resistances multiplied
+     * by it, so that single precision has the range for any units.
+     */
     double unit = 0;
 
   private:
@@ -132,7 +147,10 @@ namespace Kerf
     std::size_t
     voxel(const Cell &cell) const;
 
-    /** For each axis and material. It is 0 where the coefficient varies. */
+    /**
+     * half_resistance() for each axis and material, or 0 where the coefficient
+     * varies.
+     */
     std::array<std::vector<double>, 3> half_resistances;
 
     /** The cells per voxel. */

@@ -9,7 +9,9 @@ namespace Kerf
   {
     using Cell = VoxelMedium::Cell;
 
-    /** On all threads. @p work may throw. */
+    /**
+     * Run @p work for chunks of the owned layers, on all threads. It may throw.
+     */
     void
     for_chunks_of_layers(const Slab &slab, const LayerChunks::Work &work)
     {
@@ -22,8 +24,6 @@ namespace Kerf
                       });
       });
     }
-
-
 
     /** The materials of a layer, and VoxelMedium::half_resistance() along each
      * axis. */
@@ -61,8 +61,8 @@ namespace Kerf
                                     here;
       const double *const first = &own.values[axis][here];
 
-      // For the cells from begin to end, whose neighbors are those from other
-      // on
+      // Link the cells from `begin` to `end` - 1 to their neighbors, which
+      // start at `other`.
       const auto link = [&](const std::size_t begin,
                             const std::size_t end,
                             const std::size_t other,
@@ -122,7 +122,7 @@ namespace Kerf
       {
       }
 
-      /** The @p layer may lie in the rim too. */
+      /** Set #values for a @p layer, which may lie in the rim. */
       void
       reinit(const int layer)
       {
@@ -209,7 +209,6 @@ namespace Kerf
     LatticeNetwork<Number> network(medium.slab(communicator));
     network.strengths = medium.strengths();
     const Slab &slab  = network.slab;
-
 
     for_chunks_of_layers(
       slab, [&](const unsigned int begin, const unsigned int end) {

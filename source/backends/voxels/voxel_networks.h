@@ -12,8 +12,8 @@ namespace Kerf
   /**
    * Finite volumes: a point for each cell, and on each face the conductance 1 /
    * (r_1 + R + r_2) with the cells' VoxelMedium::half_resistance(). Its
-   * currents are a flux without divergence, whose energy it overrates if the
-   * tensors are diagonal.
+   * currents are a flux without divergence, whose energy the network overrates
+   * if the tensors are diagonal.
    */
   template <typename Number>
   LatticeNetwork<Number>

@@ -77,7 +77,9 @@ namespace Kerf
         return point;
       }
 
-      /** Of the level set @p l. It is not finite where a formula is undefined.
+      /**
+       * The value of the level set @p l. It is not finite where a formula is
+       * undefined.
        */
       double
       value(const unsigned int l, const Point<dim> &point) const
@@ -159,8 +161,10 @@ namespace Kerf
         return normal_from_signs(l, from, to, d);
       }
 
-      /** The same by bisection: for the crossing, and then for the interface's
-       * slopes on small half circles round the crossing. */
+      /**
+       * As normal_at(), from signs alone. Bisection finds the crossing, and
+       * then the interface's slopes on small half circles round the crossing.
+       */
       Tensor<1, dim>
       normal_from_signs(const unsigned int l,
                         const Point<dim>  &from,

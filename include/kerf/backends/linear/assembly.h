@@ -6,8 +6,6 @@
 
 namespace Kerf
 {
-
-
   /**
    * The matrix of the form (3), with the terms of the Nitsche variant and of
    * Robin boundaries, and the load (4). Collective.
@@ -17,14 +15,16 @@ namespace Kerf
   assemble_system(const EnrichedSpace<dim> &space,
                   const FormParameters     &parameters);
 
-  /** The value of g_d at a vertex, for all d. */
+  /**
+   * The value at a vertex, for all axes d, of the function g_d of
+   * AssembledSystem::period_loads.
+   */
   template <int dim>
   Tensor<1, dim>
   period_offset(const BackgroundMesh<dim> &mesh, const unsigned int vertex)
   {
     return mesh.vertices[vertex] - mesh.vertices[mesh.node(vertex)];
   }
-
 
 } // namespace Kerf
 

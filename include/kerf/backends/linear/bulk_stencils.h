@@ -36,7 +36,7 @@ namespace Kerf
                numbers::invalid_unsigned_int;
     }
 
-    /** Those terms, for a local row. */
+    /** The cell terms of a local @p row that has_stencil(). */
     void
     get_row(unsigned int row, SparseRow &entries) const;
 
@@ -53,11 +53,11 @@ namespace Kerf
     {
       std::vector<FullMatrix<double>> cell_matrices;
 
-      /** By offset between local vertices, ascending. */
+      /** The entries of the row, by ascending offset between local vertices. */
       std::vector<std::pair<int, double>> weights;
     };
 
-    /** For a constant coefficient. */
+    /** The Stencil of a constant @p coefficient. */
     Stencil
     make_stencil(const Field &coefficient) const;
 

@@ -37,7 +37,7 @@ namespace Kerf
   private:
     const CutMesh<dim> &cut_mesh;
 
-    /** For each cell of a box, with the box at the origin. */
+    /** The shape values of each cell of a box, with the box at the origin. */
     std::vector<ShapeValues<dim>> prototypes;
     std::vector<Point<dim>>       all_points;
   };

@@ -13,7 +13,7 @@ namespace Kerf
    * that node.
    *
    * With one resolved interface, this is the space of an hp::FECollection of
-   * FESystems of a Lagrange element and FE_Nothing. Unlike that, it also
+   * FESystems of a Lagrange element and FE_Nothing. Unlike that space, it also
    * separates the two sides of a thin wall, and particles that meet in a cell.
    */
   template <int dim>
@@ -32,10 +32,10 @@ namespace Kerf
       return &piece_dofs[std::size_t(piece) * mesh.element.n_vertices];
     }
 
-
-
-    /** Whether a @p passage gets a ghost penalty. With no full cell to extend
-     * from, that would only make a speck rigid, and hard to solve for. */
+    /**
+     * Whether a @p passage gets a ghost penalty. With no full cell to extend
+     * from, the penalty would only make a speck rigid, and hard to solve for.
+     */
     bool
     is_backed(const typename CutMesh<dim>::Contact &passage) const
     {
@@ -45,11 +45,13 @@ namespace Kerf
     const BackgroundMesh<dim> &mesh;
     const CutMesh<dim>        &cut_mesh;
 
-
     /** The entry of #node_materials for a node near an interface. */
     static constexpr std::uint16_t mixed = 0xFFFF;
 
-    /** For each node, the one material that fills all cells around it. */
+    /**
+     * For each node, the one material that fills all cells around it, or
+     * #mixed.
+     */
     std::vector<std::uint16_t> node_materials;
 
     /** For each node of an owned cell, its first unknown. */

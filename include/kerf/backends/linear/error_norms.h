@@ -6,8 +6,6 @@
 
 namespace Kerf
 {
-
-
   /**
    * Compare each piece with its own material's exact solution. @p solution is
    * ghosted. The energy norm of the error e is equation (6):

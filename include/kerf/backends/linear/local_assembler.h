@@ -10,8 +10,6 @@
 
 namespace Kerf
 {
-
-
   /** Integrates the terms of the weak form. Each thread has its own. */
   template <int dim>
   class LocalAssembler
@@ -43,13 +41,13 @@ namespace Kerf
 
   private:
     /**
-     * The uncut cells of #batch. Their matrix is needed only in rows that have
-     * no stencil.
+     * The terms of the uncut cells of #batch. Their matrix is needed only in
+     * rows that have no stencil.
      */
     void
     assemble_batch();
 
-    /** The stiffness and the load of any other piece. */
+    /** The stiffness and the load of a piece that is in no batch. */
     void
     assemble_piece(unsigned int cell, unsigned int piece);
 
@@ -61,8 +59,6 @@ namespace Kerf
     void
     assemble_boundary(unsigned int cell, unsigned int piece);
 
-
-
     /** Start a local matrix, or extend it by the functions of another piece. */
     void
     select(unsigned int cell, unsigned int piece);
@@ -72,8 +68,6 @@ namespace Kerf
 
     void
     select(const typename CutMesh<dim>::Contact &contact);
-
-
 
     const EnrichedSpace<dim> &space;
     const FormParameters     &parameters;

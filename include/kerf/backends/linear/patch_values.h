@@ -16,7 +16,10 @@ namespace Kerf
     PatchValues(const EnrichedSpace<dim> &space,
                 const FormParameters     &parameters);
 
-    /** Fill #shapes and #data. The latter refers to this object. */
+    /**
+     * Fill #shapes and #data. The stiffness functions in #data refer to this
+     * object.
+     */
     void
     reinit(const typename CutMesh<dim>::Patch &patch);
 
@@ -25,15 +28,21 @@ namespace Kerf
     const FullMatrix<double> &
     integrate_piece(unsigned int cell, unsigned int piece);
 
-    /** On the piece that was last integrated. */
+    /** The shape values on the piece of the last integrate_piece(). */
     ShapeValues<dim> volume_shapes;
 
-    /** Points, normals and weights are those of the first side. */
+    /**
+     * The shape values on both sides. Points, normals and weights are to be
+     * taken from the first side.
+     */
     std::array<ShapeValues<dim>, 2> shapes;
     PatchData                       data;
 
-    /** The same. In a cut box with a constant coefficient, it sets #masses in
-     * place of #volume_shapes, which is far faster. */
+    /**
+     * As integrate_piece(). In a cut 3D box with a constant diagonal
+     * coefficient, it sets #masses in place of #volume_shapes, which is far
+     * faster.
+     */
     const FullMatrix<double> &
     stiffness(unsigned int cell, unsigned int piece);
 
@@ -45,7 +54,6 @@ namespace Kerf
     /** Make room for a @p piece in #recent_stiffness. */
     FullMatrix<double> &
     remember(unsigned int piece);
-
 
     const EnrichedSpace<dim> &space;
     const FormParameters     &parameters;

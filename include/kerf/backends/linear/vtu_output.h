@@ -6,8 +6,6 @@
 
 namespace Kerf
 {
-
-
   /**
    * Write the fields, their fluxes and the material number on the cells and,
    * where cells are cut, on their tiles. Voids are left out. Returns the name

@@ -24,8 +24,8 @@ namespace Kerf
     , n_trees(parameters.subdivisions.begin(),
               parameters.subdivisions.begin() + dim)
   {
-    // Every rank holds all trees, so there are as few as can be. With one, a
-    // periodic cell would be its own neighbor.
+    // Every rank holds all trees, so there are as few as can be. With a single
+    // tree along a periodic axis, a cell would be its own neighbor.
     while (
       std::all_of(n_trees.begin(), n_trees.end(), [](const unsigned int n) {
         return n % 2 == 0 && n > 2;
@@ -261,7 +261,7 @@ namespace Kerf
   std::vector<unsigned int>
   BoxForest<dim>::cells_at(const Point<dim> &point) const
   {
-    // In trees, with room for the round-off of the coordinates.
+    // The point's coordinates in trees, and a margin for their round-off.
     Point<dim>     place;
     Tensor<1, dim> margin;
     for (unsigned int d = 0; d < dim; ++d)

@@ -72,9 +72,9 @@ namespace Kerf
     repartition(const std::vector<unsigned int> &costs);
 
     /**
-     * Each inner face of an owned cell has one link, from its finer cell, or
-     * else from its lower one. This is that of a @p face of @p cell, if there
-     * is one.
+     * The link of a @p face of @p cell, if it starts from this cell. Each inner
+     * face of an owned cell has one link, from its finer cell, or else from its
+     * lower one.
      */
     std::optional<Link>
     link(unsigned int cell, unsigned int face) const;
@@ -84,7 +84,10 @@ namespace Kerf
     bool
     is_at_boundary(unsigned int cell, unsigned int face) const;
 
-    /** Of a vertex, on the deepest level. Periodic images share them. */
+    /**
+     * The coordinates of a vertex on the deepest level. Periodic images share
+     * them.
+     */
     Index
     vertex_index(const Cell &cell, unsigned int vertex) const;
 
@@ -110,7 +113,7 @@ namespace Kerf
     unsigned int
     number_of(const typename Triangulation<dim>::cell_iterator &cell) const;
 
-    /** The cells of a level along an @p axis. */
+    /** The number of cells of a @p level along an @p axis. */
     std::uint64_t
     n_cells(const unsigned int axis, const unsigned int level) const
     {
@@ -121,7 +124,7 @@ namespace Kerf
     const std::array<bool, 3> periodic;
     BoundingBox<dim>          domain;
 
-    /** That of the mesh which the parameters describe. */
+    /** The level of the uniform mesh that the parameters describe. */
     unsigned int base_level = 0;
 
     std::vector<Cell> cells;

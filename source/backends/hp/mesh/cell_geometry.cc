@@ -15,7 +15,10 @@ namespace Kerf
     /** Normals that are nearer than 45 degrees to parallel belong to a gap. */
     constexpr double parallel_cosine = 0.7;
 
-    /** The signs of more level sets are not tried in all combinations. */
+    /**
+     * With more sheets than this, their signs are not tried in all
+     * combinations, and the cell counts as a gap.
+     */
     constexpr std::size_t max_open_sheets = 8;
 
     template <int dim>
@@ -74,10 +77,13 @@ namespace Kerf
       {
         std::shared_ptr<const CellLevelSet<dim>> function;
 
-        /** Each with its sign relative to #function. */
+        /** The number of each level set, and its sign relative to #function. */
         std::vector<std::pair<unsigned int, int>> level_sets;
 
-        /** Whether its sign may change, and its sign in most of the cell. */
+        /**
+         * Whether CellLevelSet::is_resolved(), whether the sign may change
+         * within the cell, and whether it is negative in most of the cell.
+         */
         bool is_resolved, is_open, is_negative;
       };
 
@@ -120,7 +126,10 @@ namespace Kerf
            is_open ? function->value(center) < 0 : function->is_negative()});
       }
 
-      /** Bit s of @p signs says that sheet s is negative. */
+      /**
+       * The material where exactly those sheets s are negative whose bit s is
+       * set in @p signs.
+       */
       unsigned int
       material(const unsigned int signs) const
       {
@@ -211,7 +220,7 @@ namespace Kerf
       const unsigned int         degree;
       Point<dim>                 center;
 
-      /** The level sets that are so throughout the cell. */
+      /** The level sets that are negative throughout the cell. */
       std::vector<unsigned int> negative;
       std::vector<Sheet>        sheets;
     };

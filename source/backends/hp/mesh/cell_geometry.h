@@ -13,7 +13,10 @@ namespace Kerf
   {
     none,
 
-    /** Interfaces meet in it. Any rounding of the corner has a small effect. */
+    /**
+     * Interfaces meet in the cell. Any rounding of the corner has a small
+     * effect.
+     */
     corner,
 
     /** Interfaces face each other, across a gap or a layer that must not be
@@ -41,17 +44,17 @@ namespace Kerf
     /** Null unless the cell is cut. */
     std::shared_ptr<const CellLevelSet<dim>> level_set;
 
-    /** Of each side. */
+    /** The material of each side, and its share of the cell's volume. */
     std::array<unsigned int, 2> materials{};
     std::array<double, 2>       fractions = {{1, 0}};
 
-    /** At the centre of a cut cell, out of side 0. */
+    /** The interface's normal at the centre of a cut cell, out of side 0. */
     Tensor<1, dim> normal;
 
     /** A crowded cell is not cut, and has the material at its centre. */
     Crowding crowding = Crowding::none;
 
-    /** Of the level set of a cut cell in the MaterialLayout. */
+    /** The number in the MaterialLayout of the level set of a cut cell. */
     unsigned int number = 0;
   };
 

@@ -105,7 +105,8 @@ namespace Kerf
     const double size  = std::max(*high - *low, std::max(-*low, *high));
     const double scale = size > 0 ? std::ldexp(1., -std::ilogb(size)) : 1;
 
-    // A coordinate has fewer digits within its cell than it has in all.
+    // Far from the origin, a coordinate has fewer digits left for the position
+    // within its cell.
     constexpr double operations        = 16;
     double           cells_from_origin = 1;
     for (unsigned int d = 0; d < dim; ++d)
@@ -233,7 +234,8 @@ namespace Kerf
     if (!may_cross() && (is_exact || distance > near * (highest - lowest)))
       return true;
 
-    // Within 60 degrees, which a circle meets from about one cell's radius on.
+    // The gradient must stay within 60 degrees of that at the centre. A circle
+    // passes if its radius is about one cell or more.
     constexpr double              min_cosine = 0.5;
     const std::vector<Point<dim>> nodes      = tensor_nodes<dim>(2);
     const Tensor<1, dim>          central = gradient(nodes[nodes.size() / 2]);

@@ -26,7 +26,9 @@ namespace Kerf
            const BoundingBox<dim> &box,
            unsigned int            degree);
 
-    /** @p samples are those of the highest @p degree to use. */
+    /**
+     * @p samples are the result of sample() for the highest @p degree to use.
+     */
     CellLevelSet(const LevelSet<dim>       &level_set,
                  const BoundingBox<dim>    &box,
                  unsigned int               degree,
@@ -42,14 +44,17 @@ namespace Kerf
     SymmetricTensor<2, dim>
     hessian(const Point<dim> &point, unsigned int component = 0) const override;
 
-    /** False if it surely has one sign, but for round-off. */
+    /** False if the level set surely has one sign, but for round-off. */
     bool
     may_cross() const
     {
       return lowest < -noise && highest > noise;
     }
 
-    /** Whether it comes as near to zero as round-off, without crossing. */
+    /**
+     * Whether the level set comes as near to zero as round-off, without
+     * crossing.
+     */
     bool
     touches() const
     {
@@ -57,7 +62,7 @@ namespace Kerf
              std::min(std::abs(lowest), std::abs(highest)) <= noise;
     }
 
-    /** For one that does not cross. */
+    /** The sign of a level set that does not cross zero. */
     bool
     is_negative() const
     {
@@ -65,13 +70,16 @@ namespace Kerf
     }
 
     /**
-     * Whether the cell is small enough for it: near its zeros, the gradient
-     * keeps its direction. Otherwise there may be two sheets, or a speck.
+     * Whether the cell is small enough for the level set: near its zeros, the
+     * gradient keeps its direction. Otherwise there may be two sheets, or a
+     * speck.
      */
     bool
     is_resolved() const;
 
-    /** 1 or -1 if it is a positive or a negative multiple of @p other, else 0.
+    /**
+     * 1 or -1 if this level set is a positive or a negative multiple of
+     * @p other, else 0.
      */
     int
     multiple_of(const CellLevelSet &other) const;
@@ -93,8 +101,10 @@ namespace Kerf
 
     unsigned int degree = 0;
 
-    /** Scaled to a range of about 1, since the generator has absolute
-     * tolerances. */
+    /**
+     * The Bernstein coefficients, scaled to a range of about 1, since the
+     * quadrature generator has absolute tolerances.
+     */
     std::vector<double> coefficients;
     double              lowest = 0, highest = 0, noise = 0;
     bool                is_exact = false;

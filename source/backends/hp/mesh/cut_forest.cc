@@ -97,8 +97,8 @@ namespace Kerf
   void
   CutForest<dim>::balance_ranks()
   {
-    // Its rule, the ghost penalty and the smoother's patches make a cut cell
-    // cost about this many others.
+    // The quadrature, the ghost penalty and the smoother's patches make a cut
+    // cell cost about this many uncut ones.
     constexpr unsigned int cut_cost = 20;
     if (Utilities::MPI::n_mpi_processes(forest.communicator) == 1)
       return;
@@ -199,7 +199,6 @@ namespace Kerf
                          conducts(contact.pieces[1]))
                   passages.push_back({contact.link, contact.pieces, {}});
               }
-
 
     n_patches.assign(2 * geometry.size(), 0);
     for (unsigned int cell = 0; cell < geometry.size(); ++cell)

@@ -46,7 +46,7 @@ namespace Kerf
 
     CutForest(const GeometryParameters &parameters, MPI_Comm communicator);
 
-    /** Split the flagged cells, and those that are crowded then. */
+    /** Split the flagged cells, and then any cells that are crowded. */
     void
     refine(const std::vector<char> &flags);
 
@@ -91,24 +91,26 @@ namespace Kerf
     BoxForest<dim>            forest;
     const MaterialLayout<dim> layout;
 
-    /** Those of the first mesh, on all ranks. */
+    /**
+     * The pinches of the medium at the scale of the first mesh, on all ranks.
+     */
     const std::vector<Pinch> pinches;
 
     /** The centres of the cells, on all ranks, that are too crowded for a gap
      * or a layer to be kept. */
     std::vector<std::array<double, 3>> lost_gaps;
 
-    /** For each of BoxForest::cells. */
+    /** What each of BoxForest::cells holds. */
     std::vector<CellGeometry<dim>> geometry;
 
     /** At the owned cells: where an interface lies on a face, and where a
      * conducting material passes through a face of a cut cell. */
     std::vector<Contact> face_patches, passages;
 
-
-
-    /** By Piece::number(): how many patches it has, and as
-     * EnrichedSpace::backing. */
+    /**
+     * By Piece::number(): how many patches the piece has, and its backing as in
+     * EnrichedSpace::backing.
+     */
     std::vector<unsigned int> n_patches;
     std::vector<float>        backing;
 
@@ -124,7 +126,10 @@ namespace Kerf
     RaggedArray<unsigned int>
     cells_round_cuts() const;
 
-    /** That of each cell, and gaps between the interfaces of neighbors. */
+    /**
+     * The Crowding of each cell, which includes gaps between the interfaces of
+     * neighbors.
+     */
     std::vector<Crowding>
     find_crowding() const;
 
@@ -134,8 +139,10 @@ namespace Kerf
     bool
     faces_a_seam(unsigned int c) const;
 
-    /** Refine the crowded cells down to a limit, and tell of those that are
-     * left. */
+    /**
+     * Refine the crowded cells down to a limit, and report the cells that stay
+     * crowded.
+     */
     void
     separate_interfaces();
 

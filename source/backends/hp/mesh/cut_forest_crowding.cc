@@ -110,9 +110,9 @@ namespace Kerf
       return found;
     };
 
-    // A material has one unknown at a vertex. If it lay on both sides of a gap
-    // there, that unknown would bridge it. A finer cell may hang on any vertex
-    // of this one.
+    // A material has one unknown at a vertex. If the material lay on both sides
+    // of a gap there, that unknown would bridge the gap. A finer cell may hang
+    // on any vertex of a coarser one.
     for (const auto &[cell, neighbors] : cut_neighbors)
       for (const unsigned int a : neighbors)
         if (a == cell || forest.cells[a].level > forest.cells[cell].level)

@@ -9,9 +9,9 @@ namespace Kerf
   namespace
   {
     /**
-     * The defaults suit a level set that stays clear of vertices and tangents.
-     * With them, two roots near a tangent are missed, and a grazing cut falls
-     * back to the midpoint rule.
+     * deal.II's default settings suit a level set that stays clear of vertices
+     * and tangents. They miss two roots near a tangent, and make a grazing cut
+     * fall back to the midpoint rule.
      */
     NonMatching::AdditionalQGeneratorData
     generator_settings()
@@ -26,7 +26,10 @@ namespace Kerf
       return data;
     }
 
-    /** Finding Gauss points takes longer than cutting a cell. */
+    /**
+     * A Gauss rule from a cache, since finding its points takes longer than
+     * cutting a cell.
+     */
     const hp::QCollection<1> &
     line_rule(const unsigned int n_points)
     {
@@ -62,9 +65,9 @@ namespace Kerf
   unsigned int
   ImmersedRules<dim>::n_cut_points(const CellLevelSet<dim> &level_set) const
   {
-    // Along a flat oblique cut, the degrees in all variables add up. 2p + 1
-    // points keep polynomials exact there. No rule is on a curved surface, and
-    // in 3D they would triple its cost.
+    // Along a flat oblique cut, the degrees in all variables add up, and 2p + 1
+    // points keep polynomials exact. On a curved surface no rule is exact, and
+    // in 3D so many points would triple the cost.
     if (dim == 3 && !level_set.is_multilinear())
       return degree + 2;
     return std::max(2 * degree + 1, dim + 1U);

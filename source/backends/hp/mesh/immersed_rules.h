@@ -16,8 +16,10 @@ namespace Kerf
   class ImmersedRules
   {
   public:
-    /** For an element of @p degree. Uncut cells get @p n_extra_points more than
-     * its matrices need. */
+    /**
+     * Rules for an element of @p degree. Uncut cells get @p n_extra_points more
+     * per axis than the element's matrices need.
+     */
     explicit ImmersedRules(unsigned int degree,
                            unsigned int n_extra_points = 0);
 
@@ -31,7 +33,7 @@ namespace Kerf
       return current == nullptr ? whole_cell : sides[side];
     }
 
-    /** The normals point out of side 0. */
+    /** The rule on the interface, whose normals point out of side 0. */
     const SurfaceRule<dim> &
     on_interface() const
     {

@@ -25,7 +25,10 @@ namespace Kerf
   public:
     using Vector = std::vector<Number>;
 
-    /** It refers to @p cells, the equations of the face network. Collective. */
+    /**
+     * The equations refer to @p cells, the equations of the face network.
+     * Collective.
+     */
     ConformingEquations(const VoxelMedium        &medium,
                         NetworkEquations<Number> &cells);
 
@@ -81,7 +84,7 @@ namespace Kerf
     /** The cells that the face network leaves unconnected. */
     std::vector<unsigned int> lone_cells;
 
-    /** For the preconditioner, on the cells. */
+    /** The preconditioner's right-hand side and solution on the cells. */
     Vector cell_rhs, cell_solution;
   };
 } // namespace Kerf

@@ -43,8 +43,11 @@ namespace Kerf
   template <typename Number>
   struct ConformingSpace<Number>::Layer
   {
-    /** Of the face from the cell @p i to the cell @p j of the layer @p beyond,
-     * which is the next along an @p axis. It is 0 beside a void. */
+    /**
+     * The conductance of the face from the cell @p i to the cell @p j of the
+     * layer @p beyond, which is the next cell along an @p axis. It is 0 beside
+     * a void.
+     */
     double
     conductance(const VoxelMedium         &medium,
                 const std::vector<double> &weights,
@@ -63,8 +66,9 @@ namespace Kerf
         axis,
         {{i % medium.size[0], i / medium.size[0], number}});
 
-      // A continuous function conforms across a resistance too. One that is far
-      // below those of its cells would only bring round-off.
+      // A continuous function conforms across a resistance too. A resistance
+      // far below that of its cells would only bring round-off, and counts as
+      // perfect contact.
       constexpr double negligible = 1e-7;
       return resistance *
                    std::min(weights[tensors[i]], weights[beyond.tensors[j]]) <=
@@ -95,7 +99,7 @@ namespace Kerf
       if (slab.owned[2] == 0)
         return;
 
-      // Room that stays unused costs no memory, and growing would.
+      // Unused capacity costs no memory, while growing would hold two copies.
       elements.reserve(slab.n_entries);
       contacts.reserve(medium.has_resistance ? slab.n_entries : 0);
 

@@ -26,22 +26,22 @@ namespace Kerf
       /** Bit a of a corner's number tells its side along the axis a. */
       std::array<unsigned int, 8> dofs;
 
-      /** Its Slab::index(), and its entry in #tensors. */
+      /** The cell's Slab::index(), and its entry in #tensors. */
       unsigned int point, tensor;
 
-      /** Bit a is set if it is the last cell along the axis a. */
+      /** Bit a is set if the cell is the last along the axis a. */
       std::uint8_t is_last;
     };
 
     /** A face with a resistance. */
     struct Contact
     {
-      /** At its four corners, on either side. */
+      /** The unknowns at the four corners of the face, on either side. */
       std::array<std::array<unsigned int, 2>, 4> dofs;
       Number                                     conductance;
     };
 
-    /** It refers to @p slab, the lattice of the cells. Collective. */
+    /** The space refers to @p slab, the lattice of the cells. Collective. */
     ConformingSpace(const VoxelMedium &medium, const Slab &slab);
 
     /** The diagonal entry of an element's matrix. */
@@ -63,11 +63,11 @@ namespace Kerf
       unsigned int                                           axis,
       const std::function<void(unsigned int, unsigned int)> &visit) const;
 
-    /** Collective, like the next. */
+    /** Copy to the ghosts of @p values from their owners. Collective. */
     void
     update_ghosts(Vector &values) const;
 
-    /** Add the ghosts to their owners, and set them to zero. */
+    /** Add the ghosts to their owners, and set them to zero. Collective. */
     void
     compress(Vector &values) const;
 
@@ -79,7 +79,10 @@ namespace Kerf
   private:
     struct Layer;
 
-    /** The @p layer of the whole lattice may lie just beyond it. */
+    /**
+     * Read a @p layer of the whole lattice. One layer beyond either end is
+     * allowed, and is void or the periodic image.
+     */
     Layer
     read_layer(const VoxelMedium &medium, CellTensors &known, int layer);
 
@@ -89,27 +92,34 @@ namespace Kerf
                unsigned int                  y,
                const std::array<Layer *, 2> &layers);
 
-    /** Of an owned @p layer, once the plane above it is numbered. */
+    /**
+     * Add the #elements and #contacts of an owned @p layer, once the plane
+     * above it is numbered.
+     */
     void
     add_terms(unsigned int layer, const Layer &own, const Layer &above);
 
     const Slab &slab;
 
-    /** Along the axes 0 and 1. */
+    /** The number of vertices along the axes 0 and 1. */
     std::array<unsigned int, 2> n_vertices{};
 
     /** A corner's diagonal entry, over the conductance of a cell or a face. */
     const double corner_share;
 
-    /** For each of the #tensors. */
+    /** The weight() for each of the #tensors. */
     std::vector<double> weights;
 
-    /** The unknowns of each vertex, and the inverses of their blocks in a row.
+    /**
+     * The number of unknowns of each vertex, and the inverses of the vertices'
+     * blocks, one after the other.
      */
     std::vector<std::uint8_t> n_copies;
     Vector                    inverses;
 
-    /** The unknowns of the lowest plane, and those that are no ghosts. */
+    /**
+     * The number of unknowns in the lowest plane, and the number of owned ones.
+     */
     unsigned int n_lowest = 0, n_owned = 0;
   };
 } // namespace Kerf

@@ -55,7 +55,7 @@ namespace Kerf
 
     // The network's exact solution has no divergence, and its current equals
     // its energy. Its currents differ from the given ones by a field whose
-    // energy is the error, and whose excess is at most 2/3 of that.
+    // energy is the error, and whose excess is at most 2/3 of the error.
     const double error = 2 * goal.allowed_error(solution.energy);
     const double least_excess =
       std::pow(std::max(0., std::sqrt(excess) - std::sqrt(2 * error / 3)), 2);

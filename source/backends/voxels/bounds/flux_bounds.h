@@ -16,13 +16,13 @@ namespace Kerf
   //
   //     I^2 / C,   C = sum_cells int q . alpha^-1 q + sum_faces int R (q . n)^2
   //
-  // That holds for a diagonal entry of a periodic cell too, whatever the mean
-  // of q along the other axes.
+  // The bound holds for a diagonal entry of a periodic cell too, whatever the
+  // mean of q along the other axes.
 
   /**
    * The bound for diagonal tensors, from the currents of the face @p network.
    * Its @p solution has met the @p goal, and the bound covers twice the error
-   * which that allows. Collective.
+   * that the goal allows. Collective.
    */
   template <typename Number>
   double

@@ -49,7 +49,10 @@ namespace Kerf
                                     2 * accuracy * outcome.energy;
     }
 
-    /** Of the last potential, along a link. */
+    /**
+     * The drop of the last potential along the link from point @p i along the
+     * axis @p a.
+     */
     double
     drop(const unsigned int a, const std::size_t i) const
     {

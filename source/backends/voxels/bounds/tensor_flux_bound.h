@@ -12,13 +12,19 @@ namespace Kerf
   class TensorFluxBound
   {
   public:
-    /** It refers to the face @p network and its @p equations. Collective. */
+    /**
+     * The object refers to the face @p network and its @p equations.
+     * Collective.
+     */
     TensorFluxBound(const VoxelMedium        &medium,
                     LatticeNetwork<double>   &network,
                     NetworkEquations<double> &equations);
 
-    /** Along an @p axis that percolates. The search ends when it has little to
-     * gain beside the distance to a @p guess of the conductance. Collective. */
+    /**
+     * The bound along an @p axis that percolates. The search ends when it has
+     * little to gain compared with the distance to a @p guess of the
+     * conductance. Collective.
+     */
     double
     find(unsigned int axis, double guess);
 
@@ -28,13 +34,18 @@ namespace Kerf
 
     class Projection;
 
-    /** The sum of <tt>term(axis, index)</tt> over the links that conduct.
-     * Collective, like the next. */
+    /**
+     * The sum of <tt>term(axis, index)</tt> over the links that conduct.
+     * Collective.
+     */
     template <typename Function>
     double
     sum_over_faces(const Function &term) const;
 
-    /** The matrix M of the form C, times the @p currents. Sets their ghosts. */
+    /**
+     * Set @p voltages to the matrix M of the form C times the @p currents,
+     * whose ghosts are updated. Collective.
+     */
     void
     apply_resistance(OnFaces &currents, OnFaces &voltages) const;
 

@@ -37,7 +37,7 @@ namespace Kerf
     bool
     vertex_network_will_do(const VoxelMedium &medium)
     {
-      // Up to here, the sharper bound takes a fraction of a second.
+      // Up to this many cells, the sharper bound takes a fraction of a second.
       constexpr double                       few_cells = 3e5;
       const std::vector<MaterialParameters> &materials =
         medium.parameters.materials;
@@ -115,7 +115,10 @@ namespace Kerf
                            });
       }
 
-      /** For tensors and resistances, which may take more than the backend. */
+      /**
+       * Throw if the bounds for tensors or resistances do not fit into memory.
+       * They may take more than the backend did.
+       */
       void
       check_memory() const
       {
@@ -267,7 +270,7 @@ namespace Kerf
             .run();
         });
 
-    // For links and local matrices in single precision
+    // A margin for links and local matrices in single precision
     constexpr double margin = 1e-6;
     for (const auto &[d, bounds] : all_bounds)
       if (!((1 - margin) * bounds.lower.value() <=
