@@ -5,12 +5,12 @@
 
 namespace Kerf
 {
-  /** Of the blocks that have a conductivity along one axis. */
+  /** Statistics of the blocks that have a conductivity along one axis. */
   struct BlockStatistics
   {
     unsigned int axis, n_blocks;
 
-    /** Those that do not percolate. They count with k = 0. */
+    /** The number of blocks that do not percolate. They count with k = 0. */
     unsigned int n_zeros;
     double       least, most, mean;
 
@@ -19,7 +19,10 @@ namespace Kerf
     double spread;
   };
 
-  /** For each axis along which at least two @p blocks have a conductivity. */
+  /**
+   * The statistics for each axis along which at least two @p blocks have a
+   * conductivity.
+   */
   std::vector<BlockStatistics>
   block_statistics(const std::vector<BlockConductivity> &blocks);
 

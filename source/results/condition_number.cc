@@ -20,7 +20,9 @@ namespace Kerf
       std::function<void(VectorType &, const VectorType &)> apply;
     };
 
-    /** @p start and all that @p op returns are zero in the constrained entries.
+    /**
+     * The largest eigenvalue of @p op. Both @p start and all that @p op returns
+     * are zero in the constrained entries.
      */
     double
     largest_eigenvalue(const Operator       &op,
@@ -37,8 +39,8 @@ namespace Kerf
           partition.starts.end();
       VectorType image = start;
       double     scale = 0;
-      // It also needs more unknowns than vectors, and some on every rank. The
-      // power method serves the rest.
+      // ARPACK also needs more unknowns than vectors, and some on every rank.
+      // Smaller problems take the power method.
       constexpr unsigned int n_power_steps = 2000;
       for (unsigned int step = 0; step < (is_tiny ? n_power_steps : 2); ++step)
         {

@@ -12,15 +12,16 @@ namespace Kerf
 {
   namespace
   {
-
-
     bool
     wraps(const PeriodicEntry &entry)
     {
       return entry.periods != decltype(entry.periods){};
     }
 
-    /** Those of all ranks. */
+    /**
+     * The junctions of the connected parts across periodic sides, from all
+     * ranks. Collective.
+     */
     std::vector<Junction>
     find_junctions(const AssembledSystem &system)
     {

@@ -11,15 +11,16 @@ namespace Kerf
   inline double
   result_accuracy(const SolverParameters &parameters)
   {
-
     // Results are promised six digits, and more would cost steps at high
     // contrast.
     constexpr double finest_accuracy = 1e-7;
     return std::max(parameters.tolerance, finest_accuracy);
   }
 
-  /** What is checked is allowed more, since the solver's error is only
-   * estimated. */
+  /**
+   * The tolerance of the checks of results. It exceeds result_accuracy(), since
+   * the solver's error is only estimated.
+   */
   inline double
   check_tolerance(const SolverParameters &parameters)
   {
@@ -36,12 +37,14 @@ namespace Kerf
   Flux
   total_source(const ConstrainedSystem &system);
 
-  /** The share of all fluxes by which those out of the domain miss its @p
-   * source. */
+  /**
+   * The difference between the flux out of the domain and the @p source, as a
+   * share of all fluxes.
+   */
   double
   flux_imbalance(const Fluxes &fluxes, const Flux &source);
 
-  /** Throw if that exceeds @p tolerance. */
+  /** Throw if flux_imbalance() exceeds @p tolerance. */
   void
   check_flux_balance(const Fluxes &fluxes,
                      const Flux   &source,

@@ -11,7 +11,7 @@ namespace Kerf
   /** What gives the mean and the range of a field in one material. */
   struct SolutionSums
   {
-    /** At a point of a quadrature rule. */
+    /** Add the @p value at a point of a quadrature rule. */
     void
     integrate(const double value, const double weight)
     {

@@ -37,7 +37,7 @@ namespace Kerf
   {
     using Bits = std::uint16_t;
 
-    /** It touches what is no part of the sample. */
+    /** The cluster touches what is no part of the sample. */
     constexpr Bits outside = 1U << 6;
 
     constexpr Bits
@@ -52,7 +52,9 @@ namespace Kerf
       return 1U << (7 + axis);
     }
 
-    /** Whether it joins the two ends of an @p axis, or winds round it. */
+    /**
+     * Whether a cluster joins the two ends of an @p axis, or winds round it.
+     */
     constexpr bool
     spans(const Bits bits, const unsigned int axis)
     {

@@ -18,8 +18,6 @@ namespace Kerf
   percolates(const ConnectedComponents &components,
              const DirichletValues     &dirichlet);
 
-
-
   /**
    * The harmonic and arithmetic means along @p axis, if all coefficients are
    * constant. With the volume fractions v_i:

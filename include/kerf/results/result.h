@@ -81,10 +81,17 @@ namespace Kerf
   {
     std::string material;
 
-    /** Those that lead from end to end of one of the <tt>Directions</tt>. */
+    /**
+     * The share in clusters that lead from end to end of one of the
+     * <tt>Directions</tt>.
+     */
     double connected;
 
-    /** Those that reach no side. In a periodic cell, all that are finite. */
+    /**
+     * The share in clusters that reach neither a side nor what lies outside the
+     * sample. A periodic cell has no sides, so its closed clusters are the
+     * finite ones.
+     */
     double closed;
   };
 
@@ -102,11 +109,13 @@ namespace Kerf
        * constant. */
       std::optional<std::array<double, 2>> wiener_bounds;
 
-      /** The upper of those over #value, which is the tortuosity factor if one
-       * material conducts. */
+      /**
+       * The arithmetic mean of the coefficients over #value, which is the
+       * tortuosity factor if one material conducts.
+       */
       std::optional<double> tortuosity;
 
-      /** Between these lies the exact value for a labelled image. */
+      /** Guaranteed bounds of the exact value, for a labelled image. */
       std::optional<std::array<double, 2>> bounds = {};
 
       /** Where other meshes and media put the exact value. Unlike the #bounds,
@@ -120,7 +129,10 @@ namespace Kerf
     /** The whole tensor, by rows. Only periodic cell problems give it. */
     std::optional<std::vector<std::vector<double>>> tensor;
 
-    /** If not, the lower bound need not hold. */
+    /**
+     * Whether no interface has a resistance. Otherwise the lower Wiener bound
+     * need not hold.
+     */
     bool has_perfect_contact = true;
 
     /** The estimated relative error, the worst of the diagonal. */
@@ -161,7 +173,9 @@ namespace Kerf
   /** What a run has taken. */
   struct Costs
   {
-    /** The seconds of each stage, in their first order. */
+    /**
+     * The seconds of each stage, in the order in which the stages first ran.
+     */
     std::vector<NamedValue> stages;
     double                  total_seconds = 0;
 
@@ -175,7 +189,7 @@ namespace Kerf
   /** The solution at a point. */
   struct Sample
   {
-    /** By its position in the parameter <tt>Materials</tt>. */
+    /** The material, by its position in the parameter <tt>Materials</tt>. */
     unsigned int material;
 
     double value;
@@ -184,8 +198,10 @@ namespace Kerf
     std::array<double, 3> flux;
   };
 
-  /** The solution within one material. Like the next two, it belongs to one
-   * @p axis of an effective conductivity, or to a boundary value problem. */
+  /**
+   * The solution within one material. Like ProbeValues and Slice, it belongs to
+   * one @p axis of an effective conductivity, or to a boundary value problem.
+   */
   struct MaterialStatistics
   {
     std::string                 material;
@@ -197,7 +213,7 @@ namespace Kerf
    * <tt>Probe lines</tt>. */
   struct ProbeValues
   {
-    /** Of a point from the first. */
+    /** The distance of a @p point from the first. */
     double
     distance(std::size_t point) const;
 
@@ -206,7 +222,10 @@ namespace Kerf
     std::optional<unsigned int> axis;
     std::vector<Position>       points;
 
-    /** There is none in a void. */
+    /**
+     * The solution at each point. A point in a void or outside the domain has
+     * none.
+     */
     std::vector<std::optional<Sample>> samples;
   };
 
@@ -221,13 +240,13 @@ namespace Kerf
     std::array<std::array<double, 2>, 2> ranges{};
     std::array<unsigned int, 2>          size{};
 
-    /** Along the third axis, in 3D. */
+    /** The plane's coordinate along the third axis, in 3D. */
     std::optional<double> position;
 
-    /** The first axis varies fastest. */
+    /** The solution at each pixel, with the first axis fastest. */
     std::vector<std::optional<Sample>> samples;
 
-    /** The materials in which there are none. */
+    /** The names of the void materials, in which there are no samples. */
     std::vector<std::string> voids;
   };
 
@@ -257,7 +276,7 @@ namespace Kerf
     double
     flux_out_of(const std::string &boundary) const;
 
-    /** Of any of the #solves. */
+    /** The largest number of iterations of any of the #solves. */
     unsigned int
     most_iterations() const;
 
@@ -272,19 +291,25 @@ namespace Kerf
 
     std::optional<CellCounts> cells;
 
-    /** Of each material, as the mesh sees it. */
+    /** The volume of each material, as the mesh sees it. */
     std::vector<NamedValue> volumes;
 
-    /** Their shares of the sample. What lies outside it has none. */
+    /**
+     * The materials' shares of the sample. A material outside the sample has
+     * none.
+     */
     std::vector<NamedValue> fractions;
 
-    /** Those with Dirichlet values are included. */
+    /** The number of unknowns, including those with Dirichlet values. */
     std::optional<std::uint64_t> n_dofs;
 
-    /** Of Kerf's multigrid. */
+    /** The number of levels of Kerf's multigrid. */
     std::optional<unsigned int> n_levels;
 
-    /** One, or for an effective conductivity one per axis. */
+    /**
+     * One solve, or for an effective conductivity one per axis that was solved
+     * for.
+     */
     std::vector<SolveRecord> solves;
 
     /** Whatever the first preconditioner tells of itself. */
@@ -293,7 +318,7 @@ namespace Kerf
     std::optional<double>     condition_number;
     std::optional<ErrorNorms> errors;
 
-    /** Out of the domain. */
+    /** The flux out of the domain through each boundary. */
     std::vector<NamedValue>              boundary_fluxes;
     std::vector<InterfaceFlux>           interface_fluxes;
     std::optional<EffectiveConductivity> conductivity;
@@ -310,22 +335,25 @@ namespace Kerf
 
     std::optional<Costs> costs;
 
-    /** The backend 'hp' gives none. */
+    /** The areas between the materials. The backend 'hp' gives none. */
     std::vector<InterfaceArea> interface_areas;
 
-    /** Only an image has it. */
+    /** The connectivity of each material, for an image only. */
     std::vector<Connectivity> connectivity;
 
     /** What the size check has expected of Costs::peak_megabytes, beyond the
      * libraries. */
     std::optional<double> estimated_megabytes;
 
-    /** Of the materials that conduct, if <tt>Analysis/Statistics</tt> asks. */
+    /**
+     * The statistics of the materials that conduct, if
+     * <tt>Analysis/Statistics</tt> asks.
+     */
     std::vector<MaterialStatistics> statistics;
 
     std::vector<ProbeValues> probes;
 
-    /** Only for the runs that a report shows. */
+    /** The plane for the pictures, only for the runs that a report shows. */
     std::optional<Slice> slice;
 
     /** Empty unless <tt>Analysis/Blocks</tt> is above 1. */
