@@ -19,7 +19,10 @@ namespace Kerf
     /** A box of the voxels of an image. */
     struct VoxelBox
     {
-      /** Its part of a list that has an entry for each voxel, or is empty. */
+      /**
+       * The box's part of a list with an entry for each voxel. An empty list
+       * gives an empty part.
+       */
       template <typename T>
       std::vector<T>
       cut(const std::vector<T> &all) const
@@ -50,9 +53,11 @@ namespace Kerf
       return for_conductivity_alone(std::move(parameters));
     }
 
-    /** The block keeps its place in space, so that formulas and the
-     * coefficients of voxels stay as they are. So do the smoothed shapes, and
-     * the values that decide on thresholds. */
+    /**
+     * The parameters of the block in @p box. The block keeps its place in
+     * space, so that formulas and the coefficients of voxels stay as they are.
+     * So do the smoothed shapes, and the values that decide on thresholds.
+     */
     Parameters
     restrict_to(const VoxelBox &box, const Parameters &whole)
     {
@@ -99,8 +104,10 @@ namespace Kerf
       return part;
     }
 
-    /** With no conductivity and no fractions if it fails, or lies wholly
-     * outside the sample. */
+    /**
+     * Solve the block with this @p index. Its conductivity and fractions are
+     * not a number if it fails, or lies wholly outside the sample.
+     */
     BlockConductivity
     solve_block(const Parameters         &whole,
                 const Triple             &index,

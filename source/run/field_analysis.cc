@@ -46,7 +46,10 @@ namespace Kerf
       return list;
     }
 
-    /** An image gets whole pixels for its voxels, as long as they fit. */
+    /**
+     * The pixels along both axes of a @p slice. An image gets whole pixels for
+     * its voxels, as long as they fit.
+     */
     std::array<unsigned int, 2>
     count_pixels(const Parameters &parameters, const Slice &slice)
     {

@@ -6,8 +6,8 @@
 
 namespace Kerf
 {
-  // What is taken from the fields of a backend once they are solved. All is
-  // collective.
+  // What is taken from the fields of a backend once they are solved. All
+  // functions are collective.
 
   /** Enter the statistics, the probes and the slice that the @p parameters ask
    * for. */

@@ -5,7 +5,7 @@
 
 namespace Kerf
 {
-  /** Checksums, by the name of what they are of. */
+  /** Checksums, by the name of a parameter or a file. */
   using Checksums = std::map<std::string, std::string>;
 
   /**
@@ -14,14 +14,19 @@ namespace Kerf
    */
   struct RunRecord
   {
-    /** Empty if the @p saved parameters have no record, or only a part. */
+    /**
+     * Read the record of the @p saved parameters. Empty if they have no record,
+     * or only a part.
+     */
     static std::optional<RunRecord>
     read(const std::filesystem::path &saved);
 
     std::string
     print() const;
 
-    /** By the parameter that names the files. */
+    /**
+     * The checksums of the input files, by the parameter that names the files.
+     */
     Checksums inputs;
 
     /** The files of this run alone, by their names in its directory. */
@@ -42,11 +47,14 @@ namespace Kerf
     /** Stands for the content of a pipe, which cannot be read a second time. */
     static constexpr const char *of_pipe = "pipe";
 
-    /** Throws if one of the @p files does not exist. */
+    /**
+     * The checksums of the @p files, joined by commas. Throws if one of the
+     * files does not exist.
+     */
     std::string
     of(const FileSetting &files);
 
-    /** For each of the file_settings(). */
+    /** The checksums for each of the file_settings(). */
     Checksums
     of(const Settings &settings);
 
@@ -59,8 +67,11 @@ namespace Kerf
   std::string
   output_checksum(const std::filesystem::path &path);
 
-  /** It tells a row from those of other runs, and from one that has lost
-   * details. It stays the same if a spreadsheet spells the numbers anew. */
+  /**
+   * A checksum that tells a row from the rows of other runs, and from one that
+   * has lost details. It stays the same if a spreadsheet spells the numbers
+   * anew.
+   */
   std::string
   row_checksum(const std::vector<std::string> &swept_values,
                std::size_t                     n_details);

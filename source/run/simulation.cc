@@ -244,7 +244,8 @@ namespace Kerf
            Result            &result,
            const std::string &output_stem)
   {
-    // Any other exception may be of one rank alone, and allows no collective.
+    // Only an Error is caught. Any other exception may be of one rank alone,
+    // and allows no collective call.
     try
       {
         // Runs that copy the parameters, as for the error, need no blocks.

@@ -30,7 +30,10 @@ namespace Kerf
       return join(ranges, ", ");
     }
 
-    /** Input files count by their contents, wherever they lie. */
+    /**
+     * Settings::meanings() without the paths of input files, which count by
+     * their contents, wherever they lie.
+     */
     std::map<std::string, std::string>
     meanings_without_files(std::vector<Entry> entries)
     {
@@ -227,8 +230,8 @@ namespace Kerf
                                      const Settings &settings,
                                      InputChecksums &checksums) const
   {
-    // Those runs saved absolute paths. If these lead nowhere, the project has
-    // moved, and only the last file's name is left to compare.
+    // Runs without a record saved absolute paths. If the paths lead nowhere,
+    // the project has moved, and only the last file's name is left to compare.
     const auto before = file_settings(saved);
     for (const auto &[name, file] : file_settings(settings))
       {

@@ -15,7 +15,7 @@ namespace Kerf
    */
   constexpr unsigned int results_revision = 3;
 
-  /** Its quantity in details.csv. */
+  /** The name of the revision's quantity in details.csv. */
   constexpr const char *revision_quantity = "results_revision";
 
   /** What to tell of stored rows, by their @p numbers, whose @p revision is not
@@ -68,7 +68,7 @@ namespace Kerf
               InputCache     &cache,
               InputChecksums &checksums) const;
 
-    /** As the row's details have it, if they do. */
+    /** The results_revision in the row's details, if they have one. */
     std::optional<double>
     revision() const;
 
@@ -86,7 +86,10 @@ namespace Kerf
     void
     check_inputs(const Settings &settings, InputChecksums &checksums) const;
 
-    /** The same for a run without a record, as far as that can be told. */
+    /**
+     * As check_inputs(), for a run without a record, as far as its input can be
+     * told.
+     */
     void
     check_unrecorded_inputs(const Settings &saved,
                             const Settings &settings,

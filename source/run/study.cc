@@ -195,7 +195,8 @@ namespace Kerf
       }
     catch (const std::exception &exception)
       {
-        // Other ranks know nothing of it, and only an abort can reach them.
+        // The other ranks know nothing of this exception, and only an abort can
+        // reach them.
         if (Utilities::MPI::n_mpi_processes(communicator) > 1)
           throw;
         fail(as_error(exception));

@@ -17,8 +17,10 @@ namespace Kerf
 {
   namespace
   {
-    /** A user's file of the same name lacks the @p mark near its start, and
-     * stays. */
+    /**
+     * Remove a file that Kerf has written. A user's file of the same name lacks
+     * the @p mark near its start, and stays.
+     */
     void
     remove_own_file(const std::filesystem::path &path, const std::string &mark)
     {
@@ -54,7 +56,8 @@ namespace Kerf
                 const ExitStatus  status,
                 ReportedRun     &&outcome)
   {
-    // What an earlier call has left would pass for a part of this one.
+    // Remove what an earlier call has left, which would pass for a part of this
+    // call.
     const RunFiles files = files_of(run);
     ResultsTable  &table = tables.at(files.directory);
     table.open();
@@ -112,7 +115,8 @@ namespace Kerf
         by_directory[directories[run]].push_back(std::move(*outcome));
     for (const auto &[directory, runs] : by_directory)
       {
-        // If --resume had nothing to do, the earlier report has more.
+        // If --resume had nothing to do, keep the earlier report, which shows
+        // more.
         std::error_code ignored;
         if (runs.back().result ||
             !std::filesystem::exists(directory / "report.html", ignored))

@@ -12,8 +12,9 @@ namespace Kerf
 {
   /**
    * Call <tt>run(n_halvings)</tt>, which sets the @p result, with ever finer
-   * meshes until that has the accuracy. Throws if the cycles or the memory end
-   * first, or as soon as the errors show that the memory will. Collective.
+   * meshes until the result has the accuracy. Throws if the cycles or the
+   * memory run out first, or as soon as the errors show that the memory will.
+   * Collective.
    */
   void
   refine_uniformly(const Parameters                        &parameters,

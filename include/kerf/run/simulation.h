@@ -23,22 +23,27 @@ namespace Kerf
                Progress         &progress,
                std::string       output_stem);
 
-    /** The same, and run() also enters its figures into @p results. */
+    /** A simulation whose run() also enters its figures into @p results. */
     Simulation(const Parameters &parameters,
                MPI_Comm          communicator,
                Progress         &progress,
                RunResults       &results,
                std::string       output_stem);
 
-    /** Collective. */
+    /**
+     * Make the backend, solve, write the output and estimate the error.
+     * Collective.
+     */
     void
     run();
 
-    /** It is filled as the run goes, and so outlasts a failure. */
+    /** The result is filled as the run goes, and so outlasts a failure. */
     Result result;
 
-    /** After the run, it holds the solutions if Parameters::keep_solution asks
-     * for them. */
+    /**
+     * After the run, the backend holds the solutions if
+     * Parameters::keep_solution asks for them.
+     */
     std::shared_ptr<Backend> backend;
 
   private:
@@ -51,7 +56,7 @@ namespace Kerf
     void
     output_results();
 
-    /** It comes last, so that it can have the memory of the backend. */
+    /** The last stage, so that its runs can have the memory of the backend. */
     void
     estimate_error();
 
@@ -74,7 +79,10 @@ namespace Kerf
            Result            &result,
            const std::string &output_stem = "solution");
 
-  /** The same for a row of the tables. */
+  /**
+   * As simulate() for a Result, but enters the figures into a row of the
+   * tables.
+   */
   void
   simulate(const Parameters  &parameters,
            MPI_Comm           communicator,

@@ -72,7 +72,7 @@ namespace Kerf
     void
     write_reports();
 
-    /** Collective. */
+    /** Read the parameters of a @p run. Collective. */
     Parameters
     parameters_of(std::size_t run);
 
@@ -89,10 +89,13 @@ namespace Kerf
     std::vector<Variant>        variants;
     InputCache                  cache;
 
-    /** Those of a lone run, since preparing an image takes a while. */
+    /**
+     * The parameters of a lone run are kept, since preparing an image takes a
+     * while.
+     */
     std::optional<Parameters> last_parameters;
 
-    /** The peak while the input files were read. */
+    /** The peak memory while the input files were read. */
     double reading_megabytes = 0;
 
     std::vector<std::string>           swept_names, columns;
@@ -101,7 +104,7 @@ namespace Kerf
     /** The row of each run in the table of its directory, counted from 0. */
     std::vector<unsigned int> rows;
 
-    /** On the first rank only. */
+    /** The table of each output directory, on the first rank only. */
     std::map<std::filesystem::path, ResultsTable> tables;
     std::shared_ptr<InputChecksums>               input_checksums;
     bool                                          keeps_failure = false;
