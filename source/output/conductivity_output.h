@@ -9,11 +9,13 @@ namespace Kerf
   // An effective conductivity as people see it: the best value first, and only
   // the digits that its error leaves meaningful.
 
-  /** For the console, once the error of @p k is as well known as it will be. */
+  /**
+   * Print @p k to the console, once its error is as well known as it will be.
+   */
   void
   print_conductivity(const EffectiveConductivity &k, Progress &progress);
 
-  /** For the report, as HTML. */
+  /** The tables of @p k for the report, as HTML. */
   std::string
   conductivity_tables(const EffectiveConductivity &k);
 } // namespace Kerf

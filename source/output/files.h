@@ -16,8 +16,10 @@ namespace Kerf
              std::ios::openmode                         mode,
              const std::function<void(std::ostream &)> &write);
 
-  /** The same for a whole file, which takes the place of an earlier one only
-   * when it is complete. */
+  /**
+   * As write_file(), but the new file takes the place of an earlier one only
+   * when it is complete.
+   */
   void
   replace_file(const std::filesystem::path               &path,
                const std::function<void(std::ostream &)> &write);

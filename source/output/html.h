@@ -16,19 +16,24 @@ namespace Kerf
     std::string
     escaped(const std::string &text);
 
-    /** The @p tag may have attributes. */
+    /** An element with this @p content. The @p tag may have attributes. */
     std::string
     element(const std::string &tag, const std::string &content);
 
     std::string
     text_element(const std::string &tag, const std::string &text);
 
-    /** Empty if there is no finite @p value. Whole numbers keep all digits. */
+    /**
+     * A @p value as text, which is empty unless the value is finite. Whole
+     * numbers keep all digits.
+     */
     std::string
     number(std::optional<double> value, int n_digits = 6);
 
-    /** Rows of texts. Columns without any are left out, and so is a table that
-     * has only its first. */
+    /**
+     * A table of texts. Columns without any text are left out, and so is a
+     * table with fewer than two columns left.
+     */
     std::string
     table(const std::vector<std::string>              &header,
           const std::vector<std::vector<std::string>> &rows);
@@ -37,8 +42,10 @@ namespace Kerf
     std::string
     page(const std::string &title_text, const std::string &content);
 
-    /** For materials and curves. The first eight are those of Okabe and Ito,
-     * which most colour-blind readers tell apart. */
+    /**
+     * A colour for a material or a curve. The first eight are those of Okabe
+     * and Ito, which most colour-blind readers tell apart.
+     */
     unsigned int
     distinct_colour(std::size_t index);
 

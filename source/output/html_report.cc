@@ -19,7 +19,7 @@ namespace Kerf
     using Html::number;
     using Rows = std::vector<std::vector<std::string>>;
 
-    /** Nothing, if there is no @p content. */
+    /** A heading and its @p content, or nothing if the content is empty. */
     std::string
     section(const std::string &tag,
             const std::string &title,

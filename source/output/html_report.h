@@ -12,29 +12,31 @@ namespace Kerf
     std::string
     assignments(const std::vector<std::string> &swept_names) const;
 
-    /** Empty if it was not computed. */
+    /** The value of a column of results.csv, if it was computed. */
     std::optional<double>
     column(const std::string &name) const;
 
-    /** Counted from 1. */
+    /** The number of the run, counted from 1. */
     std::size_t              number;
     std::vector<std::string> swept_values = {};
 
-    /** Those of results.csv. */
+    /** The run's values in results.csv, by column. */
     std::map<std::string, double> columns = {};
 
     /** Empty for a run of an earlier call. */
     std::optional<Result> result = {};
 
-    /** The message, if it has failed. */
+    /** The error message, if the run has failed. */
     std::string failure = {};
 
-    /** Whether it gets a section of its own. */
+    /** Whether the run gets a section of its own. */
     bool is_detailed = false;
   };
 
-  /** A few of the runs of a sweep are, the first and the last among them. So
-   * the report stays small. */
+  /**
+   * Whether a @p run gets a section of its own. Only a few runs of a sweep do,
+   * the first and the last among them, so that the report stays small.
+   */
   bool
   is_shown_in_detail(std::size_t run, std::size_t n_runs);
 

@@ -16,15 +16,17 @@ namespace Kerf
     constexpr double width = 460, height = 280, left = 72, right = 440,
                      top = 10, bottom = 236;
 
-    /** More would hide each other. */
+    /** More curves, or more dots on a line, would hide each other. */
     constexpr std::size_t max_curves = 16, max_dots = 40;
 
     /** Maps the values of one axis to the picture. */
     class Scale
     {
     public:
-      /** It shows @p values, of which there is at least one, between two
-       * coordinates. */
+      /**
+       * A scale that shows @p values, of which there is at least one, between
+       * the coordinates @p from and @p to.
+       */
       Scale(const std::vector<double> &values,
             const bool                 is_log,
             const double               from,
@@ -54,7 +56,7 @@ namespace Kerf
         return from + (warp(value) - low) / (high - low) * (to - from);
       }
 
-      /** Round values. */
+      /** Round values within the scale, for its labels. */
       std::vector<double>
       ticks() const
       {

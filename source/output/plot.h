@@ -11,7 +11,7 @@ namespace Kerf
   /** Curves over one variable, for a page. All its strings are plain text. */
   struct Plot
   {
-    /** One that the scales cannot show leaves a gap in its curve. */
+    /** A point of a curve. A mark that the scales cannot show leaves a gap. */
     struct Mark
     {
       double x, y;
@@ -20,13 +20,13 @@ namespace Kerf
       double error = 0;
     };
 
-    /** One with a name is in the legend. */
+    /** A series of marks. A curve with a name is in the legend. */
     struct Curve
     {
       std::string       name;
       std::vector<Mark> marks;
 
-      /** If not, each mark is a dot. */
+      /** Whether a line joins the marks. Otherwise each mark is a dot. */
       bool is_line = true;
     };
 

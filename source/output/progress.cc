@@ -5,8 +5,6 @@
 
 namespace Kerf
 {
-
-
   Progress::Progress(std::ostream *const out)
     : out(out)
     , timer_output(out != nullptr ? *out : nowhere,

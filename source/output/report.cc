@@ -312,7 +312,8 @@ namespace Kerf
   void
   Report::conductivity(const EffectiveConductivity &k)
   {
-    // print_conductivity() shows it once its error is known.
+    // print_conductivity() shows the conductivity later, once its error is
+    // known.
     result.conductivity = k;
   }
 

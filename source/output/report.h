@@ -54,7 +54,9 @@ namespace Kerf
              const std::vector<double> &volumes,
              const MediumParameters    &medium);
 
-    /** The same for a cut mesh, with its areas, its warnings and its @p notes.
+    /**
+     * As geometry() with counts, for a cut mesh with its areas, its warnings
+     * and its @p notes.
      */
     void
     geometry(std::uint64_t                   n_background_cells,
@@ -70,7 +72,7 @@ namespace Kerf
       result.estimated_megabytes = bytes / (1 << 20);
     }
 
-    /** Warn of those without volume. */
+    /** Warn of the materials without volume. */
     void
     empty_materials(const std::vector<double> &volumes,
                     const MediumParameters    &medium);
@@ -97,7 +99,10 @@ namespace Kerf
     void
     floating_parts(unsigned int n_parts, bool has_exact_solution);
 
-    /** Returns the number of the solve. One that has failed is not shown. */
+    /**
+     * Record a solve, and return its number. A solve that has failed is not
+     * shown.
+     */
     std::size_t
     solve(const SolveRecord &record,
           bool               has_failed,
@@ -118,8 +123,9 @@ namespace Kerf
     void
     conductivity(const EffectiveConductivity &k);
 
-    /** Of Result::conductivity. A large one comes with a warning and the @p
-     * advice. */
+    /**
+     * Warn, with the @p advice, if the error of Result::conductivity is large.
+     */
     void
     conductivity_error(const std::string &advice);
 

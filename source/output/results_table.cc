@@ -18,7 +18,7 @@ namespace Kerf
   {
     constexpr const char *details_header = "row,quantity,value\n";
 
-    /** A failure leaves no part of the @p content behind. */
+    /** Append to a file. A failure leaves no part of the @p content behind. */
     void
     append(const std::filesystem::path &path, const std::string &content)
     {
@@ -84,7 +84,7 @@ namespace Kerf
       return lines;
     }
 
-    /** None if there is no such file. */
+    /** The whole_lines() of a file, or none if there is no such file. */
     std::vector<std::string>
     read_lines(const std::filesystem::path &path)
     {
@@ -134,7 +134,8 @@ namespace Kerf
                                      failure))
         ++number;
 
-      // The number stays free until both have it.
+      // results.csv goes last, so that the number counts as free until both
+      // tables have it.
       for (const char *const name : {"details", "results"})
         {
           const std::filesystem::path from =

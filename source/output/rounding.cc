@@ -19,8 +19,10 @@ namespace Kerf
       return static_cast<int>(std::floor(std::log10(std::abs(value)) + 1e-12));
     }
 
-    /** The power of ten of the last digit to show, unless the @p error is
-     * round-off. A value beyond its error keeps one digit. */
+    /**
+     * The power of ten of the last digit to show, unless the @p error is
+     * round-off. A value smaller than its error keeps one digit.
+     */
     std::optional<int>
     last_place(const double value, const double error)
     {

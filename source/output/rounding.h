@@ -13,7 +13,9 @@ namespace Kerf
   // They end at the error's first digit, or at its second if the first is 1
   // or 2. Tables for programs keep all digits.
 
-  /** Without an @p error, or with one that is round-off, it has eight digits.
+  /**
+   * A @p value as text. Without an @p error, or with one that is round-off, it
+   * has eight digits.
    */
   std::string
   rounded(double value, std::optional<double> error);

@@ -25,7 +25,10 @@ namespace Kerf
       solution_ramp = {{0x440154, 0x3b528b, 0x21918c, 0x5ec962, 0xfde725}},
       flux_ramp     = {{0x000004, 0x51127c, 0xb73779, 0xfc8961, 0xfcec9f}};
 
-    /** @p pixels are in the order of Slice::samples. */
+    /**
+     * An img element with an embedded PNG. @p pixels are in the order of
+     * Slice::samples.
+     */
     std::string
     image_element(const Slice                     &slice,
                   const std::vector<png_byte>     &pixels,
@@ -114,8 +117,11 @@ namespace Kerf
                       legend);
     }
 
-    /** The colours end below the largest values by a @p share of the pixels,
-     * since a singularity would take all of them. */
+    /**
+     * A picture of <tt>value_of(sample)</tt>. The @p share of the pixels with
+     * the largest values lies beyond the colour scale, since a singularity
+     * would take up the whole scale.
+     */
     std::string
     picture_of_values(const Slice                                 &slice,
                       const std::string                           &title,

@@ -25,8 +25,11 @@ namespace Kerf
                 conductivity_columns = {"k_xx", "k_yy", "k_zz"},
                 best_columns         = {"k_best_xx", "k_best_yy", "k_best_zz"};
 
-    /** The number that tells the values of a swept parameter apart, as in "0,
-     * 109" and "0, 119". It is empty unless there is just one such. */
+    /**
+     * For each run, the first number in the value of a swept parameter that
+     * tells the values apart, as in "0, 109" and "0, 119". Empty if no number
+     * does, or if the values differ in more than their numbers.
+     */
     std::vector<double>
     varying_numbers(const std::vector<ReportedRun> &runs,
                     const std::size_t               parameter)
@@ -81,7 +84,7 @@ namespace Kerf
         group_runs();
       }
 
-      /** Of some @p columns. */
+      /** A plot of some @p columns over the abscissa, as HTML. */
       std::string
       plot(const std::string &title, const Names &columns) const
       {
@@ -117,7 +120,7 @@ namespace Kerf
         return result.html();
       }
 
-      /** A failed run has none. */
+      /** The value of a @p column in the run @p r. A failed run has none. */
       std::optional<double>
       value(const std::size_t r, const std::string &column) const
       {
@@ -138,7 +141,10 @@ namespace Kerf
         return {};
       }
 
-      /** Of a @p column, up to the run @p r. See sweep_summary(). */
+      /**
+       * The observed order of a @p column, up to the run @p r. See
+       * sweep_summary().
+       */
       std::optional<double>
       order(const std::size_t r, const std::string &column) const
       {
@@ -180,7 +186,10 @@ namespace Kerf
                                                        std::log(x[r]);
       }
 
-      /** The mesh, or else the last with numbers, or else the last. */
+      /**
+       * Choose the parameter that refines the mesh, or else the last one with
+       * numbers, or else the last of all.
+       */
       void
       choose_abscissa()
       {
@@ -248,7 +257,7 @@ namespace Kerf
       const Names                    &names;
       const std::vector<ReportedRun> &runs;
 
-      /** The parameter, and its value in each run. */
+      /** The swept parameter along the x axis, and its value in each run. */
       std::size_t         abscissa = 0;
       std::vector<double> x;
       Names               categories;

@@ -46,7 +46,9 @@ namespace Kerf
     void
     set_status(const std::string &text);
 
-    /** The seconds of the finished stages, in their first order. */
+    /**
+     * The seconds of the finished stages, in the order in which they first ran.
+     */
     const std::vector<std::pair<std::string, double>> &
     times() const
     {

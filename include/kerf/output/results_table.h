@@ -18,7 +18,7 @@ namespace Kerf
    */
   struct RunResults
   {
-    /** By their column in results.csv. */
+    /** The values by their column in results.csv. */
     std::map<std::string, double> columns;
 
     /** Everything else, for details.csv. */
@@ -79,8 +79,10 @@ namespace Kerf
     bool
     has_kept_failure() const;
 
-    /** Unless that was done, write the files with their headers and the kept
-     * rows. Earlier files that are not continued move aside. */
+    /**
+     * Write the files with their headers and the kept rows, unless they are
+     * open already. Earlier files that are not continued move aside.
+     */
     void
     open();
 

@@ -24,7 +24,7 @@ namespace Kerf
 
     unsigned int dim;
 
-    /** 0 along z in 2D. */
+    /** The number of cells along each axis, and 0 along z in 2D. */
     std::array<unsigned int, 3> n_cells;
     std::array<double, 3>       origin, spacing;
   };
@@ -47,11 +47,14 @@ namespace Kerf
               std::filesystem::path directory,
               std::string           stem);
 
-    /** The #arrays with the values of the next layer. */
+    /**
+     * Add the next layer. @p values is a copy of #arrays with that layer's
+     * values.
+     */
     void
     add_layer(const std::vector<VtkArray> &values);
 
-    /** It calls add_layer(). */
+    /** A visitor that calls add_layer(). */
     VoxelVisitor
     visitor()
     {
@@ -65,7 +68,7 @@ namespace Kerf
     std::string
     finish();
 
-    /** They have no values. */
+    /** The names and formats of the arrays, without values. */
     const std::vector<VtkArray> arrays;
 
   private:

@@ -80,7 +80,8 @@ namespace Kerf
     void
     Stream::compress(const int flush)
     {
-      // Each is a whole number of groups in base 64.
+      // Each block is a whole number of 3-byte groups, so that it can be
+      // encoded in base 64 on its own.
       constexpr std::size_t block_size = 3 << 15;
       do
         {

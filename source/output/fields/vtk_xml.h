@@ -50,8 +50,10 @@ namespace Kerf
     class Stream
     {
     public:
-      /** Numbers that seldom repeat compress as well without a search for
-       * repeats, which is faster. */
+      /**
+       * Without @p finds_repeats the stream is faster, and numbers that seldom
+       * repeat compress as well.
+       */
       explicit Stream(bool finds_repeats);
       Stream(const Stream &) = delete;
       Stream &
@@ -65,8 +67,10 @@ namespace Kerf
       void
       append(const VtkArray &array);
 
-      /** As text: one block, behind a header that is encoded apart. The stream
-       * then starts anew. */
+      /**
+       * Write the array in base 64: one block, behind a header that is encoded
+       * apart. The stream then starts anew.
+       */
       void
       write(std::ostream &out);
 
@@ -84,11 +88,11 @@ namespace Kerf
                   Stream            &stream,
                   std::ostream      &out);
 
-    /** It empties the @p array. */
+    /** Write a DataArray, and empty the @p array. */
     void
     write_element(VtkArray &array, std::ostream &out);
 
-    /** It empties the @p values. */
+    /** Write a DataArray, and empty the @p values. */
     template <typename Number>
     void
     write_element(const std::string   &attributes,
@@ -101,9 +105,11 @@ namespace Kerf
       write_element(attributes, stream, out);
     }
 
-    /** An earlier call may have split the same solution differently, or used
-     * another format. @p formats holds the last letters of their extensions.
-     * Collective. */
+    /**
+     * Remove the field files of a @p stem, since an earlier call may have split
+     * the same solution differently, or used another format. @p formats holds
+     * the last letters of the extensions. Collective.
+     */
     void
     remove_earlier_files(const std::filesystem::path &directory,
                          const std::string           &stem,

@@ -19,8 +19,11 @@ namespace Kerf
   class VtuFile
   {
   public:
-    /** Cells of the dimension @p cell_dim in a @p domain. Those of a lower
-     * dimension than that are poly data. None is narrower than @p cell_size. */
+    /**
+     * A file for cells of the dimension @p cell_dim in a @p domain. Cells of a
+     * lower dimension than the domain's are poly data. No cell is narrower than
+     * @p cell_size.
+     */
     template <int dim>
     VtuFile(unsigned int            cell_dim,
             const BoundingBox<dim> &domain,
@@ -43,7 +46,10 @@ namespace Kerf
     bool
     is_full() const;
 
-    /** This empties the grid, and keeps the arrays' names. */
+    /**
+     * Write the cells so far as one part. This empties the grid, and keeps the
+     * arrays' names.
+     */
     void
     write_part();
 
