@@ -181,7 +181,8 @@ namespace Kerf
       std::from_chars(text.data() + (boost::starts_with(text, "+") ? 1 : 0),
                       end,
                       value);
-    if (result.ec != std::errc() || result.ptr != end || !std::isfinite(value))
+    if (result.ec != std::errc() || result.ptr != end ||
+        !std::isfinite(value) || boost::starts_with(text, "+-"))
       return {};
     return value;
   }

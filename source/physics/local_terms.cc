@@ -168,11 +168,12 @@ namespace Kerf
     // of these terms must be recorded.
     for (unsigned int i = 0; i < n; ++i)
       {
-        add_exchange(i,
-                     RobinTerm::in_volume,
-                     std::accumulate(&matrix(i, 0), &matrix(i, 0) + n, 0.),
-                     0,
-                     0);
+        // A sum at round-off must not pass for what ties a floating part down.
+        constexpr double round_off = 1e-13;
+        if (const double sum =
+              std::accumulate(&matrix(i, 0), &matrix(i, 0) + n, 0.);
+            std::abs(sum) > round_off * matrix(i, i))
+          add_exchange(i, RobinTerm::in_volume, sum, 0, 0);
         result.loads.push_back(
           {layout.local_index(functions.dofs[i]), integrals.load[i], 0});
       }

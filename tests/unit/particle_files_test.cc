@@ -187,6 +187,12 @@ namespace Kerf
         << angle;
   }
 
+  TEST(Readers, TwoSignsAreNoNumber)
+  {
+    EXPECT_EQ(to_number("+1"), 1);
+    EXPECT_FALSE(to_number("+-1"));
+  }
+
   TEST(Readers, Superquadrics)
   {
     const std::string all =

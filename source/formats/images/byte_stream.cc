@@ -258,7 +258,8 @@ namespace Kerf
     double            value = 0;
     if (const auto result =
           std::from_chars(word.data() + (word[0] == '+' ? 1 : 0), end, value);
-        result.ec != std::errc() || result.ptr != end)
+        result.ec != std::errc() || result.ptr != end ||
+        word.rfind("+-", 0) == 0)
       throw input_error(where,
                         ": the header announces numbers as text, but the data "
                         "hold something else.");
