@@ -108,6 +108,8 @@ namespace Kerf
                  const bool                     is_symmetric,
                  FullMatrix<double>            &c)
   {
+    Assert(!is_symmetric || c.m() == c.n(),
+           ExcMessage("A symmetric product is square."));
     const std::size_t m = c.m(), n = c.n();
     if (m < 4 || n < 4)
       for (std::size_t i = 0; i < m; ++i)

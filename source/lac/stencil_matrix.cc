@@ -67,6 +67,9 @@ namespace Kerf
   void
   StencilMatrix::vmult_add(VectorType &dst, const VectorType &src) const
   {
+    AssertDimension(src.locally_owned_size(), domain.n_owned);
+    AssertDimension(dst.locally_owned_size(), range.n_owned);
+    Assert(&dst != &src, ExcMessage("A product cannot be formed in place."));
     ghosts.import(src.begin(), ghost_values);
     Kernels::multiply(
       *this, src.begin(), ghost_values.data(), dst.begin(), true);
@@ -75,6 +78,9 @@ namespace Kerf
   void
   StencilMatrix::Tvmult_add(VectorType &dst, const VectorType &src) const
   {
+    AssertDimension(src.locally_owned_size(), range.n_owned);
+    AssertDimension(dst.locally_owned_size(), domain.n_owned);
+    Assert(&dst != &src, ExcMessage("A product cannot be formed in place."));
     ghost_values.assign(ghosts.indices.size(), 0);
     Kernels::multiply_transposed(*this,
                                  src.begin(),

@@ -48,6 +48,8 @@ namespace Kerf
   double
   Nitsche::compliance(const PatchData &patch)
   {
+    Assert(patch.sides[0].coefficient > 0 && patch.sides[1].coefficient > 0,
+           ExcMessage("Both sides of a patch must conduct."));
     return patch.sides[0].volume / patch.sides[0].coefficient +
            patch.sides[1].volume / patch.sides[1].coefficient;
   }

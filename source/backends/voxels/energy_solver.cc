@@ -41,6 +41,7 @@ namespace Kerf
   double
   remaining_gain(const std::vector<double> &gains)
   {
+    Assert(!gains.empty(), ExcMessage("No step has been taken."));
     constexpr double slowest = 0.99, safety = 3;
     if (gains.size() < 3)
       return gains.back() / (1 - slowest);

@@ -26,6 +26,7 @@ namespace Kerf
     write_fields(const std::filesystem::path &directory,
                  const std::string           &stem) const override
     {
+      Assert(fields != nullptr, ExcMessage("The solve has kept no fields."));
       return fields->write(directory, stem);
     }
 
@@ -33,6 +34,7 @@ namespace Kerf
     sample(const unsigned int           field,
            const std::vector<Position> &points) const override
     {
+      Assert(fields != nullptr, ExcMessage("The solve has kept no fields."));
       return fields->sample(field, points);
     }
 
@@ -40,6 +42,7 @@ namespace Kerf
     add_solution_sums(const unsigned int         field,
                       std::vector<SolutionSums> &sums) const override
     {
+      Assert(fields != nullptr, ExcMessage("The solve has kept no fields."));
       fields->add_solution_sums(field, sums);
     }
 
@@ -47,6 +50,7 @@ namespace Kerf
     visit_voxels(const unsigned int  field,
                  const VoxelVisitor &visit) const override
     {
+      Assert(fields != nullptr, ExcMessage("The solve has kept no fields."));
       return fields->visit_voxels(field, visit);
     }
 

@@ -102,6 +102,8 @@ namespace Kerf
   void
   VoxelCollector::add_line(const float *const values)
   {
+    Assert(whole_size[1] > 0,
+           ExcMessage("Call start() before the first line."));
     const std::size_t y = n_lines % whole_size[1], z = n_lines / whole_size[1];
     if (n_lines++ % 1024 == 0)
       InterruptionWatch::check();

@@ -190,6 +190,7 @@ namespace Kerf
   CellCutter<dim>::pattern(const unsigned int signs,
                            const unsigned int negative_side)
   {
+    AssertIndexRange(negative_side, 2);
     thread_local std::unordered_map<unsigned int, Pattern> known;
     const LinearElement<dim> &element = mesh.element;
     const auto [entry, is_new]        = known.try_emplace(

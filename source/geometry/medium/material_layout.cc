@@ -251,7 +251,8 @@ namespace Kerf
                                 const List        &undecided,
                                 const unsigned int labelled_material) const
   {
-    Assert(std::is_sorted(negative.begin(), negative.end()),
+    Assert(std::is_sorted(negative.begin(), negative.end()) &&
+             std::is_sorted(undecided.begin(), undecided.end()),
            ExcMessage("The level sets must ascend."));
 
     // The first material that surely claims the place wins, unless an earlier

@@ -84,6 +84,8 @@ namespace Kerf
                const double      value_a,
                const double      value_b)
   {
+    Assert(value_a * value_b <= 0 && value_a != value_b,
+           ExcMessage("The function has no root between the points."));
     return a + value_a / (value_a - value_b) * (b - a);
   }
 

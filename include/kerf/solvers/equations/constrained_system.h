@@ -16,6 +16,7 @@ namespace Kerf
     static double
     mean(const std::vector<double> &values)
     {
+      Assert(!values.empty(), ExcMessage("A mean needs a value."));
       double excess = 0;
       for (const double value : values)
         excess += value - values[0];
