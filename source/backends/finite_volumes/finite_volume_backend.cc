@@ -44,7 +44,7 @@ namespace Kerf
         std::vector<double> energies;
         const EnergyGoal    goal(solver);
         in_enough_precision(parameters, goal, [&](auto number) {
-          energies = solve<decltype(number)>(goal, kept, report);
+          energies = solve_in<decltype(number)>(goal, kept, report);
           return !energies.empty();
         });
         return energies;
@@ -64,7 +64,7 @@ namespace Kerf
        * suffice. */
       template <typename Number>
       std::vector<double>
-      solve(const EnergyGoal &goal, KeptFields kept, Report &report);
+      solve_in(const EnergyGoal &goal, KeptFields kept, Report &report);
 
       const GeometryParameters parameters;
       const bool               wants_bounds;
@@ -78,9 +78,9 @@ namespace Kerf
 
     template <typename Number>
     std::vector<double>
-    FiniteVolumeBackend::solve(const EnergyGoal &goal,
-                               const KeptFields  kept,
-                               Report           &report)
+    FiniteVolumeBackend::solve_in(const EnergyGoal &goal,
+                                  const KeptFields  kept,
+                                  Report           &report)
     {
       report.progress.enter("assembly");
       report.memory(check_finite_volume_size(
