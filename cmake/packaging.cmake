@@ -10,7 +10,8 @@ install(DIRECTORY include/kerf ${PROJECT_BINARY_DIR}/include/kerf ${forwarding_d
   TYPE INCLUDE)
 install(DIRECTORY parameter_files step DESTINATION ${CMAKE_INSTALL_DATADIR}/kerf)
 install(DIRECTORY doc DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/kerf)
-install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/kerf)
+install(FILES README.md CONTRIBUTING.md CITATION.cff LICENSE
+  DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/kerf)
 
 configure_file(cmake/KerfConfig.cmake.in KerfConfig.cmake @ONLY)
 write_basic_package_version_file(KerfConfigVersion.cmake COMPATIBILITY AnyNewerVersion)

@@ -24,8 +24,9 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
-SOURCES = ["CMakeLists.txt", "LICENSE", "README.md", "pyproject.toml", "cmake",
-           "contrib", "doc", "include", "parameter_files", "python", "source"]
+SOURCES = ["CITATION.cff", "CMakeLists.txt", "CONTRIBUTING.md", "LICENSE",
+           "README.md", "pyproject.toml", "cmake", "contrib", "doc", "include",
+           "parameter_files", "python", "source", "step"]
 
 
 def _from_cmake(pattern: str) -> str:
