@@ -317,8 +317,10 @@ namespace Step
     level.level_set = owned;
     level.classifier.reclassify();
 
-    NonMatching::DiscreteQuadratureGenerator<dim> generator(
-      hp::QCollection<1>(QGauss<1>(3)), dof_handler, level.level_set);
+    const hp::QCollection<1>                      line_rule(QGauss<1>(3));
+    NonMatching::DiscreteQuadratureGenerator<dim> generator(line_rule,
+                                                            dof_handler,
+                                                            level.level_set);
     for (const Cell &cell : level.owned_cells())
       {
         using Location          = NonMatching::LocationToLevelSet;

@@ -1,3 +1,4 @@
+#include <kerf/lac/galerkin_product.h>
 #include <kerf/solvers/peers/trilinos_matrix.h>
 #include <kerf/solvers/semi_geometric/mg_transfer_dual_basis.h>
 #include <kerf/solvers/semi_geometric/mortar_coupling.h>
@@ -8,33 +9,80 @@ namespace Kerf
 {
   namespace
   {
-    void
-    copy_rows_to_trilinos(std::vector<SparseRow>          rows,
-                          const IndexPartition           &range,
-                          const IndexPartition           &domain,
-                          TrilinosWrappers::SparseMatrix &matrix)
+    /** The matrix that gives all unknowns their values from the free ones. */
+    StencilMatrix
+    matrix_of_constraints(const AffineConstraints<double> &constraints,
+                          const IndexPartition            &partition)
     {
-      AssertDimension(rows.size(), range.n_owned);
-      StencilMatrix::Builder builder(range, domain, 1);
-      for (unsigned int i = 0; i < rows.size(); ++i)
-        builder.add_run(i, 1, rows[i]);
-      copy_to_trilinos(builder.finish(), matrix);
+      StencilMatrix::Builder builder(partition, partition, 1);
+      for (unsigned int i = 0; i < partition.n_owned; ++i)
+        {
+          SparseRow row;
+          if (const auto *const entries =
+                constraints.get_constraint_entries(partition.first + i))
+            for (const auto &[column, weight] : *entries)
+              row.emplace_back(column, weight);
+          else
+            row.emplace_back(partition.first + i, 1.);
+          builder.add_run(i, 1, row);
+        }
+      return builder.finish();
     }
 
-    /** The matrix that gives all unknowns their values from the free ones. */
-    std::vector<SparseRow>
-    rows_of_constraints(const AffineConstraints<double> &constraints,
-                        const IndexPartition            &partition)
+    /** The matrix with the given owned @p rows, times @p right. Collective. */
+    StencilMatrix
+    multiply_rows(const std::vector<SparseRow> &rows,
+                  const IndexPartition         &range,
+                  const StencilMatrix          &right)
     {
-      std::vector<SparseRow> rows(partition.n_owned);
+      AssertDimension(rows.size(), range.n_owned);
+      std::vector<GlobalIndex> columns;
+      for (const SparseRow &row : rows)
+        for (const MatrixEntry &entry : row)
+          columns.push_back(entry.column);
+      const GhostIndices           ghosts(right.range, std::move(columns));
+      const std::vector<SparseRow> foreign = fetch_rows(right, ghosts);
+
+      StencilMatrix::Builder builder(range, right.domain, 1);
+      SparseRow              factors, product;
       for (unsigned int i = 0; i < rows.size(); ++i)
-        if (const auto *const entries =
-              constraints.get_constraint_entries(partition.first + i))
-          for (const auto &[column, weight] : *entries)
-            rows[i].emplace_back(column, weight);
-        else
-          rows[i].emplace_back(partition.first + i, 1.);
-      return rows;
+        {
+          std::map<GlobalIndex, double> sums;
+          for (const auto &[k, value] : rows[i])
+            {
+              if (right.range.is_owned(k))
+                right.copy_row(k - right.range.first, factors);
+              else
+                factors = foreign[ghosts.position(k)];
+              for (const auto &[j, factor] : factors)
+                sums[j] += value * factor;
+            }
+          product.clear();
+          for (const auto &[j, sum] : sums)
+            product.emplace_back(j, sum);
+          builder.add_run(i, 1, product);
+        }
+      return builder.finish();
+    }
+
+    StencilMatrix
+    copy_from_trilinos(const TrilinosWrappers::SparseMatrix &matrix,
+                       const IndexPartition                 &partition)
+    {
+      const Epetra_CrsMatrix &rows = matrix.trilinos_matrix();
+      AssertDimension(rows.NumMyRows(), partition.n_owned);
+      StencilMatrix::Builder builder(partition);
+      for (int i = 0; i < rows.NumMyRows(); ++i)
+        {
+          int     n = 0, *columns = nullptr;
+          double *values = nullptr;
+          rows.ExtractMyRowView(i, n, values, columns);
+          SparseRow row;
+          for (int k = 0; k < n; ++k)
+            row.emplace_back(rows.GCID64(columns[k]), values[k]);
+          builder.add_run(i, 1, row);
+        }
+      return builder.finish();
     }
   } // namespace
 
@@ -61,6 +109,7 @@ namespace Kerf
       }
 
     prolongations.resize(0, levels.size() - 1);
+    for_products.assign(levels.size(), nullptr);
     for (unsigned int l = 1; l < levels.size(); ++l)
       {
         const IndexPartition range(owned_dofs[l].n_elements(), communicator),
@@ -90,14 +139,11 @@ namespace Kerf
                 T.copy_row(i, rows[i]);
           }
 
-        Matrix projection, from_free_unknowns;
-        copy_rows_to_trilinos(std::move(rows), range, domain, projection);
-        copy_rows_to_trilinos(rows_of_constraints(*levels[l - 1].constraints,
-                                                  domain),
-                              domain,
-                              domain,
-                              from_free_unknowns);
-        projection.mmult(prolongations[l], from_free_unknowns);
+        for_products[l] = std::make_shared<const StencilMatrix>(multiply_rows(
+          rows,
+          range,
+          matrix_of_constraints(*levels[l - 1].constraints, domain)));
+        copy_to_trilinos(*for_products[l], prolongations[l]);
       }
   }
 
@@ -116,30 +162,26 @@ namespace Kerf
                                              const Matrix      &fine,
                                              Matrix            &coarse) const
   {
-    Matrix half, product;
-    fine.mmult(half, prolongation(from_level));
-    prolongation(from_level).Tmmult(product, half);
+    Assert(from_level >= 1 && from_level < owned_dofs.size(),
+           ExcIndexRange(from_level, 1, owned_dofs.size()));
+    const StencilMatrix &T = *for_products[from_level];
+    const StencilMatrix  product =
+      galerkin_product(copy_from_trilinos(fine, T.range), T);
 
     // Coarse functions that barely reach a subdomain can be linearly dependent.
     // The shift keeps the matrix definite.
     constexpr double       shift = 1e-13;
-    const IndexPartition   partition(owned_dofs[from_level - 1].n_elements(),
-                                   communicator);
-    std::vector<SparseRow> rows(partition.n_owned);
-    for (unsigned int i = 0; i < rows.size(); ++i)
+    StencilMatrix::Builder builder(T.domain, T.domain, 1);
+    SparseRow              row;
+    for (unsigned int i = 0; i < T.domain.n_owned; ++i)
       {
-        const GlobalIndex row      = partition.first + i;
-        double            diagonal = 0;
-        for (auto entry = product.begin(row), end = product.end(row);
-             entry != end && entry->row() == row;
-             ++entry)
-          if (entry->column() == row)
-            diagonal = entry->value();
-          else
-            rows[i].emplace_back(entry->column(), entry->value());
-        rows[i].emplace_back(row, diagonal > 0 ? (1 + shift) * diagonal : 1);
+        product.copy_row(i, row);
+        for (auto &[column, value] : row)
+          if (column == T.domain.first + i)
+            value *= 1 + shift;
+        builder.add_run(i, 1, row);
       }
-    copy_rows_to_trilinos(std::move(rows), partition, partition, coarse);
+    copy_to_trilinos(builder.finish(), coarse);
   }
 
   template <int dim>

@@ -13,6 +13,8 @@
 
 namespace Kerf
 {
+  class StencilMatrix;
+
   /**
    * The transfer of the semi-geometric multigrid of Kothari and Krause, for
    * deal.II's Multigrid and PreconditionMG. Each level is the DoFHandler of a
@@ -113,7 +115,11 @@ namespace Kerf
   private:
     MPI_Comm              communicator = MPI_COMM_SELF;
     std::vector<IndexSet> owned_dofs;
-    MGLevelObject<Matrix> prolongations;
+
+    /** By the finer level. EpetraExt's products fail on empty rows and columns,
+     * so the Galerkin product takes Kerf's own format. */
+    MGLevelObject<Matrix>                             prolongations;
+    std::vector<std::shared_ptr<const StencilMatrix>> for_products;
   };
 } // namespace Kerf
 
