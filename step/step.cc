@@ -664,12 +664,14 @@ namespace Step
     for (unsigned int l = finest; l > 0; --l)
       transfer.coarsen_operator(l, matrices[l], matrices[l - 1]);
 
-    // Algorithm 2: a V-cycle with three steps of symmetric Gauss-Seidel before
-    // and after the coarse correction.
+    // Algorithm 2: a V-cycle with three smoothing steps before and after the
+    // coarse correction. The paper smooths its triangles by symmetric
+    // Gauss-Seidel. On cut squares that leaves too much of the error in the
+    // unknowns that a large penalty ties together, so we take ILU(0).
     const mg::Matrix<VectorType> operators(matrices);
     const DirectCoarseSolver     coarse_solver(matrices[0]);
     MGSmootherPrecondition<MatrixType,
-                           TrilinosWrappers::PreconditionSSOR,
+                           TrilinosWrappers::PreconditionILU,
                            VectorType>
       smoother(3);
     smoother.initialize(matrices);

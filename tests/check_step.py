@@ -14,7 +14,12 @@ from pathlib import Path
 from studies.runner import PARAMETER_FILES, ROOT, group, run
 
 # By example and ranks, for each variant on its three meshes
-STEPS: dict[tuple[str, int], list[list[int]]] = {}
+STEPS = {("1", 1): [[4, 5, 5], [4, 5, 5], [4, 5, 5]],
+         ("1", 2): [[6, 6, 6], [6, 6, 6], [6, 6, 6]],
+         ("2", 1): [[4, 5, 5], [4, 5, 5], [4, 5, 5]],
+         ("2", 2): [[6, 6, 7], [6, 6, 7], [7, 6, 6]],
+         ("3", 1): [[4, 4, 4], [4, 4, 4], [4, 4, 4]],
+         ("3", 2): [[6, 6, 6], [6, 6, 6], [6, 6, 6]]}
 
 CONSTANTS = {"2": "r2 = 3 - 2*sqrt(2), a1 = 1e-5, a2 = 1",
              "3": "r2 = 3 - 2*sqrt(2), a1 = 1, a2 = 1e5"}
