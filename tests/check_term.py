@@ -24,7 +24,7 @@ with tempfile.TemporaryDirectory() as name:
             order = math.log2(float(coarse["l2_error"])
                               / float(fine["l2_error"]))
             assert abs(order - 2) < 0.1, order
-            assert math.isclose(float(fine["flux_right"]),
+            assert math.isclose(float(fine["flux out of right"]),
                                 -3 * math.sinh(3 * 0.43), rel_tol=1e-3)
 
     # With no value prescribed, the term alone fixes the level: u = f / a.

@@ -258,7 +258,7 @@ namespace Kerf
           progress,
           result,
           output_stem);
-        if (!backend)
+        if (planner.halves_cells())
           backend = run_on_finer_meshes(
             planner.parameters, communicator, progress, result, output_stem);
         solve_blocks(parameters, communicator, progress, result);
