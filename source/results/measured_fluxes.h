@@ -30,6 +30,9 @@ namespace Kerf
     /** What leaves by Dirichlet values, Robin transfer and each VolumeTerm,
      * which the solution decides. */
     Flux exchanged;
+
+    /** The part of #exchanged that each VolumeTerm takes within the domain. */
+    Flux absorbed;
   };
 } // namespace Kerf
 

@@ -39,6 +39,7 @@ namespace Kerf
       largest_change = std::max(largest_change, change);
       largest_scale  = std::max(largest_scale, scale);
     };
+    compare(fluxes.absorbed, better.absorbed);
     for (std::size_t b = 0; b < fluxes.boundaries.size(); ++b)
       compare(fluxes.boundaries[b], better.boundaries[b]);
     for (const auto &[materials, flux] : fluxes.interfaces)

@@ -159,8 +159,8 @@ namespace Kerf
     }
 
     /** Run what the @p planner says, until a run succeeds or it has no other
-     * way. Returns null as soon as the plan is one that
-     * <tt>is_handed_on()</tt>. */
+     * way. Runs nothing more once the plan
+     * <tt>is_handed_on()</tt>. Returns the backend, if the run has kept it. */
     template <typename Predicate>
     std::shared_ptr<const Backend>
     follow_plan(Planner           &planner,

@@ -97,7 +97,11 @@ namespace Kerf
             term.conductance *
             u.excess(space.local_index(term.row), term.ambient);
           term.boundary_id == RobinTerm::in_volume)
-        fluxes.exchanged.value += value;
+        {
+          fluxes.exchanged.value += value;
+          fluxes.absorbed.value += value;
+          fluxes.absorbed.scale += std::abs(value);
+        }
       else
         add_exchange(boundary_index(parameters, term.boundary_id), value);
 
@@ -130,7 +134,7 @@ namespace Kerf
                      trace.flux +
                        reaction.excess * trace.weight / reaction.weight);
 
-    std::vector<Flux *> all = {&fluxes.exchanged};
+    std::vector<Flux *> all = {&fluxes.exchanged, &fluxes.absorbed};
     for (Flux &flux : fluxes.boundaries)
       all.push_back(&flux);
     for (Flux *const flux : all)
