@@ -10,15 +10,17 @@
 
 namespace Kerf
 {
+  inline constexpr const char *smaller_mesh_advice =
+    "Lower Mesh/Refinements or Mesh/Subdivisions, crop the image, or use more "
+    "machines.";
+
   /** Refuse a mesh for which all ranks together have fewer bytes than
    * are @p needed. Collective. */
   inline void
-  check_memory_for_mesh(
-    const double      n_cells,
-    const double      needed,
-    const MPI_Comm    communicator,
-    const char *const advice = "Lower Mesh/Refinements or Mesh/Subdivisions, "
-                               "crop the image, or use more machines.")
+  check_memory_for_mesh(const double      n_cells,
+                        const double      needed,
+                        const MPI_Comm    communicator,
+                        const char *const advice = smaller_mesh_advice)
   {
     const double available = Utilities::MPI::n_mpi_processes(communicator) *
                              memory_per_rank(communicator);

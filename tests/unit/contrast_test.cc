@@ -275,7 +275,7 @@ namespace Kerf
     EXPECT_TRUE(contains(message({-74, 0, 0, 2}, false), "k_xx = -74"));
     EXPECT_TRUE(contains(message({2, 2.1, 2.1, 2}), "positive semi-definite"));
 
-    const Fluxes fluxes{{{1.1, 1.1}}, {}, {1.1, 1.1}};
+    const Fluxes fluxes{{{1.1, 1.1}}, {}, {1.1, 1.1}, {}};
     EXPECT_EQ(error_message([&]() {
                 check_flux_balance(fluxes, {1.1, 1.1}, 1e-6);
               }),
