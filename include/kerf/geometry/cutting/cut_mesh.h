@@ -35,7 +35,7 @@ namespace Kerf
       std::array<unsigned int, 2> pieces;
 
       /**
-       * The face of the first cell on which the pieces touch, or #no_face
+       * The face of the first cell on which the pieces touch, or no_face
        * within one cell. The owner of the first cell integrates over the
        * contact.
        */
