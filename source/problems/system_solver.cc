@@ -35,7 +35,7 @@ namespace Kerf
   }
 
   SystemSolver::Outcome
-  SystemSolver::solve(const VectorType &load)
+  SystemSolver::solve(const VectorType &load, const VectorType *const guess)
   {
     Report &report = task.report;
     report.progress.enter("assembly");
@@ -43,13 +43,16 @@ namespace Kerf
 
     report.progress.enter("solve");
 
-    VectorType         solution;
-    const SolverReport outcome = Kerf::solve(system.matrix,
-                                             preconditioner(false),
-                                             task.solver,
-                                             solution,
-                                             rhs,
-                                             report.monitor());
+    VectorType solution =
+      guess != nullptr ? *guess : system.matrix.range.make_vector();
+    if (guess != nullptr)
+      system.reduce(solution);
+    const SolverReport outcome = solve_from_guess(system.matrix,
+                                                  preconditioner(false),
+                                                  task.solver,
+                                                  solution,
+                                                  rhs,
+                                                  report.monitor());
 
     // What is left of the true residual is a matter for the refinement.
     report.progress.enter("analysis");

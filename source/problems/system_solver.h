@@ -24,9 +24,10 @@ namespace Kerf
      */
     SystemSolver(const ConstrainedSystem &system, const Task &task);
 
-    /** Solve as the user's Solver subsection says, or throw. */
+    /** Solve as the user's Solver subsection says, or throw. The @p guess
+     * is a solution of a nearby problem, or null. */
     Outcome
-    solve(const VectorType &load);
+    solve(const VectorType &load, const VectorType *guess = nullptr);
 
     /** See Kerf::refine(). */
     void

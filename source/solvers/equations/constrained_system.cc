@@ -54,8 +54,8 @@ namespace Kerf
     if (n_floating() > 0)
       volumes = components.sum(
         [&](const unsigned int i) { return system.mass.local_element(i); });
-    matrix =
-      eliminate(system.matrix, dirichlet.is_constrained, choose_grounded());
+    grounded = choose_grounded();
+    matrix   = eliminate(system.matrix, dirichlet.is_constrained, grounded);
   }
 
   unsigned int
@@ -94,11 +94,11 @@ namespace Kerf
                   MPI_MAXLOC,
                   components.communicator);
 
-    std::vector<unsigned int> grounded;
+    std::vector<unsigned int> chosen;
     for (unsigned int c = 0; c < components.n_components; ++c)
       if (is_floating[c] != 0 && best[c].rank == rank && best[c].diagonal >= 0)
-        grounded.push_back(rows[c]);
-    return grounded;
+        chosen.push_back(rows[c]);
+    return chosen;
   }
 
   void
@@ -165,6 +165,20 @@ namespace Kerf
       if (dirichlet.is_constrained[i] != 0)
         solution.local_element(i) = dirichlet.values.local_element(i);
     match_means(solution, [](const unsigned int) { return 0.; });
+  }
+
+  void
+  ConstrainedSystem::reduce(VectorType &solution) const
+  {
+    std::vector<double> levels(components.n_components);
+    for (const unsigned int i : grounded)
+      levels[components.of_row[i]] = solution.local_element(i);
+    Utilities::MPI::sum(levels, components.communicator, levels);
+    for (unsigned int i = 0; i < matrix.range.n_owned; ++i)
+      solution.local_element(i) =
+        dirichlet.is_constrained[i] != 0 ?
+          0 :
+          solution.local_element(i) - levels[components.of_row[i]];
   }
 
   void

@@ -33,18 +33,23 @@ namespace Kerf
       void
       vmult(VectorType &dst, const VectorType &residual) const
       {
+        check(square_of_norm(residual, dst));
+        if (parameters.stopping_norm != StoppingNorm::preconditioned)
+          preconditioner.vmult(dst, residual);
+      }
+
+      /** The square of the stopping norm of a @p residual r. The @p product
+       * becomes B r or A r, if the norm needs that. */
+      double
+      square_of_norm(const VectorType &residual, VectorType &product) const
+      {
         if (parameters.stopping_norm == StoppingNorm::preconditioned)
-          {
-            preconditioner.vmult(dst, residual);
-            check(residual * dst);
-            return;
-          }
-        if (parameters.stopping_norm == StoppingNorm::energy)
-          matrix.vmult(dst, residual);
-        check(residual * (parameters.stopping_norm == StoppingNorm::energy ?
-                            dst :
-                            residual));
-        preconditioner.vmult(dst, residual);
+          preconditioner.vmult(product, residual);
+        else if (parameters.stopping_norm == StoppingNorm::energy)
+          matrix.vmult(product, residual);
+        else
+          return residual * residual;
+        return residual * product;
       }
 
       std::string
@@ -64,7 +69,9 @@ namespace Kerf
       }
 
       mutable unsigned int n_steps = 0;
-      mutable double       first = -1, last = 0;
+
+      /** The norms of the right-hand side, and of the last residual. */
+      mutable double first = -1, last = -1;
 
     private:
       /**
@@ -73,11 +80,10 @@ namespace Kerf
       void
       check(const double square) const
       {
+        n_steps += last < 0 ? 0 : 1;
         last = std::sqrt(std::abs(square));
         if (first < 0)
           first = last;
-        else
-          ++n_steps;
 
         if (!std::isfinite(square))
           throw solver_error(
@@ -151,6 +157,8 @@ namespace Kerf
                    SolverReport                 &report)
     {
       VectorType residual = rhs, correction = rhs, change = rhs;
+      matrix.vmult(change, solution);
+      residual -= change;
       for (double previous = 0;;)
         {
           preconditioner.vmult(correction, residual);
@@ -215,13 +223,36 @@ namespace Kerf
         const VectorType       &rhs,
         const SolverMonitor    &monitor)
   {
+    solution = matrix.range.make_vector();
+    return solve_from_guess(
+      matrix, preconditioner, parameters, solution, rhs, monitor);
+  }
+
+  SolverReport
+  solve_from_guess(const StencilMatrix    &matrix,
+                   const Preconditioner   &preconditioner,
+                   const SolverParameters &parameters,
+                   VectorType             &solution,
+                   const VectorType       &rhs,
+                   const SolverMonitor    &monitor)
+  {
     AssertDimension(rhs.size(), matrix.m());
+    AssertDimension(solution.size(), matrix.m());
     const StoppingPreconditioner stopping(matrix,
                                           preconditioner,
                                           parameters,
                                           monitor);
     SolverReport                 report;
-    solution = matrix.range.make_vector();
+
+    // No tolerance relative to a zero right-hand side could be met.
+    if (!solution.all_zero())
+      {
+        VectorType product = rhs;
+        stopping.first =
+          std::sqrt(std::abs(stopping.square_of_norm(rhs, product)));
+        if (stopping.first == 0)
+          solution = 0;
+      }
     try
       {
         if (parameters.method == SolverMethod::richardson)

@@ -65,6 +65,11 @@ namespace Kerf
     void
     distribute(VectorType &solution) const;
 
+    /** The reverse of distribute(), which turns a solution of a nearby problem
+     * into a guess for this system. Collective. */
+    void
+    reduce(VectorType &solution) const;
+
     /** Shift each floating part of @p solution so that its integral is that of
      * @p reference, given as integrals per unknown. */
     void
@@ -117,6 +122,9 @@ namespace Kerf
     const ConnectedComponents &components;
     std::vector<char>          is_floating;
     std::vector<double>        volumes;
+
+    /** The result of choose_grounded(). */
+    std::vector<unsigned int> grounded;
   };
 } // namespace Kerf
 

@@ -39,6 +39,18 @@ namespace Kerf
         VectorType             &solution,
         const VectorType       &rhs,
         const SolverMonitor    &monitor = {});
+
+  /**
+   * As solve(), but from the guess in @p solution. The tolerance is still
+   * relative to @p rhs, so a good guess saves steps. Collective.
+   */
+  SolverReport
+  solve_from_guess(const StencilMatrix    &matrix,
+                   const Preconditioner   &preconditioner,
+                   const SolverParameters &parameters,
+                   VectorType             &solution,
+                   const VectorType       &rhs,
+                   const SolverMonitor    &monitor = {});
 } // namespace Kerf
 
 #endif
