@@ -7,7 +7,8 @@
 #include <numeric>
 
 #include "backends/linear/linear_coarse_spaces.h"
-#include "backends/linear/linear_fluxes.h"
+#include "backends/linear/linear_pieces.h"
+#include "physics/diffusion/flux_meter.h"
 #include "results/periodic_cell.h"
 #include "solvers/equations/difference_form.h"
 #include "solvers/semi_geometric/semi_geometric.h"
@@ -21,8 +22,9 @@ namespace Kerf
                   const AssembledSystem    &system,
                   const VectorType         &solution)
   {
-    const Fluxes fluxes = make_flux_meter(space, parameters, system)
-                            .measure(solution, space.partition.make_vector());
+    const Fluxes fluxes =
+      FluxMeter<dim>(pieces_of(space, parameters), parameters, system)
+        .measure(solution, space.partition.make_vector());
     std::vector<double> values(fluxes.boundaries.size());
     for (std::size_t b = 0; b < values.size(); ++b)
       values[b] = fluxes.boundaries[b].value;

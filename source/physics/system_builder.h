@@ -9,6 +9,29 @@
 
 namespace Kerf
 {
+  /** How much of an AssembledSystem is wanted. */
+  enum class SystemParts
+  {
+    all,
+
+    /** Only what replace_loads() takes. */
+    loads
+  };
+
+  /** Give a @p system the sources, the boundary data and the jumps of another,
+   * which holds the @p loads of the same operator. */
+  inline void
+  replace_loads(AssembledSystem &&loads, AssembledSystem &system)
+  {
+    system.rhs                 = std::move(loads.rhs);
+    system.rhs_magnitude       = std::move(loads.rhs_magnitude);
+    system.rhs_without_ambient = std::move(loads.rhs_without_ambient);
+    system.robin_terms         = std::move(loads.robin_terms);
+    system.inflows             = std::move(loads.inflows);
+    for (auto &[materials, flux] : system.interface_fluxes)
+      flux.constant = loads.interface_fluxes[materials].constant;
+  }
+
   /** For a backend that sums all its rows. */
   struct NoStencils
   {
@@ -80,9 +103,11 @@ namespace Kerf
     /** A periodic cell problem has @p periods, one for each axis. */
     SystemBuilder(const DofLayout           &layout,
                   const std::vector<double> &periods,
-                  const Stencils            &stencils)
+                  const Stencils            &stencils,
+                  const SystemParts          parts)
       : layout(layout)
       , stencils(stencils)
+      , parts(parts)
       , rows(layout.partition)
       , rhs(layout.n_local())
       , mass(rhs)
@@ -111,6 +136,8 @@ namespace Kerf
                       const auto contributions =
                         std::make_shared<Contributions>();
                       integrate(begin, end, *contributions);
+                      if (parts == SystemParts::loads)
+                        contributions->blocks.clear();
                       return [&, contributions]() {
                         add(*contributions, blocks);
                         held.push_back(std::move(contributions->block_entries));
@@ -130,8 +157,9 @@ namespace Kerf
     {
       collect_by_row(layout.partition, system.robin_terms);
       collect_by_row(layout.partition, wrapped);
-      system.matrix = build_matrix();
-      system.rhs    = layout.compress(std::move(rhs));
+      if (parts == SystemParts::all)
+        system.matrix = build_matrix();
+      system.rhs = layout.compress(std::move(rhs));
       if (on_any_rank(layout.partition.communicator,
                       !system.robin_terms.empty()))
         system.rhs_without_ambient = system.rhs;
@@ -287,6 +315,7 @@ namespace Kerf
 
     const DofLayout    &layout;
     const Stencils     &stencils;
+    const SystemParts   parts;
     ScatteredRows       rows;
     std::vector<double> rhs, mass, rhs_magnitude, robin_weight,
       interface_weight;

@@ -124,6 +124,15 @@ namespace Kerf
     virtual AssembledSystem
     assemble() const = 0;
 
+    /**
+     * Replace the loads of a @p system by those of a @p form, which differs
+     * from the backend's own in its sources, boundary data and jumps alone.
+     * The operator is neither integrated nor changed.
+     */
+    virtual void
+    assemble_loads(const FormParameters &form,
+                   AssembledSystem      &system) const = 0;
+
     /** The unknowns that @p boundaries prescribe, with their values. */
     virtual DirichletValues
     constrain(const std::vector<BoundaryParameters> &boundaries) const = 0;

@@ -1,4 +1,4 @@
-#include <kerf/backends/linear/patch_values.h>
+#include <kerf/compatibility/local_assembler.h>
 
 #include "support.h"
 

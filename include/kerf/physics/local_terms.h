@@ -156,10 +156,10 @@ namespace Kerf
                  double       ambient,
                  double       inflow);
 
-    const DofLayout        &layout;
-    const FormParameters   &parameters;
-    const BoundingBox<dim> &domain;
-    Contributions          &result;
+    const DofLayout       &layout;
+    const FormParameters  &parameters;
+    const BoundingBox<dim> domain;
+    Contributions         &result;
 
     FullMatrix<double>  matrix;
     std::vector<double> rhs;

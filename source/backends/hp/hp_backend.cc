@@ -7,7 +7,9 @@
 #include "backends/hp/energy_errors.h"
 #include "backends/hp/hp_coarse_spaces.h"
 #include "backends/hp/hp_forms.h"
+#include "backends/hp/hp_pieces.h"
 #include "base/memory_check.h"
+#include "physics/diffusion/diffusion_backend.h"
 
 namespace Kerf
 {
@@ -18,13 +20,18 @@ namespace Kerf
 
     /** See make_hp_backend(). */
     template <int dim>
-    class HpBackend : public AdaptiveBackend
+    class HpBackend : public DiffusionBackend<dim, AdaptiveBackend>
     {
+      using Base = DiffusionBackend<dim, AdaptiveBackend>;
+      using Base::fields;
+      using Base::parameters;
+      using Estimate = AdaptiveBackend::Estimate;
+
     public:
       HpBackend(GeometryParameters geometry,
                 const MPI_Comm     communicator,
                 Report            &report)
-        : parameters(std::move(geometry))
+        : Base(std::move(geometry))
         , mesh(parameters, communicator)
       {
         measure_domain(report);
@@ -37,22 +44,10 @@ namespace Kerf
         return body;
       }
 
-      GlobalIndex
-      n_dofs() const override
-      {
-        return space->partition.size();
-      }
-
       const CoarseSpaces &
       coarse_spaces() const override
       {
         return *hierarchy;
-      }
-
-      AssembledSystem
-      assemble() const override
-      {
-        return assemble_system(*space);
       }
 
       DirichletValues
@@ -60,36 +55,6 @@ namespace Kerf
         const std::vector<BoundaryParameters> &boundaries) const override
       {
         return interpolate_dirichlet_values(*space, boundaries);
-      }
-
-      FluxFunction
-      flux_meter(const AssembledSystem &system) const override
-      {
-        return
-          [meter = make_flux_meter(*space, system)](const VectorType &high,
-                                                    const VectorType &low) {
-            return meter.measure(high, low);
-          };
-      }
-
-      ErrorNorms
-      measure_errors(const VectorType &solution) const override
-      {
-        return compute_errors(*space, space->ghosted(solution));
-      }
-
-      VectorType
-      exact_moments() const override
-      {
-        return Kerf::exact_moments(*space);
-      }
-
-      void
-      add_field(const std::string                &suffix,
-                const PreciseVector              &solution,
-                const std::optional<unsigned int> growth_axis) override
-      {
-        fields.push_back(make_field(*space, suffix, solution, growth_axis));
       }
 
       std::filesystem::path
@@ -166,6 +131,12 @@ namespace Kerf
       }
 
     private:
+      PieceSpace<dim>
+      pieces() const override
+      {
+        return hp_pieces(*space);
+      }
+
       /**
        * The share of the sum of @p errors that lies in cells of the finest
        * level allowed.
@@ -231,15 +202,13 @@ namespace Kerf
         report.progress.enter("unknowns");
         space.emplace(mesh, parameters.discretization.degree);
         hierarchy.emplace(*space);
-        report.unknowns(n_dofs());
+        report.unknowns(this->n_dofs());
       }
 
-      const GeometryParameters           parameters;
       CutForest<dim>                     mesh;
       Domain                             body;
       std::optional<HpSpace<dim>>        space;
       std::optional<HpCoarseSpaces<dim>> hierarchy;
-      std::vector<OutputField>           fields;
 
       /** The estimated error of each field in each cell. */
       std::vector<std::vector<double>> indicators;

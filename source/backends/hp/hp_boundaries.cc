@@ -56,46 +56,10 @@ namespace Kerf
     return result;
   }
 
-  template <int dim>
-  FluxMeter<dim>
-  make_flux_meter(const HpSpace<dim> &space, const AssembledSystem &system)
-  {
-    const auto for_each_face = [&space](const auto &visit) {
-      const CutForest<dim>    &mesh = space.mesh;
-      const ImmersedRules<dim> rules(space.degree);
-      PieceEvaluator<dim>      evaluator(space);
-      ShapeValues<dim>         shapes;
-      for (unsigned int cell = 0; cell < mesh.geometry.size(); ++cell)
-        for_each_boundary_face(mesh,
-                               cell,
-                               rules,
-                               [&](const auto             &piece,
-                                   const unsigned int      face,
-                                   const SurfaceRule<dim> &rule) {
-                                 if (mesh.parameters.boundaries[face]
-                                       .conditions[mesh.material(piece)]
-                                       .is_insulated())
-                                   return;
-                                 evaluator.evaluate(piece, rule, shapes);
-                                 visit({mesh.material(piece),
-                                        face,
-                                        mesh.forest.cells[cell].is_owned,
-                                        shapes,
-                                        space.dofs(piece).begin(),
-                                        space.functions_on_face(piece, face)});
-                               });
-    };
-    return {space, space.mesh.parameters, system, for_each_face};
-  }
-
   template DirichletValues
   interpolate_dirichlet_values(const HpSpace<2> &,
                                const std::vector<BoundaryParameters> &);
-  template FluxMeter<2>
-  make_flux_meter(const HpSpace<2> &, const AssembledSystem &);
   template DirichletValues
   interpolate_dirichlet_values(const HpSpace<3> &,
                                const std::vector<BoundaryParameters> &);
-  template FluxMeter<3>
-  make_flux_meter(const HpSpace<3> &, const AssembledSystem &);
 } // namespace Kerf

@@ -4,19 +4,13 @@
 #include <kerf/solvers/equations/constrained_system.h>
 
 #include "backends/hp/hp_space.h"
-#include "physics/diffusion/flux_meter.h"
 #include "physics/local_field.h"
 #include "results/solution_sums.h"
 
 namespace Kerf
 {
-  // The integrals of the backend 'hp'. All are collective unless they say
-  // otherwise. See Backend.
-
-  /** The form (3) with its ghost penalty, and the load (4). */
-  template <int dim>
-  AssembledSystem
-  assemble_system(const HpSpace<dim> &space);
+  // What the backend 'hp' computes beside the shared loops over pieces. All
+  // functions are collective unless they say otherwise. See Backend.
 
   /**
    * Interpolate the Dirichlet data at the nodes of each boundary face that a
@@ -27,22 +21,6 @@ namespace Kerf
   interpolate_dirichlet_values(
     const HpSpace<dim>                    &space,
     const std::vector<BoundaryParameters> &boundaries);
-
-  /** The FluxMeter of an HpSpace. It refers to both arguments. */
-  template <int dim>
-  FluxMeter<dim>
-  make_flux_meter(const HpSpace<dim> &space, const AssembledSystem &system);
-
-  /** The norms of the error, as in equation (6). @p solution is ghosted. */
-  template <int dim>
-  ErrorNorms
-  compute_errors(const HpSpace<dim>        &space,
-                 const std::vector<double> &solution);
-
-  /** The integral of the exact solution times each function. */
-  template <int dim>
-  VectorType
-  exact_moments(const HpSpace<dim> &space);
 
   /** What estimate_errors() finds on the owned cells. */
   struct Indicators

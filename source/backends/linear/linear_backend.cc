@@ -1,7 +1,6 @@
 #include "backends/linear/linear_backend.h"
 
 #include <kerf/backends/linear/dirichlet_values.h>
-#include <kerf/backends/linear/error_norms.h>
 #include <kerf/backends/linear/problem_size.h>
 #include <kerf/backends/linear/vtu_output.h>
 #include <kerf/geometry/cutting/geometry_summary.h>
@@ -10,9 +9,10 @@
 #include "backends/linear/field_values.h"
 #include "backends/linear/interface_surface.h"
 #include "backends/linear/linear_coarse_spaces.h"
-#include "backends/linear/linear_fluxes.h"
+#include "backends/linear/linear_pieces.h"
 #include "backends/linear/solution_statistics.h"
 #include "backends/linear/voxel_values.h"
+#include "physics/diffusion/diffusion_backend.h"
 
 namespace Kerf
 {
@@ -20,13 +20,16 @@ namespace Kerf
   {
     /** See make_linear_backend(). */
     template <int dim>
-    class LinearBackend : public AssemblingBackend
+    class LinearBackend : public DiffusionBackend<dim>
     {
+      using DiffusionBackend<dim>::parameters;
+      using DiffusionBackend<dim>::fields;
+
     public:
       LinearBackend(GeometryParameters geometry,
                     const MPI_Comm     communicator,
                     Report            &report)
-        : parameters(std::move(geometry))
+        : DiffusionBackend<dim>(std::move(geometry))
         , mesh(make_grid(communicator, report))
         , cut_mesh(cut_grid(report))
         , body(measure_domain(report))
@@ -41,12 +44,6 @@ namespace Kerf
       domain() const override
       {
         return body;
-      }
-
-      GlobalIndex
-      n_dofs() const override
-      {
-        return space.partition.size();
       }
 
       const CoarseSpaces &
@@ -66,35 +63,6 @@ namespace Kerf
         const std::vector<BoundaryParameters> &boundaries) const override
       {
         return interpolate_dirichlet_values(space, boundaries);
-      }
-
-      FluxFunction
-      flux_meter(const AssembledSystem &system) const override
-      {
-        return [meter = make_flux_meter(space, parameters, system)](
-                 const VectorType &high, const VectorType &low) {
-          return meter.measure(high, low);
-        };
-      }
-
-      ErrorNorms
-      measure_errors(const VectorType &solution) const override
-      {
-        return compute_errors(space, parameters, space.ghosted(solution));
-      }
-
-      VectorType
-      exact_moments() const override
-      {
-        return Kerf::exact_moments(space, parameters);
-      }
-
-      void
-      add_field(const std::string                &suffix,
-                const PreciseVector              &solution,
-                const std::optional<unsigned int> growth_axis) override
-      {
-        fields.push_back(make_field(space, suffix, solution, growth_axis));
       }
 
       std::filesystem::path
@@ -148,6 +116,12 @@ namespace Kerf
       }
 
     private:
+      PieceSpace<dim>
+      pieces() const override
+      {
+        return pieces_of(space, parameters);
+      }
+
       // The stages of the constructor. Each uses only the members that are
       // declared before the one it initializes.
       BackgroundMesh<dim>
@@ -176,14 +150,12 @@ namespace Kerf
         return {cut_mesh, parameters.discretization.method().is_enriched()};
       }
 
-      const GeometryParameters      parameters;
       const BackgroundMesh<dim>     mesh;
       const CutMesh<dim>            cut_mesh;
       const Domain                  body;
       const EnrichedSpace<dim>      space;
       const LinearCoarseSpaces<dim> hierarchy;
       mutable PieceLocator<dim>     locator;
-      std::vector<OutputField>      fields;
     };
 
     template <int dim>

@@ -1,7 +1,5 @@
 #include "physics/diffusion/flux_meter.h"
 
-#include <kerf/physics/shape_values.h>
-
 #include <unordered_map>
 
 #include "solvers/equations/difference_form.h"
@@ -19,6 +17,23 @@ namespace Kerf
   } // namespace
 
   template <int dim>
+  FluxMeter<dim>::FluxMeter(const PieceSpace<dim> &pieces,
+                            const FormParameters  &parameters,
+                            const AssembledSystem &system)
+    : pieces(pieces)
+    , space(pieces.layout)
+    , parameters(parameters)
+    , system(system)
+  {
+    for (BoundaryFace &face :
+         pieces.make_values(0)->boundary_faces(0, pieces.n_items))
+      if (!boundary_with_id(parameters, face.boundary_id)
+             .conditions[face.piece.material]
+             .is_insulated())
+        faces.push_back(std::move(face));
+  }
+
+  template <int dim>
   void
   FluxMeter<dim>::integrate_faces(const GhostedVector &u,
                                   Fluxes              &fluxes,
@@ -26,50 +41,55 @@ namespace Kerf
   {
     CoefficientValues<dim> coefficient;
     std::vector<double>    outflow, inflow, differences;
-    for_each_face([&](const Face &face) {
-      const auto &[material, id, is_owned, shapes, dofs, on_face] = face;
-      const unsigned int       boundary = boundary_index(parameters, id);
-      const BoundaryCondition &condition =
-        parameters.boundaries[boundary].conditions[material];
-      coefficient.reinit(parameters.materials[material].coefficient,
-                         shapes.points,
-                         shapes.cell_center);
-      condition.flux.value_list(shapes.points, inflow);
+    const auto             values = pieces.make_values(0);
+    for (const BoundaryFace &face : faces)
+      {
+        const ShapeValues<dim>  &shapes   = values->evaluate_face(face);
+        const GlobalIndex *const dofs     = face.piece.dofs;
+        const unsigned int       material = face.piece.material,
+                           boundary =
+                             boundary_index(parameters, face.boundary_id);
+        const BoundaryCondition &condition =
+          parameters.boundaries[boundary].conditions[material];
+        coefficient.reinit(parameters.materials[material].coefficient,
+                           shapes.points,
+                           shapes.cell_center);
+        condition.flux.value_list(shapes.points, inflow);
 
-      differences.resize(shapes.n_dofs);
-      for (unsigned int i = 1; i < shapes.n_dofs; ++i)
-        differences[i] =
-          u.difference(space.local_index(dofs[i]), space.local_index(dofs[0]));
+        differences.resize(shapes.n_dofs);
+        for (unsigned int i = 1; i < shapes.n_dofs; ++i)
+          differences[i] = u.difference(space.local_index(dofs[i]),
+                                        space.local_index(dofs[0]));
 
-      outflow.resize(shapes.n_points());
-      for (unsigned int q = 0; q < shapes.n_points(); ++q)
-        {
-          Tensor<1, dim> gradient;
-          for (unsigned int i = 1; i < shapes.n_dofs; ++i)
-            gradient += differences[i] * shapes.gradient(i, q);
-          const Tensor<1, dim> density = -coefficient.apply(q, gradient);
-          outflow[q]                   = density * shapes.normals[q];
-          if (is_owned)
-            {
-              fluxes.boundaries[boundary].value -= inflow[q] * shapes.JxW[q];
-              fluxes.boundaries[boundary].scale +=
-                (density.norm() + std::abs(inflow[q])) * shapes.JxW[q];
-            }
-        }
-
-      for (const unsigned int i : on_face)
-        if (condition.type == BoundaryType::dirichlet &&
-            space.partition.is_owned(dofs[i]))
+        outflow.resize(shapes.n_points());
+        for (unsigned int q = 0; q < shapes.n_points(); ++q)
           {
-            Trace trace{space.local_index(dofs[i]), boundary, 0, 0};
-            for (unsigned int q = 0; q < shapes.n_points(); ++q)
+            Tensor<1, dim> gradient;
+            for (unsigned int i = 1; i < shapes.n_dofs; ++i)
+              gradient += differences[i] * shapes.gradient(i, q);
+            const Tensor<1, dim> density = -coefficient.apply(q, gradient);
+            outflow[q]                   = density * shapes.normals[q];
+            if (face.is_owned)
               {
-                trace.weight += std::abs(shapes.value(i, q)) * shapes.JxW[q];
-                trace.flux += shapes.value(i, q) * shapes.JxW[q] * outflow[q];
+                fluxes.boundaries[boundary].value -= inflow[q] * shapes.JxW[q];
+                fluxes.boundaries[boundary].scale +=
+                  (density.norm() + std::abs(inflow[q])) * shapes.JxW[q];
               }
-            traces.push_back(trace);
           }
-    });
+
+        for (const unsigned int i : face.functions)
+          if (condition.type == BoundaryType::dirichlet &&
+              space.partition.is_owned(dofs[i]))
+            {
+              Trace trace{space.local_index(dofs[i]), boundary, 0, 0};
+              for (unsigned int q = 0; q < shapes.n_points(); ++q)
+                {
+                  trace.weight += std::abs(shapes.value(i, q)) * shapes.JxW[q];
+                  trace.flux += shapes.value(i, q) * shapes.JxW[q] * outflow[q];
+                }
+              traces.push_back(trace);
+            }
+      }
   }
 
   template <int dim>

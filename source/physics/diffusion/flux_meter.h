@@ -3,11 +3,10 @@
 
 #include <kerf/base/communication.h>
 #include <kerf/model/parameters.h>
-#include <kerf/physics/dof_layout.h>
-#include <kerf/physics/shape_values.h>
 #include <kerf/solvers/equations/assembled_system.h>
 
 #include "lac/precise_vector.h"
+#include "physics/piece_values.h"
 #include "results/measured_fluxes.h"
 
 namespace Kerf
@@ -70,36 +69,11 @@ namespace Kerf
   class FluxMeter
   {
   public:
-    /** The part of a face of the mesh's boundary that belongs to one piece. */
-    struct Face
-    {
-      unsigned int            material, boundary_id;
-      bool                    is_owned;
-      const ShapeValues<dim> &shapes;
-      const GlobalIndex      *dofs;
-
-      /** The functions that do not vanish on the face. */
-      const std::vector<unsigned int> &on_face;
-    };
-
-    /**
-     * Calls its argument for all faces that are not insulated. The faces of
-     * ghost cells are included, so that an owned unknown meets all its faces.
-     */
-    using FaceLoop =
-      std::function<void(const std::function<void(const Face &)> &)>;
-
-    /** The matrix of @p system may be reduced by rows_at_constraints(). */
-    FluxMeter(const DofLayout       &space,
+    /** Refers to the @p parameters and the @p system, whose matrix may be
+     * reduced by rows_at_constraints(). */
+    FluxMeter(const PieceSpace<dim> &pieces,
               const FormParameters  &parameters,
-              const AssembledSystem &system,
-              FaceLoop               for_each_face)
-      : space(space)
-      , parameters(parameters)
-      , system(system)
-      , for_each_face(std::move(for_each_face))
-    {
-    }
+              const AssembledSystem &system);
 
     /** The fluxes of the solution @p high + @p low. Collective. */
     Fluxes
@@ -125,11 +99,16 @@ namespace Kerf
                     Fluxes              &fluxes,
                     std::vector<Trace>  &traces) const;
 
+    const PieceSpace<dim>  pieces;
     const DofLayout       &space;
     const FormParameters  &parameters;
     const AssembledSystem &system;
 
-    FaceLoop for_each_face;
+    /**
+     * The faces that are not insulated. Those of ghost cells are included, so
+     * that an owned unknown meets all its faces.
+     */
+    std::vector<BoundaryFace> faces;
   };
 } // namespace Kerf
 

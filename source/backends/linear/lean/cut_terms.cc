@@ -1,11 +1,11 @@
 #include "backends/linear/lean/cut_terms.h"
 
-#include <kerf/backends/linear/ghost_penalty.h>
-#include <kerf/backends/linear/patch_values.h>
 #include <kerf/base/parallel_loop.h>
 
 #include "backends/linear/lean/cut_layers.h"
 #include "backends/linear/lean/layer_builder.h"
+#include "backends/linear/linear_pieces.h"
+#include "physics/diffusion/diffusion_values.h"
 
 namespace Kerf
 {
@@ -42,7 +42,7 @@ namespace Kerf
       return found;
     }
 
-    /** LocalAssembler's counterpart, for one layer of cells. */
+    /** DiffusionAssembler's counterpart, for one layer of cells. */
     class LayerAssembler
     {
     public:
@@ -57,8 +57,8 @@ namespace Kerf
         , form(form)
         , first_cell(layers.first_cell(form.dofs.slab.first_layer + layer))
         , builder(parameters, layer, form)
-        , patch_values(layers.space, parameters)
-        , ghost_penalty(cut_mesh, parameters)
+        , values(layers.space, parameters)
+        , diffusion(values, parameters)
       {
       }
 
@@ -134,7 +134,7 @@ namespace Kerf
                      1U << facet.beyond :
                      0;
         builder.add_piece(
-          x, y, dofs, patch_values.stiffness(cell, piece), faces);
+          x, y, dofs, diffusion.stiffness(values.piece(cell, piece)), faces);
       }
 
       /** Of the lower and the upper piece. */
@@ -157,14 +157,13 @@ namespace Kerf
       void
       add_patch(const CutMesh<3>::Patch &patch)
       {
-        patch_values.reinit(patch);
-        if (patch_values.data.area == 0)
+        if (!diffusion.evaluate_patch(values.move_to(patch)))
           return;
         const auto [lower, upper] = find_dofs(patch);
         builder.terms.patches.push_back(LayerBuilder::join(
           lower,
           upper,
-          builder.store_interface(patch_values.data,
+          builder.store_interface(values.patch_data,
                                   {{cut_mesh.material(patch.pieces[0]),
                                     cut_mesh.material(patch.pieces[1])}},
                                   upper_side(patch) == 0)));
@@ -178,9 +177,10 @@ namespace Kerf
         const unsigned int axis = passage.face / 2 % 3;
 
         // A function that vanishes on the face has the diagonal entry w^2 / 9.
-        const unsigned int bit           = 1U << axis,
-                           lower_first   = upper_side(passage) == 0 ? 8 : 0;
-        const FullMatrix<double> &matrix = ghost_penalty.matrix(passage);
+        const unsigned int bit         = 1U << axis,
+                           lower_first = upper_side(passage) == 0 ? 8 : 0;
+        values.move_to(passage);
+        const FullMatrix<double> &matrix = values.ghost_penalty();
         const auto                weight = [&](const unsigned int i) {
           return static_cast<float>(3 * std::sqrt(matrix(i, i) / form.unit));
         };
@@ -206,8 +206,8 @@ namespace Kerf
       const LeanOperator       &form;
       const unsigned int        first_cell;
       LayerBuilder              builder;
-      PatchValues<3>            patch_values;
-      GhostPenalty<3>           ghost_penalty;
+      LinearPieceValues<3>      values;
+      DiffusionValues<3>        diffusion;
     };
   } // namespace
 

@@ -1,0 +1,84 @@
+#ifndef kerf_physics_diffusion_diffusion_backend_h
+#define kerf_physics_diffusion_diffusion_backend_h
+
+#include "physics/diffusion/assembler.h"
+#include "physics/diffusion/error_norms.h"
+#include "physics/diffusion/flux_meter.h"
+#include "physics/local_field.h"
+#include "problems/backend.h"
+
+namespace Kerf
+{
+  /** All of an AssemblingBackend that follows from its PieceSpace. @p Base is
+   * that class, or one that derives from it. */
+  template <int dim, typename Base = AssemblingBackend>
+  class DiffusionBackend : public Base
+  {
+  public:
+    explicit DiffusionBackend(GeometryParameters geometry)
+      : parameters(std::move(geometry))
+    {
+    }
+
+    GlobalIndex
+    n_dofs() const final
+    {
+      return pieces().layout.partition.size();
+    }
+
+    AssembledSystem
+    assemble() const override
+    {
+      return assemble_diffusion(pieces(), parameters, SystemParts::all);
+    }
+
+    void
+    assemble_loads(const FormParameters &form,
+                   AssembledSystem      &system) const final
+    {
+      replace_loads(assemble_diffusion(pieces(), form, SystemParts::loads),
+                    system);
+    }
+
+    AssemblingBackend::FluxFunction
+    flux_meter(const AssembledSystem &system) const final
+    {
+      return [meter = FluxMeter<dim>(pieces(), parameters, system)](
+               const VectorType &high, const VectorType &low) {
+        return meter.measure(high, low);
+      };
+    }
+
+    ErrorNorms
+    measure_errors(const VectorType &solution) const final
+    {
+      return integrate_errors(pieces(),
+                              parameters,
+                              pieces().layout.ghosted(solution));
+    }
+
+    VectorType
+    exact_moments() const final
+    {
+      return integrate_exact_moments(pieces(), parameters);
+    }
+
+    void
+    add_field(const std::string                &suffix,
+              const PreciseVector              &solution,
+              const std::optional<unsigned int> growth_axis) final
+    {
+      fields.push_back(
+        make_field(pieces().layout, suffix, solution, growth_axis));
+    }
+
+  protected:
+    virtual PieceSpace<dim>
+    pieces() const = 0;
+
+    const GeometryParameters parameters;
+    std::vector<OutputField> fields;
+  };
+} // namespace Kerf
+
+#endif

@@ -1,0 +1,39 @@
+#include "physics/piece_values.h"
+
+#include <numeric>
+
+#include "physics/cell_measures.h"
+
+namespace Kerf
+{
+  template <int dim>
+  bool
+  PieceValues<dim>::complete_patch(const PiecePair<dim>         &patch,
+                                   const std::array<Support, 2> &supports)
+  {
+    if (patch.void_side == 0U)
+      for (Tensor<1, dim> &normal : patch_shapes[1].normals)
+        normal = -normal;
+    if (patch.void_side)
+      patch_shapes[*patch.void_side] = patch_shapes[1 - *patch.void_side];
+
+    PatchData &data = patch_data;
+    data.JxW        = patch_shapes[0].JxW;
+    data.area       = std::accumulate(data.JxW.begin(), data.JxW.end(), 0.);
+    data.h          = std::min(penalty_length(supports[0].mapping),
+                      penalty_length(supports[1].mapping));
+    patch_diameter  = supports[0].mapping.diameter();
+    for (unsigned int s = 0; s < 2; ++s)
+      {
+        PatchData::Side &side = data.sides[s];
+        side.cell_volume      = supports[s].mapping.measure();
+        side.share            = 1. / supports[s].n_patches;
+        side.volume  = side.share * supports[s].fraction * side.cell_volume;
+        side.backing = supports[s].backing * side.cell_volume;
+      }
+    return data.area > 0;
+  }
+
+  template class PieceValues<2>;
+  template class PieceValues<3>;
+} // namespace Kerf
