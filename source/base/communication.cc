@@ -46,8 +46,7 @@ namespace Kerf
       return {ExitStatus::failure,
               "Out of memory. Use a coarser mesh, a crop of the image, or more "
               "machines."};
-    return {ExitStatus::failure,
-            concatenate("An internal check failed: ", exception.what())};
+    return failure_error("An internal check failed: ", exception.what());
   }
 
   void

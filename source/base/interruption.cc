@@ -37,6 +37,6 @@ namespace Kerf
           watch->has_stopped   = watch->wants_to_stop();
         }
     if (watch->has_stopped)
-      throw Error(ExitStatus::failure, "The run was interrupted.");
+      throw failure_error("The run was interrupted.");
   }
 } // namespace Kerf

@@ -97,8 +97,8 @@ namespace Kerf
           double beta[2] = {shift, 0};
           cholmod_l_factorize_p(&matrix, beta, nullptr, 0, factor, &common);
           if (common.status < CHOLMOD_OK)
-            throw Error(ExitStatus::failure,
-                        "The sparse Cholesky factorization ran out of memory.");
+            throw failure_error(
+              "The sparse Cholesky factorization ran out of memory.");
           if (common.status != CHOLMOD_NOT_POSDEF)
             return;
         }

@@ -16,17 +16,16 @@ namespace Kerf
     // Other weights would make the form inconsistent, and the solution wrong.
     if (std::abs(result.weights[0] + result.weights[1] - 1) > 1e-9 ||
         result.penalty < 0)
-      throw Error(ExitStatus::failure,
-                  concatenate("Method = ",
-                              parameters.method().name,
-                              " gives the weights ",
-                              result.weights[0],
-                              " and ",
-                              result.weights[1],
-                              " and the penalty ",
-                              result.penalty,
-                              ". The weights must add up to 1, and the penalty "
-                              "must not be negative."));
+      throw failure_error("Method = ",
+                          parameters.method().name,
+                          " gives the weights ",
+                          result.weights[0],
+                          " and ",
+                          result.weights[1],
+                          " and the penalty ",
+                          result.penalty,
+                          ". The weights must add up to 1, and the penalty "
+                          "must not be negative.");
     return result;
   }
 

@@ -20,11 +20,8 @@ namespace Kerf
     write(out);
     out.close();
     if (!out)
-      throw Error(ExitStatus::failure,
-                  concatenate(path.string(),
-                              ": cannot write the file: ",
-                              std::strerror(errno),
-                              '.'));
+      throw failure_error(
+        path.string(), ": cannot write the file: ", std::strerror(errno), '.');
   }
 
   void
@@ -41,11 +38,8 @@ namespace Kerf
     std::error_code failure;
     std::filesystem::rename(partial, path, failure);
     if (failure)
-      throw Error(ExitStatus::failure,
-                  concatenate(path.string(),
-                              ": cannot write the file: ",
-                              failure.message(),
-                              '.'));
+      throw failure_error(
+        path.string(), ": cannot write the file: ", failure.message(), '.');
   }
 
   std::vector<std::filesystem::path>

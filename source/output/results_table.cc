@@ -148,11 +148,10 @@ namespace Kerf
           if (copies)
             write_whole_file(to, read_binary_file(from, 1024));
           else if (std::filesystem::rename(from, to, failure); failure)
-            throw Error(ExitStatus::failure,
-                        concatenate(from.string(),
-                                    ": cannot move the earlier table aside: ",
-                                    failure.message(),
-                                    '.'));
+            throw failure_error(from.string(),
+                                ": cannot move the earlier table aside: ",
+                                failure.message(),
+                                '.');
         }
     }
   } // namespace

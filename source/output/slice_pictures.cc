@@ -56,9 +56,7 @@ namespace Kerf
                                     pixels.data(),
                                     -static_cast<png_int_32>(image.width),
                                     colours.data()) == 0)
-        throw Error(ExitStatus::failure,
-                    concatenate("A picture of the report failed: ",
-                                image.message));
+        throw failure_error("A picture of the report failed: ", image.message);
       file.resize(size);
 
       // A thin strip is widened, so that it shows anything.

@@ -71,6 +71,14 @@ namespace Kerf
   {
     return {ExitStatus::no_convergence, concatenate(parts...)};
   }
+
+  /** An Error for which neither the input nor the solver is to blame. */
+  template <typename... Parts>
+  Error
+  failure_error(const Parts &...parts)
+  {
+    return {ExitStatus::failure, concatenate(parts...)};
+  }
 } // namespace Kerf
 
 #endif

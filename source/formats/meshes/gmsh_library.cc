@@ -38,9 +38,9 @@ namespace Kerf
         std::string     name =
           std::filesystem::temp_directory_path(failure) / "kerf-XXXXXX";
         if (failure || mkdtemp(name.data()) == nullptr)
-          throw Error(ExitStatus::failure,
-                      "Reading a mesh needs a folder for temporary files. Set "
-                      "TMPDIR to one.");
+          throw failure_error(
+            "Reading a mesh needs a folder for temporary files. Set "
+            "TMPDIR to one.");
         path = name;
       }
 
@@ -230,19 +230,17 @@ namespace Kerf
     const std::filesystem::path copy   = folder.path / "mesh.msh",
                                 result = folder.path / "content";
     if (!(std::ofstream(copy, std::ios::binary) << bytes << '\n').flush())
-      throw Error(ExitStatus::failure,
-                  concatenate(copy.string(),
-                              ": cannot write a temporary copy of the mesh."));
+      throw failure_error(copy.string(),
+                          ": cannot write a temporary copy of the mesh.");
 
     // Gmsh crashes on some damaged files, and has global state. So it runs in a
     // process of its own.
     const pid_t child = fork();
     if (child < 0)
-      throw Error(ExitStatus::failure,
-                  concatenate(path.string(),
-                              ": cannot start a process to read the mesh: ",
-                              std::strerror(errno),
-                              '.'));
+      throw failure_error(path.string(),
+                          ": cannot start a process to read the mesh: ",
+                          std::strerror(errno),
+                          '.');
     if (child == 0)
       run_child(copy, version >= 3, result);
     int status = 0;
