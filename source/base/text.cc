@@ -11,6 +11,8 @@
 #include <fstream>
 #include <numeric>
 
+#include "base/byte_order.h"
+
 namespace Kerf
 {
   namespace
@@ -21,11 +23,8 @@ namespace Kerf
     {
       std::basic_string<Unit> units(bytes.size() / sizeof(Unit), 0);
       for (std::size_t i = 0; i < units.size(); ++i)
-        for (std::size_t b = 0; b < sizeof(Unit); ++b)
-          units[i] =
-            units[i] << 8 | static_cast<unsigned char>(
-                              bytes[i * sizeof(Unit) +
-                                    (big_endian ? b : sizeof(Unit) - 1 - b)]);
+        units[i] =
+          read_unsigned({&bytes[i * sizeof(Unit)], sizeof(Unit)}, big_endian);
       return boost::locale::conv::utf_to_utf<char>(units);
     }
 
@@ -144,11 +143,7 @@ namespace Kerf
   std::string
   canonical(const std::string &name)
   {
-    std::istringstream       in(boost::to_lower_copy(name));
-    std::vector<std::string> words;
-    for (std::string word; in >> word;)
-      words.push_back(word);
-    return join(words, " ");
+    return join(split_at(boost::to_lower_copy(name)), " ");
   }
 
   std::vector<std::string>
@@ -172,8 +167,22 @@ namespace Kerf
     return parts;
   }
 
+  std::vector<std::string>
+  split_at(const std::string &text, const std::string &separators)
+  {
+    std::vector<std::string> parts;
+    for (std::size_t begin = 0, end = 0; begin < text.size(); begin = end + 1)
+      {
+        end = std::min(text.find_first_of(separators, begin), text.size());
+        if (std::string part = trim(text.substr(begin, end - begin));
+            !part.empty())
+          parts.push_back(std::move(part));
+      }
+    return parts;
+  }
+
   std::optional<double>
-  to_number(const std::string &text)
+  parse_double(const std::string &text)
   {
     const char *const end   = text.data() + text.size();
     double            value = 0;
@@ -182,9 +191,16 @@ namespace Kerf
                       end,
                       value);
     if (result.ec != std::errc() || result.ptr != end ||
-        !std::isfinite(value) || boost::starts_with(text, "+-"))
+        boost::starts_with(text, "+-"))
       return {};
     return value;
+  }
+
+  std::optional<double>
+  to_number(const std::string &text)
+  {
+    const std::optional<double> value = parse_double(text);
+    return value && std::isfinite(*value) ? value : std::nullopt;
   }
 
   std::optional<unsigned int>

@@ -38,16 +38,16 @@ namespace Kerf
         }
     }
 
-    /** The fields of a line as they stand, with their quotes. */
+    /** The parts of a CSV @p text as they stand, with their quotes. */
     std::vector<std::string>
-    raw_fields(const std::string &line)
+    raw_fields(const std::string &text, const char separator = ',')
     {
       std::vector<std::string> fields(1);
       bool                     is_quoted = false;
-      for (const char c : line)
+      for (const char c : text)
         {
           is_quoted = is_quoted != (c == '"');
-          if (c == ',' && !is_quoted)
+          if (c == separator && !is_quoted)
             fields.emplace_back();
           else
             fields.back() += c;
@@ -70,17 +70,9 @@ namespace Kerf
     std::vector<std::string>
     whole_lines(const std::string &text)
     {
-      std::vector<std::string> lines(1);
-      bool                     is_quoted = false;
-      for (const char c : text)
-        {
-          is_quoted = is_quoted != (c == '"');
-          if (c != '\n' || is_quoted)
-            lines.back() += c;
-          else if (!lines.back().empty())
-            lines.emplace_back();
-        }
+      std::vector<std::string> lines = raw_fields(text, '\n');
       lines.pop_back();
+      lines.erase(std::remove(lines.begin(), lines.end(), ""), lines.end());
       return lines;
     }
 

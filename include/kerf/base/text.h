@@ -3,6 +3,8 @@
 
 #include <kerf/base/config.h>
 
+#include <array>
+#include <charconv>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -43,6 +45,26 @@ namespace Kerf
    * quotes, and trim the parts. */
   std::vector<std::string>
   split(const std::string &text, const std::string &separators);
+
+  /** The parts of @p text between any of the @p separators, trimmed and without
+   * the empty ones. */
+  std::vector<std::string>
+  split_at(const std::string &text,
+           const std::string &separators = " \t\n\v\f\r");
+
+  /** Like to_number(), but NaN and infinity count as numbers. */
+  std::optional<double>
+  parse_double(const std::string &text);
+
+  /** A @p number in the fewest digits that give the same number again. */
+  template <typename Number>
+  std::string
+  shortest_text(const Number number)
+  {
+    std::array<char, 32> digits{};
+    char *const          first = digits.data();
+    return {first, std::to_chars(first, first + digits.size(), number).ptr};
+  }
 
   /** The finite number that all of @p text spells, if any. */
   std::optional<double>

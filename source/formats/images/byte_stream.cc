@@ -4,10 +4,11 @@
 
 #include <boost/iostreams/filter/bzip2.hpp>
 #define ZLIB_CONST
+#include <kerf/base/text.h>
+
 #include <zlib.h>
 
 #include <cctype>
-#include <charconv>
 #include <cmath>
 #include <memory>
 
@@ -253,13 +254,9 @@ namespace Kerf
     if (word.empty())
       return {};
 
-    // Unlike to_number(), this takes NaN, which may lie outside the crop.
-    const char *const end   = word.data() + word.size();
-    double            value = 0;
-    if (const auto result =
-          std::from_chars(word.data() + (word[0] == '+' ? 1 : 0), end, value);
-        result.ec != std::errc() || result.ptr != end ||
-        word.rfind("+-", 0) == 0)
+    // NaN is no fault yet, since it may lie outside the crop.
+    const std::optional<double> value = parse_double(word);
+    if (!value)
       throw input_error(where,
                         ": the header announces numbers as text, but the data "
                         "hold something else.");

@@ -3,6 +3,7 @@
 #include <kerf/formats/images/image.h>
 
 #include <boost/algorithm/string/predicate.hpp>
+#include <boost/range/algorithm_ext/erase.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -11,6 +12,7 @@
 #include <fstream>
 #include <regex>
 
+#include "base/byte_order.h"
 #include "formats/images/image_formats.h"
 #include "formats/images/slice_list.h"
 
@@ -48,11 +50,8 @@ namespace Kerf
       const std::size_t length_bytes = head.size() > 6 && head[6] == 1 ? 2 : 4;
       const std::size_t start        = 8 + length_bytes;
       const std::size_t length =
-        head.size() < start ?
-          0 :
-          static_cast<std::size_t>(
-            SampleFormat{'u', static_cast<unsigned int>(length_bytes), false}
-              .decode(&head[8]));
+        head.size() < start ? 0 :
+                              read_unsigned({&head[8], length_bytes}, false);
       if (head.size() < start + length)
         throw input_error(path.string(),
                           ": the NumPy file is truncated within its header.");
@@ -121,12 +120,9 @@ namespace Kerf
 
     // Keep only the visible ASCII characters, so that a text header is
     // recognized in any encoding.
-    head.erase(std::remove_if(head.begin(),
-                              head.end(),
-                              [](const unsigned char c) {
-                                return c <= ' ' || c >= 0x80;
-                              }),
-               head.end());
+    boost::remove_erase_if(head, [](const unsigned char c) {
+      return c <= ' ' || c >= 0x80;
+    });
     if (boost::istarts_with(head, "NRRD"))
       return ImageFormat::nrrd;
     if (boost::istarts_with(head, "#vtkDataFile"))
@@ -158,10 +154,7 @@ namespace Kerf
   float
   SampleFormat::decode(const char *const bytes) const
   {
-    std::uint64_t bits = 0;
-    for (unsigned int b = 0; b < n_bytes; ++b)
-      bits = bits << 8 | static_cast<unsigned char>(
-                           bytes[big_endian ? b : n_bytes - 1 - b]);
+    const std::uint64_t bits = read_unsigned({bytes, n_bytes}, big_endian);
 
     if (kind == 'f')
       return n_bytes == 4 ?

@@ -102,19 +102,6 @@ namespace Kerf
     }
   } // namespace
 
-  std::vector<std::string>
-  split_at(const std::string &text, const std::string &separators)
-  {
-    std::vector<std::string> parts;
-    for (std::size_t begin = 0, end = 0; begin < text.size(); begin = end + 1)
-      {
-        end = std::min(text.find_first_of(separators, begin), text.size());
-        if (std::string part = trim(text.substr(begin, end - begin));
-            !part.empty())
-          parts.push_back(std::move(part));
-      }
-    return parts;
-  }
 
   std::vector<std::string>
   entry_words(const std::string &name)

@@ -8,10 +8,7 @@ namespace Kerf
 {
   // How the names and values in the metadata of images are read.
 
-  /** The parts of @p text between any of the @p separators, trimmed and without
-   * the empty ones. */
-  std::vector<std::string>
-  split_at(const std::string &text, const std::string &separators);
+
 
   /**
    * The words of a @p name, in lower case. "voxelSize_X" gives "voxel", "size"

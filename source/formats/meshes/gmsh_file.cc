@@ -4,7 +4,6 @@
 
 #include <deal.II/base/bounding_box.h>
 
-#include <charconv>
 #include <set>
 #include <unordered_map>
 
@@ -332,12 +331,7 @@ namespace Kerf
       {
         std::string &text = file.text;
         const auto   put  = [&](const auto number) {
-          std::array<char, 32> digits{};
-          text.append(digits.data(),
-                      std::to_chars(digits.data(),
-                                    digits.data() + digits.size(),
-                                    number)
-                        .ptr) += ' ';
+          text.append(shortest_text(number)) += ' ';
         };
         text = concatenate("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n",
                            positions.size(),

@@ -9,6 +9,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/byte_order.h"
+
 namespace Kerf
 {
   namespace
@@ -166,10 +168,11 @@ namespace Kerf
   {
     const std::string file  = path.string(),
                       bytes = read_binary_file(path, max_megabytes);
-    std::size_t n_facets    = 0;
-    for (std::size_t b = header_bytes;
-         bytes.size() >= header_bytes && b-- > header_bytes - 4;)
-      n_facets = n_facets << 8 | static_cast<unsigned char>(bytes[b]);
+
+    const std::size_t n_facets =
+      bytes.size() < header_bytes ?
+        0 :
+        read_unsigned({&bytes[header_bytes - 4], 4}, false);
     const std::size_t needed = header_bytes + n_facets * facet_bytes;
 
     Corners corners;

@@ -1,8 +1,8 @@
 #include <kerf/base/text.h>
 
-#include <boost/algorithm/string.hpp>
-
+#include <algorithm>
 #include <sstream>
+#include <utility>
 
 #include "formats/tables/particle_layout.h"
 #include "formats/tables/table_omissions.h"
@@ -94,11 +94,7 @@ namespace Kerf
         words.clear();
         for (std::string line; words.empty() && std::getline(in, line);
              ++line_number)
-          if (boost::trim(line); !line.empty())
-            boost::split(words,
-                         line,
-                         boost::is_space(),
-                         boost::token_compress_on);
+          words = split_at(line);
         return !words.empty();
       }
 

@@ -1,6 +1,6 @@
 #include <kerf/base/text.h>
 
-#include <boost/algorithm/string.hpp>
+#include <algorithm>
 
 #include "formats/length_units.h"
 #include "formats/tables/number_table.h"
@@ -10,27 +10,16 @@ namespace Kerf
   std::vector<std::string>
   words_of(const std::string &text)
   {
-    std::vector<std::string> words;
-    boost::split(words,
-                 canonical(text),
-                 boost::is_any_of(" _-./:,;|=()[]{}<>\"!?"));
-    words.erase(std::remove(words.begin(), words.end(), ""), words.end());
-    return words;
+    return split_at(canonical(text), " _-./:,;|=()[]{}<>\"!?");
   }
 
   std::string
   quantity_of(const std::string &name)
   {
-    static const std::vector<std::string> fillers = {"center",
-                                                     "centre",
-                                                     "centroid",
-                                                     "coord",
-                                                     "coordinate",
-                                                     "in",
-                                                     "particle",
-                                                     "pos",
-                                                     "position"};
-    std::vector<std::string>              rest;
+    static const std::vector<std::string> fillers = words_of(
+      "center centre centroid coord coordinate in particle pos position");
+
+    std::vector<std::string> rest;
     for (const std::string &word :
          words_of(name.substr(0, name.find_first_of("(["))))
       if (!metres_per(word) && !find_name(word, fillers))

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 
+#include "base/byte_order.h"
 #include "formats/images/block_codecs.h"
 #include "formats/images/image_formats.h"
 
@@ -134,13 +135,8 @@ namespace Kerf
   std::uint64_t
   VtiFile::read_count(ByteStream &stream) const
   {
-    std::string bytes(stream.read_exactly(count_format.n_bytes));
-    if (!count_format.big_endian)
-      std::reverse(bytes.begin(), bytes.end());
-    std::uint64_t count = 0;
-    for (const unsigned char byte : bytes)
-      count = count << 8 | byte;
-    return count;
+    return read_unsigned(stream.read_exactly(count_format.n_bytes),
+                         count_format.big_endian);
   }
 
   ByteBlocks

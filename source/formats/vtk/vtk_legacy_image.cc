@@ -10,7 +10,6 @@
 #include <utility>
 
 #include "formats/images/byte_stream.h"
-#include "formats/images/metadata_words.h"
 #include "formats/images/volumes/header_file.h"
 #include "formats/vtk/vtk_image.h"
 

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cstring>
 #include <functional>
 
@@ -81,21 +80,13 @@ namespace Kerf
         if (read(H5T_NATIVE_DOUBLE, values.data()) < 0)
           return "a list";
 
-        // The fewest digits that give the same number again.
+
         const bool is_float =
           H5Tget_class(type) == H5T_FLOAT && H5Tget_size(type) == 4;
-        std::vector<std::string> texts;
-        for (const double value : values)
-          {
-            std::array<char, 32> digits{};
-            char *const first = digits.data(), *const last =
-                                                 first + digits.size();
-            texts.emplace_back(
-              first,
-              is_float ?
-                std::to_chars(first, last, static_cast<float>(value)).ptr :
-                std::to_chars(first, last, value).ptr);
-          }
+        std::vector<std::string> texts(values.size());
+        for (std::size_t i = 0; i < texts.size(); ++i)
+          texts[i] = is_float ? shortest_text(static_cast<float>(values[i])) :
+                                shortest_text(values[i]);
         return join(texts, ", ");
       }
 
