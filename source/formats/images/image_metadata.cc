@@ -92,11 +92,7 @@ namespace Kerf
 
     // Settle the entries that repeat the value. One that contradicts it stays
     // unread, and so may get a warning.
-    for (const std::string &name : names)
-      for (Entry &entry : entries)
-        if (entry.state == State::unread && entry.value == found->value &&
-            plain_entry_name(entry.name) == plain_entry_name(name))
-          entry.state = State::settled;
+    dismiss(names, found->value);
     found->state = state;
     return found;
   }
@@ -118,19 +114,19 @@ namespace Kerf
   {
     Entry *const entry = take({name});
     if (entry == nullptr)
-      throw input_error(file,
-                        ": the header lacks ",
-                        quote(name),
-                        ". It is incomplete or truncated.");
+      throw file_error("the header lacks ",
+                       quote(name),
+                       ". It is incomplete or truncated.");
     return *entry;
   }
 
   void
-  ImageMetadata::dismiss(const Names &names)
+  ImageMetadata::dismiss(const Names                      &names,
+                         const std::optional<std::string> &value)
   {
     for (const std::string &name : names)
       for (Entry &entry : entries)
-        if (entry.state == State::unread &&
+        if (entry.state == State::unread && (!value || entry.value == *value) &&
             plain_entry_name(entry.name) == plain_entry_name(name))
           entry.state = State::settled;
   }
@@ -167,17 +163,7 @@ namespace Kerf
     return values;
   }
 
-  void
-  ImageMetadata::note(const std::string &text)
-  {
-    notes.push_back(file + ": " + text);
-  }
 
-  void
-  ImageMetadata::warn(const std::string &text)
-  {
-    warnings.push_back(file + ": " + text);
-  }
 
   void
   ImageMetadata::doubt_voxel_size(const std::string &text)
@@ -185,8 +171,8 @@ namespace Kerf
     warn(text + voxel_size_advice);
   }
 
-  void
-  ImageMetadata::complete(Image &image) const
+  Image
+  ImageMetadata::complete(Image image) const
   {
     std::vector<const Entry *> followed, unused;
     for (const Entry &entry : entries)
@@ -217,6 +203,7 @@ namespace Kerf
       image.warnings.push_back(
         file + ": Kerf does not use " + describe_entries(unused) +
         ", which may bear on the image's shape, size, unit or axes.");
+    return image;
   }
 
   bool

@@ -95,9 +95,10 @@ namespace Kerf
     Entry &
     require(const std::string &name);
 
-    /** Settle all entries with these @p names. */
+    /** Settle all entries with these @p names, or those that have the @p value.
+     */
     void
-    dismiss(const Names &names);
+    dismiss(const Names &names, const std::optional<std::string> &value = {});
 
     /** The value of an @p entry that must be @p n finite numbers. */
     std::vector<double>
@@ -108,26 +109,42 @@ namespace Kerf
     std::vector<double>
     integers(const Entry &entry, std::size_t n, double min, double max) const;
 
+    /** An error that names the #file, as notes and warnings do too. */
+    template <typename... Parts>
+    Error
+    file_error(const Parts &...cause) const
+    {
+      return input_error(file, ": ", cause...);
+    }
+
     template <typename... Parts>
     Error
     error(const Entry &entry, const Parts &...cause) const
     {
-      return input_error(file, ": ", entry.describe(), ' ', cause...);
+      return file_error(entry.describe(), ' ', cause...);
     }
 
+    template <typename... Parts>
     void
-    note(const std::string &text);
+    note(const Parts &...text)
+    {
+      notes.push_back(concatenate(file, ": ", text...));
+    }
 
+    template <typename... Parts>
     void
-    warn(const std::string &text);
+    warn(const Parts &...text)
+    {
+      warnings.push_back(concatenate(file, ": ", text...));
+    }
 
     /** A warning that lapses if the user sets the voxel size. */
     void
     doubt_voxel_size(const std::string &text);
 
-    /** Give the voxel size, the notes and the warnings to the @p image. */
-    void
-    complete(Image &image) const;
+    /** The @p image with the voxel size, the notes and the warnings. */
+    Image
+    complete(Image image) const;
 
     const std::string file;
 

@@ -105,12 +105,12 @@ namespace Kerf
           }
       }
 
-      void
-      complete(Image &image) const
+      Image
+      complete(Image image) const
       {
         image.notes.insert(image.notes.end(), notes.begin(), notes.end());
         image.warnings = warnings;
-        metadata.complete(image);
+        return metadata.complete(std::move(image));
       }
 
     private:
@@ -172,7 +172,6 @@ namespace Kerf
                   list.step == 1 ? "" : concatenate(" in steps of ", list.step),
                   '.'));
     metadata.find_spacing(list);
-    metadata.complete(image);
-    return image;
+    return metadata.complete(std::move(image));
   }
 } // namespace Kerf

@@ -32,34 +32,33 @@ namespace Kerf
                                              scalars.size() == 1 ? scalars :
                                                                    active;
     if (chosen.size() != 1)
-      throw input_error(metadata.file,
-                        ": the VTK file has ",
-                        (options.dataset.empty() ? scalars : named).size() > 1 ?
-                          "several arrays" :
-                          "no array",
-                        options.dataset.empty() ? "" :
-                                                  ' ' + quote(options.dataset),
-                        " with one value per point or cell.",
-                        names.empty() ? "" :
-                                        concatenate(" Set ",
-                                                    options.dataset_parameter,
-                                                    " to '",
-                                                    join(names, "' or '"),
-                                                    "'."));
+      throw metadata.file_error(
+        "the VTK file has ",
+        (options.dataset.empty() ? scalars : named).size() > 1 ?
+          "several arrays" :
+          "no array",
+        options.dataset.empty() ? "" : ' ' + quote(options.dataset),
+        " with one value per point or cell.",
+        names.empty() ? "" :
+                        concatenate(" Set ",
+                                    options.dataset_parameter,
+                                    " to '",
+                                    join(names, "' or '"),
+                                    "'."));
 
     const VtkImageArray &array = arrays[chosen[0]];
-    metadata.note(concatenate("the array ",
-                              quote(array.name),
-                              " is the image, with a voxel for each ",
-                              array.is_on_cells ? "cell." : "point."));
+    metadata.note("the array ",
+                  quote(array.name),
+                  " is the image, with a voxel for each ",
+                  array.is_on_cells ? "cell." : "point.");
     if (options.dataset.empty() && scalars.size() > 1)
-      metadata.warn(concatenate("of the arrays '",
-                                join(names, "', '"),
-                                "', Kerf reads the active one, ",
-                                quote(array.name),
-                                ". Set ",
-                                options.dataset_parameter,
-                                " to confirm it, or to choose another."));
+      metadata.warn("of the arrays '",
+                    join(names, "', '"),
+                    "', Kerf reads the active one, ",
+                    quote(array.name),
+                    ". Set ",
+                    options.dataset_parameter,
+                    " to confirm it, or to choose another.");
     return chosen[0];
   }
 

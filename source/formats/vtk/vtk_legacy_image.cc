@@ -415,8 +415,6 @@ namespace Kerf
                     collector.add_line(is_fraction ? bytes.data() : line);
                   });
 
-    Image image = collector.finish();
-    metadata.complete(image);
-    return image;
+    return metadata.complete(collector.finish());
   }
 } // namespace Kerf

@@ -154,8 +154,7 @@ namespace Kerf
                     VoxelCollector              &collector)
     {
       const auto gap = [&]() {
-        return input_error(metadata.file,
-                           ": the pieces do not cover the WholeExtent.");
+        return metadata.file_error("the pieces do not cover the WholeExtent.");
       };
       double n_stored = 0;
       for (const VtiPiece &piece : pieces)
@@ -203,7 +202,7 @@ namespace Kerf
 
     const auto piece_elements = data.all("Piece");
     if (piece_elements.empty())
-      throw input_error(path.string(), ": the VTK file has no Piece.");
+      throw metadata.file_error("the VTK file has no Piece.");
     std::vector<const XmlElement *> elements;
     const auto           arrays = list_vti_arrays(*piece_elements[0], elements);
     const VtkImageArray &chosen =
@@ -232,8 +231,6 @@ namespace Kerf
     else
       join_vti_pieces(file, pieces, grid, metadata, collector);
 
-    Image image = collector.finish();
-    metadata.complete(image);
-    return image;
+    return metadata.complete(collector.finish());
   }
 } // namespace Kerf

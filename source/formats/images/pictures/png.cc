@@ -255,10 +255,9 @@ namespace Kerf
         collector.add_line(line.data());
       }
 
-    Image         image = collector.finish();
     ImageMetadata metadata(path);
     file.add_metadata(metadata);
-    metadata.complete(image);
+    Image image = metadata.complete(collector.finish());
     file.find_displayed_values(image);
     return image;
   }

@@ -35,9 +35,8 @@ namespace Kerf
             std::count_if(shape.begin(), shape.end(), [](const double n) {
               return n > 1;
             }) > (n_channels > 1 ? 4 : 3))
-          throw input_error(
-            path.string(),
-            ": unsupported TIFF hyperstack: it has channels, times or series "
+          throw metadata.file_error(
+            "unsupported TIFF hyperstack: it has channels, times or series "
             "besides its slices. Save one channel at one time.");
 
         // tifffile takes an array of three or four slices for the planes of a
@@ -49,8 +48,9 @@ namespace Kerf
                             tag<std::uint16_t>(tiff, TIFFTAG_PLANARCONFIG) ==
                               PLANARCONFIG_SEPARATE;
         if (planes_are_slices)
-          metadata.note(concatenate(
-            "its ", n_channels, " planes are read as slices, not as colours."));
+          metadata.note("its ",
+                        n_channels,
+                        " planes are read as slices, not as colours.");
         if (description.has_misnamed_slices)
           metadata.note(
             "it calls its pages channels or frames. They are read as slices.");
@@ -79,8 +79,7 @@ namespace Kerf
           metadata.voxel_size_fault =
             metadata.file + ": the resolution is that of pages that do not lie "
                             "in the x-y plane";
-        metadata.complete(image);
-        return image;
+        return metadata.complete(std::move(image));
       }
 
     private:
@@ -229,9 +228,8 @@ namespace Kerf
                         channels.begin()) ||
             (n > 1 &&
              tag<std::uint16_t>(tiff, TIFFTAG_PHOTOMETRIC) > PHOTOMETRIC_RGB))
-          throw input_error(
-            path.string(),
-            ": unsupported TIFF with ",
+          throw metadata.file_error(
+            "unsupported TIFF with ",
             n,
             " colour channels that differ. Convert it to grey values.");
         page.values = std::move(channels[0]);
@@ -248,23 +246,21 @@ namespace Kerf
           return;
         if (description.writer == TiffDescription::Writer::tifffile &&
             description.may_pack_pages && pages.size() > 1)
-          throw input_error(
-            path.string(),
-            ": unsupported TIFF with several series. Save one stack.");
+          throw metadata.file_error(
+            "unsupported TIFF with several series. Save one stack.");
         if (n_read > n_announced)
           {
             if (n_announced > 1)
-              metadata.warn(concatenate("its description announces ",
-                                        n_announced,
-                                        " pages, but it has ",
-                                        n_read,
-                                        ". All are read as slices."));
+              metadata.warn("its description announces ",
+                            n_announced,
+                            " pages, but it has ",
+                            n_read,
+                            ". All are read as slices.");
           }
         else if (n_read == 1 && !description.may_pack_pages)
           metadata.warn("it is a part of a stack: " + counts);
         else
-          throw input_error(
-            path.string(), ": the TIFF file is truncated: ", counts);
+          throw metadata.file_error("the TIFF file is truncated: ", counts);
       }
 
       const std::filesystem::path path;

@@ -51,9 +51,9 @@ namespace Kerf
         }
       catch (const Error &error)
         {
-          metadata.warn(concatenate(error.what(),
-                                    " Its voxel size and axes are not used, "
-                                    "and every page is read as a slice."));
+          metadata.warn(error.what(),
+                        " Its voxel size and axes are not used, "
+                        "and every page is read as a slice.");
           return {};
         }
     }

@@ -90,12 +90,12 @@ namespace Kerf
       const Hdf5::Object space(H5Dget_space(dataset), H5Sclose);
       if (H5Dget_num_chunks(dataset, space, &n_written) >= 0 &&
           n_written < n_chunks)
-        metadata.warn(concatenate(
+        metadata.warn(
           "only ",
           n_written,
           " of the dataset's ",
           n_chunks,
-          " chunks were written. The others are read as its fill value."));
+          " chunks were written. The others are read as its fill value.");
     }
 
     /** How many entries of the slowest @p axis to read at once. Whole chunks
@@ -227,8 +227,6 @@ namespace Kerf
     Hdf5::offer_lzf();
     read_slabs(dataset, axes, where, collector);
 
-    Image image = collector.finish();
-    metadata.complete(image);
-    return image;
+    return metadata.complete(collector.finish());
   }
 } // namespace Kerf

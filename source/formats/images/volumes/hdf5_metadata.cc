@@ -193,11 +193,11 @@ namespace Kerf
             return metadata.warn("the coordinates " + quote(scale) +
                                  " are not evenly spaced, and are not used.");
         if (std::abs(x.front()) > 1.01 * std::abs(step) && step > 0)
-          metadata.warn(concatenate("the coordinates ",
-                                    quote(scale),
-                                    " start at ",
-                                    x.front(),
-                                    ", but the box at Mesh/Lower corner."));
+          metadata.warn("the coordinates ",
+                        quote(scale),
+                        " start at ",
+                        x.front(),
+                        ", but the box at Mesh/Lower corner.");
         if (step < 0)
           metadata.warn("the coordinates " + quote(scale) +
                         " fall, while Kerf's axis follows the array.");

@@ -220,8 +220,6 @@ namespace Kerf
         read_data_file(stream, where, layout, grid.size[0], n_lines, collector);
       }
 
-    Image image = collector.finish();
-    metadata.complete(image);
-    return image;
+    return metadata.complete(collector.finish());
   }
 } // namespace Kerf
