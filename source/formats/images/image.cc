@@ -9,7 +9,6 @@
 #include <cmath>
 #include <cstdint>
 #include <cstring>
-#include <fstream>
 #include <regex>
 
 #include "base/byte_order.h"
@@ -33,10 +32,8 @@ namespace Kerf
     std::string
     read_file_head(const std::filesystem::path &path)
     {
-      std::ifstream in(path, std::ios::binary);
-      if (!in || !std::filesystem::is_regular_file(path))
-        throw input_error(path.string(), ": cannot open the image file.");
-      std::string head(4096, 0);
+      std::ifstream in = open_image_file(path);
+      std::string   head(4096, 0);
       in.read(head.data(), static_cast<std::streamsize>(head.size()));
       head.resize(in.gcount());
       return head;
@@ -104,6 +101,15 @@ namespace Kerf
       return image;
     }
   } // namespace
+
+  std::ifstream
+  open_image_file(const std::filesystem::path &path)
+  {
+    std::ifstream in(path, std::ios::binary);
+    if (!in || !std::filesystem::is_regular_file(path))
+      throw input_error(path.string(), ": cannot open the image file.");
+    return in;
+  }
 
   ImageFormat
   find_image_format(const std::filesystem::path &path)
@@ -188,11 +194,8 @@ namespace Kerf
     check_voxel_count(path,
                       {{double(size[0]), double(size[1]), double(size[2])}});
 
-    std::error_code   failure;
-    const std::size_t present = std::filesystem::file_size(path, failure);
-    std::ifstream     in(path, std::ios::binary);
-    if (failure || !in)
-      throw input_error(path.string(), ": cannot open the image file.");
+    std::ifstream     in      = open_image_file(path);
+    const std::size_t present = std::filesystem::file_size(path);
     const std::size_t needed =
       offset + std::size_t(size[0]) * size[1] * size[2] * format.n_bytes;
     if (present < needed || (offset == 0 && present > needed))

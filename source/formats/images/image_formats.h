@@ -1,6 +1,8 @@
 #ifndef kerf_formats_images_image_formats_h
 #define kerf_formats_images_image_formats_h
 
+#include <fstream>
+
 #include "formats/images/voxel_collector.h"
 
 namespace Kerf
@@ -37,6 +39,10 @@ namespace Kerf
     vtk_xml,
     vtk_legacy
   };
+
+  /** Throws unless @p path is a regular file that can be read. */
+  std::ifstream
+  open_image_file(const std::filesystem::path &path);
 
   /** The format of a file, judged by its content. */
   ImageFormat

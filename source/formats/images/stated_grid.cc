@@ -5,6 +5,31 @@
 namespace Kerf
 {
   void
+  StatedGrid::read_entries(ImageMetadata     &metadata,
+                           const unsigned int n,
+                           const AxesAre      axes_are)
+  {
+    const unsigned int n_used = std::min(n, 3U);
+    if (spacing_entry != nullptr)
+      {
+        const std::vector<double> values = metadata.numbers(*spacing_entry, n);
+        const std::string         unit   = follow_length_unit(metadata);
+        for (unsigned int s = 0; s < n_used; ++s)
+          spacing[s] = {values[s], unit};
+      }
+
+    if (direction_entry != nullptr)
+      {
+        const std::vector<double> matrix =
+          metadata.numbers(*direction_entry, std::size_t(n) * n);
+        for (unsigned int s = 0; s < n_used; ++s)
+          for (unsigned int d = 0; d < n_used; ++d)
+            directions[s][d] =
+              matrix[axes_are == AxesAre::rows ? s * n + d : d * n + s];
+      }
+  }
+
+  void
   StatedGrid::start(ImageMetadata &metadata, VoxelCollector &collector) const
   {
     Assert(n_axes == 2 || n_axes == 3, dealii::ExcIndexRange(n_axes, 2, 4));

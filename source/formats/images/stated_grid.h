@@ -13,6 +13,18 @@ namespace Kerf
      * known to have it. */
     static constexpr double max_length = 1e6;
 
+    /** Which part of a matrix is the direction of one axis. */
+    enum class AxesAre
+    {
+      rows,
+      columns
+    };
+
+    /** Set #spacing and #directions from those of their entries that are set,
+     * which hold @p n numbers and a matrix of @p n by @p n. */
+    void
+    read_entries(ImageMetadata &metadata, unsigned int n, AxesAre axes_are);
+
     /** Follow the directions and the spacing, and start the @p collector. */
     void
     start(ImageMetadata &metadata, VoxelCollector &collector) const;

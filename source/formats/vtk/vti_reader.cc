@@ -13,29 +13,27 @@
 namespace Kerf
 {
   VtiFile::VtiFile(const std::filesystem::path &path)
-    : file(path)
+    : HeaderFile(path)
   {
     root = parse_xml(read_markup(), path.string());
     if (root.name != "VTKFile" || root.all("ImageData").size() != 1)
-      throw input_error(path.string(),
-                        ": the VTK file holds ",
-                        quote(root.attribute("type")),
-                        ". Save it as ImageData, in one .vti file.");
+      throw metadata.file_error("the VTK file holds ",
+                                quote(root.attribute("type")),
+                                ". Save it as ImageData, in one .vti file.");
     compressor = root.attribute("compressor");
     if (!find_name(compressor,
                    {"", "vtkZLibDataCompressor", "vtkLZ4DataCompressor"}))
-      throw input_error(path.string(),
-                        ": unsupported compressor ",
-                        quote(compressor),
-                        ". Save the file with zlib or LZ4, or without one.");
+      throw metadata.file_error(
+        "unsupported compressor ",
+        quote(compressor),
+        ". Save the file with zlib or LZ4, or without one.");
     const auto order = find_name(root.attribute("byte_order"),
                                  {"BigEndian", "LittleEndian", ""});
     const auto width =
       find_name(root.attribute("header_type"), {"UInt64", "UInt32", ""});
     if (!order || !width)
-      throw input_error(path.string(),
-                        ": the VTK file has an unknown byte_order or "
-                        "header_type.");
+      throw metadata.file_error("the VTK file has an unknown byte_order or "
+                                "header_type.");
     count_format = {'u', *width == 0 ? 8U : 4U, *order == 0};
   }
 
@@ -78,9 +76,9 @@ namespace Kerf
         *offset > 1e15)
       throw input_error(where(array),
                         " has an unknown format, or lacks its appended data.");
-    file.stream->clear();
-    file.stream->seekg(appended_start + static_cast<std::streamoff>(*offset));
-    const ByteBlocks stored = blocks_of(*file.stream);
+    stream->clear();
+    stream->seekg(appended_start + static_cast<std::streamoff>(*offset));
+    const ByteBlocks stored = blocks_of(*stream);
     return {unpack(canonical(appended[0]->attribute("encoding")) == "raw" ?
                      stored :
                      decode_base64(stored),
@@ -91,15 +89,15 @@ namespace Kerf
   std::string
   VtiFile::where(const XmlElement &array) const
   {
-    return file.path.string() + ": the array " + quote(array.attribute("Name"));
+    return metadata.file + ": the array " + quote(array.attribute("Name"));
   }
 
   std::string
   VtiFile::read_markup()
   {
     const std::string    tag   = "<AppendedData";
-    const std::streamoff start = file.stream->tellg();
-    const ByteBlocks     next  = blocks_of(*file.stream);
+    const std::streamoff start = stream->tellg();
+    const ByteBlocks     next  = blocks_of(*stream);
     std::string          text;
     std::size_t          found = std::string::npos, mark = std::string::npos;
     for (std::string block;
@@ -109,10 +107,9 @@ namespace Kerf
           text.size() - std::min(text.size(), tag.size());
         text += block;
         if (text.size() >> 20 >= max_image_text_megabytes)
-          throw input_error(file.path.string(),
-                            ": the XML is larger than the limit of ",
-                            max_image_text_megabytes,
-                            " MB. Save the file with appended data.");
+          throw metadata.file_error("the XML is larger than the limit of ",
+                                    max_image_text_megabytes,
+                                    " MB. Save the file with appended data.");
         if (found == std::string::npos)
           found = text.find(tag, searched);
         mark = text.find('_', text.find('>', found));
@@ -121,62 +118,61 @@ namespace Kerf
       return text;
 
     constexpr std::streamoff tail_size = 200;
-    file.stream->clear();
-    const std::streamoff size = file.stream->seekg(0, std::ios::end).tellg();
-    file.stream->seekg(std::max<std::streamoff>(size - tail_size, 0));
+    stream->clear();
+    const std::streamoff size = stream->seekg(0, std::ios::end).tellg();
+    stream->seekg(std::max<std::streamoff>(size - tail_size, 0));
     if (!boost::contains(next(), "</VTKFile>"))
-      throw input_error(
-        file.path.string(),
-        ": the VTK file is truncated within its appended data.");
+      throw metadata.file_error(
+        "the VTK file is truncated within its appended data.");
     appended_start = start + static_cast<std::streamoff>(mark) + 1;
     return text.substr(0, mark) + "</AppendedData></VTKFile>";
   }
 
   std::uint64_t
-  VtiFile::read_count(ByteStream &stream) const
+  VtiFile::read_count(ByteStream &source) const
   {
-    return read_unsigned(stream.read_exactly(count_format.n_bytes),
+    return read_unsigned(source.read_exactly(count_format.n_bytes),
                          count_format.big_endian);
   }
 
   ByteBlocks
   VtiFile::unpack(ByteBlocks stored, const std::string &array) const
   {
-    ByteStream stream(std::move(stored), array);
+    ByteStream source(std::move(stored), array);
     if (!compressor.empty())
-      return decompress(std::move(stream));
-    const std::uint64_t n_bytes = read_count(stream);
-    return [stream, n_left = n_bytes]() mutable {
+      return decompress(std::move(source));
+    const std::uint64_t n_bytes = read_count(source);
+    return [source, n_left = n_bytes]() mutable {
       const std::string_view bytes =
-        stream.read_exactly(std::min<std::uint64_t>(n_left, 1 << 16));
+        source.read_exactly(std::min<std::uint64_t>(n_left, 1 << 16));
       n_left -= bytes.size();
       return std::string(bytes);
     };
   }
 
   ByteBlocks
-  VtiFile::decompress(ByteStream stream) const
+  VtiFile::decompress(ByteStream source) const
   {
-    const std::uint64_t n_blocks = read_count(stream),
-                        size = read_count(stream), last = read_count(stream);
+    const std::uint64_t n_blocks = read_count(source),
+                        size = read_count(source), last = read_count(source);
     std::vector<std::uint64_t> packed_sizes;
     while (packed_sizes.size() < n_blocks)
-      packed_sizes.push_back(read_count(stream));
+      packed_sizes.push_back(read_count(source));
 
     const bool is_lz4 = boost::icontains(compressor, "LZ4");
     return [=, b = std::size_t(0)]() mutable {
       if (b == n_blocks)
         return std::string();
-      const std::string_view packed   = stream.read_exactly(packed_sizes[b++]);
+      const std::string_view packed   = source.read_exactly(packed_sizes[b++]);
       const std::uint64_t    expected = b == n_blocks && last > 0 ? last : size;
       std::string            bytes;
       if (is_lz4)
         bytes = decompress_lz4(packed, expected).value_or("");
       else
-        bytes = ByteStream(decompress_zlib(blocks_of(packed), stream.where), "")
+        bytes = ByteStream(decompress_zlib(blocks_of(packed), source.where), "")
                   .read(expected + 1);
       if (bytes.empty() || bytes.size() != expected)
-        throw input_error(stream.where, ": a compressed block is damaged.");
+        throw input_error(source.where, ": a compressed block is damaged.");
       return bytes;
     };
   }

@@ -12,7 +12,7 @@ namespace Kerf
    * element, as text or in base 64, or are appended to the XML, raw or in
    * base 64.
    */
-  class VtiFile
+  class VtiFile : public HeaderFile
   {
   public:
     explicit VtiFile(const std::filesystem::path &path);
@@ -38,7 +38,7 @@ namespace Kerf
     read_markup();
 
     std::uint64_t
-    read_count(ByteStream &stream) const;
+    read_count(ByteStream &source) const;
 
     /**
      * The data of an @p array, without their header. Uncompressed data follow
@@ -50,9 +50,9 @@ namespace Kerf
     /** Compressed blocks follow their number, their plain size, the plain size
      * of the last block, and the compressed size of each. */
     ByteBlocks
-    decompress(ByteStream stream) const;
+    decompress(ByteStream source) const;
 
-    HeaderFile     file;
+
     std::string    compressor;
     SampleFormat   count_format;
     std::streamoff appended_start = 0;

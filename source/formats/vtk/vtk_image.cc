@@ -80,26 +80,9 @@ namespace Kerf
       grid.size[s] = count_vtk_voxels(n_points[s], is_on_cells);
     grid.n_axes = n_points[2] > 1 ? 3 : 2;
 
-    grid.spacing_entry = metadata.follow({"Spacing", "ASPECT_RATIO"});
-    if (grid.spacing_entry != nullptr)
-      {
-        const std::vector<double> spacing =
-          metadata.numbers(*grid.spacing_entry, 3);
-        const std::string unit = follow_length_unit(metadata);
-        for (unsigned int s = 0; s < 3; ++s)
-          grid.spacing[s] = {spacing[s], unit};
-      }
-
-    // Each column of the matrix is the direction of one axis.
+    grid.spacing_entry   = metadata.follow({"Spacing", "ASPECT_RATIO"});
     grid.direction_entry = metadata.take({"Direction"});
-    if (grid.direction_entry != nullptr)
-      {
-        const std::vector<double> matrix =
-          metadata.numbers(*grid.direction_entry, 9);
-        for (unsigned int s = 0; s < 3; ++s)
-          for (unsigned int d = 0; d < 3; ++d)
-            grid.directions[s][d] = matrix[3 * d + s];
-      }
+    grid.read_entries(metadata, 3, StatedGrid::AxesAre::columns);
     warn_of_origin(metadata, metadata.take({"Origin"}));
     return grid;
   }

@@ -46,30 +46,30 @@ namespace Kerf
     }
 
     /** Walks through a file once, and lists its entries and arrays. */
-    class LegacyFile
+    class LegacyFile : public HeaderFile
     {
     public:
-      LegacyFile(const std::filesystem::path &path, ImageMetadata &metadata)
-        : file(path)
-        , metadata(metadata)
+      explicit LegacyFile(const std::filesystem::path &path)
+        : HeaderFile(path)
       {
         next_words();
-        metadata.add_text(file.read_line().value_or(""), "the title");
+        metadata.add_text(read_line().value_or(""), "the title");
         const auto encoding =
           find_name(join(next_words(), " "), {"ASCII", "BINARY"});
         if (!encoding)
-          throw error("expected ASCII or BINARY.");
+          throw metadata.file_error("expected ASCII or BINARY.");
         is_text = *encoding == 0;
         if (const std::string dataset = join(next_words(), " ");
             canonical(dataset) != "dataset structured_points")
-          throw error("expected DATASET STRUCTURED_POINTS, but found ",
-                      quote(decode_text(dataset, metadata.file)),
-                      ". Save the file as image data.");
+          throw metadata.file_error(
+            "expected DATASET STRUCTURED_POINTS, but found ",
+            quote(decode_text(dataset, metadata.file)),
+            ". Save the file as image data.");
         for (Words words; !(words = next_words()).empty();)
           read_keyword(words);
       }
 
-      HeaderFile                 file;
+
       bool                       is_text = true;
       std::vector<VtkImageArray> arrays;
       std::vector<LegacyStorage> storages;
@@ -84,12 +84,7 @@ namespace Kerf
         cells
       };
 
-      template <typename... Parts>
-      Error
-      error(const Parts &...cause) const
-      {
-        return input_error(metadata.file, ": ", cause...);
-      }
+
 
       /**
        * The words of the next line that has any, and is not the METADATA of an
@@ -98,7 +93,7 @@ namespace Kerf
       Words
       next_words()
       {
-        while (const std::optional<std::string> line = file.read_line())
+        while (const std::optional<std::string> line = read_line())
           if (canonical(*line) == "metadata")
             skip_array_metadata();
           else if (!line->empty())
@@ -112,11 +107,11 @@ namespace Kerf
       void
       skip_array_metadata()
       {
-        for (std::string line; !(line = file.read_line().value_or("")).empty();)
+        for (std::string line; !(line = read_line().value_or("")).empty();)
           for (std::size_t c = 0;
                c < n_last_components && canonical(line) == "component_names";
                ++c)
-            file.read_line();
+            read_line();
       }
 
       /** The word at an @p index, which the line must have. */
@@ -124,9 +119,10 @@ namespace Kerf
       word(const Words &words, const std::size_t index) const
       {
         if (index >= words.size())
-          throw error("the line ",
-                      quote(join(words, " ")),
-                      " is incomplete. The file may be truncated.");
+          throw metadata.file_error(
+            "the line ",
+            quote(join(words, " ")),
+            " is incomplete. The file may be truncated.");
         return words[index];
       }
 
@@ -159,12 +155,9 @@ namespace Kerf
           for (std::size_t n = count(words, 2); n > 0; --n)
             read_field_array(next_words());
         else if (keyword[0] == '#' && section == Section::header)
-          metadata.add_text(join(words, " "), file.place());
+          metadata.add_text(join(words, " "), place());
         else if (section == Section::header)
-          file
-            .add_entry(metadata,
-                       words[0],
-                       join({words.begin() + 1, words.end()}, " "))
+          add_entry(words[0], join({words.begin() + 1, words.end()}, " "))
             .is_suspect = true;
         else if (keyword == "scalars")
           {
@@ -186,9 +179,10 @@ namespace Kerf
                       format_of("colour"),
                       4 * count(words, 2, 1e9));
         else
-          throw error("an array is followed by more data than its header "
-                      "announces, or by an unknown keyword. Check the size and "
-                      "the type.");
+          throw metadata.file_error(
+            "an array is followed by more data than its header "
+            "announces, or by an unknown keyword. Check the size and "
+            "the type.");
       }
 
       /**
@@ -198,15 +192,14 @@ namespace Kerf
       void
       skip_table_name()
       {
-        const std::streamoff start = file.stream->tellg();
+        const std::streamoff start = stream->tellg();
         std::string          keyword(12, ' ');
-        (is_text ? *file.stream >> std::ws : *file.stream)
-          .read(keyword.data(), 12);
-        file.stream->clear();
+        (is_text ? *stream >> std::ws : *stream).read(keyword.data(), 12);
+        stream->clear();
         if (canonical(keyword) == "lookup_table")
-          file.read_line();
+          read_line();
         else
-          file.stream->seekg(start);
+          stream->seekg(start);
       }
 
       /** Before POINT_DATA and CELL_DATA, a field describes the whole image. */
@@ -235,9 +228,9 @@ namespace Kerf
         else
           {
             constexpr std::size_t max_values = 16;
-            const std::streamoff  start      = file.stream->tellg();
+            const std::streamoff  start      = stream->tellg();
             std::string           value;
-            ByteStream(blocks_of(*file.stream), metadata.file)
+            ByteStream(blocks_of(*stream), metadata.file)
               .read_lines(format_of(type),
                           is_text,
                           1,
@@ -246,8 +239,8 @@ namespace Kerf
                             value += concatenate(*number, ' ');
                           });
             metadata.add(name, value, "field data");
-            file.stream->clear();
-            file.stream->seekg(start);
+            stream->clear();
+            stream->seekg(start);
             skip_values(name, format_of(type), n_components * n);
           }
       }
@@ -261,19 +254,20 @@ namespace Kerf
         std::string           all;
         for (std::size_t i = 0; i < n; ++i)
           {
-            if (file.stream->peek() == EOF)
-              throw error("the file is truncated within an array of strings.");
+            if (stream->peek() == EOF)
+              throw metadata.file_error(
+                "the file is truncated within an array of strings.");
             std::string text;
             if (is_text)
-              text = unescape_legacy_name(*file.read_line());
+              text = unescape_legacy_name(*read_line());
             else
               {
-                const int     first  = file.stream->get();
+                const int     first  = stream->get();
                 std::uint64_t length = first % 64;
                 for (int b = 1; b < 8 >> (first / 64); ++b)
-                  length = length << 8 | (file.stream->get() & 255);
+                  length = length << 8 | (stream->get() & 255);
                 text.resize(std::min<std::uint64_t>(length, max_letters));
-                file.stream
+                stream
                   ->read(text.data(), static_cast<std::streamsize>(text.size()))
                   .ignore(static_cast<std::streamsize>(length - text.size()));
               }
@@ -307,9 +301,9 @@ namespace Kerf
           {"double", {'f', 8, true}}};
         const auto found = formats.find(canonical(type));
         if (found == formats.end())
-          throw error("unsupported type ",
-                      quote(type),
-                      ". Save integers or floats.");
+          throw metadata.file_error("unsupported type ",
+                                    quote(type),
+                                    ". Save integers or floats.");
         return found->second;
       }
 
@@ -334,7 +328,7 @@ namespace Kerf
         arrays.push_back(
           {name, is_of_cells, n_components == 1, is_scalars && is_first});
         storages.push_back(
-          {file.stream->tellg(), format_of(type), n_tuples, type == "colour"});
+          {stream->tellg(), format_of(type), n_tuples, type == "colour"});
         n_last_components = n_components;
         skip_values(name, format_of(type), n_components * n_tuples);
       }
@@ -344,29 +338,28 @@ namespace Kerf
                   const SampleFormat &format,
                   const std::size_t   n)
       {
-        std::istream &stream    = *file.stream;
-        std::size_t   n_present = 0;
+
+        std::size_t n_present = 0;
         if (is_text)
-          for (std::string number; n_present < n && stream >> number;)
+          for (std::string number; n_present < n && *stream >> number;)
             ++n_present;
         else
           n_present =
-            stream.ignore(static_cast<std::streamsize>(n * format.n_bytes))
+            stream->ignore(static_cast<std::streamsize>(n * format.n_bytes))
               .gcount() /
             format.n_bytes;
         if (n_present < n)
-          throw error("the array ",
-                      quote(name),
-                      " ends after ",
-                      n_present,
-                      " of ",
-                      n,
-                      " values. The file is truncated, or the size or type in "
-                      "its header is wrong.");
-        stream.clear();
+          throw metadata.file_error(
+            "the array ",
+            quote(name),
+            " ends after ",
+            n_present,
+            " of ",
+            n,
+            " values. The file is truncated, or the size or type in "
+            "its header is wrong.");
+        stream->clear();
       }
-
-      ImageMetadata &metadata;
 
       Section     section  = Section::header;
       std::size_t n_tuples = 0, n_last_components = 0;
@@ -378,8 +371,8 @@ namespace Kerf
                         const ImageOptions          &options,
                         VoxelCollector              &collector)
   {
-    ImageMetadata               metadata(path);
-    LegacyFile                  legacy(path, metadata);
+    LegacyFile                  legacy(path);
+    ImageMetadata              &metadata   = legacy.metadata;
     const ImageMetadata::Entry &dimensions = metadata.require("DIMENSIONS");
     const std::size_t           chosen =
       choose_vtk_array(legacy.arrays, options, metadata);
@@ -401,9 +394,9 @@ namespace Kerf
 
     const bool         is_fraction = storage.is_colour && legacy.is_text;
     std::vector<float> bytes(grid.size[0]);
-    legacy.file.stream->clear();
-    legacy.file.stream->seekg(storage.start);
-    ByteStream(blocks_of(*legacy.file.stream), metadata.file)
+    legacy.stream->clear();
+    legacy.stream->seekg(storage.start);
+    ByteStream(blocks_of(*legacy.stream), metadata.file)
       .read_lines(is_fraction ? SampleFormat{'f', 4} : storage.format,
                   legacy.is_text,
                   grid.size[0],

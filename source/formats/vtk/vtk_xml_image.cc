@@ -14,9 +14,7 @@ namespace Kerf
   {
     /** Programs note units and the like in short arrays of the whole image. */
     void
-    add_vti_field_data(VtiFile          &file,
-                       const XmlElement &fields,
-                       ImageMetadata    &metadata)
+    add_vti_field_data(VtiFile &file, const XmlElement &fields)
     {
       constexpr std::size_t max_values = 16, max_letters = 1000;
       for (const XmlElement &array : fields.children)
@@ -50,7 +48,7 @@ namespace Kerf
                                         });
           else
             value = "a list";
-          metadata.add(array.attribute("Name"), value, "field data");
+          file.metadata.add(array.attribute("Name"), value, "field data");
         }
     }
 
@@ -150,11 +148,11 @@ namespace Kerf
     join_vti_pieces(VtiFile                     &file,
                     const std::vector<VtiPiece> &pieces,
                     const StatedGrid            &grid,
-                    const ImageMetadata         &metadata,
                     VoxelCollector              &collector)
     {
       const auto gap = [&]() {
-        return metadata.file_error("the pieces do not cover the WholeExtent.");
+        return file.metadata.file_error(
+          "the pieces do not cover the WholeExtent.");
       };
       double n_stored = 0;
       for (const VtiPiece &piece : pieces)
@@ -188,15 +186,15 @@ namespace Kerf
                      VoxelCollector              &collector)
   {
     VtiFile           file(path);
-    const XmlElement &data = *file.root.all("ImageData")[0];
-    ImageMetadata     metadata(path);
+    const XmlElement &data     = *file.root.all("ImageData")[0];
+    ImageMetadata    &metadata = file.metadata;
     for (const auto &[name, value] : data.attributes)
       metadata.add(name, value);
     for (const auto &[name, value] : file.root.attributes)
       metadata.add(name, value, "VTKFile");
     for (const XmlElement &child : data.children)
       if (child.name == "FieldData")
-        add_vti_field_data(file, child, metadata);
+        add_vti_field_data(file, child);
       else if (child.name != "Piece")
         metadata.add(child.name, child.text, "an element").is_suspect = true;
 
@@ -229,7 +227,7 @@ namespace Kerf
         collector.add_line(line);
       });
     else
-      join_vti_pieces(file, pieces, grid, metadata, collector);
+      join_vti_pieces(file, pieces, grid, collector);
 
     return metadata.complete(collector.finish());
   }

@@ -1,8 +1,6 @@
 #include <kerf/base/exceptions.h>
 #include <kerf/base/text.h>
 
-#include <fstream>
-
 #include "formats/images/image_formats.h"
 #include "formats/images/volumes/hdf5_metadata.h"
 

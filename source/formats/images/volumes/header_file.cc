@@ -2,7 +2,6 @@
 
 #include <kerf/base/text.h>
 
-#include <fstream>
 #include <iomanip>
 #include <limits>
 #include <regex>
@@ -88,10 +87,9 @@ namespace Kerf
 
   HeaderFile::HeaderFile(std::filesystem::path file)
     : path(std::move(file))
-    , stream(std::make_unique<std::ifstream>(path, std::ios::binary))
+    , metadata(path)
+    , stream(std::make_unique<std::ifstream>(open_image_file(path)))
   {
-    if (!*stream)
-      throw input_error(path.string(), ": cannot open the image file.");
     std::string head(4, ' ');
     stream->read(head.data(), 4);
     stream->clear();
@@ -118,11 +116,10 @@ namespace Kerf
              (c == '\r' && stream->peek() != '\n' && stream->peek() != '\r')))
           line_end = static_cast<char>(c);
         if (c == 0 || line.size() == max_length)
-          throw input_error(path.string(),
-                            ": ",
-                            place(),
-                            " is no text. The header is incomplete, or the "
-                            "data do not have the size that it announces.");
+          throw metadata.file_error(
+            place(),
+            " is no text. The header is incomplete, or the "
+            "data do not have the size that it announces.");
         if (c == line_end)
           break;
         line += static_cast<char>(c);
@@ -138,9 +135,7 @@ namespace Kerf
   }
 
   ImageMetadata::Entry &
-  HeaderFile::add_entry(ImageMetadata     &metadata,
-                        const std::string &name,
-                        const std::string &value) const
+  HeaderFile::add_entry(const std::string &name, const std::string &value)
   {
     const ImageMetadata::Entry *const earlier = metadata.find({name});
     ImageMetadata::Entry             &entry =
@@ -152,9 +147,8 @@ namespace Kerf
     return entry;
   }
 
-  std::vector<std::filesystem::path>
-  HeaderFile::list_data_files(const ImageMetadata        &metadata,
-                              const ImageMetadata::Entry &entry)
+  void
+  HeaderFile::list_data_files(const ImageMetadata::Entry &entry)
   {
     std::vector<std::string> names = expand_numbered_files(entry.value);
     if (const std::string value = canonical(entry.value) + ' ';
@@ -173,45 +167,44 @@ namespace Kerf
                            max_slice_files,
                            " data files.");
 
-    std::vector<std::filesystem::path> files;
+    data_files.clear();
     for (const std::string &name : names)
       if (const auto file = find_named_file(path.parent_path(), name))
-        files.push_back(*file);
+        data_files.push_back(*file);
       else
         throw metadata.error(entry,
                              "names the data file '",
                              (path.parent_path() / name).string(),
                              "', which does not exist.");
-    return files;
   }
 
   Image
   read_header_data(HeaderFile       &header,
                    const DataLayout &layout,
                    const StatedGrid &grid,
-                   ImageMetadata    &metadata,
                    VoxelCollector   &collector)
   {
+    ImageMetadata &metadata = header.metadata;
     grid.start(metadata, collector);
     collector.sample_bits = 8 * layout.format.n_bytes;
 
-    const std::size_t n_files = std::max<std::size_t>(layout.files.size(), 1),
+    const std::size_t n_files =
+                        std::max<std::size_t>(header.data_files.size(), 1),
                       n_lines = grid.n_lines() / n_files;
     if (n_files != grid.n_lines() && grid.size[2] % n_files != 0)
-      throw input_error(metadata.file,
-                        ": the header names ",
-                        n_files,
-                        " data files for ",
-                        grid.size[2],
-                        " slice(s).");
-    if (layout.files.empty())
+      throw metadata.file_error("the header names ",
+                                n_files,
+                                " data files for ",
+                                grid.size[2],
+                                " slice(s).");
+    if (header.data_files.empty())
       read_data_file(*header.stream,
                      metadata.file,
                      layout,
                      grid.size[0],
                      n_lines,
                      collector);
-    for (const std::filesystem::path &file : layout.files)
+    for (const std::filesystem::path &file : header.data_files)
       {
         const std::string where = metadata.file + ": " + file.string();
         std::ifstream     stream(file, std::ios::binary);

@@ -28,19 +28,23 @@ namespace Kerf
     /** Add an entry of the last line. Throws if that contradicts an earlier
      * line. */
     ImageMetadata::Entry &
-    add_entry(ImageMetadata     &metadata,
-              const std::string &name,
-              const std::string &value) const;
+    add_entry(const std::string &name, const std::string &value);
 
     /**
-     * The data files that an @p entry names: one file, a numbered series such
-     * as "s%03d.raw 1 90 1", or a "LIST" that fills the remaining lines.
+     * Set the #data_files that an @p entry names: one file, a numbered series
+     * such as "s%03d.raw 1 90 1", or a "LIST" that fills the remaining lines.
      */
-    std::vector<std::filesystem::path>
-    list_data_files(const ImageMetadata        &metadata,
-                    const ImageMetadata::Entry &entry);
+    void
+    list_data_files(const ImageMetadata::Entry &entry);
 
     const std::filesystem::path path;
+    ImageMetadata               metadata;
+
+    /**
+     * The data files, each with an equal share of the voxels. If there are
+     * none, the data follow the header.
+     */
+    std::vector<std::filesystem::path> data_files;
 
     /** The file, positioned behind the line that was read last. */
     std::unique_ptr<std::istream> stream;
@@ -67,11 +71,7 @@ namespace Kerf
       bzip2
     };
 
-    /**
-     * The data files, each with an equal share of the voxels. If there are
-     * none, the data follow the header.
-     */
-    std::vector<std::filesystem::path> files;
+
 
     SampleFormat format;
     Encoding     encoding = Encoding::raw;
@@ -89,13 +89,12 @@ namespace Kerf
     bool ends_file = false;
   };
 
-  /** Read the voxels of a @p grid, and complete the image by the @p metadata.
-   */
+  /** Read the voxels of a @p grid, and complete the image by the metadata
+   * of the @p header. */
   Image
   read_header_data(HeaderFile       &header,
                    const DataLayout &layout,
                    const StatedGrid &grid,
-                   ImageMetadata    &metadata,
                    VoxelCollector   &collector);
 } // namespace Kerf
 

@@ -13,11 +13,11 @@ namespace Kerf
 {
   namespace
   {
-    /** Returns the data files, or none if the data follow the header. */
-    std::vector<std::filesystem::path>
-    read_metaimage_header(HeaderFile &header, ImageMetadata &metadata)
+    HeaderFile
+    read_metaimage_header(const std::filesystem::path &path)
     {
-      std::vector<std::filesystem::path> files;
+      HeaderFile     header(path);
+      ImageMetadata &metadata = header.metadata;
       while (const std::optional<std::string> line = header.read_line())
         {
           const std::size_t sign = line->find_first_of("=:");
@@ -26,17 +26,18 @@ namespace Kerf
               name == "comment")
             metadata.add_text(line->substr(name == "comment" ? sign + 1 : 0),
                               header.place());
-          else if (const ImageMetadata::Entry &entry = header.add_entry(
-                     metadata, line->substr(0, sign), line->substr(sign + 1));
+          else if (const ImageMetadata::Entry &entry =
+                     header.add_entry(line->substr(0, sign),
+                                      line->substr(sign + 1));
                    name == "elementdatafile")
             {
               if (canonical(entry.value) == "local")
                 break;
-              files = header.list_data_files(metadata, entry);
+              header.list_data_files(entry);
             }
         }
       metadata.require("ElementDataFile");
-      return files;
+      return header;
     }
 
     bool
@@ -97,11 +98,11 @@ namespace Kerf
       return format;
     }
 
-    void
-    read_metaimage_storage(HeaderFile    &header,
-                           ImageMetadata &metadata,
-                           DataLayout    &layout)
+    DataLayout
+    read_metaimage_storage(HeaderFile &header)
     {
+      ImageMetadata &metadata = header.metadata;
+      DataLayout     layout;
       layout.format = read_metaimage_type(metadata);
       if (!read_metaimage_flag(metadata, {"BinaryData"}, true))
         layout.encoding = DataLayout::Encoding::text;
@@ -121,7 +122,7 @@ namespace Kerf
             metadata.take({"HeaderSize"}))
         {
           const double size   = metadata.integers(*entry, 1, -1, 1e15)[0],
-                       n_read = layout.files.empty() ?
+                       n_read = header.data_files.empty() ?
                                   static_cast<double>(header.stream->tellg()) :
                                   0;
           layout.ends_file =
@@ -129,6 +130,7 @@ namespace Kerf
           layout.n_skipped_bytes =
             static_cast<std::size_t>(std::max(size - n_read, 0.));
         }
+      return layout;
     }
 
     StatedGrid
@@ -151,18 +153,15 @@ namespace Kerf
 
       // ElementSize is the extent of a voxel, and stands in for the spacing.
       grid.spacing_entry = metadata.follow({"ElementSpacing", "ElementSize"});
-      if (grid.spacing_entry != nullptr)
-        {
-          const std::vector<double> spacing =
-            metadata.numbers(*grid.spacing_entry, n);
-          const std::string unit = follow_length_unit(metadata);
-          for (unsigned int s = 0; s < grid.n_axes; ++s)
-            grid.spacing[s] = {spacing[s], unit};
-          if (const auto *const extent = metadata.find({"ElementSize"});
-              extent != nullptr && extent != grid.spacing_entry &&
-              parse_numbers(extent->value) == spacing)
-            metadata.dismiss({"ElementSize"});
-        }
+      grid.direction_entry =
+        metadata.take({"TransformMatrix", "Rotation", "Orientation"});
+      grid.read_entries(metadata, n, StatedGrid::AxesAre::rows);
+
+      if (const auto *const extent = metadata.find({"ElementSize"});
+          extent != nullptr && extent != grid.spacing_entry &&
+          parse_numbers(extent->value) ==
+            parse_numbers(grid.spacing_entry->value))
+        metadata.dismiss({"ElementSize"});
       if (const auto *const unit = metadata.find({"DistanceUnits"});
           unit != nullptr && grid.spacing_entry != nullptr &&
           unit->state == ImageMetadata::State::unread &&
@@ -170,17 +169,7 @@ namespace Kerf
         metadata.voxel_size_fault = metadata.file + ": " + unit->describe() +
                                     " is no unit of a voxel size";
 
-      // Each row of the matrix is the direction of one axis.
-      grid.direction_entry =
-        metadata.take({"TransformMatrix", "Rotation", "Orientation"});
-      if (grid.direction_entry != nullptr)
-        {
-          const std::vector<double> matrix =
-            metadata.numbers(*grid.direction_entry, std::size_t(n) * n);
-          for (unsigned int s = 0; s < grid.n_axes; ++s)
-            for (unsigned int d = 0; d < grid.n_axes; ++d)
-              grid.directions[s][d] = matrix[s * n + d];
-        }
+
 
       // ITK derives the anatomical letters from the matrix.
       if (const auto *const letters = metadata.find({"AnatomicalOrientation"});
@@ -195,24 +184,22 @@ namespace Kerf
   std::vector<std::filesystem::path>
   metaimage_data_files(const std::filesystem::path &path)
   {
-    HeaderFile    header(path);
-    ImageMetadata metadata(path);
-    return read_metaimage_header(header, metadata);
+    return read_metaimage_header(path).data_files;
   }
 
   Image
   read_metaimage(const std::filesystem::path &path, VoxelCollector &collector)
   {
-    HeaderFile    header(path);
-    ImageMetadata metadata(path);
-    DataLayout    layout;
-    layout.files = read_metaimage_header(header, metadata);
+    HeaderFile     header   = read_metaimage_header(path);
+    ImageMetadata &metadata = header.metadata;
     if (const auto *const type = metadata.take({"ObjectType"});
         type != nullptr && canonical(type->value) != "image")
       throw metadata.error(*type, "is no image.");
-    read_metaimage_storage(header, metadata, layout);
+    const DataLayout layout = read_metaimage_storage(header);
     metadata.dismiss({"ITK_original_direction", "ITK_original_spacing"});
-    return read_header_data(
-      header, layout, read_metaimage_grid(metadata), metadata, collector);
+    return read_header_data(header,
+                            layout,
+                            read_metaimage_grid(metadata),
+                            collector);
   }
 } // namespace Kerf

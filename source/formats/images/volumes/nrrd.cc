@@ -15,18 +15,18 @@ namespace Kerf
 {
   namespace
   {
-    /** Returns the data files, or none if the data follow the header. */
-    std::vector<std::filesystem::path>
-    read_nrrd_header(HeaderFile &header, ImageMetadata &metadata)
+    HeaderFile
+    read_nrrd_header(const std::filesystem::path &path)
     {
-      std::vector<std::filesystem::path> files;
+      HeaderFile     header(path);
+      ImageMetadata &metadata = header.metadata;
       while (header.read_line() == "")
         {
         }
       while (const std::optional<std::string> line = header.read_line())
         {
           const std::size_t sign = line->find(':');
-          if (line->empty() && files.empty())
+          if (line->empty() && header.data_files.empty())
             break;
           if (sign == std::string::npos || (*line)[0] == '#')
             metadata.add_text(*line, header.place());
@@ -41,13 +41,14 @@ namespace Kerf
                        header.place())
                   .is_remote = true;
             }
-          else if (const ImageMetadata::Entry &entry = header.add_entry(
-                     metadata, line->substr(0, sign), line->substr(sign + 1));
+          else if (const ImageMetadata::Entry &entry =
+                     header.add_entry(line->substr(0, sign),
+                                      line->substr(sign + 1));
                    plain_entry_name(entry.name) == "datafile")
-            files = header.list_data_files(metadata, entry);
+            header.list_data_files(entry);
         }
       metadata.take({"data file"});
-      return files;
+      return header;
     }
 
     SampleFormat
@@ -74,9 +75,11 @@ namespace Kerf
       throw metadata.error(type, "is unsupported. Save integers or floats.");
     }
 
-    void
-    read_nrrd_storage(ImageMetadata &metadata, DataLayout &layout)
+    DataLayout
+    read_nrrd_storage(ImageMetadata &metadata)
     {
+      DataLayout layout;
+
       using Encoding                    = DataLayout::Encoding;
       const ImageMetadata::Entry &entry = metadata.require("encoding");
       if (find_name(entry.value, {"txt", "text", "ascii"}))
@@ -115,6 +118,7 @@ namespace Kerf
              layout.n_skipped_bytes) =
             static_cast<std::size_t>(std::max(n, 0.));
         }
+      return layout;
     }
 
     /** The items of a field: words, texts in quotes, or vectors in parentheses.
@@ -324,20 +328,17 @@ namespace Kerf
   std::vector<std::filesystem::path>
   nrrd_data_files(const std::filesystem::path &path)
   {
-    HeaderFile    header(path);
-    ImageMetadata metadata(path);
-    return read_nrrd_header(header, metadata);
+    return read_nrrd_header(path).data_files;
   }
 
   Image
   read_nrrd(const std::filesystem::path &path, VoxelCollector &collector)
   {
-    HeaderFile    header(path);
-    ImageMetadata metadata(path);
-    DataLayout    layout;
-    layout.files = read_nrrd_header(header, metadata);
-    read_nrrd_storage(metadata, layout);
-    return read_header_data(
-      header, layout, read_nrrd_grid(metadata), metadata, collector);
+    HeaderFile       header = read_nrrd_header(path);
+    const DataLayout layout = read_nrrd_storage(header.metadata);
+    return read_header_data(header,
+                            layout,
+                            read_nrrd_grid(header.metadata),
+                            collector);
   }
 } // namespace Kerf
