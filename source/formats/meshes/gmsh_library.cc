@@ -6,6 +6,7 @@
 #include <deal.II/base/utilities.h>
 
 #include <boost/algorithm/string.hpp>
+#include <boost/scope_exit.hpp>
 #include <boost/serialization/map.hpp>
 #include <boost/serialization/string.hpp>
 #include <boost/serialization/vector.hpp>
@@ -29,33 +30,17 @@ namespace Kerf
      * run a file that is no mesh as a script, and likewise any file of options
      * beside the mesh.
      */
-    class PrivateFolder
+    std::filesystem::path
+    make_private_folder()
     {
-    public:
-      PrivateFolder()
-      {
-        std::error_code failure;
-        std::string     name =
-          std::filesystem::temp_directory_path(failure) / "kerf-XXXXXX";
-        if (failure || mkdtemp(name.data()) == nullptr)
-          throw failure_error(
-            "Reading a mesh needs a folder for temporary files. Set "
-            "TMPDIR to one.");
-        path = name;
-      }
-
-      PrivateFolder(const PrivateFolder &) = delete;
-      PrivateFolder &
-      operator=(const PrivateFolder &) = delete;
-
-      ~PrivateFolder()
-      {
-        std::error_code ignored;
-        std::filesystem::remove_all(path, ignored);
-      }
-
-      std::filesystem::path path;
-    };
+      std::error_code failure;
+      std::string     name =
+        std::filesystem::temp_directory_path(failure) / "kerf-XXXXXX";
+      if (failure || mkdtemp(name.data()) == nullptr)
+        throw failure_error("Reading a mesh needs a folder for temporary "
+                            "files. Set TMPDIR to one.");
+      return name;
+    }
 
     /** A binary file as it is, and a text file as plain UTF-8 from its first
      * section on. */
@@ -226,9 +211,15 @@ namespace Kerf
         version,
         " is not supported. Save the mesh in format 2.2 or 4.1.");
 
-    const PrivateFolder         folder;
-    const std::filesystem::path copy   = folder.path / "mesh.msh",
-                                result = folder.path / "content";
+    const std::filesystem::path folder = make_private_folder();
+    BOOST_SCOPE_EXIT_ALL(&)
+    {
+      std::error_code ignored;
+      std::filesystem::remove_all(folder, ignored);
+    };
+
+    const std::filesystem::path copy   = folder / "mesh.msh",
+                                result = folder / "content";
     if (!(std::ofstream(copy, std::ios::binary) << bytes << '\n').flush())
       throw failure_error(copy.string(),
                           ": cannot write a temporary copy of the mesh.");

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <functional>
 #include <numeric>
+#include <utility>
 
 #include "formats/images/image_axes.h"
 #include "formats/images/image_formats.h"
@@ -31,7 +32,7 @@ namespace Kerf
       {
         check_voxel_count(path, {{double(width), double(height), 1}});
         const std::vector<double> &shape = description.shape;
-        if (description.outer_axes.size() > 1 ||
+        if (description.n_outer_axes > 1 ||
             std::count_if(shape.begin(), shape.end(), [](const double n) {
               return n > 1;
             }) > (n_channels > 1 ? 4 : 3))
@@ -186,11 +187,21 @@ namespace Kerf
       Image
       read_pages(const AxisMap &map, VoxelCollector &collector)
       {
-        TiffPageComparison comparison(tiff);
-        const auto         read_page = [&](const std::size_t page) {
+        const auto first_geometry = describe_page_geometry(tiff);
+        bool       has_differed   = false;
+        const auto read_page      = [&](const std::size_t page) {
           pages.open(page);
           const std::string name = concatenate("page ", page + 1);
-          comparison.compare(tiff, name, metadata);
+
+          // The first orientation or resolution that differs gets a warning.
+          const auto geometry = describe_page_geometry(tiff);
+          for (const unsigned int i : {0, 1})
+            if (!geometry[i].empty() && geometry[i] != first_geometry[i] &&
+                !std::exchange(has_differed, true))
+              metadata
+                .add(i == 0 ? "Orientation" : "resolution", geometry[i], name)
+                .is_remote = true;
+
           Layer layer{path.string() + (page > 0 ? ", " + name : ""),
                       name,
                       read_grey_values(),

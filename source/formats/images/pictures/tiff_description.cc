@@ -141,10 +141,9 @@ namespace Kerf
     else
       metadata.add_text(text, "the description");
 
-    std::copy_if(counts.begin(),
-                 counts.end(),
-                 std::back_inserter(outer_axes),
-                 [](const unsigned int n) { return n > 1; });
-    has_misnamed_slices = outer_axes.size() == 1 && counts[0] == 1;
+    n_outer_axes        = std::count_if(counts.begin(),
+                                 counts.end(),
+                                 [](const unsigned int n) { return n > 1; });
+    has_misnamed_slices = n_outer_axes == 1 && counts[0] == 1;
   }
 } // namespace Kerf

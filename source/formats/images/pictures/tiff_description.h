@@ -20,9 +20,9 @@ namespace Kerf
       tifffile
     } writer = Writer::other;
 
-    /** The lengths above 1 of the axes beyond a page's own: slices, channels,
-     * times. */
-    std::vector<unsigned int> outer_axes;
+    /** The number of axes beyond a page's own that are longer than 1: slices,
+     * channels, times. */
+    unsigned int n_outer_axes = 0;
 
     /** Whether the only outer axis is called channels or frames. */
     bool has_misnamed_slices = false;

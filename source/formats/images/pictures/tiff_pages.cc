@@ -196,20 +196,12 @@ namespace Kerf
                         n_layers = std::min(tile_depth, depth - front);
       const auto n_bytes = static_cast<tmsize_t>(
         ((n_layers - 1) * tile_height + n_rows) * row_bytes);
-      if (tile_depth > 1 ?
-                                 !read_deep_tile(tiff,
-                            TIFFComputeTile(tiff, left, top, front, plane),
-                            tile) :
-                                 n_bytes !=
-              (tiled ? TIFFReadEncodedTile(
-                         tiff,
-                         TIFFComputeTile(tiff, left, top, front, plane),
-                         tile.data(),
-                         n_bytes) :
-                                            TIFFReadEncodedStrip(tiff,
-                                            TIFFComputeStrip(tiff, top, plane),
-                                            tile.data(),
-                                            n_bytes)))
+      const std::uint32_t number =
+        tiled ? TIFFComputeTile(tiff, left, top, front, plane) :
+                                     TIFFComputeStrip(tiff, top, plane);
+      const auto read = tiled ? TIFFReadEncodedTile : TIFFReadEncodedStrip;
+      if (tile_depth > 1 ? !read_deep_tile(tiff, number, tile) :
+                                                read(tiff, number, tile.data(), n_bytes) != n_bytes)
         throw damaged(path, n_channels);
       for (std::size_t z = 0; z < n_layers; ++z)
         for (std::size_t y = 0; y < n_rows; ++y)

@@ -33,14 +33,7 @@ namespace Kerf
       return unit == RESUNIT_CENTIMETER ? "cm" : "inch";
     }
 
-    /** The orientation, and the resolution unless it is a default. */
-    std::array<std::string, 2>
-    describe_page_geometry(TIFF *const tiff)
-    {
-      const auto [x, y] = page_resolution(tiff);
-      return {{concatenate(tag<std::uint16_t>(tiff, TIFFTAG_ORIENTATION)),
-               x == y && (x == 0 || x == 1) ? "" : concatenate(x, " x ", y)}};
-    }
+
 
     /** The number of values that a page can hold, if they are few and unsigned,
      * or else 0. */
@@ -205,25 +198,14 @@ namespace Kerf
         add_private_tag(tiff, number, metadata);
   }
 
-  TiffPageComparison::TiffPageComparison(TIFF *const tiff)
-    : first(describe_page_geometry(tiff))
+  std::array<std::string, 2>
+  describe_page_geometry(TIFF *const tiff)
   {
+    const auto [x, y] = page_resolution(tiff);
+    return {{concatenate(tag<std::uint16_t>(tiff, TIFFTAG_ORIENTATION)),
+             x == y && (x == 0 || x == 1) ? "" : concatenate(x, " x ", y)}};
   }
 
-  void
-  TiffPageComparison::compare(TIFF *const        tiff,
-                              const std::string &page,
-                              ImageMetadata     &metadata)
-  {
-    const std::array<std::string, 2> own = describe_page_geometry(tiff);
-    for (const unsigned int i : {0, 1})
-      if (!has_differed && !own[i].empty() && own[i] != first[i])
-        {
-          has_differed = true;
-          metadata.add(i == 0 ? "Orientation" : "resolution", own[i], page)
-            .is_remote = true;
-        }
-  }
 
   void
   follow_tiff_voxel_size(TIFF *const            tiff,

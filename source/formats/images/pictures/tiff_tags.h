@@ -21,21 +21,10 @@ namespace Kerf
   void
   add_tiff_tags(TIFF *tiff, ImageMetadata &metadata);
 
-  /** Add the orientation and the resolution of a later page, where they differ
-   * from those of the first. */
-  class TiffPageComparison
-  {
-  public:
-    /** @p tiff must have its first page open. */
-    explicit TiffPageComparison(TIFF *tiff);
-
-    void
-    compare(TIFF *tiff, const std::string &page, ImageMetadata &metadata);
-
-  private:
-    std::array<std::string, 2> first;
-    bool                       has_differed = false;
-  };
+  /** The orientation of the current page, and its resolution unless that is a
+   * default. */
+  std::array<std::string, 2>
+  describe_page_geometry(TIFF *tiff);
 
   /**
    * Set the voxel size from the @p description, or else from the resolution of

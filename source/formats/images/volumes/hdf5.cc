@@ -1,6 +1,8 @@
 #include <kerf/base/exceptions.h>
 #include <kerf/base/text.h>
 
+#include <boost/scope_exit.hpp>
+
 #include "formats/images/image_formats.h"
 #include "formats/images/volumes/hdf5_metadata.h"
 
@@ -57,6 +59,17 @@ namespace Kerf
         throw input_error(where, " was created, but never written.");
     }
 
+    /** The lengths of a chunk. They are 0 if the @p dataset has no chunks. */
+    std::array<hsize_t, H5S_MAX_RANK>
+    chunk_shape(const Hdf5::Object &dataset)
+    {
+      const Hdf5::Object properties(H5Dget_create_plist(dataset), H5Pclose);
+      std::array<hsize_t, H5S_MAX_RANK> chunk{};
+      if (H5Pget_layout(properties) == H5D_CHUNKED)
+        H5Pget_chunk(properties, H5S_MAX_RANK, chunk.data());
+      return chunk;
+    }
+
     /**
      * Warn of chunks that were never written, and of a dataset that is a link
      * into another file. HDF5 allows both.
@@ -76,11 +89,10 @@ namespace Kerf
           "the dataset is a link into " + quote(file_name(dataset)) +
           ", where --resume would not notice a change. Name that file itself.");
 
-      const Hdf5::Object properties(H5Dget_create_plist(dataset), H5Pclose);
-      if (H5Pget_layout(properties) != H5D_CHUNKED)
+      const auto chunk = chunk_shape(dataset);
+      if (chunk[0] == 0)
         return;
-      std::array<hsize_t, H5S_MAX_RANK> chunk{};
-      H5Pget_chunk(properties, H5S_MAX_RANK, chunk.data());
+
       const std::vector<hsize_t> shape    = Hdf5::shape(dataset);
       hsize_t                    n_chunks = 1, n_written = 0;
       for (std::size_t a = 0; a < shape.size(); ++a)
@@ -96,23 +108,7 @@ namespace Kerf
           " chunks were written. The others are read as its fill value.");
     }
 
-    /** How many entries of the slowest @p axis to read at once. Whole chunks
-     * spare the library from unpacking each again and again. */
-    hsize_t
-    slab_thickness(const Hdf5::Object &dataset,
-                   const unsigned int  axis,
-                   const double        entry_size)
-    {
-      constexpr double   max_slab_voxels = 1 << 26;
-      const Hdf5::Object properties(H5Dget_create_plist(dataset), H5Pclose);
-      std::array<hsize_t, H5S_MAX_RANK> chunk{};
-      if (H5Pget_layout(properties) == H5D_CHUNKED)
-        H5Pget_chunk(properties, H5S_MAX_RANK, chunk.data());
-      return std::max<hsize_t>(1,
-                               std::min(chunk[axis],
-                                        static_cast<hsize_t>(max_slab_voxels /
-                                                             entry_size)));
-    }
+
 
     /** Give the voxels to the @p collector, in slabs along the slowest axis. */
     void
@@ -124,12 +120,17 @@ namespace Kerf
       std::vector<hsize_t> count = Hdf5::shape(dataset), start(count.size());
       const std::array<double, 3> size    = axes.stored_size();
       const unsigned int          slowest = axes.letters.find_first_not_of('-');
-      const hsize_t               end     = count[slowest],
-                    entry_size =
-                      static_cast<hsize_t>(size[0] * size[1] * size[2]) / end,
-                    thickness = slab_thickness(dataset,
-                                               slowest,
-                                               static_cast<double>(entry_size));
+      const hsize_t               end     = count[slowest];
+      const hsize_t               entry_size =
+        static_cast<hsize_t>(size[0] * size[1] * size[2]) / end;
+
+      // Whole chunks spare the library from unpacking each again and again.
+      constexpr hsize_t max_slab_voxels = 1 << 26;
+      const hsize_t     thickness =
+        std::max<hsize_t>(1,
+                          std::min(chunk_shape(dataset)[slowest],
+                                   max_slab_voxels / entry_size));
+
       const Hdf5::Object in_file(H5Dget_space(dataset), H5Sclose);
 
       // The library converts no bits to numbers.
@@ -192,8 +193,17 @@ namespace Kerf
             const ImageOptions          &options,
             VoxelCollector              &collector)
   {
-    const Hdf5::Silence silence;
-    const Hdf5::Object  file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT),
+    // The library would print a stack of errors for each call that fails.
+    H5E_auto2_t printer      = nullptr;
+    void       *printer_data = nullptr;
+    H5Eget_auto2(H5E_DEFAULT, &printer, &printer_data);
+    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+    BOOST_SCOPE_EXIT_ALL(&)
+    {
+      H5Eset_auto2(H5E_DEFAULT, printer, printer_data);
+    };
+
+    const Hdf5::Object file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT),
                             H5Fclose);
     if (file < 0)
       throw input_error(path.string(),

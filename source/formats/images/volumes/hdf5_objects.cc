@@ -26,10 +26,9 @@ namespace Kerf
       }
 
       hssize_t
-      n_values(const Object &attribute)
+      n_values(const Object &space)
       {
-        return H5Sget_simple_extent_npoints(
-          Object(H5Aget_space(attribute), H5Sclose));
+        return H5Sget_simple_extent_npoints(space);
       }
 
       /** Reads all values of an attribute or a dataset as the given type. */
@@ -119,16 +118,7 @@ namespace Kerf
       }
     } // namespace
 
-    Silence::Silence()
-    {
-      H5Eget_auto2(H5E_DEFAULT, &printer, &data);
-      H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-    }
 
-    Silence::~Silence()
-    {
-      H5Eset_auto2(H5E_DEFAULT, printer, data);
-    }
 
     std::string
     last_complaint()
@@ -215,7 +205,7 @@ namespace Kerf
           found.emplace_back(
             name,
             describe_values({H5Aget_type(attribute), H5Tclose},
-                            n_values(attribute),
+                            n_values({H5Aget_space(attribute), H5Sclose}),
                             [&](const hid_t type, void *const values) {
                               return H5Aread(attribute, type, values);
                             }));
@@ -226,8 +216,7 @@ namespace Kerf
     std::optional<std::string>
     short_value(const Object &dataset)
     {
-      const hssize_t n =
-        H5Sget_simple_extent_npoints(Object(H5Dget_space(dataset), H5Sclose));
+      const hssize_t n = n_values({H5Dget_space(dataset), H5Sclose});
       if (n < 1 || (n > max_small_values && shape(dataset).size() > 1))
         return {};
       return describe_values(
@@ -241,9 +230,8 @@ namespace Kerf
     std::vector<double>
     read_numbers(const Object &dataset)
     {
-      std::vector<double> values(std::max<hssize_t>(
-        H5Sget_simple_extent_npoints(Object(H5Dget_space(dataset), H5Sclose)),
-        0));
+      std::vector<double> values(
+        std::max<hssize_t>(n_values({H5Dget_space(dataset), H5Sclose}), 0));
       if (H5Dread(dataset,
                   H5T_NATIVE_DOUBLE,
                   H5S_ALL,
@@ -260,7 +248,7 @@ namespace Kerf
       // For each axis, the attribute holds a list of references.
       const Object attribute = open_attribute(file, dataset, "DIMENSION_LIST"),
                    type(H5Tvlen_create(H5T_STD_REF_OBJ), H5Tclose);
-      const hssize_t     n = n_values(attribute);
+      const hssize_t     n = n_values({H5Aget_space(attribute), H5Sclose});
       std::vector<hvl_t> lists(n > 0 && n <= H5S_MAX_RANK ? n : 0);
       if (lists.empty() || H5Aread(attribute, type, lists.data()) < 0)
         return {};

@@ -46,17 +46,7 @@ namespace Kerf
       herr_t (*const close)(hid_t);
     };
 
-    /** While it lives, the library prints no stack of errors. */
-    class Silence
-    {
-    public:
-      Silence();
-      ~Silence();
 
-    private:
-      H5E_auto2_t printer = nullptr;
-      void       *data    = nullptr;
-    };
 
     /** The cause of the failure of the last call. */
     std::string
