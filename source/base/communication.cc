@@ -136,12 +136,7 @@ namespace Kerf
   void
   sum_in_place(const MPI_Comm communicator, std::vector<double> &values)
   {
-    MPI_Allreduce(MPI_IN_PLACE,
-                  values.data(),
-                  static_cast<int>(values.size()),
-                  MPI_DOUBLE,
-                  MPI_SUM,
-                  communicator);
+    Utilities::MPI::sum(values, communicator, values);
   }
 
   bool

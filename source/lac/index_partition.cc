@@ -1,5 +1,7 @@
 #include <kerf/lac/index_partition.h>
 
+#include <boost/range/algorithm_ext/erase.hpp>
+
 #include <algorithm>
 
 namespace Kerf
@@ -48,12 +50,9 @@ namespace Kerf
                              std::vector<GlobalIndex> list)
     : indices(std::move(list))
   {
-    indices.erase(std::remove_if(indices.begin(),
-                                 indices.end(),
-                                 [&](const GlobalIndex i) {
-                                   return partition.is_owned(i);
-                                 }),
-                  indices.end());
+    boost::remove_erase_if(indices, [&](const GlobalIndex i) {
+      return partition.is_owned(i);
+    });
     std::sort(indices.begin(), indices.end());
     indices.erase(std::unique(indices.begin(), indices.end()), indices.end());
     indices.shrink_to_fit();

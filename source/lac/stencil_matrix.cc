@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "lac/with_ghosts.h"
+
 namespace Kerf
 {
   void
@@ -120,28 +122,11 @@ namespace Kerf
     return rows;
   }
 
-  namespace
-  {
-    /** Extend the @p flags of the owned unknowns to all local columns. */
-    std::vector<char>
-    with_ghosts(const StencilMatrix &matrix, std::vector<char> flags)
-    {
-      AssertDimension(flags.size(), matrix.range.n_owned);
-      if (matrix.range.starts.size() == 2)
-        return flags;
-      std::vector<double> ghost_flags;
-      matrix.ghosts.import(
-        std::vector<double>(flags.begin(), flags.end()).data(), ghost_flags);
-      for (const double flag : ghost_flags)
-        flags.push_back(flag != 0 ? 1 : 0);
-      return flags;
-    }
-  } // namespace
-
   StencilMatrix
   rows_at_constraints(const StencilMatrix     &matrix,
                       const std::vector<char> &constrained)
   {
+    AssertDimension(constrained.size(), matrix.range.n_owned);
     const std::vector<char> is_fixed = with_ghosts(matrix, constrained);
     StencilMatrix::Builder  builder(matrix.range);
     SparseRow               entries;
@@ -173,6 +158,7 @@ namespace Kerf
             const std::vector<char>         &constrained,
             const std::vector<unsigned int> &grounded)
   {
+    AssertDimension(constrained.size(), matrix.range.n_owned);
     const std::vector<char>      is_fixed = with_ghosts(matrix, constrained);
     const std::set<unsigned int> is_grounded(grounded.begin(), grounded.end());
 

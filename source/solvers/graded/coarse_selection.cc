@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "lac/with_ghosts.h"
+
 namespace Kerf
 {
   namespace
@@ -23,8 +25,6 @@ namespace Kerf
         , strong(strong)
         , roles(roles)
       {
-        roles.resize(roles.size() + matrix.ghosts.indices.size(),
-                     Role::undecided);
       }
 
       void
@@ -71,15 +71,7 @@ namespace Kerf
       void
       update_ghosts()
       {
-        const unsigned int n_owned = matrix.range.n_owned;
-        if (matrix.range.starts.size() == 2)
-          return;
-        std::vector<double> owned(n_owned), ghosts;
-        for (unsigned int i = 0; i < n_owned; ++i)
-          owned[i] = static_cast<double>(roles[i]);
-        matrix.ghosts.import(owned.data(), ghosts);
-        for (std::size_t g = 0; g < ghosts.size(); ++g)
-          roles[n_owned + g] = static_cast<Role>(ghosts[g]);
+        roles = with_ghosts(matrix, std::move(roles));
       }
 
       /** An unknown that depends on a coarse one, or on none at all, need not

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "lac/ghosted_rows.h"
+#include "lac/with_ghosts.h"
 
 namespace Kerf
 {
@@ -25,15 +26,7 @@ namespace Kerf
       for (unsigned int i = 0; i < n_owned; ++i)
         if (roles[i] == Role::coarse)
           index[i] = next++;
-      if (coarse.starts.size() > 2)
-        {
-          std::vector<double> ghosts;
-          matrix.ghosts.import(
-            std::vector<double>(index.begin(), index.begin() + n_owned).data(),
-            ghosts);
-          std::copy(ghosts.begin(), ghosts.end(), index.begin() + n_owned);
-        }
-      return index;
+      return with_ghosts(matrix, std::move(index));
     }
 
     /**
@@ -51,7 +44,7 @@ namespace Kerf
       // The whole part of a number is the layer, and the fraction the material.
       // Both share one double, since ghosts are imported as doubles.
       constexpr double    max_lines = 1 << 18, max_materials = 1 << 16;
-      std::vector<double> layers(bulk.places.size()), ghosts;
+      std::vector<double> layers(bulk.places.size());
       for (std::size_t i = 0; i < layers.size(); ++i)
         {
           for (unsigned int d = 0; d < 3; ++d)
@@ -59,9 +52,7 @@ namespace Kerf
               layers[i] = layers[i] * max_lines + bulk.places[i].lines[d];
           layers[i] += bulk.places[i].material / max_materials;
         }
-      matrix.ghosts.import(layers.data(), ghosts);
-      layers.insert(layers.end(), ghosts.begin(), ghosts.end());
-      return layers;
+      return with_ghosts(matrix, std::move(layers));
     }
 
     /** Rounded weights add up without round-off, and most fit a PackedEntry. */

@@ -2,6 +2,8 @@
 
 #include <kerf/solvers/semi_geometric/semi_geometric_transfer.h>
 
+#include <boost/range/adaptor/reversed.hpp>
+
 namespace Kerf
 {
   namespace
@@ -74,20 +76,16 @@ namespace Kerf
         --last.refinements;
         meshes.push_back({last, true});
       }
-    for (auto file = multigrid.coarse_files.rbegin();
-         file != multigrid.coarse_files.rend();
-         ++file)
+    for (const auto &file : boost::adaptors::reverse(multigrid.coarse_files))
       {
         last      = {};
-        last.file = *file;
+        last.file = file;
         last.cell_shape =
           last.file->has_simplices ? CellShape::simplex : CellShape::hypercube;
         meshes.push_back({last, false});
       }
-    for (auto n = multigrid.coarse_subdivisions.rbegin();
-         n != multigrid.coarse_subdivisions.rend();
-         ++n)
-      meshes.push_back({last = covering_box(finest, domain, *n), false});
+    for (const auto n : boost::adaptors::reverse(multigrid.coarse_subdivisions))
+      meshes.push_back({last = covering_box(finest, domain, n), false});
 
     // Halved boxes supply the levels that are asked for but not described. A
     // single level would be a direct solver.

@@ -5,6 +5,7 @@
 #include <kerf/solvers/semi_geometric/mortar_coupling.h>
 
 #include <boost/container/small_vector.hpp>
+#include <boost/range/algorithm_ext/erase.hpp>
 
 namespace Kerf
 {
@@ -102,12 +103,9 @@ namespace Kerf
                                  });
         };
         const double noise = negligible_entry * total();
-        entries.erase(std::remove_if(entries.begin(),
-                                     entries.end(),
-                                     [&](const MatrixEntry &e) {
-                                       return std::abs(e.value) < noise;
-                                     }),
-                      entries.end());
+        boost::remove_erase_if(entries, [&](const MatrixEntry &e) {
+          return std::abs(e.value) < noise;
+        });
         const double diagonal = total();
         for (MatrixEntry &entry : entries)
           entry.value /= diagonal;
