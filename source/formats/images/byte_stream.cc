@@ -1,11 +1,10 @@
 #include "formats/images/byte_stream.h"
 
 #include <kerf/base/exceptions.h>
+#include <kerf/base/text.h>
 
 #include <boost/iostreams/filter/bzip2.hpp>
 #define ZLIB_CONST
-#include <kerf/base/text.h>
-
 #include <zlib.h>
 
 #include <cctype>

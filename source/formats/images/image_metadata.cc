@@ -163,8 +163,6 @@ namespace Kerf
     return values;
   }
 
-
-
   void
   ImageMetadata::doubt_voxel_size(const std::string &text)
   {

@@ -95,8 +95,8 @@ namespace Kerf
     Entry &
     require(const std::string &name);
 
-    /** Settle all entries with these @p names, or those that have the @p value.
-     */
+    /** Settle all entries with these @p names. If a @p value is given, they
+     * must have that too. */
     void
     dismiss(const Names &names, const std::optional<std::string> &value = {});
 

@@ -102,7 +102,6 @@ namespace Kerf
     }
   } // namespace
 
-
   std::vector<std::string>
   entry_words(const std::string &name)
   {

@@ -8,8 +8,6 @@ namespace Kerf
 {
   // How the names and values in the metadata of images are read.
 
-
-
   /**
    * The words of a @p name, in lower case. "voxelSize_X" gives "voxel", "size"
    * and "x".

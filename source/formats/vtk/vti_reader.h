@@ -52,7 +52,6 @@ namespace Kerf
     ByteBlocks
     decompress(ByteStream source) const;
 
-
     std::string    compressor;
     SampleFormat   count_format;
     std::streamoff appended_start = 0;

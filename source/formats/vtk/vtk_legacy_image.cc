@@ -69,7 +69,6 @@ namespace Kerf
           read_keyword(words);
       }
 
-
       bool                       is_text = true;
       std::vector<VtkImageArray> arrays;
       std::vector<LegacyStorage> storages;
@@ -83,8 +82,6 @@ namespace Kerf
         points,
         cells
       };
-
-
 
       /**
        * The words of the next line that has any, and is not the METADATA of an
@@ -338,7 +335,6 @@ namespace Kerf
                   const SampleFormat &format,
                   const std::size_t   n)
       {
-
         std::size_t n_present = 0;
         if (is_text)
           for (std::string number; n_present < n && *stream >> number;)

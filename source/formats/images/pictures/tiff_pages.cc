@@ -188,20 +188,21 @@ namespace Kerf
                                              std::vector<float>(width * height *
                                                                 depth));
     std::vector<char>               tile(row_bytes * tile_height * tile_depth);
-    const auto                      read_tile = [&](const std::size_t left,
+
+    const auto read_tile = [&](const std::size_t left,
                                const std::size_t top,
                                const std::size_t front,
                                const std::size_t plane) {
-      const std::size_t n_rows = std::min(tile_height, height - top),
+      const std::size_t n_rows   = std::min(tile_height, height - top),
                         n_layers = std::min(tile_depth, depth - front);
-      const auto n_bytes = static_cast<tmsize_t>(
+      const auto n_bytes         = static_cast<tmsize_t>(
         ((n_layers - 1) * tile_height + n_rows) * row_bytes);
       const std::uint32_t number =
         tiled ? TIFFComputeTile(tiff, left, top, front, plane) :
-                                     TIFFComputeStrip(tiff, top, plane);
+                TIFFComputeStrip(tiff, top, plane);
       const auto read = tiled ? TIFFReadEncodedTile : TIFFReadEncodedStrip;
       if (tile_depth > 1 ? !read_deep_tile(tiff, number, tile) :
-                                                read(tiff, number, tile.data(), n_bytes) != n_bytes)
+                           read(tiff, number, tile.data(), n_bytes) != n_bytes)
         throw damaged(path, n_channels);
       for (std::size_t z = 0; z < n_layers; ++z)
         for (std::size_t y = 0; y < n_rows; ++y)

@@ -33,8 +33,6 @@ namespace Kerf
       return unit == RESUNIT_CENTIMETER ? "cm" : "inch";
     }
 
-
-
     /** The number of values that a page can hold, if they are few and unsigned,
      * or else 0. */
     unsigned int
@@ -205,7 +203,6 @@ namespace Kerf
     return {{concatenate(tag<std::uint16_t>(tiff, TIFFTAG_ORIENTATION)),
              x == y && (x == 0 || x == 1) ? "" : concatenate(x, " x ", y)}};
   }
-
 
   void
   follow_tiff_voxel_size(TIFF *const            tiff,

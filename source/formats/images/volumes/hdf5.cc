@@ -108,8 +108,6 @@ namespace Kerf
           " chunks were written. The others are read as its fill value.");
     }
 
-
-
     /** Give the voxels to the @p collector, in slabs along the slowest axis. */
     void
     read_slabs(const Hdf5::Object &dataset,

@@ -79,7 +79,6 @@ namespace Kerf
         if (read(H5T_NATIVE_DOUBLE, values.data()) < 0)
           return "a list";
 
-
         const bool is_float =
           H5Tget_class(type) == H5T_FLOAT && H5Tget_size(type) == 4;
         std::vector<std::string> texts(values.size());
@@ -117,8 +116,6 @@ namespace Kerf
         return bytes->size();
       }
     } // namespace
-
-
 
     std::string
     last_complaint()

@@ -46,8 +46,6 @@ namespace Kerf
       herr_t (*const close)(hid_t);
     };
 
-
-
     /** The cause of the failure of the last call. */
     std::string
     last_complaint();

@@ -71,8 +71,6 @@ namespace Kerf
       bzip2
     };
 
-
-
     SampleFormat format;
     Encoding     encoding = Encoding::raw;
 

@@ -169,8 +169,6 @@ namespace Kerf
         metadata.voxel_size_fault = metadata.file + ": " + unit->describe() +
                                     " is no unit of a voxel size";
 
-
-
       // ITK derives the anatomical letters from the matrix.
       if (const auto *const letters = metadata.find({"AnatomicalOrientation"});
           letters != nullptr && (grid.directions != plain_directions ||
