@@ -94,12 +94,6 @@ namespace Kerf
         std::string  text;
       };
 
-      std::string
-      location(const TableLine &line) const
-      {
-        return concatenate(result.file, ", line ", line.number);
-      }
-
       /** Whether @p line is the first row of numbers. If so, the layout follows
        * from that row and the titles above. */
       bool
@@ -151,14 +145,15 @@ namespace Kerf
 
         // Blanks also separate the words of a sentence, or of one name.
         if (own != ' ' || names.size() == row.size())
-          columns = layout.read_header(names, location(title));
+          columns = layout.read_header(names, result.location(title.number));
         if (columns && names.size() != row.size())
           separator = own;
         if (!columns)
           {
             names = names_within(text);
             if (names.size() == row.size())
-              columns = layout.read_header(names, location(title));
+              columns =
+                layout.read_header(names, result.location(title.number));
           }
         if (!columns)
           return false;
@@ -176,8 +171,8 @@ namespace Kerf
       read_units(const TableLine &line)
       {
         Cells cells = split_row(line.text, separator);
-        if (!layout.read_units(cells, location(line)))
-          throw input_error(location(line),
+        if (!layout.read_units(cells, result.location(line.number)))
+          throw input_error(result.location(line.number),
                             ": ",
                             quote(line.text),
                             " is neither a ",
@@ -228,7 +223,7 @@ namespace Kerf
             const bool is_as_wide =
               names.size() == columns->size() && !read_number(names[0]);
             if ((is_as_wide && !is_sentence) || layout.contradicts(text))
-              throw input_error(location(title),
+              throw input_error(result.location(title.number),
                                 ": cannot tell the columns from ",
                                 quote(text),
                                 ". Name them ",
@@ -242,7 +237,8 @@ namespace Kerf
             else
               skip_title(title);
           }
-        layout.take_without_header(columns->size(), location(line));
+        layout.take_without_header(columns->size(),
+                                   result.location(line.number));
       }
 
       void
@@ -290,7 +286,7 @@ namespace Kerf
             width <= *std::max_element(columns->begin(), columns->end()) ||
             (separator == ' ' && width < n_columns))
           throw input_error(
-            location(line),
+            result.location(line.number),
             ": found ",
             width,
             " values where the table has ",
@@ -332,7 +328,7 @@ namespace Kerf
             const std::string &cell   = cells[column];
             const auto         number = read_number(cell);
             if (!number)
-              throw input_error(location(line),
+              throw input_error(result.location(line.number),
                                 ": ",
                                 quote(cell),
                                 " in column ",
@@ -373,9 +369,7 @@ namespace Kerf
                            has_decimal_point || !has_decimal_comma)
               continue;
             if (!is_comma || has_decimal_comma == has_decimal_point)
-              throw input_error(result.file,
-                                ", line ",
-                                doubt.line_number,
+              throw input_error(result.location(doubt.line_number),
                                 ": ",
                                 quote(doubt.text),
                                 " is ambiguous: its mark could be a decimal "

@@ -74,11 +74,18 @@ namespace Kerf
       return &values[r * (values.size() / n_rows())];
     }
 
+    /** Such as "pack.csv, line 5". */
+    std::string
+    location(const unsigned int line_number) const
+    {
+      return concatenate(file, ", line ", line_number);
+    }
+
     template <typename... Parts>
     Error
     error(const std::size_t r, const Parts &...cause) const
     {
-      return input_error(file, ", line ", line_numbers[r], ": ", cause...);
+      return input_error(location(line_numbers[r]), ": ", cause...);
     }
 
     /** Such as "the columns 'x', 'y', 'd'", for a table with a header. */

@@ -18,8 +18,7 @@ namespace Kerf
       DumpReader(const std::string &text,
                  const std::string &file,
                  const unsigned int dim)
-        : file(file)
-        , dim(dim)
+        : dim(dim)
         , table{file}
       {
         // Only the first frame names the units.
@@ -67,11 +66,11 @@ namespace Kerf
                                  "skipped, since it is no part of a dump that "
                                  "Kerf knows.");
         if (table.n_rows() == 0)
-          throw input_error(file,
+          throw input_error(table.file,
                             ": found no particles. The dump needs an 'ITEM: "
                             "ATOMS' with x, y, z and radius.");
         if (n_atoms && *n_atoms != static_cast<double>(table.n_rows()))
-          throw input_error(file,
+          throw input_error(table.file,
                             ": the dump announces ",
                             *n_atoms,
                             " atoms, but has ",
@@ -104,10 +103,12 @@ namespace Kerf
         return words.size() > 1 && words[0] == "ITEM:" && words[1] == name;
       }
 
-      std::string
-      location() const
+      /** An error in the line that was read last. */
+      template <typename... Parts>
+      Error
+      error(const Parts &...cause) const
       {
-        return concatenate(file, ", line ", line_number);
+        return input_error(table.location(line_number), ": ", cause...);
       }
 
       double
@@ -115,22 +116,19 @@ namespace Kerf
       {
         if (const auto value = to_number(words[column]))
           return *value;
-        throw input_error(location(),
-                          ": ",
-                          quote(words[column]),
-                          " in column ",
-                          column + 1,
-                          " is not a finite number.");
+        throw error(quote(words[column]),
+                    " in column ",
+                    column + 1,
+                    " is not a finite number.");
       }
 
       std::vector<double>
       next_numbers(const std::size_t n_least)
       {
         if (!next_line() || words.size() < n_least)
-          throw input_error(location(),
-                            ": expected ",
-                            n_least,
-                            " number(s). The dump is truncated or damaged.");
+          throw error("expected ",
+                      n_least,
+                      " number(s). The dump is truncated or damaged.");
         std::vector<double> values(words.size());
         for (std::size_t c = 0; c < values.size(); ++c)
           values[c] = number(c);
@@ -147,11 +145,10 @@ namespace Kerf
           {
             const std::vector<double> bounds = next_numbers(2);
             if (bounds.size() > 3 || (bounds.size() == 3 && bounds[2] != 0))
-              throw input_error(
-                location(),
-                ": the box is triclinic, and Kerf's boxes are rectangular.");
+              throw error(
+                "the box is triclinic, and Kerf's boxes are rectangular.");
             if (d < dim && bounds[1] <= bounds[0])
-              throw input_error(location(), ": the box has no volume.");
+              throw error("the box has no volume.");
             box->lower[d] = bounds[0];
             box->upper[d] = bounds[1];
             box->periodic[d] =
@@ -173,17 +170,15 @@ namespace Kerf
                 names[*column] = "xyz"[d];
                 is_scaled[d]   = suffix[0] == 's';
                 if (is_scaled[d] && !box)
-                  throw input_error(
-                    location(),
-                    ": scaled coordinates need an 'ITEM: BOX BOUNDS'.");
+                  throw error("scaled coordinates need an 'ITEM: BOX BOUNDS'.");
               }
 
         // A dump of discs has a z too.
         layout.emplace(find_name("z", names) ? 3 : dim);
-        const auto columns = layout->read_header(names, location());
+        const auto columns =
+          layout->read_header(names, table.location(line_number));
         if (!columns)
-          throw input_error(location(),
-                            ": the dump has no columns 'x' and 'y'.");
+          throw error("the dump has no columns 'x' and 'y'.");
         for (const std::size_t c : *columns)
           table.names.push_back(words[c + 2]);
         omissions.set_columns(names, *columns);
@@ -191,12 +186,11 @@ namespace Kerf
         while (next_line() && words[0] != "ITEM:")
           {
             if (words.size() != names.size())
-              throw input_error(location(),
-                                ": found ",
-                                words.size(),
-                                " values where the dump has ",
-                                names.size(),
-                                " columns.");
+              throw error("found ",
+                          words.size(),
+                          " values where the dump has ",
+                          names.size(),
+                          " columns.");
             omissions.see_row(words);
             for (std::size_t k = 0; k < columns->size(); ++k)
               {
@@ -209,9 +203,8 @@ namespace Kerf
             table.line_numbers.push_back(line_number);
           }
         if (!words.empty())
-          throw input_error(location(),
-                            ": the dump goes on after its atoms, but with no "
-                            "'ITEM: TIMESTEP'. Save one frame.");
+          throw error("the dump goes on after its atoms, but with no "
+                      "'ITEM: TIMESTEP'. Save one frame.");
       }
 
       /** Make discs of spheres in one plane. */
@@ -219,7 +212,7 @@ namespace Kerf
       flatten(ParticleFile &result) const
       {
         if (result.particles.empty())
-          throw input_error(file,
+          throw input_error(table.file,
                             ": the particles are not round and have a z, but "
                             "Dimension is 2.");
         const double plane = result.particles[0].center[2];
@@ -229,7 +222,6 @@ namespace Kerf
                               "the particles differ in z, but Dimension is 2.");
       }
 
-      const std::string       &file;
       const unsigned int       dim;
       std::istringstream       in;
       unsigned int             line_number = 0;

@@ -195,9 +195,7 @@ namespace Kerf
         layout.advice());
     if (ends_with_sums(table))
       table.warnings.push_back(
-        concatenate(table.file,
-                    ", line ",
-                    table.line_numbers.back(),
+        concatenate(table.location(table.line_numbers.back()),
                     ": read as a ",
                     layout.item,
                     ", though it holds the sums of the rows above."));
