@@ -3,14 +3,15 @@
 #include <kerf/formats/images/image.h>
 
 #include <boost/algorithm/string/predicate.hpp>
+#include <boost/range/algorithm_ext/erase.hpp>
 
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <cstring>
-#include <fstream>
 #include <regex>
 
+#include "base/byte_order.h"
 #include "formats/images/image_formats.h"
 #include "formats/images/slice_list.h"
 
@@ -31,10 +32,8 @@ namespace Kerf
     std::string
     read_file_head(const std::filesystem::path &path)
     {
-      std::ifstream in(path, std::ios::binary);
-      if (!in || !std::filesystem::is_regular_file(path))
-        throw input_error(path.string(), ": cannot open the image file.");
-      std::string head(4096, 0);
+      std::ifstream in = open_image_file(path);
+      std::string   head(4096, 0);
       in.read(head.data(), static_cast<std::streamsize>(head.size()));
       head.resize(in.gcount());
       return head;
@@ -48,11 +47,8 @@ namespace Kerf
       const std::size_t length_bytes = head.size() > 6 && head[6] == 1 ? 2 : 4;
       const std::size_t start        = 8 + length_bytes;
       const std::size_t length =
-        head.size() < start ?
-          0 :
-          static_cast<std::size_t>(
-            SampleFormat{'u', static_cast<unsigned int>(length_bytes), false}
-              .decode(&head[8]));
+        head.size() < start ? 0 :
+                              read_unsigned({&head[8], length_bytes}, false);
       if (head.size() < start + length)
         throw input_error(path.string(),
                           ": the NumPy file is truncated within its header.");
@@ -106,6 +102,15 @@ namespace Kerf
     }
   } // namespace
 
+  std::ifstream
+  open_image_file(const std::filesystem::path &path)
+  {
+    std::ifstream in(path, std::ios::binary);
+    if (!in || !std::filesystem::is_regular_file(path))
+      throw input_error(path.string(), ": cannot open the image file.");
+    return in;
+  }
+
   ImageFormat
   find_image_format(const std::filesystem::path &path)
   {
@@ -121,12 +126,9 @@ namespace Kerf
 
     // Keep only the visible ASCII characters, so that a text header is
     // recognized in any encoding.
-    head.erase(std::remove_if(head.begin(),
-                              head.end(),
-                              [](const unsigned char c) {
-                                return c <= ' ' || c >= 0x80;
-                              }),
-               head.end());
+    boost::remove_erase_if(head, [](const unsigned char c) {
+      return c <= ' ' || c >= 0x80;
+    });
     if (boost::istarts_with(head, "NRRD"))
       return ImageFormat::nrrd;
     if (boost::istarts_with(head, "#vtkDataFile"))
@@ -158,10 +160,7 @@ namespace Kerf
   float
   SampleFormat::decode(const char *const bytes) const
   {
-    std::uint64_t bits = 0;
-    for (unsigned int b = 0; b < n_bytes; ++b)
-      bits = bits << 8 | static_cast<unsigned char>(
-                           bytes[big_endian ? b : n_bytes - 1 - b]);
+    const std::uint64_t bits = read_unsigned({bytes, n_bytes}, big_endian);
 
     if (kind == 'f')
       return n_bytes == 4 ?
@@ -195,11 +194,8 @@ namespace Kerf
     check_voxel_count(path,
                       {{double(size[0]), double(size[1]), double(size[2])}});
 
-    std::error_code   failure;
-    const std::size_t present = std::filesystem::file_size(path, failure);
-    std::ifstream     in(path, std::ios::binary);
-    if (failure || !in)
-      throw input_error(path.string(), ": cannot open the image file.");
+    std::ifstream     in      = open_image_file(path);
+    const std::size_t present = std::filesystem::file_size(path);
     const std::size_t needed =
       offset + std::size_t(size[0]) * size[1] * size[2] * format.n_bytes;
     if (present < needed || (offset == 0 && present > needed))

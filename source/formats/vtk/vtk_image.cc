@@ -32,34 +32,33 @@ namespace Kerf
                                              scalars.size() == 1 ? scalars :
                                                                    active;
     if (chosen.size() != 1)
-      throw input_error(metadata.file,
-                        ": the VTK file has ",
-                        (options.dataset.empty() ? scalars : named).size() > 1 ?
-                          "several arrays" :
-                          "no array",
-                        options.dataset.empty() ? "" :
-                                                  ' ' + quote(options.dataset),
-                        " with one value per point or cell.",
-                        names.empty() ? "" :
-                                        concatenate(" Set ",
-                                                    options.dataset_parameter,
-                                                    " to '",
-                                                    join(names, "' or '"),
-                                                    "'."));
+      throw metadata.file_error(
+        "the VTK file has ",
+        (options.dataset.empty() ? scalars : named).size() > 1 ?
+          "several arrays" :
+          "no array",
+        options.dataset.empty() ? "" : ' ' + quote(options.dataset),
+        " with one value per point or cell.",
+        names.empty() ? "" :
+                        concatenate(" Set ",
+                                    options.dataset_parameter,
+                                    " to '",
+                                    join(names, "' or '"),
+                                    "'."));
 
     const VtkImageArray &array = arrays[chosen[0]];
-    metadata.note(concatenate("the array ",
-                              quote(array.name),
-                              " is the image, with a voxel for each ",
-                              array.is_on_cells ? "cell." : "point."));
+    metadata.note("the array ",
+                  quote(array.name),
+                  " is the image, with a voxel for each ",
+                  array.is_on_cells ? "cell." : "point.");
     if (options.dataset.empty() && scalars.size() > 1)
-      metadata.warn(concatenate("of the arrays '",
-                                join(names, "', '"),
-                                "', Kerf reads the active one, ",
-                                quote(array.name),
-                                ". Set ",
-                                options.dataset_parameter,
-                                " to confirm it, or to choose another."));
+      metadata.warn("of the arrays '",
+                    join(names, "', '"),
+                    "', Kerf reads the active one, ",
+                    quote(array.name),
+                    ". Set ",
+                    options.dataset_parameter,
+                    " to confirm it, or to choose another.");
     return chosen[0];
   }
 
@@ -81,26 +80,9 @@ namespace Kerf
       grid.size[s] = count_vtk_voxels(n_points[s], is_on_cells);
     grid.n_axes = n_points[2] > 1 ? 3 : 2;
 
-    grid.spacing_entry = metadata.follow({"Spacing", "ASPECT_RATIO"});
-    if (grid.spacing_entry != nullptr)
-      {
-        const std::vector<double> spacing =
-          metadata.numbers(*grid.spacing_entry, 3);
-        const std::string unit = follow_length_unit(metadata);
-        for (unsigned int s = 0; s < 3; ++s)
-          grid.spacing[s] = {spacing[s], unit};
-      }
-
-    // Each column of the matrix is the direction of one axis.
+    grid.spacing_entry   = metadata.follow({"Spacing", "ASPECT_RATIO"});
     grid.direction_entry = metadata.take({"Direction"});
-    if (grid.direction_entry != nullptr)
-      {
-        const std::vector<double> matrix =
-          metadata.numbers(*grid.direction_entry, 9);
-        for (unsigned int s = 0; s < 3; ++s)
-          for (unsigned int d = 0; d < 3; ++d)
-            grid.directions[s][d] = matrix[3 * d + s];
-      }
+    grid.read_entries(metadata, 3, StatedGrid::AxesAre::columns);
     warn_of_origin(metadata, metadata.take({"Origin"}));
     return grid;
   }

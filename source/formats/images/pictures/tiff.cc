@@ -4,6 +4,7 @@
 #include <cmath>
 #include <functional>
 #include <numeric>
+#include <utility>
 
 #include "formats/images/image_axes.h"
 #include "formats/images/image_formats.h"
@@ -31,13 +32,12 @@ namespace Kerf
       {
         check_voxel_count(path, {{double(width), double(height), 1}});
         const std::vector<double> &shape = description.shape;
-        if (description.outer_axes.size() > 1 ||
+        if (description.n_outer_axes > 1 ||
             std::count_if(shape.begin(), shape.end(), [](const double n) {
               return n > 1;
             }) > (n_channels > 1 ? 4 : 3))
-          throw input_error(
-            path.string(),
-            ": unsupported TIFF hyperstack: it has channels, times or series "
+          throw metadata.file_error(
+            "unsupported TIFF hyperstack: it has channels, times or series "
             "besides its slices. Save one channel at one time.");
 
         // tifffile takes an array of three or four slices for the planes of a
@@ -49,8 +49,9 @@ namespace Kerf
                             tag<std::uint16_t>(tiff, TIFFTAG_PLANARCONFIG) ==
                               PLANARCONFIG_SEPARATE;
         if (planes_are_slices)
-          metadata.note(concatenate(
-            "its ", n_channels, " planes are read as slices, not as colours."));
+          metadata.note("its ",
+                        n_channels,
+                        " planes are read as slices, not as colours.");
         if (description.has_misnamed_slices)
           metadata.note(
             "it calls its pages channels or frames. They are read as slices.");
@@ -79,8 +80,7 @@ namespace Kerf
           metadata.voxel_size_fault =
             metadata.file + ": the resolution is that of pages that do not lie "
                             "in the x-y plane";
-        metadata.complete(image);
-        return image;
+        return metadata.complete(std::move(image));
       }
 
     private:
@@ -187,11 +187,21 @@ namespace Kerf
       Image
       read_pages(const AxisMap &map, VoxelCollector &collector)
       {
-        TiffPageComparison comparison(tiff);
-        const auto         read_page = [&](const std::size_t page) {
+        const auto first_geometry = describe_page_geometry(tiff);
+        bool       has_differed   = false;
+        const auto read_page      = [&](const std::size_t page) {
           pages.open(page);
           const std::string name = concatenate("page ", page + 1);
-          comparison.compare(tiff, name, metadata);
+
+          // The first orientation or resolution that differs gets a warning.
+          const auto geometry = describe_page_geometry(tiff);
+          for (const unsigned int i : {0, 1})
+            if (!geometry[i].empty() && geometry[i] != first_geometry[i] &&
+                !std::exchange(has_differed, true))
+              metadata
+                .add(i == 0 ? "Orientation" : "resolution", geometry[i], name)
+                .is_remote = true;
+
           Layer layer{path.string() + (page > 0 ? ", " + name : ""),
                       name,
                       read_grey_values(),
@@ -229,9 +239,8 @@ namespace Kerf
                         channels.begin()) ||
             (n > 1 &&
              tag<std::uint16_t>(tiff, TIFFTAG_PHOTOMETRIC) > PHOTOMETRIC_RGB))
-          throw input_error(
-            path.string(),
-            ": unsupported TIFF with ",
+          throw metadata.file_error(
+            "unsupported TIFF with ",
             n,
             " colour channels that differ. Convert it to grey values.");
         page.values = std::move(channels[0]);
@@ -248,23 +257,21 @@ namespace Kerf
           return;
         if (description.writer == TiffDescription::Writer::tifffile &&
             description.may_pack_pages && pages.size() > 1)
-          throw input_error(
-            path.string(),
-            ": unsupported TIFF with several series. Save one stack.");
+          throw metadata.file_error(
+            "unsupported TIFF with several series. Save one stack.");
         if (n_read > n_announced)
           {
             if (n_announced > 1)
-              metadata.warn(concatenate("its description announces ",
-                                        n_announced,
-                                        " pages, but it has ",
-                                        n_read,
-                                        ". All are read as slices."));
+              metadata.warn("its description announces ",
+                            n_announced,
+                            " pages, but it has ",
+                            n_read,
+                            ". All are read as slices.");
           }
         else if (n_read == 1 && !description.may_pack_pages)
           metadata.warn("it is a part of a stack: " + counts);
         else
-          throw input_error(
-            path.string(), ": the TIFF file is truncated: ", counts);
+          throw metadata.file_error("the TIFF file is truncated: ", counts);
       }
 
       const std::filesystem::path path;
