@@ -5,7 +5,7 @@
 
 #include <set>
 
-#include "results/winding.h"
+#include "base/connectivity.h"
 #include "solvers/equations/difference_form.h"
 
 namespace Kerf

@@ -3,7 +3,7 @@
 
 #include <kerf/base/disjoint_sets.h>
 
-#include "results/winding.h"
+#include "base/connectivity.h"
 #include "solvers/aggregation/slab.h"
 
 namespace Kerf

@@ -3,7 +3,7 @@
 #include <kerf/base/communication.h>
 #include <kerf/base/disjoint_sets.h>
 
-#include "results/winding.h"
+#include "base/connectivity.h"
 
 namespace Kerf
 {

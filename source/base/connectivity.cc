@@ -1,4 +1,4 @@
-#include "results/winding.h"
+#include "base/connectivity.h"
 
 #include <kerf/base/communication.h>
 

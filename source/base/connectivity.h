@@ -1,5 +1,5 @@
-#ifndef kerf_results_winding_h
-#define kerf_results_winding_h
+#ifndef kerf_base_connectivity_h
+#define kerf_base_connectivity_h
 
 #include <mpi.h>
 
