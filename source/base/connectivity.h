@@ -5,14 +5,17 @@
 
 #include <array>
 #include <cstdint>
+#include <map>
 #include <set>
 #include <tuple>
 #include <vector>
 
 namespace Kerf
 {
-  /** One connected part of a periodic cell touches the image of another that
-   * lies some periods away. */
+  // Each rank finds the connected parts of its own share of a body, and gives
+  // them names that no other rank uses. Junctions join the parts into clusters.
+
+  /** One part touches another, or its image that lies some periods away. */
   struct Junction
   {
     bool
@@ -23,13 +26,8 @@ namespace Kerf
     }
 
     std::uint64_t      from, to;
-    std::array<int, 3> periods;
+    std::array<int, 3> periods = {};
   };
-
-  /** For each axis, whether a path through the @p junctions leads from a part
-   * to one of its images along that axis. */
-  std::array<bool, 3>
-  find_windings(const std::vector<Junction> &junctions);
 
   /** How far a cluster extends, as bits. The first six are the sides of a box
    * that it touches. */
@@ -69,12 +67,43 @@ namespace Kerf
     return rank << 32U | part;
   }
 
-  /** Give each of this rank's parts the reach of the whole cluster into which
-   * the @p junctions of all ranks join it. Collective. */
-  void
-  join_reaches(const std::set<Junction> &junctions,
-               MPI_Comm                  communicator,
-               std::vector<Reach::Bits> &reaches);
+  /** The clusters into which the junctions of all ranks join their parts. Each
+   * rank holds all of them, since few parts have a junction. */
+  class JoinedParts
+  {
+  public:
+    /** Collective. */
+    JoinedParts(const std::set<Junction> &junctions, MPI_Comm communicator);
+
+    /** The least name in the cluster of any @p part. */
+    std::uint64_t
+    first_of_cluster(std::uint64_t part) const;
+
+    /** Give each of this rank's parts, which are named by part_name(), the
+     * reach of its whole cluster. Collective. */
+    void
+    spread(std::vector<Reach::Bits> &reaches) const;
+
+    /** The axes round which each cluster winds. */
+    std::vector<Reach::Bits> windings;
+
+  private:
+    /** A part's cluster, and the period in which the search first met it. */
+    struct Place
+    {
+      std::size_t        cluster;
+      std::uint64_t      first_of_cluster;
+      std::array<int, 3> periods;
+    };
+
+    const MPI_Comm                 communicator;
+    std::map<std::uint64_t, Place> places;
+  };
+
+  /** For each axis, whether one of the @p reaches on any rank spans it.
+   * Collective. */
+  std::array<bool, 3>
+  spanned_axes(const std::vector<Reach::Bits> &reaches, MPI_Comm communicator);
 } // namespace Kerf
 
 #endif

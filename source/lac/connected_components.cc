@@ -1,6 +1,7 @@
-#include <kerf/base/communication.h>
 #include <kerf/base/disjoint_sets.h>
 #include <kerf/lac/connected_components.h>
+
+#include "base/connectivity.h"
 
 namespace Kerf
 {
@@ -45,7 +46,7 @@ namespace Kerf
 
     // A part is a component within one rank. Every rank joins the parts of all
     // ranks, which are far fewer than the unknowns.
-    std::set<std::array<unsigned int, 2>> bridges;
+    std::set<Junction> junctions;
     if (parts.starts.size() > 2)
       {
         std::vector<double> part_of_row(of_row.size()), part_of_ghost;
@@ -57,21 +58,20 @@ namespace Kerf
                k < run.begin + run.n_entries;
                ++k)
             if (couples(run, k))
-              bridges.insert(std::array<unsigned int, 2>{
-                {static_cast<unsigned int>(part_of_row[run.first_row]),
-                 static_cast<unsigned int>(
-                   part_of_ghost[matrix.columns[k] - of_row.size()])}});
+              junctions.insert(
+                {static_cast<std::uint64_t>(part_of_row[run.first_row]),
+                 static_cast<std::uint64_t>(
+                   part_of_ghost[matrix.columns[k] - of_row.size()])});
       }
-    DisjointSets global(parts.size());
-    for (const auto &[a, b] :
-         join_all(communicator, std::vector(bridges.begin(), bridges.end())))
-      global.unite(a, b);
+    const JoinedParts joined(junctions, communicator);
 
     std::vector<unsigned int> component_of_part(parts.size());
     for (unsigned int p = 0; p < parts.size(); ++p)
-      component_of_part[p] = global.find(p) == p ?
-                               n_components++ :
-                               component_of_part[global.find(p)];
+      {
+        const std::uint64_t first = joined.first_of_cluster(p);
+        component_of_part[p] =
+          first == p ? n_components++ : component_of_part[first];
+      }
     for (unsigned int r = 0; r < runs.size(); ++r)
       std::fill_n(of_row.begin() + runs[r].first_row,
                   runs[r].length,

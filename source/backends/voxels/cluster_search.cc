@@ -206,7 +206,7 @@ namespace Kerf
     std::vector<Reach::Bits> reaches(parts.size());
     for (unsigned int p = 0; p < parts.size(); ++p)
       reaches[clusters.find(p)] |= parts[p].reach;
-    join_reaches(junctions, slab.communicator, reaches);
+    JoinedParts(junctions, slab.communicator).spread(reaches);
     for (unsigned int p = 0; p < parts.size(); ++p)
       parts[p].reach = reaches[clusters.find(p)];
     return std::move(parts);

@@ -138,19 +138,11 @@ namespace Kerf
 
     if (!has_void)
       return;
-    const std::vector<ClusterSearch::Part> paths =
-      has_mixed_paths ? by_conduction.finish() : parts;
-    for (unsigned int axis = 0; axis < 3; ++axis)
-      percolates[axis] =
-        on_any_rank(communicator,
-                    std::any_of(paths.begin(),
-                                paths.end(),
-                                [&](const ClusterSearch::Part &part) {
-                                  return (has_mixed_paths ?
-                                            part.kind :
-                                            conducts[part.kind]) == 1 &&
-                                         Reach::spans(part.reach, axis);
-                                }));
+    std::vector<Reach::Bits> of_conductors;
+    for (const auto &part : has_mixed_paths ? by_conduction.finish() : parts)
+      if ((has_mixed_paths ? part.kind : conducts[part.kind]) == 1)
+        of_conductors.push_back(part.reach);
+    percolates = spanned_axes(of_conductors, communicator);
   }
 
   Domain

@@ -1,7 +1,8 @@
 #include "backends/linear/lean/lean_percolation.h"
 
-#include <kerf/base/communication.h>
 #include <kerf/base/disjoint_sets.h>
+
+#include <deal.II/base/mpi.h>
 
 #include "base/connectivity.h"
 
@@ -80,17 +81,7 @@ namespace Kerf
     for (unsigned int side = 0; side < sides.size(); ++side)
       for (const unsigned int dof : sides[side])
         reaches[parts[dof]] |= Reach::side(side / 2, side % 2 == 1);
-    join_reaches(junctions, slab.communicator, reaches);
-
-    std::array<bool, 3> percolates{};
-    for (unsigned int axis = 0; axis < 3; ++axis)
-      percolates[axis] =
-        on_any_rank(slab.communicator,
-                    std::any_of(reaches.begin(),
-                                reaches.end(),
-                                [&](const Reach::Bits reach) {
-                                  return Reach::spans(reach, axis);
-                                }));
-    return percolates;
+    JoinedParts(junctions, slab.communicator).spread(reaches);
+    return spanned_axes(reaches, slab.communicator);
   }
 } // namespace Kerf
