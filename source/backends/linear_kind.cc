@@ -49,7 +49,7 @@ namespace Kerf
         try
           {
             if (takes_lean_storage(parameters))
-              check_lean_size(parameters, communicator);
+              check_demand(lean_demand(parameters, communicator), communicator);
             else
               check_problem_size(parameters, communicator);
           }

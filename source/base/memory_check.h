@@ -10,30 +10,54 @@
 
 namespace Kerf
 {
-  inline constexpr const char *smaller_mesh_advice =
-    "Lower Mesh/Refinements or Mesh/Subdivisions, crop the image, or use more "
-    "machines.";
+  /** What a backend needs for a mesh, on all ranks together. */
+  struct Demand
+  {
+    double n_cells, bytes;
 
-  /** Refuse a mesh for which all ranks together have fewer bytes than
-   * are @p needed. Collective. */
+    /** The unknowns of a backend that numbers them rank by rank. */
+    double n_unknowns = 0;
+
+    /** What to do if the bytes are too many. */
+    const char *advice = "Lower Mesh/Refinements or Mesh/Subdivisions, crop "
+                         "the image, or use more machines.";
+  };
+
+  /** Refuse a mesh whose @p demand the ranks cannot meet. Returns its bytes.
+   * Collective. */
+  inline double
+  check_demand(const Demand &demand, const MPI_Comm communicator)
+  {
+    const double n_ranks   = Utilities::MPI::n_mpi_processes(communicator),
+                 available = n_ranks * memory_per_rank(communicator);
+    if (demand.bytes > available)
+      throw input_error(std::setprecision(3),
+                        "The mesh is too large for memory: its ",
+                        demand.n_cells,
+                        " cells need an estimated ",
+                        demand.bytes / 1e9,
+                        " GB, and there are ",
+                        available / 1e9,
+                        " GB. ",
+                        demand.advice);
+
+    // A rank's indices have 32 bits, and count its ghosts too.
+    constexpr double max_per_rank = 1e9;
+    if (demand.n_unknowns > n_ranks * max_per_rank)
+      throw input_error("The mesh is too large: its ",
+                        demand.n_cells,
+                        " cells need more ranks.");
+    return demand.bytes;
+  }
+
+  /** As check_demand(), for a backend with its own @p advice. */
   inline void
   check_memory_for_mesh(const double      n_cells,
                         const double      needed,
                         const MPI_Comm    communicator,
-                        const char *const advice = smaller_mesh_advice)
+                        const char *const advice)
   {
-    const double available = Utilities::MPI::n_mpi_processes(communicator) *
-                             memory_per_rank(communicator);
-    if (needed > available)
-      throw input_error(std::setprecision(3),
-                        "The mesh is too large for memory: its ",
-                        n_cells,
-                        " cells need an estimated ",
-                        needed / 1e9,
-                        " GB, and there are ",
-                        available / 1e9,
-                        " GB. ",
-                        advice);
+    check_demand({n_cells, needed, 0, advice}, communicator);
   }
 } // namespace Kerf
 

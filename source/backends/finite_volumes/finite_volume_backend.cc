@@ -7,7 +7,7 @@
 #include "backends/voxels/voxel_backend.h"
 #include "backends/voxels/voxel_census.h"
 #include "backends/voxels/voxel_networks.h"
-#include "base/memory_check.h"
+#include "model/box_cells.h"
 #include "output/report.h"
 
 namespace Kerf
@@ -83,8 +83,11 @@ namespace Kerf
                                   Report           &report)
     {
       report.progress.enter("assembly");
-      report.memory(check_finite_volume_size(
-        parameters, communicator, sizeof(Number), kept == KeptFields::all));
+      report.memory(check_demand(finite_volume_demand(parameters,
+                                                      communicator,
+                                                      sizeof(Number),
+                                                      kept == KeptFields::all),
+                                 communicator));
       LatticeNetwork<Number> network =
         make_face_network<Number>(medium, communicator);
       report.progress.enter("solver_setup");
@@ -114,25 +117,19 @@ namespace Kerf
     }
   } // namespace
 
-  double
-  check_finite_volume_size(const GeometryParameters &parameters,
-                           const MPI_Comm            communicator,
-                           const std::size_t         bytes_per_number,
-                           const bool                keeps_fields)
+  Demand
+  finite_volume_demand(const GeometryParameters &parameters,
+                       const MPI_Comm            communicator,
+                       const std::size_t         bytes_per_number,
+                       const bool                keeps_fields)
   {
     // Three links and four vectors, and the coarse levels
-    constexpr double      numbers_per_cell = 8.4, further_bytes = 9;
-    const MeshParameters &mesh    = parameters.mesh;
-    double                n_cells = 1, n_entries = 1;
+    constexpr double numbers_per_cell = 8.4, further_bytes = 9;
+    double           n_entries = 1;
     for (unsigned int d = 0; d < parameters.dimension; ++d)
-      {
-        n_cells *=
-          std::ldexp(mesh.subdivisions[d], static_cast<int>(mesh.refinements));
-        n_entries *=
-          std::ldexp(mesh.subdivisions[d], static_cast<int>(mesh.refinements)) +
-          2;
-      }
+      n_entries *= parameters.mesh.n_cells(d) + 2;
     const double n_ranks = Utilities::MPI::n_mpi_processes(communicator),
+                 n_cells = count_box_cells(parameters),
                  n_kept  = keeps_fields || parameters.homogenization ==
                                             Homogenization::periodic ?
                              parameters.axes().size() - 1. :
@@ -141,10 +138,7 @@ namespace Kerf
                                          static_cast<double>(bytes_per_number) +
                                        further_bytes) +
                           n_ranks * image_bytes(parameters);
-    check_memory_for_mesh(n_cells, needed, communicator);
-
-    check_cells_per_rank(n_cells, n_cells, communicator);
-    return needed;
+    return {n_cells, needed, n_cells};
   }
 
   std::unique_ptr<MatrixFreeBackend>

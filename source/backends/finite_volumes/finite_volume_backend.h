@@ -1,6 +1,7 @@
 #ifndef kerf_backends_finite_volumes_finite_volume_backend_h
 #define kerf_backends_finite_volumes_finite_volume_backend_h
 
+#include "base/memory_check.h"
 #include "problems/backend.h"
 
 namespace Kerf
@@ -14,15 +15,12 @@ namespace Kerf
                              MPI_Comm          communicator,
                              Report           &report);
 
-  /**
-   * Throw if the cells would not fit into memory, at the given size of a
-   * number. Returns the bytes that they need. Collective.
-   */
-  double
-  check_finite_volume_size(const GeometryParameters &parameters,
-                           MPI_Comm                  communicator,
-                           std::size_t bytes_per_number = sizeof(float),
-                           bool        keeps_fields     = false);
+  /** What finite volumes need, at the given size of a number. */
+  Demand
+  finite_volume_demand(const GeometryParameters &parameters,
+                       MPI_Comm                  communicator,
+                       std::size_t bytes_per_number = sizeof(float),
+                       bool        keeps_fields     = false);
 } // namespace Kerf
 
 #endif

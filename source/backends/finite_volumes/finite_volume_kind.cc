@@ -72,7 +72,8 @@ namespace Kerf
       check_size(const Parameters &parameters,
                  const MPI_Comm    communicator) const override
       {
-        check_finite_volume_size(parameters, communicator);
+        check_demand(finite_volume_demand(parameters, communicator),
+                     communicator);
       }
 
       std::unique_ptr<Backend>

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "base/memory_check.h"
+#include "model/box_cells.h"
 
 namespace Kerf
 {
@@ -67,11 +68,10 @@ namespace Kerf
                        n_ranks = Utilities::MPI::n_mpi_processes(communicator);
     const double cells_per_node =
       mesh.cell_shape == CellShape::simplex ? dim * (dim - 1) : 1;
-    const double n_cells =
-      std::pow(2., dim * mesh.refinements) *
-      (mesh.file ? static_cast<double>(mesh.file->n_cells) :
-                   cells_per_node * mesh.subdivisions[0] *
-                     mesh.subdivisions[1] * mesh.subdivisions[2]);
+    const double n_cells = mesh.file ?
+                             std::pow(2., dim * mesh.refinements) *
+                               static_cast<double>(mesh.file->n_cells) :
+                             cells_per_node * count_box_cells(parameters);
     const double n_nodes = n_cells / cells_per_node;
 
     const double bytes_per_cut_cell = dim == 2 ? 2e3 : 1e4,
@@ -81,7 +81,7 @@ namespace Kerf
       (at_faces > 0 && !parameters.image_has_labels ?
          at_faces :
          at_faces + n_cut_cells / cells_per_node * bytes_per_cut_cell);
-    check_memory_for_mesh(n_cells, needed, communicator);
+    check_demand({n_cells, needed}, communicator);
     if (n_cells / n_ranks > 2e9 ||
         n_nodes > 0.5 * static_cast<double>(
                           std::numeric_limits<types::global_dof_index>::max()))

@@ -4,6 +4,7 @@
 
 #include "geometry/level_sets/measured_shape.h"
 #include "model/backend_kind.h"
+#include "model/box_cells.h"
 #include "problems/estimates/doubtful_cells.h"
 #include "problems/estimates/mesh_trend.h"
 
@@ -137,11 +138,7 @@ namespace Kerf
   double
   MeshSeries::n_cells(const double scale) const
   {
-    const MeshParameters mesh = rescaled(scale).mesh;
-    double               n    = 1;
-    for (unsigned int d = 0; d < parameters.dimension; ++d)
-      n *= mesh.n_cells(d);
-    return n;
+    return count_box_cells(rescaled(scale));
   }
 
   const Trial &

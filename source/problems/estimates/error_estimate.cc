@@ -6,6 +6,7 @@
 #include "backends/voxels/bounds/voxel_bounds.h"
 #include "backends/voxels/voxel_census.h"
 #include "model/backend_kind.h"
+#include "model/box_cells.h"
 #include "problems/drivers.h"
 #include "problems/estimates/doubtful_cells.h"
 
@@ -108,17 +109,13 @@ namespace Kerf
       void
       compare_with_voxel_mesh(Bracket &bracket) const
       {
-        Parameters native  = for_comparison(parameters);
-        double     n_cells = 1, n_voxels = 1;
-        for (unsigned int d = 0; d < parameters.dimension; ++d)
-          {
-            native.mesh.subdivisions[d] = parameters.image->size[d] + 1;
-            n_cells *= parameters.mesh.n_cells(d);
-            n_voxels *= parameters.image->size[d];
-          }
         if (parameters.mesh.half_end_cells ||
-            n_voxels > std::max(16 * few_cells(), 2 * n_cells))
+            static_cast<double>(parameters.image->n_voxels()) >
+              std::max(16 * few_cells(), 2 * count_box_cells(parameters)))
           return;
+        Parameters native = for_comparison(parameters);
+        for (unsigned int d = 0; d < parameters.dimension; ++d)
+          native.mesh.subdivisions[d] = parameters.image->size[d] + 1;
         native.mesh.refinements    = 0;
         native.mesh.half_end_cells = true;
         const Trial trial          = solve(native);

@@ -133,7 +133,7 @@ namespace Kerf
   {
     report.backend("linear", "in lean storage");
     report.progress.enter("mesh");
-    report.memory(check_lean_size(parameters, communicator));
+    report.memory(lean_demand(parameters, communicator).bytes);
     return std::make_unique<LeanBackend>(parameters, communicator, report);
   }
 } // namespace Kerf

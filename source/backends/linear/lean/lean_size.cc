@@ -3,19 +3,18 @@
 #include "backends/linear/lean/cut_layers.h"
 #include "backends/linear/lean/label_terms.h"
 #include "backends/voxels/energy_solver.h"
-#include "base/memory_check.h"
-#include "solvers/aggregation/aggregation.h"
+#include "model/box_cells.h"
 
 namespace Kerf
 {
-  double
-  check_lean_size(const Parameters &parameters, const MPI_Comm communicator)
+  Demand
+  lean_demand(const Parameters &parameters, const MPI_Comm communicator)
   {
     const MeshParameters &mesh = parameters.mesh;
     const double n_ranks       = Utilities::MPI::n_mpi_processes(communicator),
-                 n_cells = mesh.n_cells(0) * mesh.n_cells(1) * mesh.n_cells(2),
-                 layer   = (mesh.n_cells(0) + 3) * (mesh.n_cells(1) + 3),
-                 n_nodes = layer * (mesh.n_cells(2) + 1 + 2 * n_ranks);
+                 n_cells       = count_box_cells(parameters),
+                 layer         = (mesh.n_cells(0) + 3) * (mesh.n_cells(1) + 3),
+                 n_nodes       = layer * (mesh.n_cells(2) + 1 + 2 * n_ranks);
 
     // The faces between voxels stand for the interfaces.
     const double per_face = std::pow(n_cells / static_cast<double>(
@@ -58,8 +57,6 @@ namespace Kerf
       n_ranks * image_bytes(parameters) +
       std::max(form + std::max(solver, has_labels ? 0 : cut),
                wants_fields ? output : 0);
-    check_memory_for_mesh(n_cells, needed, communicator);
-    check_cells_per_rank(n_cells, n_unknowns, communicator);
-    return needed;
+    return {n_cells, needed, n_unknowns};
   }
 } // namespace Kerf

@@ -3,14 +3,13 @@
 
 #include <kerf/model/parameters.h>
 
-#include <mpi.h>
+#include "base/memory_check.h"
 
 namespace Kerf
 {
-  /** The bytes that all ranks need for the lean storage. Throws if they have
-   * fewer. Collective. */
-  double
-  check_lean_size(const Parameters &parameters, MPI_Comm communicator);
+  /** What the lean storage needs. */
+  Demand
+  lean_demand(const Parameters &parameters, MPI_Comm communicator);
 } // namespace Kerf
 
 #endif

@@ -1,5 +1,7 @@
 #include "backends/linear/lean/lean_storage.h"
 
+#include "model/box_cells.h"
+
 namespace Kerf
 {
   std::optional<std::string>
@@ -61,6 +63,6 @@ namespace Kerf
     return mesh.storage == Storage::lean ||
            (mesh.storage == Storage::automatic && parameters.image &&
             parameters.dimension == 3 &&
-            mesh.n_cells(0) * mesh.n_cells(1) * mesh.n_cells(2) >= least_cells);
+            count_box_cells(parameters) >= least_cells);
   }
 } // namespace Kerf

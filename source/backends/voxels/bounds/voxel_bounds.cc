@@ -73,8 +73,13 @@ namespace Kerf
 
         const bool needs_elements =
           lacks(&AxisBounds::upper) && !vertex_network_will_do(medium);
+
+        // The bounds for tensors or resistances may take more memory than the
+        // backend did.
+        constexpr double bytes_per_cell = 70 + 20 * sizeof(Number);
         if (needs_elements || !is_diagonal)
-          check_memory();
+          check_demand({medium.n_cells(), bytes_per_cell * medium.n_cells()},
+                       communicator);
         if (needs_elements || lacks(&AxisBounds::lower))
           {
             LatticeNetwork<Number> network =
@@ -113,19 +118,6 @@ namespace Kerf
                            [&](const auto &entry) {
                              return !(entry.second.*bound);
                            });
-      }
-
-      /**
-       * Throw if the bounds for tensors or resistances do not fit into memory.
-       * They may take more than the backend did.
-       */
-      void
-      check_memory() const
-      {
-        constexpr double bytes_per_cell = 70 + 20 * sizeof(Number);
-        check_memory_for_mesh(medium.n_cells(),
-                              bytes_per_cell * medium.n_cells(),
-                              communicator);
       }
 
       bool
