@@ -71,7 +71,14 @@ namespace Kerf
            Report           &report) const override
       {
         if (takes_lean_storage(parameters))
-          return make_lean_backend(parameters, communicator, report);
+          {
+            report.backend("linear", "in lean storage");
+            report.progress.enter("mesh");
+            report.memory(lean_demand(parameters, communicator).bytes);
+            return std::make_unique<LeanBackend>(parameters,
+                                                 communicator,
+                                                 report);
+          }
         if (wants_lean_storage(parameters))
           report.note("The matrix is assembled, which needs ten times the "
                       "memory, since lean storage takes no " +

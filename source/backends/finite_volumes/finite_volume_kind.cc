@@ -81,7 +81,29 @@ namespace Kerf
            const MPI_Comm    communicator,
            Report           &report) const override
       {
-        return make_finite_volume_backend(parameters, communicator, report);
+        report.backend("finite volumes");
+        report.progress.enter("mesh");
+        if (parameters.image && !parameters.image->is_segmented() &&
+            parameters.has_resistance() &&
+            std::any_of(parameters.materials.begin(),
+                        parameters.materials.end(),
+                        [](const MaterialParameters &material) {
+                          return material.grey_values.has_value();
+                        }))
+          {
+            const char *const cause =
+              "Finite volumes read a grey image as a staircase of voxels, "
+              "which has more area than a smooth interface. A resistance then "
+              "acts too weakly, and k_error does not see that. The backend "
+              "'linear' follows the smooth interface.";
+            if (parameters.adaptivity.accuracy)
+              throw input_error("Analysis/Accuracy: ", cause);
+            report.warning(cause);
+          }
+
+        return std::make_unique<FiniteVolumeBackend>(parameters,
+                                                     communicator,
+                                                     report);
       }
     };
 

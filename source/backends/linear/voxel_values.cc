@@ -282,25 +282,15 @@ namespace Kerf
             const std::filesystem::path    &directory,
             const std::string              &stem)
   {
-    const BackgroundMesh<dim> &mesh = space.mesh;
-    const VoxelPlaces          places(parameters);
-    const VtiBox               box = owned_voxels(mesh, places);
-    VtiWriter                  writer(places.grid,
-                     box,
-                     field_arrays(fields, mesh.communicator),
-                     mesh.communicator,
-                     directory,
-                     stem);
-    collectively(mesh.communicator, [&]() {
-      visit_voxel_values(space,
-                         parameters,
-                         fields,
-                         places,
-                         box,
-                         writer.arrays,
-                         writer.visitor());
-    });
-    return writer.finish();
+    const MPI_Comm              communicator = space.mesh.communicator;
+    const VoxelPlaces           places(parameters);
+    const VtiBox                box    = owned_voxels(space.mesh, places);
+    const std::vector<VtkArray> arrays = field_arrays(fields, communicator);
+    const auto for_each_layer          = [&](const VoxelVisitor &visit) {
+      visit_voxel_values(space, parameters, fields, places, box, arrays, visit);
+    };
+    return write_voxels(
+      places.grid, box, arrays, communicator, directory, stem, for_each_layer);
   }
 
   template void

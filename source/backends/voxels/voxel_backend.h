@@ -1,7 +1,10 @@
 #ifndef kerf_backends_voxels_voxel_backend_h
 #define kerf_backends_voxels_voxel_backend_h
 
-#include "backends/voxels/voxel_fields.h"
+#include <kerf/base/text.h>
+
+#include <variant>
+
 #include "problems/backend.h"
 
 namespace Kerf
@@ -22,44 +25,67 @@ namespace Kerf
       return n_unknowns == 0;
     }
 
-    std::filesystem::path
-    write_fields(const std::filesystem::path &directory,
-                 const std::string           &stem) const override
-    {
-      Assert(fields != nullptr, ExcMessage("The solve has kept no fields."));
-      return fields->write(directory, stem);
-    }
-
-    std::vector<std::optional<Sample>>
-    sample(const unsigned int           field,
-           const std::vector<Position> &points) const override
-    {
-      Assert(fields != nullptr, ExcMessage("The solve has kept no fields."));
-      return fields->sample(field, points);
-    }
-
-    void
-    add_solution_sums(const unsigned int         field,
-                      std::vector<SolutionSums> &sums) const override
-    {
-      Assert(fields != nullptr, ExcMessage("The solve has kept no fields."));
-      fields->add_solution_sums(field, sums);
-    }
-
-    bool
-    visit_voxels(const unsigned int  field,
-                 const VoxelVisitor &visit) const override
-    {
-      Assert(fields != nullptr, ExcMessage("The solve has kept no fields."));
-      return fields->visit_voxels(field, visit);
-    }
-
   protected:
-    Domain        body;
-    std::uint64_t n_unknowns = 0;
+    /** A potential of CellEquations, in the precision of its solve. */
+    struct Potential
+    {
+      /** The solution at the entry @p i of the #values. */
+      double
+      solution(const std::size_t i) const
+      {
+        return std::visit([&](const auto &u) { return shift + scale * u[i]; },
+                          values);
+      }
 
-    /** The solutions, which solve_cell_problems() sets if they are wanted. */
-    std::unique_ptr<VoxelFields> fields;
+      /** The axis of space along which it is driven. */
+      unsigned int axis;
+
+      /** The solution is shift + scale * value. It rises like the coordinate in
+       * a periodic cell, and else falls from 1 to 0. */
+      double                                                shift, scale;
+      std::variant<std::vector<float>, std::vector<double>> values;
+    };
+
+    VoxelBackend(GeometryParameters parameters, const MPI_Comm communicator)
+      : parameters(std::move(parameters))
+      , communicator(communicator)
+    {
+    }
+
+    /** Add the @p values of the potential along the axis @p d to #potentials.
+     */
+    template <typename Number>
+    void
+    keep(const unsigned int d, std::vector<Number> values)
+    {
+      const double lower  = parameters.mesh.lower_corner[d],
+                   length = parameters.mesh.upper_corner[d] - lower;
+      if (parameters.homogenization == Homogenization::periodic)
+        potentials.push_back(
+          {d, lower + length / 2, -length, std::move(values)});
+      else
+        potentials.push_back({d, 0.5, 1, std::move(values)});
+    }
+
+    /** The field_arrays() for the #potentials. */
+    std::vector<VtkArray>
+    empty_arrays() const
+    {
+      Assert(!potentials.empty(), ExcMessage("The solve has kept no fields."));
+      std::vector<std::string> suffixes;
+      suffixes.reserve(potentials.size());
+      for (const Potential &potential : potentials)
+        suffixes.push_back(concatenate('_', "xyz"[potential.axis]));
+      return field_arrays(suffixes);
+    }
+
+    const GeometryParameters parameters;
+    const MPI_Comm           communicator;
+    Domain                   body;
+    std::uint64_t            n_unknowns = 0;
+
+    /** The fields, which solve_cell_problems() keeps if they are wanted. */
+    std::vector<Potential> potentials;
   };
 } // namespace Kerf
 

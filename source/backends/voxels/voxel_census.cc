@@ -3,8 +3,6 @@
 #include <kerf/base/communication.h>
 #include <kerf/results/conductivity.h>
 
-#include <numeric>
-
 #include "backends/voxels/cluster_search.h"
 #include "model/backend_kind.h"
 
@@ -135,6 +133,9 @@ namespace Kerf
     for (std::vector<double> *const list :
          {&n_cells, &n_connected, &n_closed, &areas})
       sum_in_place(communicator, *list);
+    for (unsigned int m = 0; m < n_cells.size(); ++m)
+      if (medium.conducts(m))
+        n_conducting += static_cast<std::uint64_t>(n_cells[m]);
 
     if (!has_void)
       return;
@@ -155,15 +156,13 @@ namespace Kerf
     for (unsigned int d = 0; d < medium.dim; ++d)
       domain.lengths.push_back(parameters.mesh.upper_corner[d] -
                                parameters.mesh.lower_corner[d]);
-    std::uint64_t n_cells = 0, n_conducting = 0;
-    for (unsigned int m = 0; m < census.n_cells.size(); ++m)
-      {
-        const auto count = static_cast<std::uint64_t>(census.n_cells[m]);
-        domain.volumes.push_back(census.n_cells[m] * medium.cell_volume());
-        n_cells += count;
-        n_conducting += medium.conducts(m) ? count : 0;
-      }
-    report.geometry(n_cells, {n_conducting, 0}, domain.volumes, parameters);
+    domain.origin = parameters.mesh.lower_corner;
+    for (const double n_cells : census.n_cells)
+      domain.volumes.push_back(n_cells * medium.cell_volume());
+    report.geometry(static_cast<std::uint64_t>(medium.n_cells()),
+                    {census.n_conducting, 0},
+                    domain.volumes,
+                    parameters);
     report.interface_areas(census.areas, parameters);
     if (parameters.image)
       report_shares(census, parameters, report);

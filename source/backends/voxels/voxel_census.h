@@ -20,6 +20,9 @@ namespace Kerf
      */
     std::vector<double> n_cells, n_connected, n_closed;
 
+    /** The number of cells that conduct. */
+    std::uint64_t n_conducting = 0;
+
     /**
      * The areas of the faces between materials, each weighted by its
      * VoxelMedium::share_of_interface(). See Report::interface_areas().

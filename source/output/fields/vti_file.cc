@@ -3,6 +3,7 @@
 #include <kerf/base/communication.h>
 #include <kerf/output/results_table.h>
 
+#include <deque>
 #include <iomanip>
 
 #include "output/files.h"
@@ -39,76 +40,82 @@ namespace Kerf
       return " WholeExtent=" + extent(box) + " Origin=" + triple(grid.origin) +
              " Spacing=" + triple(grid.spacing);
     }
+
+    /** One file. */
+    struct VtiPart
+    {
+      unsigned int rank, number;
+      VtiBox       box;
+    };
+
+    /** Split the @p box of a @p rank between its layers. */
+    std::vector<VtiPart>
+    split_into_parts(const VtiBox      &box,
+                     const unsigned int dim,
+                     const unsigned int rank)
+    {
+      std::size_t layer_size = 1;
+      for (unsigned int d = 0; d + 1 < dim; ++d)
+        layer_size *= box[d][1] - box[d][0];
+      if (layer_size == 0)
+        return {};
+      const unsigned int thickness =
+        std::max<std::size_t>(1, cells_per_part / layer_size);
+      const auto [first, end] = box[dim - 1];
+      std::vector<VtiPart> parts;
+      for (unsigned int begin = first; begin < end; begin += thickness)
+        {
+          parts.push_back({rank, static_cast<unsigned int>(parts.size()), box});
+          parts.back().box[dim - 1] = {
+            {begin, std::min(begin + thickness, end)}};
+        }
+      return parts;
+    }
   } // namespace
 
-  VtiWriter::VtiWriter(const VtiGrid        &grid,
-                       const VtiBox         &box,
-                       std::vector<VtkArray> arrays,
-                       const MPI_Comm        communicator,
-                       std::filesystem::path directory,
-                       std::string           stem)
-    : arrays(std::move(arrays))
-    , grid(grid)
-    , communicator(communicator)
-    , directory(std::move(directory))
-    , stem(std::move(stem))
+  std::string
+  write_voxels(const VtiGrid                                   &grid,
+               const VtiBox                                    &box,
+               const std::vector<VtkArray>                     &arrays,
+               const MPI_Comm                                   communicator,
+               const std::filesystem::path                     &directory,
+               const std::string                               &stem,
+               const std::function<void(const VoxelVisitor &)> &for_each_layer)
   {
-    std::size_t layer_size = 1;
-    for (unsigned int d = 0; d + 1 < grid.dim; ++d)
-      layer_size *= box[d][1] - box[d][0];
-    const unsigned int thickness = std::max<std::size_t>(
-                         1,
-                         cells_per_part / std::max<std::size_t>(layer_size, 1)),
-                       end = layer_size > 0 ? box[grid.dim - 1][1] : 0;
-    for (unsigned int begin = box[grid.dim - 1][0]; begin < end;
-         begin += thickness)
-      {
-        to_come.push_back({Utilities::MPI::this_mpi_process(communicator),
-                           static_cast<unsigned int>(to_come.size()),
-                           box});
-        to_come.back().box[grid.dim - 1] = {
-          {begin, std::min(begin + thickness, end)}};
-      }
-    all = join_all(communicator, std::vector(to_come.begin(), to_come.end()));
-    for (const VtkArray &array : this->arrays)
+    const unsigned int rank = Utilities::MPI::this_mpi_process(communicator);
+    const std::vector<VtiPart> own = split_into_parts(box, grid.dim, rank),
+                               all = join_all(communicator, own);
+    const auto name                = [&](const VtiPart &part) {
+      return all.size() == 1 ?
+                              stem + ".vti" :
+                              concatenate(stem, '.', part.rank, '.', part.number, ".vti");
+    };
+
+    // The layers of a part are held compressed until it is complete.
+    std::deque<Vtk::Stream> streams;
+    for (const VtkArray &array : arrays)
       streams.emplace_back(array.name == "material");
-  }
-
-  std::string
-  VtiWriter::name(const Part &part) const
-  {
-    return all.size() == 1 ?
-             stem + ".vti" :
-             concatenate(stem, '.', part.rank, '.', part.number, ".vti");
-  }
-
-  void
-  VtiWriter::add_layer(const std::vector<VtkArray> &values)
-  {
-    Assert(!to_come.empty(), ExcMessage("The box has no more layers."));
-    AssertDimension(values.size(), arrays.size());
-    for (std::size_t a = 0; a < arrays.size(); ++a)
-      streams[a].append(values[a]);
-    const Part part = to_come.front();
-    if (const auto [begin, end] = part.box[grid.dim - 1];
-        ++n_layers < end - begin)
-      return;
-
-    replace_file(directory / name(part), [&](std::ostream &out) {
-      out << Vtk::opening("ImageData", attributes(grid, part.box))
-          << "<Piece Extent=" << extent(part.box) << ">\n<CellData>\n";
+    auto               open      = own.begin();
+    const VoxelVisitor add_layer = [&](const VtiBox                &layer,
+                                       const std::vector<VtkArray> &values) {
+      Assert(open != own.end(), ExcMessage("The box has no more layers."));
+      AssertDimension(values.size(), arrays.size());
       for (std::size_t a = 0; a < arrays.size(); ++a)
-        Vtk::write_element(Vtk::attributes(arrays[a]), streams[a], out);
-      out << "</CellData>\n</Piece>\n" << Vtk::closing("ImageData");
-    });
-    to_come.pop_front();
-    n_layers = 0;
-  }
+        streams[a].append(values[a]);
+      if (layer[grid.dim - 1][1] < open->box[grid.dim - 1][1])
+        return;
 
-  std::string
-  VtiWriter::finish()
-  {
-    Assert(to_come.empty(), ExcMessage("Layers are missing."));
+      replace_file(directory / name(*open), [&](std::ostream &out) {
+        out << Vtk::opening("ImageData", attributes(grid, open->box))
+            << "<Piece Extent=" << extent(open->box) << ">\n<CellData>\n";
+        for (std::size_t a = 0; a < arrays.size(); ++a)
+          Vtk::write_element(Vtk::attributes(arrays[a]), streams[a], out);
+        out << "</CellData>\n</Piece>\n" << Vtk::closing("ImageData");
+      });
+      ++open;
+    };
+    collectively(communicator, [&]() { for_each_layer(add_layer); });
+    Assert(open == own.end(), ExcMessage("Layers are missing."));
     if (all.size() == 1)
       return name(all[0]);
 
@@ -120,10 +127,10 @@ namespace Kerf
       for (const VtkArray &array : arrays)
         text += "<PDataArray " + Vtk::attributes(array) + "/>\n";
       text += "</PCellData>\n";
-      for (const Part &part : all)
+      for (const VtiPart &part : all)
         text += "<Piece Extent=" + extent(part.box) + " Source=\"" +
                 name(part) + "\"/>\n";
-      if (Utilities::MPI::this_mpi_process(communicator) == 0)
+      if (rank == 0)
         write_whole_file(directory / (stem + ".pvti"),
                          text + Vtk::closing("PImageData"));
     });
