@@ -77,6 +77,24 @@ namespace Kerf
                     " takes its place, at degree 1 and on uniform meshes."));
   }
 
+  void
+  plan_cut_cells(Parameters &parameters)
+  {
+    DiscretizationParameters &form = parameters.discretization;
+    form.backend = backend_that(&BackendKind::Traits::interpolates_level_sets);
+    form.degree  = 1;
+    form.quadrature = CutQuadrature::clipping;
+    form.variant    = NitscheVariant::ghost_penalty;
+    if (parameters.mesh.storage == Storage::lean)
+      parameters.mesh.storage = Storage::automatic;
+  }
+
+  void
+  plan_for_any_coefficient(Parameters &parameters)
+  {
+    parameters.mesh.storage = Storage::assembled;
+  }
+
   std::unique_ptr<Backend>
   make_backend(const Parameters &parameters,
                const MPI_Comm    communicator,

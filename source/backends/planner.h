@@ -39,6 +39,15 @@ namespace Kerf
     const MPI_Comm communicator;
   };
 
+  /** Turn any run into one with cut cells of degree 1 and a ghost penalty,
+   * whose storage suits each mesh that it is tried on. */
+  void
+  plan_cut_cells(Parameters &parameters);
+
+  /** Store the equations of a run in a way that takes any coefficient. */
+  void
+  plan_for_any_coefficient(Parameters &parameters);
+
   /** Check the size of the mesh, make the backend that the @p parameters name,
    * and report on the body. Collective. */
   std::unique_ptr<Backend>

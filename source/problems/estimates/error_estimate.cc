@@ -3,6 +3,7 @@
 #include <kerf/base/interruption.h>
 #include <kerf/model/extensions.h>
 
+#include "backends/planner.h"
 #include "backends/voxels/bounds/voxel_bounds.h"
 #include "backends/voxels/voxel_census.h"
 #include "model/backend_kind.h"
@@ -179,15 +180,8 @@ namespace Kerf
       Bracket
       by_cut_cells()
       {
-        Parameters                linear = for_comparison(parameters);
-        DiscretizationParameters &form   = linear.discretization;
-        form.backend =
-          backend_that(&BackendKind::Traits::interpolates_level_sets);
-        form.degree     = 1;
-        form.quadrature = CutQuadrature::clipping;
-        form.variant    = NitscheVariant::ghost_penalty;
-        if (linear.mesh.storage == Storage::lean)
-          linear.mesh.storage = Storage::automatic;
+        Parameters linear = for_comparison(parameters);
+        plan_cut_cells(linear);
 
         MeshSeries series(linear, {}, communicator, solve);
         double     scale = 1;
@@ -354,13 +348,12 @@ namespace Kerf
               doubt = "The mesh does not resolve " + bracket.doubt + ". ";
             if (!std::isfinite(search.error(bracket)))
               throw solver_error("the sample may not percolate at all");
-            k.error = std::max(search.error(bracket),
-                               algebraic_error_of_energy(parameters.solver));
+            const double algebraic =
+              algebraic_error_of_energy(parameters.solver);
+            k.error = std::max(search.error(bracket), algebraic);
             for (const unsigned int d : parameters.axes())
               {
-                const double value = k.axes[d].value,
-                             least = value * algebraic_error_of_energy(
-                                               parameters.solver);
+                const double value = k.axes[d].value, least = value * algebraic;
                 k.axes[d].estimated_range = std::array<double, 2>{
                   {std::min(bracket.low[d], value - least),
                    std::max(bracket.high[d], value + least)}};

@@ -1,5 +1,7 @@
 #include "problems/estimates/filled_cells.h"
 
+#include "backends/planner.h"
+
 namespace Kerf
 {
   namespace
@@ -127,7 +129,7 @@ namespace Kerf
     const auto         lookup =
       std::make_shared<const Fillings>(parameters, std::move(fillings));
     parameters.mesh.half_end_cells = false;
-    parameters.mesh.storage        = Storage::assembled;
+    plan_for_any_coefficient(parameters);
 
     for (const bool is_void : {false, true})
       {
