@@ -24,34 +24,30 @@ namespace Kerf
       obstacle(const Settings   &settings,
                const Parameters &parameters) const override
       {
-        const auto refuse = [&](const SectionKind section,
-                                const char *const name,
-                                const char *const what) {
-          return settings.get({section}, name)
+        const auto refuse = [&](const Settings::Section &section,
+                                const char *const        name,
+                                const char *const        what) {
+          return settings.get(section, name)
             .error("the backend 'hp', which degrees above 1 and adaptivity "
                    "need, takes no ",
                    what,
                    ". The backend 'linear' does.");
         };
         if (parameters.image)
-          return refuse(SectionKind::image, "File", "images");
+          return refuse({SectionKind::image}, "File", "images");
         for (unsigned int m = 0; m < parameters.materials.size(); ++m)
-          if (const Setting surface =
-                settings.get({SectionKind::material, {m}}, "Surface");
-              surface.is_given())
-            return surface.error(
-              "the backend 'hp', which degrees above 1 and adaptivity need, "
-              "takes no facets. The backend 'linear' does.");
+          if (settings.get({SectionKind::material, {m}}, "Surface").is_given())
+            return refuse({SectionKind::material, {m}}, "Surface", "facets");
         if (parameters.mesh.file)
-          return refuse(SectionKind::mesh, "File", "mesh files");
+          return refuse({SectionKind::mesh}, "File", "mesh files");
         if (parameters.mesh.cell_shape == CellShape::simplex)
-          return refuse(SectionKind::mesh, "Cell shape", "simplices");
+          return refuse({SectionKind::mesh}, "Cell shape", "simplices");
         if (!parameters.discretization.method().is_enriched())
-          return refuse(SectionKind::discretization,
+          return refuse({SectionKind::discretization},
                         "Method",
                         "method without doubled unknowns");
         if (parameters.discretization.quadrature == CutQuadrature::staircase)
-          return refuse(SectionKind::discretization,
+          return refuse({SectionKind::discretization},
                         "Cut quadrature",
                         "staircase");
         return {};

@@ -3,8 +3,6 @@
 #include <kerf/base/communication.h>
 #include <kerf/base/interruption.h>
 
-#include <unordered_map>
-
 #include "geometry/medium/coefficient_survey.h"
 #include "geometry/medium/lost_features.h"
 #include "geometry/medium/pinches.h"
@@ -75,12 +73,14 @@ namespace Kerf
       }
 
       /**
-       * The problems of @p parameters with the cells in doubt filled with their
+       * Fill the cells in doubt of the problem of @p parameters with their
        * harmonic and their arithmetic means. Collective.
        */
-      EnclosingMedia
+      Doubts
       enclose(const Parameters &parameters) const
       {
+        if (cells.empty())
+          return {{}, variation};
         const std::vector<std::pair<std::size_t, std::optional<Point<dim>>>>
                                list(cells.begin(), cells.end());
         std::vector<CellMeans> means;
@@ -100,19 +100,11 @@ namespace Kerf
             harmonic[list[c].first]   = means[c].harmonic;
             arithmetic[list[c].first] = means[c].arithmetic;
           }
-        return {fill_cells(parameters, std::move(harmonic)),
-                fill_cells(parameters, std::move(arithmetic)),
-                cause};
+        return {EnclosingMedia{fill_cells(parameters, std::move(harmonic)),
+                               fill_cells(parameters, std::move(arithmetic)),
+                               cause},
+                variation};
       }
-
-      /**
-       * The cells in doubt, by their numbers. A cell with a thin feature has a
-       * point that lies in the feature.
-       */
-      std::map<std::size_t, std::optional<Point<dim>>> cells;
-
-      /** See Doubts::variation. */
-      double variation = 0;
 
     private:
       struct CellMeans
@@ -255,21 +247,18 @@ namespace Kerf
       const CoefficientSurvey<dim> survey{2};
       std::vector<unsigned int>    varying_materials;
 
+      /**
+       * The cells in doubt, by their numbers. A cell with a thin feature has a
+       * point that lies in the feature.
+       */
+      std::map<std::size_t, std::optional<Point<dim>>> cells;
+
+      /** See Doubts::variation. */
+      double variation = 0;
+
       /** Why the first cell is in doubt, for the warning. */
       std::string cause;
     };
-
-    template <int dim>
-    Doubts
-    find_in_dimension(const Parameters            &parameters,
-                      const std::vector<Position> &thin_places,
-                      const MPI_Comm               communicator)
-    {
-      const DoubtfulCells<dim> doubtful(parameters, thin_places, communicator);
-      if (doubtful.cells.empty())
-        return {{}, doubtful.variation};
-      return {doubtful.enclose(parameters), doubtful.variation};
-    }
   } // namespace
 
   Doubts
@@ -277,8 +266,10 @@ namespace Kerf
               const std::vector<Position> &thin_places,
               const MPI_Comm               communicator)
   {
-    return parameters.dimension == 2 ?
-             find_in_dimension<2>(parameters, thin_places, communicator) :
-             find_in_dimension<3>(parameters, thin_places, communicator);
+    if (parameters.dimension == 2)
+      return DoubtfulCells<2>(parameters, thin_places, communicator)
+        .enclose(parameters);
+    return DoubtfulCells<3>(parameters, thin_places, communicator)
+      .enclose(parameters);
   }
 } // namespace Kerf
