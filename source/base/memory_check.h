@@ -15,7 +15,7 @@ namespace Kerf
   {
     double n_cells, bytes;
 
-    /** The unknowns of a backend that numbers them rank by rank. */
+    /** The unknowns, if the aggregation multigrid is to solve for them. */
     double n_unknowns = 0;
 
     /** What to do if the bytes are too many. */
@@ -41,7 +41,7 @@ namespace Kerf
                         " GB. ",
                         demand.advice);
 
-    // A rank's indices have 32 bits, and count its ghosts too.
+    // The first coarse level of the aggregation counts its links in 32 bits.
     constexpr double max_per_rank = 1e9;
     if (demand.n_unknowns > n_ranks * max_per_rank)
       throw input_error("The mesh is too large: its ",
