@@ -3,8 +3,6 @@
 #include <kerf/base/communication.h>
 #include <kerf/results/conductivity.h>
 
-#include <numeric>
-
 #include "backends/voxels/cluster_search.h"
 #include "model/backend_kind.h"
 
@@ -135,22 +133,17 @@ namespace Kerf
     for (std::vector<double> *const list :
          {&n_cells, &n_connected, &n_closed, &areas})
       sum_in_place(communicator, *list);
+    for (unsigned int m = 0; m < n_cells.size(); ++m)
+      if (medium.conducts(m))
+        n_conducting += static_cast<std::uint64_t>(n_cells[m]);
 
     if (!has_void)
       return;
-    const std::vector<ClusterSearch::Part> paths =
-      has_mixed_paths ? by_conduction.finish() : parts;
-    for (unsigned int axis = 0; axis < 3; ++axis)
-      percolates[axis] =
-        on_any_rank(communicator,
-                    std::any_of(paths.begin(),
-                                paths.end(),
-                                [&](const ClusterSearch::Part &part) {
-                                  return (has_mixed_paths ?
-                                            part.kind :
-                                            conducts[part.kind]) == 1 &&
-                                         Reach::spans(part.reach, axis);
-                                }));
+    std::vector<Reach::Bits> of_conductors;
+    for (const auto &part : has_mixed_paths ? by_conduction.finish() : parts)
+      if ((has_mixed_paths ? part.kind : conducts[part.kind]) == 1)
+        of_conductors.push_back(part.reach);
+    percolates = spanned_axes(of_conductors, communicator);
   }
 
   Domain
@@ -163,15 +156,13 @@ namespace Kerf
     for (unsigned int d = 0; d < medium.dim; ++d)
       domain.lengths.push_back(parameters.mesh.upper_corner[d] -
                                parameters.mesh.lower_corner[d]);
-    std::uint64_t n_cells = 0, n_conducting = 0;
-    for (unsigned int m = 0; m < census.n_cells.size(); ++m)
-      {
-        const auto count = static_cast<std::uint64_t>(census.n_cells[m]);
-        domain.volumes.push_back(census.n_cells[m] * medium.cell_volume());
-        n_cells += count;
-        n_conducting += medium.conducts(m) ? count : 0;
-      }
-    report.geometry(n_cells, {n_conducting, 0}, domain.volumes, parameters);
+    domain.origin = parameters.mesh.lower_corner;
+    for (const double n_cells : census.n_cells)
+      domain.volumes.push_back(n_cells * medium.cell_volume());
+    report.geometry(static_cast<std::uint64_t>(medium.n_cells()),
+                    {census.n_conducting, 0},
+                    domain.volumes,
+                    parameters);
     report.interface_areas(census.areas, parameters);
     if (parameters.image)
       report_shares(census, parameters, report);
