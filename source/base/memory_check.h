@@ -49,16 +49,6 @@ namespace Kerf
                         " cells need more ranks.");
     return demand.bytes;
   }
-
-  /** As check_demand(), for a backend with its own @p advice. */
-  inline void
-  check_memory_for_mesh(const double      n_cells,
-                        const double      needed,
-                        const MPI_Comm    communicator,
-                        const char *const advice)
-  {
-    check_demand({n_cells, needed, 0, advice}, communicator);
-  }
 } // namespace Kerf
 
 #endif

@@ -156,9 +156,8 @@ namespace Kerf
       {
         term->integrate(material, shapes, integrals);
         if (!(integrals.matrix.relative_symmetry_norm2() < 1e-10))
-          throw Error(ExitStatus::failure,
-                      "The term " + quote(term->name) +
-                        " gives a matrix that is not symmetric.");
+          throw failure_error("The term " + quote(term->name) +
+                              " gives a matrix that is not symmetric.");
       }
     matrix = integrals.matrix;
     add_matrix(matrix, true);

@@ -9,6 +9,7 @@
 #include "backends/hp/hp_forms.h"
 #include "backends/hp/hp_pieces.h"
 #include "base/memory_check.h"
+#include "model/box_cells.h"
 #include "physics/diffusion/diffusion_backend.h"
 
 namespace Kerf
@@ -226,20 +227,18 @@ namespace Kerf
     // penalty on its faces and for its vertex patch.
     constexpr double bytes_per_cell = 500, bytes_per_entry = 30,
                      cells_per_cut_cell = 8;
-    const MeshParameters &mesh          = parameters.mesh;
-    const double          dim           = parameters.dimension,
-                 p                      = parameters.discretization.degree;
-    const double cells                  = n_cells.value_or(
-      std::pow(2., dim * mesh.refinements) * mesh.subdivisions[0] *
-      mesh.subdivisions[1] * mesh.subdivisions[2]);
+    const double dim                    = parameters.dimension,
+                 p                      = parameters.discretization.degree,
+                 cells = n_cells.value_or(count_box_cells(parameters));
     const double needed =
       cells * bytes_per_cell + (cells + cells_per_cut_cell * n_cut_cells) *
                                  bytes_per_entry * std::pow(p * (p + 2), dim);
-    check_memory_for_mesh(
-      cells,
-      needed,
-      communicator,
-      "Use a coarser mesh, a lower degree or fewer adaptive cycles.");
+    check_demand(
+      {cells,
+       needed,
+       0,
+       "Use a coarser mesh, a lower degree or fewer adaptive cycles."},
+      communicator);
   }
 
   template <int dim>

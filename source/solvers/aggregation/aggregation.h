@@ -1,28 +1,11 @@
 #ifndef kerf_solvers_aggregation_aggregation_h
 #define kerf_solvers_aggregation_aggregation_h
 
-#include <kerf/base/exceptions.h>
-
 #include "solvers/aggregation/coarse_network.h"
 #include "solvers/aggregation/lattice_network.h"
 
 namespace Kerf
 {
-  /** Throw if a mesh has too many unknowns for the first coarse level, which
-   * counts its links in 32 bits. */
-  inline void
-  check_cells_per_rank(const double   n_cells,
-                       const double   n_unknowns,
-                       const MPI_Comm communicator)
-  {
-    constexpr double max_per_rank = 1e9;
-    if (n_unknowns >
-        Utilities::MPI::n_mpi_processes(communicator) * max_per_rank)
-      throw input_error("The mesh is too large: its ",
-                        n_cells,
-                        " cells need more ranks.");
-  }
-
   /** 1 for each axis along which two blocks become one, and else 0. */
   using Halvings = std::array<unsigned int, 3>;
 
