@@ -351,6 +351,29 @@ namespace Kerf
                });
   }
 
+  TEST(ErrorSources, ALuckySampleOfAGreyImageIsNotOverrated)
+  {
+    // Whatever a mesh makes of the wall, that of the voxels is exact. The
+    // threshold lies at 99.5, between the voxels of 0 and of 200.
+    const double width = (3 + 2 * (1 - 99.5 / 200)) / 100;
+    solve_each(periodic_along_x +
+                 square_image(100,
+                              [](const unsigned int x, unsigned int /*y*/) {
+                                return x >= 60 && x < 64 ? 200 : x < 20 ? x : 0;
+                              }) +
+                 Input{"Image/Type = grey",
+                       "Materials = a, b",
+                       "Material a/Grey values = 100, 255",
+                       "Material a/Coefficient = 400",
+                       "Mesh/Subdivisions = {37 | 52 | 75 | 83}"},
+               [&](const Results &results) {
+                 const double error =
+                   true_error(results, 1 / (1 - width * 399 / 400));
+                 EXPECT_LE(error, results.at("k_error"));
+                 EXPECT_LE(results.at("k_error"), 1.1 * error + 1e-5);
+               });
+  }
+
   TEST(ErrorSources, ADiagonalBandOfGreyMayPercolate)
   {
     // Between two of its brightest voxels, the interpolant is 127.

@@ -182,10 +182,9 @@ namespace Kerf
     const Trial &own = trial(scale), &near = trial(scale / ratio),
                 &far = trial(ratio == 2 ? scale / 4 : scale / 2);
 
-    // A corner of one material leaves at least a quarter of the order. Worse
-    // corners become cells in doubt, unless they lie in a scan, which is not
-    // searched.
-    const double least_order = (parameters.image ? 0.1 : 0.25) * order;
+    const double least_order =
+      order * (parameters.image ? Trend::least_share_of_order_in_scans :
+                                  Trend::least_share_of_order);
 
     // With fewer cells, a trend can look regular by chance. In 2D, more cells
     // cost next to nothing.

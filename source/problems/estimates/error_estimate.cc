@@ -10,6 +10,7 @@
 #include "model/box_cells.h"
 #include "problems/drivers.h"
 #include "problems/estimates/doubtful_cells.h"
+#include "problems/estimates/mesh_trend.h"
 
 namespace Kerf
 {
@@ -125,6 +126,41 @@ namespace Kerf
                           run.k(d) > 0 ?
                             trial.k(d) * std::pow(trial.k(d) / run.k(d), 0.25) :
                             trial.k(d));
+        if (std::ldexp(n_voxels, static_cast<int>(parameters.dimension)) <=
+            4 * few_cells())
+          narrow_by_split_voxels(native, trial, bracket);
+      }
+
+      /**
+       * The mesh with a vertex at each voxel loses nothing of a grey image, and
+       * neither does its refinement. If the image alone makes the medium, the
+       * change between the two limits the @p bracket.
+       */
+      void
+      narrow_by_split_voxels(Parameters   native,
+                             const Trial &trial,
+                             Bracket     &bracket) const
+      {
+        if (has_level_sets(parameters) || !parameters.contrast(1) ||
+            is_staircase(parameters.discretization))
+          return;
+        native.mesh.refinements = 1;
+        const Trial  finer      = solve(native);
+        const double factor =
+          std::exp2(2 * Trend::least_share_of_order_in_scans);
+        for (const unsigned int d : parameters.axes())
+          if (trial.k(d) > 0 && finer.k(d) > 0)
+            {
+              const double error = Trend::safety *
+                                     std::abs(trial.k(d) / finer.k(d) - 1) /
+                                     (factor - 1) +
+                                   algebraic_error_of_energy(native.solver);
+              bracket.low[d] =
+                std::max(bracket.low[d], finer.k(d) / (1 + error));
+              bracket.high[d] =
+                std::min(bracket.high[d], finer.k(d) * (1 + error));
+              bracket.include(d, finer.k(d));
+            }
       }
 
       /** One unknown per vertex lets voxels conduct through their edges and

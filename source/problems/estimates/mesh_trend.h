@@ -24,6 +24,12 @@ namespace Kerf
     /** The margin of an estimate over the error that a trend suggests. */
     static constexpr double safety = 2.3;
 
+    /** A corner of one material leaves at least a quarter of the order. Worse
+     * corners become cells in doubt, unless they lie in a scan, which is not
+     * searched. */
+    static constexpr double least_share_of_order          = 0.25,
+                            least_share_of_order_in_scans = 0.1;
+
     /** The error of k_0, relative to k_0 and times the #safety. */
     double error;
 
