@@ -18,18 +18,6 @@ namespace Kerf
   }
 
   bool
-  MaterialParameters::has_diagonal_coefficient() const
-  {
-    const std::vector<Expression> &entries       = coefficient.components();
-    const std::size_t              diagonal_step = entries.size() == 4 ? 3 : 4;
-    for (std::size_t c = 0; c < entries.size(); ++c)
-      if (c % diagonal_step != 0 &&
-          !(entries[c].is_constant() && entries[c].value() == 0))
-        return false;
-    return true;
-  }
-
-  bool
   MaterialParameters::takes_value(const float value) const
   {
     const auto holds = [&](const std::array<double, 2> &range) {
@@ -147,13 +135,10 @@ namespace Kerf
   std::array<double, 2>
   MeshParameters::width_range(const unsigned int dim) const
   {
-    std::array<double, 2> range = {{std::numeric_limits<double>::max(), 0}};
-    for (unsigned int d = 0; d < dim; ++d)
-      {
-        const double width = (upper_corner[d] - lower_corner[d]) / n_cells(d);
-        range = {{std::min(range[0], width), std::max(range[1], width)}};
-      }
-    return range;
+    const Tensor<1, 3> widths = cell_widths<3>();
+    const auto [least, greatest] =
+      std::minmax_element(&widths[0], &widths[0] + dim);
+    return {{*least, *greatest}};
   }
 
   std::optional<double>
@@ -161,16 +146,15 @@ namespace Kerf
   {
     double best = 0, poorest = std::numeric_limits<double>::max();
     for (unsigned int m = 0; m < materials.size(); ++m)
-      if (const Field &coefficient = materials[m].coefficient;
+      if (const Coefficient &coefficient = materials[m].coefficient;
           !coefficient.is_zero())
         {
           if (!coefficient.is_constant())
             return {};
-          for (std::size_t c = 0; c < coefficient.components().size();
-               c += dimension + 1)
+          for (unsigned int d = 0; d < dimension; ++d)
             {
-              best    = std::max(best, coefficient.components()[c].value());
-              poorest = std::min(poorest, coefficient.components()[c].value());
+              best    = std::max(best, coefficient.entry(d, d).value());
+              poorest = std::min(poorest, coefficient.entry(d, d).value());
             }
           for (unsigned int other = 0; other <= m; ++other)
             if (const Field &resistance = interface(m, other).resistance;

@@ -2,8 +2,6 @@
 
 #include <limits>
 
-#include "input/scans/voxel_coefficients.h"
-
 namespace Kerf
 {
   namespace
@@ -11,18 +9,19 @@ namespace Kerf
     /** alpha_dd, and the inverse of (alpha^-1)_dd, for a constant coefficient.
      */
     std::array<double, 2>
-    axial_coefficients(const Field       &coefficient,
+    axial_coefficients(const Coefficient &coefficient,
                        const unsigned int dim,
                        const unsigned int axis)
     {
-      const auto &components = coefficient.components();
-      if (components.size() == 1 || coefficient.is_zero())
-        return {{components[0].value(), components[0].value()}};
+      const double along = coefficient.entry(axis, axis).value();
+      if (coefficient.is_scalar() || coefficient.is_zero())
+        return {{along, along}};
       Tensor<2, 3> tensor;
       tensor[2][2] = 1;
-      for (unsigned int c = 0; c < components.size(); ++c)
-        tensor[c / dim][c % dim] = components[c].value();
-      return {{tensor[axis][axis], 1 / invert(tensor)[axis][axis]}};
+      for (unsigned int d = 0; d < dim; ++d)
+        for (unsigned int e = 0; e < dim; ++e)
+          tensor[d][e] = coefficient.entry(d, e).value();
+      return {{along, 1 / invert(tensor)[axis][axis]}};
     }
 
     /** The upper Wiener bound, also of coefficients that vary by voxel. */
@@ -34,9 +33,7 @@ namespace Kerf
       const double total = sample_volume(parameters, volumes);
       double       sum   = 0;
       for (unsigned int m = 0; m < volumes.size(); ++m)
-        if (const auto mean = mean_coefficient(parameters.materials[m],
-                                               parameters.dimension,
-                                               axis))
+        if (const auto mean = parameters.materials[m].coefficient.mean(axis))
           sum += *mean > 0 ? volumes[m] / total * *mean : 0;
         else if (volumes[m] > 0)
           return {};
@@ -82,7 +79,7 @@ namespace Kerf
     for (unsigned int m = 0; m < volumes.size(); ++m)
       if (volumes[m] > 0)
         {
-          const Field &coefficient = parameters.materials[m].coefficient;
+          const Coefficient &coefficient = parameters.materials[m].coefficient;
           if (!coefficient.is_constant())
             return {};
           const auto [along, across] =

@@ -1,11 +1,13 @@
 #ifndef kerf_model_parameters_h
 #define kerf_model_parameters_h
 
-#include <kerf/expressions/field.h>
 #include <kerf/formats/images/image.h>
 #include <kerf/formats/meshes/gmsh_file.h>
 #include <kerf/formats/tables/particles.h>
+#include <kerf/model/coefficient.h>
 #include <kerf/model/solver_parameters.h>
+
+#include <deal.II/base/bounding_box.h>
 
 #include <any>
 #include <map>
@@ -98,6 +100,16 @@ namespace Kerf
     periodic
   };
 
+  /** The point with the first @p dim of these @p coordinates. */
+  template <int dim>
+  Point<dim>
+  to_point(const std::array<double, 3> &coordinates)
+  {
+    Point<dim> point;
+    std::copy_n(coordinates.begin(), dim, &point[0]);
+    return point;
+  }
+
   /**
    * The paper's background mesh: a box of #subdivisions cells or a #file, whose
    * cells are halved #refinements times.
@@ -132,6 +144,26 @@ namespace Kerf
      */
     std::array<double, 2>
     width_range(unsigned int dim) const;
+
+    /** The box between the corners. */
+    template <int dim>
+    BoundingBox<dim>
+    box() const
+    {
+      return BoundingBox<dim>(
+        std::pair(to_point<dim>(lower_corner), to_point<dim>(upper_corner)));
+    }
+
+    /** The mean width of the cells of a box along each axis. */
+    template <int dim>
+    Tensor<1, dim>
+    cell_widths() const
+    {
+      Tensor<1, dim> widths;
+      for (unsigned int d = 0; d < dim; ++d)
+        widths[d] = (upper_corner[d] - lower_corner[d]) / n_cells(d);
+      return widths;
+    }
   };
 
   /** One subdomain Omega_i of equation (1), with its alpha and f. */
@@ -141,17 +173,16 @@ namespace Kerf
 
     /**
      * At most one of #level_set, #particles, #grey_values, #labels and #shape
-     * says where the material is. Particles from a file also keep that file in
-     * #shape.
+     * says where the material is. Particles from a file also have a
+     * #particle_file.
      */
     std::optional<Field>                         level_set;
     std::shared_ptr<const std::vector<Particle>> particles;
     std::optional<std::array<double, 2>>         grey_values;
 
-    /** The coefficient alpha: one component, or dim x dim by rows. */
-    Field coefficient;
-    Field source;
-    Field boundary_value;
+    Coefficient coefficient;
+    Field       source;
+    Field       boundary_value;
 
     /**
      * The components are the value of the exact solution, and then its
@@ -179,8 +210,14 @@ namespace Kerf
     std::vector<const VolumeTerm *> terms       = {};
     std::map<std::string, Field>    term_values = {};
 
+    /** The source of the #particles, or of fibres or ellipsoids. */
+    std::shared_ptr<const ParticleFile> particle_file = {};
+
     bool
-    has_diagonal_coefficient() const;
+    has_diagonal_coefficient() const
+    {
+      return coefficient.is_diagonal();
+    }
 
     /** Whether #grey_values or #labels include @p value. */
     bool
@@ -350,6 +387,14 @@ namespace Kerf
 
     /** What any other ShapeKind has read, by a key of its choice. */
     std::map<std::string, std::any> shapes;
+
+    /** What was computed from an image, by that image and a text that holds all
+     * else that the result depends on. */
+    using ImageResults =
+      std::map<std::pair<std::shared_ptr<const Image>, std::string>, std::any>;
+
+    /** The counts of the voxels and faces of scans, and the last smoothing. */
+    ImageResults scan_counts = {}, last_smoothing = {};
   };
 
   /**

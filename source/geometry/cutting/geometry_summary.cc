@@ -3,8 +3,8 @@
 
 #include <deal.II/numerics/rtree.h>
 
+#include "formats/tables/particle_file.h"
 #include "geometry/level_sets/measured_shape.h"
-#include "input/readers/place_particles.h"
 
 namespace Kerf
 {
@@ -70,9 +70,9 @@ namespace Kerf
     std::vector<std::size_t> n_small;
     for (const MaterialParameters &material : parameters.materials)
       n_small.push_back(
-        particle_file_of(material) != nullptr ?
+        material.particle_file ?
           count_small_particles(cut_mesh.mesh,
-                                particle_file_of(material)->extents(dim)) :
+                                material.particle_file->extents(dim)) :
           0);
     warnings = cut_mesh.warnings;
     finish(parameters, cut_mesh.mesh.communicator, n_small);

@@ -16,20 +16,6 @@ namespace Kerf
     }
 
     template <int dim>
-    BoundingBox<dim>
-    box_of_mesh(const MeshParameters &mesh)
-    {
-      Assert(mesh.file == nullptr, ExcMessage("The mesh must be a box."));
-      std::pair<Point<dim>, Point<dim>> corners;
-      for (unsigned int d = 0; d < dim; ++d)
-        {
-          corners.first[d]  = mesh.lower_corner[d];
-          corners.second[d] = mesh.upper_corner[d];
-        }
-      return BoundingBox<dim>(corners);
-    }
-
-    template <int dim>
     std::array<unsigned int, dim>
     cells_per_axis(const MeshParameters &mesh)
     {
@@ -38,25 +24,14 @@ namespace Kerf
         size[d] = mesh.subdivisions[d] << mesh.refinements;
       return size;
     }
-
-    template <int dim>
-    Tensor<1, dim>
-    widths_of_cells(const MeshParameters &mesh)
-    {
-      Tensor<1, dim> widths;
-      for (unsigned int d = 0; d < dim; ++d)
-        widths[d] =
-          (mesh.upper_corner[d] - mesh.lower_corner[d]) / mesh.n_cells(d);
-      return widths;
-    }
   } // namespace
 
   template <int dim>
   ExactMedium<dim>::ExactMedium(const GeometryParameters &original)
     : parameters(with_exact_shapes(original))
-    , domain(box_of_mesh<dim>(original.mesh))
+    , domain(original.mesh.box<dim>())
     , size(cells_per_axis<dim>(original.mesh))
-    , widths(widths_of_cells<dim>(original.mesh))
+    , widths(original.mesh.cell_widths<dim>())
     , width(original.mesh.width_range(dim)[1])
     , layout(parameters,
              domain,
@@ -66,6 +41,8 @@ namespace Kerf
                std::optional(width) :
                std::nullopt)
   {
+    Assert(original.mesh.file == nullptr,
+           ExcMessage("The mesh must be a box."));
   }
 
   template <int dim>
@@ -162,16 +139,12 @@ namespace Kerf
   ExactMedium<dim>::coefficient(const unsigned int material,
                                 const Point<dim>  &point) const
   {
-    const Field     &field  = parameters.materials[material].coefficient;
-    const Point<dim> inside = fold(point);
-    std::array<double, dim * dim> values{};
-    field.evaluate_unchecked(&inside, 1, values.data());
-
-    SymmetricTensor<2, dim> alpha = values[0] * unit_symmetric_tensor<dim>();
-    if (field.components().size() > 1)
-      for (unsigned int i = 0; i < dim; ++i)
-        for (unsigned int j = i; j < dim; ++j)
-          alpha[i][j] = values[i * dim + j];
+    const Tensor<2, dim> entries =
+      parameters.materials[material].coefficient.tensor(fold(point));
+    SymmetricTensor<2, dim> alpha;
+    for (unsigned int i = 0; i < dim; ++i)
+      for (unsigned int j = i; j < dim; ++j)
+        alpha[i][j] = entries[i][j];
     return std::isfinite(alpha.norm()) && alpha[0][0] > 0 ?
              alpha :
              SymmetricTensor<2, dim>();

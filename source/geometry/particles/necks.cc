@@ -46,16 +46,13 @@ namespace Kerf
      */
     template <int dim>
     std::array<double, 2>
-    effective_coefficients(const Field          &coefficient,
+    effective_coefficients(const Coefficient    &coefficient,
                            const Point<dim>     &point,
                            const Tensor<1, dim> &normal)
     {
-      std::array<double, 9> values{};
-      coefficient.evaluate_unchecked(&point, 1, values.data());
-      if (coefficient.components().size() == 1 || coefficient.is_zero())
-        return {{values[0], values[0]}};
-      const Tensor<2, dim> tensor(
-        ArrayView<const double>(values.data(), std::size_t(1) * dim * dim));
+      const Tensor<2, dim> tensor = coefficient.tensor(point);
+      if (coefficient.is_scalar() || coefficient.is_zero())
+        return {{tensor[0][0], tensor[0][0]}};
       const double across = normal * tensor * normal;
       return {{across,
                dim == 2 ? std::sqrt(determinant(tensor)) :

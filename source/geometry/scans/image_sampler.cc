@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "model/scans/scan.h"
+
 namespace Kerf
 {
   template <int dim>
@@ -24,23 +26,10 @@ namespace Kerf
   }
 
   template <int dim>
-  double
-  ImageSampler<dim>::voxel_coordinate(const Point<dim>  &point,
-                                      const unsigned int d) const
-  {
-    return (point[d] - box.lower_corner[d]) /
-           (box.upper_corner[d] - box.lower_corner[d]) * image.size[d];
-  }
-
-  template <int dim>
   float
   ImageSampler<dim>::nearest(const Point<dim> &point) const
   {
-    std::array<unsigned int, 3> voxel{};
-    for (unsigned int d = 0; d < dim; ++d)
-      voxel[d] = static_cast<unsigned int>(
-        std::clamp(voxel_coordinate(point, d), 0., image.size[d] - 1.));
-    return image(voxel[0], voxel[1], voxel[2]);
+    return voxel_value(image, box, point);
   }
 
   template <int dim>
@@ -73,7 +62,7 @@ namespace Kerf
     std::array<double, dim>                    fractions{};
     for (unsigned int d = 0; d < dim; ++d)
       {
-        const double s     = voxel_coordinate(point, d) - 0.5,
+        const double s     = voxel_coordinate(image, box, point, d) - 0.5,
                      below = std::floor(s);
         const int n        = static_cast<int>(image.size[d]);
         fractions[d]       = s - below;

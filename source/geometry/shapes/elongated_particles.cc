@@ -2,21 +2,12 @@
 
 #include "geometry/particles/necks.h"
 #include "geometry/particles/volume_correction.h"
-#include "input/readers/place_particles.h"
+#include "model/pack.h"
 
 namespace Kerf
 {
   namespace
   {
-    template <int dim>
-    Point<dim>
-    to_point(const std::array<double, 3> &coordinates)
-    {
-      Point<dim> point;
-      std::copy_n(coordinates.begin(), dim, &point[0]);
-      return point;
-    }
-
     /** The signed distance from a capsule. */
     template <int dim>
     class FibreLevelSet : public ElongatedLevelSet<dim>
@@ -175,7 +166,7 @@ namespace Kerf
                      const MaterialParameters &material,
                      const BoundingBox<dim>   &domain)
         : near(domain)
-        , periods(particle_periods(parameters, material))
+        , pack(parameters, material)
       {
         // A particle this far outside still has a part in the values at the
         // vertices of cut cells.
@@ -185,14 +176,15 @@ namespace Kerf
 
       /**
        * The shifts of those periodic images of a particle whose bounding box
-       * comes near the domain.
+       * comes near the domain. There are none along an @p endless axis.
        */
       std::vector<Tensor<1, dim>>
-      shifts(const ParticleExtent &extent) const
+      shifts(const ParticleExtent             &extent,
+             const std::optional<unsigned int> endless = {}) const
       {
         std::vector<Tensor<1, dim>> list(1);
         for (unsigned int d = 0; d < dim; ++d)
-          if (const double period = periods[d]; period > 0)
+          if (const double period = pack.period(d); period > 0 && endless != d)
             {
               const double first =
                              std::ceil((near.lower_bound(d) - extent.center[d] -
@@ -219,21 +211,20 @@ namespace Kerf
       images(Fibre fibre) const
       {
         // A fibre that meets its own image head on has no ends.
-        PeriodicDomain   own(*this);
-        BoundingBox<dim> reach = near;
+        const std::optional<unsigned int> endless = pack.endless_axis(fibre);
+        BoundingBox<dim>                  reach   = near;
         reach.extend(fibre.radius);
-        if (const auto d = endless_axis(fibre, periods))
+        if (endless)
           {
-            fibre.ends[1]     = fibre.ends[0];
-            fibre.ends[0][*d] = reach.lower_bound(*d);
-            fibre.ends[1][*d] = reach.upper_bound(*d);
-            own.periods[*d]   = 0;
+            fibre.ends[1]           = fibre.ends[0];
+            fibre.ends[0][*endless] = reach.lower_bound(*endless);
+            fibre.ends[1][*endless] = reach.upper_bound(*endless);
           }
 
         std::vector<std::array<Point<dim>, 2>> parts;
         const Tensor<1, dim>                   span =
           to_point<dim>(fibre.ends[1]) - to_point<dim>(fibre.ends[0]);
-        for (const Tensor<1, dim> &shift : own.shifts(extent_of(fibre)))
+        for (const Tensor<1, dim> &shift : shifts(extent_of(fibre), endless))
           {
             const Point<dim> start = to_point<dim>(fibre.ends[0]) + shift;
             double           from = 0, to = 1;
@@ -256,9 +247,7 @@ namespace Kerf
 
     private:
       BoundingBox<dim> near;
-
-      /** The period along each axis, or 0 where the particles do not repeat. */
-      std::array<double, 3> periods;
+      const Pack       pack;
     };
   } // namespace
 
@@ -269,7 +258,7 @@ namespace Kerf
                           LevelSetCollection<dim>  &collection)
   {
     const MaterialParameters &material = parameters.materials[m];
-    const ParticleFile *const file     = particle_file_of(material);
+    const ParticleFile *const file     = material.particle_file.get();
     if (file == nullptr)
       return;
     const PeriodicDomain<dim> domain(parameters,

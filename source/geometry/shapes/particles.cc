@@ -1,8 +1,9 @@
 #include <kerf/geometry/level_sets/level_set_collection.h>
 
+#include "formats/tables/particle_file.h"
 #include "geometry/particles/necks.h"
 #include "geometry/shapes/elongated_particles.h"
-#include "input/readers/place_particles.h"
+#include "input/readers/steps.h"
 
 namespace Kerf
 {
@@ -38,7 +39,7 @@ namespace Kerf
            MaterialParameters &material) const override
       {
         const auto file = Readers::read_particle_file(setting, dim, cache);
-        material.shape  = file;
+        material.particle_file = file;
         if (!file->particles.empty())
           material.particles = {file, &file->particles};
       }

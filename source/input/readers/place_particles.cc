@@ -1,62 +1,15 @@
-#include "input/readers/place_particles.h"
-
 #include <kerf/base/text.h>
+
+#include "input/readers/steps.h"
+#include "input/reading.h"
+#include "model/pack.h"
 
 namespace Kerf
 {
-  const ParticleFile *
-  particle_file_of(const MaterialParameters &material)
-  {
-    const auto *const file =
-      std::any_cast<std::shared_ptr<const ParticleFile>>(&material.shape);
-    return file != nullptr ? file->get() : nullptr;
-  }
-
-  std::array<double, 3>
-  particle_periods(const GeometryParameters &parameters,
-                   const MaterialParameters &material)
-  {
-    const MeshParameters &mesh = parameters.mesh;
-    std::array<double, 3> periods{};
-    for (unsigned int d = 0; d < parameters.dimension; ++d)
-      if (mesh.periodic[d] || material.wraps_particles[d])
-        periods[d] = mesh.upper_corner[d] - mesh.lower_corner[d];
-    return periods;
-  }
-
-  std::optional<unsigned int>
-  endless_axis(const Fibre &fibre, const std::array<double, 3> &periods)
-  {
-    constexpr double round_off = 1e-9;
-    const auto       span      = [&](const unsigned int d) {
-      return std::abs(fibre.ends[1][d % 3] - fibre.ends[0][d % 3]);
-    };
-    for (unsigned int d = 0; d < 3; ++d)
-      if (periods[d] > 0 && span(d) >= (1 - round_off) * periods[d] &&
-          span(d + 1) + span(d + 2) <= round_off * span(d))
-        return d;
-    return {};
-  }
-
   namespace Readers
   {
     namespace
     {
-      bool
-      has_box(const MeshParameters    &mesh,
-              const ParticleFile::Box &box,
-              const unsigned int       dim)
-      {
-        // Dumps often print their box with six digits.
-        constexpr double tolerance = 1e-5;
-        for (unsigned int d = 0; d < dim; ++d)
-          if (std::abs(mesh.lower_corner[d] - box.lower[d]) +
-                std::abs(mesh.upper_corner[d] - box.upper[d]) >
-              tolerance * (box.upper[d] - box.lower[d]))
-            return false;
-        return true;
-      }
-
       std::string
       describe(const ParticleFile::Box &box, const unsigned int dim)
       {
@@ -100,28 +53,18 @@ namespace Kerf
        * or an ellipsoid spans adds images of it.
        */
       void
-      check_spans(const Setting            &setting,
-                  const MaterialParameters &material,
-                  const Parameters         &parameters)
+      check_spans(const Setting &setting, const Pack &pack)
       {
-        constexpr double    max_periods = 20;
-        const ParticleFile &file        = *particle_file_of(material);
-        const auto          periods = particle_periods(parameters, material);
-        const auto          extents = file.extents(parameters.dimension);
-        for (std::size_t p = file.particles.size(); p < extents.size(); ++p)
-          for (unsigned int d = 0; d < parameters.dimension; ++d)
-            if (periods[d] > 0 &&
-                2 * extents[p].half_widths[d] > max_periods * periods[d] &&
-                (file.fibres.empty() ||
-                 endless_axis(file.fibres[p], periods) != d))
-              throw setting.error(
-                "particle ",
-                p + 1,
-                " spans more than the limit of ",
-                max_periods,
-                " periods along ",
-                "xyz"[d],
-                ". Check the unit of length and the corners of the mesh.");
+        constexpr double max_periods = 20;
+        if (const auto found = pack.find_longer_than(max_periods))
+          throw setting.error(
+            "particle ",
+            found->first + 1,
+            " spans more than the limit of ",
+            max_periods,
+            " periods along ",
+            "xyz"[found->second],
+            ". Check the unit of length and the corners of the mesh.");
       }
 
       /** Tell of the particles that the sides of the box cut off. */
@@ -129,25 +72,8 @@ namespace Kerf
       report_lost_parts(const MaterialParameters &material,
                         Parameters               &parameters)
       {
-        const MeshParameters &mesh       = parameters.mesh;
-        std::size_t           n_crossing = 0, n_outside = 0;
-        const auto            extents =
-          particle_file_of(material)->extents(parameters.dimension);
-        for (const ParticleExtent &particle : extents)
-          {
-            // How far the centre lies beyond the box, in half widths.
-            double beyond = -1;
-            for (unsigned int d = 0; d < parameters.dimension; ++d)
-              if (!mesh.periodic[d] && !material.wraps_particles[d])
-                beyond =
-                  std::max(beyond,
-                           std::max(mesh.lower_corner[d] - particle.center[d],
-                                    particle.center[d] - mesh.upper_corner[d]) /
-                             particle.half_widths[d]);
-            n_outside += beyond >= 1 ? 1 : 0;
-            n_crossing += beyond > -0.999 && beyond < 1 ? 1 : 0;
-          }
-
+        const auto [n_particles, n_crossing, n_outside] =
+          Pack(parameters, material).count_losses();
         if (n_crossing > 0)
           parameters.notes.push_back(concatenate(
             n_crossing,
@@ -159,7 +85,7 @@ namespace Kerf
           parameters.warnings.push_back(
             concatenate(n_outside,
                         " of the ",
-                        extents.size(),
+                        n_particles,
                         " particles of material ",
                         quote(material.name),
                         " lie outside the box. Check the unit of length and "
@@ -191,9 +117,7 @@ namespace Kerf
     }
 
     void
-    place_particles(const Settings &settings,
-                    InputCache     &cache,
-                    Parameters     &parameters)
+    place_particles(const Settings &settings, Parameters &parameters)
     {
       const unsigned int dim  = parameters.dimension;
       MeshParameters    &mesh = parameters.mesh;
@@ -205,19 +129,14 @@ namespace Kerf
 
       for (unsigned int m = 0; m < parameters.materials.size(); ++m)
         if (MaterialParameters &material = parameters.materials[m];
-            particle_file_of(material) != nullptr)
+            material.particle_file)
           {
             const Setting name = settings.get({SectionKind::material, {m}},
                                               "Particles"),
                           wrap = settings.get({SectionKind::material, {m}},
                                               "Wrap particles");
-            const auto file    = read_particle_file(name, dim, cache);
-            parameters.notes.insert(parameters.notes.end(),
-                                    file->notes.begin(),
-                                    file->notes.end());
-            parameters.warnings.insert(parameters.warnings.end(),
-                                       file->warnings.begin(),
-                                       file->warnings.end());
+            const auto &file   = material.particle_file;
+            pass_on_messages(*file, parameters);
             if (parameters.image && parameters.image->voxel_size &&
                 file->metres_per_length.value_or(1) != 1)
               parameters.warnings.push_back(
@@ -248,35 +167,27 @@ namespace Kerf
                 parameters.notes.push_back("The box is that of the dump: " +
                                            describe(*file->box, dim) + ".");
               }
-            const bool fills_box =
-              file->box && !mesh.file && has_box(mesh, *file->box, dim);
+            const bool fills_box = Pack(parameters, material).fills_box();
             if (file->box && !fills_box && !mesh.file)
               parameters.warnings.push_back(
                 name.origin() + ": the dump's box " +
                 describe(*file->box, dim) + " is not that of the mesh.");
 
-            enum class Wrap
-            {
-              automatic,
-              no,
-              yes
-            };
-            if (wrap.choice<Wrap>() == Wrap::yes && mesh.file)
+            if (wrap.choice<Switch>() == Switch::yes && mesh.file)
               throw wrap.error("particles wrap round a box, not a mesh file.");
             for (unsigned int d = 0; d < dim; ++d)
               material.wraps_particles[d] =
-                wrap.choice<Wrap>() == Wrap::yes ||
-                (wrap.choice<Wrap>() == Wrap::automatic && fills_box &&
+                wrap.choice<Switch>() == Switch::yes ||
+                (wrap.choice<Switch>() == Switch::automatic && fills_box &&
                  file->box->periodic[d]);
           }
 
       for (unsigned int m = 0; m < parameters.materials.size(); ++m)
         if (const MaterialParameters &material = parameters.materials[m];
-            particle_file_of(material) != nullptr && !mesh.file)
+            material.particle_file && !mesh.file)
           {
             check_spans(settings.get({SectionKind::material, {m}}, "Particles"),
-                        material,
-                        parameters);
+                        Pack(parameters, material));
             report_lost_parts(material, parameters);
           }
     }

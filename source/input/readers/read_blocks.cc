@@ -1,7 +1,6 @@
-#include "input/readers/read_blocks.h"
-
 #include <kerf/base/text.h>
-#include <kerf/input/settings.h>
+
+#include "input/readers/steps.h"
 
 namespace Kerf
 {

@@ -109,15 +109,13 @@ namespace Kerf
       manufactured_source(const MaterialParameters &material,
                           const unsigned int        dim)
       {
-        const auto &alpha = material.coefficient.components();
-        const auto &u     = material.exact_solution->components();
-        Expression  source;
+        const Coefficient &alpha = material.coefficient;
+        const auto        &u     = material.exact_solution->components();
+        Expression         source;
         for (unsigned int i = 0; i < dim; ++i)
           for (unsigned int j = 0; j < dim; ++j)
-            if (alpha.size() > 1 || i == j)
-              source =
-                source - (alpha[alpha.size() > 1 ? i * dim + j : 0] * u[1 + j])
-                           .derivative(i);
+            if (!alpha.is_scalar() || i == j)
+              source = source - (alpha.entry(i, j) * u[1 + j]).derivative(i);
         return source;
       }
 
@@ -258,7 +256,7 @@ namespace Kerf
       {
         double lowest = std::numeric_limits<double>::max(), highest = 0;
         for (const MaterialParameters &material : parameters.materials)
-          if (const Expression &value = material.coefficient.components()[0];
+          if (const Expression value = material.coefficient.entry(0, 0);
               value.is_constant() && !material.is_void())
             {
               lowest  = std::min(lowest, value.value());

@@ -1,9 +1,9 @@
-#include "input/readers/read_method.h"
-
 #include <kerf/base/text.h>
 #include <kerf/model/extensions.h>
 
 #include <algorithm>
+
+#include "input/readers/steps.h"
 
 namespace Kerf
 {
@@ -90,7 +90,6 @@ namespace Kerf
           }
         return values;
       }
-
     } // namespace
 
     DiscretizationParameters
@@ -176,6 +175,5 @@ namespace Kerf
           read_gmsh_file(files, name, dim, cache));
       return multigrid;
     }
-
   } // namespace Readers
 } // namespace Kerf

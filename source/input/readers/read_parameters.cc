@@ -5,11 +5,8 @@
 
 #include <algorithm>
 
-#include "input/readers/place_particles.h"
-#include "input/readers/read_blocks.h"
-#include "input/readers/read_method.h"
-#include "input/readers/read_terms.h"
-#include "input/scans/smooth_image.h"
+#include "input/readers/steps.h"
+#include "input/scans/scan_steps.h"
 
 namespace Kerf
 {
@@ -68,8 +65,8 @@ namespace Kerf
     Readers::read_mesh(settings, cache, *this);
     Readers::read_scan(settings, cache, *this);
     Readers::read_boundaries(settings, *this);
-    Readers::smooth_image(settings, *this);
-    Readers::place_particles(settings, cache, *this);
+    Readers::smooth_image(settings, cache, *this);
+    Readers::place_particles(settings, *this);
     for (const ShapeKind *const kind : Registry<ShapeKind>::all())
       for (unsigned int m = 0; m < materials.size(); ++m)
         if (settings.get({SectionKind::material, {m}}, kind->name).is_given())
@@ -79,5 +76,4 @@ namespace Kerf
     Readers::choose_backend(settings, *this);
     Readers::read_terms(settings, *this);
   }
-
 } // namespace Kerf

@@ -1,6 +1,8 @@
 #include <kerf/base/text.h>
 #include <kerf/input/readers.h>
 
+#include "input/readers/steps.h"
+
 namespace Kerf
 {
   namespace Readers
@@ -73,16 +75,11 @@ namespace Kerf
       const auto get = [&](const char *const name) {
         return settings.get({SectionKind::analysis}, name);
       };
-      enum class Choice
-      {
-        automatic,
-        no,
-        yes
-      };
-      const auto statistics = get("Statistics").choice<Choice>();
+
+      const auto statistics = get("Statistics").choice<Switch>();
       parameters.wants_statistics =
-        statistics == Choice::yes ||
-        (statistics == Choice::automatic &&
+        statistics == Switch::yes ||
+        (statistics == Switch::automatic &&
          parameters.homogenization == Homogenization::none);
 
       const std::size_t dim = parameters.dimension;

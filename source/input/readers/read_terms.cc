@@ -1,6 +1,6 @@
-#include "input/readers/read_terms.h"
-
 #include <kerf/model/extensions.h>
+
+#include "input/readers/steps.h"
 
 namespace Kerf
 {

@@ -1,12 +1,10 @@
-#include "input/scans/image_materials.h"
-
 #include <kerf/base/text.h>
 
 #include <iomanip>
 
-#include "input/scans/value_table.h"
-#include "input/scans/voxel_coefficients.h"
+#include "input/scans/scan_steps.h"
 #include "model/backend_kind.h"
+#include "model/scans/scan.h"
 
 namespace Kerf
 {
@@ -39,95 +37,6 @@ namespace Kerf
           list +=
             concatenate(std::setprecision(8), list.empty() ? "" : ", ", value);
         return list;
-      }
-
-      /** Counts the faces between voxels of different materials. */
-      struct Steps
-      {
-        Steps(const Parameters &parameters, const ValueTable &table)
-        {
-          const Image &image = *parameters.image;
-
-          // The slices of a 2D image are its lines.
-          const std::array<unsigned int, 3> size =
-            image.size[2] > 1 ?
-              image.size :
-              std::array<unsigned int, 3>{{image.size[0], 1, image.size[1]}};
-          const auto [nx, ny, nz]                  = size;
-          const std::array<std::size_t, 3> strides = {
-            {1, nx, std::size_t(nx) * ny}};
-          std::vector<char> is_void;
-          for (const MaterialParameters &material : parameters.materials)
-            is_void.push_back(material.is_void() ? 1 : 0);
-
-          // The slice below, and the present one
-          std::vector<std::uint16_t> materials(2 * strides[2]);
-          std::uint16_t *const       slice = &materials[strides[2]];
-          const auto add = [&](const std::array<unsigned int, 3> &voxel,
-                               const unsigned int                 d,
-                               const int                          n_voids) {
-            if (n_voids < 2)
-              ++n_faces[1 - n_voids];
-            if (voxel[d] < 2 || voxel[d] + 1 == size[d])
-              return;
-            const std::size_t i = voxel[0] + voxel[1] * strides[1] +
-                                  voxel[2] * strides[2],
-                              step = strides[d];
-            ++n_inner;
-            n_sharp += image[i - 2 * step] == image[i - step] &&
-                           image[i] == image[i + step] ?
-                         1 :
-                         0;
-          };
-          for (unsigned int z = 0; z < nz; ++z)
-            {
-              std::copy_n(slice, strides[2], materials.begin());
-              table.find_materials(z * strides[2], strides[2], slice);
-              for (unsigned int y = 0; y < ny; ++y)
-                for (unsigned int d = 0; d < 3; ++d)
-                  {
-                    const std::uint16_t *const line = slice + y * strides[1],
-                                               *const before =
-                                                 line - strides[d];
-                    for (unsigned int x = d == 0 ? 1 : 0;
-                         x < nx && (d == 0 || (d == 1 ? y : z) > 0);
-                         ++x)
-                      if (line[x] != before[x])
-                        add({{x, y, z}},
-                            d,
-                            is_void[line[x]] + is_void[before[x]]);
-                  }
-            }
-        }
-
-        /** See GeometryParameters::n_image_interface_faces. */
-        std::array<double, 2> n_faces{};
-
-        /**
-         * The number of faces with at least two voxels on each side, and of the
-         * sharp ones among them, where the two voxels on each side are equal.
-         */
-        std::size_t n_inner = 0, n_sharp = 0;
-      };
-
-      /**
-       * Whether the image seems to hold labels. A grey image passes from one
-       * material to the next in a ramp. Labels are few, or constant right up to
-       * the step.
-       */
-      bool
-      looks_labelled(const Parameters &parameters, const Steps &steps)
-      {
-        const Image &image = *parameters.image;
-        return image.is_segmented() || 2 * steps.n_sharp > steps.n_inner ||
-               (!image.distinct_values.empty() &&
-                image.distinct_values.size() <= parameters.materials.size()) ||
-               std::all_of(parameters.materials.begin(),
-                           parameters.materials.end(),
-                           [](const auto &m) {
-                             return !m.grey_values ||
-                                    (*m.grey_values)[0] == (*m.grey_values)[1];
-                           });
       }
 
       /**
@@ -212,53 +121,38 @@ namespace Kerf
        * Note the values and the share of the voxels that each material takes.
        */
       void
-      report_shares(const Settings   &settings,
-                    const ValueTable &table,
-                    Parameters       &parameters)
+      report_shares(const Settings                 &settings,
+                    const std::vector<Scan::Share> &shares,
+                    Parameters                     &parameters)
       {
         const Image       &image = *parameters.image;
         const unsigned int last  = parameters.materials.size() - 1;
-        struct Share
-        {
-          double n_voxels = 0;
-          float  lowest   = std::numeric_limits<float>::max(),
-                highest   = std::numeric_limits<float>::lowest();
-          std::vector<float> values;
-        };
-        std::vector<Share> shares(last + 1);
-        table.count([&](const float value, const std::size_t count) {
-          const unsigned int m =
-            material_of_grey_value(value, parameters.materials);
-          Share &share = shares[m];
-          share.n_voxels += static_cast<double>(count);
-          share.lowest  = std::min(share.lowest, value);
-          share.highest = std::max(share.highest, value);
 
-          // The last material takes the rest. If it names its values all the
-          // same, they must include all of that rest.
-          if (const MaterialParameters &rest = parameters.materials[last];
-              m == last && rest.takes_from_image() && !rest.takes_value(value))
-            throw values_setting(settings, parameters, last)
-              .error("the image holds the value ",
-                     value,
-                     ", which belongs to no material. Remove this line to "
-                     "give the last material the rest.");
-        });
+        // The last material takes the rest. If it names its values all the
+        // same, they must include all of that rest.
+        if (shares[last].stray)
+          throw values_setting(settings, parameters, last)
+            .error("the image holds the value ",
+                   *shares[last].stray,
+                   ", which belongs to no material. Remove this line to "
+                   "give the last material the rest.");
+
+        std::vector<std::vector<float>> values(shares.size());
         for (const float value : image.distinct_values)
-          if (Share &share =
-                shares[material_of_grey_value(value, parameters.materials)];
-              value >= share.lowest && value <= share.highest)
-            share.values.push_back(value);
+          if (const unsigned int m =
+                material_of_grey_value(value, parameters.materials);
+              value >= shares[m].lowest && value <= shares[m].highest)
+            values[m].push_back(value);
 
         for (unsigned int m = 0; m <= last; ++m)
-          if (const Share &share = shares[m]; share.n_voxels > 0)
+          if (const Scan::Share &share = shares[m]; share.n_voxels > 0)
             parameters.notes.push_back(
               concatenate("Material ",
                           quote(parameters.materials[m].name),
                           " takes the value(s) ",
-                          share.values.empty() ?
+                          values[m].empty() ?
                             concatenate(share.lowest, " to ", share.highest) :
-                            describe(share.values),
+                            describe(values[m]),
                           ": ",
                           std::setprecision(4),
                           100 * share.n_voxels /
@@ -268,7 +162,9 @@ namespace Kerf
     } // namespace
 
     void
-    match_image_to_materials(const Settings &settings, Parameters &parameters)
+    match_image_to_materials(const Settings &settings,
+                             InputCache     &cache,
+                             Parameters     &parameters)
     {
       const Setting type = settings.get({SectionKind::image}, "Type");
       enum class Type
@@ -291,30 +187,39 @@ namespace Kerf
                 "labels contradict Image/Type = grey. Use 'Grey values'.");
           }
       check_labels(settings, parameters);
-      if (const auto by_voxel = first_voxel_coefficient(settings))
-        {
-          if (type.choice<Type>() == Type::grey ||
-              settings.get({SectionKind::image}, "Smoothing").number() != 0)
-            throw by_voxel->error(
-              "this gives each voxel one coefficient, which contradicts "
-              "Image/Type = grey and Image/Smoothing.");
-          names_labels = true;
-        }
+      for (const char *const name : {"Coefficient image", "Coefficient table"})
+        if (const auto section = first_material_with(settings, name))
+          {
+            if (type.choice<Type>() == Type::grey ||
+                settings.get({SectionKind::image}, "Smoothing").number() != 0)
+              throw settings.get(*section, name)
+                .error(
+                  "this gives each voxel one coefficient, which contradicts "
+                  "Image/Type = grey and Image/Smoothing.");
+            names_labels = true;
+          }
 
-      const ValueTable table(*parameters.image, parameters.materials);
-      report_shares(settings, table, parameters);
+      const Scan scan(*parameters.image, parameters.materials);
+      const auto entry = [&](const std::string &name) -> std::any & {
+        return cache.scan_counts[{parameters.image, name + scan.fingerprint()}];
+      };
+      report_shares(settings,
+                    cached(entry("shares"),
+                           [&]() { return scan.count_shares(); }),
+                    parameters);
       parameters.image_has_labels =
         parameters.discretization.backend_kind().traits().fills_whole_cells;
       if (parameters.image_has_labels)
         return;
 
-      const Steps steps(parameters, table);
-      parameters.n_image_interface_faces = steps.n_faces;
+      const Scan::Faces faces =
+        cached(entry("faces"), [&]() { return scan.count_faces(); });
+      parameters.n_image_interface_faces = faces.n_faces;
       parameters.image_has_labels =
         settings.get({SectionKind::image}, "Smoothing").number() == 0 &&
         (names_labels || type.choice<Type>() == Type::labels ||
          (type.choice<Type>() == Type::automatic &&
-          looks_labelled(parameters, steps)));
+          scan.looks_labelled(faces)));
     }
   } // namespace Readers
 } // namespace Kerf

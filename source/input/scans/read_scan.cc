@@ -3,9 +3,8 @@
 
 #include <algorithm>
 
-#include "input/scans/image_materials.h"
 #include "input/scans/load_image.h"
-#include "input/scans/voxel_coefficients.h"
+#include "input/scans/scan_steps.h"
 
 namespace Kerf
 {
@@ -21,13 +20,11 @@ namespace Kerf
       find_image(const Settings &settings)
       {
         const Setting file = settings.get({SectionKind::image}, "File");
-        for (unsigned int m = 0;
-             m < settings.material_names().size() && !file.is_given();
-             ++m)
-          if (const Settings::Section section{SectionKind::material, {m}};
-              settings.get(section, "Coefficient image").is_given())
-            return {settings.get(section, "Coefficient image"),
-                    settings.get(section, "Coefficient dataset")};
+        if (const auto section =
+              first_material_with(settings, "Coefficient image");
+            section && !file.is_given())
+          return {settings.get(*section, "Coefficient image"),
+                  settings.get(*section, "Coefficient dataset")};
         return {file, settings.get({SectionKind::image}, "Dataset")};
       }
 
@@ -115,6 +112,16 @@ namespace Kerf
       }
     } // namespace
 
+    std::optional<Settings::Section>
+    first_material_with(const Settings &settings, const std::string &name)
+    {
+      for (unsigned int m = 0; m < settings.material_names().size(); ++m)
+        if (const Settings::Section section{SectionKind::material, {m}};
+            settings.get(section, name).is_given())
+          return section;
+      return {};
+    }
+
     void
     read_scan(const Settings &settings,
               InputCache     &cache,
@@ -142,7 +149,7 @@ namespace Kerf
                       image->displayed_values.empty() ?
                         "." :
                         ". Set Image/Values = displayed to use the latter."));
-      match_image_to_materials(settings, parameters);
+      match_image_to_materials(settings, cache, parameters);
       fit_mesh_to_image(settings, parameters);
       read_voxel_coefficients(settings, cache, parameters);
     }

@@ -46,9 +46,6 @@ namespace Kerf
     double
     interpolate_values(const Point<dim> &point, const Function &at_voxel) const;
 
-    double
-    voxel_coordinate(const Point<dim> &point, unsigned int d) const;
-
     const Image          &image;
     const MeshParameters &box;
     float                 lowest = 0, highest = 0;
