@@ -95,7 +95,7 @@ namespace Kerf
     // The disc's own spreading is that of an even flux, 8 / (3 pi^2 alpha b) on
     // each side.
     constexpr double   flat = 1e12;
-    const Constriction contact{3, {{flat, flat}}, {{2, 5}}, 0, 0.01, 0, 0, 0};
+    const Constriction contact{3, {{flat, flat}}, 0, 0.01, {{2, 5}}};
     EXPECT_NEAR((contact.disc_resistance(1) / M_PI +
                  0.7 * 8 / (3 * M_PI * M_PI)) /
                   (0.7 / (4 * 0.01)),

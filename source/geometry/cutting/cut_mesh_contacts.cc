@@ -40,7 +40,6 @@ namespace Kerf
           }
       return result;
     }
-
   } // namespace
 
   template <int dim>
@@ -67,11 +66,10 @@ namespace Kerf
         Tensor<1, dim> vector;
         for (auto facet = begin; facet != end; ++facet)
           {
-            Simplex<dim - 1, dim> corners = partition.positions(facet->corners);
-            for (Point<dim> &corner : corners)
-              corner = mapping.to_real(corner);
-            area += area_vector(corners).norm();
-            vector += area_vector(corners);
+            const Tensor<1, dim> part = area_vector(
+              mapping.real_facet(partition.positions(facet->corners)));
+            area += part.norm();
+            vector += part;
           }
         for (const unsigned int side : {0, 1})
           {
@@ -213,12 +211,8 @@ namespace Kerf
       {
         const CellMapping<dim> mapping = mesh.mapping(cell);
         double                 area    = 0;
-        for (Simplex<dim - 1, dim> corners : list)
-          {
-            for (Point<dim> &corner : corners)
-              corner = mapping.to_real(corner);
-            area += area_vector(corners).norm();
-          }
+        for (const Simplex<dim - 1, dim> &facet : list)
+          area += area_vector(mapping.real_facet(facet)).norm();
         if (material(pieces[0]) != material(pieces[1]))
           found.surfaces.push_back({cell, face, pieces, area});
         if (interact(pieces))

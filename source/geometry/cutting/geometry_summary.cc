@@ -33,18 +33,11 @@ namespace Kerf
           std::vector<std::pair<Point<dim>, unsigned int>> centers(
             particles.size());
           for (unsigned int p = 0; p < particles.size(); ++p)
-            {
-              centers[p].second = p;
-              for (unsigned int d = 0; d < dim; ++d)
-                centers[p].first[d] = particles[p].center[d];
-            }
+            centers[p] = {to_point<dim>(particles[p].center), p};
           const auto tree = pack_rtree(centers);
           for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
             {
-              const CellMapping<dim> mapping = mesh.mapping(cell);
-              const BoundingBox<dim> box(
-                ArrayView<const Point<dim>>(mapping.vertices.data(),
-                                            mesh.element.n_vertices));
+              const BoundingBox<dim> box = mesh.mapping(cell).bounding_box();
               for (auto hit =
                      tree.qbegin(boost::geometry::index::intersects(box));
                    hit != tree.qend();

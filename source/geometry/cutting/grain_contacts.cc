@@ -72,12 +72,9 @@ namespace Kerf
         {
           on_bridges.emplace_back(&patch.resistance, &necks.necks[found.index]);
           const CellMapping<dim> mapping = mesh.mapping(patch.cells[0]);
-          for (auto facet : patch.facets)
-            {
-              for (Point<dim> &corner : facet)
-                corner = mapping.to_real(corner);
-              areas[necks.necks[found.index].id] += area_vector(facet).norm();
-            }
+          for (const auto &facet : patch.facets)
+            areas[necks.necks[found.index].id] +=
+              area_vector(mapping.real_facet(facet)).norm();
         }
     sum_in_place(mesh.communicator, areas);
 

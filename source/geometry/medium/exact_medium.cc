@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "geometry/level_sets/unchecked_value.h"
 #include "model/backend_kind.h"
 
 namespace Kerf
@@ -158,11 +159,8 @@ namespace Kerf
   {
     if (a == b)
       return 0;
-    const Point<dim> inside = fold(point);
-    double           value  = 0;
-    parameters.interface(a, b).resistance.evaluate_unchecked(&inside,
-                                                             1,
-                                                             &value);
+    const double value =
+      unchecked_value(parameters.interface(a, b).resistance, fold(point));
     return value > 0 ? value : 0;
   }
 

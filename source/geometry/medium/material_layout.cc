@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "geometry/level_sets/unchecked_value.h"
 #include "geometry/particles/necks.h"
 #include "geometry/particles/volume_correction.h"
 
@@ -46,8 +47,8 @@ namespace Kerf
     index_regions();
     index_level_sets();
     add_necks();
-    correct_particle_volumes(parameters, *this, collection);
-    index_level_sets();
+    if (correct_particle_volumes(parameters, *this, collection))
+      index_level_sets();
   }
 
   template <int dim>
@@ -146,11 +147,10 @@ namespace Kerf
          level_sets_near(BoundingBox<dim>(std::pair(point, point))))
       {
         // The point may lie outside the domain, where a formula may fail.
-        double at_point = 0;
-        if (const Field *const formula = entry(l).level_set->formula())
-          formula->evaluate_unchecked(&point, 1, &at_point);
-        else
-          at_point = value(l, point);
+        const Field *const formula  = entry(l).level_set->formula();
+        const double       at_point = formula != nullptr ?
+                                        unchecked_value(*formula, point) :
+                                        value(l, point);
         if (at_point < 0 && std::count(ignored.begin(), ignored.end(), l) == 0)
           negative.push_back(l);
       }

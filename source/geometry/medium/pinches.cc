@@ -132,10 +132,8 @@ namespace Kerf
       std::vector<NumberedSheet>
       sheets_near(const Cell &cell, const BoundingBox<dim> &box) const
       {
-        BoundingBox<dim> surroundings = box;
-        surroundings.extend(h);
         std::vector<unsigned int> candidates;
-        for (const unsigned int l : layout.level_sets_near(surroundings))
+        for (const unsigned int l : layout.level_sets_near(widened(box, h)))
           if (layout.entry(l).part != LevelSetCollection<dim>::Part::bridge)
             candidates.push_back(l);
 

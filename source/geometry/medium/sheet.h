@@ -3,6 +3,8 @@
 
 #include <kerf/geometry/level_sets/level_set.h>
 
+#include "geometry/meshes/boxes.h"
+
 namespace Kerf
 {
   /** The values of a level set at any @p points. Where a formula is undefined,
@@ -37,9 +39,7 @@ namespace Kerf
 
     Sheet(const LevelSet<dim> &level_set, const BoundingBox<dim> &cell)
       : level_set(&level_set)
-      , step(1e-5 * (cell.get_boundary_points().second -
-                     cell.get_boundary_points().first)
-                      .norm())
+      , step(1e-5 * diagonal_of(cell))
     {
       constexpr unsigned int  n_vertices = 1U << dim;
       std::vector<Point<dim>> points(n_vertices + 1, cell.center());

@@ -10,12 +10,11 @@ namespace Kerf
 {
   namespace
   {
-    template <int dim>
     struct Finding
     {
-      unsigned int            material;
-      bool                    is_formula;
-      std::array<double, dim> place;
+      unsigned int          material;
+      bool                  is_formula;
+      std::array<double, 3> place;
     };
 
     /** The mean width of the largest cell at each vertex. */
@@ -110,8 +109,8 @@ namespace Kerf
         search_group(level_sets, vertices);
       }
 
-      double                    largest_width = 0;
-      std::vector<Finding<dim>> findings;
+      double               largest_width = 0;
+      std::vector<Finding> findings;
 
     private:
       /** A level set at a vertex. */
@@ -186,10 +185,8 @@ namespace Kerf
         // Every sheet passes some vertices within half a cell.
         const double reach  = 0.6 * largest_width + diagonal.norm() / 2;
         const auto   is_far = [&](const unsigned int l) {
-          BoundingBox<dim> box =
-            layout.entry(l).level_set->bounding_box().value();
-          box.extend(reach);
-          return !box.point_inside(center) ||
+          const auto box = layout.entry(l).level_set->bounding_box();
+          return !widened(box.value(), reach).point_inside(center) ||
                  std::abs(layout.value(l, center)) > reach;
         };
         level_sets.erase(std::remove_if(level_sets.begin(),
@@ -356,7 +353,7 @@ namespace Kerf
     if (formulas.empty() && distances.empty())
       return {};
 
-    std::vector<Finding<dim>> findings;
+    std::vector<Finding> findings;
     collectively(mesh.communicator, [&]() {
       FeatureSearch<dim> search(mesh, layout);
       for (const LevelSet<dim> *const formula : formulas)
@@ -379,10 +376,9 @@ namespace Kerf
 
     ThinFeatures<dim>      features;
     std::set<unsigned int> named;
-    for (const Finding<dim> &finding : join_all(mesh.communicator, findings))
+    for (const Finding &finding : join_all(mesh.communicator, findings))
       {
-        features.places.emplace_back(
-          Tensor<1, dim>(ArrayView<const double>(finding.place.data(), dim)));
+        features.places.push_back(to_point<dim>(finding.place));
         if (named.insert(finding.material).second)
           features.warnings.push_back(concatenate(
             "Material ",

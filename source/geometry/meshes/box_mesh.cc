@@ -72,7 +72,7 @@ namespace Kerf
         lattice.cells_per_box = cell_corners.size();
         mesh.n_global_cells   = lattice.cells_per_box;
 
-        std::pair<Point<dim>, Point<dim>> corners;
+        mesh.bounding_box = parameters.box<dim>();
         for (unsigned int d = 0; d < dim; ++d)
           {
             Lattice::Axis &axis = lattice.axes[d];
@@ -80,16 +80,14 @@ namespace Kerf
             axis.periodic       = parameters.periodic[d];
             axis.n_narrow_layers =
               parameters.half_end_cells ? 1U << parameters.refinements : 0;
-            n_layers[d]       = axis.coordinates.size() - 1;
-            corners.first[d]  = parameters.lower_corner[d];
-            corners.second[d] = parameters.upper_corner[d];
-            axis.spacing      = (corners.second[d] - corners.first[d]) /
+            n_layers[d]  = axis.coordinates.size() - 1;
+            axis.spacing = mesh.bounding_box.side_length(d) /
                            (n_layers[d] - axis.n_narrow_layers);
             mesh.cell_size[d] =
               axis.spacing / (parameters.half_end_cells ? 2 : 1);
             mesh.n_global_cells *= n_layers[d];
           }
-        mesh.bounding_box = BoundingBox<dim>(corners);
+
         n_blocks =
           block_grid(n_layers, Utilities::MPI::n_mpi_processes(communicator));
       }

@@ -35,13 +35,7 @@ namespace Kerf
       {
         std::vector<std::pair<BoundingBox<dim>, unsigned int>> boxes;
         for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
-          {
-            const CellMapping<dim> mapping = mesh.mapping(cell);
-            boxes.emplace_back(BoundingBox<dim>(ArrayView<const Point<dim>>(
-                                 mapping.vertices.data(),
-                                 mesh.element.n_vertices)),
-                               cell);
-          }
+          boxes.emplace_back(mesh.mapping(cell).bounding_box(), cell);
         lazy_tree = std::make_unique<Tree>(Tree{pack_rtree(boxes)});
       }
     return *lazy_tree;

@@ -138,30 +138,22 @@ namespace Kerf
     void
     measure_extents(BackgroundMesh<dim> &mesh)
     {
-      std::pair<Point<dim>, Point<dim>> corners;
+      constexpr double huge = std::numeric_limits<double>::max();
+      auto &[lower, upper]  = mesh.bounding_box.get_boundary_points();
       for (unsigned int d = 0; d < dim; ++d)
         {
-          constexpr double huge  = std::numeric_limits<double>::max();
-          double           lower = huge, upper = -huge, smallest = huge;
+          double lowest = huge, highest = -huge, smallest = huge;
           for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
             {
-              double low = huge, high = -huge;
-              for (unsigned int v = 0; v < mesh.element.n_vertices; ++v)
-                {
-                  low =
-                    std::min(low, mesh.vertices[mesh.vertex_index(cell, v)][d]);
-                  high = std::max(high,
-                                  mesh.vertices[mesh.vertex_index(cell, v)][d]);
-                }
-              lower    = std::min(lower, low);
-              upper    = std::max(upper, high);
-              smallest = std::min(smallest, high - low);
+              const BoundingBox<dim> box = mesh.mapping(cell).bounding_box();
+              lowest                     = std::min(lowest, box.lower_bound(d));
+              highest  = std::max(highest, box.upper_bound(d));
+              smallest = std::min(smallest, box.side_length(d));
             }
-          corners.first[d]  = Utilities::MPI::min(lower, mesh.communicator);
-          corners.second[d] = Utilities::MPI::max(upper, mesh.communicator);
+          lower[d]          = Utilities::MPI::min(lowest, mesh.communicator);
+          upper[d]          = Utilities::MPI::max(highest, mesh.communicator);
           mesh.cell_size[d] = Utilities::MPI::min(smallest, mesh.communicator);
         }
-      mesh.bounding_box = BoundingBox<dim>(corners);
     }
 
     template <int dim>

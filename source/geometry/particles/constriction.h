@@ -24,7 +24,7 @@ namespace Kerf
     disc_resistance(double b) const;
 
     unsigned int          dim;
-    std::array<double, 2> radii, coefficients;
+    std::array<double, 2> radii;
 
     /** The separation on the axis. */
     double gap;
@@ -32,14 +32,17 @@ namespace Kerf
     /** The radius of the circle where the surfaces meet, or 0. */
     double neck_radius;
 
+    /** The coefficients of the two balls. */
+    std::array<double, 2> coefficients = {};
+
     /** The resistance of the interface within the circle of #neck_radius. */
-    double contact_resistance;
+    double contact_resistance = 0;
 
     /**
      * The coefficient of the film, which is the material round the neck, and
      * the sum of the resistances at the film's two surfaces.
      */
-    double film_coefficient, film_resistance;
+    double film_coefficient = 0, film_resistance = 0;
   };
 } // namespace Kerf
 

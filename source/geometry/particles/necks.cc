@@ -2,6 +2,9 @@
 
 #include <kerf/geometry/meshes/simplex.h>
 
+#include "geometry/level_sets/unchecked_value.h"
+#include "geometry/meshes/boxes.h"
+
 namespace Kerf
 {
   namespace
@@ -29,15 +32,6 @@ namespace Kerf
      * (1/r_1 + 1/r_2). That matters for gaps up to max_gap h^2 / r.
      */
     constexpr double max_gap = 0.75;
-
-    template <int dim>
-    double
-    value_at(const Field &field, const Point<dim> &point)
-    {
-      double value = 0;
-      field.evaluate_unchecked(&point, 1, &value);
-      return value;
-    }
 
     /**
      * Two isotropic equivalents of a @p coefficient: the one for the
@@ -128,9 +122,8 @@ namespace Kerf
     for (unsigned int a = 0; a < n_particles && cell_width; ++a)
       if (!parameters.materials[grains[a].material].is_void())
         {
-          BoundingBox<dim> box(std::pair(grains[a].center, grains[a].center));
-          box.extend(grains[a].radius + *cell_width);
-          for (const unsigned int b : search(box))
+          for (const unsigned int b : search(
+                 box_round(grains[a].center, grains[a].radius + *cell_width)))
             if (std::tie(grains[a].source, grains[a].periods) <
                   std::tie(grains[b].source, grains[b].periods) &&
                 !parameters.materials[grains[b].material].is_void())
@@ -159,27 +152,17 @@ namespace Kerf
     const double height =
       gap < 0 ? (distance + (r - s) * (r + s) / distance) / 2 : r + gap / 2;
     const Tensor<1, dim> normal = (second.center - first.center) / distance;
-    Neck<dim>            neck{{{a, b}},
+    const double         neck_radius =
+      gap < 0 ? std::sqrt(std::max((r - height) * (r + height), 0.)) : 0;
+    Neck<dim> neck{{{a, b}},
                    first.center + height * normal,
                    normal,
-                   0,
-                   {dim,
-                               {{r, s}},
-                               {},
-                               gap,
-                    gap < 0 ?
-                                 std::sqrt(std::max((r - height) * (r + height), 0.)) :
-                                 0,
-                               0,
-                               0,
-                               0},
-                   1,
-                   0};
+                   {dim, {{r, s}}, gap, neck_radius}};
 
     const InterfaceParameters &interface =
       parameters.interface(first.material, second.material);
     neck.constriction.contact_resistance =
-      value_at(interface.resistance, neck.center);
+      unchecked_value(interface.resistance, neck.center);
     const bool is_bridged =
       height > 0 && height < distance && interface.value_jump.is_zero() &&
       interface.flux_jump.is_zero() &&
@@ -209,31 +192,19 @@ namespace Kerf
 
     const Tensor<1, dim> normal =
       (side % 2 == 0 ? -1. : 1.) * Point<dim>::unit_vector(d);
+    const double neck_radius =
+      std::sqrt(std::max((r - distance) * (r + distance), 0.));
     Neck<dim> neck{{{a, static_cast<unsigned int>(grains.size())}},
                    grain.center + distance * normal,
                    normal,
-                   0,
-                   {dim,
-                    {{r, infinity}},
-                    {},
-                    distance - r,
-                    std::sqrt(std::max((r - distance) * (r + distance), 0.)),
-                    0,
-                    0,
-                    0},
-                   1,
-                   0};
+                   {dim, {{r, infinity}}, distance - r, neck_radius}};
 
     // The wall's side of the bridge is a thin slab, which takes the Dirichlet
     // values.
     constexpr double slab_cells = 0.01;
     neck.center -=
       slab_cells *
-      std::min(r,
-               domain.side_length(d) /
-                 std::ldexp(parameters.mesh.subdivisions[d],
-                            static_cast<int>(parameters.mesh.refinements))) *
-      normal;
+      std::min(r, domain.side_length(d) / parameters.mesh.n_cells(d)) * normal;
     if (!plan_bridge(neck, {{grain.material, grain.material}}, background))
       return;
     add(neck, numbers::invalid_unsigned_int - side, grain.periods);
@@ -291,8 +262,8 @@ namespace Kerf
             neck.center,
             neck.normal)[1];
           model.film_resistance +=
-            value_at(parameters.interface(materials[s], film).resistance,
-                     neck.center);
+            unchecked_value(parameters.interface(materials[s], film).resistance,
+                            neck.center);
         }
     const double poorer =
       std::min(model.coefficients[0], model.coefficients[1]);

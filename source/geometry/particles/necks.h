@@ -46,19 +46,19 @@ namespace Kerf
     Point<dim>     center;
     Tensor<1, dim> normal;
 
+    Constriction constriction;
+
     /**
      * The radius of the bridge. It is 0 for a contact that the mesh resolves,
      * and that is a Neck only for its resistance.
      */
-    double bridge_radius;
-
-    Constriction constriction;
+    double bridge_radius = 0;
 
     /** The share of the true neck that lies in the domain. */
-    double share;
+    double share = 1;
 
     /** A number that the neck shares with its images across periodic sides. */
-    unsigned int id;
+    unsigned int id = 0;
 
     /** The numbers of its two level sets in the MaterialLayout. */
     unsigned int bridge = 0, plane = 0;

@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "geometry/meshes/boxes.h"
+
 namespace Kerf
 {
   template <int dim>
@@ -96,10 +98,7 @@ namespace Kerf
     // Along its long axes, an ellipsoid grows in proportion.
     std::vector<BoundingBox<dim>> boxes = exact->covering_boxes();
     for (BoundingBox<dim> &box : boxes)
-      {
-        const auto &[lower, upper] = box.get_boundary_points();
-        box.extend(max_bias / radius * lower.distance(upper) / 2);
-      }
+      box.extend(max_bias / radius * diagonal_of(box) / 2);
     return boxes;
   }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <tuple>
 
+#include "geometry/level_sets/unchecked_value.h"
 #include "geometry/particles/necks.h"
 #include "geometry/particles/unbiased_level_set.h"
 #include "model/backend_kind.h"
@@ -12,18 +13,16 @@ namespace Kerf
 {
   namespace
   {
-    /** The least and the greatest diagonal entry of a @p field with one or
-     * dim x dim components. */
+    /** The least and the greatest diagonal entry of a @p coefficient. */
     template <int dim>
     std::pair<double, double>
-    diagonal_range(const Field &field, const Point<dim> &point)
+    diagonal_range(const Coefficient &coefficient, const Point<dim> &point)
     {
-      std::vector<double> entries(field.components().size());
-      field.evaluate_unchecked(&point, 1, entries.data());
-      std::pair range(entries[0], entries[0]);
-      for (std::size_t c = 0; c < entries.size(); c += dim + 1)
-        range = {std::min(range.first, entries[c]),
-                 std::max(range.second, entries[c])};
+      const Tensor<2, dim> alpha = coefficient.tensor(point);
+      std::pair            range(alpha[0][0], alpha[0][0]);
+      for (unsigned int d = 1; d < dim; ++d)
+        range = {std::min(range.first, alpha[d][d]),
+                 std::max(range.second, alpha[d][d])};
       return range;
     }
 
@@ -224,7 +223,7 @@ namespace Kerf
         for (unsigned int d = 0; d < dim && fibre != nullptr; ++d)
           if (parameters.directions[d] ||
               parameters.homogenization == Homogenization::none)
-            square += std::pow(fibre->fibre_axis()[d], 2);
+            square += std::pow(fibre->fibre_axis[d], 2);
         return std::min(square, 1.);
       }
 
@@ -234,7 +233,7 @@ namespace Kerf
         // In a void, slender particles conduct by their cross-sections. Round
         // ones conduct by their contacts, which the elements overrate.
         if (parameters.materials[matrix].is_void())
-          return elongated(l) != nullptr && elongated(l)->is_slender() ? 1 : 0;
+          return elongated(l) != nullptr && elongated(l)->is_slender ? 1 : 0;
 
         // A hole with prescribed values draws heat like a perfect conductor.
         const auto &entry = layout.entry(l);
@@ -249,14 +248,11 @@ namespace Kerf
         const auto range_of = [&](const unsigned int m) {
           return diagonal_range(parameters.materials[m].coefficient, center);
         };
-        const double inner = range_of(entry.material).second,
-                     outer = range_of(matrix).first,
-                     resistance =
-                       diagonal_range(parameters
-                                        .interface(entry.material, matrix)
-                                        .resistance,
-                                      center)
-                         .first;
+        const double inner      = range_of(entry.material).second,
+                     outer      = range_of(matrix).first,
+                     resistance = unchecked_value(
+                       parameters.interface(entry.material, matrix).resistance,
+                       center);
         const double contrast = inner / outer;
         if (!std::isfinite(contrast + resistance))
           return 0;
@@ -352,7 +348,7 @@ namespace Kerf
   } // namespace
 
   template <int dim>
-  void
+  bool
   correct_particle_volumes(const GeometryParameters  &parameters,
                            const MaterialLayout<dim> &layout,
                            LevelSetCollection<dim>   &collection)
@@ -362,7 +358,7 @@ namespace Kerf
     if (!form.corrects_volumes ||
         !form.backend_kind().traits().interpolates_level_sets ||
         form.quadrature == CutQuadrature::staircase || parameters.mesh.file)
-      return;
+      return false;
 
     const VolumeCorrection<dim>        correction(parameters, layout);
     const std::vector<double>          shares = correction.shares();
@@ -387,13 +383,16 @@ namespace Kerf
                                                     std::move(neighbors),
                                                     std::move(sides));
         }
+    return std::any_of(shares.begin(), shares.end(), [](const double share) {
+      return share > 0;
+    });
   }
 
-  template void
+  template bool
   correct_particle_volumes(const GeometryParameters &,
                            const MaterialLayout<2> &,
                            LevelSetCollection<2> &);
-  template void
+  template bool
   correct_particle_volumes(const GeometryParameters &,
                            const MaterialLayout<3> &,
                            LevelSetCollection<3> &);

@@ -11,24 +11,23 @@ namespace Kerf
   {
   public:
     /** The unit vector along a slender fibre. Zero for other particles. */
-    virtual Tensor<1, dim>
-    fibre_axis() const = 0;
+    Tensor<1, dim> fibre_axis;
 
     /** Whether the particle is several times as long as it is thick. */
-    virtual bool
-    is_slender() const = 0;
+    bool is_slender = false;
   };
 
   /**
    * Replace the level sets of the particles in the @p collection of a @p layout
-   * by an UnbiasedLevelSet, as far as that improves the result.
+   * by an UnbiasedLevelSet, as far as that improves the result. Returns whether
+   * any was replaced.
    *
    * The periodic images of a particle are treated alike. The images of a fibre
    * or an ellipsoid must share their material and
    * LevelSetCollection::Entry::index.
    */
   template <int dim>
-  void
+  bool
   correct_particle_volumes(const GeometryParameters  &parameters,
                            const MaterialLayout<dim> &layout,
                            LevelSetCollection<dim>   &collection);

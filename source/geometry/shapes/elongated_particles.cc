@@ -1,5 +1,6 @@
 #include "geometry/shapes/elongated_particles.h"
 
+#include "geometry/meshes/boxes.h"
 #include "geometry/particles/necks.h"
 #include "geometry/particles/volume_correction.h"
 #include "model/pack.h"
@@ -13,6 +14,8 @@ namespace Kerf
     class FibreLevelSet : public ElongatedLevelSet<dim>
     {
     public:
+      /** @p is_long is is_long_fibre() of the whole fibre, of which this level
+       * set may be a short part. */
       FibreLevelSet(const Point<dim> &start,
                     const Point<dim> &end,
                     const double      radius,
@@ -21,20 +24,10 @@ namespace Kerf
         , length(start.distance(end))
         , axis(length > 0 ? (end - start) / length : Tensor<1, dim>())
         , radius(radius)
-        , is_long(is_long)
       {
-      }
-
-      Tensor<1, dim>
-      fibre_axis() const override
-      {
-        return is_long ? axis : Tensor<1, dim>();
-      }
-
-      bool
-      is_slender() const override
-      {
-        return is_long;
+        this->is_slender = is_long;
+        if (is_long)
+          this->fibre_axis = axis;
       }
 
       void
@@ -85,12 +78,6 @@ namespace Kerf
       const double         length;
       const Tensor<1, dim> axis;
       const double         radius;
-
-      /**
-       * is_long_fibre() of the whole fibre, of which this level set may be a
-       * short part.
-       */
-      const bool is_long;
     };
 
     /** Whether a @p fibre is slender, or long enough to span the @p domain. */
@@ -116,23 +103,12 @@ namespace Kerf
         , center(to_point<dim>(ellipsoid.center) + shift)
       {
         for (unsigned int a = 0; a < dim; ++a)
-          to_ball[a] =
-            to_point<dim>(ellipsoid.directions[a]) / ellipsoid.semi_axes[a];
-      }
-
-      Tensor<1, dim>
-      fibre_axis() const override
-      {
-        return {};
-      }
-
-      bool
-      is_slender() const override
-      {
-        for (unsigned int a = 0; a < dim; ++a)
-          if (3 * extent.least_radius * to_ball[a].norm() < 1)
-            return true;
-        return false;
+          {
+            to_ball[a] =
+              to_point<dim>(ellipsoid.directions[a]) / ellipsoid.semi_axes[a];
+            if (3 * extent.least_radius * to_ball[a].norm() < 1)
+              this->is_slender = true;
+          }
       }
 
       void
@@ -212,8 +188,7 @@ namespace Kerf
       {
         // A fibre that meets its own image head on has no ends.
         const std::optional<unsigned int> endless = pack.endless_axis(fibre);
-        BoundingBox<dim>                  reach   = near;
-        reach.extend(fibre.radius);
+        const BoundingBox<dim>            reach   = widened(near, fibre.radius);
         if (endless)
           {
             fibre.ends[1]           = fibre.ends[0];

@@ -19,13 +19,6 @@ namespace Kerf
       const FacetTree *facets;
     };
 
-    double
-    diagonal_of(const BoundingBox<3> &box)
-    {
-      return box.get_boundary_points().first.distance(
-        box.get_boundary_points().second);
-    }
-
     /** Drop all but the large @p faces, if there are over @p max_faces, or if
      * a cell of the @p box would meet more than a few on average. */
     void

@@ -120,8 +120,7 @@ namespace Kerf
   {
     if (!boxes_meet(box, box_round(point)))
       return 1;
-    const auto &[lower, upper] = box.get_boundary_points();
-    const double reach         = 2 * lower.distance(upper);
+    const double reach = 2 * diagonal_of(box);
 
     // The winding number counts the facets that a ray leaves and enters. A ray
     // through an edge decides nothing, and the next one is tried.

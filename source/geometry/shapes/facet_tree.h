@@ -1,45 +1,23 @@
 #ifndef kerf_geometry_shapes_facet_tree_h
 #define kerf_geometry_shapes_facet_tree_h
 
-#include <kerf/base/config.h>
-
-#include <deal.II/base/bounding_box.h>
+#include <kerf/geometry/meshes/simplex.h>
 
 #include <array>
 #include <memory>
 #include <vector>
 
+#include "geometry/meshes/boxes.h"
+
 namespace Kerf
 {
   /** Seen from the outside, the corners run counterclockwise. */
-  using FacetCorners = std::array<Point<3>, 3>;
-
-  /** The outward normal, times the area. */
-  inline Tensor<1, 3>
-  area_normal(const FacetCorners &facet)
-  {
-    return cross_product_3d(facet[1] - facet[0], facet[2] - facet[0]) / 2;
-  }
+  using FacetCorners = Simplex<2, 3>;
 
   inline Point<3>
   centroid(const FacetCorners &facet)
   {
     return (facet[0] + facet[1] + facet[2]) / 3;
-  }
-
-  /** The @p box with a @p margin on all sides. */
-  inline BoundingBox<3>
-  widened(BoundingBox<3> box, const double margin)
-  {
-    box.extend(margin);
-    return box;
-  }
-
-  /** The points within @p reach of a @p point along each axis. */
-  inline BoundingBox<3>
-  box_round(const Point<3> &point, const double reach = 0)
-  {
-    return widened(BoundingBox<3>(std::pair(point, point)), reach);
   }
 
   /** Whether two boxes have a point in common, with no tolerance. */

@@ -34,7 +34,7 @@ namespace Kerf
         // The largest facets have the most reliable normals.
         std::vector<std::pair<double, unsigned int>> seeds(corners.size());
         for (unsigned int f = 0; f < corners.size(); ++f)
-          seeds[f] = {-area_normal(corners[f]).norm_square(), f};
+          seeds[f] = {-area_vector(corners[f]).norm_square(), f};
         std::sort(seeds.begin(), seeds.end());
         for (const auto &[negative_square, seed] : seeds)
           if (negative_square < 0 && !has_patch(seed))
@@ -76,7 +76,7 @@ namespace Kerf
         for (const Point<3> &corner : facet)
           if (std::abs(plane.height(corner)) > tolerance)
             return false;
-        const Tensor<1, 3> normal = area_normal(facet);
+        const Tensor<1, 3> normal = area_vector(facet);
         return normal * plane.normal > sharp_cosine * normal.norm() ||
                normal.norm() < tolerance * (facet[0].distance(facet[1]) +
                                             facet[0].distance(facet[2]));
@@ -95,7 +95,7 @@ namespace Kerf
         Tensor<1, 3>    normal_sum, moment;
         double          area = 0;
         const auto      take = [&](const unsigned int facet) {
-          const Tensor<1, 3> normal = area_normal(corners[facet]);
+          const Tensor<1, 3> normal = area_vector(corners[facet]);
           normal_sum += normal;
           area += normal.norm();
           for (const Point<3> &corner : corners[facet])

@@ -219,7 +219,7 @@ namespace Kerf
       signed_distance(const Point<3> &point) const
       {
         const auto [nearest, facet] = wall.facets->nearest(point);
-        const Tensor<1, 3> normal   = area_normal((*wall.facets)[facet]);
+        const Tensor<1, 3> normal   = area_vector((*wall.facets)[facet]);
         const double       height = (point - nearest) * normal / normal.norm();
         const double       distance = is_clear_of_planes(nearest) ?
                                         point.distance(nearest) :

@@ -143,7 +143,7 @@ namespace Kerf
               for (unsigned int f = 0; f < planes.size(); ++f)
                 if (const FacetCorners facet = (*shell->facets)[f];
                     domain.may_hold_interface(BoundingBox<3>(facet)) &&
-                    area_normal(facet).norm_square() > 0)
+                    area_vector(facet).norm_square() > 0)
                   fragments.push_back({facet, shell, planes[f]});
             }
         if (!domain.may_hold_interface(room))
@@ -236,7 +236,7 @@ namespace Kerf
       int
       exposure(const BodyUnion &part, const FacetCorners &facet) const
       {
-        const Tensor<1, 3> normal = area_normal(facet),
+        const Tensor<1, 3> normal = area_vector(facet),
                            step = 4 * domain.tolerance / normal.norm() * normal;
         return int(part.contains(centroid(facet) - step)) -
                int(part.contains(centroid(facet) + step));
@@ -254,11 +254,11 @@ namespace Kerf
         };
         while (edge(0) < std::max(edge(1), edge(2)))
           std::rotate(facet.begin(), facet.begin() + 1, facet.end());
-        const auto &[lower, upper] = room.get_boundary_points();
+
         if (!domain.may_hold_interface(BoundingBox<3>(facet)) ||
-            area_normal(facet).norm_square() == 0)
+            area_vector(facet).norm_square() == 0)
           return;
-        if (edge(0) > lower.distance(upper) / 16)
+        if (edge(0) > diagonal_of(room) / 16)
           {
             const Point<3> middle = (facet[0] + facet[1]) / 2;
             append_exposed(part, {{facet[0], middle, facet[2]}}, exposed);

@@ -49,7 +49,7 @@ namespace Kerf
     FacetCorners
     sunk_facet(FacetCorners facet, const double depth)
     {
-      const Tensor<1, 3> normal = area_normal(facet);
+      const Tensor<1, 3> normal = area_vector(facet);
       const Point<3>     middle = centroid(facet);
       for (Point<3> &corner : facet)
         corner += 0.05 * (middle - corner) - depth / normal.norm() * normal;
@@ -80,7 +80,7 @@ namespace Kerf
       Nesting nesting = Nesting::within;
       for (unsigned int f = 0; f < facets.size(); ++f)
         if (const FacetCorners facet = facets[f];
-            area_normal(facet).norm() > 0 &&
+            area_vector(facet).norm() > 0 &&
             (f == 0 || walls.meets(widened(BoundingBox<3>(facet), tolerance))))
           {
             const FacetCorners sunk = sunk_facet(facet, 2 * tolerance);

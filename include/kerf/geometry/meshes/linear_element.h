@@ -3,6 +3,7 @@
 
 #include <kerf/geometry/meshes/simplex.h>
 
+#include <deal.II/base/bounding_box.h>
 #include <deal.II/grid/reference_cell.h>
 
 #include <vector>
@@ -110,6 +111,22 @@ namespace Kerf
     {
       return is_affine ? vertices[0] + affine_part * reference :
                          multilinear_image(reference);
+    }
+
+    /** The image of a @p facet in the reference cell. */
+    Simplex<dim - 1, dim>
+    real_facet(Simplex<dim - 1, dim> facet) const
+    {
+      for (Point<dim> &corner : facet)
+        corner = to_real(corner);
+      return facet;
+    }
+
+    BoundingBox<dim>
+    bounding_box() const
+    {
+      return BoundingBox<dim>(
+        ArrayView<const Point<dim>>(vertices.data(), element.n_vertices));
     }
 
     /**
