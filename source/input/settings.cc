@@ -271,20 +271,24 @@ namespace Kerf
   }
 
   std::string
-  Settings::full_name(const Entry &entry) const
+  Settings::path_of(const Section &section, const std::string &name) const
   {
-    const Section      section = find_section(entry);
-    const std::string &name    = find_parameter(section.kind, entry).name;
     return section.kind == SectionKind::top ? name :
                                               title(section) + "/" + name;
+  }
+
+  std::string
+  Settings::full_name(const Entry &entry) const
+  {
+    const Section section = find_section(entry);
+    return path_of(section, find_parameter(section.kind, entry).name);
   }
 
   Setting
   Settings::get(const Section &section, const std::string &name) const
   {
     const SectionDeclaration &declaration = declaration_of(section.kind);
-    const auto                entry       = values.find(canonical(
-      section.kind == SectionKind::top ? name : title(section) + "/" + name));
+    const auto entry = values.find(canonical(path_of(section, name)));
     if (entry == values.end() && section.kind == SectionKind::interface &&
         name == "Resistance")
       return get({SectionKind::all_interfaces}, name);
@@ -294,6 +298,13 @@ namespace Kerf
       title(section),
       entry == values.end() ? nullptr : &entry->second,
       constants};
+  }
+
+  Setting
+  Settings::of_material(const unsigned int m, const std::string &name) const
+  {
+    const Setting own = get({SectionKind::material, {m}}, name);
+    return own.is_given() ? own : get({SectionKind::all_materials}, name);
   }
 
   std::vector<Settings::Section>
@@ -337,9 +348,7 @@ namespace Kerf
            declaration_of(section.kind).parameters)
         if (const Setting setting = get(section, parameter.name);
             !setting.text().empty())
-          result[canonical(section.kind == SectionKind::top ?
-                             parameter.name :
-                             title(section) + "/" + parameter.name)] =
+          result[canonical(path_of(section, parameter.name))] =
             meaning(setting, parameter);
     return result;
   }

@@ -128,6 +128,19 @@ namespace Kerf
     Setting
     get(const Section &section, const std::string &name) const;
 
+    /** get() for one @p section, as a function of the name. */
+    auto
+    in(const Section &section) const
+    {
+      return
+        [this, section](const std::string &name) { return get(section, name); };
+    }
+
+    /** The parameter @p name of material @p m if that sets it, and else that of
+     * <tt>All materials</tt>. */
+    Setting
+    of_material(unsigned int m, const std::string &name) const;
+
     /** The subsections of one kind in which the user set something. */
     std::vector<Section>
     sections(SectionKind kind) const;
@@ -162,6 +175,10 @@ namespace Kerf
 
     std::string
     title(const Section &section) const;
+
+    /** Such as "Mesh/Cell shape". */
+    std::string
+    path_of(const Section &section, const std::string &name) const;
 
     void
     insert(const Entry &entry);

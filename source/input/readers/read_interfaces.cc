@@ -8,18 +8,28 @@ namespace Kerf
   {
     namespace
     {
+      /** Throw if the method cannot take the interface condition at @p origin.
+       */
+      void
+      check_enrichment(const std::string &origin, const Parameters &parameters)
+      {
+        if (const NitscheMethod &method = parameters.discretization.method();
+            !method.is_enriched())
+          throw input_error(
+            origin,
+            ": Method = ",
+            method.name,
+            " has a continuous solution, and takes no interface conditions.");
+      }
+
       Field
       read_resistance(const Setting &setting, const Parameters &parameters)
       {
         Field resistance = read_field(setting, parameters.dimension);
         if (resistance.is_constant() && resistance.components()[0].value() < 0)
           throw setting.error(quote(setting.text()), " must not be negative.");
-        if (!parameters.discretization.method().is_enriched() &&
-            !resistance.is_zero())
-          throw setting.error("Method = ",
-                              parameters.discretization.method().name,
-                              " has a continuous solution, and "
-                              "takes no interface conditions.");
+        if (!resistance.is_zero())
+          check_enrichment(setting.origin(), parameters);
         return resistance;
       }
 
@@ -74,12 +84,8 @@ namespace Kerf
 
           const bool has_jump =
             !interface.value_jump.is_zero() || !interface.flux_jump.is_zero();
-          if (!parameters.discretization.method().is_enriched() && has_jump)
-            throw input_error(section.location,
-                              ": Method = ",
-                              parameters.discretization.method().name,
-                              " has a continuous solution, and "
-                              "takes no interface conditions.");
+          if (has_jump)
+            check_enrichment(section.location, parameters);
           if (has_jump && (parameters.materials[a].is_void() ||
                            parameters.materials[b].is_void()))
             throw input_error(section.location,

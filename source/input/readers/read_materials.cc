@@ -179,9 +179,7 @@ namespace Kerf
                               const unsigned int index,
                               const Setting     &source)
       {
-        const auto get = [&](const char *const name) {
-          return settings.get({SectionKind::material, {index}}, name);
-        };
+        const auto    get   = settings.in({SectionKind::material, {index}});
         const Setting image = get("Coefficient image"),
                       table = get("Coefficient table");
         if (!image.is_given() && !table.is_given())
@@ -211,11 +209,7 @@ namespace Kerf
                 MaterialParameters &material)
       {
         const auto get = [&](const std::string &name) {
-          const Setting own =
-            settings.get({SectionKind::material, {index}}, name);
-          return own.is_given() ?
-                   own :
-                   settings.get({SectionKind::all_materials}, name);
+          return settings.of_material(index, name);
         };
 
         if (!check_voxel_coefficient(settings, index, get("Source")))

@@ -23,9 +23,7 @@ namespace Kerf
               InputCache     &cache,
               Parameters     &parameters)
     {
-      const auto get = [&](const char *const name) {
-        return settings.get({SectionKind::mesh}, name);
-      };
+      const auto         get  = settings.in({SectionKind::mesh});
       const unsigned int dim  = parameters.dimension;
       MeshParameters    &mesh = parameters.mesh;
 

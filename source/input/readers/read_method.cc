@@ -95,9 +95,7 @@ namespace Kerf
     DiscretizationParameters
     read_discretization(const Settings &settings)
     {
-      const auto get = [&](const char *const name) {
-        return settings.get({SectionKind::discretization}, name);
-      };
+      const auto               get = settings.in({SectionKind::discretization});
       DiscretizationParameters result{
         get("Method").choice<NitscheVariant>(),
         get("Nitsche penalty").positive_number(),
@@ -117,9 +115,7 @@ namespace Kerf
     SolverParameters
     read_solver(const Settings &settings)
     {
-      const auto get = [&](const char *const name) {
-        return settings.get({SectionKind::solver}, name);
-      };
+      const auto       get = settings.in({SectionKind::solver});
       SolverParameters solver;
       solver.method = get("Method").choice<SolverMethod>();
       solver.preconditioner =
@@ -151,9 +147,7 @@ namespace Kerf
                    const unsigned int dim,
                    InputCache        &cache)
     {
-      const auto get = [&](const char *const name) {
-        return settings.get({SectionKind::multigrid}, name);
-      };
+      const auto          get = settings.in({SectionKind::multigrid});
       MultigridParameters multigrid;
       if (canonical(get("Levels").text()) != "all")
         multigrid.n_levels = get("Levels").integer(1, 40);

@@ -49,16 +49,13 @@ namespace Kerf
     , write_solution(
         settings.get({SectionKind::output}, "Solution").choice<bool>())
   {
+    const auto analysis = settings.in({SectionKind::analysis});
     dimension      = 2 + settings.get({}, "Dimension").choice<unsigned int>();
     discretization = Readers::read_discretization(settings);
     homogenization =
-      settings.get({SectionKind::analysis}, "Effective conductivity")
-        .choice<Homogenization>();
-    directions =
-      read_directions(settings.get({SectionKind::analysis}, "Directions"),
-                      *this);
-    estimates_error =
-      settings.get({SectionKind::analysis}, "Error estimate").choice<bool>();
+      analysis("Effective conductivity").choice<Homogenization>();
+    directions       = read_directions(analysis("Directions"), *this);
+    estimates_error  = analysis("Error estimate").choice<bool>();
     solver.multigrid = Readers::read_multigrid(settings, dimension, cache);
     Readers::read_materials(settings, cache, *this);
     Readers::read_interfaces(settings, *this);

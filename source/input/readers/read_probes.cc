@@ -72,9 +72,7 @@ namespace Kerf
     void
     read_probes(const Settings &settings, Parameters &parameters)
     {
-      const auto get = [&](const char *const name) {
-        return settings.get({SectionKind::analysis}, name);
-      };
+      const auto get = settings.in({SectionKind::analysis});
 
       const auto statistics = get("Statistics").choice<Switch>();
       parameters.wants_statistics =

@@ -29,12 +29,7 @@ namespace Kerf
         bool                acts     = false;
         for (const Declaration &parameter : term.parameters())
           {
-            const Setting own     = settings.get({SectionKind::material, {m}},
-                                             parameter.name),
-                          setting = own.is_given() ?
-                                      own :
-                                      settings.get({SectionKind::all_materials},
-                                                   parameter.name);
+            const Setting setting = settings.of_material(m, parameter.name);
             material.term_values[parameter.name] =
               read_field(setting, parameters.dimension);
             if (setting.is_given())

@@ -166,7 +166,8 @@ namespace Kerf
                              InputCache     &cache,
                              Parameters     &parameters)
     {
-      const Setting type = settings.get({SectionKind::image}, "Type");
+      const Setting type      = settings.get({SectionKind::image}, "Type"),
+                    smoothing = settings.get({SectionKind::image}, "Smoothing");
       enum class Type
       {
         automatic,
@@ -190,8 +191,7 @@ namespace Kerf
       for (const char *const name : {"Coefficient image", "Coefficient table"})
         if (const auto section = first_material_with(settings, name))
           {
-            if (type.choice<Type>() == Type::grey ||
-                settings.get({SectionKind::image}, "Smoothing").number() != 0)
+            if (type.choice<Type>() == Type::grey || smoothing.number() != 0)
               throw settings.get(*section, name)
                 .error(
                   "this gives each voxel one coefficient, which contradicts "
@@ -216,7 +216,7 @@ namespace Kerf
         cached(entry("faces"), [&]() { return scan.count_faces(); });
       parameters.n_image_interface_faces = faces.n_faces;
       parameters.image_has_labels =
-        settings.get({SectionKind::image}, "Smoothing").number() == 0 &&
+        smoothing.number() == 0 &&
         (names_labels || type.choice<Type>() == Type::labels ||
          (type.choice<Type>() == Type::automatic &&
           scan.looks_labelled(faces)));

@@ -17,7 +17,8 @@ namespace Kerf
       std::optional<RawLayout>
       read_raw_layout(const Settings &settings, const unsigned int dim)
       {
-        const Setting size = settings.get({SectionKind::image}, "Raw size");
+        const auto    get  = settings.in({SectionKind::image});
+        const Setting size = get("Raw size");
         if (!size.is_given())
           return {};
 
@@ -32,13 +33,11 @@ namespace Kerf
         const std::string type =
           choice_name(SectionKind::image,
                       "Raw data type",
-                      settings.get({SectionKind::image}, "Raw data type")
-                        .choice<unsigned int>());
+                      get("Raw data type").choice<unsigned int>());
         const unsigned int n_bits = std::stoi(type.substr(type.find('t') + 1));
-        layout.format             = {
-                      type[0],
-                      n_bits / 8,
-                      settings.get({SectionKind::image}, "Raw byte order").choice<bool>()};
+        layout.format             = {type[0],
+                                     n_bits / 8,
+                                     get("Raw byte order").choice<bool>()};
         return layout;
       }
 
@@ -158,7 +157,6 @@ namespace Kerf
         check_finite(image, path);
         return image;
       }
-
     } // namespace
 
     std::shared_ptr<const Image>
@@ -168,9 +166,7 @@ namespace Kerf
                const unsigned int dim,
                InputCache        &cache)
     {
-      const auto get = [&](const char *const name) {
-        return settings.get({SectionKind::image}, name);
-      };
+      const auto                  get   = settings.in({SectionKind::image});
       const auto                  given = cache.given_images.find(file.text());
       const bool                  is_file = given == cache.given_images.end();
       const std::filesystem::path path    = is_file ?
@@ -209,9 +205,7 @@ namespace Kerf
     ImageSurvey
     survey_image(const Settings &settings)
     {
-      const auto get = [&](const char *const name) {
-        return settings.get({SectionKind::image}, name);
-      };
+      const auto                  get = settings.in({SectionKind::image});
       const std::filesystem::path path =
         get("File").input_path(get("File").text());
       const std::size_t n_raw_axes = get("Raw size").numbers().size();
