@@ -138,90 +138,84 @@ namespace Kerf
 
   namespace
   {
-    template <int dim>
-    std::shared_ptr<const Backend>
-    run_once(const Parameters  &parameters,
-             const MPI_Comm     communicator,
-             Progress          &progress,
-             Result            &result,
-             const std::string &output_stem)
+    /** The runs that one call of simulate() takes. Each overwrites the #result.
+     */
+    struct Attempts
     {
-      Simulation<dim> simulation(parameters,
-                                 communicator,
-                                 progress,
-                                 output_stem);
-      BOOST_SCOPE_EXIT_ALL(&)
+      template <int dim>
+      std::shared_ptr<const Backend>
+      run_once(const Parameters &parameters) const
       {
-        result = std::move(simulation.result);
-      };
-      simulation.run();
-      return simulation.backend;
-    }
+        Simulation<dim> simulation(parameters,
+                                   communicator,
+                                   progress,
+                                   output_stem);
+        BOOST_SCOPE_EXIT_ALL(&)
+        {
+          result = std::move(simulation.result);
+        };
+        simulation.run();
+        return simulation.backend;
+      }
 
-    /** Run what the @p planner says, until a run succeeds or it has no other
-     * way. Runs nothing more once the plan
-     * <tt>is_handed_on()</tt>. Returns the backend, if the run has kept it. */
-    template <typename Predicate>
-    std::shared_ptr<const Backend>
-    follow_plan(Planner           &planner,
-                const Predicate   &is_handed_on,
-                const MPI_Comm     communicator,
-                Progress          &progress,
-                Result            &result,
-                const std::string &output_stem)
-    {
-      BOOST_SCOPE_EXIT_ALL(&)
+      /** Run what the @p planner says, until a run succeeds or it has no other
+       * way. Runs nothing more once the plan
+       * <tt>is_handed_on()</tt>. Returns the backend, if the run has kept it.
+       */
+      template <typename Predicate>
+      std::shared_ptr<const Backend>
+      follow_plan(Planner &planner, const Predicate &is_handed_on) const
       {
-        if (planner.fallback_method)
-          result.fallback_method = *planner.fallback_method;
-      };
-      const auto run =
-        planner.parameters.dimension == 2 ? run_once<2> : run_once<3>;
-      while (!is_handed_on())
-        try
-          {
-            return run(
-              planner.parameters, communicator, progress, result, output_stem);
-          }
-        catch (const Error &failure)
-          {
-            if (!planner.plan_again(failure))
-              throw;
-          }
-      return nullptr;
-    }
+        BOOST_SCOPE_EXIT_ALL(&)
+        {
+          if (planner.fallback_method)
+            result.fallback_method = *planner.fallback_method;
+        };
 
-    /** Analysis/Accuracy for a backend without adaptivity. Only the last mesh
-     * writes its solution. */
-    std::shared_ptr<const Backend>
-    run_on_finer_meshes(const Parameters  &original,
-                        const MPI_Comm     communicator,
-                        Progress          &progress,
-                        Result            &result,
-                        const std::string &output_stem)
-    {
-      Parameters parameters = original;
-      parameters.keep_solution =
-        original.keep_solution || original.write_solution;
-      parameters.write_solution = false;
-      std::shared_ptr<const Backend> backend;
-      refine_uniformly(
-        original, communicator, result, [&](const unsigned int n_halvings) {
-          backend.reset();
-          parameters.mesh.refinements = original.mesh.refinements + n_halvings;
-          Planner planner(parameters, communicator);
-          backend = follow_plan(
-            planner,
-            []() { return false; },
-            communicator,
-            progress,
-            result,
-            output_stem);
-        });
-      if (original.write_solution)
-        write_solution(*backend, original, output_stem, communicator, progress);
-      return backend;
-    }
+        while (!is_handed_on())
+          try
+            {
+              return planner.parameters.dimension == 2 ?
+                       run_once<2>(planner.parameters) :
+                       run_once<3>(planner.parameters);
+            }
+          catch (const Error &failure)
+            {
+              if (!planner.plan_again(failure))
+                throw;
+            }
+        return nullptr;
+      }
+
+      /** Analysis/Accuracy for a backend without adaptivity. Only the last mesh
+       * writes its solution. */
+      std::shared_ptr<const Backend>
+      run_on_finer_meshes(const Parameters &original) const
+      {
+        Parameters parameters = original;
+        parameters.keep_solution =
+          original.keep_solution || original.write_solution;
+        parameters.write_solution = false;
+        std::shared_ptr<const Backend> backend;
+        refine_uniformly(
+          original, communicator, result, [&](const unsigned int n_halvings) {
+            backend.reset();
+            parameters.mesh.refinements =
+              original.mesh.refinements + n_halvings;
+            Planner planner(parameters, communicator);
+            backend = follow_plan(planner, []() { return false; });
+          });
+        if (original.write_solution)
+          write_solution(
+            *backend, original, output_stem, communicator, progress);
+        return backend;
+      }
+
+      const MPI_Comm     communicator;
+      Progress          &progress;
+      Result            &result;
+      const std::string &output_stem;
+    };
 
     /** Collective. */
     Costs
@@ -251,16 +245,12 @@ namespace Kerf
         // Runs that copy the parameters, as for the error, need no blocks.
         Planner planner(parameters, communicator);
         planner.parameters.n_blocks = 1;
-        auto backend                = follow_plan(
-          planner,
-          [&]() { return planner.halves_cells(); },
-          communicator,
-          progress,
-          result,
-          output_stem);
+        const Attempts attempts{communicator, progress, result, output_stem};
+        auto           backend = attempts.follow_plan(planner, [&]() {
+          return planner.halves_cells();
+        });
         if (planner.halves_cells())
-          backend = run_on_finer_meshes(
-            planner.parameters, communicator, progress, result, output_stem);
+          backend = attempts.run_on_finer_meshes(planner.parameters);
         solve_blocks(parameters, communicator, progress, result);
         result.costs = measure_costs(communicator, progress);
         return backend;

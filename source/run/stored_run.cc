@@ -176,15 +176,13 @@ namespace Kerf
 
     // An unset voxel size is 1, unless the image has its own. An unset
     // tolerance is 1e-10, unless the solver stops on the conductivity.
-    const auto &image = parameters.image;
-    const auto  unit_voxels =
-      Settings({parse_setting("Image/Voxel size = 1", "")})
-        .meanings()
-        .extract("image/voxel size");
-    const auto default_tolerance =
-      Settings({parse_setting("Solver/Tolerance = 1e-10", "")})
-        .meanings()
-        .extract("solver/tolerance");
+    const auto &image      = parameters.image;
+    const auto  meaning_of = [](const std::string &name,
+                               const std::string &value) {
+      return *Settings({parse_setting(name + " = " + value, "")})
+                .meanings()
+                .find(canonical(name));
+    };
     for (auto *const meanings : {&before, &now})
       {
         meanings->erase("output/directory");
@@ -192,11 +190,10 @@ namespace Kerf
         if (!parameters.discretization.backend_kind()
                .traits()
                .fills_whole_cells)
-          meanings->emplace(default_tolerance.key(),
-                            default_tolerance.mapped());
+          meanings->insert(meaning_of("Solver/Tolerance", "1e-10"));
         if (!image || !image->voxel_size ||
             *image->voxel_size == std::array<double, 3>{{1, 1, 1}})
-          meanings->emplace(unit_voxels.key(), unit_voxels.mapped());
+          meanings->insert(meaning_of("Image/Voxel size", "1"));
       }
 
     std::vector<std::pair<std::string, std::string>> differences;
