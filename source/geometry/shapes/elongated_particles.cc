@@ -1,27 +1,21 @@
 #include "geometry/shapes/elongated_particles.h"
 
+#include "geometry/meshes/boxes.h"
 #include "geometry/particles/necks.h"
 #include "geometry/particles/volume_correction.h"
-#include "input/readers/place_particles.h"
+#include "model/pack.h"
 
 namespace Kerf
 {
   namespace
   {
-    template <int dim>
-    Point<dim>
-    to_point(const std::array<double, 3> &coordinates)
-    {
-      Point<dim> point;
-      std::copy_n(coordinates.begin(), dim, &point[0]);
-      return point;
-    }
-
     /** The signed distance from a capsule. */
     template <int dim>
     class FibreLevelSet : public ElongatedLevelSet<dim>
     {
     public:
+      /** @p is_long is is_long_fibre() of the whole fibre, of which this level
+       * set may be a short part. */
       FibreLevelSet(const Point<dim> &start,
                     const Point<dim> &end,
                     const double      radius,
@@ -30,20 +24,10 @@ namespace Kerf
         , length(start.distance(end))
         , axis(length > 0 ? (end - start) / length : Tensor<1, dim>())
         , radius(radius)
-        , is_long(is_long)
       {
-      }
-
-      Tensor<1, dim>
-      fibre_axis() const override
-      {
-        return is_long ? axis : Tensor<1, dim>();
-      }
-
-      bool
-      is_slender() const override
-      {
-        return is_long;
+        this->is_slender = is_long;
+        if (is_long)
+          this->fibre_axis = axis;
       }
 
       void
@@ -94,12 +78,6 @@ namespace Kerf
       const double         length;
       const Tensor<1, dim> axis;
       const double         radius;
-
-      /**
-       * is_long_fibre() of the whole fibre, of which this level set may be a
-       * short part.
-       */
-      const bool is_long;
     };
 
     /** Whether a @p fibre is slender, or long enough to span the @p domain. */
@@ -125,23 +103,12 @@ namespace Kerf
         , center(to_point<dim>(ellipsoid.center) + shift)
       {
         for (unsigned int a = 0; a < dim; ++a)
-          to_ball[a] =
-            to_point<dim>(ellipsoid.directions[a]) / ellipsoid.semi_axes[a];
-      }
-
-      Tensor<1, dim>
-      fibre_axis() const override
-      {
-        return {};
-      }
-
-      bool
-      is_slender() const override
-      {
-        for (unsigned int a = 0; a < dim; ++a)
-          if (3 * extent.least_radius * to_ball[a].norm() < 1)
-            return true;
-        return false;
+          {
+            to_ball[a] =
+              to_point<dim>(ellipsoid.directions[a]) / ellipsoid.semi_axes[a];
+            if (3 * extent.least_radius * to_ball[a].norm() < 1)
+              this->is_slender = true;
+          }
       }
 
       void
@@ -175,7 +142,7 @@ namespace Kerf
                      const MaterialParameters &material,
                      const BoundingBox<dim>   &domain)
         : near(domain)
-        , periods(particle_periods(parameters, material))
+        , pack(parameters, material)
       {
         // A particle this far outside still has a part in the values at the
         // vertices of cut cells.
@@ -185,14 +152,15 @@ namespace Kerf
 
       /**
        * The shifts of those periodic images of a particle whose bounding box
-       * comes near the domain.
+       * comes near the domain. There are none along an @p endless axis.
        */
       std::vector<Tensor<1, dim>>
-      shifts(const ParticleExtent &extent) const
+      shifts(const ParticleExtent             &extent,
+             const std::optional<unsigned int> endless = {}) const
       {
         std::vector<Tensor<1, dim>> list(1);
         for (unsigned int d = 0; d < dim; ++d)
-          if (const double period = periods[d]; period > 0)
+          if (const double period = pack.period(d); period > 0 && endless != d)
             {
               const double first =
                              std::ceil((near.lower_bound(d) - extent.center[d] -
@@ -219,21 +187,19 @@ namespace Kerf
       images(Fibre fibre) const
       {
         // A fibre that meets its own image head on has no ends.
-        PeriodicDomain   own(*this);
-        BoundingBox<dim> reach = near;
-        reach.extend(fibre.radius);
-        if (const auto d = endless_axis(fibre, periods))
+        const std::optional<unsigned int> endless = pack.endless_axis(fibre);
+        const BoundingBox<dim>            reach   = widened(near, fibre.radius);
+        if (endless)
           {
-            fibre.ends[1]     = fibre.ends[0];
-            fibre.ends[0][*d] = reach.lower_bound(*d);
-            fibre.ends[1][*d] = reach.upper_bound(*d);
-            own.periods[*d]   = 0;
+            fibre.ends[1]           = fibre.ends[0];
+            fibre.ends[0][*endless] = reach.lower_bound(*endless);
+            fibre.ends[1][*endless] = reach.upper_bound(*endless);
           }
 
         std::vector<std::array<Point<dim>, 2>> parts;
         const Tensor<1, dim>                   span =
           to_point<dim>(fibre.ends[1]) - to_point<dim>(fibre.ends[0]);
-        for (const Tensor<1, dim> &shift : own.shifts(extent_of(fibre)))
+        for (const Tensor<1, dim> &shift : shifts(extent_of(fibre), endless))
           {
             const Point<dim> start = to_point<dim>(fibre.ends[0]) + shift;
             double           from = 0, to = 1;
@@ -256,9 +222,7 @@ namespace Kerf
 
     private:
       BoundingBox<dim> near;
-
-      /** The period along each axis, or 0 where the particles do not repeat. */
-      std::array<double, 3> periods;
+      const Pack       pack;
     };
   } // namespace
 
@@ -269,7 +233,7 @@ namespace Kerf
                           LevelSetCollection<dim>  &collection)
   {
     const MaterialParameters &material = parameters.materials[m];
-    const ParticleFile *const file     = particle_file_of(material);
+    const ParticleFile *const file     = material.particle_file.get();
     if (file == nullptr)
       return;
     const PeriodicDomain<dim> domain(parameters,

@@ -109,15 +109,13 @@ namespace Kerf
       manufactured_source(const MaterialParameters &material,
                           const unsigned int        dim)
       {
-        const auto &alpha = material.coefficient.components();
-        const auto &u     = material.exact_solution->components();
-        Expression  source;
+        const Coefficient &alpha = material.coefficient;
+        const auto        &u     = material.exact_solution->components();
+        Expression         source;
         for (unsigned int i = 0; i < dim; ++i)
           for (unsigned int j = 0; j < dim; ++j)
-            if (alpha.size() > 1 || i == j)
-              source =
-                source - (alpha[alpha.size() > 1 ? i * dim + j : 0] * u[1 + j])
-                           .derivative(i);
+            if (!alpha.is_scalar() || i == j)
+              source = source - (alpha.entry(i, j) * u[1 + j]).derivative(i);
         return source;
       }
 
@@ -181,9 +179,7 @@ namespace Kerf
                               const unsigned int index,
                               const Setting     &source)
       {
-        const auto get = [&](const char *const name) {
-          return settings.get({SectionKind::material, {index}}, name);
-        };
+        const auto    get   = settings.in({SectionKind::material, {index}});
         const Setting image = get("Coefficient image"),
                       table = get("Coefficient table");
         if (!image.is_given() && !table.is_given())
@@ -213,11 +209,7 @@ namespace Kerf
                 MaterialParameters &material)
       {
         const auto get = [&](const std::string &name) {
-          const Setting own =
-            settings.get({SectionKind::material, {index}}, name);
-          return own.is_given() ?
-                   own :
-                   settings.get({SectionKind::all_materials}, name);
+          return settings.of_material(index, name);
         };
 
         if (!check_voxel_coefficient(settings, index, get("Source")))
@@ -258,7 +250,7 @@ namespace Kerf
       {
         double lowest = std::numeric_limits<double>::max(), highest = 0;
         for (const MaterialParameters &material : parameters.materials)
-          if (const Expression &value = material.coefficient.components()[0];
+          if (const Expression value = material.coefficient.entry(0, 0);
               value.is_constant() && !material.is_void())
             {
               lowest  = std::min(lowest, value.value());

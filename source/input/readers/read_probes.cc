@@ -1,6 +1,8 @@
 #include <kerf/base/text.h>
 #include <kerf/input/readers.h>
 
+#include "input/readers/steps.h"
+
 namespace Kerf
 {
   namespace Readers
@@ -70,19 +72,12 @@ namespace Kerf
     void
     read_probes(const Settings &settings, Parameters &parameters)
     {
-      const auto get = [&](const char *const name) {
-        return settings.get({SectionKind::analysis}, name);
-      };
-      enum class Choice
-      {
-        automatic,
-        no,
-        yes
-      };
-      const auto statistics = get("Statistics").choice<Choice>();
+      const auto get = settings.in({SectionKind::analysis});
+
+      const auto statistics = get("Statistics").choice<Switch>();
       parameters.wants_statistics =
-        statistics == Choice::yes ||
-        (statistics == Choice::automatic &&
+        statistics == Switch::yes ||
+        (statistics == Switch::automatic &&
          parameters.homogenization == Homogenization::none);
 
       const std::size_t dim = parameters.dimension;
