@@ -283,15 +283,12 @@ namespace Kerf
     };
 
     Field
-    divergence_of(const Field &coefficient, const unsigned int dim)
+    divergence_of(const Coefficient &coefficient, const unsigned int dim)
     {
-      const std::vector<Expression> &alpha = coefficient.components();
-      std::vector<Expression>        sums(dim);
+      std::vector<Expression> sums(dim);
       for (unsigned int j = 0; j < dim; ++j)
         for (unsigned int i = 0; i < dim; ++i)
-          if (alpha.size() > 1 || i == j)
-            sums[j] =
-              sums[j] + alpha[alpha.size() > 1 ? i * dim + j : 0].derivative(i);
+          sums[j] = sums[j] + coefficient.entry(i, j).derivative(i);
       return {sums, coefficient.origin()};
     }
   } // namespace

@@ -200,7 +200,7 @@ namespace Kerf
       return {};
     std::vector<char> is_plain;
     for (const MaterialParameters &material : parameters.materials)
-      is_plain.push_back(material.coefficient.components().size() == 1 &&
+      is_plain.push_back(material.coefficient.is_scalar() &&
                              material.coefficient.is_constant() &&
                              !material.is_void() ?
                            1 :
@@ -209,12 +209,11 @@ namespace Kerf
     const auto &axes   = space.mesh.lattice->axes;
     const auto  ranges = owned_lines(space.mesh);
     BulkLattice bulk;
-    bulk.is_isotropic =
-      std::all_of(parameters.materials.begin(),
-                  parameters.materials.end(),
-                  [](const MaterialParameters &material) {
-                    return material.coefficient.components().size() == 1;
-                  });
+    bulk.is_isotropic = std::all_of(parameters.materials.begin(),
+                                    parameters.materials.end(),
+                                    [](const MaterialParameters &material) {
+                                      return material.coefficient.is_scalar();
+                                    });
     for (unsigned int d = 0; d < 3; ++d)
       {
         bulk.coordinates[d] = axes[d].coordinates;

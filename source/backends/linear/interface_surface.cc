@@ -13,18 +13,9 @@ namespace Kerf
                       const std::filesystem::path &directory,
                       const std::string           &stem)
     {
-      std::pair<Point<dim>, Point<dim>> corners;
-      Tensor<1, dim>                    cell_size;
-      for (unsigned int d = 0; d < dim; ++d)
-        {
-          corners.first[d]  = mesh.lower_corner[d];
-          corners.second[d] = mesh.upper_corner[d];
-          cell_size[d] =
-            (mesh.upper_corner[d] - mesh.lower_corner[d]) / mesh.n_cells(d);
-        }
       return {dim - 1,
-              BoundingBox<dim>(corners),
-              cell_size,
+              mesh.box<dim>(),
+              mesh.cell_widths<dim>(),
               communicator,
               directory,
               stem};

@@ -216,12 +216,11 @@ namespace Kerf
         const CellMapping<dim>    mapping   = space.mesh.mapping(piece.cell);
         if (!mapping.is_box() || partition.curved_rules ||
             !material.coefficient.is_constant() ||
-            !material.has_diagonal_coefficient())
+            !material.coefficient.is_diagonal())
           return {};
 
-        CoefficientValues<dim> coefficient;
-        coefficient.reinit(material.coefficient, {mapping.vertices[0]});
-        const Tensor<2, dim>  alpha  = coefficient.tensor(0);
+        const Tensor<2, dim> alpha =
+          material.coefficient.tensor(mapping.vertices[0]);
         const double          volume = mapping.measure();
         std::array<double, 3> weights{};
         for (unsigned int d = 0; d < dim; ++d)

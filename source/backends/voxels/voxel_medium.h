@@ -5,7 +5,7 @@
 
 #include <deal.II/base/symmetric_tensor.h>
 
-#include "input/scans/value_table.h"
+#include "model/scans/scan.h"
 #include "solvers/aggregation/slab.h"
 
 namespace Kerf
@@ -156,7 +156,7 @@ namespace Kerf
     /** The cells per voxel. */
     Slab::Size splits = {{1, 1, 1}};
 
-    std::optional<ValueTable> table;
+    std::optional<Scan> table;
 
     /** Null if there are no level sets. */
     std::shared_ptr<const VoxelShapes> shapes;

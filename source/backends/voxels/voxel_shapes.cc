@@ -17,8 +17,7 @@ namespace Kerf
     public:
       explicit ShapesInBox(const VoxelMedium &medium)
         : medium(medium)
-        , box({in_space(medium.parameters.mesh.lower_corner),
-               in_space(medium.parameters.mesh.upper_corner)})
+        , box(medium.parameters.mesh.box<dim>())
         , layout(medium.parameters, box)
       {
       }

@@ -12,14 +12,10 @@ namespace Kerf
   std::optional<SymmetricTensor<2, dim>>
   constant_tensor(const MaterialParameters &material)
   {
-    const Field &coefficient = material.coefficient;
-    if (coefficient.components().size() == 1 || !coefficient.is_constant())
+    const Coefficient &alpha = material.coefficient;
+    if (alpha.is_scalar() || !alpha.is_constant())
       return {};
-    SymmetricTensor<2, dim> tensor;
-    for (unsigned int i = 0; i < dim; ++i)
-      for (unsigned int j = i; j < dim; ++j)
-        tensor[i][j] = coefficient.components()[i * dim + j].value();
-    return tensor;
+    return symmetrize(alpha.tensor(Point<dim>()));
   }
 } // namespace Kerf
 

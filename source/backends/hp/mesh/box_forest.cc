@@ -36,12 +36,7 @@ namespace Kerf
         ++base_level;
       }
 
-    auto &[lower, upper] = domain.get_boundary_points();
-    for (unsigned int d = 0; d < dim; ++d)
-      {
-        lower[d] = parameters.lower_corner[d];
-        upper[d] = parameters.upper_corner[d];
-      }
+    domain = parameters.box<dim>();
 
     // The triangulation counts in trees, which keeps the indices of its cells
     // exact however far the domain lies from the origin.

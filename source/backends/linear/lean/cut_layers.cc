@@ -115,11 +115,7 @@ namespace Kerf
   std::unique_ptr<MaterialLayout<3>>
   make_box_layout(const GeometryParameters &parameters)
   {
-    const auto &lower = parameters.mesh.lower_corner,
-               &upper = parameters.mesh.upper_corner;
-    return std::make_unique<MaterialLayout<3>>(
-      parameters,
-      BoundingBox<3>(std::pair(Point<3>(lower[0], lower[1], lower[2]),
-                               Point<3>(upper[0], upper[1], upper[2]))));
+    return std::make_unique<MaterialLayout<3>>(parameters,
+                                               parameters.mesh.box<3>());
   }
 } // namespace Kerf

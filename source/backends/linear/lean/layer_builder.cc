@@ -73,13 +73,11 @@ namespace Kerf
              spacing[1] / (1 + (narrow >> 1)),
              spacing[2] /
                (1 + is_narrow[2][form.dofs.slab.first_layer + layer])}};
-          const auto &alpha = material.coefficient.components();
-          auto       &along = conductances.emplace_back();
+          auto &along = conductances.emplace_back();
           for (std::size_t d = 0; d < 3; ++d)
-            along[d] =
-              static_cast<float>(alpha[alpha.size() == 1 ? 0 : 4 * d].value() *
-                                 widths[(d + 1) % 3] * widths[(d + 2) % 3] /
-                                 widths[d] / form.unit);
+            along[d] = static_cast<float>(
+              material.coefficient.entry(d, d).value() * widths[(d + 1) % 3] *
+              widths[(d + 2) % 3] / widths[d] / form.unit);
         }
   }
 

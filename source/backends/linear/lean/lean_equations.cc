@@ -73,12 +73,11 @@ namespace Kerf
     for (std::size_t d = 0; d < 3; ++d)
       for (const MaterialParameters &material : parameters.materials)
         {
-          const auto  &alpha = material.coefficient.components();
           const double width =
             (form.coordinates[d].back() - form.coordinates[d].front()) /
             form.n_cells[d];
           strengths[d] = std::max(strengths[d],
-                                  alpha[alpha.size() == 1 ? 0 : 4 * d].value() /
+                                  material.coefficient.entry(d, d).value() /
                                     (width * width));
         }
     const Halvings        halvings = choose_halvings(form.dofs.slab.owned,
