@@ -126,44 +126,10 @@ namespace Kerf
            timer.wall_time();
   }
 
-  template std::vector<double>
-  boundary_fluxes(const EnrichedSpace<2> &,
-                  const FormParameters &,
-                  const AssembledSystem &,
-                  const VectorType &);
-  template std::map<std::pair<unsigned int, unsigned int>, double>
-  interface_fluxes(const EnrichedSpace<2> &,
-                   const AssembledSystem &,
-                   const std::vector<double> &);
-  template std::vector<double>
-  boundary_fluxes(const EnrichedSpace<3> &,
-                  const FormParameters &,
-                  const AssembledSystem &,
-                  const VectorType &);
-  template std::map<std::pair<unsigned int, unsigned int>, double>
-  interface_fluxes(const EnrichedSpace<3> &,
-                   const AssembledSystem &,
-                   const std::vector<double> &);
-  template std::unique_ptr<Preconditioner>
-  make_preconditioner(const SolverParameters &,
-                      const ConstrainedSystem &,
-                      const EnrichedSpace<2> &,
-                      const Parameters &);
-  template std::unique_ptr<GalerkinMultigrid>
-  make_semi_geometric_multigrid(const StencilMatrix &,
-                                const EnrichedSpace<2> &,
-                                const std::vector<char> &,
-                                const Parameters &);
-  template std::unique_ptr<Preconditioner>
-  make_preconditioner(const SolverParameters &,
-                      const ConstrainedSystem &,
-                      const EnrichedSpace<3> &,
-                      const Parameters &);
-  template std::unique_ptr<GalerkinMultigrid>
-  make_semi_geometric_multigrid(const StencilMatrix &,
-                                const EnrichedSpace<3> &,
-                                const std::vector<char> &,
-                                const Parameters &);
+  KERF_INSTANTIATE(boundary_fluxes);
+  KERF_INSTANTIATE(interface_fluxes);
+  KERF_INSTANTIATE(make_preconditioner);
+  KERF_INSTANTIATE(make_semi_geometric_multigrid);
 
   Image
   crop(const Image                       &image,

@@ -167,22 +167,5 @@ namespace Kerf
     return file.finish();
   }
 
-  template std::string
-  write_vtu_files(const DofLayout &,
-                  const MediumParameters &,
-                  const std::vector<OutputField> &,
-                  const BoundingBox<2> &,
-                  const Tensor<1, 2> &,
-                  const std::filesystem::path &,
-                  const std::string &,
-                  const VtuLoop<2> &);
-  template std::string
-  write_vtu_files(const DofLayout &,
-                  const MediumParameters &,
-                  const std::vector<OutputField> &,
-                  const BoundingBox<3> &,
-                  const Tensor<1, 3> &,
-                  const std::filesystem::path &,
-                  const std::string &,
-                  const VtuLoop<3> &);
+  KERF_INSTANTIATE(write_vtu_files);
 } // namespace Kerf

@@ -83,8 +83,5 @@ namespace Kerf
     return strips;
   }
 
-  template std::vector<std::vector<char>>
-  mark_anisotropic_strips(const HpSpace<2> &);
-  template std::vector<std::vector<char>>
-  mark_anisotropic_strips(const HpSpace<3> &);
+  KERF_INSTANTIATE(mark_anisotropic_strips);
 } // namespace Kerf

@@ -252,8 +252,5 @@ namespace Kerf
     return std::make_unique<HpBackend<dim>>(parameters, communicator, report);
   }
 
-  template std::unique_ptr<AdaptiveBackend>
-  make_hp_backend<2>(const GeometryParameters &, MPI_Comm, Report &);
-  template std::unique_ptr<AdaptiveBackend>
-  make_hp_backend<3>(const GeometryParameters &, MPI_Comm, Report &);
+  KERF_INSTANTIATE(make_hp_backend);
 } // namespace Kerf

@@ -56,10 +56,5 @@ namespace Kerf
     return result;
   }
 
-  template DirichletValues
-  interpolate_dirichlet_values(const HpSpace<2> &,
-                               const std::vector<BoundaryParameters> &);
-  template DirichletValues
-  interpolate_dirichlet_values(const HpSpace<3> &,
-                               const std::vector<BoundaryParameters> &);
+  KERF_INSTANTIATE(interpolate_dirichlet_values);
 } // namespace Kerf

@@ -327,8 +327,5 @@ namespace Kerf
     return found;
   }
 
-  template Indicators
-  estimate_errors(const HpSpace<2> &, const OutputField &);
-  template Indicators
-  estimate_errors(const HpSpace<3> &, const OutputField &);
+  KERF_INSTANTIATE(estimate_errors);
 } // namespace Kerf

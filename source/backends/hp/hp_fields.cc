@@ -144,30 +144,7 @@ namespace Kerf
         }
   }
 
-  template void
-  add_solution_sums(const HpSpace<2> &,
-                    const OutputField &,
-                    std::vector<SolutionSums> &);
-  template void
-  add_solution_sums(const HpSpace<3> &,
-                    const OutputField &,
-                    std::vector<SolutionSums> &);
-  template std::string
-  write_vtu(const HpSpace<2> &,
-            const std::vector<OutputField> &,
-            const std::filesystem::path &,
-            const std::string &);
-  template std::vector<std::optional<Sample>>
-  sample_field(const HpSpace<2> &,
-               const OutputField &,
-               const std::vector<Position> &);
-  template std::string
-  write_vtu(const HpSpace<3> &,
-            const std::vector<OutputField> &,
-            const std::filesystem::path &,
-            const std::string &);
-  template std::vector<std::optional<Sample>>
-  sample_field(const HpSpace<3> &,
-               const OutputField &,
-               const std::vector<Position> &);
+  KERF_INSTANTIATE(add_solution_sums);
+  KERF_INSTANTIATE(write_vtu);
+  KERF_INSTANTIATE(sample_field);
 } // namespace Kerf

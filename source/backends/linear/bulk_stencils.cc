@@ -243,8 +243,5 @@ namespace Kerf
 
   template class BulkStencils<2>;
   template class BulkStencils<3>;
-  template std::optional<BulkLattice>
-  make_bulk_lattice(const EnrichedSpace<2> &, const FormParameters &);
-  template std::optional<BulkLattice>
-  make_bulk_lattice(const EnrichedSpace<3> &, const FormParameters &);
+  KERF_INSTANTIATE(make_bulk_lattice);
 } // namespace Kerf

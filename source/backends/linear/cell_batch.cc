@@ -62,8 +62,5 @@ namespace Kerf
 
   template class CellBatch<2>;
   template class CellBatch<3>;
-  template CellMapping<2>
-  lattice_prototype(const BackgroundMesh<2> &, unsigned int);
-  template CellMapping<3>
-  lattice_prototype(const BackgroundMesh<3> &, unsigned int);
+  KERF_INSTANTIATE(lattice_prototype);
 } // namespace Kerf

@@ -71,10 +71,5 @@ namespace Kerf
     return result;
   }
 
-  template DirichletValues
-  interpolate_dirichlet_values(const EnrichedSpace<2> &,
-                               const std::vector<BoundaryParameters> &);
-  template DirichletValues
-  interpolate_dirichlet_values(const EnrichedSpace<3> &,
-                               const std::vector<BoundaryParameters> &);
+  KERF_INSTANTIATE(interpolate_dirichlet_values);
 } // namespace Kerf

@@ -204,8 +204,5 @@ namespace Kerf
                                                 report);
   }
 
-  template std::unique_ptr<Backend>
-  make_linear_backend<2>(const GeometryParameters &, MPI_Comm, Report &);
-  template std::unique_ptr<Backend>
-  make_linear_backend<3>(const GeometryParameters &, MPI_Comm, Report &);
+  KERF_INSTANTIATE(make_linear_backend);
 } // namespace Kerf

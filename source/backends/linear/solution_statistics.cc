@@ -97,16 +97,5 @@ namespace Kerf
       });
   }
 
-  template void
-  add_solution_sums(const EnrichedSpace<2> &,
-                    const OutputField &,
-                    unsigned int,
-                    unsigned int,
-                    std::vector<SolutionSums> &);
-  template void
-  add_solution_sums(const EnrichedSpace<3> &,
-                    const OutputField &,
-                    unsigned int,
-                    unsigned int,
-                    std::vector<SolutionSums> &);
+  KERF_INSTANTIATE(add_solution_sums);
 } // namespace Kerf

@@ -293,36 +293,7 @@ namespace Kerf
       places.grid, box, arrays, communicator, directory, stem, for_each_layer);
   }
 
-  template void
-  visit_voxel_values(const EnrichedSpace<3> &,
-                     const MediumParameters &,
-                     const std::vector<OutputField> &,
-                     const VoxelPlaces &,
-                     const VtiBox &,
-                     const std::vector<VtkArray> &,
-                     const VoxelVisitor &);
-  template void
-  visit_voxel_values(const EnrichedSpace<2> &,
-                     const MediumParameters &,
-                     const std::vector<OutputField> &,
-                     const VoxelPlaces &,
-                     const VtiBox &,
-                     const std::vector<VtkArray> &,
-                     const VoxelVisitor &);
-  template VtiBox
-  owned_voxels(const BackgroundMesh<2> &, const VoxelPlaces &);
-  template VtiBox
-  owned_voxels(const BackgroundMesh<3> &, const VoxelPlaces &);
-  template std::string
-  write_vti(const EnrichedSpace<2> &,
-            const GeometryParameters &,
-            const std::vector<OutputField> &,
-            const std::filesystem::path &,
-            const std::string &);
-  template std::string
-  write_vti(const EnrichedSpace<3> &,
-            const GeometryParameters &,
-            const std::vector<OutputField> &,
-            const std::filesystem::path &,
-            const std::string &);
+  KERF_INSTANTIATE(visit_voxel_values);
+  KERF_INSTANTIATE(owned_voxels);
+  KERF_INSTANTIATE(write_vti);
 } // namespace Kerf

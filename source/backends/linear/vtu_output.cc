@@ -45,16 +45,5 @@ namespace Kerf
                                 for_each_cell);
   }
 
-  template std::string
-  write_vtu(const EnrichedSpace<2> &,
-            const MediumParameters &,
-            const std::vector<OutputField> &,
-            const std::filesystem::path &,
-            const std::string &);
-  template std::string
-  write_vtu(const EnrichedSpace<3> &,
-            const MediumParameters &,
-            const std::vector<OutputField> &,
-            const std::filesystem::path &,
-            const std::string &);
+  KERF_INSTANTIATE(write_vtu);
 } // namespace Kerf

@@ -133,22 +133,7 @@ namespace Kerf
     return partition;
   }
 
-  template CellPartition<2>
-  make_partition(const LinearElement<2> &,
-                 std::vector<Point<2>>,
-                 const std::vector<unsigned int> &,
-                 std::vector<CellPartition<2>::Tile>);
-  template CellPartition<3>
-  make_partition(const LinearElement<3> &,
-                 std::vector<Point<3>>,
-                 const std::vector<unsigned int> &,
-                 std::vector<CellPartition<3>::Tile>);
-  template std::vector<unsigned int>
-  faces_of_vertices(const LinearElement<2> &);
-  template std::vector<unsigned int>
-  faces_of_vertices(const LinearElement<3> &);
-  template CellPartition<2>
-  whole_cell(const LinearElement<2> &);
-  template CellPartition<3>
-  whole_cell(const LinearElement<3> &);
+  KERF_INSTANTIATE(make_partition);
+  KERF_INSTANTIATE(faces_of_vertices);
+  KERF_INSTANTIATE(whole_cell);
 } // namespace Kerf

@@ -126,8 +126,5 @@ namespace Kerf
       std::make_shared<decltype(rules)>(std::move(rules));
   }
 
-  template void
-  add_curved_rules(const std::vector<double> &, CellPartition<2> &);
-  template void
-  add_curved_rules(const std::vector<double> &, CellPartition<3> &);
+  KERF_INSTANTIATE(add_curved_rules);
 } // namespace Kerf

@@ -150,12 +150,6 @@ namespace Kerf
 
   template class CutQuadratureRules<2>;
   template class CutQuadratureRules<3>;
-  template const Quadrature<2> &
-  simplex_quadrature(unsigned int);
-  template const Quadrature<3> &
-  simplex_quadrature(unsigned int);
-  template void
-  add_simplex<2>(const Simplex<2> &, const Quadrature<2> &, VolumeRule<2> &);
-  template void
-  add_simplex<3>(const Simplex<3> &, const Quadrature<3> &, VolumeRule<3> &);
+  KERF_INSTANTIATE(simplex_quadrature);
+  KERF_INSTANTIATE(add_simplex);
 } // namespace Kerf

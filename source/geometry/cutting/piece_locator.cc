@@ -127,10 +127,7 @@ namespace Kerf
     return {};
   }
 
-  template unsigned int
-  piece_at(const CellPartition<2> &, const Point<2> &);
-  template unsigned int
-  piece_at(const CellPartition<3> &, const Point<3> &);
+  KERF_INSTANTIATE(piece_at);
   template class PieceLocator<2>;
   template class PieceLocator<3>;
 } // namespace Kerf

@@ -150,10 +150,7 @@ namespace Kerf
     return finding;
   }
 
-  template std::vector<Point<2>>
-  scattered_points(const BoundingBox<2> &, unsigned int);
-  template std::vector<Point<3>>
-  scattered_points(const BoundingBox<3> &, unsigned int);
+  KERF_INSTANTIATE(scattered_points);
   template class CoefficientSurvey<2>;
   template class CoefficientSurvey<3>;
 } // namespace Kerf

@@ -172,8 +172,5 @@ namespace Kerf
     return places;
   }
 
-  template std::vector<Point<2>>
-  find_lost_features(const ExactMedium<2> &, MPI_Comm);
-  template std::vector<Point<3>>
-  find_lost_features(const ExactMedium<3> &, MPI_Comm);
+  KERF_INSTANTIATE(find_lost_features);
 } // namespace Kerf

@@ -392,8 +392,5 @@ namespace Kerf
     return join_all(communicator, search.pinches);
   }
 
-  template std::vector<Pinch>
-  find_pinches(const ExactMedium<2> &, MPI_Comm);
-  template std::vector<Pinch>
-  find_pinches(const ExactMedium<3> &, MPI_Comm);
+  KERF_INSTANTIATE(find_pinches);
 } // namespace Kerf

@@ -162,22 +162,6 @@ namespace Kerf
     return pinch_of(medium, Pinch::Kind::contact, point, {a, gap, b, gap});
   }
 
-  template std::optional<Pinch>
-  inspect_junction<2>(const ExactMedium<2> &,
-                      const Point<2> &,
-                      const std::array<Tensor<1, 2>, 2> &);
-  template std::optional<Pinch>
-  inspect_junction<3>(const ExactMedium<3> &,
-                      const Point<3> &,
-                      const std::array<Tensor<1, 3>, 2> &);
-  template std::optional<Pinch>
-  inspect_contact<2>(const ExactMedium<2> &,
-                     const Point<2> &,
-                     const std::array<Point<2>, 2> &,
-                     const Point<2> &);
-  template std::optional<Pinch>
-  inspect_contact<3>(const ExactMedium<3> &,
-                     const Point<3> &,
-                     const std::array<Point<3>, 2> &,
-                     const Point<3> &);
+  KERF_INSTANTIATE(inspect_junction);
+  KERF_INSTANTIATE(inspect_contact);
 } // namespace Kerf

@@ -394,12 +394,5 @@ namespace Kerf
     return features;
   }
 
-  template ThinFeatures<2>
-  find_thin_features(const BackgroundMesh<2> &,
-                     const MaterialLayout<2> &,
-                     const GeometryParameters &);
-  template ThinFeatures<3>
-  find_thin_features(const BackgroundMesh<3> &,
-                     const MaterialLayout<3> &,
-                     const GeometryParameters &);
+  KERF_INSTANTIATE(find_thin_features);
 } // namespace Kerf

@@ -77,8 +77,5 @@ namespace Kerf
 
   template class FaceLink<2>;
   template class FaceLink<3>;
-  template BackgroundMesh<2>
-  make_mesh(const MeshParameters &, MPI_Comm);
-  template BackgroundMesh<3>
-  make_mesh(const MeshParameters &, MPI_Comm);
+  KERF_INSTANTIATE(make_mesh);
 } // namespace Kerf

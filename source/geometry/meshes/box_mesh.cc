@@ -427,12 +427,5 @@ namespace Kerf
     return BoxMeshBuilder<dim>(parameters, communicator).build(selection);
   }
 
-  template BackgroundMesh<2>
-  make_box_mesh(const MeshParameters &,
-                MPI_Comm,
-                const std::optional<BoundingBox<2>> &);
-  template BackgroundMesh<3>
-  make_box_mesh(const MeshParameters &,
-                MPI_Comm,
-                const std::optional<BoundingBox<3>> &);
+  KERF_INSTANTIATE(make_box_mesh);
 } // namespace Kerf

@@ -212,8 +212,5 @@ namespace Kerf
     return mesh;
   }
 
-  template BackgroundMesh<2>
-  make_triangulated_mesh(const MeshParameters &, MPI_Comm);
-  template BackgroundMesh<3>
-  make_triangulated_mesh(const MeshParameters &, MPI_Comm);
+  KERF_INSTANTIATE(make_triangulated_mesh);
 } // namespace Kerf

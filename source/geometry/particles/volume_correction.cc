@@ -388,12 +388,5 @@ namespace Kerf
     });
   }
 
-  template bool
-  correct_particle_volumes(const GeometryParameters &,
-                           const MaterialLayout<2> &,
-                           LevelSetCollection<2> &);
-  template bool
-  correct_particle_volumes(const GeometryParameters &,
-                           const MaterialLayout<3> &,
-                           LevelSetCollection<3> &);
+  KERF_INSTANTIATE(correct_particle_volumes);
 } // namespace Kerf

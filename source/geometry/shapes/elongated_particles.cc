@@ -267,12 +267,5 @@ namespace Kerf
       }
   }
 
-  template void
-  add_elongated_particles(const GeometryParameters &,
-                          unsigned int,
-                          LevelSetCollection<2> &);
-  template void
-  add_elongated_particles(const GeometryParameters &,
-                          unsigned int,
-                          LevelSetCollection<3> &);
+  KERF_INSTANTIATE(add_elongated_particles);
 } // namespace Kerf

@@ -144,33 +144,7 @@ namespace Kerf
     side.coefficient = shapes.n_points() > 0 ? sum / area : 0;
   }
 
-  template void
-  integrate_derivative_jumps(const std::array<ShapeValues<2>, 2> &,
-                             const CoefficientValues<2> &,
-                             double,
-                             FullMatrix<double> &);
-  template void
-  describe_side(const ShapeValues<2> &,
-                const ShapeValues<2> &,
-                const CoefficientValues<2> &,
-                PatchData::Side &);
-  template void
-  integrate_derivative_jumps(const std::array<ShapeValues<3>, 2> &,
-                             const CoefficientValues<3> &,
-                             double,
-                             FullMatrix<double> &);
-  template void
-  describe_side(const ShapeValues<3> &,
-                const ShapeValues<3> &,
-                const CoefficientValues<3> &,
-                PatchData::Side &);
-
-  template void
-  integrate_stiffness(const ShapeValues<2> &,
-                      const CoefficientValues<2> &,
-                      FullMatrix<double> &);
-  template void
-  integrate_stiffness(const ShapeValues<3> &,
-                      const CoefficientValues<3> &,
-                      FullMatrix<double> &);
+  KERF_INSTANTIATE(integrate_derivative_jumps);
+  KERF_INSTANTIATE(describe_side);
+  KERF_INSTANTIATE(integrate_stiffness);
 } // namespace Kerf

@@ -164,12 +164,6 @@ namespace Kerf
     return level_of_cells(dof_handler, cells);
   }
 
-  template LevelSpace<2>
-  fine_level_of(const DoFHandler<2> &, unsigned int, const Function<2> *);
-  template LevelSpace<3>
-  fine_level_of(const DoFHandler<3> &, unsigned int, const Function<3> *);
-  template LevelSpace<2>
-  coarse_level_of(const DoFHandler<2> &, unsigned int, const LevelSpace<2> &);
-  template LevelSpace<3>
-  coarse_level_of(const DoFHandler<3> &, unsigned int, const LevelSpace<3> &);
+  KERF_INSTANTIATE(fine_level_of);
+  KERF_INSTANTIATE(coarse_level_of);
 } // namespace Kerf

@@ -150,22 +150,6 @@ namespace Kerf
       }
   }
 
-  template std::vector<CoarseMesh>
-  list_coarse_meshes(const MeshParameters &,
-                     const BoundingBox<2> &,
-                     const MultigridParameters &);
-  template void
-  for_each_prolongation(LevelSpace<2>,
-                        const std::vector<CoarseMesh> &,
-                        Projection,
-                        const std::function<void(const StencilMatrix &)> &);
-  template std::vector<CoarseMesh>
-  list_coarse_meshes(const MeshParameters &,
-                     const BoundingBox<3> &,
-                     const MultigridParameters &);
-  template void
-  for_each_prolongation(LevelSpace<3>,
-                        const std::vector<CoarseMesh> &,
-                        Projection,
-                        const std::function<void(const StencilMatrix &)> &);
+  KERF_INSTANTIATE(list_coarse_meshes);
+  KERF_INSTANTIATE(for_each_prolongation);
 } // namespace Kerf

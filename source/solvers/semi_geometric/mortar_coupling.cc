@@ -426,12 +426,5 @@ namespace Kerf
     return Coupler<dim>(fine, coarse, options).run();
   }
 
-  template MortarCoupling
-  couple_levels(const LevelSpace<2> &,
-                LevelSpace<2> &,
-                const CouplingOptions &);
-  template MortarCoupling
-  couple_levels(const LevelSpace<3> &,
-                LevelSpace<3> &,
-                const CouplingOptions &);
+  KERF_INSTANTIATE(couple_levels);
 } // namespace Kerf

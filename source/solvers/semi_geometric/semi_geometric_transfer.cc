@@ -98,12 +98,5 @@ namespace Kerf
     return builder.finish();
   }
 
-  template StencilMatrix
-  constrain_transfer(const StencilMatrix &,
-                     const LevelSpace<2> &,
-                     LevelSpace<2> &);
-  template StencilMatrix
-  constrain_transfer(const StencilMatrix &,
-                     const LevelSpace<3> &,
-                     LevelSpace<3> &);
+  KERF_INSTANTIATE(constrain_transfer);
 } // namespace Kerf

@@ -236,14 +236,5 @@ namespace Kerf
     return CellClassifier<dim>(layout, last_material, box, degree).classify();
   }
 
-  template CellGeometry<2>
-  classify_cell(const MaterialLayout<2> &,
-                unsigned int,
-                const BoundingBox<2> &,
-                unsigned int);
-  template CellGeometry<3>
-  classify_cell(const MaterialLayout<3> &,
-                unsigned int,
-                const BoundingBox<3> &,
-                unsigned int);
+  KERF_INSTANTIATE(classify_cell);
 } // namespace Kerf
