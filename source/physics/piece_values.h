@@ -16,13 +16,16 @@ namespace Kerf
   /** The paper's K_i: the part of a cell that one material fills. */
   struct CellPiece
   {
-    /** The #number tells the piece from all others on this rank. */
+    /** The #number is unique among the pieces on this rank. */
     unsigned int cell, number, material;
 
     /** The unknown of each shape function. Null in a void. */
     const GlobalIndex *dofs;
 
-    /** Whether the functions of the piece are dependent but for round-off. */
+    /**
+     * Whether the piece is so small that its shape functions are linearly
+     * dependent on it, but for round-off.
+     */
     bool is_speck = false;
   };
 
@@ -37,7 +40,11 @@ namespace Kerf
     std::vector<unsigned int> functions;
   };
 
-  /** Two pieces that touch, within a cell or across a face. */
+  /**
+   * Two pieces that touch, within a cell or across a face. The pair is a patch
+   * if an interface or the surface of a void parts the two. It is a passage if
+   * one material passes through a face of a cut cell.
+   */
   template <int dim>
   struct PiecePair
   {
@@ -55,7 +62,7 @@ namespace Kerf
           }
     }
 
-    /** At a void, both are the conducting piece. */
+    /** At the surface of a void, both entries are the conducting piece. */
     std::array<CellPiece, 2> pieces;
 
     /** The periodic shift that brings the second piece beside the first. */
@@ -68,8 +75,10 @@ namespace Kerf
     std::optional<double> resistance;
   };
 
-  /** What is done on each owned piece and contact. Compare deal.II's
-   * MeshWorker::mesh_loop(). */
+  /**
+   * What is done on each owned piece, patch and passage. Compare deal.II's
+   * MeshWorker::mesh_loop().
+   */
   template <int dim>
   class PieceWorker
   {
@@ -101,8 +110,11 @@ namespace Kerf
   class PieceValues
   {
   public:
-    /** The components of a field at the points of #shapes. Those points are
-     * not set. */
+    /**
+     * The components of a field at the quadrature points of #shapes. Do not
+     * read ShapeValues::points there: a backend may share the #shapes among
+     * cells.
+     */
     struct FieldValues
     {
       double
@@ -125,14 +137,19 @@ namespace Kerf
       /** The integrals of the phi_i, or null. */
       const double *masses = nullptr;
 
-      /** Whether stencils hold the stiffness in all rows of the piece. */
+      /**
+       * Whether all rows of the piece are stencils that hold its stiffness
+       * already, so that it must not be added again. See BulkStencils.
+       */
       bool is_in_stencils = false;
     };
 
     virtual ~PieceValues() = default;
 
-    /** Show the @p worker what this rank owns among the items from @p begin to
-     * @p end. See PieceSpace::n_items. */
+    /**
+     * Call the @p worker on each piece, patch and passage that this rank owns,
+     * among the items from @p begin to @p end. See PieceSpace::n_items.
+     */
     virtual void
     walk(std::size_t begin, std::size_t end, PieceWorker<dim> &worker) = 0;
 
@@ -202,7 +219,10 @@ namespace Kerf
     {
       CellMapping<dim> mapping;
 
-      /** The volume of the piece, and its backing, in cells. */
+      /**
+       * PatchData::Side::volume before it is shared among the #n_patches, and
+       * PatchData::Side::backing. Both are in units of the cell's volume.
+       */
       double       fraction, backing;
       unsigned int n_patches;
     };
@@ -229,12 +249,17 @@ namespace Kerf
     const DofLayout &layout;
     BoundingBox<dim> domain;
 
-    /** The items are the cells, followed by any contacts that the backend
-     * lists apart. A thread takes #chunk_size of them at a time. */
+    /**
+     * The items are the cells, followed by any patches and passages that the
+     * backend lists apart from its cells. A thread takes #chunk_size of them at
+     * a time.
+     */
     std::size_t n_items, chunk_size;
 
-    /** Make PieceValues whose volume rules have some more points per axis than
-     * the stiffness needs. */
+    /**
+     * Make PieceValues. The argument is the number of points per axis that the
+     * volume rules get beyond those that the stiffness needs.
+     */
     std::function<std::unique_ptr<PieceValues<dim>>(unsigned int)> make_values;
   };
 } // namespace Kerf

@@ -204,7 +204,8 @@ namespace Kerf
   PieceSpace<dim>
   hp_pieces(const HpSpace<dim> &space)
   {
-    // A chunk holds its matrices until they are added.
+    // A chunk holds its local matrices until they are added to the system, so
+    // larger elements get smaller chunks.
     const CutForest<dim> &mesh = space.mesh;
     return {space,
             mesh.forest.domain,

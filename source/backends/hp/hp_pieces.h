@@ -14,7 +14,8 @@ namespace Kerf
 
   /**
    * The ghost penalty on a @p passage, for the functions of its first piece and
-   * then its second. It moves the @p rules and the @p evaluator.
+   * then its second. The @p rules and the @p evaluator are left at other cells
+   * than before.
    */
   template <int dim>
   FullMatrix<double>

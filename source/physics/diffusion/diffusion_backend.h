@@ -9,8 +9,10 @@
 
 namespace Kerf
 {
-  /** All of an AssemblingBackend that follows from its PieceSpace. @p Base is
-   * that class, or one that derives from it. */
+  /**
+   * The functions of an AssemblingBackend that need nothing but its PieceSpace.
+   * @p Base is AssemblingBackend, or a class that derives from it.
+   */
   template <int dim, typename Base = AssemblingBackend>
   class DiffusionBackend : public Base
   {

@@ -17,8 +17,11 @@ namespace Kerf
     {
     }
 
-    /** The stiffness matrix of a @p piece, given what is @p known of it. The
-     * last two are remembered, for the patch between them. */
+    /**
+     * The stiffness matrix of a @p piece, given what is @p known of it. The
+     * last two matrices are remembered, for the patch between their pieces. A
+     * later call may overwrite the result.
+     */
     const FullMatrix<double> &
     stiffness(const CellPiece                            &piece,
               const typename PieceValues<dim>::Integrals &known);

@@ -132,8 +132,9 @@ namespace Kerf
         flux.scale += std::abs(inflow);
       }
 
-    // An unknown on an edge has one reaction for two sides. Each side gets its
-    // own estimate, and a share of the difference.
+    // The reaction of a Dirichlet unknown is the residual of its row. Where two
+    // boundaries meet, one reaction serves both. Each boundary gets the flux of
+    // its own traces, and a share of what the reaction exceeds all traces by.
     struct Reaction
     {
       double weight = 0, excess = 0;
