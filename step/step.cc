@@ -203,7 +203,7 @@ namespace Step
     return functions;
   }
 
-  // Append the unknowns of these functions to @p dofs.
+  // Append to @p dofs the unknowns of a cell that belong to subdomain @p s.
   template <typename Cell>
   void
   append_dofs(const Cell                           &cell,
@@ -493,8 +493,9 @@ namespace Step
   //
   //     - ({alpha du/dn}, [v]) - ([u], {alpha dv/dn}) + gamma ([u], [v])
   //
-  // The variants differ in the weights beta and in the penalty gamma. Each is
-  // one function of the traces and the pieces of the cut cell.
+  // The variants differ in the weights beta and in the penalty gamma. Kerf has
+  // one function for each variant. It reads a PatchData, which describes the
+  // two pieces of the cut cell and their shape functions on the interface.
   template <int dim>
   void
   InterfaceProblem<dim>::assemble_interface(

@@ -40,7 +40,8 @@ namespace Kerf
     if (form.backend_kind().recover(failure, parameters, communicator))
       return true;
 
-    // The backend 'linear' can reach an accuracy too, but not a higher degree.
+    // The backend 'linear' can reach an accuracy too, so it takes over a run
+    // that asks for one. Without an accuracy, the failure stands.
     if (failure.status != ExitStatus::bad_input ||
         !parameters.adaptivity.may_change_backend ||
         !parameters.adaptivity.accuracy)

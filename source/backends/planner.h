@@ -6,9 +6,9 @@
 namespace Kerf
 {
   /**
-   * Decides how a run is made, and what to try if it fails. It changes only
-   * what the user has left to Kerf, and adds a note or a warning for each
-   * change.
+   * Decides how a run is made, and what to try if it fails. It may change the
+   * Nitsche variant, the storage, or the backend and with it the degree. Each
+   * change gets a note or a warning.
    */
   class Planner
   {

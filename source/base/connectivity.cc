@@ -22,7 +22,9 @@ namespace Kerf
           from, Periods{{-periods[0], -periods[1], -periods[2]}});
       }
 
-    // A junction that disagrees with the places closes a winding path.
+    // Search each cluster, and note the period in which each part is first met.
+    // Meeting a part again in another period closes a path that winds round the
+    // box.
     for (const auto &[first, unused] : neighbors)
       if (places.try_emplace(first, Place{windings.size(), first, {}}).second)
         {

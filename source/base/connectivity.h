@@ -15,7 +15,10 @@ namespace Kerf
   // Each rank finds the connected parts of its own share of a body, and gives
   // them names that no other rank uses. Junctions join the parts into clusters.
 
-  /** One part touches another, or its image that lies some periods away. */
+  /**
+   * The part #from touches the part #to, or a periodic copy of #to that lies
+   * some #periods away. This is no junction of materials.
+   */
   struct Junction
   {
     bool
@@ -35,7 +38,7 @@ namespace Kerf
   {
     using Bits = std::uint16_t;
 
-    /** The cluster touches what is no part of the sample. */
+    /** The cluster touches a material that is marked as outside the sample. */
     constexpr Bits outside = 1U << 6;
 
     constexpr Bits
@@ -67,8 +70,10 @@ namespace Kerf
     return rank << 32U | part;
   }
 
-  /** The clusters into which the junctions of all ranks join their parts. Each
-   * rank holds all of them, since few parts have a junction. */
+  /**
+   * The clusters into which the junctions of all ranks join their parts. Each
+   * rank holds all the clusters, since few parts have a junction.
+   */
   class JoinedParts
   {
   public:

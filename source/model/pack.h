@@ -39,7 +39,10 @@ namespace Kerf
     std::optional<std::pair<std::size_t, unsigned int>>
     find_longer_than(double n_periods) const;
 
-    /** What the sides do to the particles, where these do not wrap round. */
+    /**
+     * How many particles cross, or lie beyond, the sides at which they do not
+     * wrap round.
+     */
     struct Losses
     {
       std::size_t n_particles = 0, n_crossing = 0, n_outside = 0;

@@ -7,7 +7,9 @@ namespace Kerf
 {
   namespace
   {
-    /** The axis of each field. A boundary value problem has one, without any.
+    /**
+     * The axis of each field. A boundary value problem has one field, which has
+     * no axis.
      */
     std::vector<std::optional<unsigned int>>
     axes_of_fields(const FormParameters &form)
@@ -141,7 +143,7 @@ namespace Kerf
             const Parameters &parameters,
             Result           &result)
   {
-    // A coefficient may be undefined at a pixel, and the results stand.
+    // A coefficient may be undefined at a pixel. That must not fail the run.
     try
       {
         result.slice = take_slice(backend, parameters, result);

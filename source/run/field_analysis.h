@@ -17,9 +17,11 @@ namespace Kerf
                  MPI_Comm          communicator,
                  Report           &report);
 
-  /** Set Result::slice, for the pictures of a report: the first field of those
-   * that are kept, on a plane through the middle of the domain that holds its
-   * axis. If that fails, a note says why. */
+  /**
+   * Set Result::slice, for the pictures of a report: the first field that the
+   * backend has kept. The plane passes through the middle of the domain, and
+   * holds the axis of that field. If that fails, a note says why.
+   */
   void
   add_slice(const Backend    &backend,
             const Parameters &parameters,

@@ -158,9 +158,11 @@ namespace Kerf
         return simulation.backend;
       }
 
-      /** Run what the @p planner says, until a run succeeds or it has no other
-       * way. Runs nothing more once the plan
-       * <tt>is_handed_on()</tt>. Returns the backend, if the run has kept it.
+      /**
+       * Run what the @p planner says, until a run succeeds or the planner has
+       * no other way. Returns the backend, if the run has kept it. Returns null
+       * without a further run as soon as <tt>is_handed_on()</tt> is true, which
+       * means that the caller carries out the plan itself.
        */
       template <typename Predicate>
       std::shared_ptr<const Backend>

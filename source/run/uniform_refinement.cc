@@ -61,7 +61,8 @@ namespace Kerf
           }
         catch (const Error &error)
           {
-            // Of a finer mesh, only the size can be refused.
+            // The input has passed on the first mesh, so a finer one can be
+            // refused only for its size.
             if (cycle == 0 || error.status != ExitStatus::bad_input)
               throw;
             result.cycles = cycles;

@@ -11,7 +11,8 @@ namespace Kerf
    * A cropped image, with the materials that its values belong to. A scan
    * refers to both and is cheap to make, so code that replaces
    * GeometryParameters::image makes a new one. The functions that go through
-   * all voxels keep nothing: see fingerprint().
+   * all voxels do not cache their results. A caller can, with fingerprint() as
+   * the key.
    */
   class Scan
   {
@@ -38,8 +39,10 @@ namespace Kerf
       float  lowest   = std::numeric_limits<float>::max();
       float  highest  = std::numeric_limits<float>::lowest();
 
-      /** A value that the material takes as the last one, although it names
-       * others. */
+      /**
+       * For the last material, which takes the rest of the image: a value that
+       * it gets although its own grey values or labels leave that value out.
+       */
       std::optional<float> stray;
     };
 

@@ -14,7 +14,8 @@ namespace Kerf
 
   /**
    * The coefficient that has the @p values of an image. Throws
-   * <tt>not_positive(voxel)</tt> for the first voxel whose value is not.
+   * <tt>not_positive(voxel)</tt> for the first voxel whose value is not
+   * positive.
    */
   Coefficient
   image_coefficient(const GeometryParameters                &parameters,
@@ -24,9 +25,9 @@ namespace Kerf
                     const std::function<Error(std::size_t)> &not_positive);
 
   /**
-   * The coefficient that has the one of the @p tensors for each voxel's label.
-   * It keeps
-   * @p no_row, and throws <tt>no_row(label)</tt> for a label without a tensor.
+   * The coefficient that looks up each voxel's label in the @p tensors. It
+   * keeps a copy of @p no_row, and throws <tt>no_row(label)</tt> for a label
+   * without a tensor.
    */
   Coefficient
   table_coefficient(const GeometryParameters           &parameters,

@@ -25,7 +25,7 @@ namespace Kerf
     std::vector<Position> thin_places;
   };
 
-  /** Solves a problem in silence. Collective. */
+  /** Solves a problem without printing anything. Collective. */
   using TrialSolver = std::function<Trial(const Parameters &)>;
 
   /** Where the true conductivity is estimated to lie. */

@@ -243,7 +243,9 @@ namespace Kerf
       const ExactMedium<dim> medium;
       const MPI_Comm         communicator;
 
-      /** The backend's rule has two points along each axis. */
+      /**
+       * The quadrature rule of the backend 'linear' has two points per axis.
+       */
       const CoefficientSurvey<dim> survey{2};
       std::vector<unsigned int>    varying_materials;
 

@@ -58,7 +58,9 @@ namespace Kerf
       }
 
     private:
-      /** The cells of a mesh that takes a moment to solve. */
+      /**
+       * The number of cells up to which a mesh takes only a moment to solve.
+       */
       double
       few_cells() const
       {
@@ -66,8 +68,9 @@ namespace Kerf
       }
 
       /**
-       * Whether the run's error is at least twice that of the @p reference, so
-       * that the estimate overrates it at most three times.
+       * Whether the @p bracket gives the run at least twice the error that it
+       * gives the @p reference, a trial within it. The estimate then overrates
+       * the run's error at most three times.
        */
       bool
       tells_enough(const Bracket &bracket, const Trial &reference) const
@@ -77,9 +80,11 @@ namespace Kerf
                std::isfinite(error(bracket));
       }
 
-      /** The bracket on the mesh with the given @p scale, or on finer ones
-       * while those are cheap and tell more. The @p scale becomes that of the
-       * last. */
+      /**
+       * The bracket on the mesh with the given @p scale, or on finer ones while
+       * those are cheap and tell more. On return, @p scale is that of the last
+       * mesh.
+       */
       Bracket
       sharpen(MeshSeries &series, double &scale) const
       {
@@ -311,13 +316,13 @@ namespace Kerf
             for (const Trial &trial : trials)
               bracket.include(d, trial.k(d));
 
-            // Both backends may err to one side on a shape. Split voxels leave
-            // at most half of that error.
+            // Finite volumes and 'linear' may both err to the same side on a
+            // shape. Split voxels leave at most half of that error.
             if (has_level_sets(parameters) && is_cheap(2) && own.k(d) > 0)
               bracket.include(d, std::pow(series.trial(2).k(d), 2) / own.k(d));
 
-            // Across layers, both backends take the same wrong mean of a
-            // formula.
+            // If a coefficient varies along the flux within a voxel, finite
+            // volumes and 'linear' both take the same wrong mean of it.
             bracket.widen(d, variation);
           }
         return bracket;

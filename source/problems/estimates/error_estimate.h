@@ -10,8 +10,9 @@ namespace Kerf
    * Give the conductivity in @p report its estimated error, unless the backend
    * has done so, and show it. It comes from the first of these that applies:
    *
-   * - the bounds of a labelled image;
-   * - for other labelled images, the distance from the other backend;
+   * - the guaranteed bounds, if has_voxel_bounds();
+   * - for other labelled images, the distance between the results of finite
+   *   volumes and of the backend 'linear';
    * - runs of the backend 'linear' on other meshes. See MeshSeries.
    *
    * An error that cannot be estimated is unknown, with a warning.

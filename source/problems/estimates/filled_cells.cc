@@ -47,8 +47,10 @@ namespace Kerf
       }
 
     private:
-      /** Visit the filling, or null, of each cell that holds @p point, if only
-       * on its rim. */
+      /**
+       * Visit the filling, or null, of each cell that holds @p point within it
+       * or on its rim.
+       */
       template <typename Function>
       void
       for_each_cell(const std::array<double, 3> &point,
