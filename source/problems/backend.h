@@ -137,9 +137,11 @@ namespace Kerf
     virtual DirichletValues
     constrain(const std::vector<BoundaryParameters> &boundaries) const = 0;
 
-    /** A function that measures fluxes. It refers to @p system. */
+    /** A function that measures fluxes. It refers to @p system, and to the @p
+     * form that has given the system its loads. */
     virtual FluxFunction
-    flux_meter(const AssembledSystem &system) const = 0;
+    flux_meter(const FormParameters  &form,
+               const AssembledSystem &system) const = 0;
 
     /** The errors of @p solution. The materials must have exact solutions. */
     virtual ErrorNorms

@@ -17,7 +17,7 @@ namespace Kerf
 
       // The error of a flux is its change if the estimated error is added to u.
       const AssemblingBackend::FluxFunction measure =
-        task.backend.flux_meter(system.assembled());
+        task.backend.flux_meter(task.form, system.assembled());
       const Flux source = total_source(system);
       Fluxes     fluxes;
       const auto estimate = [&](const VectorType &, VectorType &error) {

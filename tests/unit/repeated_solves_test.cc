@@ -93,13 +93,19 @@ namespace Kerf
                                 anew.solver.solve(anew.assembled.rhs).solution;
           EXPECT_LT(relative_distance(u.high, v.high), 1e-9);
           const Fluxes own =
-                         kept.backend.flux_meter(kept.assembled)(u.high, u.low),
+                         kept.backend.flux_meter(anew.parameters,
+                                                 kept.assembled)(u.high, u.low),
                        other =
-                         anew.backend.flux_meter(anew.assembled)(v.high, v.low);
+                         anew.backend.flux_meter(anew.parameters,
+                                                 anew.assembled)(v.high, v.low);
           EXPECT_NEAR(own.interfaces.at({0, 2}).value,
                       other.interfaces.at({0, 2}).value,
                       1e-8);
           EXPECT_NEAR(own.exchanged.value, other.exchanged.value, 1e-8);
+          for (std::size_t b = 0; b < other.boundaries.size(); ++b)
+            EXPECT_NEAR(own.boundaries[b].value,
+                        other.boundaries[b].value,
+                        1e-8);
         }
   }
 

@@ -43,10 +43,12 @@ namespace Kerf
     }
 
     AssemblingBackend::FluxFunction
-    flux_meter(const AssembledSystem &system) const final
+    flux_meter(const FormParameters  &form,
+               const AssembledSystem &system) const final
     {
-      return [meter = FluxMeter<dim>(pieces(), parameters, system)](
-               const VectorType &high, const VectorType &low) {
+      return [meter =
+                FluxMeter<dim>(pieces(), form, system)](const VectorType &high,
+                                                        const VectorType &low) {
         return meter.measure(high, low);
       };
     }
