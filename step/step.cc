@@ -36,6 +36,7 @@
 #include <deque>
 #include <iostream>
 #include <numeric>
+#include <thread>
 
 namespace Step
 {
@@ -823,8 +824,13 @@ main(int argc, char *argv[])
     }
   catch (const std::exception &exception)
     {
-      if (Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0)
-        std::cerr << exception.what() << std::endl;
+      // The other ranks may be waiting for this one, and so must be stopped. If
+      // all ranks fail alike, the pause lets rank 0 alone report the failure.
+      if (Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) > 0)
+        std::this_thread::sleep_for(std::chrono::seconds(2));
+      std::cerr << exception.what() << std::endl;
+      if (Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD) > 1)
+        MPI_Abort(MPI_COMM_WORLD, 1);
       return 1;
     }
   return 0;
