@@ -253,7 +253,8 @@ namespace Kerf
         });
         if (planner.halves_cells())
           backend = attempts.run_on_finer_meshes(planner.parameters);
-        solve_blocks(parameters, communicator, progress, result);
+        planner.parameters.n_blocks = parameters.n_blocks;
+        solve_blocks(planner.parameters, communicator, progress, result);
         result.costs = measure_costs(communicator, progress);
         return backend;
       }
