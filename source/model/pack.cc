@@ -2,14 +2,23 @@
 
 namespace Kerf
 {
+  namespace
+  {
+    const ParticleFile &
+    particle_file_of(const MaterialParameters &material)
+    {
+      Assert(material.particle_file != nullptr, ExcNotInitialized());
+      return *material.particle_file;
+    }
+  } // namespace
+
   Pack::Pack(const GeometryParameters &parameters,
              const MaterialParameters &material)
-    : file(*material.particle_file)
+    : file(particle_file_of(material))
     , dim(parameters.dimension)
     , mesh(parameters.mesh)
     , wraps(material.wraps_particles)
   {
-    Assert(material.particle_file != nullptr, ExcNotInitialized());
   }
 
   double

@@ -115,9 +115,8 @@ namespace Kerf
                                                mesh.backing[piece.number],
                                                mesh.n_patches[piece.number]};
         };
-        this->complete_patch(
+        return this->complete_patch(
           patch, {{support(patch.pieces[0]), support(patch.pieces[1])}});
-        return true;
       }
 
       const FullMatrix<double> &

@@ -25,9 +25,12 @@ namespace Kerf
   const FullMatrix<double> &
   DiffusionValues<dim>::stiffness(const CellPiece &piece)
   {
-    for (const auto &[number, matrix] : recent)
-      if (number == piece.number)
-        return matrix;
+    for (unsigned int slot = 0; slot < 2; ++slot)
+      if (recent[slot].first == piece.number)
+        {
+          oldest = 1 - slot;
+          return recent[slot].second;
+        }
     return stiffness(piece, values.known_integrals(piece));
   }
 

@@ -116,8 +116,9 @@ namespace Kerf
       void
       compare_with_voxel_mesh(Bracket &bracket) const
       {
+        const auto n_voxels = static_cast<double>(parameters.image->n_voxels());
         if (parameters.mesh.half_end_cells ||
-            static_cast<double>(parameters.image->n_voxels()) >
+            n_voxels >
               std::max(16 * few_cells(), 2 * count_box_cells(parameters)))
           return;
         Parameters native = for_comparison(parameters);
