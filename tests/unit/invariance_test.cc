@@ -10,9 +10,9 @@ namespace Kerf
   {
     /** A random pack in a box, which can be restated without changing the
      * physics. */
-    struct Pack
+    struct RandomPack
     {
-      explicit Pack(const unsigned int seed)
+      explicit RandomPack(const unsigned int seed)
         : dim(seed % 4 == 3 ? 3 : 2)
       {
         std::mt19937 generator(seed);
@@ -79,30 +79,30 @@ namespace Kerf
                              contact_resistance * length / conductivity)};
       }
 
-      Pack
+      RandomPack
       in_other_units() const
       {
-        Pack other         = *this;
+        RandomPack other   = *this;
         other.length       = 1.3e-6;
         other.conductivity = 7e5;
         other.origin       = -3;
         return other;
       }
 
-      Pack
+      RandomPack
       with_x_and_y_swapped() const
       {
-        Pack other = *this;
+        RandomPack other = *this;
         std::swap(other.n_cells[0], other.n_cells[1]);
         for (Particle &particle : other.particles)
           std::swap(particle.center[0], particle.center[1]);
         return other;
       }
 
-      Pack
+      RandomPack
       shifted_by_cells() const
       {
-        Pack other = *this;
+        RandomPack other = *this;
         for (Particle &particle : other.particles)
           for (unsigned int d = 0; d < dim; ++d)
             particle.center[d] += (3. + d) / n_cells[d];
@@ -122,13 +122,13 @@ namespace Kerf
 
     /** A run that does not throw has passed Kerf's own checks. */
     void
-    for_each_pack(const unsigned int                       first_seed,
-                  const std::function<void(const Pack &)> &check)
+    for_each_pack(const unsigned int                             first_seed,
+                  const std::function<void(const RandomPack &)> &check)
     {
       for (unsigned int seed = first_seed; seed < first_seed + n_draws() / 3;
            ++seed)
         {
-          const Pack pack(seed);
+          const RandomPack pack(seed);
           SCOPED_TRACE(
             setting("seed ", seed, ": ", join(pack.input().lines, "; ")));
           EXPECT_EQ(error_message([&]() { check(pack); }), "no error");
@@ -144,7 +144,7 @@ namespace Kerf
 
   TEST(Invariance, PeriodicConductivity)
   {
-    for_each_pack(0, [](const Pack &pack) {
+    for_each_pack(0, [](const RandomPack &pack) {
       const Input   mode    = {"Analysis/Effective conductivity = periodic"};
       const Results results = solve(pack.input() + mode),
                     shifted = solve(pack.shifted_by_cells().input() + mode);
@@ -165,15 +165,16 @@ namespace Kerf
 
   TEST(Invariance, FluxBetweenElectrodes)
   {
-    for_each_pack(100000, [](const Pack &pack) {
-      const auto across =
-        [](const Pack &sample, const std::string &axis, const double offset) {
-          return solve(
-            sample.input() +
-            Input{"All boundaries/Type = flux",
-                  setting("Boundary ", axis, "min/Value = ", offset + 1),
-                  setting("Boundary ", axis, "max/Value = ", offset)});
-        };
+    for_each_pack(100000, [](const RandomPack &pack) {
+      const auto across = [](const RandomPack  &sample,
+                             const std::string &axis,
+                             const double       offset) {
+        return solve(
+          sample.input() +
+          Input{"All boundaries/Type = flux",
+                setting("Boundary ", axis, "min/Value = ", offset + 1),
+                setting("Boundary ", axis, "max/Value = ", offset)});
+      };
       const Results results = across(pack, "x", 0);
       const double  flux    = results.at("flux out of right");
       EXPECT_GE(flux, 0);
@@ -181,7 +182,7 @@ namespace Kerf
       expect_same(across(pack.with_x_and_y_swapped(), "y", 0)
                     .at(pack.dim == 2 ? "flux out of top" : "flux out of back"),
                   flux);
-      const Pack other = pack.in_other_units();
+      const RandomPack other = pack.in_other_units();
       expect_same(across(other, "x", 1e6).at("flux out of right") /
                     other.conductivity / std::pow(other.length, pack.dim - 2.),
                   flux);
