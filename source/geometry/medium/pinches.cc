@@ -3,6 +3,7 @@
 #include <kerf/base/communication.h>
 #include <kerf/base/interruption.h>
 
+#include "geometry/medium/sampled_corners.h"
 #include "geometry/medium/sectors.h"
 #include "geometry/medium/sheet.h"
 #include "geometry/particles/necks.h"
@@ -378,8 +379,9 @@ namespace Kerf
   std::vector<Pinch>
   find_pinches(const ExactMedium<dim> &medium, const MPI_Comm communicator)
   {
+    std::vector<Pinch> pinches = find_sampled_corners(medium, communicator);
     if (medium.parameters.image || medium.layout.n_level_sets() == 0)
-      return {};
+      return pinches;
     PinchSearch<dim> search(medium);
     collectively(communicator, [&]() {
       const auto layers = share_of_rank(medium.size[dim - 1], communicator);
@@ -389,7 +391,9 @@ namespace Kerf
           search.search_layer(layer);
         }
     });
-    return join_all(communicator, search.pinches);
+    for (const Pinch &pinch : join_all(communicator, search.pinches))
+      pinches.push_back(pinch);
+    return pinches;
   }
 
   KERF_INSTANTIATE(find_pinches);

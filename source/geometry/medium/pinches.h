@@ -57,8 +57,9 @@ namespace Kerf
 
   /**
    * The pinches between level sets, and between level sets and the sides of the
-   * box. A line of pinches is listed cell by cell. Left out are images, and
-   * contacts of particles that have a Neck. Collective.
+   * box, and those of find_sampled_corners(). A line of pinches is listed cell
+   * by cell. Left out are level sets beside an image, and contacts of particles
+   * that have a Neck. Collective.
    */
   template <int dim>
   std::vector<Pinch>

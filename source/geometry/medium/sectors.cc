@@ -6,7 +6,8 @@ namespace Kerf
 {
   namespace
   {
-    /** One of the materials that follow each other round a place. */
+    /** One of the materials that follow each other round a place, or a part of
+     * one between jumps of its coefficient. */
     struct Sector
     {
       unsigned int material;
@@ -14,7 +15,14 @@ namespace Kerf
       /** The mean of the coefficient's eigenvalues, and the largest over the
        * least. */
       double conductivity, anisotropy;
+
+      /** The share of a circle that the sector takes. */
+      double share = 0;
     };
+
+    /** Sectors look the same at any radius. Two thin walls that cross take less
+     * than this share of a large circle, or else they fill a small one. */
+    constexpr double wide_share = 1. / 16;
 
     template <int dim>
     Sector
@@ -43,19 +51,33 @@ namespace Kerf
                radius * (std::cos(angle) * axes[0] + std::sin(angle) * axes[1]);
       };
       std::array<unsigned int, n> materials{};
+      std::array<double, n>       traces{};
       for (unsigned int i = 0; i < n; ++i)
-        materials[i] = medium.material_at(on_circle(i));
+        {
+          materials[i] = medium.material_at(on_circle(i));
+          if (!medium.parameters.materials[materials[i]]
+                 .coefficient.is_constant())
+            traces[i] = trace(medium.coefficient(materials[i], on_circle(i)));
+        }
+      const auto begins_sector = [&](const unsigned int k) {
+        constexpr double   jump = 2;
+        const unsigned int i = k % n, before = (k + n - 1) % n;
+        return materials[i] != materials[before] ||
+               std::max(traces[i], traces[before]) >
+                 jump * std::min(traces[i], traces[before]);
+      };
 
       std::vector<Sector> sectors;
       for (unsigned int first = 0; first < n; ++first)
-        if (materials[first] != materials[(first + n - 1) % n])
+        if (begins_sector(first))
           {
             unsigned int length = 1;
-            while (materials[(first + length) % n] == materials[first])
+            while (!begins_sector(first + length))
               ++length;
-            if (length >= least_share * n)
-              sectors.push_back(
-                sector_at(medium, on_circle(first + length / 2)));
+            if (length < least_share * n)
+              continue;
+            sectors.push_back(sector_at(medium, on_circle(first + length / 2)));
+            sectors.back().share = static_cast<double>(length) / n;
           }
       return sectors;
     }
@@ -139,12 +161,62 @@ namespace Kerf
     if (const auto pinch = on_circle(Pinch::Kind::junction, 1e-6, 0))
       return pinch;
 
-    // Sectors look the same at any radius. Two thin walls that cross are too
-    // narrow on the large circle, or else they fill the small one.
-    constexpr double wide = 1. / 16;
-    if (!on_circle(Pinch::Kind::near_junction, 1. / 8, wide))
+    if (!on_circle(Pinch::Kind::near_junction, 1. / 8, wide_share))
       return {};
-    return on_circle(Pinch::Kind::near_junction, 1, wide);
+    return on_circle(Pinch::Kind::near_junction, 1, wide_share);
+  }
+
+  template <int dim>
+  std::optional<Pinch>
+  close_in_on_corner(const ExactMedium<dim>              &medium,
+                     Point<dim>                           point,
+                     const std::array<Tensor<1, dim>, 2> &axes)
+  {
+    // The pinch on a circle, and the share of its narrowest sector
+    const auto inspect = [&](const Point<dim> &center, const double n_cells) {
+      const std::vector<Sector> sectors = sectors_on_circle(
+        medium, center, axes, n_cells * medium.width, wide_share);
+      std::optional<Pinch> pinch = pinch_of(medium,
+                                            Pinch::Kind::near_junction,
+                                            medium.fold(center),
+                                            sectors);
+      double               narrowest =
+        pinch && std::isfinite(pinch->contrast) && !pinch->is_barrier ? 1 : 0;
+      for (const Sector &sector : sectors)
+        narrowest = std::min(narrowest, sector.share);
+      return std::pair(narrowest > 0 ? pinch : std::nullopt, narrowest);
+    };
+    constexpr double     tiny = 1e-6, near = 1. / 8;
+    std::optional<Pinch> found  = inspect(point, tiny).first;
+    double               radius = found ? tiny : 1;
+    if (!found && !inspect(point, radius).first)
+      return {};
+
+    // Halve the circle, and move it to where its sectors are most alike. In 3D
+    // that would be too slow for each cell along a line of corners.
+    while (radius > (dim == 2 ? tiny : near))
+      {
+        const Point<dim> last = point;
+        double           best = 0;
+        for (const int i : {0, -1, 1})
+          for (const int j : {0, -1, 1})
+            {
+              const Point<dim> center =
+                last + radius / 2 * medium.width * (i * axes[0] + j * axes[1]);
+              if (const auto [pinch, narrowest] = inspect(center, radius / 2);
+                  narrowest > best)
+                std::tie(found, best, point) =
+                  std::tuple(pinch, narrowest, center);
+            }
+        if (best == 0)
+          break;
+        radius /= 2;
+      }
+    if (!found || radius > near)
+      return {};
+    if (radius <= tiny)
+      found->kind = Pinch::Kind::junction;
+    return found;
   }
 
   template <int dim>
@@ -163,5 +235,6 @@ namespace Kerf
   }
 
   KERF_INSTANTIATE(inspect_junction);
+  KERF_INSTANTIATE(close_in_on_corner);
   KERF_INSTANTIATE(inspect_contact);
 } // namespace Kerf

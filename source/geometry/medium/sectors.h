@@ -18,6 +18,16 @@ namespace Kerf
                    const std::array<Tensor<1, dim>, 2> &axes);
 
   /**
+   * The pinch, if any, of four wide sectors that meet within a cell's width of
+   * a @p point, in the plane of the orthonormal @p axes. Voids are left out.
+   */
+  template <int dim>
+  std::optional<Pinch>
+  close_in_on_corner(const ExactMedium<dim>              &medium,
+                     Point<dim>                           point,
+                     const std::array<Tensor<1, dim>, 2> &axes);
+
+  /**
    * The pinch, if any, where two sheets touch at @p point. Each of the points
    * @p in_bodies lies behind one sheet, and @p in_gap lies between the sheets.
    */
