@@ -162,7 +162,8 @@ namespace Kerf
     for (std::size_t c = 0; c < errors.size(); ++c)
       {
         errors[c] = constants[c] * indicators.residual_squares[c] +
-                    margin * share * std::abs(volume_defect(c));
+                    margin * share * std::abs(volume_defect(c)) +
+                    margin * indicators.resistance_defects[c];
         for (const std::size_t piece : {2 * c, 2 * c + 1})
           errors[c] +=
             margin * coefficient_defects[piece] * indicators.energies[piece];

@@ -1,6 +1,7 @@
 #include <kerf/base/parallel_loop.h>
 
 #include "backends/hp/hp_forms.h"
+#include "geometry/medium/coefficient_survey.h"
 
 namespace Kerf
 {
@@ -26,6 +27,7 @@ namespace Kerf
         , divergences(divergences)
         , rules(space.degree)
         , evaluator(space)
+        , survey(space.degree + 1)
       {
       }
 
@@ -75,6 +77,9 @@ namespace Kerf
 
       /** Pairs of a piece's number and its energy. */
       std::vector<std::pair<unsigned int, double>> energies;
+
+      /** Pairs of a cell and a term of its Indicators::resistance_defects. */
+      std::vector<std::pair<unsigned int, double>> defects;
 
     private:
       /** The solution at the points of a surface. */
@@ -266,6 +271,44 @@ namespace Kerf
           }
         for (const Piece &piece : pieces)
           terms.emplace_back(piece.cell, sum / 2);
+        if (a != b && n > 0 &&
+            parameters.homogenization != Homogenization::none &&
+            !parameters.interface(a, b).resistance.is_constant())
+          add_resistance_defect(pieces[0].cell,
+                                parameters.interface(a, b).resistance,
+                                resistance,
+                                first,
+                                second);
+      }
+
+      /** Add the energy of an interface in a @p cell, times the share of a @p
+       * resistance that its @p values at the points of the rule may miss. */
+      void
+      add_resistance_defect(const unsigned int         cell,
+                            const Field               &resistance,
+                            const std::vector<double> &values,
+                            const Trace               &first,
+                            const Trace               &second)
+      {
+        // What is far below the resistance of the cell itself does not matter.
+        const double own    = length(cell) / std::min(first.coefficients[0],
+                                                   second.coefficients[0]);
+        double       energy = 0;
+        for (unsigned int q = 0; q < values.size(); ++q)
+          energy += shapes[0].JxW[q] * first.fluxes[q] * second.fluxes[q] *
+                    (values[q] + own);
+
+        // Interfaces take few of the cells, and so can have many points.
+        const double n_cells =
+          mesh.forest.triangulation().n_global_active_cells();
+        defects.emplace_back(cell,
+                             std::abs(energy) *
+                               survey(resistance,
+                                      mesh.forest.cells[cell].box,
+                                      scattered_points_per_cell(
+                                        std::pow(n_cells, (dim - 1.) / dim)),
+                                      own)
+                                 .error);
       }
 
       const HpSpace<dim>       &space;
@@ -276,6 +319,7 @@ namespace Kerf
 
       ImmersedRules<dim>              rules;
       PieceEvaluator<dim>             evaluator;
+      const CoefficientSurvey<dim>    survey;
       std::array<ShapeValues<dim>, 2> shapes;
       CoefficientValues<dim>          coefficient;
       LocalFunctions<dim>             functions;
@@ -303,7 +347,8 @@ namespace Kerf
       divergences.push_back(divergence_of(material.coefficient, dim));
 
     Indicators found{std::vector<double>(forest.cells.size()),
-                     std::vector<double>(2 * forest.cells.size())};
+                     std::vector<double>(2 * forest.cells.size()),
+                     std::vector<double>(forest.cells.size())};
     collectively(forest.communicator, [&]() {
       parallel_loop(forest.cells.size(),
                     256,
@@ -315,7 +360,11 @@ namespace Kerf
                         estimator.add_cell(cell);
                       return [&,
                               terms    = std::move(estimator.terms),
-                              energies = std::move(estimator.energies)]() {
+                              energies = std::move(estimator.energies),
+                              defects  = std::move(estimator.defects)]() {
+                        for (const auto &[cell, defect] : defects)
+                          found.resistance_defects[cell] +=
+                            forest.cells[cell].is_owned ? defect : 0;
                         for (const auto &[cell, square] : terms)
                           found.residual_squares[cell] +=
                             forest.cells[cell].is_owned ? square : 0;

@@ -30,6 +30,10 @@ namespace Kerf
 
     /** The integral of grad u . alpha grad u, by CutForest::Piece::number(). */
     std::vector<double> energies;
+
+    /** For each cell, the energy that the quadrature of a varying resistance
+     * may miss. It is 0 but for a conductivity. */
+    std::vector<double> resistance_defects;
   };
 
   /**

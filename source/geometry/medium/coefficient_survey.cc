@@ -78,14 +78,16 @@ namespace Kerf
   typename CoefficientSurvey<dim>::Finding
   CoefficientSurvey<dim>::operator()(const Field            &coefficient,
                                      const BoundingBox<dim> &cell,
-                                     const unsigned int      n_scattered) const
+                                     const unsigned int      n_scattered,
+                                     const double            shift) const
   {
     std::vector<Point<dim>> points = scattered_points(cell, n_scattered);
     for (const Quadrature<dim> &rule : rules)
       for (const Point<dim> &point : rule.get_points())
         points.push_back(cell.unit_to_real(point));
-    const std::vector<double> all_values =
-      evaluate_by_direction(coefficient, points);
+    std::vector<double> all_values = evaluate_by_direction(coefficient, points);
+    for (double &value : all_values)
+      value += shift;
     const auto is_valid = [](const double alpha) {
       return alpha > 0 && std::isfinite(alpha);
     };

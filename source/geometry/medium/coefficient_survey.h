@@ -59,12 +59,14 @@ namespace Kerf
     /**
      * Compare the Gauss rule on @p cell with the next higher one, and with
      * @p n_scattered more points. Points at which the coefficient is not
-     * positive are left out, since they belong to another material.
+     * positive are left out, since they belong to another material. The @p
+     * shift is added to all values first.
      */
     Finding
     operator()(const Field            &coefficient,
                const BoundingBox<dim> &cell,
-               unsigned int            n_scattered) const;
+               unsigned int            n_scattered,
+               double                  shift = 0) const;
 
   private:
     const std::array<Quadrature<dim>, 2> rules;

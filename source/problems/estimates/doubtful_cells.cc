@@ -7,6 +7,7 @@
 #include "geometry/medium/lost_features.h"
 #include "geometry/medium/pinches.h"
 #include "problems/estimates/filled_cells.h"
+#include "problems/estimates/rough_resistances.h"
 
 namespace Kerf
 {
@@ -70,6 +71,12 @@ namespace Kerf
                 pinch.kind == Pinch::Kind::contact ?
                   "a narrow contact" :
                   "a corner in which good conductors meet");
+        resistances = find_rough_resistances(medium, communicator);
+        if (cells.empty() && !resistances.empty())
+          cause =
+            concatenate("a jump or a narrow peak of a resistance at (",
+                        medium.box(medium.cell(resistances[0].cell)).center(),
+                        ')');
       }
 
       /**
@@ -79,7 +86,7 @@ namespace Kerf
       Doubts
       enclose(const Parameters &parameters) const
       {
-        if (cells.empty())
+        if (cells.empty() && resistances.empty())
           return {{}, variation};
         const std::vector<std::pair<std::size_t, std::optional<Point<dim>>>>
                                list(cells.begin(), cells.end());
@@ -100,10 +107,17 @@ namespace Kerf
             harmonic[list[c].first]   = means[c].harmonic;
             arithmetic[list[c].first] = means[c].arithmetic;
           }
-        return {EnclosingMedia{fill_cells(parameters, std::move(harmonic)),
-                               fill_cells(parameters, std::move(arithmetic)),
-                               cause},
-                variation};
+        EnclosingMedia media{parameters, parameters, cause};
+        level_resistances(resistances, true, media.poorer);
+        level_resistances(resistances, false, media.better);
+        if (!cells.empty())
+          {
+            media.poorer =
+              fill_cells(std::move(media.poorer), std::move(harmonic));
+            media.better =
+              fill_cells(std::move(media.better), std::move(arithmetic));
+          }
+        return {std::move(media), variation};
       }
 
     private:
@@ -254,6 +268,8 @@ namespace Kerf
        * point that lies in the feature.
        */
       std::map<std::size_t, std::optional<Point<dim>>> cells;
+
+      std::vector<RoughResistance> resistances;
 
       /** See Doubts::variation. */
       double variation = 0;

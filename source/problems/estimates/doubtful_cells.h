@@ -14,7 +14,8 @@ namespace Kerf
    * A comparison of meshes is blind to what all of them miss. So the cells in
    * which the backend 'linear' does not see the true medium are filled with its
    * harmonic mean in one medium, and with its arithmetic mean in the other.
-   * These are Wiener's bounds, cell by cell.
+   * These are Wiener's bounds, cell by cell. A resistance that a cell does not
+   * resolve takes its greatest value in one, and its least in the other.
    */
   struct EnclosingMedia
   {
@@ -40,7 +41,7 @@ namespace Kerf
   /**
    * Find the cells in doubt: those at the @p thin_places of
    * find_thin_features(), at the places of find_lost_features(), at a Pinch of
-   * some contrast, and with a rough coefficient. Collective.
+   * some contrast, and with a rough coefficient or resistance. Collective.
    */
   Doubts
   find_doubts(const Parameters            &parameters,
