@@ -111,7 +111,7 @@ namespace Kerf
                         surface->bodies.begin(),
                         surface->bodies.end());
           materials.resize(bodies.size(), m);
-          tolerance = std::max(tolerance, surface->tolerance);
+          tolerance = std::max(tolerance, surface->tolerance_in(box));
         }
 
       // In a mesh file, each plane is evaluated at all vertices.
@@ -228,8 +228,14 @@ namespace Kerf
               slack               = 1e-3 * length;
               upper[d] - lower[d] > 5 * length)
             return warnings.push_back(
-              title + " is far larger than the box. Check 'Surface scale' and "
-                      "the corners of the mesh.");
+              title +
+              " is far larger than the box. Check 'Surface scale' and "
+              "the corners of the mesh. Sheets and gaps thinner than about " +
+              concatenate(std::setprecision(1),
+                          2 * SurfaceDomain(mesh.box<3>(),
+                                            scaled->tolerance_in(mesh.box<3>()))
+                                .tolerance) +
+              " count as its round-off, and are lost.");
           else if (mesh.periodic[d] && std::max(below, above) > slack &&
                    std::min(below, above) < -slack)
             return warnings.push_back(

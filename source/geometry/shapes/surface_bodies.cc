@@ -281,6 +281,36 @@ namespace Kerf
         "facets."));
   }
 
+  double
+  SurfaceBodies::tolerance_in(const BoundingBox<3> &region) const
+  {
+    const auto size_of = [](const BoundingBox<3> &any) {
+      const auto &[lower, upper] = any.get_boundary_points();
+      return std::max(lower.norm(), upper.norm());
+    };
+
+    // Turning a part in single precision leaves a little of the largest
+    // coordinate in all others.
+    constexpr double least_share = 0.05;
+    const double     whole       = size_of(box);
+    double           size = std::max(size_of(region), least_share * whole);
+    for (const SurfaceShell &shell : shells)
+      for (unsigned int f = 0; f < shell.facets->size() && size < whole; ++f)
+        if (const FacetCorners facet = (*shell.facets)[f];
+            boxes_meet(BoundingBox<3>(facet), region))
+          {
+            const Tensor<1, 3> normal =
+              cross_product_3d(facet[1] - facet[0], facet[2] - facet[0]);
+            for (const Point<3> &corner : facet)
+              if (const double sum = std::abs(normal[0] * corner[0]) +
+                                     std::abs(normal[1] * corner[1]) +
+                                     std::abs(normal[2] * corner[2]);
+                  sum > size * normal.norm())
+                size = sum / normal.norm();
+          }
+    return tolerance * std::min(size / whole, 1.);
+  }
+
   BodyUnion::BodyUnion(std::vector<SurfaceBody> all_bodies,
                        const double             tolerance)
     : bodies(std::move(all_bodies))

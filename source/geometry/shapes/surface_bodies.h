@@ -44,6 +44,14 @@ namespace Kerf
     /** The #bodies point to the shells of this object. */
     SurfaceBodies(const SurfaceBodies &) = delete;
 
+    /**
+     * The #tolerance for the facets that meet a @p region. It is smaller if the
+     * surface reaches far beyond the region, since the round-off of a
+     * coordinate moves only the facets that face its axis.
+     */
+    double
+    tolerance_in(const BoundingBox<3> &region) const;
+
     std::vector<SurfaceBody> bodies;
     BoundingBox<3>           box;
 
