@@ -160,6 +160,10 @@ def test_data_in_other_places():
                   "ElementDataFile = LIST 2D\n" + "\n".join(names),
                   "ElementDataFile = .\\detached.raw"]:
         expect(edited("detached.mhd", local, lines), VOXELS, SIZE)
+    Path("twice.raw").write_bytes(data + data)
+    twice = edited("detached.mhd", local,
+                   "HeaderSize = -1\nElementDataFile = twice.raw")
+    assert "240 bytes before them" in " ".join(solve(twice).warnings)
     expect(edited("detached.mhd", "detached.raw", "text.raw",
                   "BinaryData = True", "BinaryData = False"), VOXELS, SIZE)
 

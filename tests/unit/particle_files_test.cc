@@ -272,6 +272,7 @@ namespace Kerf
            {"x;y;radius\n1.250;0,5;1", "'1.250' is ambiguous"},
            {"x [mm],y [mm],r [um]\n1,2,3", "different units"},
            {"x,y,r\nmm,mm,um\n1,2,3", "different units"},
+           {"x,y,a (diameter),b (diameter)\n1,2,3,4", "that it is a diameter"},
            {"x,y,r\nn/a,n/a,n/a\n1,2,3", "line 2"},
            {"x,y,r,radius,Radius\n1,2,3,4,5", "Rename one"},
            {"id x y radius vx\n1 2 3 4 5\n2 3 4 5", "line 3: found 4 values"}})

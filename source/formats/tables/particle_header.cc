@@ -241,6 +241,19 @@ namespace Kerf
               const ParticleColumns          &columns,
               const std::string              &location)
   {
+    // In "a (diameter)", the bracket holds no unit.
+    for (std::size_t k = 0; k < columns.n_lengths; ++k)
+      if (const std::size_t column = columns.positions[k];
+          column < texts.size() && columns.radius_per_size == 1 &&
+          find_name(unit_of(texts[column]),
+                    words_of("diameter diam dia full whole")))
+        throw input_error(
+          location,
+          ": the column ",
+          quote(texts[column]),
+          " is named like a radius or a semi-axis, but says that it is a "
+          "diameter. Halve its values, or name it 'diameter'.");
+
     std::string first;
     for (std::size_t k = 0; k < columns.n_lengths; ++k)
       if (const std::size_t column = columns.positions[k];

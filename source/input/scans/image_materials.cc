@@ -209,6 +209,11 @@ namespace Kerf
                     parameters);
       parameters.image_has_labels =
         parameters.discretization.backend_kind().traits().fills_whole_cells;
+      if (parameters.image_has_labels && type.choice<Type>() == Type::grey)
+        parameters.warnings.emplace_back(
+          "Finite volumes give each voxel one material, in spite of Image/Type "
+          "= grey. The conductivity, its bounds and its error are those of "
+          "this staircase. The backend 'linear' interpolates the grey values.");
       if (parameters.image_has_labels)
         return;
 

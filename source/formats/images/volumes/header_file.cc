@@ -51,7 +51,8 @@ namespace Kerf
                    const DataLayout  &layout,
                    const std::size_t  length,
                    const std::size_t  n_lines,
-                   VoxelCollector    &collector)
+                   VoxelCollector    &collector,
+                   ImageMetadata     &metadata)
     {
       using Encoding = DataLayout::Encoding;
       for (std::size_t l = 0; l < layout.n_skipped_lines && stream; ++l)
@@ -64,6 +65,14 @@ namespace Kerf
           const auto n_bytes         = static_cast<std::streamoff>(
             length * n_lines * layout.format.n_bytes);
           stream.seekg(std::max(start, end - n_bytes));
+          if (const std::streamoff n_skipped = end - n_bytes - start;
+              n_skipped >= n_bytes / 4)
+            metadata.warn(concatenate("the voxels are the last ",
+                                      n_bytes,
+                                      " bytes of the data, and ",
+                                      n_skipped,
+                                      " bytes before them are skipped. Check "
+                                      "the size and the type of the voxels."));
         }
 
       ByteBlocks blocks = blocks_of(stream);
@@ -203,14 +212,16 @@ namespace Kerf
                      layout,
                      grid.size[0],
                      n_lines,
-                     collector);
+                     collector,
+                     metadata);
     for (const std::filesystem::path &file : header.data_files)
       {
         const std::string where = metadata.file + ": " + file.string();
         std::ifstream     stream(file, std::ios::binary);
         if (!stream)
           throw input_error(where, ": cannot open the data file.");
-        read_data_file(stream, where, layout, grid.size[0], n_lines, collector);
+        read_data_file(
+          stream, where, layout, grid.size[0], n_lines, collector, metadata);
       }
 
     return metadata.complete(collector.finish());
