@@ -428,6 +428,77 @@ namespace Kerf
     EXPECT_LE(true_error(results, 1 / (0.992 + 0.4)), results.at("k_error"));
   }
 
+  TEST(ErrorSources, CornersOfACoefficientAreFoundOnTheGrid)
+  {
+    // By duality, the conductivity is the root of the contrast.
+    const Input board =
+      periodic_along_x +
+      Input{"Materials = a",
+            "Material a/Coefficient = if((x - 0.5)*(y - 0.5) > 0, c, 1)",
+            "Mesh/Subdivisions = 32"};
+    for (const double contrast : {30., 1e4})
+      solve_each(board + Input{setting("Constants = c = ", contrast),
+                               "Discretization/Degree = {1 | 2}"},
+                 [&](const Results &results) {
+                   EXPECT_LE(true_error(results, std::sqrt(contrast)),
+                             results.at("k_error"));
+                 });
+    EXPECT_TRUE(contains(messages(board + Input{"Constants = c = 1e4"}),
+                         "a corner in which good conductors meet"));
+    const Results adapted =
+      solve(board + Input{"Constants = c = 100", "Analysis/Accuracy = 0.1"});
+    EXPECT_LE(true_error(adapted, 10), 0.1);
+  }
+
+  TEST(ErrorSources, SaddlesOfAGreyImageAreCorners)
+  {
+    const auto wave = [](const unsigned int i) {
+      return std::sin(2 * numbers::PI * (i + 0.5) / 40);
+    };
+    const Results results =
+      solve(periodic_along_x +
+            square_image(40,
+                         [&](const unsigned int x, const unsigned int y) {
+                           return static_cast<int>(
+                             std::floor(128 + 127 * wave(x) * wave(y)));
+                         }) +
+            Input{"Materials = a, b",
+                  "Image/Type = grey",
+                  "Material a/Grey values = 0, 127",
+                  "Material a/Coefficient = 1e4"});
+    EXPECT_LE(true_error(results, 100), results.at("k_error"));
+  }
+
+  TEST(ErrorSources, NarrowWindowsInAResistanceAreFound)
+  {
+    // Both sides are all but isothermal, so k is the integral of 1 / R.
+    const double k      = 1 + std::sqrt(numbers::PI);
+    const Input  window = {"Analysis/Effective conductivity = insulated sides",
+                           "Analysis/Directions = x",
+                           "Materials = a, b",
+                           "Material a/Level set = x - 0.43",
+                           "All materials/Coefficient = 1e6",
+                           "Interface a and b/Resistance = 1/(1 + 1000*exp(-((y "
+                            "- 0.3565)/0.001)^2))"};
+    solve_each(
+      window + Input{"Discretization/Backend = {linear | hp | finite volumes}"},
+      [&](const Results &results) {
+        EXPECT_LE(true_error(results, k), results.at("k_error"));
+      });
+    EXPECT_LE(true_error(solve(window + Input{"Analysis/Accuracy = 0.01"}), k),
+              0.01);
+  }
+
+  TEST(ErrorSources, AFoilSurvivesFarBeyondTheBox)
+  {
+    const Results results =
+      solve(stl_solid(ascii_stl(box_facets(Point<3>(0.47, -50, -50),
+                                           Point<3>(0.4703, 50, 50))),
+                      7) +
+            Input{"Material solid/Coefficient = 1e-4"});
+    EXPECT_NEAR(results.at("k_xx"), 1 / (0.9997 + 3), 1e-4);
+  }
+
   TEST(ErrorSources, ALostPlateLeavesTheErrorUnknown)
   {
     EXPECT_TRUE(contains(

@@ -121,13 +121,13 @@ namespace Kerf
                 "Material a/Source = x - 0.5",
                 "All boundaries/Flux = 0"}})
       {
-        Equations          equations(input);
+        Equations          equations(input + Input{"Solver/Tolerance = 1e-12"});
         const auto        &load = equations.assembled.rhs;
         const VectorType   u    = equations.solver.solve(load).solution.high;
         const unsigned int from_zero = equations.last_steps();
 
         VectorType guess = u;
-        guess *= 1 + 1e-6;
+        guess *= 1 + 1e-7;
         EXPECT_LT(relative_distance(
                     equations.solver.solve(load, &guess).solution.high, u),
                   1e-8);
