@@ -159,14 +159,11 @@ namespace Kerf
       {
         if (!diffusion.evaluate_patch(values.move_to(patch)))
           return;
-        const auto [lower, upper] = find_dofs(patch);
-        builder.terms.patches.push_back(LayerBuilder::join(
-          lower,
-          upper,
-          builder.store_interface(values.patch_data,
-                                  {{cut_mesh.material(patch.pieces[0]),
-                                    cut_mesh.material(patch.pieces[1])}},
-                                  upper_side(patch) == 0)));
+        builder.add_patch(find_dofs(patch),
+                          values.patch_data,
+                          {{cut_mesh.material(patch.pieces[0]),
+                            cut_mesh.material(patch.pieces[1])}},
+                          upper_side(patch) == 0);
       }
 
       void

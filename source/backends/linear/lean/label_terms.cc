@@ -299,23 +299,27 @@ namespace Kerf
               pair   = {{material_of[layer.bodies[other]],
                          material_of[own.bodies[i]]}},
               counts = {{layer.n_patches[other], own.n_patches[i]}};
-            const LinkMatrix<16> *&links =
+            const TermMatrix<16> *&matrix =
               matrices[std::uint64_t(pair[0]) << 32U |
                        std::uint64_t(pair[1]) << 16U | counts[0] << 8U |
                        counts[1] << 4U | axis];
-            if (links == nullptr)
-              links = &builder.store_interface(
-                FacePatch(medium, axis, pair, counts).data, pair, false);
-            builder.terms.patches.push_back(LayerBuilder::join(
-              builder.find_dofs(node - slab.stride[axis],
-                                [&](const unsigned int v) {
-                                  return copy_at(layer,
-                                                 axis == 2 ? own : above,
-                                                 other,
-                                                 v);
-                                }),
-              dofs,
-              *links));
+            if (matrix == nullptr)
+              matrix =
+                &builder.store_face(FacePatch(medium, axis, pair, counts).data,
+                                    pair,
+                                    axis);
+            builder.terms.patches.add_shared(
+              LayerBuilder::join(builder.find_dofs(node - slab.stride[axis],
+                                                   [&](const unsigned int v) {
+                                                     return copy_at(layer,
+                                                                    axis == 2 ?
+                                                                      own :
+                                                                      above,
+                                                                    other,
+                                                                    v);
+                                                   }),
+                                 dofs),
+              *matrix);
           }
       }
 
@@ -372,7 +376,7 @@ namespace Kerf
 
       /** Those of the patches, by their materials, their cells' numbers of
        * patches, and their axis. */
-      std::unordered_map<std::uint64_t, const LinkMatrix<16> *> matrices;
+      std::unordered_map<std::uint64_t, const TermMatrix<16> *> matrices;
 
       Layer                  below, own, above;
       VoxelMedium::Materials materials;

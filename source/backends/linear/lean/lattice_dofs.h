@@ -1,6 +1,8 @@
 #ifndef kerf_backends_linear_lean_lattice_dofs_h
 #define kerf_backends_linear_lean_lattice_dofs_h
 
+#include <algorithm>
+
 #include "solvers/aggregation/slab.h"
 
 namespace Kerf
@@ -51,6 +53,26 @@ namespace Kerf
     node(const unsigned int dof) const
     {
       return dof < slab.n_entries ? dof : extra_nodes[dof - slab.n_entries];
+    }
+
+    /** Which copy of its node an unknown is. */
+    unsigned int
+    copy(const unsigned int dof) const
+    {
+      return dof < slab.n_entries ?
+               0 :
+               dof - slab.n_entries - first_extras[node(dof)] + 1;
+    }
+
+    /** The axis along which the node of the unknown @p upper follows that of @p
+     * lower, or 3 if both have the same node. */
+    unsigned int
+    axis_between(const unsigned int lower, const unsigned int upper) const
+    {
+      return std::find(slab.stride.begin(),
+                       slab.stride.end(),
+                       node(upper) - node(lower)) -
+             slab.stride.begin();
     }
 
     /** In the whole lattice. A ghost lies at -1, or at the lattice's size. */

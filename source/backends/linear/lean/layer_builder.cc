@@ -1,39 +1,97 @@
 #include "backends/linear/lean/layer_builder.h"
 
+#include <numeric>
+
 namespace Kerf
 {
   namespace
   {
-    /** Each conductance is rounded up, which keeps the matrix of a sliver
-     * positive semidefinite. @p shift rotates the functions. */
+    /** The conductances of a @p matrix in a @p unit. @p shift rotates the
+     * functions. */
     template <std::size_t n>
-    void
+    ExactLinks<n>
     convert_to_links(const FullMatrix<double> &matrix,
                      const double              unit,
-                     const std::size_t         shift,
-                     LinkMatrix<n>            &links)
+                     const std::size_t         shift = 0)
     {
       AssertDimension(matrix.m(), n);
+      const double  factor = -1 / unit;
+      ExactLinks<n> links{};
+      for (std::size_t i = 0; i < n; ++i)
+        for (std::size_t j = 0; j < i; ++j)
+          links[i][j] = links[j][i] =
+            factor * matrix((i + shift) % n, (j + shift) % n);
+      return links;
+    }
 
-      // Smaller ones would make denormal currents.
-      constexpr double least    = 1e-25,
-                       half_ulp = std::numeric_limits<float>::epsilon() / 2;
-      const double factor       = -1 / unit;
+    template <std::size_t n>
+    LinkMatrix<n>
+    round_links(const ExactLinks<n> &exact)
+    {
+      LinkMatrix<n> links{};
       for (std::size_t i = 0; i < n; ++i)
         {
-          const double *const row = &matrix((i + shift) % n, 0);
-#pragma omp simd
-          for (std::size_t j = 0; j < n; ++j)
-            {
-              const double c = factor * row[j];
-              links[i][j] =
-                static_cast<float>(c + half_ulp * std::abs(c) + least);
-            }
-          std::rotate(links[i].begin(),
-                      links[i].begin() + shift,
-                      links[i].end());
+          std::transform(exact[i].begin(),
+                         exact[i].end(),
+                         links[i].begin(),
+                         [](const double c) { return round_conductance(c); });
           links[i][i] = 0;
         }
+      return links;
+    }
+
+    /** An edge conducts what the function x_axis draws from its lower end. */
+    std::array<std::array<float, 4>, 3>
+    lump_to_edges(const ExactLinks<8> &links)
+    {
+      std::array<std::array<float, 4>, 3> edges{};
+      for (unsigned int axis = 0; axis < 3; ++axis)
+        for (unsigned int k = 0; k < 4; ++k)
+          {
+            double sum = 0;
+            for (unsigned int l = 0; l < 4; ++l)
+              sum += links[lower_vertex(axis, k)]
+                          [lower_vertex(axis, l) + (1U << axis)];
+            edges[axis][k] = sum > 0 ? round_conductance(sum) : 0;
+          }
+      return edges;
+    }
+
+    /**
+     * For a patch across an @p axis, or within a cell if that is 3. Together
+     * the jumps conduct what a constant jump draws. Each node's share goes by
+     * the magnitudes of its links to the other piece.
+     */
+    std::array<float, 8>
+    lump_to_jumps(const ExactLinks<16> &links, const unsigned int axis)
+    {
+      std::array<double, 16> magnitudes{};
+      double                 total = 0;
+      for (unsigned int i = 0; i < 8; ++i)
+        for (unsigned int j = 8; j < 16; ++j)
+          {
+            total += links[i][j];
+            magnitudes[i] += std::abs(links[i][j]);
+            magnitudes[j] += std::abs(links[i][j]);
+          }
+
+      const unsigned int    bit = 1U << axis & 7;
+      std::array<double, 8> shares{};
+      for (unsigned int v = 0; v < 8; ++v)
+        if ((v & bit) == 0)
+          shares[v] = std::max(magnitudes[v | bit], magnitudes[8 + v]);
+      const double sum = std::accumulate(shares.begin(), shares.end(), 0.);
+      std::array<float, 8> jumps{};
+      for (unsigned int v = 0; v < 8; ++v)
+        if (shares[v] > 0)
+          jumps[v] = round_conductance(std::abs(total) * shares[v] / sum);
+      return jumps;
+    }
+
+    TermMatrix<8>
+    piece_matrix(const ExactLinks<8> &links)
+    {
+      return {round_links(links), {{{lump_to_edges(links)}}, {}}};
     }
   } // namespace
 
@@ -81,7 +139,7 @@ namespace Kerf
         }
   }
 
-  const LinkMatrix<8> &
+  const TermMatrix<8> &
   LayerBuilder::whole_matrix(const unsigned int kind)
   {
     if (whole_matrices[kind] != nullptr)
@@ -102,7 +160,8 @@ namespace Kerf
                 entry *= e == d ? 1 : 1. / 3;
             stiffness(i, j) += entry;
           }
-    convert_to_links(stiffness, 1, 0, terms.piece_matrices.emplace_back());
+    terms.piece_matrices.push_back(
+      piece_matrix(convert_to_links<8>(stiffness, 1)));
     return *(whole_matrices[kind] = &terms.piece_matrices.back());
   }
 
@@ -122,18 +181,24 @@ namespace Kerf
                           const FullMatrix<double> &stiffness,
                           const unsigned int        faces)
   {
-    convert_to_links(stiffness,
-                     form.unit,
-                     0,
-                     terms.piece_matrices.emplace_back());
-    terms.pieces.push_back({dofs, &terms.piece_matrices.back()});
+    if (!waiting.empty() && form.dofs.node(waiting[0].first[0]) != node(x, y))
+      enter_waiting_pieces();
+    waiting.emplace_back(dofs, convert_to_links<8>(stiffness, form.unit));
     touch_sides(dofs, faces & outer_faces(x, y));
   }
 
-  const LinkMatrix<16> &
-  LayerBuilder::store_interface(const PatchData                   &patch,
-                                const std::array<unsigned int, 2> &materials,
-                                const bool                         is_reversed)
+  void
+  LayerBuilder::enter_waiting_pieces()
+  {
+    for (const auto &[dofs, links] : waiting)
+      terms.pieces.add(dofs, piece_matrix(links));
+    waiting.clear();
+  }
+
+  ExactLinks<16>
+  LayerBuilder::integrate(const PatchData                   &patch,
+                          const std::array<unsigned int, 2> &materials,
+                          const bool                         is_reversed)
   {
     const std::size_t n_points = patch.JxW.size();
     conditions.resistance.assign(n_points,
@@ -148,28 +213,67 @@ namespace Kerf
                         conditions,
                         interface_matrix,
                         unused_load);
-    convert_to_links(interface_matrix,
-                     form.unit,
-                     is_reversed ? 8 : 0,
-                     terms.patch_matrices.emplace_back());
+    return convert_to_links<16>(interface_matrix,
+                                form.unit,
+                                is_reversed ? 8 : 0);
+  }
+
+  void
+  LayerBuilder::add_patch(const std::array<Dofs, 2>         &dofs,
+                          const PatchData                   &patch,
+                          const std::array<unsigned int, 2> &materials,
+                          const bool                         is_reversed)
+  {
+    ExactLinks<16>  links = integrate(patch, materials, is_reversed);
+    LumpedLinks<16> lumped;
+    lumped.jumps =
+      lump_to_jumps(links, form.dofs.axis_between(dofs[0][0], dofs[1][0]));
+
+    // The patch's matrix has room for the stiffness of its pieces, which then
+    // cost neither memory nor time.
+    for (unsigned int side = 0; side < 2; ++side)
+      if (const auto piece = std::find_if(waiting.begin(),
+                                          waiting.end(),
+                                          [&](const auto &candidate) {
+                                            return candidate.first ==
+                                                   dofs[side];
+                                          });
+          piece != waiting.end())
+        {
+          for (unsigned int i = 0; i < 8; ++i)
+            for (unsigned int j = 0; j < 8; ++j)
+              links[8 * side + i][8 * side + j] += piece->second[i][j];
+          lumped.edges[side] = lump_to_edges(piece->second);
+          waiting.erase(piece);
+        }
+    terms.patches.add(join(dofs[0], dofs[1]), {round_links(links), lumped});
+  }
+
+  const TermMatrix<16> &
+  LayerBuilder::store_face(const PatchData                   &patch,
+                           const std::array<unsigned int, 2> &materials,
+                           const unsigned int                 axis)
+  {
+    const ExactLinks<16> links = integrate(patch, materials, false);
+    terms.patch_matrices.push_back(
+      {round_links(links), {{}, lump_to_jumps(links, axis)}});
     return terms.patch_matrices.back();
   }
 
-  LocalTerm<16>
-  LayerBuilder::join(const Dofs           &lower,
-                     const Dofs           &upper,
-                     const LinkMatrix<16> &links)
+  TermList<16>::Dofs
+  LayerBuilder::join(const Dofs &lower, const Dofs &upper)
   {
-    LocalTerm<16> term{{}, &links};
+    TermList<16>::Dofs dofs{};
     std::copy(upper.begin(),
               upper.end(),
-              std::copy(lower.begin(), lower.end(), term.dofs.begin()));
-    return term;
+              std::copy(lower.begin(), lower.end(), dofs.begin()));
+    return dofs;
   }
 
   void
   LayerBuilder::finish()
   {
+    enter_waiting_pieces();
     auto &sides = terms.on_sides;
     std::sort(sides.begin(), sides.end());
     sides.erase(std::unique(sides.begin(), sides.end()), sides.end());

@@ -7,6 +7,10 @@
 
 namespace Kerf
 {
+  /** A LinkMatrix before rounding. */
+  template <std::size_t n>
+  using ExactLinks = std::array<std::array<double, n>, n>;
+
   /** Enters the terms of one layer of cells into a LeanOperator, whose nodes
    * there must have their unknowns. Builders of different layers may work at
    * once. */
@@ -50,7 +54,7 @@ namespace Kerf
       const unsigned int kind =
         4 * material + is_narrow[0][x] + 2 * is_narrow[1][y];
       if (dofs != nullptr)
-        terms.pieces.push_back({*dofs, &whole_matrix(kind)});
+        terms.pieces.add_shared(*dofs, whole_matrix(kind));
       else
         for (unsigned int d = 0; d < 3; ++d)
           form.conductances[d][node(x, y)] = conductances[kind][d];
@@ -61,7 +65,8 @@ namespace Kerf
                     faces);
     }
 
-    /** A piece of a cut cell, which touches the @p faces whose bits are set. */
+    /** A piece of a cut cell, which touches the @p faces whose bits are set.
+     * The cell's patches must follow before the next cell's pieces. */
     void
     add_piece(unsigned int              x,
               unsigned int              y,
@@ -69,17 +74,27 @@ namespace Kerf
               const FullMatrix<double> &stiffness,
               unsigned int              faces);
 
-    /** Keep the matrix of Nitsche's terms on a @p patch between two @p
-     * materials. If @p is_reversed, the patch has the upper cell first. */
-    const LinkMatrix<16> &
-    store_interface(const PatchData                   &patch,
-                    const std::array<unsigned int, 2> &materials,
-                    bool                               is_reversed);
+    /** Nitsche's terms on a @p patch between two @p materials, whose pieces
+     * have the @p dofs, the lower piece's first. If @p is_reversed, the patch
+     * and the materials have the upper piece first. */
+    void
+    add_patch(const std::array<Dofs, 2>         &dofs,
+              const PatchData                   &patch,
+              const std::array<unsigned int, 2> &materials,
+              bool                               is_reversed);
 
-    static LocalTerm<16>
-    join(const Dofs &lower, const Dofs &upper, const LinkMatrix<16> &links);
+    /** Keep the matrix of a @p patch that is a whole face across an @p axis,
+     * for many terms to share. */
+    const TermMatrix<16> &
+    store_face(const PatchData                   &patch,
+               const std::array<unsigned int, 2> &materials,
+               unsigned int                       axis);
 
-    /** Give back the memory that the lists have in reserve. */
+    static TermList<16>::Dofs
+    join(const Dofs &lower, const Dofs &upper);
+
+    /** Enter the last pieces, and give back the memory that the lists have in
+     * reserve. */
     void
     finish();
 
@@ -98,8 +113,18 @@ namespace Kerf
     void
     touch_sides(const Dofs &dofs, unsigned int faces);
 
-    const LinkMatrix<8> &
+    const TermMatrix<8> &
     whole_matrix(unsigned int kind);
+
+    /** Nitsche's terms, with the lower piece first. */
+    ExactLinks<16>
+    integrate(const PatchData                   &patch,
+              const std::array<unsigned int, 2> &materials,
+              bool                               is_reversed);
+
+    /** Make terms of their own of the #waiting pieces. */
+    void
+    enter_waiting_pieces();
 
     const GeometryParameters &parameters;
     const unsigned int        layer;
@@ -111,7 +136,10 @@ namespace Kerf
     /** A whole cell's kind is its material, and whether it is narrow along x
      * and y. */
     std::vector<std::array<float, 3>>  conductances;
-    std::vector<const LinkMatrix<8> *> whole_matrices;
+    std::vector<const TermMatrix<8> *> whole_matrices;
+
+    /** The pieces of the last cut cell that no patch has taken in. */
+    std::vector<std::pair<Dofs, ExactLinks<8>>> waiting;
 
     // Kept to save allocations
     InterfaceValues     conditions;

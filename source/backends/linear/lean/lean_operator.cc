@@ -106,52 +106,11 @@ namespace Kerf
         }
     }
 
-    template <std::size_t n, typename Number>
-    void
-    apply_terms(const std::vector<LocalTerm<n>> &terms,
-                const Number *const              u,
-                Number *const                    result)
-    {
-      // GCC drops the attributes of an alias.
-      // NOLINTBEGIN(modernize-use-using)
-      typedef Number Lanes __attribute__((vector_size(n * sizeof(Number))));
-      typedef float  Row
-        __attribute__((vector_size(n * sizeof(float)), aligned(4), may_alias));
-      // NOLINTEND(modernize-use-using)
-      for (std::size_t t = 0; t < terms.size(); ++t)
-        {
-          // The matrices lie scattered, so the processor cannot foresee them.
-          constexpr std::size_t ahead = 64 / n, cache_line = 64;
-          const auto *const     later = reinterpret_cast<const char *>(
-            terms[std::min(t + ahead, terms.size() - 1)].links);
-#pragma GCC unroll 16
-          for (std::size_t byte = 0; byte < sizeof(LinkMatrix<n>);
-               byte += cache_line)
-            __builtin_prefetch(later + byte);
-
-          const auto &[dofs, links] = terms[t];
-          Lanes values = {}, sums[2] = {};
-#pragma GCC unroll 16
-          for (std::size_t i = 0; i < n; ++i)
-            values[i] = u[dofs[i]];
-#pragma GCC unroll 16
-          for (std::size_t j = 0; j < n; ++j)
-            sums[j % 2] +=
-              __builtin_convertvector(
-                *reinterpret_cast<const Row *>((*links)[j].data()), Lanes) *
-              (values - u[dofs[j]]);
-          const Lanes currents = sums[0] + sums[1];
-#pragma GCC unroll 16
-          for (std::size_t i = 0; i < n; ++i)
-            result[dofs[i]] += currents[i];
-        }
-    }
-
     template <typename Number>
     void
-    apply_terms(const std::vector<GhostTerm> &terms,
-                const Number *const           u,
-                Number *const                 result)
+    apply_ghost_faces(const std::vector<GhostTerm> &terms,
+                      const Number *const           u,
+                      Number *const                 result)
     {
       for (const auto &[dofs, weights] : terms)
         {
@@ -181,30 +140,29 @@ namespace Kerf
      */
     template <std::size_t n>
     void
-    add_row_bounds(const std::vector<LocalTerm<n>> &terms,
-                   const std::vector<float>        &scales,
-                   std::vector<float>              &bound)
+    add_row_bounds(const TermList<n>        &terms,
+                   const std::vector<float> &scales,
+                   std::vector<float>       &bound)
     {
-      for (const auto &[dofs, links] : terms)
-        {
-          std::array<float, n> diagonal{}, others{};
+      terms.for_each([&](const TermView<n> &term) {
+        const auto          &dofs = term.dofs;
+        std::array<float, n> diagonal{}, others{};
 #pragma GCC unroll 16
-          for (std::size_t j = 0; j < n; ++j)
-            {
-              const float scale = scales.empty() ? 0 : scales[dofs[j]];
-              const std::array<float, n> &row = (*links)[j];
+        for (std::size_t j = 0; j < n; ++j)
+          {
+            const float scale = scales.empty() ? 0 : scales[dofs[j]];
+            const std::array<float, n> row = term.row(j);
 #pragma omp simd
-              for (std::size_t i = 0; i < n; ++i)
-                {
-                  diagonal[i] += row[i];
-                  others[i] += std::abs(row[i]) * scale;
-                }
-            }
-          for (std::size_t i = 0; i < n; ++i)
-            bound[dofs[i]] +=
-              std::abs(diagonal[i]) +
-              (scales.empty() ? 0 : others[i] / scales[dofs[i]]);
-        }
+            for (std::size_t i = 0; i < n; ++i)
+              {
+                diagonal[i] += row[i];
+                others[i] += std::abs(row[i]) * scale;
+              }
+          }
+        for (std::size_t i = 0; i < n; ++i)
+          bound[dofs[i]] += std::abs(diagonal[i]) +
+                            (scales.empty() ? 0 : others[i] / scales[dofs[i]]);
+      });
     }
 
     /** The mass matrix of a square is at most 1/4. These terms need no scales,
@@ -256,16 +214,17 @@ namespace Kerf
       });
     chunks.run_apart(
       false, [&](const unsigned int begin, const unsigned int end) {
-        with_widest_registers([&](auto /*width*/) {
-          for (unsigned int layer = begin; layer < end && layer < layers.size();
-               ++layer)
-            {
+        for (unsigned int layer = begin; layer < end && layer < layers.size();
+             ++layer)
+          {
+            const LayerTerms &terms = layers[layer];
+            with_widest_registers([&](auto /*width*/) {
               apply_whole_cells(*this, layer, u.data(), result.data());
-              apply_terms(layers[layer].pieces, u.data(), result.data());
-              apply_terms(layers[layer].patches, u.data(), result.data());
-              apply_terms(layers[layer].ghost_faces, u.data(), result.data());
-            }
-        });
+              apply_ghost_faces(terms.ghost_faces, u.data(), result.data());
+            });
+            terms.pieces.vmult_add(result.data(), u.data());
+            terms.patches.vmult_add(result.data(), u.data());
+          }
       });
   }
 

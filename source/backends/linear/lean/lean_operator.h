@@ -6,29 +6,10 @@
 #include <deque>
 
 #include "backends/linear/lean/lattice_dofs.h"
+#include "backends/linear/lean/term_list.h"
 
 namespace Kerf
 {
-  /**
-   * A local matrix without row sums, as the conductances c_ij = -a_ij between
-   * its @p n functions:
-   *
-   *     a(u, u) = sum_{i < j} c_ij (u_i - u_j)^2
-   *
-   * Single precision then keeps the constants in its kernel.
-   */
-  template <std::size_t n>
-  using LinkMatrix = std::array<std::array<float, n>, n>;
-
-  /** A term of the form on one or two pieces. Of two cells, the lower comes
-   * first. */
-  template <std::size_t n>
-  struct LocalTerm
-  {
-    std::array<unsigned int, n> dofs;
-    const LinkMatrix<n>        *links;
-  };
-
   /**
    * The ghost penalty (10) on a face. Four lines of three unknowns cross it. On
    * each, the derivative jumps by s = w_0 (u_0 - u_1) - w_1 (u_1 - u_2), and
@@ -44,13 +25,14 @@ namespace Kerf
   /** The terms of one layer of cells, and of their lower faces. */
   struct LayerTerms
   {
-    std::vector<LocalTerm<8>>  pieces;
-    std::vector<LocalTerm<16>> patches;
-    std::vector<GhostTerm>     ghost_faces;
+    /** The patch of a cut cell holds the stiffness of its pieces too. */
+    TermList<8>            pieces;
+    TermList<16>           patches;
+    std::vector<GhostTerm> ghost_faces;
 
-    /** Many terms share one. */
-    std::deque<LinkMatrix<8>>  piece_matrices;
-    std::deque<LinkMatrix<16>> patch_matrices;
+    /** The matrices that many terms share. */
+    std::deque<TermMatrix<8>>  piece_matrices;
+    std::deque<TermMatrix<16>> patch_matrices;
 
     /** The unknowns on a side of the box that their pieces touch, each with
      * that side. */
@@ -60,7 +42,8 @@ namespace Kerf
   /**
    * The form (3) of the backend 'linear' on a 3D box, without a global matrix.
    * A whole cell that has the first copies of its nodes is three numbers. All
-   * else is a LocalTerm. It has no boundary conditions, and so serves all axes.
+   * else is in LayerTerms. It has no boundary conditions, and so serves all
+   * axes.
    */
   struct LeanOperator
   {
@@ -104,7 +87,7 @@ namespace Kerf
     double unit = 0;
 
     /** alpha area / width along each axis, at the first node of each cell that
-     * is no LocalTerm. */
+     * is not among the #layers' terms. */
     std::array<std::vector<float>, 3> conductances;
 
     std::vector<LayerTerms> layers;

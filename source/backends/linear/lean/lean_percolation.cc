@@ -27,11 +27,12 @@ namespace Kerf
           }
       for (const LayerTerms &terms : form.layers)
         {
-          for (const LocalTerm<8> &piece : terms.pieces)
-            for (const unsigned int dof : piece.dofs)
-              parts.unite(piece.dofs[0], dof);
-          for (const LocalTerm<16> &patch : terms.patches)
-            parts.unite(patch.dofs[7], patch.dofs[15]);
+          const auto join = [&](const auto &term) {
+            for (const unsigned int dof : term.dofs)
+              parts.unite(term.dofs[0], dof);
+          };
+          terms.pieces.for_each(join);
+          terms.patches.for_each(join);
         }
 
       std::vector<unsigned int> firsts(form.dofs.size());

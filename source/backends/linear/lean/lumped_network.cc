@@ -27,15 +27,13 @@ namespace Kerf
         add_whole_cells();
         for (const LayerTerms &terms : form.layers)
           {
-            std::for_each(terms.pieces.begin(),
-                          terms.pieces.end(),
-                          [&](const auto &term) { add_piece(term); });
-            std::for_each(terms.patches.begin(),
-                          terms.patches.end(),
-                          [&](const auto &term) { add_patch(term); });
-            std::for_each(terms.ghost_faces.begin(),
-                          terms.ghost_faces.end(),
-                          [&](const auto &term) { add_ghost_face(term); });
+            terms.pieces.for_each([&](const auto &term) { add_edges(term); });
+            terms.patches.for_each([&](const auto &term) {
+              add_edges(term);
+              add_jumps(term);
+            });
+            for (const GhostTerm &face : terms.ghost_faces)
+              add_ghost_face(face);
           }
         for (std::vector<float> &along_axis : links)
           {
@@ -145,60 +143,30 @@ namespace Kerf
           }
       }
 
-      /** An edge conducts what the function x_axis draws from its end. */
+      template <std::size_t n>
       void
-      add_piece(const LocalTerm<8> &piece)
+      add_edges(const TermView<n> &term)
       {
-#pragma GCC unroll 3
-        for (unsigned int axis = 0; axis < 3; ++axis)
-          {
-            const unsigned int   bit = 1U << axis;
-            std::array<float, 8> sums{};
-            for (unsigned int w = 0; w < 8; ++w)
-              for (unsigned int v = 0; v < 8 && (w & bit) != 0; ++v)
-                sums[v] += (*piece.links)[w][v];
-            for (unsigned int v = 0; v < 8; ++v)
-              if ((v & bit) == 0 && sums[v] > 0)
-                add_edge(piece.dofs[v], piece.dofs[v | bit], axis, sums[v]);
-          }
-      }
-
-      /** The axis along which the node of one unknown follows that of another,
-       * or 3 if they are one. */
-      unsigned int
-      axis_between(const unsigned int lower, const unsigned int upper) const
-      {
-        return std::find(slab.stride.begin(),
-                         slab.stride.end(),
-                         dofs.node(upper) - dofs.node(lower)) -
-               slab.stride.begin();
-      }
-
-      /** The sum of the magnitudes of the links from function @p i to the other
-       * piece. */
-      static float
-      coupling(const LocalTerm<16> &term, const unsigned int i)
-      {
-        const float *const row = (*term.links)[i].data() + (i < 8 ? 8 : 0);
-        float              sum = 0;
-#pragma omp simd reduction(+ : sum)
-        for (unsigned int j = 0; j < 8; ++j)
-          sum += std::abs(row[j]);
-        return sum;
+        for (unsigned int piece = 0; piece < n / 8; ++piece)
+          for (unsigned int axis = 0; axis < 3; ++axis)
+            for (unsigned int k = 0; k < 4; ++k)
+              if (const float c = term.lumped->edges[piece][axis][k]; c > 0)
+                {
+                  const unsigned int i = 8 * piece + lower_vertex(axis, k);
+                  add_edge(term.dofs[i], term.dofs[i + (1U << axis)], axis, c);
+                }
       }
 
       void
-      add_patch(const LocalTerm<16> &patch)
+      add_jumps(const TermView<16> &patch)
       {
         const unsigned int bit =
-          1U << axis_between(patch.dofs[0], patch.dofs[8]) & 7;
+          1U << dofs.axis_between(patch.dofs[0], patch.dofs[8]) & 7;
         for (unsigned int v = 0; v < 8; ++v)
-          if ((v & bit) == 0)
+          if (const float c = patch.lumped->jumps[v]; c > 0)
             {
-              const float conductance =
-                std::max(coupling(patch, v | bit), coupling(patch, 8 + v));
-              append(patch.dofs[v | bit], patch.dofs[8 + v], conductance);
-              append(patch.dofs[8 + v], patch.dofs[v | bit], conductance);
+              append(patch.dofs[v | bit], patch.dofs[8 + v], c);
+              append(patch.dofs[8 + v], patch.dofs[v | bit], c);
             }
       }
 
@@ -207,7 +175,7 @@ namespace Kerf
       add_ghost_face(const GhostTerm &face)
       {
         const unsigned int axis =
-          axis_between(face.dofs[0][0], face.dofs[1][0]);
+          dofs.axis_between(face.dofs[0][0], face.dofs[1][0]);
         for (unsigned int side = 0; side < 2; ++side)
           for (unsigned int k = 0; k < 4; ++k)
             add_edge(face.dofs[side][k],
