@@ -45,7 +45,21 @@ namespace Kerf
         make_box_layers(parameters.mesh, layers_round(parameters.mesh, window)))
     , cut_mesh(mesh, parameters, layout)
     , space(cut_mesh, parameters.discretization.method().is_enriched())
+    , leading(mesh.vertices.size(), no_uncut_cell)
   {
+    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+      if (const unsigned int piece = cut_mesh.first_piece(cell);
+          !cut_mesh.is_cut(cell) && cut_mesh.conducts(piece))
+        {
+          const auto dofs = space.dofs(piece);
+          for (unsigned int v = 0; v < 8; ++v)
+            {
+              const std::size_t vertex = mesh.node(mesh.vertex_index(cell, v));
+              leading[vertex] =
+                std::min<GlobalIndex>(leading[vertex],
+                                      dofs[v] - space.first_dofs[vertex]);
+            }
+        }
   }
 
   unsigned int
@@ -70,7 +84,8 @@ namespace Kerf
   CutLayers::for_each_node(
     const int layer,
     const std::function<
-      void(unsigned int, unsigned int, GlobalIndex, unsigned int)> &visit) const
+      void(unsigned int, unsigned int, const Node &, unsigned int)> &visit)
+    const
   {
     const auto &[x, y, z] = mesh.lattice->axes;
     const int n = static_cast<int>(z.coordinates.size()) - (z.periodic ? 1 : 0);
@@ -105,7 +120,7 @@ namespace Kerf
             const GlobalIndex first = space.first_dofs[vertex];
             visit(x.vertex_lines[i],
                   y.vertex_lines[j],
-                  first,
+                  node(vertex),
                   (next < mesh.vertices.size() ? space.first_dofs[next] :
                                                  space.partition.size()) -
                     first);

@@ -35,13 +35,47 @@ namespace Kerf
     unsigned int
     first_cell(unsigned int layer) const;
 
-    /** Call <tt>visit(x, y, first_dof, n_copies)</tt> for the window's nodes in
-     * a @p layer, if the box has it. It may lie one period away. */
+    /** The unknowns that the #space has at one node. */
+    struct Node
+    {
+      /**
+       * The unknown that is a @p copy of the node in a LeanOperator. The first
+       * copy is one that an uncut cell uses, if there is any, so that most
+       * uncut cells need no term of their own.
+       */
+      GlobalIndex
+      dof(const unsigned int copy) const
+      {
+        return first_dof + exchange(copy);
+      }
+
+      /** The inverse of dof(). */
+      unsigned int
+      copy(const GlobalIndex dof) const
+      {
+        return exchange(dof - first_dof);
+      }
+
+      unsigned int
+      exchange(const unsigned int i) const
+      {
+        return i == 0 ? leading : i == leading ? 0 : i;
+      }
+
+      GlobalIndex first_dof;
+
+      /** The first copy's unknown, counted from #first_dof. */
+      unsigned int leading;
+    };
+
+    /** Call <tt>visit(x, y, node, n_copies)</tt> for the window's nodes in a @p
+     * layer, if the box has the layer. The layer may lie one period away. */
     void
-    for_each_node(int layer,
-                  const std::function<
-                    void(unsigned int, unsigned int, GlobalIndex, unsigned int)>
-                    &visit) const;
+    for_each_node(
+      int layer,
+      const std::function<
+        void(unsigned int, unsigned int, const Node &, unsigned int)> &visit)
+      const;
 
     /** Which copy of its node a @p piece has at the vertex @p v. */
     unsigned int
@@ -49,14 +83,27 @@ namespace Kerf
          const unsigned int piece,
          const unsigned int v) const
     {
-      return space.dofs(piece)[v] -
-             space.first_dofs[mesh.node(mesh.vertex_index(cell, v))];
+      return node(mesh.node(mesh.vertex_index(cell, v)))
+        .copy(space.dofs(piece)[v]);
     }
 
     const Window            window;
     const BackgroundMesh<3> mesh;
     const CutMesh<3>        cut_mesh;
     const EnrichedSpace<3>  space;
+
+  private:
+    static constexpr std::uint8_t no_uncut_cell = 255;
+
+    Node
+    node(const std::size_t vertex) const
+    {
+      return {space.first_dofs[vertex],
+              leading[vertex] == no_uncut_cell ? 0U : leading[vertex]};
+    }
+
+    /** Node::leading for each vertex. */
+    std::vector<std::uint8_t> leading;
   };
 
   /** For the whole box. */

@@ -249,7 +249,7 @@ namespace Kerf
               static_cast<int>(slab.first_layer) + layer,
               [&](const unsigned int x,
                   const unsigned int y,
-                  GlobalIndex /*first*/,
+                  const CutLayers::Node & /*node*/,
                   const unsigned int n) {
                 if (n > std::numeric_limits<std::uint8_t>::max())
                   throw input_error(

@@ -65,16 +65,16 @@ namespace Kerf
          layer <= static_cast<int>(layers.window[2][1]);
          ++layer)
       layers.for_each_node(layer,
-                           [&](const unsigned int x,
-                               const unsigned int y,
-                               const GlobalIndex  first,
-                               const unsigned int n_copies) {
+                           [&](const unsigned int     x,
+                               const unsigned int     y,
+                               const CutLayers::Node &in_space,
+                               const unsigned int     n_copies) {
                              const std::size_t node =
                                slab.index(x, y, layer + 1 - slab.first_layer) -
                                slab.stride[2];
                              for (unsigned int copy = 0; copy < n_copies;
                                   ++copy)
-                               field.values[first + copy] =
+                               field.values[in_space.dof(copy)] =
                                  potential.solution(numbering.dof(node, copy));
                            });
     return field;
