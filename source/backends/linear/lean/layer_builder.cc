@@ -145,23 +145,11 @@ namespace Kerf
     if (whole_matrices[kind] != nullptr)
       return *whole_matrices[kind];
 
-    // The stiffness matrix of an interval, times the mass matrices of two
-    // others
-    FullMatrix<double> stiffness(8, 8);
+    ExactLinks<8> links{};
     for (unsigned int i = 0; i < 8; ++i)
       for (unsigned int j = 0; j < 8; ++j)
-        for (unsigned int d = 0; d < 3; ++d)
-          {
-            double entry = conductances[kind][d];
-            for (unsigned int e = 0; e < 3; ++e)
-              if (((i ^ j) >> e & 1) != 0)
-                entry *= e == d ? -1 : 1. / 6;
-              else
-                entry *= e == d ? 1 : 1. / 3;
-            stiffness(i, j) += entry;
-          }
-    terms.piece_matrices.push_back(
-      piece_matrix(convert_to_links<8>(stiffness, 1)));
+        links[i][j] = whole_cell_link(conductances[kind], i ^ j);
+    terms.piece_matrices.push_back(piece_matrix(links));
     return *(whole_matrices[kind] = &terms.piece_matrices.back());
   }
 

@@ -112,24 +112,30 @@ namespace Kerf
                       const Number *const           u,
                       Number *const                 result)
     {
-      for (const auto &[dofs, weights] : terms)
+      // The four lines across a face share a register. GCC drops the attributes
+      // of an alias.
+      // NOLINTNEXTLINE(modernize-use-using)
+      typedef Number Lines __attribute__((vector_size(4 * sizeof(Number))));
+      for (const GhostTerm &term : terms)
         {
-          const Number          below = weights[0], above = weights[1];
-          std::array<Number, 4> jumps{};
-#pragma GCC unroll 4
-          for (unsigned int k = 0; k < 4; ++k)
-            jumps[k] = below * (u[dofs[0][k]] - u[dofs[1][k]]) -
-                       above * (u[dofs[1][k]] - u[dofs[2][k]]);
-          const auto moments =
-            edge_currents<Number>(1, jumps[0], jumps[1], jumps[2], jumps[3]);
+          const auto &[a, b, c] = term.dofs;
+          const Number below = term.weights[0], above = term.weights[1];
+          const Lines  lower = {u[a[0]], u[a[1]], u[a[2]], u[a[3]]},
+                      middle = {u[b[0]], u[b[1]], u[b[2]], u[b[3]]},
+                      upper  = {u[c[0]], u[c[1]], u[c[2]], u[c[3]]};
+
+          // The jumps, times the mass matrix of an interval along each side
+          Lines s = below * (lower - middle) - above * (middle - upper);
+          s       = s + s + Lines{s[1], s[0], s[3], s[2]};
+          s       = (s + s + Lines{s[2], s[3], s[0], s[1]}) * Number(1. / 36);
+
+          const Lines down = below * s, up = above * s, both = down + up;
 #pragma GCC unroll 4
           for (unsigned int k = 0; k < 4; ++k)
             {
-              const Number lower = below * moments[k],
-                           upper = above * moments[k];
-              result[dofs[0][k]] += lower;
-              result[dofs[1][k]] -= lower + upper;
-              result[dofs[2][k]] += upper;
+              result[a[k]] += down[k];
+              result[b[k]] -= both[k];
+              result[c[k]] += up[k];
             }
         }
     }
@@ -229,6 +235,29 @@ namespace Kerf
   }
 
   std::vector<float>
+  LeanOperator::diagonal() const
+  {
+    std::vector<float> entries(dofs.size());
+    for (std::size_t cell = 0; cell < dofs.slab.n_entries; ++cell)
+      if (conductances[0][cell] > 0)
+        for (unsigned int v = 0; v < 8; ++v)
+          entries[cell + offset(v)] +=
+            (conductances[0][cell] + conductances[1][cell] +
+             conductances[2][cell]) /
+            9;
+    for (const LayerTerms &terms : layers)
+      {
+        add_row_bounds(terms.pieces, {}, entries);
+        add_row_bounds(terms.patches, {}, entries);
+        for (const auto &[unknowns, weights] : terms.ghost_faces)
+          for (unsigned int i = 0; i < 12; ++i)
+            entries[unknowns[i / 4][i % 4]] -= ghost_face_links(weights, i)[i];
+      }
+    dofs.compress(entries);
+    return entries;
+  }
+
+  std::vector<float>
   LeanOperator::diagonal_bound() const
   {
     const auto for_each_layer = [&](const auto &work) {
@@ -285,15 +314,21 @@ namespace Kerf
     return bound;
   }
 
-  std::array<std::vector<unsigned int>, 6>
-  LeanOperator::side_dofs() const
+  std::vector<std::uint8_t>
+  LeanOperator::find_sides() const
   {
     std::vector<std::uint8_t> sides(dofs.size());
     for (const LayerTerms &terms : layers)
       for (const auto &[dof, side] : terms.on_sides)
         sides[dof] |= 1U << side;
     dofs.compress(sides, std::bit_or<>());
+    return sides;
+  }
 
+  std::array<std::vector<unsigned int>, 6>
+  LeanOperator::side_dofs() const
+  {
+    const std::vector<std::uint8_t>          sides = find_sides();
     std::array<std::vector<unsigned int>, 6> lists;
     for (std::size_t dof = 0; dof < sides.size(); ++dof)
       for (unsigned int side = 0; sides[dof] >> side != 0; ++side)

@@ -22,6 +22,39 @@ namespace Kerf
     std::array<float, 2>                       weights;
   };
 
+  /** The conductances from unknown @p i of a GhostTerm with these @p weights to
+   * its twelve unknowns. */
+  inline std::array<double, 12>
+  ghost_face_links(const std::array<float, 2> &weights, const unsigned int i)
+  {
+    const std::array<double, 3> stencil = {
+      {weights[0], -double(weights[0]) - weights[1], weights[1]}};
+    constexpr std::array<double, 4> mass = {
+      {4. / 36, 2. / 36, 2. / 36, 1. / 36}};
+    std::array<double, 12> links{};
+    for (unsigned int j = 0; j < 12; ++j)
+      links[j] = -stencil[i / 4] * stencil[j / 4] * mass[(i ^ j) % 4];
+    return links;
+  }
+
+  /**
+   * The conductance between two vertices of a whole cell with the @p
+   * conductances along its axes. The vertices differ along the axes whose bits
+   * are set in @p apart. Each axis gives the stiffness matrix of an interval,
+   * times the mass matrices of two others.
+   */
+  inline double
+  whole_cell_link(const std::array<float, 3> &conductances,
+                  const unsigned int          apart)
+  {
+    const double mass_x = 2 - (apart & 1), mass_y = 2 - (apart >> 1 & 1),
+                 mass_z = 2 - (apart >> 2 & 1);
+    return ((3 - 2 * mass_x) * mass_y * mass_z * conductances[0] +
+            mass_x * (3 - 2 * mass_y) * mass_z * conductances[1] +
+            mass_x * mass_y * (3 - 2 * mass_z) * conductances[2]) *
+           (1. / 36);
+  }
+
   /** The terms of one layer of cells, and of their lower faces. */
   struct LayerTerms
   {
@@ -56,9 +89,18 @@ namespace Kerf
     void
     vmult(std::vector<Number> &result, const std::vector<Number> &u) const;
 
+    /** The diagonal of A. Collective. */
+    std::vector<float>
+    diagonal() const;
+
     /** A diagonal matrix that is no less than A. Collective. */
     std::vector<float>
     diagonal_bound() const;
+
+    /** For each owned unknown, a bit for each side of the box on which it gets
+     * a Dirichlet value. Collective. */
+    std::vector<std::uint8_t>
+    find_sides() const;
 
     /** The owned unknowns that get a Dirichlet value, for each side of the box.
      * Collective. */

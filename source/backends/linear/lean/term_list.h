@@ -151,7 +151,7 @@ namespace Kerf
   TermView<n>::row(const unsigned int i) const
   {
     AssertIndexRange(i, n);
-    if (matrix != nullptr)
+    if (first_link == nullptr)
       return (*matrix)[i];
     constexpr std::size_t step = TermList<n>::batch_size;
     std::array<float, n>  links{};
