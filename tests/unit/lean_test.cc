@@ -1,9 +1,13 @@
 #include <random>
 
+#include "backends/linear/lean/cut_layers.h"
+#include "backends/linear/lean/cut_terms.h"
 #include "backends/linear/lean/lean_storage.h"
+#include "backends/linear/lean/matrix_rows.h"
 #include "support.h"
 
 // Suite Lean: ranks 1 3, small, threads
+// Suite LeanSteps: ranks 1 8
 
 namespace Kerf
 {
@@ -168,6 +172,62 @@ namespace Kerf
       }
   }
 
+  TEST(Lean, RowsOfTheMatrixGiveTheProductOfTheOperator)
+  {
+    for (unsigned int seed = 0; seed < 12; ++seed)
+      {
+        const Parameters parameters = parse(random_scan(seed));
+        LeanOperator     form(parameters, MPI_COMM_WORLD);
+        GeometrySummary  summary(parameters);
+        Progress         silence(nullptr);
+        add_cut_terms(
+          parameters, *make_box_layout(parameters), form, summary, silence);
+
+        // A function of the place in the whole lattice needs no ghosts.
+        const LatticeDofs &dofs  = form.dofs;
+        const Slab        &slab  = dofs.slab;
+        const auto         value = [&](const std::size_t       node,
+                               const MatrixRows::Place place) {
+          const std::array<int, 3> at     = dofs.position(node),
+                                   offset = MatrixRows::offset(place);
+          const unsigned int copy  = place / MatrixRows::n_offsets;
+          double             phase = copy;
+          for (unsigned int d = 0; d < 3; ++d)
+            phase =
+              1.7 * phase + (at[d] + offset[d] + slab.size[d]) % slab.size[d];
+          return std::sin(phase * phase);
+        };
+        std::vector<double> u(dofs.size()), product(u.size());
+        for (unsigned int dof = 0; dof < u.size(); ++dof)
+          u[dof] = value(dofs.node(dof), MatrixRows::place(dofs.copy(dof)));
+        form.vmult(product, u);
+        dofs.compress(product);
+        const std::vector<float> diagonal = form.diagonal();
+
+        const std::vector<std::uint8_t> all(dofs.size(), 1);
+        MatrixRows                      rows(form, all);
+        for (unsigned int layer = 1; layer <= slab.owned[2]; ++layer)
+          {
+            const MatrixRows::Layer found = rows.take(layer);
+            for (const auto &[begin, end] : dofs.ranges(layer, layer + 1))
+              for (std::size_t dof = begin; dof < end; ++dof)
+                {
+                  double sum = 0, current = 0, scale = 0;
+                  for (const auto &[place, c] :
+                       found.row(rows.slot(layer, dof)))
+                    {
+                      sum += c;
+                      current += c * (u[dof] - value(dofs.node(dof), place));
+                      scale += std::abs(c);
+                    }
+                  EXPECT_NEAR(current, product[dof], 1e-6 * scale + 1e-22)
+                    << seed;
+                  EXPECT_NEAR(sum, diagonal[dof], 1e-5 * scale + 1e-22) << seed;
+                }
+          }
+      }
+  }
+
   TEST(Lean, GivesTheMeansOfLayers)
   {
     solve_each(raw_image({{4, 3, 12}},
@@ -222,6 +282,29 @@ namespace Kerf
           expect_same_figures(lean, solve(input), 2e-5);
           EXPECT_LE(lean.at("iterations"), type == "grey" ? 20 : 10);
         }
+  }
+
+  TEST(LeanSteps, TenDigitsTakeFewStepsAtAnyContrast)
+  {
+    std::mt19937 generator(2);
+    const Input scan = raw_image({{24, 20, 40}}, random_waves(generator, 0.5)) +
+                       Input{lean_storage,
+                             "Materials = a, b",
+                             "Material a/Grey values = 0, 120",
+                             "Analysis/Directions = z",
+                             "Analysis/Error estimate = false",
+                             "Solver/Tolerance = 1e-10",
+                             "Image/Type = {labels | grey}",
+                             both_modes};
+    solve_each(scan + Input{"Material b/Coefficient = {0 | 1e-6 | 100 | 1e10}"},
+               [](const Results &results) {
+                 EXPECT_LE(results.at("iterations"), 22);
+               });
+    solve_each(scan + Input{"Material b/Coefficient = 100",
+                            "Image/Voxel size = 1, 1, 10"},
+               [](const Results &results) {
+                 EXPECT_LE(results.at("iterations"), 35);
+               });
   }
 
   TEST(LeanSolver, IsTheChoiceForALargeImage)

@@ -114,6 +114,17 @@ namespace Kerf
     void
     update_ghosts(std::vector<T> &values) const;
 
+    template <typename T>
+    void
+    zero_ghosts(std::vector<T> &values) const
+    {
+      for (const auto &[image, owner] : images)
+        values[image] = T();
+      for (const unsigned int layer : {0U, slab.owned[2] + 1})
+        for (const auto &[begin, end] : ranges(layer, layer + 1))
+          std::fill(values.begin() + begin, values.begin() + end, T());
+    }
+
     /** Move the ghosts' values to their owners, which <tt>combine</tt> them
      * with their own. */
     template <typename T, typename Operation = std::plus<T>>

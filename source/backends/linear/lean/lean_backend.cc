@@ -7,6 +7,7 @@
 #include "backends/linear/lean/label_terms.h"
 #include "backends/linear/lean/lean_equations.h"
 #include "backends/linear/lean/lean_percolation.h"
+#include "backends/linear/lean/lean_storage.h"
 #include "backends/voxels/energy_solver.h"
 #include "backends/voxels/voxel_census.h"
 
@@ -43,9 +44,8 @@ namespace Kerf
     std::vector<double> energies;
     in_enough_precision(parameters, goal, [&](auto number) {
       report.progress.enter("solver_setup");
-      std::optional<LeanEquations<decltype(number)>> equations(std::in_place,
-                                                               *form,
-                                                               parameters);
+      std::optional<LeanEquations<decltype(number)>> equations(
+        std::in_place, *form, parameters, needs_strong_smoother(solver));
       auto solutions = solve_along_axes(
         *equations, form->unit, parameters, percolates, goal, kept, report);
       equations.reset();

@@ -2,7 +2,11 @@
 
 #include <kerf/lac/instruction_sets.h>
 
+#include <numeric>
+#include <random>
+
 #include "backends/linear/lean/lumped_network.h"
+#include "lac/small_matrices.h"
 
 namespace Kerf
 {
@@ -12,11 +16,13 @@ namespace Kerf
      * times the diagonal bound. This damps both ends alike. */
     constexpr double jacobi_weight = 1.5;
 
+    /** The same beside an ApproximateInverse, whose part adds to Jacobi's. */
+    constexpr double weight_beside_band = 1.35;
+
     /** The conductance from an aggregate to a Dirichlet value, over the
      * diagonal bound. Its centre lies a quarter as far from that as from its
      * neighbor's. */
     constexpr double ground_factor = 2;
-
 
     /** Call <tt>kernel(i)</tt> for i below @p n, on all threads and in the
      * widest registers. */
@@ -65,7 +71,8 @@ namespace Kerf
 
   template <typename Number>
   LeanEquations<Number>::LeanEquations(const LeanOperator       &form,
-                                       const GeometryParameters &parameters)
+                                       const GeometryParameters &parameters,
+                                       const bool                strong)
     : form(form)
     , side_dofs(form.side_dofs())
   {
@@ -87,20 +94,104 @@ namespace Kerf
       aggregate_lumped<Number>(form, halvings, aggregates);
 
     // A cube's bound is three times the sum of its links.
-    inverse_diagonal = form.diagonal_bound();
-    for (const std::vector<unsigned int> &side : side_dofs)
-      for (const unsigned int dof : side)
-        first.to_sides[aggregates[dof]] +=
-          form.dofs.slab.is_periodic ? 0 : inverse_diagonal[dof];
+    const MPI_Comm     communicator = form.dofs.slab.communicator;
+    std::vector<float> bound        = form.diagonal_bound();
+    link_sum =
+      Utilities::MPI::sum(std::accumulate(bound.begin(), bound.end(), 0.),
+                          communicator) /
+      3;
+    for (unsigned int side = 0; side < 6; ++side)
+      for (const unsigned int dof : side_dofs[side])
+        {
+          first.to_sides[aggregates[dof]] += bound[dof];
+          side_conductances[side].push_back(ground_factor * bound[dof]);
+        }
     coarse.emplace(std::move(first), strengths);
-    double sum = 0;
-    for (float &entry : inverse_diagonal)
-      {
-        sum += entry;
-        entry = entry > 0 ? 1 / entry : 0;
-      }
-    link_sum = Utilities::MPI::sum(sum, form.dofs.slab.communicator) / 3;
+
+    if (strong)
+      approximate_inverse.emplace(form);
+    const double weight =
+      approximate_inverse ? weight_beside_band : jacobi_weight;
+    inverse_diagonal.resize(bound.size());
+    for (std::size_t dof = 0; dof < bound.size(); ++dof)
+      if (bound[dof] > 0 &&
+          !(approximate_inverse && approximate_inverse->is_in_band(dof)))
+        inverse_diagonal[dof] = static_cast<float>(weight / bound[dof]);
     product.resize(form.dofs.size());
+
+    if (approximate_inverse)
+      {
+        // From an eigenvalue of 2 on, the smoother would amplify an error.
+        constexpr double usual_weight = 0.8, most = 1.7;
+        band_weight = usual_weight;
+        band_weight *=
+          most / std::max(most, largest_smoothed_eigenvalue(bound));
+      }
+  }
+
+  template <typename Number>
+  double
+  LeanEquations<Number>::largest_smoothed_eigenvalue(
+    const std::vector<float> &bound) const
+  {
+    // Lanczos's method, with q = S^-1 v. Dirichlet values would only lower the
+    // eigenvalue, and so are left out.
+    constexpr unsigned int n_steps      = 8;
+    const MPI_Comm         communicator = form.dofs.slab.communicator;
+    Vector                 q(bound.size()), q_before(q.size()), v(q.size());
+    std::minstd_rand       generator;
+    for (std::size_t dof = 0; dof < q.size(); ++dof)
+      q[dof] = (generator() % 2 == 0 ? 1 : -1) * std::sqrt(bound[dof]);
+
+    FullMatrix<double> tridiagonal(n_steps, n_steps);
+    double             norm_before = 1;
+    for (unsigned int k = 0; k < n_steps; ++k)
+      {
+        for_each_entry(v.size(),
+                       [x       = v.data(),
+                        r       = q.data(),
+                        inverse = inverse_diagonal.data()](
+                         const std::size_t i) { x[i] = inverse[i] * r[i]; });
+        smooth_band(v, q);
+        form.dofs.zero_ghosts(q);
+        form.dofs.update_ghosts(v);
+        form.vmult(product, v);
+        const LayerChunks::Sums sums =
+          scalar_products<Number, 2>({{{{&v, &q}}, {{&v, &product}}}},
+                                     communicator);
+        if (!(sums[0] > 0))
+          break;
+        form.dofs.compress(product);
+
+        const double norm = std::sqrt(sums[0]), alpha = sums[1] / sums[0];
+        tridiagonal(k, k) = alpha;
+        if (k > 0)
+          tridiagonal(k, k - 1) = tridiagonal(k - 1, k) = norm;
+        for_each_entry(v.size(),
+                       [next = q_before.data(),
+                        r    = q.data(),
+                        av   = product.data(),
+                        a    = Number(alpha),
+                        b    = Number(1 / norm),
+                        c = Number(norm / norm_before)](const std::size_t i) {
+                         next[i] = b * (av[i] - a * r[i]) - c * next[i];
+                       });
+        q.swap(q_before);
+        norm_before = norm;
+      }
+    return largest_eigenvalue(tridiagonal);
+  }
+
+  template <typename Number>
+  void
+  LeanEquations<Number>::smooth_band(Vector &x, Vector &residual) const
+  {
+    form.dofs.update_ghosts(residual);
+    approximate_inverse.value().vmult_add(x,
+                                          residual,
+                                          band_weight,
+                                          fixed_sides);
+    form.dofs.compress(x);
   }
 
   template <typename Number>
@@ -130,9 +221,10 @@ namespace Kerf
     for (const unsigned int side : {0, 1})
       {
         constrained[side] = side_dofs[2 * axis + side];
-        for (const unsigned int dof : constrained[side])
-          if (aggregates[dof] != coarse->first().spare())
-            ground[aggregates[dof]] += ground_factor / inverse_diagonal[dof];
+        for (std::size_t k = 0; k < constrained[side].size(); ++k)
+          if (const unsigned int node = aggregates[constrained[side][k]];
+              node != coarse->first().spare())
+            ground[node] += side_conductances[2 * axis + side][k];
         if (const auto n = static_cast<int>(dofs.slab.size[axis]);
             dofs.slab.is_periodic)
           {
@@ -141,6 +233,7 @@ namespace Kerf
           }
       }
     coarse->set_ground();
+    fixed_sides = 3U << 2 * axis;
 
     Vector                     u(dofs.size());
     const std::vector<double> &lines = form.coordinates[axis];
@@ -230,14 +323,19 @@ namespace Kerf
   void
   LeanEquations<Number>::precondition(Vector &x, const Vector &b)
   {
-    Number *const       u = x.data();
-    const Number *const f = b.data(), *const au = product.data();
-    const float *const inverse = inverse_diagonal.data();
-    const Number       weight = jacobi_weight, factor = over_correction;
+    Number *const       u       = x.data();
+    const Number *const f       = b.data();
+    Number *const       au      = product.data();
+    const float *const  inverse = inverse_diagonal.data();
+    const Number        factor  = over_correction;
 
-    for_each_entry(x.size(), [=](const std::size_t i) {
-      u[i] = weight * inverse[i] * f[i];
-    });
+    for_each_entry(x.size(),
+                   [=](const std::size_t i) { u[i] = inverse[i] * f[i]; });
+    if (approximate_inverse)
+      {
+        for_each_entry(x.size(), [=](const std::size_t i) { au[i] = f[i]; });
+        smooth_band(x, product);
+      }
     multiply(x);
 
     Vector &rhs = coarse->rhs();
@@ -254,8 +352,14 @@ namespace Kerf
     multiply(x);
 
     for_each_entry(x.size(), [=](const std::size_t i) {
-      u[i] += weight * inverse[i] * (f[i] - au[i]);
+      au[i] = f[i] - au[i];
+      u[i] += inverse[i] * au[i];
     });
+    if (approximate_inverse)
+      {
+        form.dofs.zero_ghosts(x);
+        smooth_band(x, product);
+      }
     form.dofs.update_ghosts(x);
   }
 

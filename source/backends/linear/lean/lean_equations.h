@@ -1,24 +1,26 @@
 #ifndef kerf_backends_linear_lean_lean_equations_h
 #define kerf_backends_linear_lean_lean_equations_h
 
-#include "backends/linear/lean/lean_operator.h"
+#include "backends/linear/lean/approximate_inverse.h"
 #include "solvers/aggregation/aggregation_levels.h"
 #include "solvers/aggregation/cell_equations.h"
 
 namespace Kerf
 {
-  /** Those of a LeanOperator. Dirichlet values are a mask. The preconditioner
-   * is Jacobi's method on the operator itself, round the AggregationLevels of
-   * its lumped network. */
+  /** The equations of a LeanOperator. Dirichlet values are a mask. The
+   * preconditioner smooths on the operator itself, before and after the
+   * AggregationLevels of its lumped network. */
   template <typename Number>
   class LeanEquations : public CellEquations<Number>
   {
   public:
     using Vector = std::vector<Number>;
 
-    /** Collective. */
+    /** The smoother is Jacobi's method. A @p strong smoother has an
+     * ApproximateInverse in the band. Collective. */
     LeanEquations(const LeanOperator       &form,
-                  const GeometryParameters &parameters);
+                  const GeometryParameters &parameters,
+                  bool                      strong);
 
     Vector
     drive(unsigned int axis) override;
@@ -63,6 +65,15 @@ namespace Kerf
     void
     multiply(Vector &x);
 
+    /** Add the #approximate_inverse's part of a smoothing step to @p x, whose
+     * ghosts must be zero. The @p residual gets its ghosts. */
+    void
+    smooth_band(Vector &x, Vector &residual) const;
+
+    /** Of the smoother times the operator, from below. Collective. */
+    double
+    largest_smoothed_eigenvalue(const std::vector<float> &bound) const;
+
     /** Call <tt>visit(dof, node)</tt> for the unknowns of the owned layers that
      * have a node on the first coarse level. Threads get different nodes. */
     template <typename Function>
@@ -74,9 +85,18 @@ namespace Kerf
     std::vector<unsigned int>                      aggregates;
     std::optional<AggregationLevels<Number>>       coarse;
 
-    /** Of LeanOperator::diagonal_bound(), and 0 for ghosts and voids. */
-    std::vector<float> inverse_diagonal;
-    double             link_sum = 0;
+    /** For each of the #side_dofs, its share of the coarse level's ground. */
+    std::array<std::vector<float>, 6> side_conductances;
+    double                            link_sum = 0;
+
+    /** Jacobi's weight over LeanOperator::diagonal_bound(). It is 0 for ghosts,
+     * for voids, and where the #approximate_inverse smooths. */
+    std::vector<float>                inverse_diagonal;
+    std::optional<ApproximateInverse> approximate_inverse;
+    Number                            band_weight = 0;
+
+    /** A bit for each side of the box that has Dirichlet values. */
+    unsigned int fixed_sides = 0;
 
     /** At the lower and the upper end of the driven axis: the unknowns with a
      * Dirichlet value, or those on a periodic side and their ghosts beyond. */

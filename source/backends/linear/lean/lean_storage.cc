@@ -65,4 +65,11 @@ namespace Kerf
             parameters.dimension == 3 &&
             count_box_cells(parameters) >= least_cells);
   }
+
+  bool
+  needs_strong_smoother(const SolverParameters &solver)
+  {
+    constexpr double loosest_tolerance = 1e-6;
+    return solver.has_tolerance && solver.tolerance <= loosest_tolerance;
+  }
 } // namespace Kerf

@@ -14,6 +14,11 @@ namespace Kerf
    * for a large image. */
   bool
   wants_lean_storage(const Parameters &parameters);
+
+  /** Whether a solve takes enough steps to pay for the set-up of an
+   * ApproximateInverse. Five digits of a conductivity do not. */
+  bool
+  needs_strong_smoother(const SolverParameters &solver);
 } // namespace Kerf
 
 #endif

@@ -1,0 +1,343 @@
+#include "backends/linear/lean/approximate_inverse.h"
+
+#include <kerf/base/communication.h>
+#include <kerf/base/parallel_loop.h>
+#include <kerf/lac/instruction_sets.h>
+
+#include <deal.II/base/multithread_info.h>
+
+#include "backends/linear/lean/matrix_rows.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    /** 1 for the unknowns of the band, ghosts included. Collective. */
+    std::vector<std::uint8_t>
+    find_band(const LeanOperator &form)
+    {
+      std::vector<std::uint8_t> band(form.dofs.size());
+      const auto                mark = [&](const auto &dofs) {
+        for (const unsigned int dof : dofs)
+          band[dof] = 1;
+      };
+      for (const LayerTerms &terms : form.layers)
+        {
+          terms.pieces.for_each([&](const auto &term) { mark(term.dofs); });
+          terms.patches.for_each([&](const auto &term) { mark(term.dofs); });
+          for (const GhostTerm &face : terms.ghost_faces)
+            std::for_each(face.dofs.begin(), face.dofs.end(), mark);
+        }
+
+      constexpr float most_anisotropy = 1.2;
+      const auto &[gx, gy, gz]        = form.conductances;
+      for (std::size_t cell = 0; cell < gx.size(); ++cell)
+        if (std::max({gx[cell], gy[cell], gz[cell]}) >
+            most_anisotropy * std::min({gx[cell], gy[cell], gz[cell]}))
+          for (unsigned int v = 0; v < 8; ++v)
+            band[cell + form.offset(v)] = 1;
+      form.dofs.compress(band, std::bit_or<>());
+      form.dofs.update_ghosts(band);
+      return band;
+    }
+
+    /**
+     * The last row of the inverse of the Cholesky factor of a @p matrix with @p
+     * n rows. Only the lower triangle is read, and it is overwritten.
+     */
+    template <std::size_t max_size>
+    std::array<double, max_size>
+    last_row_of_inverse_factor(
+      std::array<std::array<double, max_size + 1>, max_size> &matrix,
+      const unsigned int                                      n)
+    {
+      // A speck of a good conductor makes the matrix all but singular. A larger
+      // diagonal keeps the result within the reach of single precision.
+      constexpr double             shift = 1e-7;
+      std::array<double, max_size> inverse_pivots{}, scaled{}, row{};
+      for (unsigned int j = 0; j < n; ++j)
+        {
+          auto  &l     = matrix[j];
+          double pivot = l[j] * (1 + shift);
+          for (unsigned int k = 0; k < j; ++k)
+            {
+              scaled[k] = l[k];
+              for (unsigned int m = 0; m < k; ++m)
+                scaled[k] -= scaled[m] * matrix[k][m];
+              l[k] = scaled[k] * inverse_pivots[k];
+              pivot -= scaled[k] * l[k];
+            }
+
+          // An indefinite form is for CG to report.
+          if (!(pivot > shift / 2 * l[j]))
+            {
+              std::fill_n(l.begin(), j, 0);
+              pivot = l[j];
+            }
+          inverse_pivots[j] = pivot > 0 ? 1 / pivot : 0;
+        }
+
+      row[n - 1] = std::sqrt(inverse_pivots[n - 1]);
+      for (unsigned int k = n - 1; k > 0; --k)
+        for (unsigned int j = 0; j < k; ++j)
+          row[j] -= matrix[k][j] * row[k];
+      return row;
+    }
+  } // namespace
+
+  /** Computes the factors, from the rows of a few layers at a time. */
+  class ApproximateInverse::Factorization
+  {
+  public:
+    /** Collective. */
+    Factorization(const LeanOperator              &form,
+                  const std::vector<std::uint8_t> &band)
+      : dofs(form.dofs)
+      , slab(dofs.slab)
+      , sides(form.find_sides())
+      , scales(form.diagonal())
+      , matrix_rows(form, band)
+      , rows(slab.owned[2] + 2)
+    {
+      for (std::size_t dof = 0; dof < scales.size(); ++dof)
+        scales[dof] =
+          band[dof] != 0 && scales[dof] > 0 ? 1 / std::sqrt(scales[dof]) : 0;
+      dofs.update_ghosts(scales);
+      dofs.update_ghosts(sides);
+    }
+
+    std::vector<Layer>
+    run()
+    {
+      const auto in_parallel =
+        [](const unsigned int begin, const unsigned int end, const auto &work) {
+          parallel_loop(end - begin, 1, [&](const std::size_t i, std::size_t) {
+            work(begin + i);
+            return nullptr;
+          });
+        };
+      const unsigned int top  = slab.owned[2],
+                         step = MultithreadInfo::n_threads();
+      std::vector<Layer> layers(top);
+      for (unsigned int begin = 1, n_taken = 0; begin <= top; begin += step)
+        {
+          const unsigned int end    = std::min(begin + step, top + 1),
+                             needed = std::min(end + reach, top + 2);
+          in_parallel(std::exchange(n_taken, needed),
+                      needed,
+                      [&](unsigned int l) { rows[l] = matrix_rows.take(l); });
+          in_parallel(begin, end, [&](const unsigned int l) {
+            layers[l - 1] = factor_layer(l);
+          });
+          for (unsigned int l = 0; l + reach < end; ++l)
+            rows[l] = {};
+        }
+      return layers;
+    }
+
+  private:
+    using Place = MatrixRows::Place;
+
+    /** A row has its columns within this many layers. */
+    static constexpr unsigned int reach = 2;
+
+    /** An unknown of J, as seen from i. */
+    struct Member
+    {
+      float        strength;
+      unsigned int dof, layer;
+      Place        place;
+    };
+
+    struct Set
+    {
+      std::array<Member, max_size> members{};
+      unsigned int                 size = 0;
+    };
+
+    /** The order: by the number of sides, by the diagonal, and by the
+     * place in the whole lattice. All ranks agree on it. */
+    bool
+    precedes(const Member &a, const Member &b) const
+    {
+      if (sides[a.dof] != sides[b.dof])
+        return (sides[a.dof] & ~sides[b.dof]) == 0;
+      if (scales[a.dof] != scales[b.dof])
+        return scales[a.dof] > scales[b.dof];
+      const auto number = [&](const Member &member) {
+        return std::pair((slab.first_layer + member.layer + slab.size[2] - 1) %
+                           slab.size[2],
+                         matrix_rows.slot(member.layer, member.dof));
+      };
+      return number(a) < number(b);
+    }
+
+    ArrayView<const MatrixRows::Link>
+    row(const Member &member) const
+    {
+      return rows[member.layer].row(matrix_rows.slot(member.layer, member.dof));
+    }
+
+    /** The set J of an unknown, with that unknown last. */
+    Set
+    choose_set(const Member &own) const
+    {
+      // The strength of a link is |a_ij| / sqrt(a_ii a_jj).
+      constexpr float least_strength = 0.03;
+      const auto [x, y, z]           = dofs.position(dofs.node(own.dof));
+      Set   set;
+      float weakest = least_strength / scales[own.dof];
+      for (const auto &[place, conductance] : row(own))
+        {
+          const MatrixRows::Offset offset = MatrixRows::offset(place);
+          const unsigned int       layer  = own.layer + offset[2];
+          if (layer >= rows.size())
+            continue;
+          const unsigned int dof =
+            dofs.dof(matrix_rows.node(x + offset[0], y + offset[1], layer),
+                     place / MatrixRows::n_offsets);
+          const Member other{std::abs(conductance) * scales[dof],
+                             dof,
+                             layer,
+                             place};
+          if (other.strength <= weakest || !precedes(other, own))
+            continue;
+
+          // The members are sorted, and the last place takes the one that drops
+          // out.
+          unsigned int k = set.size;
+          for (; k > 0 && set.members[k - 1].strength < other.strength; --k)
+            set.members[k] = set.members[k - 1];
+          set.members[k] = other;
+          set.size       = std::min(set.size + 1, max_size - 1);
+          if (set.size == max_size - 1)
+            weakest = set.members[set.size - 1].strength;
+        }
+      set.members[set.size++] = own;
+      return set;
+    }
+
+    /** @p columns has an entry for each place, which is max_size before and
+     * after. */
+    Factor
+    factor(const Set &set, std::vector<std::uint8_t> &columns) const
+    {
+      // The last column takes the entries outside of J.
+      std::array<std::array<double, max_size + 1>, max_size> matrix{};
+      const auto &[members, n] = set;
+      for (unsigned int j = 0; j < n; ++j)
+        {
+          const Place shift =
+            members[j].place % MatrixRows::n_offsets - MatrixRows::place(0);
+          double diagonal = 0;
+          for (const auto &[place, conductance] : row(members[j]))
+            {
+              matrix[j][columns[place + shift]] = -conductance;
+              diagonal += conductance;
+            }
+          matrix[j][j]              = diagonal;
+          columns[members[j].place] = j;
+        }
+
+      const auto values = last_row_of_inverse_factor<max_size>(matrix, n);
+      Factor     result{};
+      result.dofs.fill(members[n - 1].dof);
+      for (unsigned int j = 0; j < n; ++j)
+        {
+          columns[members[j].place] = max_size;
+          result.dofs[n - 1 - j]    = members[j].dof;
+          result.values[n - 1 - j]  = static_cast<float>(values[j]);
+        }
+      return result;
+    }
+
+    Layer
+    factor_layer(const unsigned int layer) const
+    {
+      Layer                     result;
+      std::vector<std::uint8_t> columns(MatrixRows::n_places, max_size);
+      for (unsigned int y = 0; y < slab.size[1]; ++y)
+        for (unsigned int x = 0; x < slab.size[0]; ++x)
+          dofs.for_each_at(
+            slab.index(x, y, layer - 1), [&](const unsigned int dof) {
+              if (scales[dof] == 0)
+                return;
+              const Factor g =
+                factor(choose_set(
+                         {0, dof, layer, MatrixRows::place(dofs.copy(dof))}),
+                       columns);
+              if (sides[dof] == 0)
+                result.inside.push_back(g);
+              else
+                result.on_sides.emplace_back(g, sides[dof]);
+            });
+      result.inside.shrink_to_fit();
+      return result;
+    }
+
+    const LatticeDofs        &dofs;
+    const Slab               &slab;
+    std::vector<std::uint8_t> sides;
+
+    /** One over the root of the diagonal, and 0 outside the band. */
+    std::vector<float> scales;
+
+    MatrixRows                     matrix_rows;
+    std::vector<MatrixRows::Layer> rows;
+  };
+
+  ApproximateInverse::ApproximateInverse(const LeanOperator &form)
+    : form(form)
+    , band(find_band(form))
+  {
+    Factorization factorization(form, band);
+    collectively(form.dofs.slab.communicator,
+                 [&]() { layers = factorization.run(); });
+  }
+
+  template <typename Number>
+  void
+  ApproximateInverse::vmult_add(std::vector<Number>       &x,
+                                const std::vector<Number> &r,
+                                const Number               weight,
+                                const unsigned int         fixed_sides) const
+  {
+    const auto apply =
+      [weight, result = x.data(), source = r.data()](const Factor &g) {
+        Number sums[2] = {};
+#pragma GCC unroll 8
+        for (unsigned int k = 0; k < max_size; ++k)
+          sums[k % 2] += g.values[k] * source[g.dofs[k]];
+        const Number product = weight * (sums[0] + sums[1]);
+#pragma GCC unroll 8
+        for (unsigned int k = 0; k < max_size; ++k)
+          result[g.dofs[k]] += product * g.values[k];
+      };
+
+    // A factor reaches two layers up and down, and a chunk has four or more.
+    form.chunks.run_apart(
+      false, [&](const unsigned int begin, const unsigned int end) {
+        with_widest_registers([&](auto /*width*/) {
+          for (unsigned int layer = begin; layer < end; ++layer)
+            {
+              for (const Factor &g : layers[layer].inside)
+                apply(g);
+              for (const auto &[g, sides] : layers[layer].on_sides)
+                if ((sides & fixed_sides) == 0)
+                  apply(g);
+            }
+        });
+      });
+  }
+
+  template void
+  ApproximateInverse::vmult_add(std::vector<float> &,
+                                const std::vector<float> &,
+                                float,
+                                unsigned int) const;
+  template void
+  ApproximateInverse::vmult_add(std::vector<double> &,
+                                const std::vector<double> &,
+                                double,
+                                unsigned int) const;
+} // namespace Kerf
