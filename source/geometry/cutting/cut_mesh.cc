@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "geometry/cutting/bridges.h"
 #include "geometry/cutting/cell_grains.h"
 #include "geometry/cutting/grain_contacts.h"
 #include "geometry/medium/thin_features.h"
@@ -99,20 +100,13 @@ namespace Kerf
                      crossing.end());
     }
 
-    /**
-     * The cell width that decides which contacts of particles are narrow: the
-     * largest width of the cells of a box, or their mean width in a mesh file.
-     * Nothing for the methods without enrichment and for staircase quadrature,
-     * which mimic other codes and have no necks.
-     */
+    /** The largest width of the cells of a box, or their mean width in a mesh
+     * file. */
     template <int dim>
-    std::optional<double>
-    width_for_necks(const BackgroundMesh<dim> &mesh,
-                    const GeometryParameters  &parameters)
+    double
+    typical_width(const BackgroundMesh<dim> &mesh,
+                  const GeometryParameters  &parameters)
     {
-      if (!parameters.discretization.method().is_enriched() ||
-          parameters.discretization.quadrature == CutQuadrature::staircase)
-        return {};
       if (parameters.mesh.file)
         return std::pow(mesh.bounding_box.volume() / mesh.element.volume /
                           static_cast<double>(mesh.n_global_cells),
@@ -136,19 +130,42 @@ namespace Kerf
     collectively(mesh.communicator, [&]() {
       layout.emplace(parameters,
                      mesh.bounding_box,
-                     width_for_necks(mesh, parameters));
+                     width_for_necks(parameters,
+                                     typical_width(mesh, parameters)));
     });
     build(parameters, *layout);
+    inspect(parameters, *layout);
   }
 
   template <int dim>
   CutMesh<dim>::CutMesh(const BackgroundMesh<dim> &mesh,
                         const GeometryParameters  &parameters,
                         const MaterialLayout<dim> &layout)
+    : CutMesh(mesh, parameters, layout, Window())
+  {
+    inspect(parameters, layout);
+  }
+
+  template <int dim>
+  CutMesh<dim>::CutMesh(const BackgroundMesh<dim> &mesh,
+                        const GeometryParameters  &parameters,
+                        const MaterialLayout<dim> &layout,
+                        Window /*window*/)
     : mesh(mesh)
     , whole(whole_cell(mesh.element))
   {
     build(parameters, layout);
+  }
+
+  template <int dim>
+  std::optional<double>
+  CutMesh<dim>::width_for_necks(const GeometryParameters &parameters,
+                                const double              cell_width)
+  {
+    if (!parameters.discretization.method().is_enriched() ||
+        parameters.discretization.quadrature == CutQuadrature::staircase)
+      return {};
+    return cell_width;
   }
 
   template <int dim>
@@ -167,24 +184,26 @@ namespace Kerf
                  [&]() { cut_cells(parameters, layout, grains); });
     find_ghost_cells();
     find_contacts(grains);
+    if (!layout.necks().necks.empty())
+      bridge_patches = grains.sort_patches(patches);
+  }
 
+  template <int dim>
+  void
+  CutMesh<dim>::inspect(const GeometryParameters  &parameters,
+                        const MaterialLayout<dim> &layout)
+  {
     ThinFeatures<dim> thin = find_thin_features(mesh, layout, parameters);
     notes                  = layout.notes();
     warnings               = std::move(thin.warnings);
     thin_places            = std::move(thin.places);
-    if (layout.necks().necks.empty())
-      return;
-    const auto [n_bridged, n_lost] = grains.set_resistances(patches);
-    n_bridges                      = n_bridged;
-    if (n_bridged > 0)
-      notes.push_back(concatenate(
-        n_bridged,
-        " narrow contact(s) of particles get their constriction conductance."));
-    if (n_lost > 0)
-      warnings.push_back(
-        concatenate(n_lost,
-                    " contact(s) of particles are lost, since the particles "
-                    "are too small for the mesh."));
+
+    Bridges<dim> bridges(layout.necks());
+    bridges.add_areas(*this, [&](const Patch &patch) {
+      return mesh.is_owned(patch.cells[0]);
+    });
+    n_bridges = bridges.finish(mesh.communicator, notes, warnings);
+    bridges.set_resistances(*this);
   }
 
   template <int dim>
@@ -343,4 +362,10 @@ namespace Kerf
   template CutMesh<3>::CutMesh(const BackgroundMesh<3> &,
                                const GeometryParameters &,
                                const MaterialLayout<3> &);
+  template CutMesh<3>::CutMesh(const BackgroundMesh<3> &,
+                               const GeometryParameters &,
+                               const MaterialLayout<3> &,
+                               Window);
+  template std::optional<double>
+  CutMesh<3>::width_for_necks(const GeometryParameters &, double);
 } // namespace Kerf

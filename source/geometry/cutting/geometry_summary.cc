@@ -20,36 +20,23 @@ namespace Kerf
                           const std::vector<ParticleExtent> &particles)
     {
       std::vector<double> is_small(particles.size(), 0);
-      if (mesh.lattice)
+      std::vector<std::pair<Point<dim>, unsigned int>> centers(
+        particles.size());
+      for (unsigned int p = 0; p < particles.size(); ++p)
+        centers[p] = {to_point<dim>(particles[p].center), p};
+      const auto tree = pack_rtree(centers);
+      for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
         {
-          for (std::size_t p = 0; p < particles.size(); ++p)
+          const BoundingBox<dim> box = mesh.mapping(cell).bounding_box();
+          for (auto hit = tree.qbegin(boost::geometry::index::intersects(box));
+               hit != tree.qend();
+               ++hit)
             for (unsigned int d = 0; d < dim; ++d)
-              is_small[p] +=
-                particles[p].least_radius < mesh.lattice->axes[d].spacing ? 1 :
-                                                                            0;
+              is_small[hit->second] +=
+                particles[hit->second].least_radius < box.side_length(d) ? 1 :
+                                                                           0;
         }
-      else
-        {
-          std::vector<std::pair<Point<dim>, unsigned int>> centers(
-            particles.size());
-          for (unsigned int p = 0; p < particles.size(); ++p)
-            centers[p] = {to_point<dim>(particles[p].center), p};
-          const auto tree = pack_rtree(centers);
-          for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
-            {
-              const BoundingBox<dim> box = mesh.mapping(cell).bounding_box();
-              for (auto hit =
-                     tree.qbegin(boost::geometry::index::intersects(box));
-                   hit != tree.qend();
-                   ++hit)
-                for (unsigned int d = 0; d < dim; ++d)
-                  is_small[hit->second] +=
-                    particles[hit->second].least_radius < box.side_length(d) ?
-                      1 :
-                      0;
-            }
-          sum_in_place(mesh.communicator, is_small);
-        }
+      sum_in_place(mesh.communicator, is_small);
       return particles.size() - std::count(is_small.begin(), is_small.end(), 0);
     }
   } // namespace
@@ -60,6 +47,12 @@ namespace Kerf
     : GeometrySummary(parameters)
   {
     add_cells(cut_mesh, 0, cut_mesh.mesh.n_cells());
+    warnings = cut_mesh.warnings;
+    if (cut_mesh.mesh.lattice)
+      {
+        finish(parameters, cut_mesh.mesh.communicator);
+        return;
+      }
     std::vector<std::size_t> n_small;
     for (const MaterialParameters &material : parameters.materials)
       n_small.push_back(
@@ -67,7 +60,6 @@ namespace Kerf
           count_small_particles(cut_mesh.mesh,
                                 material.particle_file->extents(dim)) :
           0);
-    warnings = cut_mesh.warnings;
     finish(parameters, cut_mesh.mesh.communicator, n_small);
   }
 
@@ -137,6 +129,20 @@ namespace Kerf
     return "Material " + quote(material.name) +
            " is empty on this mesh. It lies outside the domain, is covered by "
            "earlier materials, or is too fine for the mesh.";
+  }
+
+  void
+  GeometrySummary::finish(const GeometryParameters &parameters,
+                          const MPI_Comm            communicator)
+  {
+    const unsigned int       dim   = parameters.dimension;
+    const double             width = parameters.mesh.width_range(dim)[1];
+    std::vector<std::size_t> n_small(parameters.materials.size());
+    for (unsigned int m = 0; m < n_small.size(); ++m)
+      if (const auto &file = parameters.materials[m].particle_file)
+        for (const ParticleExtent &particle : file->extents(dim))
+          n_small[m] += particle.least_radius < width ? 1 : 0;
+    finish(parameters, communicator, n_small);
   }
 
   void

@@ -54,46 +54,19 @@ namespace Kerf
   }
 
   template <int dim>
-  std::array<unsigned int, 2>
-  GrainContacts<dim>::set_resistances(
+  std::vector<std::array<unsigned int, 2>>
+  GrainContacts<dim>::sort_patches(
     std::vector<typename CutMesh<dim>::Patch> &patches) const
   {
-    const Necks<dim>          &necks = layout.necks();
-    const BackgroundMesh<dim> &mesh  = cut_mesh.mesh;
-    std::vector<double>        areas(necks.n_ids);
-    std::vector<std::pair<std::optional<double> *, const Neck<dim> *>>
-      on_bridges;
-    for (auto &patch : patches)
-      if (const Relation found = relation(patch); found.kind == Relation::apart)
-        patch.resistance = std::numeric_limits<double>::infinity();
+    std::vector<std::array<unsigned int, 2>> on_bridges;
+    for (unsigned int p = 0; p < patches.size(); ++p)
+      if (const Relation found = relation(patches[p]);
+          found.kind == Relation::apart)
+        patches[p].resistance = std::numeric_limits<double>::infinity();
       else if (found.kind == Relation::neck &&
-               necks.necks[found.index].bridge_radius > 0 &&
-               mesh.is_owned(patch.cells[0]))
-        {
-          on_bridges.emplace_back(&patch.resistance, &necks.necks[found.index]);
-          const CellMapping<dim> mapping = mesh.mapping(patch.cells[0]);
-          for (const auto &facet : patch.facets)
-            areas[necks.necks[found.index].id] +=
-              area_vector(mapping.real_facet(facet)).norm();
-        }
-    sum_in_place(mesh.communicator, areas);
-
-    std::vector<std::optional<double>> resistances(necks.n_ids);
-    for (const auto &[target, neck] : on_bridges)
-      {
-        if (!resistances[neck->id] && areas[neck->id] > 0)
-          resistances[neck->id] = necks.resistance(*neck, areas[neck->id]);
-        *target = resistances[neck->id];
-      }
-
-    std::set<unsigned int> bridged, lost;
-    for (const Neck<dim> &neck : necks.necks)
-      if (neck.bridge_radius > 0 &&
-          (areas[neck.id] > 0 ||
-           (neck.constriction.neck_radius > 0 && neck.share == 1)))
-        (areas[neck.id] > 0 ? bridged : lost).insert(neck.id);
-    return {{static_cast<unsigned int>(bridged.size()),
-             static_cast<unsigned int>(lost.size())}};
+               layout.necks().necks[found.index].bridge_radius > 0)
+        on_bridges.push_back({{p, found.index}});
+    return on_bridges;
   }
 
   template class GrainContacts<2>;

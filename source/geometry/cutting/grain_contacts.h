@@ -32,10 +32,10 @@ namespace Kerf
     bool
     are_joined(const Contact &contact) const;
 
-    /** Set Patch::resistance, and return the number of necks with a bridge and
-     * of those that the mesh has lost. Collective. */
-    std::array<unsigned int, 2>
-    set_resistances(std::vector<typename CutMesh<dim>::Patch> &patches) const;
+    /** Give the @p patches between grains that are apart an infinite
+     * resistance, and return the CutMesh::bridge_patches. */
+    std::vector<std::array<unsigned int, 2>>
+    sort_patches(std::vector<typename CutMesh<dim>::Patch> &patches) const;
 
     /** The grains in each piece, for the cells that a neck reaches. */
     std::unordered_map<unsigned int, std::vector<unsigned int>> grains_of_piece;

@@ -10,13 +10,6 @@ namespace Kerf
 {
   namespace
   {
-    struct Finding
-    {
-      unsigned int          material;
-      bool                  is_formula;
-      std::array<double, 3> place;
-    };
-
     /** The mean width of the largest cell at each vertex. */
     template <int dim>
     std::vector<float>
@@ -109,8 +102,8 @@ namespace Kerf
         search_group(level_sets, vertices);
       }
 
-      double               largest_width = 0;
-      std::vector<Finding> findings;
+      double                 largest_width = 0;
+      std::vector<ThinPlace> findings;
 
     private:
       /** A level set at a vertex. */
@@ -337,10 +330,9 @@ namespace Kerf
   } // namespace
 
   template <int dim>
-  ThinFeatures<dim>
-  find_thin_features(const BackgroundMesh<dim> &mesh,
-                     const MaterialLayout<dim> &layout,
-                     const GeometryParameters  &parameters)
+  std::vector<ThinPlace>
+  search_thin_places(const BackgroundMesh<dim> &mesh,
+                     const MaterialLayout<dim> &layout)
   {
     using Part = typename LevelSetCollection<dim>::Part;
     std::vector<const LevelSet<dim> *> formulas;
@@ -353,30 +345,46 @@ namespace Kerf
     if (formulas.empty() && distances.empty())
       return {};
 
-    std::vector<Finding> findings;
-    collectively(mesh.communicator, [&]() {
-      FeatureSearch<dim> search(mesh, layout);
-      for (const LevelSet<dim> *const formula : formulas)
-        search.search_formula(*formula);
+    FeatureSearch<dim> search(mesh, layout);
+    for (const LevelSet<dim> *const formula : formulas)
+      search.search_formula(*formula);
 
-      // A ball is thin all over or nowhere.
-      distances.erase(std::remove_if(distances.begin(),
-                                     distances.end(),
-                                     [&](const unsigned int l) {
-                                       const auto &entry = layout.entry(l);
-                                       return entry.part == Part::grain &&
-                                              2 * entry.particle_radius >
-                                                search.largest_width;
-                                     }),
-                      distances.end());
-      if (!distances.empty())
-        search.search_distances(distances);
-      findings = std::move(search.findings);
-    });
+    // A ball is thin all over or nowhere.
+    distances.erase(std::remove_if(distances.begin(),
+                                   distances.end(),
+                                   [&](const unsigned int l) {
+                                     const auto &entry = layout.entry(l);
+                                     return entry.part == Part::grain &&
+                                            2 * entry.particle_radius >
+                                              search.largest_width;
+                                   }),
+                    distances.end());
+    if (!distances.empty())
+      search.search_distances(distances);
+    return std::move(search.findings);
+  }
 
+  template <int dim>
+  ThinFeatures<dim>
+  find_thin_features(const BackgroundMesh<dim> &mesh,
+                     const MaterialLayout<dim> &layout,
+                     const GeometryParameters  &parameters)
+  {
+    std::vector<ThinPlace> places;
+    collectively(mesh.communicator,
+                 [&]() { places = search_thin_places(mesh, layout); });
+    return gather_thin_features<dim>(places, parameters, mesh.communicator);
+  }
+
+  template <int dim>
+  ThinFeatures<dim>
+  gather_thin_features(const std::vector<ThinPlace> &places,
+                       const GeometryParameters     &parameters,
+                       const MPI_Comm                communicator)
+  {
     ThinFeatures<dim>      features;
     std::set<unsigned int> named;
-    for (const Finding &finding : join_all(mesh.communicator, findings))
+    for (const ThinPlace &finding : join_all(communicator, places))
       {
         features.places.push_back(to_point<dim>(finding.place));
         if (named.insert(finding.material).second)
@@ -395,4 +403,6 @@ namespace Kerf
   }
 
   KERF_INSTANTIATE(find_thin_features);
+  KERF_INSTANTIATE(search_thin_places);
+  KERF_INSTANTIATE(gather_thin_features);
 } // namespace Kerf

@@ -30,6 +30,29 @@ namespace Kerf
   find_thin_features(const BackgroundMesh<dim> &mesh,
                      const MaterialLayout<dim> &layout,
                      const GeometryParameters  &parameters);
+
+  /** A point in a thin feature of a material. */
+  struct ThinPlace
+  {
+    unsigned int          material;
+    bool                  is_formula;
+    std::array<double, 3> place;
+  };
+
+  /** The first half of find_thin_features(), from this rank's vertices of a @p
+   * mesh. */
+  template <int dim>
+  std::vector<ThinPlace>
+  search_thin_places(const BackgroundMesh<dim> &mesh,
+                     const MaterialLayout<dim> &layout);
+
+  /** The second half, from the @p places that each rank has found. Collective.
+   */
+  template <int dim>
+  ThinFeatures<dim>
+  gather_thin_features(const std::vector<ThinPlace> &places,
+                       const GeometryParameters     &parameters,
+                       MPI_Comm                      communicator);
 } // namespace Kerf
 
 #endif

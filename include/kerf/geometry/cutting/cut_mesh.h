@@ -77,6 +77,27 @@ namespace Kerf
             const GeometryParameters  &parameters,
             const MaterialLayout<dim> &layout);
 
+    /** Marks a mesh that is only a part of the whole. */
+    struct Window
+    {
+    };
+
+    /**
+     * Leave out what needs the whole mesh: the resistances of bridges, #notes,
+     * #warnings and #thin_places.
+     */
+    CutMesh(const BackgroundMesh<dim> &mesh,
+            const GeometryParameters  &parameters,
+            const MaterialLayout<dim> &layout,
+            Window);
+
+    /** The width that decides which contacts of particles are narrow, if the
+     * cells are as wide as @p cell_width. There is none for the methods without
+     * enrichment and for staircase quadrature, which mimic other codes and have
+     * no necks. */
+    static std::optional<double>
+    width_for_necks(const GeometryParameters &parameters, double cell_width);
+
     unsigned int
     first_piece(const unsigned int cell) const
     {
@@ -180,6 +201,10 @@ namespace Kerf
 
     std::vector<Surface> surfaces;
 
+    /** The numbers of the #patches on bridges, each with the index of its Neck.
+     */
+    std::vector<std::array<unsigned int, 2>> bridge_patches;
+
     /** How many patches each piece has, up to 255. */
     std::vector<std::uint8_t> n_patches;
 
@@ -203,10 +228,15 @@ namespace Kerf
       std::vector<Surface> surfaces;
     };
 
-    /** The work of the constructors. Collective. */
+    /** The work of all constructors. Collective. */
     void
     build(const GeometryParameters  &parameters,
           const MaterialLayout<dim> &layout);
+
+    /** The work that needs the whole mesh. Collective. */
+    void
+    inspect(const GeometryParameters  &parameters,
+            const MaterialLayout<dim> &layout);
 
     /**
      * Find the pieces of all cells. Only those near an interface are given to a

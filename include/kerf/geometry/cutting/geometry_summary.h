@@ -36,6 +36,10 @@ namespace Kerf
            MPI_Comm                        communicator,
            const std::vector<std::size_t> &n_small);
 
+    /** The same for a box mesh, whose cell width is known. Collective. */
+    void
+    finish(const GeometryParameters &parameters, MPI_Comm communicator);
+
     /**
      * The number of cells, where a cell counts once for each material that
      * conducts in it.
