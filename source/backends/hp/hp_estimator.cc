@@ -114,8 +114,16 @@ namespace Kerf
         functions.clear();
         space.append(piece, functions, shift);
         u.reinit(space, field, functions);
+
+        // A coefficient may jump on a face, where each cell needs its own
+        // value.
+        constexpr double inward = 1e-9;
+        const Point<dim> center = mesh.forest.cells[piece.cell].box.center();
+        inner_points            = at.points;
+        for (Point<dim> &point : inner_points)
+          point += inward * (center - point);
         coefficient.reinit(
-          parameters.materials[mesh.material(piece)].coefficient, at.points);
+          parameters.materials[mesh.material(piece)].coefficient, inner_points);
       }
 
       /**
@@ -322,6 +330,7 @@ namespace Kerf
       const CoefficientSurvey<dim>    survey;
       std::array<ShapeValues<dim>, 2> shapes;
       CoefficientValues<dim>          coefficient;
+      std::vector<Point<dim>>         inner_points;
       LocalFunctions<dim>             functions;
       LocalField<dim>                 u;
     };

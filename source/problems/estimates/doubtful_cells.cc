@@ -67,10 +67,17 @@ namespace Kerf
           }
         for (const Pinch &pinch : find_pinches(medium, communicator))
           if (is_doubtful(pinch, medium.width))
-            add(point_at<dim>(pinch.place),
-                pinch.kind == Pinch::Kind::contact ?
-                  "a narrow contact" :
-                  "a corner in which good conductors meet");
+            {
+              add(point_at<dim>(pinch.place),
+                  pinch.kind == Pinch::Kind::contact ?
+                    "a narrow contact" :
+                    "a corner in which good conductors meet");
+              if (!varying_materials.empty() &&
+                  pinch.kind != Pinch::Kind::contact)
+                for (const std::size_t cell :
+                     medium.cells_near(point_at<dim>(pinch.place), 0.5))
+                  at_corners.insert(cell);
+            }
         resistances = find_rough_resistances(medium, communicator);
         if (cells.empty() && !resistances.empty())
           cause =
@@ -214,9 +221,15 @@ namespace Kerf
       average(const std::size_t                cell,
               const std::optional<Point<dim>> &in_feature) const
       {
+        // A jump that follows the cells leaves each of them uniform. At a
+        // corner, their means must mix the sectors all the same.
+        BoundingBox<dim> box = medium.box(medium.cell(cell));
+        if (at_corners.count(cell) > 0)
+          box.extend(medium.width / 2);
         std::vector<Point<dim>> points = scattered_points(
-          medium.box(medium.cell(cell)),
-          std::max(64U, scattered_points_per_cell(cells.size() / 2.)));
+          box, std::max(64U, scattered_points_per_cell(cells.size() / 2.)));
+        for (Point<dim> &point : points)
+          point = medium.fold(point);
         if (in_feature)
           points.push_back(*in_feature);
 
@@ -268,6 +281,9 @@ namespace Kerf
        * point that lies in the feature.
        */
       std::map<std::size_t, std::optional<Point<dim>>> cells;
+
+      /** The #cells round a corner, if a coefficient varies. */
+      std::set<std::size_t> at_corners;
 
       std::vector<RoughResistance> resistances;
 
