@@ -49,7 +49,10 @@ namespace Kerf
         try
           {
             if (takes_lean_storage(parameters))
-              check_demand(lean_demand(parameters, communicator), communicator);
+              check_demand(lean_demand(parameters,
+                                       MediumSurvey(parameters),
+                                       communicator),
+                           communicator);
             else
               check_problem_size(parameters, communicator);
           }
@@ -61,6 +64,11 @@ namespace Kerf
                 "",
                 "\nLean storage would need a tenth of that, but takes no " +
                   *what + '.');
+            Parameters lean   = parameters;
+            lean.mesh.storage = Storage::lean;
+            if (!wants_lean_storage(parameters) && takes_lean_storage(lean))
+              throw error.reworded(
+                "", "\nMesh/Storage = lean needs a quarter of that, or less.");
             throw;
           }
       }
@@ -74,7 +82,6 @@ namespace Kerf
           {
             report.backend("linear", "in lean storage");
             report.progress.enter("mesh");
-            report.memory(lean_demand(parameters, communicator).bytes);
             return std::make_unique<LeanBackend>(parameters,
                                                  communicator,
                                                  report);
@@ -86,6 +93,12 @@ namespace Kerf
         if (parameters.dimension == 2)
           return make_linear_backend<2>(parameters, communicator, report);
         return make_linear_backend<3>(parameters, communicator, report);
+      }
+
+      double
+      least_algebraic_error(const Parameters &parameters) const override
+      {
+        return takes_lean_storage(parameters) ? lean_accuracy : 0;
       }
 
       void

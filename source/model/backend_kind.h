@@ -76,6 +76,14 @@ namespace Kerf
          MPI_Comm          communicator,
          Report           &report) const = 0;
 
+    /** The relative error that the backend's own solver and storage may leave
+     * in a conductivity, whatever the tolerance. */
+    virtual double
+    least_algebraic_error(const Parameters & /*parameters*/) const
+    {
+      return 0;
+    }
+
     /**
      * Write into the @p parameters what the backend would choose for their
      * mesh, so that runs on other meshes get the same choices.

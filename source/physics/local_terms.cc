@@ -6,23 +6,20 @@
 
 namespace Kerf
 {
-  namespace
+  template <int dim>
+  void
+  evaluate_non_negative(const Field                   &field,
+                        const std::vector<Point<dim>> &points,
+                        std::vector<double>           &values)
   {
-    template <int dim>
-    void
-    evaluate_non_negative(const Field                   &field,
-                          const std::vector<Point<dim>> &points,
-                          std::vector<double>           &values)
-    {
-      field.value_list(points, values);
-      for (std::size_t q = 0; q < points.size(); ++q)
-        if (values[q] < 0)
-          throw input_error(field.origin(),
-                            ": the value is negative at (",
-                            points[q],
-                            ").");
-    }
-  } // namespace
+    field.value_list(points, values);
+    for (std::size_t q = 0; q < points.size(); ++q)
+      if (values[q] < 0)
+        throw input_error(field.origin(),
+                          ": the value is negative at (",
+                          points[q],
+                          ").");
+  }
 
   template <int dim>
   void
@@ -316,6 +313,7 @@ namespace Kerf
                    rhs[i]);
   }
 
+  KERF_INSTANTIATE(evaluate_non_negative);
   template class LocalTerms<2>;
   template class LocalTerms<3>;
 } // namespace Kerf

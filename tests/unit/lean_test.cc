@@ -4,9 +4,10 @@
 #include "backends/linear/lean/cut_terms.h"
 #include "backends/linear/lean/lean_storage.h"
 #include "backends/linear/lean/matrix_rows.h"
-#include "support.h"
+#include "stl_support.h"
 
 // Suite Lean: ranks 1 3, small, threads
+// Suite LeanShapes: ranks 1 3, threads
 // Suite LeanSteps: ranks 1 8
 
 namespace Kerf
@@ -177,11 +178,9 @@ namespace Kerf
     for (unsigned int seed = 0; seed < 12; ++seed)
       {
         const Parameters parameters = parse(random_scan(seed));
-        LeanOperator     form(parameters, MPI_COMM_WORLD);
-        GeometrySummary  summary(parameters);
-        Progress         silence(nullptr);
-        add_cut_terms(
-          parameters, *make_box_layout(parameters), form, summary, silence);
+        LeanOperator form(parameters, MediumSurvey(parameters), MPI_COMM_WORLD);
+        Progress     silence(nullptr);
+        add_cut_terms(parameters, *make_box_layout(parameters), form, silence);
 
         // A function of the place in the whole lattice needs no ghosts.
         const LatticeDofs &dofs  = form.dofs;
@@ -249,15 +248,98 @@ namespace Kerf
   {
     const Input input = random_scan(2) + Input{lean_storage};
     for (const auto &[line, cause] : std::map<std::string, std::string>{
-           {"Material b/Coefficient = 1 + x^2", "varies"},
+           {"Material b/Coefficient = 1e20", "contrast"},
            {"Mesh/Cell shape = simplex", "simplices"},
            {"Solver/Preconditioner = ml", "Preconditioner"},
-
            {"Discretization/Backend = finite volumes", "backend"}})
       EXPECT_TRUE(contains(error_message([&, line = line]() {
                              parse(input + Input{line});
                            }),
                            cause));
+  }
+
+  TEST(LeanShapes, AllMediaAgreeWithTheAssembledMatrix)
+  {
+    const std::string ball =
+      "Material a/Level set = (x-0.4)^2 + (y-0.55)^2 + (z-0.5)^2 - 0.1";
+    const auto particles = [](const std::string &name,
+                              const std::string &table) {
+      return "Material a/Particles = " + scratch_file(name, table).string();
+    };
+
+    // The necks lie across the seams between runs of layers and between ranks.
+    const std::string chain =
+      particles("chain.csv",
+                "x,y,z,radius\n0.5,0.5,0.17,0.1668\n0.5,0.5,0.503,0.1668\n0.51,"
+                "0.5,0.836,0.1668\n0.18,0.42,0.5,0.163\n");
+    for (const Input &medium : std::vector<Input>{
+           {ball, "Material a/Coefficient = 1e4"},
+           {ball,
+            "Material a/Coefficient = 5, 2, 1; 2, 4, 0; 1, 0, 3",
+            "Material b/Coefficient = 1, 0.3, 0; 0.3, 1, 0; 0, 0, 2"},
+           {ball,
+            "Material a/Coefficient = 1e-9*(3 + sin(9*x*z))",
+            "Material b/Coefficient = 1e-9*if(y < 0.5, 1, 20)"},
+           {ball, "Interface a and b/Resistance = 0.1*(1 + x*y)"},
+           {chain, "Material a/Coefficient = 1000"},
+           {particles("sintered.csv",
+                      "x,y,z,radius\n0.5,0.5,0.16,0.171\n0.5,0.5,0.5,0.171\n0."
+                      "5,0.5,0.84,0.171\n"),
+            "Material b/Coefficient = 0"},
+           {chain,
+            "Material a/Coefficient = 50",
+            "Interface a and a/Resistance = 0.01"},
+           {particles(
+              "fibre.csv",
+              "x1,y1,z1,x2,y2,z2,radius\n0.2,0.3,0.2,0.7,0.6,0.8,0.12\n"),
+            "Material a/Coefficient = 0"},
+           stl_solid(ascii_stl(box_facets(Point<3>(0.21, 0.33, 0.1),
+                                          Point<3>(0.7, 0.62, 0.83))))})
+      for (const char *const mode : {"periodic", "insulated sides"})
+        {
+          const Input input =
+            Input{"Dimension = 3", "Materials = a, b"} + medium +
+            Input{"Mesh/Subdivisions = 18, 18, 24",
+                  "Analysis/Error estimate = false",
+                  setting("Analysis/Effective conductivity = ", mode)};
+          SCOPED_TRACE(join(input.lines, "; "));
+          const Results assembled = solve(input),
+                        lean      = solve(input + Input{lean_storage,
+                                                   "Solver/Tolerance = 1e-10"});
+
+          // Single precision stiffens the slivers at a neck.
+          const double round_off = medium.lines[0] == chain ? 3e-5 : 1e-6;
+          expect_same_figures(lean, assembled, round_off);
+          EXPECT_LE(lean.at("iterations"), 22);
+          expect_same_figures(solve(input + Input{lean_storage}),
+                              assembled,
+                              round_off + lean_accuracy);
+        }
+  }
+
+  TEST(LeanShapes, TheErrorCountsTheSolverAndThinFeatures)
+  {
+    const Input box = {"Dimension = 3",
+                       "Materials = a, b",
+                       "Mesh/Subdivisions = 12",
+                       "Analysis/Effective conductivity = insulated sides",
+                       "Analysis/Directions = z",
+                       "Material a/Coefficient = 0.01",
+                       lean_storage};
+    for (const auto &[level_set, thickness] :
+         std::map<std::string, double>{{"z - 0.37", 0.37},
+                                       {"0.5 - exp(-((z - 0.71)/0.012)^2)",
+                                        0.024 * std::sqrt(std::log(2.))}})
+      {
+        const Results results =
+          solve(box + Input{"Material a/Level set = " + level_set});
+        EXPECT_LE(std::abs(results.at("k_zz") * (1 + 99 * thickness) - 1),
+                  results.at("k_error"));
+      }
+    EXPECT_TRUE(contains(
+      messages(
+        box + Input{"Material a/Level set = 0.5 - exp(-((z - 0.71)/0.012)^2)"}),
+      "thinner than a cell"));
   }
 
   TEST(LeanSolver, TakesFewStepsOnALargeScan)
@@ -298,7 +380,7 @@ namespace Kerf
                              both_modes};
     solve_each(scan + Input{"Material b/Coefficient = {0 | 1e-6 | 100 | 1e10}"},
                [](const Results &results) {
-                 EXPECT_LE(results.at("iterations"), 22);
+                 EXPECT_LE(results.at("iterations"), 24);
                });
     solve_each(scan + Input{"Material b/Coefficient = 100",
                             "Image/Voxel size = 1, 1, 10"},

@@ -10,6 +10,14 @@
 
 namespace Kerf
 {
+  /** The @p values of a @p field at some @p points. A negative one is refused.
+   */
+  template <int dim>
+  void
+  evaluate_non_negative(const Field                   &field,
+                        const std::vector<Point<dim>> &points,
+                        std::vector<double>           &values);
+
   /** What a range of cells or contacts contributes, ready to be added. Indices
    * are those of DofLayout::local_index(). */
   struct Contributions

@@ -16,6 +16,15 @@ namespace Kerf
 {
   namespace
   {
+    /** The relative error that solving may leave in a conductivity. */
+    double
+    algebraic_error(const Parameters &parameters)
+    {
+      return std::max(algebraic_error_of_energy(parameters.solver),
+                      parameters.discretization.backend_kind()
+                        .least_algebraic_error(parameters));
+    }
+
     /** Finds a Bracket for the conductivity of a run. */
     class BracketSearch
     {
@@ -160,7 +169,7 @@ namespace Kerf
               const double error = Trend::safety *
                                      std::abs(trial.k(d) / finer.k(d) - 1) /
                                      (factor - 1) +
-                                   algebraic_error_of_energy(native.solver);
+                                   algebraic_error(native);
               bracket.low[d] =
                 std::max(bracket.low[d], finer.k(d) / (1 + error));
               bracket.high[d] =
@@ -390,9 +399,8 @@ namespace Kerf
               doubt = "The mesh does not resolve " + bracket.doubt + ". ";
             if (!std::isfinite(search.error(bracket)))
               throw solver_error("the sample may not percolate at all");
-            const double algebraic =
-              algebraic_error_of_energy(parameters.solver);
-            k.error = std::max(search.error(bracket), algebraic);
+            const double algebraic = algebraic_error(parameters);
+            k.error                = std::max(search.error(bracket), algebraic);
             for (const unsigned int d : parameters.axes())
               {
                 const double value = k.axes[d].value, least = value * algebraic;

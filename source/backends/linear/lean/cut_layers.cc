@@ -43,7 +43,7 @@ namespace Kerf
     : window(window)
     , mesh(
         make_box_layers(parameters.mesh, layers_round(parameters.mesh, window)))
-    , cut_mesh(mesh, parameters, layout)
+    , cut_mesh(mesh, parameters, layout, CutMesh<3>::Window())
     , space(cut_mesh, parameters.discretization.method().is_enriched())
     , leading(mesh.vertices.size(), no_uncut_cell)
   {
@@ -130,7 +130,17 @@ namespace Kerf
   std::unique_ptr<MaterialLayout<3>>
   make_box_layout(const GeometryParameters &parameters)
   {
-    return std::make_unique<MaterialLayout<3>>(parameters,
-                                               parameters.mesh.box<3>());
+    // The cells at the ends may be narrower than the others.
+    double width = 0;
+    for (unsigned int d = 0; d < 3; ++d)
+      {
+        const std::vector<double> lines  = line_coordinates(parameters.mesh, d);
+        const std::size_t         middle = (lines.size() - 1) / 2;
+        width = std::max(width, lines[middle + 1] - lines[middle]);
+      }
+    return std::make_unique<MaterialLayout<3>>(
+      parameters,
+      parameters.mesh.box<3>(),
+      CutMesh<3>::width_for_necks(parameters, width));
   }
 } // namespace Kerf

@@ -89,7 +89,7 @@ namespace Kerf
 
     const Window            window;
     const BackgroundMesh<3> mesh;
-    const CutMesh<3>        cut_mesh;
+    CutMesh<3>              cut_mesh;
     const EnrichedSpace<3>  space;
 
   private:

@@ -1,11 +1,15 @@
 #include "backends/linear/lean/cut_terms.h"
 
 #include <kerf/base/parallel_loop.h>
+#include <kerf/physics/local_terms.h>
 
 #include "backends/linear/lean/cut_layers.h"
 #include "backends/linear/lean/layer_builder.h"
 #include "backends/linear/linear_pieces.h"
+#include "geometry/cutting/bridges.h"
+#include "geometry/medium/thin_features.h"
 #include "physics/diffusion/diffusion_values.h"
+
 
 namespace Kerf
 {
@@ -20,7 +24,8 @@ namespace Kerf
       return contact.face != Contact::no_face && contact.face % 2 == 0 ? 0 : 1;
     }
 
-    /** Those whose upper cells lie from @p begin to @p end, by these. */
+    /** The @p contacts whose upper cells lie from @p begin to @p end, in the
+     * order of these cells. */
     template <typename Kind>
     std::vector<const Kind *>
     contacts_of(const std::vector<Kind> &contacts,
@@ -60,6 +65,8 @@ namespace Kerf
         , values(layers.space, parameters)
         , diffusion(values, parameters)
       {
+        for (const MaterialParameters &material : parameters.materials)
+          is_plain.push_back(LayerBuilder::is_plain(material) ? 1 : 0);
       }
 
       void
@@ -112,29 +119,32 @@ namespace Kerf
                 const unsigned int cell,
                 const unsigned int piece)
       {
-        if (!cut_mesh.is_cut(cell))
+        const unsigned int material = cut_mesh.material(piece);
+        if (!cut_mesh.is_cut(cell) && is_plain[material] != 0)
           {
             unsigned int copies = 0;
             for (unsigned int v = 0; v < 8; ++v)
               copies |= layers.copy(cell, piece, v);
             if (copies == 0)
-              return builder.add_whole_cell(x,
-                                            y,
-                                            cut_mesh.material(piece),
-                                            nullptr);
+              return builder.add_whole_cell(x, y, material, nullptr);
           }
         const LayerBuilder::Dofs dofs =
           find_dofs(builder.node(x, y), cell, piece);
+        const auto stiffness = [&]() -> const FullMatrix<double> & {
+          return diffusion.stiffness(values.piece(cell, piece));
+        };
         if (!cut_mesh.is_cut(cell))
-          return builder.add_whole_cell(x, y, cut_mesh.material(piece), &dofs);
+          return is_plain[material] != 0 ?
+                   builder.add_whole_cell(x, y, material, &dofs) :
+                   builder.add_whole_cell(
+                     x, y, material, dofs, std::cref(stiffness));
 
         unsigned int faces = 0;
         for (const auto &facet : cut_mesh.partition(cell).face_facets)
           faces |= facet.piece == piece - cut_mesh.first_piece(cell) ?
                      1U << facet.beyond :
                      0;
-        builder.add_piece(
-          x, y, dofs, diffusion.stiffness(values.piece(cell, piece)), faces);
+        builder.add_piece(x, y, dofs, stiffness(), faces);
       }
 
       /** Of the lower and the upper piece. */
@@ -157,12 +167,22 @@ namespace Kerf
       void
       add_patch(const CutMesh<3>::Patch &patch)
       {
-        if (!diffusion.evaluate_patch(values.move_to(patch)))
+        if ((patch.resistance && std::isinf(*patch.resistance)) ||
+            !diffusion.evaluate_patch(values.move_to(patch)))
           return;
+        const std::vector<Point<3>> &points = values.patch_shapes[0].points;
+        if (patch.resistance)
+          resistances.assign(points.size(), *patch.resistance);
+        else
+          evaluate_non_negative(parameters
+                                  .interface(cut_mesh.material(patch.pieces[0]),
+                                             cut_mesh.material(patch.pieces[1]))
+                                  .resistance,
+                                points,
+                                resistances);
         builder.add_patch(find_dofs(patch),
                           values.patch_data,
-                          {{cut_mesh.material(patch.pieces[0]),
-                            cut_mesh.material(patch.pieces[1])}},
+                          resistances,
                           upper_side(patch) == 0);
       }
 
@@ -205,67 +225,137 @@ namespace Kerf
       LayerBuilder              builder;
       LinearPieceValues<3>      values;
       DiffusionValues<3>        diffusion;
+      std::vector<double>       resistances;
+
+      /** LayerBuilder::is_plain() for each material. */
+      std::vector<char> is_plain;
     };
+
+    /** This rank's layers of nodes from #begin to #end, with the cells above
+     * them.
+     */
+    struct Run
+    {
+      Run(const GeometryParameters &parameters,
+          const MaterialLayout<3>  &layout,
+          const LeanOperator       &form,
+          const unsigned int        begin)
+        : begin(begin)
+        , end(std::min(begin + CutLayers::thickness(form.dofs.slab.owned[2]),
+                       form.dofs.slab.owned[2]))
+        , n_cell_layers(std::min<std::size_t>(end, form.layers.size()) - begin)
+        , layers(parameters,
+                 layout,
+                 form.dofs.slab.first_layer + begin,
+                 form.dofs.slab.first_layer + end)
+        , first_cell(layers.first_cell(form.dofs.slab.first_layer + begin))
+        , end_cell(first_cell +
+                   n_cell_layers * form.n_cells[0] * form.n_cells[1])
+      {
+      }
+
+      const unsigned int begin, end, n_cell_layers;
+      CutLayers          layers;
+      const unsigned int first_cell, end_cell;
+    };
+
+    /** Call <tt>visit(run)</tt> for each Run of this rank. Collective. */
+    void
+    cut_in_runs(const GeometryParameters         &parameters,
+                const MaterialLayout<3>          &layout,
+                const LeanOperator               &form,
+                Progress                         &progress,
+                const std::function<void(Run &)> &visit)
+    {
+      collectively(form.dofs.slab.communicator, [&]() {
+        for (unsigned int begin = 0; begin < form.dofs.slab.owned[2];)
+          {
+            progress.enter("cut");
+            Run run(parameters, layout, form, begin);
+            visit(run);
+            begin = run.end;
+          }
+      });
+    }
+
+    /** Give the nodes of a @p run their unknowns. */
+    void
+    append_nodes(const Run &run, LatticeDofs &dofs)
+    {
+      const Slab &slab = dofs.slab;
+      for (int layer = run.begin == 0 ? -1 : static_cast<int>(run.begin) + 1;
+           layer <= static_cast<int>(run.end);
+           ++layer)
+        {
+          std::vector<std::uint8_t> n_copies(slab.stride[2]);
+          run.layers.for_each_node(
+            static_cast<int>(slab.first_layer) + layer,
+            [&](const unsigned int x,
+                const unsigned int y,
+                const CutLayers::Node & /*node*/,
+                const unsigned int n) {
+              if (n > std::numeric_limits<std::uint8_t>::max())
+                throw input_error(
+                  "Over 255 parts of materials meet at a node. Refine the "
+                  "mesh, or set Mesh/Storage = assembled.");
+              n_copies[slab.index(x, y, 0) - slab.stride[2]] = n;
+            });
+          dofs.append_layer(std::move(n_copies));
+        }
+    }
   } // namespace
 
-  void
+  CutFindings
   add_cut_terms(const GeometryParameters &parameters,
                 const MaterialLayout<3>  &layout,
                 LeanOperator             &form,
-                GeometrySummary          &summary,
                 Progress                 &progress)
   {
     const Slab &slab = form.dofs.slab;
     for (unsigned int ghost = 0; ghost < 2 && slab.owned[2] == 0; ++ghost)
       form.dofs.append_layer(std::vector<std::uint8_t>(slab.stride[2]));
+    CutFindings found{GeometrySummary(parameters), layout.notes()};
 
-    for (unsigned int begin = 0, end = 0; begin < slab.owned[2]; begin = end)
-      {
-        end =
-          std::min(begin + CutLayers::thickness(slab.owned[2]), slab.owned[2]);
-        progress.enter("cut");
-        const CutLayers    layers(parameters,
-                               layout,
-                               slab.first_layer + begin,
-                               slab.first_layer + end);
-        const unsigned int cell_end =
-                             std::min<std::size_t>(end, form.layers.size()),
-                           first_cell =
-                             layers.first_cell(slab.first_layer + begin);
-        summary.add_cells(layers.cut_mesh,
-                          first_cell,
-                          first_cell + (cell_end - begin) * form.n_cells[0] *
-                                         form.n_cells[1]);
-        if (summary.warnings.empty())
-          summary.warnings = layers.cut_mesh.warnings;
+    // A bridge's terms need its whole area, so the layers are cut twice.
+    Bridges<3> bridges(layout.necks());
+    if (bridges.exist())
+      cut_in_runs(parameters, layout, form, progress, [&](const Run &run) {
+        bridges.add_areas(run.layers.cut_mesh, [&](const Contact &patch) {
+          const unsigned int cell = patch.cells[upper_side(patch)];
+          return cell >= run.first_cell && cell < run.end_cell;
+        });
+      });
+    std::vector<std::string> lost_bridges;
+    found.n_bridges =
+      bridges.finish(slab.communicator, found.notes, lost_bridges);
 
-        progress.enter("assembly");
-        for (int layer = begin == 0 ? -1 : static_cast<int>(begin) + 1;
-             layer <= static_cast<int>(end);
-             ++layer)
-          {
-            std::vector<std::uint8_t> n_copies(slab.stride[2]);
-            layers.for_each_node(
-              static_cast<int>(slab.first_layer) + layer,
-              [&](const unsigned int x,
-                  const unsigned int y,
-                  const CutLayers::Node & /*node*/,
-                  const unsigned int n) {
-                if (n > std::numeric_limits<std::uint8_t>::max())
-                  throw input_error(
-                    "Over 255 parts of materials meet at a node. Refine the "
-                    "mesh, or set Mesh/Storage = assembled.");
-                n_copies[slab.index(x, y, 0) - slab.stride[2]] = n;
-              });
-            form.dofs.append_layer(std::move(n_copies));
-          }
-        parallel_loop(
-          cell_end - begin,
-          1,
-          [&](const std::size_t layer, std::size_t /*end*/) {
-            LayerAssembler(parameters, layers, begin + layer, form).run();
-            return nullptr;
-          });
-      }
+    std::vector<ThinPlace> thin_places;
+    cut_in_runs(parameters, layout, form, progress, [&](Run &run) {
+      bridges.set_resistances(run.layers.cut_mesh);
+      found.summary.add_cells(run.layers.cut_mesh,
+                              run.first_cell,
+                              run.end_cell);
+      for (const ThinPlace &place : search_thin_places(run.layers.mesh, layout))
+        thin_places.push_back(place);
+
+      progress.enter("assembly");
+      append_nodes(run, form.dofs);
+      parallel_loop(
+        run.n_cell_layers,
+        1,
+        [&](const std::size_t layer, std::size_t /*end*/) {
+          LayerAssembler(parameters, run.layers, run.begin + layer, form).run();
+          return nullptr;
+        });
+    });
+
+    ThinFeatures<3> thin =
+      gather_thin_features<3>(thin_places, parameters, slab.communicator);
+    found.thin_places      = std::move(thin.places);
+    found.summary.warnings = std::move(thin.warnings);
+    for (std::string &warning : lost_bridges)
+      found.summary.warnings.push_back(std::move(warning));
+    found.summary.finish(parameters, slab.communicator);
+    return found;
   }
 } // namespace Kerf

@@ -9,13 +9,23 @@
 
 namespace Kerf
 {
-  /** Fill a @p form for any shapes, by way of one CutLayers after the other.
-   * Their cells and warnings go to @p summary. It does not communicate. */
-  void
+  /** What cutting the box has shown. It is the same on all ranks. */
+  struct CutFindings
+  {
+    GeometrySummary summary;
+
+    /** As the members of CutMesh with these names. */
+    std::vector<std::string> notes;
+    std::vector<Point<3>>    thin_places = {};
+    unsigned int             n_bridges   = 0;
+  };
+
+  /** Fill an empty @p form by cutting this rank's layers, a few at a time.
+   * Collective. */
+  CutFindings
   add_cut_terms(const GeometryParameters &parameters,
                 const MaterialLayout<3>  &layout,
                 LeanOperator             &form,
-                GeometrySummary          &summary,
                 Progress                 &progress);
 } // namespace Kerf
 

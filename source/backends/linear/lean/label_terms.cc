@@ -387,6 +387,7 @@ namespace Kerf
   has_label_terms(const GeometryParameters &parameters)
   {
     return parameters.image_has_labels && !has_level_sets(parameters) &&
+           parameters.contrast(1) && parameters.has_diagonal_coefficients() &&
            parameters.discretization.method().is_enriched();
   }
 

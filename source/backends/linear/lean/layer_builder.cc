@@ -88,6 +88,25 @@ namespace Kerf
       return jumps;
     }
 
+    /** The conductances along the axes of a whole cell with these @p links, if
+     * its coefficient is diagonal and constant within the cell. */
+    std::optional<std::array<float, 3>>
+    as_conductances(const ExactLinks<8> &links)
+    {
+      const auto           edges = lump_to_edges(links);
+      std::array<float, 3> along{};
+      for (unsigned int d = 0; d < 3; ++d)
+        along[d] = 4 * edges[d][0];
+      const double round_off =
+        1e-7 * *std::min_element(along.begin(), along.end());
+      for (unsigned int i = 0; i < 8; ++i)
+        for (unsigned int j = 0; j < i; ++j)
+          if (!(std::abs(links[i][j] - whole_cell_link(along, i ^ j)) <
+                round_off))
+            return {};
+      return along;
+    }
+
     TermMatrix<8>
     piece_matrix(const ExactLinks<8> &links)
     {
@@ -132,7 +151,7 @@ namespace Kerf
              spacing[2] /
                (1 + is_narrow[2][form.dofs.slab.first_layer + layer])}};
           auto &along = conductances.emplace_back();
-          for (std::size_t d = 0; d < 3; ++d)
+          for (std::size_t d = 0; d < 3 && is_plain(material); ++d)
             along[d] = static_cast<float>(
               material.coefficient.entry(d, d).value() * widths[(d + 1) % 3] *
               widths[(d + 2) % 3] / widths[d] / form.unit);
@@ -163,6 +182,42 @@ namespace Kerf
   }
 
   void
+  LayerBuilder::add_whole_cell(
+    const unsigned int                                 x,
+    const unsigned int                                 y,
+    const unsigned int                                 material,
+    const Dofs                                        &dofs,
+    const std::function<const FullMatrix<double> &()> &stiffness)
+  {
+    touch_sides(dofs, outer_faces(x, y));
+    const Field &coefficient = parameters.materials[material].coefficient;
+    if (coefficient.is_constant())
+      {
+        const TermMatrix<8> *&matrix = whole_matrices[kind_of(x, y, material)];
+        if (matrix == nullptr)
+          matrix = &terms.piece_matrices.emplace_back(
+            piece_matrix(convert_to_links<8>(stiffness(), form.unit)));
+        return terms.pieces.add_shared(dofs, *matrix);
+      }
+
+    // round_conductance() would raise a smaller entry.
+    const FullMatrix<double> &matrix = stiffness();
+    if (const double size = matrix(0, 0) / form.unit;
+        !(size > 1e-17 && size < 1e17))
+      throw input_error(coefficient.origin(),
+                        ": the values span more than 1e15, which lean storage "
+                        "does not take. Set Mesh/Storage = assembled.");
+    const ExactLinks<8> links = convert_to_links<8>(matrix, form.unit);
+    if (const auto along = as_conductances(links);
+        along &&
+        *std::max_element(dofs.begin(), dofs.end()) < form.dofs.slab.n_entries)
+      for (unsigned int d = 0; d < 3; ++d)
+        form.conductances[d][node(x, y)] = (*along)[d];
+    else
+      terms.pieces.add(dofs, piece_matrix(links));
+  }
+
+  void
   LayerBuilder::add_piece(const unsigned int        x,
                           const unsigned int        y,
                           const Dofs               &dofs,
@@ -184,16 +239,10 @@ namespace Kerf
   }
 
   ExactLinks<16>
-  LayerBuilder::integrate(const PatchData                   &patch,
-                          const std::array<unsigned int, 2> &materials,
-                          const bool                         is_reversed)
+  LayerBuilder::integrate(const PatchData &patch, const bool is_reversed)
   {
     const std::size_t n_points = patch.JxW.size();
-    conditions.resistance.assign(n_points,
-                                 parameters
-                                   .interface(materials[0], materials[1])
-                                   .resistance.components()[0]
-                                   .value());
+    AssertDimension(conditions.resistance.size(), n_points);
     conditions.value_jump.resize(n_points);
     conditions.flux_jump.resize(n_points);
     integrate_interface(patch,
@@ -207,12 +256,13 @@ namespace Kerf
   }
 
   void
-  LayerBuilder::add_patch(const std::array<Dofs, 2>         &dofs,
-                          const PatchData                   &patch,
-                          const std::array<unsigned int, 2> &materials,
-                          const bool                         is_reversed)
+  LayerBuilder::add_patch(const std::array<Dofs, 2> &dofs,
+                          const PatchData           &patch,
+                          const std::vector<double> &resistances,
+                          const bool                 is_reversed)
   {
-    ExactLinks<16>  links = integrate(patch, materials, is_reversed);
+    conditions.resistance = resistances;
+    ExactLinks<16>  links = integrate(patch, is_reversed);
     LumpedLinks<16> lumped;
     lumped.jumps =
       lump_to_jumps(links, form.dofs.axis_between(dofs[0][0], dofs[1][0]));
@@ -242,7 +292,11 @@ namespace Kerf
                            const std::array<unsigned int, 2> &materials,
                            const unsigned int                 axis)
   {
-    const ExactLinks<16> links = integrate(patch, materials, false);
+    const Field &resistance =
+      parameters.interface(materials[0], materials[1]).resistance;
+    conditions.resistance.assign(patch.JxW.size(),
+                                 resistance.components()[0].value());
+    const ExactLinks<16> links = integrate(patch, false);
     terms.patch_matrices.push_back(
       {round_links(links), {{}, lump_to_jumps(links, axis)}});
     return terms.patch_matrices.back();

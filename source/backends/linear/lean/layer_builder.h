@@ -43,16 +43,23 @@ namespace Kerf
       return dofs;
     }
 
-    /** A conducting cell that is not cut. Without @p dofs, it has the first
-     * copies. */
+    /** Whether the @p material has a constant and diagonal coefficient. */
+    static bool
+    is_plain(const MaterialParameters &material)
+    {
+      return material.coefficient.is_constant() &&
+             material.has_diagonal_coefficient();
+    }
+
+    /** A conducting cell that is not cut, of a material that is_plain().
+     * Without @p dofs, it has the first copies. */
     void
     add_whole_cell(const unsigned int x,
                    const unsigned int y,
                    const unsigned int material,
                    const Dofs *const  dofs)
     {
-      const unsigned int kind =
-        4 * material + is_narrow[0][x] + 2 * is_narrow[1][y];
+      const unsigned int kind = kind_of(x, y, material);
       if (dofs != nullptr)
         terms.pieces.add_shared(*dofs, whole_matrix(kind));
       else
@@ -65,6 +72,15 @@ namespace Kerf
                     faces);
     }
 
+    /** A cell that is not cut, of any other @p material. */
+    void
+    add_whole_cell(
+      unsigned int                                       x,
+      unsigned int                                       y,
+      unsigned int                                       material,
+      const Dofs                                        &dofs,
+      const std::function<const FullMatrix<double> &()> &stiffness);
+
     /** A piece of a cut cell, which touches the @p faces whose bits are set.
      * The cell's patches must follow before the next cell's pieces. */
     void
@@ -74,14 +90,14 @@ namespace Kerf
               const FullMatrix<double> &stiffness,
               unsigned int              faces);
 
-    /** Nitsche's terms on a @p patch between two @p materials, whose pieces
-     * have the @p dofs, the lower piece's first. If @p is_reversed, the patch
-     * and the materials have the upper piece first. */
+    /** Nitsche's terms on a @p patch with these @p resistances at its points.
+     * Its pieces have the @p dofs, the lower piece's first. If @p is_reversed,
+     * the patch has the upper piece first. */
     void
-    add_patch(const std::array<Dofs, 2>         &dofs,
-              const PatchData                   &patch,
-              const std::array<unsigned int, 2> &materials,
-              bool                               is_reversed);
+    add_patch(const std::array<Dofs, 2> &dofs,
+              const PatchData           &patch,
+              const std::vector<double> &resistances,
+              bool                       is_reversed);
 
     /** Keep the matrix of a @p patch that is a whole face across an @p axis,
      * for many terms to share. */
@@ -101,6 +117,14 @@ namespace Kerf
     LayerTerms &terms;
 
   private:
+    unsigned int
+    kind_of(const unsigned int x,
+            const unsigned int y,
+            const unsigned int material) const
+    {
+      return 4 * material + is_narrow[0][x] + 2 * is_narrow[1][y];
+    }
+
     /** A bit for each face of a cell that lies on a side which is not periodic.
      */
     unsigned int
@@ -116,11 +140,10 @@ namespace Kerf
     const TermMatrix<8> &
     whole_matrix(unsigned int kind);
 
-    /** Nitsche's terms, with the lower piece first. */
+    /** Nitsche's terms for the resistances in #conditions, with the lower piece
+     * first. */
     ExactLinks<16>
-    integrate(const PatchData                   &patch,
-              const std::array<unsigned int, 2> &materials,
-              bool                               is_reversed);
+    integrate(const PatchData &patch, bool is_reversed);
 
     /** Make terms of their own of the #waiting pieces. */
     void

@@ -7,17 +7,21 @@
 #include "backends/linear/lean/label_terms.h"
 #include "backends/linear/lean/lean_equations.h"
 #include "backends/linear/lean/lean_percolation.h"
+#include "backends/linear/lean/lean_size.h"
 #include "backends/linear/lean/lean_storage.h"
 #include "backends/voxels/energy_solver.h"
 #include "backends/voxels/voxel_census.h"
 
 namespace Kerf
 {
-  LeanBackend::LeanBackend(GeometryParameters geometry,
-                           const MPI_Comm     communicator,
-                           Report            &report)
-    : VoxelBackend(std::move(geometry), communicator)
-    , form(std::in_place, parameters, communicator)
+  LeanBackend::LeanBackend(const Parameters &given,
+                           const MPI_Comm    communicator,
+                           Report           &report)
+    : VoxelBackend(given, communicator)
+    , form(std::in_place,
+           parameters,
+           survey_medium(given, report),
+           communicator)
     , slab(form->dofs.slab)
     , lines(form->coordinates)
   {
@@ -29,6 +33,21 @@ namespace Kerf
     report.unknowns(n_unknowns);
   }
 
+  MediumSurvey
+  LeanBackend::survey_medium(const Parameters &given, Report &report)
+  {
+    MediumSurvey survey(parameters);
+    if (!has_label_terms(parameters))
+      collectively(communicator, [&]() {
+        layout = make_box_layout(parameters);
+        survey = MediumSurvey(parameters, *layout);
+      });
+    const Demand demand = lean_demand(given, survey, communicator);
+    check_demand(demand, communicator);
+    report.memory(demand.bytes);
+    return survey;
+  }
+
   std::vector<double>
   LeanBackend::solve_cell_problems(const SolverParameters &solver,
                                    const KeptFields        kept,
@@ -38,14 +57,12 @@ namespace Kerf
            ExcMessage("The fields have taken the memory of the operator."));
     EnergyGoal goal(solver);
 
-    // A sixth digit would take half as many steps again in cut cells, and
-    // lies far below the error of any scan.
-    goal.accuracy = 1e-5;
+    goal.accuracy = lean_accuracy;
     std::vector<double> energies;
     in_enough_precision(parameters, goal, [&](auto number) {
       report.progress.enter("solver_setup");
       std::optional<LeanEquations<decltype(number)>> equations(
-        std::in_place, *form, parameters, needs_strong_smoother(solver));
+        std::in_place, *form, needs_strong_smoother(solver));
       auto solutions = solve_along_axes(
         *equations, form->unit, parameters, percolates, goal, kept, report);
       equations.reset();
@@ -85,29 +102,18 @@ namespace Kerf
   void
   LeanBackend::build_from_cuts(Report &report)
   {
-    GeometrySummary          summary(parameters);
-    std::vector<std::string> notes;
-    collectively(communicator, [&]() {
-      layout = make_box_layout(parameters);
-      notes  = layout->notes();
-      add_cut_terms(parameters, *layout, *form, summary, report.progress);
-    });
-
-    // Of the warnings that the ranks have found in their cells, those of
-    // one suffice.
-    for (const auto &found :
-         Utilities::MPI::all_gather(communicator, summary.warnings))
-      summary.warnings = found.empty() ? summary.warnings : found;
-    summary.finish(parameters,
-                   communicator,
-                   std::vector<std::size_t>(parameters.materials.size()));
+    const auto [summary, notes, thin_places, n_bridges] =
+      add_cut_terms(parameters, *layout, *form, report.progress);
     report.geometry(std::uint64_t(form->n_cells[0]) * form->n_cells[1] *
                       form->n_cells[2],
                     summary,
                     notes,
                     parameters);
-    body.origin  = parameters.mesh.lower_corner;
-    body.volumes = summary.volumes;
+    body.origin              = parameters.mesh.lower_corner;
+    body.volumes             = summary.volumes;
+    body.has_perfect_contact = n_bridges == 0;
+    for (const Point<3> &point : thin_places)
+      body.thin_places.push_back({{point[0], point[1], point[2]}});
     for (const std::vector<double> &along_axis : lines)
       body.lengths.push_back(along_axis.back() - along_axis.front());
     if (std::any_of(parameters.materials.begin(),

@@ -15,9 +15,7 @@ namespace Kerf
   {
   public:
     /** There must be no obstacle_for_lean_storage(). Collective. */
-    LeanBackend(GeometryParameters geometry,
-                MPI_Comm           communicator,
-                Report            &report);
+    LeanBackend(const Parameters &given, MPI_Comm communicator, Report &report);
 
     std::vector<double>
     solve_cell_problems(const SolverParameters &solver,
@@ -40,6 +38,25 @@ namespace Kerf
     visit_voxels(unsigned int field, const VoxelVisitor &visit) const override;
 
   private:
+    /** Make the #layout, if the cells need cutting. Refuse a medium that does
+     * not fit into memory. Collective. */
+    MediumSurvey
+    survey_medium(const Parameters &given, Report &report);
+
+    /** Collective. */
+    std::string
+    write_vti(const std::filesystem::path &directory,
+              const std::string           &stem) const;
+
+    /** Collective. */
+    std::string
+    write_vtu(const std::filesystem::path &directory,
+              const std::string           &stem) const;
+
+    /** All #potentials as field_on() gives them. */
+    std::vector<OutputField>
+    fields_on(const CutLayers &layers) const;
+
     void
     build_from_labels(Report &report);
 
@@ -59,6 +76,9 @@ namespace Kerf
     unsigned int
     end_layer() const;
 
+    /** Null until a layer is to be cut. */
+    std::unique_ptr<MaterialLayout<3>> layout;
+
     /** The operator, until it has been solved. */
     std::optional<LeanOperator> form;
     const Slab                  slab;
@@ -66,9 +86,6 @@ namespace Kerf
 
     /** The positions of the layers of nodes along each axis. */
     const std::array<std::vector<double>, 3> lines;
-
-    /** Null until a layer is to be cut. */
-    std::unique_ptr<MaterialLayout<3>> layout;
 
     /** The numbering of the #potentials. */
     std::optional<LatticeDofs> dofs;

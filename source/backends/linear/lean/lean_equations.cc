@@ -70,24 +70,13 @@ namespace Kerf
   } // namespace
 
   template <typename Number>
-  LeanEquations<Number>::LeanEquations(const LeanOperator       &form,
-                                       const GeometryParameters &parameters,
-                                       const bool                strong)
+  LeanEquations<Number>::LeanEquations(const LeanOperator &form,
+                                       const bool          strong)
     : form(form)
     , side_dofs(form.side_dofs())
   {
-    std::array<double, 3> strengths{};
-    for (std::size_t d = 0; d < 3; ++d)
-      for (const MaterialParameters &material : parameters.materials)
-        {
-          const double width =
-            (form.coordinates[d].back() - form.coordinates[d].front()) /
-            form.n_cells[d];
-          strengths[d] = std::max(strengths[d],
-                                  material.coefficient.entry(d, d).value() /
-                                    (width * width));
-        }
-    const Halvings        halvings = choose_halvings(form.dofs.slab.owned,
+    std::array<double, 3> strengths = form.strengths;
+    const Halvings        halvings  = choose_halvings(form.dofs.slab.owned,
                                               strengths,
                                               form.dofs.slab.communicator);
     CoarseNetwork<Number> first =

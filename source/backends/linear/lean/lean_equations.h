@@ -18,9 +18,7 @@ namespace Kerf
 
     /** The smoother is Jacobi's method. A @p strong smoother has an
      * ApproximateInverse in the band. Collective. */
-    LeanEquations(const LeanOperator       &form,
-                  const GeometryParameters &parameters,
-                  bool                      strong);
+    LeanEquations(const LeanOperator &form, bool strong);
 
     Vector
     drive(unsigned int axis) override;

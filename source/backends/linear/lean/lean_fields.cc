@@ -5,6 +5,7 @@
 #include "backends/linear/lean/lean_backend.h"
 #include "backends/linear/solution_statistics.h"
 #include "backends/linear/voxel_values.h"
+#include "backends/linear/vtu_cells.h"
 
 namespace Kerf
 {
@@ -80,6 +81,15 @@ namespace Kerf
     return field;
   }
 
+  std::vector<OutputField>
+  LeanBackend::fields_on(const CutLayers &layers) const
+  {
+    std::vector<OutputField> fields(potentials.size());
+    for (unsigned int f = 0; f < fields.size(); ++f)
+      fields[f] = field_on(layers, f);
+    return fields;
+  }
+
   void
   LeanBackend::add_solution_sums(const unsigned int         field,
                                  std::vector<SolutionSums> &sums) const
@@ -115,6 +125,60 @@ namespace Kerf
   LeanBackend::write_fields(const std::filesystem::path &directory,
                             const std::string           &stem) const
   {
+    std::string name;
+    if (parameters.writes_vti)
+      name = write_vti(directory, stem);
+    if (parameters.writes_vtu)
+      name = write_vtu(directory, stem);
+    return directory / name;
+  }
+
+  std::string
+  LeanBackend::write_vtu(const std::filesystem::path &directory,
+                         const std::string           &stem) const
+  {
+    std::vector<FieldRange> ranges;
+    for (const Potential &potential : potentials)
+      {
+        double low = potential.shift, high = low;
+        for (std::size_t dof = 0; dof < dofs.value().size(); ++dof)
+          {
+            low  = std::min(low, potential.solution(dof));
+            high = std::max(high, potential.solution(dof));
+          }
+        ranges.push_back({concatenate('_', "xyz"[potential.axis]),
+                          Utilities::MPI::min(low, communicator),
+                          Utilities::MPI::max(high, communicator)});
+      }
+
+    // The end cells of a mesh may be the narrowest.
+    Tensor<1, 3> cell_size;
+    for (unsigned int d = 0; d < 3; ++d)
+      cell_size[d] = lines[d][1] - lines[d][0];
+    VtuWriter<3> writer(ranges,
+                        parameters.mesh.box<3>(),
+                        cell_size,
+                        communicator,
+                        directory,
+                        stem);
+    collectively(communicator, [&]() {
+      for_each_run([&](const CutLayers &layers) {
+        const auto [begin, end] = layers.window[2];
+        writer.add(layers.space,
+                   parameters,
+                   fields_on(layers),
+                   vtu_cells(layers.space,
+                             layers.first_cell(begin),
+                             layers.first_cell(end)));
+      });
+    });
+    return writer.finish();
+  }
+
+  std::string
+  LeanBackend::write_vti(const std::filesystem::path &directory,
+                         const std::string           &stem) const
+  {
     const VoxelPlaces           places(parameters);
     const std::vector<VtkArray> arrays = empty_arrays();
     InterfaceWriter<3> surface(parameters, communicator, directory, stem);
@@ -122,12 +186,9 @@ namespace Kerf
     // One cut of the layers serves both the voxels and the interfaces.
     const auto for_each_layer = [&](const VoxelVisitor &visit) {
       for_each_run([&](const CutLayers &layers) {
-        std::vector<OutputField> fields(potentials.size());
-        for (unsigned int f = 0; f < fields.size(); ++f)
-          fields[f] = field_on(layers, f);
         visit_voxel_values(layers.space,
                            parameters,
-                           fields,
+                           fields_on(layers),
                            places,
                            voxels_in(places, layers.window[2]),
                            arrays,
@@ -141,10 +202,10 @@ namespace Kerf
     const VtiBox box =
       voxels_in(places,
                 {{std::min(slab.first_layer, end_layer()), end_layer()}});
-    const std::string name = write_voxels(
+    std::string name = write_voxels(
       places.grid, box, arrays, communicator, directory, stem, for_each_layer);
     surface.finish();
-    return directory / name;
+    return name;
   }
 
   std::vector<std::optional<Sample>>

@@ -189,6 +189,7 @@ namespace Kerf
   } // namespace
 
   LeanOperator::LeanOperator(const GeometryParameters &parameters,
+                             const MediumSurvey       &survey,
                              const MPI_Comm            communicator)
     : dofs(slab_of_nodes(parameters, communicator))
     , chunks(dofs.slab.owned[2], dofs.slab.n_entries)
@@ -199,12 +200,16 @@ namespace Kerf
         coordinates[d] = line_coordinates(parameters.mesh, d);
         n_cells[d]     = coordinates[d].size() - 1;
         conductances[d].resize(slab.n_entries);
+
+        // The survey may have missed a small conductor.
+        const double found       = survey.largest_coefficients[d],
+                     coefficient = found > 0 ? found : 1;
+        strengths[d] =
+          coefficient / std::pow(parameters.mesh.cell_widths<3>()[d], 2);
+        unit = std::max(unit, coefficient * parameters.mesh.width_range(3)[1]);
       }
     layers.resize(std::min(slab.first_layer + slab.owned[2], n_cells[2]) -
                   std::min(slab.first_layer, n_cells[2]));
-    for (const MaterialParameters &material : parameters.materials)
-      unit = std::max(unit, material.coefficient.components()[0].value());
-    unit *= parameters.mesh.width_range(3)[1];
   }
 
   template <typename Number>
@@ -247,8 +252,13 @@ namespace Kerf
             9;
     for (const LayerTerms &terms : layers)
       {
-        add_row_bounds(terms.pieces, {}, entries);
-        add_row_bounds(terms.patches, {}, entries);
+        const auto add_row_sums = [&](const auto &term) {
+          for (unsigned int i = 0; i < term.dofs.size(); ++i)
+            for (const float link : term.row(i))
+              entries[term.dofs[i]] += link;
+        };
+        terms.pieces.for_each(add_row_sums);
+        terms.patches.for_each(add_row_sums);
         for (const auto &[unknowns, weights] : terms.ghost_faces)
           for (unsigned int i = 0; i < 12; ++i)
             entries[unknowns[i / 4][i % 4]] -= ghost_face_links(weights, i)[i];

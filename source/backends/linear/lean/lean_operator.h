@@ -6,6 +6,7 @@
 #include <deque>
 
 #include "backends/linear/lean/lattice_dofs.h"
+#include "backends/linear/lean/medium_survey.h"
 #include "backends/linear/lean/term_list.h"
 
 namespace Kerf
@@ -81,7 +82,9 @@ namespace Kerf
   struct LeanOperator
   {
     /** With no unknowns and no terms yet. */
-    LeanOperator(const GeometryParameters &parameters, MPI_Comm communicator);
+    LeanOperator(const GeometryParameters &parameters,
+                 const MediumSurvey       &survey,
+                 MPI_Comm                  communicator);
 
     /** A u, as far as this rank's cells give it. @p u needs its ghosts, and @p
      * result needs LatticeDofs::compress(). */
@@ -127,6 +130,10 @@ namespace Kerf
     /** All conductances are in this unit, which keeps them in the range of
      * floats. */
     double unit = 0;
+
+    /** The largest coefficient along each axis, over the square of the cells'
+     * width. */
+    std::array<double, 3> strengths{};
 
     /** alpha area / width along each axis, at the first node of each cell that
      * is not among the #layers' terms. */

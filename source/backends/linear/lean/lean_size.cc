@@ -8,7 +8,9 @@
 namespace Kerf
 {
   Demand
-  lean_demand(const Parameters &parameters, const MPI_Comm communicator)
+  lean_demand(const Parameters   &parameters,
+              const MediumSurvey &survey,
+              const MPI_Comm      communicator)
   {
     const MeshParameters &mesh = parameters.mesh;
     const double n_ranks       = Utilities::MPI::n_mpi_processes(communicator),
@@ -16,13 +18,8 @@ namespace Kerf
                  layer         = (mesh.n_cells(0) + 3) * (mesh.n_cells(1) + 3),
                  n_nodes       = layer * (mesh.n_cells(2) + 1 + 2 * n_ranks);
 
-    // The faces between voxels stand for the interfaces.
-    const double per_face = std::pow(n_cells / static_cast<double>(
-                                                 parameters.image->n_voxels()),
-                                     2. / 3),
-                 at_voids = per_face * parameters.n_image_interface_faces[0],
-                 at_conductors =
-                   per_face * parameters.n_image_interface_faces[1];
+    const double at_voids      = survey.faces_at_voids,
+                 at_conductors = survey.faces_at_conductors;
 
     // The factors are measured, on a ball, a felt, an electrode and noise.
     const bool has_labels   = has_label_terms(parameters),

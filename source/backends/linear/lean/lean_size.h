@@ -3,13 +3,16 @@
 
 #include <kerf/model/parameters.h>
 
+#include "backends/linear/lean/medium_survey.h"
 #include "base/memory_check.h"
 
 namespace Kerf
 {
   /** What the lean storage needs. */
   Demand
-  lean_demand(const Parameters &parameters, MPI_Comm communicator);
+  lean_demand(const Parameters   &parameters,
+              const MediumSurvey &survey,
+              MPI_Comm            communicator);
 } // namespace Kerf
 
 #endif

@@ -5,6 +5,11 @@
 
 namespace Kerf
 {
+  /** The relative error at which the solver of lean storage leaves a
+   * conductivity. A sixth digit would take half as many steps again in cut
+   * cells, and lies far below the error of most meshes. */
+  constexpr double lean_accuracy = 1e-5;
+
   /** What keeps the backend 'linear' from its lean storage, if anything. It
    * completes "takes no". */
   std::optional<std::string>

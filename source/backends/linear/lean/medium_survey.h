@@ -1,0 +1,30 @@
+#ifndef kerf_backends_linear_lean_medium_survey_h
+#define kerf_backends_linear_lean_medium_survey_h
+
+#include <kerf/geometry/medium/material_layout.h>
+
+namespace Kerf
+{
+  /** What lean storage must know of a medium before it cuts any cell. */
+  struct MediumSurvey
+  {
+    /** From the constant coefficients and the image alone. */
+    explicit MediumSurvey(const GeometryParameters &parameters);
+
+    /** From scattered points too, which are the same on all ranks. */
+    MediumSurvey(const GeometryParameters &parameters,
+                 const MaterialLayout<3>  &layout);
+
+    /** The largest diagonal entries of the coefficients. */
+    std::array<double, 3> largest_coefficients{};
+
+    /** About how many faces between cells part a conductor from a void, and
+     * from another conductor. */
+    double faces_at_voids = 0, faces_at_conductors = 0;
+
+    /** About how many cells have a coefficient that varies. */
+    double varying_cells = 0;
+  };
+} // namespace Kerf
+
+#endif
