@@ -1,9 +1,9 @@
 #include <random>
 
-#include "backends/linear/lean/cut_layers.h"
-#include "backends/linear/lean/cut_terms.h"
 #include "backends/linear/lean/lean_storage.h"
 #include "backends/linear/lean/matrix_rows.h"
+#include "backends/linear/lean/operator/cut_layers.h"
+#include "backends/linear/lean/operator/cut_terms.h"
 #include "stl_support.h"
 
 // Suite Lean: ranks 1 3, small, threads

@@ -3,12 +3,12 @@
 #include <kerf/base/communication.h>
 #include <kerf/base/text.h>
 
-#include "backends/linear/lean/cut_terms.h"
-#include "backends/linear/lean/label_terms.h"
 #include "backends/linear/lean/lean_equations.h"
-#include "backends/linear/lean/lean_percolation.h"
 #include "backends/linear/lean/lean_size.h"
 #include "backends/linear/lean/lean_storage.h"
+#include "backends/linear/lean/operator/cut_terms.h"
+#include "backends/linear/lean/operator/label_terms.h"
+#include "backends/linear/lean/operator/lean_percolation.h"
 #include "backends/voxels/energy_solver.h"
 #include "backends/voxels/voxel_census.h"
 

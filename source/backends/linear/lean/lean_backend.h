@@ -3,8 +3,8 @@
 
 #include <kerf/physics/output_field.h>
 
-#include "backends/linear/lean/cut_layers.h"
-#include "backends/linear/lean/lean_operator.h"
+#include "backends/linear/lean/operator/cut_layers.h"
+#include "backends/linear/lean/operator/lean_operator.h"
 #include "backends/voxels/voxel_backend.h"
 
 namespace Kerf

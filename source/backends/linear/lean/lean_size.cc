@@ -1,7 +1,7 @@
 #include "backends/linear/lean/lean_size.h"
 
-#include "backends/linear/lean/cut_layers.h"
-#include "backends/linear/lean/label_terms.h"
+#include "backends/linear/lean/operator/cut_layers.h"
+#include "backends/linear/lean/operator/label_terms.h"
 #include "backends/voxels/energy_solver.h"
 #include "model/box_cells.h"
 

@@ -3,7 +3,7 @@
 
 #include <kerf/model/parameters.h>
 
-#include "backends/linear/lean/medium_survey.h"
+#include "backends/linear/lean/operator/medium_survey.h"
 #include "base/memory_check.h"
 
 namespace Kerf

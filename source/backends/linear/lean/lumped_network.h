@@ -1,7 +1,7 @@
 #ifndef kerf_backends_linear_lean_lumped_network_h
 #define kerf_backends_linear_lean_lumped_network_h
 
-#include "backends/linear/lean/lean_operator.h"
+#include "backends/linear/lean/operator/lean_operator.h"
 #include "solvers/aggregation/aggregation.h"
 
 namespace Kerf

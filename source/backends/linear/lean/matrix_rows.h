@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "backends/linear/lean/lean_operator.h"
+#include "backends/linear/lean/operator/lean_operator.h"
 
 namespace Kerf
 {

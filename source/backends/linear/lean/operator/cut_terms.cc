@@ -1,10 +1,10 @@
-#include "backends/linear/lean/cut_terms.h"
+#include "backends/linear/lean/operator/cut_terms.h"
 
 #include <kerf/base/parallel_loop.h>
 #include <kerf/physics/local_terms.h>
 
-#include "backends/linear/lean/cut_layers.h"
-#include "backends/linear/lean/layer_builder.h"
+#include "backends/linear/lean/operator/cut_layers.h"
+#include "backends/linear/lean/operator/layer_builder.h"
 #include "backends/linear/linear_pieces.h"
 #include "geometry/cutting/bridges.h"
 #include "geometry/medium/thin_features.h"

@@ -1,5 +1,5 @@
-#ifndef kerf_backends_linear_lean_term_list_h
-#define kerf_backends_linear_lean_term_list_h
+#ifndef kerf_backends_linear_lean_operator_term_list_h
+#define kerf_backends_linear_lean_operator_term_list_h
 
 #include <kerf/base/config.h>
 

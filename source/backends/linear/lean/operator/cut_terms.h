@@ -1,11 +1,11 @@
-#ifndef kerf_backends_linear_lean_cut_terms_h
-#define kerf_backends_linear_lean_cut_terms_h
+#ifndef kerf_backends_linear_lean_operator_cut_terms_h
+#define kerf_backends_linear_lean_operator_cut_terms_h
 
 #include <kerf/geometry/cutting/geometry_summary.h>
 #include <kerf/geometry/medium/material_layout.h>
 #include <kerf/output/progress.h>
 
-#include "backends/linear/lean/lean_operator.h"
+#include "backends/linear/lean/operator/lean_operator.h"
 
 namespace Kerf
 {

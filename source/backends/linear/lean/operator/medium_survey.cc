@@ -1,4 +1,4 @@
-#include "backends/linear/lean/medium_survey.h"
+#include "backends/linear/lean/operator/medium_survey.h"
 
 #include <kerf/model/extensions.h>
 #include <kerf/physics/shape_values.h>

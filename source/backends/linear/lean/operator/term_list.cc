@@ -1,4 +1,4 @@
-#include "backends/linear/lean/term_list.h"
+#include "backends/linear/lean/operator/term_list.h"
 
 #include <kerf/lac/instruction_sets.h>
 

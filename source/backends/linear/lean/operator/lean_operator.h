@@ -1,13 +1,13 @@
-#ifndef kerf_backends_linear_lean_lean_operator_h
-#define kerf_backends_linear_lean_lean_operator_h
+#ifndef kerf_backends_linear_lean_operator_lean_operator_h
+#define kerf_backends_linear_lean_operator_lean_operator_h
 
 #include <kerf/model/parameters.h>
 
 #include <deque>
 
-#include "backends/linear/lean/lattice_dofs.h"
-#include "backends/linear/lean/medium_survey.h"
-#include "backends/linear/lean/term_list.h"
+#include "backends/linear/lean/operator/lattice_dofs.h"
+#include "backends/linear/lean/operator/medium_survey.h"
+#include "backends/linear/lean/operator/term_list.h"
 
 namespace Kerf
 {

@@ -1,5 +1,5 @@
-#ifndef kerf_backends_linear_lean_medium_survey_h
-#define kerf_backends_linear_lean_medium_survey_h
+#ifndef kerf_backends_linear_lean_operator_medium_survey_h
+#define kerf_backends_linear_lean_operator_medium_survey_h
 
 #include <kerf/geometry/medium/material_layout.h>
 

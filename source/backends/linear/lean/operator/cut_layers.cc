@@ -1,4 +1,4 @@
-#include "backends/linear/lean/cut_layers.h"
+#include "backends/linear/lean/operator/cut_layers.h"
 
 #include <kerf/model/extensions.h>
 

@@ -1,4 +1,4 @@
-#include "backends/linear/lean/lean_percolation.h"
+#include "backends/linear/lean/operator/lean_percolation.h"
 
 #include <kerf/base/disjoint_sets.h>
 

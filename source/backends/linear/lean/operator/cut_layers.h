@@ -1,5 +1,5 @@
-#ifndef kerf_backends_linear_lean_cut_layers_h
-#define kerf_backends_linear_lean_cut_layers_h
+#ifndef kerf_backends_linear_lean_operator_cut_layers_h
+#define kerf_backends_linear_lean_operator_cut_layers_h
 
 #include <kerf/backends/linear/enriched_space.h>
 #include <kerf/geometry/medium/material_layout.h>

@@ -1,4 +1,4 @@
-#include "backends/linear/lean/lean_operator.h"
+#include "backends/linear/lean/operator/lean_operator.h"
 
 #include <kerf/lac/instruction_sets.h>
 

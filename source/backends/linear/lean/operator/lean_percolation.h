@@ -1,7 +1,7 @@
-#ifndef kerf_backends_linear_lean_lean_percolation_h
-#define kerf_backends_linear_lean_lean_percolation_h
+#ifndef kerf_backends_linear_lean_operator_lean_percolation_h
+#define kerf_backends_linear_lean_operator_lean_percolation_h
 
-#include "backends/linear/lean/lean_operator.h"
+#include "backends/linear/lean/operator/lean_operator.h"
 
 namespace Kerf
 {

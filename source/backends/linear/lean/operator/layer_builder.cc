@@ -1,4 +1,4 @@
-#include "backends/linear/lean/layer_builder.h"
+#include "backends/linear/lean/operator/layer_builder.h"
 
 #include <numeric>
 

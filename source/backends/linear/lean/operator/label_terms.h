@@ -1,7 +1,7 @@
-#ifndef kerf_backends_linear_lean_label_terms_h
-#define kerf_backends_linear_lean_label_terms_h
+#ifndef kerf_backends_linear_lean_operator_label_terms_h
+#define kerf_backends_linear_lean_operator_label_terms_h
 
-#include "backends/linear/lean/lean_operator.h"
+#include "backends/linear/lean/operator/lean_operator.h"
 #include "backends/voxels/voxel_medium.h"
 
 namespace Kerf

@@ -1,9 +1,9 @@
-#ifndef kerf_backends_linear_lean_layer_builder_h
-#define kerf_backends_linear_lean_layer_builder_h
+#ifndef kerf_backends_linear_lean_operator_layer_builder_h
+#define kerf_backends_linear_lean_operator_layer_builder_h
 
 #include <kerf/nitsche/nitsche.h>
 
-#include "backends/linear/lean/lean_operator.h"
+#include "backends/linear/lean/operator/lean_operator.h"
 
 namespace Kerf
 {

@@ -1,4 +1,4 @@
-#include "backends/linear/lean/lattice_dofs.h"
+#include "backends/linear/lean/operator/lattice_dofs.h"
 
 #include <numeric>
 

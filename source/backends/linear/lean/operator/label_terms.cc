@@ -1,11 +1,11 @@
-#include "backends/linear/lean/label_terms.h"
+#include "backends/linear/lean/operator/label_terms.h"
 
 #include <kerf/base/interruption.h>
 #include <kerf/physics/diffusion/cell_integrals.h>
 
 #include <deal.II/base/quadrature_lib.h>
 
-#include "backends/linear/lean/layer_builder.h"
+#include "backends/linear/lean/operator/layer_builder.h"
 #include "physics/cell_measures.h"
 
 namespace Kerf

@@ -1,5 +1,5 @@
-#ifndef kerf_backends_linear_lean_lattice_dofs_h
-#define kerf_backends_linear_lean_lattice_dofs_h
+#ifndef kerf_backends_linear_lean_operator_lattice_dofs_h
+#define kerf_backends_linear_lean_operator_lattice_dofs_h
 
 #include <algorithm>
 
