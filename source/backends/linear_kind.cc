@@ -98,7 +98,10 @@ namespace Kerf
       double
       least_algebraic_error(const Parameters &parameters) const override
       {
-        return takes_lean_storage(parameters) ? lean_accuracy : 0;
+        // The solver stops on an estimate, and the matrices have single
+        // precision.
+        constexpr double margin = 3;
+        return takes_lean_storage(parameters) ? margin * lean_accuracy : 0;
       }
 
       void

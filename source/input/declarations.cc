@@ -90,7 +90,8 @@ namespace Kerf
          "mesh file as a deal.II Triangulation. 'triangulation' uses one for a "
          "box too. Under MPI, p4est distributes triangulations of hypercubes. "
          "'lean' assembles no matrix, and serves the conductivity of a 3D "
-         "image. 'automatic' takes it from 500,000 cells on, and 'assembled' "
+         "box. 'automatic' takes it for an image from 500,000 cells on, and "
+         "'assembled' "
          "never.",
          {"automatic", "triangulation", "assembled", "lean"}}};
     }

@@ -75,6 +75,8 @@ namespace Kerf
     : form(form)
     , side_dofs(form.side_dofs())
   {
+    for (unsigned int side = 0; side < 6; ++side)
+      side_conductances[side].reserve(side_dofs[side].size());
     std::array<double, 3> strengths = form.strengths;
     const Halvings        halvings  = choose_halvings(form.dofs.slab.owned,
                                               strengths,
@@ -99,23 +101,27 @@ namespace Kerf
 
     if (strong)
       approximate_inverse.emplace(form);
-    const double weight =
-      approximate_inverse ? weight_beside_band : jacobi_weight;
-    inverse_diagonal.resize(bound.size());
-    for (std::size_t dof = 0; dof < bound.size(); ++dof)
-      if (bound[dof] > 0 &&
-          !(approximate_inverse && approximate_inverse->is_in_band(dof)))
-        inverse_diagonal[dof] = static_cast<float>(weight / bound[dof]);
-    product.resize(form.dofs.size());
-
-    if (approximate_inverse)
+    inverse_diagonal.swap(bound);
+    if (strong)
+      bound = inverse_diagonal;
+    const auto weight =
+      static_cast<float>(strong ? weight_beside_band : jacobi_weight);
+    for (std::size_t dof = 0; dof < inverse_diagonal.size(); ++dof)
       {
-        // From an eigenvalue of 2 on, the smoother would amplify an error.
-        constexpr double usual_weight = 0.8, most = 1.7;
-        band_weight = usual_weight;
-        band_weight *=
-          most / std::max(most, largest_smoothed_eigenvalue(bound));
+        float &entry = inverse_diagonal[dof];
+        entry        = entry > 0 && !(approximate_inverse &&
+                               approximate_inverse->is_in_band(dof)) ?
+                         weight / entry :
+                         0;
       }
+    product.resize(form.dofs.size());
+    if (!strong)
+      return;
+
+    // From an eigenvalue of 2 on, the smoother would amplify an error.
+    constexpr double usual_weight = 0.8, most = 1.7;
+    band_weight = usual_weight;
+    band_weight *= most / std::max(most, largest_smoothed_eigenvalue(bound));
   }
 
   template <typename Number>

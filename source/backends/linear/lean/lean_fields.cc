@@ -125,12 +125,9 @@ namespace Kerf
   LeanBackend::write_fields(const std::filesystem::path &directory,
                             const std::string           &stem) const
   {
-    std::string name;
-    if (parameters.writes_vti)
-      name = write_vti(directory, stem);
-    if (parameters.writes_vtu)
-      name = write_vtu(directory, stem);
-    return directory / name;
+    // A mesh that has grown to reach an accuracy would make a huge second file.
+    return directory / (parameters.writes_vti ? write_vti(directory, stem) :
+                                                write_vtu(directory, stem));
   }
 
   std::string

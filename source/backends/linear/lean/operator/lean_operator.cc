@@ -150,14 +150,16 @@ namespace Kerf
                    const std::vector<float> &scales,
                    std::vector<float>       &bound)
     {
+      LinkMatrix<n> unpacked{};
       terms.for_each([&](const TermView<n> &term) {
-        const auto          &dofs = term.dofs;
+        const auto          &dofs  = term.dofs;
+        const LinkMatrix<n> &links = term.links(unpacked);
         std::array<float, n> diagonal{}, others{};
 #pragma GCC unroll 16
         for (std::size_t j = 0; j < n; ++j)
           {
             const float scale = scales.empty() ? 0 : scales[dofs[j]];
-            const std::array<float, n> row = term.row(j);
+            const std::array<float, n> &row = links[j];
 #pragma omp simd
             for (std::size_t i = 0; i < n; ++i)
               {

@@ -71,6 +71,17 @@ namespace Kerf
     std::array<float, n>
     row(unsigned int i) const;
 
+    /** All rows. They are @p unpacked there, unless the matrix is shared. */
+    const LinkMatrix<n> &
+    links(LinkMatrix<n> &unpacked) const
+    {
+      if (first_link == nullptr)
+        return *matrix;
+      for (unsigned int i = 0; i < n; ++i)
+        unpacked[i] = row(i);
+      return unpacked;
+    }
+
     std::array<unsigned int, n> dofs;
     const LumpedLinks<n>       *lumped;
 
@@ -118,6 +129,7 @@ namespace Kerf
     vmult_add(Number *result, const Number *u) const;
 
   private:
+    /** A term whose matrix other terms use too. */
     struct SharedTerm
     {
       Dofs                 dofs;
