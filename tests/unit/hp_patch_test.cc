@@ -190,7 +190,12 @@ namespace Kerf
   {
     solve_each(flat_polynomial({0.8, 0.37}, 0.571, 3, 0.01) +
                  Input{"Mesh/Subdivisions = {60, 2 | 3, 40}", paper_variants},
-               expect_exact);
+               [](const Results &results) {
+                 // At 30:1 the round-off of the Nitsche penalty reaches 1e-9 in
+                 // the gradient, also with a direct solver.
+                 EXPECT_LT(results.at("l2_error"), 1e-10);
+                 EXPECT_LT(results.at("h1_error"), 3e-9);
+               });
     for (const std::string box :
          {"o = 0, L = 1e-6", "o = 0, L = 1e6", "o = 1e4, L = 1"})
       solve_each({"Constants = " + box,
