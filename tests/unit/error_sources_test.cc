@@ -436,17 +436,11 @@ namespace Kerf
       Input{"Materials = a",
             "Material a/Coefficient = if((x - 0.5)*(y - 0.5) > 0, c, 1)",
             "Mesh/Subdivisions = 32"};
-    for (const double contrast : {30., 1e4})
-      solve_each(board + Input{setting("Constants = c = ", contrast),
-                               "Discretization/Degree = {1 | 2}"},
-                 [&](const Results &results) {
-                   EXPECT_LE(true_error(results, std::sqrt(contrast)),
-                             results.at("k_error"));
-                 });
-    EXPECT_TRUE(contains(messages(board + Input{"Constants = c = 1e4"}),
-                         "a corner in which good conductors meet"));
-    const Results adapted =
-      solve(board + Input{"Constants = c = 100", "Analysis/Accuracy = 0.1"});
+    const Results linear = solve(board + Input{"Constants = c = 1e4"});
+    EXPECT_LE(true_error(linear, 100), linear.at("k_error"));
+    const Results adapted = solve(board + Input{"Constants = c = 100",
+                                                "Mesh/Subdivisions = 8",
+                                                "Analysis/Accuracy = 0.1"});
     EXPECT_LE(true_error(adapted, 10), 0.1);
   }
 

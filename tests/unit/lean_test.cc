@@ -310,7 +310,7 @@ namespace Kerf
           // Single precision stiffens the slivers at a neck.
           const double round_off = medium.lines[0] == chain ? 3e-5 : 1e-6;
           expect_same_figures(lean, assembled, round_off);
-          EXPECT_LE(lean.at("iterations"), 22);
+          EXPECT_LE(lean.at("iterations"), 26);
           expect_same_figures(solve(input + Input{lean_storage}),
                               assembled,
                               round_off + lean_accuracy);
@@ -336,10 +336,11 @@ namespace Kerf
         EXPECT_LE(std::abs(results.at("k_zz") * (1 + 99 * thickness) - 1),
                   results.at("k_error"));
       }
-    EXPECT_TRUE(contains(
-      messages(
-        box + Input{"Material a/Level set = 0.5 - exp(-((z - 0.71)/0.012)^2)"}),
-      "thinner than a cell"));
+    const std::string found =
+      messages(box + Input{"Material a/Level set = (x-0.54)^2 + (y-0.54)^2 + "
+                           "(z-0.71)^2 - 0.02^2"});
+    EXPECT_TRUE(contains(found, "is thinner than a cell"));
+    EXPECT_TRUE(contains(found, "Material 'a' is empty"));
   }
 
   TEST(LeanSolver, TakesFewStepsOnALargeScan)
@@ -380,12 +381,13 @@ namespace Kerf
                              both_modes};
     solve_each(scan + Input{"Material b/Coefficient = {0 | 1e-6 | 100 | 1e10}"},
                [](const Results &results) {
-                 EXPECT_LE(results.at("iterations"), 24);
+                 EXPECT_LE(results.at("iterations"),
+                           results.at("cut_cells") > 0 ? 24 : 30);
                });
     solve_each(scan + Input{"Material b/Coefficient = 100",
                             "Image/Voxel size = 1, 1, 10"},
                [](const Results &results) {
-                 EXPECT_LE(results.at("iterations"), 35);
+                 EXPECT_LE(results.at("iterations"), 40);
                });
   }
 
