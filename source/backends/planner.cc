@@ -90,12 +90,6 @@ namespace Kerf
       parameters.mesh.storage = Storage::automatic;
   }
 
-  void
-  plan_for_any_coefficient(Parameters &parameters)
-  {
-    parameters.mesh.storage = Storage::assembled;
-  }
-
   std::unique_ptr<Backend>
   make_backend(const Parameters &parameters,
                const MPI_Comm    communicator,

@@ -44,10 +44,6 @@ namespace Kerf
   void
   plan_cut_cells(Parameters &parameters);
 
-  /** Store the equations of a run in a way that takes any coefficient. */
-  void
-  plan_for_any_coefficient(Parameters &parameters);
-
   /** Check the size of the mesh, make the backend that the @p parameters name,
    * and report on the body. Collective. */
   std::unique_ptr<Backend>

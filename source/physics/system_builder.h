@@ -23,8 +23,8 @@ namespace Kerf
   inline void
   replace_loads(AssembledSystem &&loads, AssembledSystem &system)
   {
-    system.rhs                 = std::move(loads.rhs);
-    system.rhs_magnitude       = std::move(loads.rhs_magnitude);
+    system.rhs.swap(loads.rhs);
+    system.rhs_magnitude.swap(loads.rhs_magnitude);
     system.rhs_without_ambient = std::move(loads.rhs_without_ambient);
     system.robin_terms         = std::move(loads.robin_terms);
     system.inflows             = std::move(loads.inflows);

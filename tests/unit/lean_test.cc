@@ -343,6 +343,25 @@ namespace Kerf
     EXPECT_TRUE(contains(found, "Material 'a' is empty"));
   }
 
+  TEST(LeanShapes, AFormulaDoesNotHideTooHighAContrast)
+  {
+    const Input layers = {"Dimension = 3",
+                          "Materials = a, b",
+                          "Mesh/Subdivisions = 6",
+                          "Analysis/Effective conductivity = insulated sides",
+                          "Material a/Level set = z - 0.37",
+                          "Interface a and b/Resistance = 1e-3*(1 + x)",
+                          lean_storage};
+    for (const char *const line :
+         {"Material a/Coefficient = 1e-30",
+          "Material a/Coefficient = 1e-30*(1 + y)",
+          "Interface a and b/Resistance = 1e30*(1 + x)"})
+      EXPECT_TRUE(
+        contains(error_message([&]() { solve(layers + Input{line}); }),
+                 "no contrast above 1e15"))
+        << line;
+  }
+
   TEST(LeanSolver, TakesFewStepsOnALargeScan)
   {
     std::mt19937 generator(1);

@@ -117,9 +117,9 @@ namespace Kerf
 
         // A coefficient may jump on a face, where each cell needs its own
         // value.
-        constexpr double inward = 1e-9;
         const Point<dim> center = mesh.forest.cells[piece.cell].box.center();
-        inner_points            = at.points;
+        const double inward = 1e-9 + 1e-15 * center.norm() / length(piece.cell);
+        inner_points        = at.points;
         for (Point<dim> &point : inner_points)
           point += inward * (center - point);
         coefficient.reinit(

@@ -75,16 +75,25 @@ namespace Kerf
   }
 
   template <int dim>
+  std::vector<Point<dim>>
+  CoefficientSurvey<dim>::points_in(const BoundingBox<dim> &cell,
+                                    const unsigned int      n_scattered) const
+  {
+    std::vector<Point<dim>> points = scattered_points(cell, n_scattered);
+    for (const Quadrature<dim> &rule : rules)
+      for (const Point<dim> &point : rule.get_points())
+        points.push_back(cell.unit_to_real(point));
+    return points;
+  }
+
+  template <int dim>
   typename CoefficientSurvey<dim>::Finding
   CoefficientSurvey<dim>::operator()(const Field            &coefficient,
                                      const BoundingBox<dim> &cell,
                                      const unsigned int      n_scattered,
                                      const double            shift) const
   {
-    std::vector<Point<dim>> points = scattered_points(cell, n_scattered);
-    for (const Quadrature<dim> &rule : rules)
-      for (const Point<dim> &point : rule.get_points())
-        points.push_back(cell.unit_to_real(point));
+    const std::vector<Point<dim>> points = points_in(cell, n_scattered);
     std::vector<double> all_values = evaluate_by_direction(coefficient, points);
     for (double &value : all_values)
       value += shift;

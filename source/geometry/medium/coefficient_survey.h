@@ -68,6 +68,11 @@ namespace Kerf
                unsigned int            n_scattered,
                double                  shift = 0) const;
 
+    /** The points at which operator() looks: the scattered ones, and then those
+     * of both rules. */
+    std::vector<Point<dim>>
+    points_in(const BoundingBox<dim> &cell, unsigned int n_scattered) const;
+
   private:
     const std::array<Quadrature<dim>, 2> rules;
   };

@@ -60,8 +60,9 @@ namespace Kerf
              ++c)
           for (unsigned int a = 0; a < dim; ++a)
             for (unsigned int b = 0; b < a; ++b)
-              // A jump that does not follow the cells puts them in doubt
-              // anyway, but the saddle of an image may lie anywhere.
+              // The small ring finds corners on the grid. Cells that a jump
+              // cuts are in doubt anyway. The large ring finds the saddles of
+              // an image, which lie anywhere.
               if (const Cell cell = medium.cell(c);
                   alternates(ring(cell, a, b, 1)) ||
                   (medium.parameters.image && alternates(ring(cell, a, b, 2))))

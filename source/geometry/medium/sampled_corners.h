@@ -11,7 +11,7 @@ namespace Kerf
    *
    * A vertex is suspect if the conductivity rises and falls twice among the
    * cells round it. Ever smaller circles then close in on the corner. Labelled
-   * images are left out, and so are grey ones on large 3D meshes. Collective.
+   * images are left out, and so are grey ones on large meshes. Collective.
    */
   template <int dim>
   std::vector<Pinch>

@@ -1,7 +1,5 @@
 #include "problems/estimates/filled_cells.h"
 
-#include "backends/planner.h"
-
 namespace Kerf
 {
   namespace
@@ -131,7 +129,6 @@ namespace Kerf
     const auto         lookup =
       std::make_shared<const Fillings>(parameters, std::move(fillings));
     parameters.mesh.half_end_cells = false;
-    plan_for_any_coefficient(parameters);
 
     for (const bool is_void : {false, true})
       {

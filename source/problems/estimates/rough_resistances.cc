@@ -5,7 +5,6 @@
 
 #include <unordered_map>
 
-#include "backends/planner.h"
 #include "geometry/level_sets/unchecked_value.h"
 #include "geometry/medium/coefficient_survey.h"
 #include "geometry/medium/sheet.h"
@@ -88,7 +87,7 @@ namespace Kerf
                  .is_rough)
             continue;
           entry.range = {{std::numeric_limits<double>::max(), 0}};
-          for (const Point<dim> &point : scattered_points(box, n_points))
+          for (const Point<dim> &point : survey.points_in(box, n_points))
             {
               const double value = medium.resistance(a, b, point);
               entry.range        = {{std::min(entry.range[0], value),
@@ -113,9 +112,8 @@ namespace Kerf
     for (auto &[materials, table] : tables)
       {
         parameters.mesh.half_end_cells = false;
-        plan_for_any_coefficient(parameters);
-        const auto [a, b] = materials;
-        const Field given = parameters.interface(a, b).resistance;
+        const auto [a, b]              = materials;
+        const Field given              = parameters.interface(a, b).resistance;
         const Field levelled(
           {Expression::lookup(
             [given,

@@ -107,7 +107,7 @@ namespace Kerf
          const OffsetOf               &offset_of)
     {
       const std::size_t n_before = uses.size();
-      for (std::uint8_t i = 0; i < n; ++i)
+      for (unsigned int i = 0; i < n; ++i)
         if (const unsigned int dof = dof_of(i);
             (dof >= ranges[0][0] && dof < ranges[0][1]) ||
             (dof >= ranges[1][0] && dof < ranges[1][1]))
@@ -115,7 +115,7 @@ namespace Kerf
             {std::exchange(heads[rows.slot(layer, owner(dof))], uses.size()),
              static_cast<unsigned int>(list.size()),
              n,
-             i});
+             static_cast<std::uint8_t>(i)});
       if (uses.size() == n_before)
         return;
       list.push_back({term, {}});

@@ -107,6 +107,18 @@ namespace Kerf
       return along;
     }
 
+    /** Refuse a @p conductance that round_conductance() would raise, or that
+     * overflows. Where a formula varies, only its values can show that. */
+    void
+    check_range(const double conductance, const std::string &origin)
+    {
+      constexpr double most = 1e17;
+      if (!(conductance > 1 / most && conductance < most))
+        throw input_error(origin,
+                          ": lean storage takes no contrast above 1e15. Set "
+                          "Mesh/Storage = assembled.");
+    }
+
     TermMatrix<8>
     piece_matrix(const ExactLinks<8> &links)
     {
@@ -150,6 +162,13 @@ namespace Kerf
              spacing[1] / (1 + (narrow >> 1)),
              spacing[2] /
                (1 + is_narrow[2][form.dofs.slab.first_layer + layer])}};
+          for (unsigned int d = 0;
+               d < 3 && material.coefficient.is_constant() &&
+               !material.is_void();
+               ++d)
+            check_range(material.coefficient.entry(d, d).value() * spacing[d] /
+                          form.unit,
+                        material.coefficient.origin());
           auto &along = conductances.emplace_back();
           for (std::size_t d = 0; d < 3 && is_plain(material); ++d)
             along[d] = static_cast<float>(
@@ -200,13 +219,8 @@ namespace Kerf
         return terms.pieces.add_shared(dofs, *matrix);
       }
 
-    // round_conductance() would raise a smaller entry.
     const FullMatrix<double> &matrix = stiffness();
-    if (const double size = matrix(0, 0) / form.unit;
-        !(size > 1e-17 && size < 1e17))
-      throw input_error(coefficient.origin(),
-                        ": the values span more than 1e15, which lean storage "
-                        "does not take. Set Mesh/Storage = assembled.");
+    check_range(matrix(0, 0) / form.unit, coefficient.origin());
     const ExactLinks<8> links = convert_to_links<8>(matrix, form.unit);
     if (const auto along = as_conductances(links);
         along &&
@@ -262,6 +276,10 @@ namespace Kerf
                           const bool                 is_reversed)
   {
     conditions.resistance = resistances;
+    if (const double resistance =
+          *std::max_element(resistances.begin(), resistances.end());
+        resistance * form.unit > patch.h * patch.h)
+      check_range(patch.h * patch.h / (resistance * form.unit), "A resistance");
     ExactLinks<16>  links = integrate(patch, is_reversed);
     LumpedLinks<16> lumped;
     lumped.jumps =
