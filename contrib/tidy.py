@@ -1,7 +1,7 @@
 """Run clang-tidy on all C++ sources, given a build directory.
 
 Nearly all of its time goes to deal.II's headers, so the files of one folder
-are checked as one translation unit.
+and its subfolders are checked as one translation unit.
 """
 
 import json
@@ -32,7 +32,10 @@ def write_units(build: Path) -> list[Path]:
     folders: dict[Path, list[Path]] = {}
     for top in ("source", "step", "python", "tests", "contrib", "doc"):
         for file in sorted((ROOT / top).rglob("*.cc")):
-            folders.setdefault(file.parent, []).append(file)
+            # The backends overload each other's functions, and stay apart.
+            parts = file.parent.relative_to(ROOT).parts
+            depth = 3 if "backends" in parts else 2
+            folders.setdefault(ROOT.joinpath(*parts[:depth]), []).append(file)
 
     units = []
     for folder, files in folders.items():
