@@ -70,10 +70,10 @@ namespace Kerf
     }
 
     /** The runs, arranged as curves over one of the swept parameters. */
-    class Sweep
+    class SweepTable
     {
     public:
-      Sweep(const Names &names, const std::vector<ReportedRun> &runs)
+      SweepTable(const Names &names, const std::vector<ReportedRun> &runs)
         : names(names)
         , runs(runs)
         , previous(runs.size())
@@ -275,7 +275,7 @@ namespace Kerf
                 const std::vector<ReportedRun> &runs)
   {
     constexpr std::size_t max_rows = 1000, max_means = 8;
-    const Sweep           sweep(swept_names, runs);
+    const SweepTable      sweep(swept_names, runs);
     std::set<std::string> all_means;
     for (const ReportedRun &run : runs)
       for (const auto &[name, value] : run.columns)

@@ -10,24 +10,24 @@ namespace Kerf
 {
   namespace
   {
-    using Position = std::array<unsigned int, 3>;
+    using Indices = std::array<unsigned int, 3>;
 
     /** The grid of blocks with the least surface. Cuts across x break the lines
      * that the solver streams, and count fourfold. */
-    Position
-    block_grid(const Position &n_layers, const unsigned int n_ranks)
+    Indices
+    block_grid(const Indices &n_layers, const unsigned int n_ranks)
     {
       // More blocks than layers leave ranks without cells, which is a last
       // resort.
       constexpr double empty_rank_cost = 1e3;
-      Position         best{};
+      Indices          best{};
       double           least = std::numeric_limits<double>::max();
       for (unsigned int x = 1; x <= n_ranks; ++x)
         for (unsigned int y = 1; x * y <= n_ranks; ++y)
           if (n_ranks % (x * y) == 0)
             {
-              const Position grid = {{x, y, n_ranks / (x * y)}};
-              double         cost = 0;
+              const Indices grid = {{x, y, n_ranks / (x * y)}};
+              double        cost = 0;
               for (unsigned int d = 0; d < 3; ++d)
                 cost += (d == 0 ? 4. : 1.) * (grid[d] - 1) / n_layers[d] +
                         (grid[d] > n_layers[d] ? grid[d] * empty_rank_cost : 0);
@@ -167,7 +167,7 @@ namespace Kerf
       }
 
       unsigned int
-      local_vertex(const Position &line) const
+      local_vertex(const Indices &line) const
       {
         return (local_line[2][line[2]] * lattice.axes[1].vertex_lines.size() +
                 local_line[1][line[1]]) *
@@ -176,7 +176,7 @@ namespace Kerf
       }
 
       unsigned int
-      owner(const Position &position) const
+      owner(const Indices &position) const
       {
         return owner_offset[0][position[0]] + owner_offset[1][position[1]] +
                owner_offset[2][position[2]];
@@ -203,7 +203,7 @@ namespace Kerf
           for (const unsigned int j : axes[1].vertex_lines)
             for (const unsigned int i : axes[0].vertex_lines)
               {
-                Position    line   = {{i, j, k}};
+                Indices     line   = {{i, j, k}};
                 Point<dim> &vertex = mesh.vertices.emplace_back();
                 for (unsigned int d = 0; d < dim; ++d)
                   {
@@ -264,7 +264,7 @@ namespace Kerf
        * layer.
        */
       unsigned int
-      neighbor_entry(Position layer, const Adjacency &adjacency) const
+      neighbor_entry(Indices layer, const Adjacency &adjacency) const
       {
         if (adjacency.side >= 0)
           {
@@ -310,7 +310,7 @@ namespace Kerf
         const std::size_t nx  = axes[0].vertex_lines.size(),
                           nxy = nx * axes[1].vertex_lines.size();
 
-        const auto add_cell = [&](const Position    &layer,
+        const auto add_cell = [&](const Indices     &layer,
                                   const unsigned int c,
                                   const bool         is_shifted) {
           const std::size_t cell = mesh.cell_ids.size();
@@ -366,8 +366,8 @@ namespace Kerf
       const LinearElement<dim>               box{false};
       std::vector<std::vector<unsigned int>> cell_corners;
       Lattice                                lattice;
-      Position                               n_layers = {{1, 1, 1}};
-      Position                               n_blocks{};
+      Indices                                n_layers = {{1, 1, 1}};
+      Indices                                n_blocks{};
 
       /**
        * For each axis and each global layer or line: its local number, and its
