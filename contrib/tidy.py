@@ -1,7 +1,7 @@
 """Run clang-tidy on all C++ sources, given a build directory.
 
-Nearly all of its time goes to deal.II's headers, so the files of one folder
-and its subfolders are checked as one translation unit.
+Nearly all of its time goes to deal.II's headers, so many files are checked as
+one translation unit.
 """
 
 import json
@@ -13,6 +13,15 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+
+# Folders share a unit if none of their local names and overloads clash.
+UNITS = {
+    "input": ["source/base", "source/expressions", "source/formats",
+              "source/model", "source/input"],
+    "methods": ["source/lac", "source/geometry", "source/nitsche",
+                "source/solvers", "source/backends/hp"],
+    "backends": ["source/physics", "source/backends"],
+    "programs": ["python", "contrib", "doc"]}
 
 
 def preprocessor_flags(build: Path) -> list[str]:
@@ -28,20 +37,26 @@ def preprocessor_flags(build: Path) -> list[str]:
     return ["-std=c++17", "-fopenmp-simd", *flags]
 
 
+def unit_of(file: Path) -> str:
+    """The first of the UNITS that holds a file, or else its top folder."""
+    path = file.relative_to(ROOT)
+    return next((name for name, folders in UNITS.items()
+                 if any(map(path.is_relative_to, folders))), path.parts[0])
+
+
 def write_units(build: Path) -> list[Path]:
-    folders: dict[Path, list[Path]] = {}
+    """The largest come first, so that the cores finish together."""
+    files: dict[str, list[Path]] = {}
     for top in ("source", "step", "python", "tests", "contrib", "doc"):
         for file in sorted((ROOT / top).rglob("*.cc")):
-            # The backends overload each other's functions, and stay apart.
-            parts = file.parent.relative_to(ROOT).parts
-            depth = 3 if "backends" in parts else 2
-            folders.setdefault(ROOT.joinpath(*parts[:depth]), []).append(file)
+            files.setdefault(unit_of(file), []).append(file)
 
     units = []
-    for folder, files in folders.items():
-        unit = build / f"tidy_{'_'.join(folder.relative_to(ROOT).parts)}.cc"
-        unit.write_text("".join(f'#include "{f}" // NOLINT\n' for f in files))
-        units.append(unit)
+    for name in sorted(files, key=lambda name: -len(files[name])):
+        units.append(build / f"tidy_{name}.cc")
+        units[-1].write_text("".join(
+            f'#define main main_{number}\n#include "{file}" // NOLINT\n'
+            "#undef main\n" for number, file in enumerate(files[name])))
     return units
 
 
