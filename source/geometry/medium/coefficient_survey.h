@@ -49,6 +49,10 @@ namespace Kerf
       /** Whether the coefficient has a jump, a ridge or a trench that the cell
        * is too wide for. */
       bool is_rough = false;
+
+      /** Whether the coefficient changes severalfold within the cell, however
+       * smoothly. */
+      bool is_steep = false;
     };
 
     /**

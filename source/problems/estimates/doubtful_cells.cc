@@ -50,8 +50,10 @@ namespace Kerf
     public:
       DoubtfulCells(const Parameters            &parameters,
                     const std::vector<Position> &thin_places,
+                    const Slopes                 slopes,
                     const MPI_Comm               communicator)
         : medium(parameters)
+        , slopes(slopes)
         , communicator(communicator)
       {
         add_rough_coefficients();
@@ -153,22 +155,27 @@ namespace Kerf
         return false;
       }
 
-      /** Whether a material that reaches a cell has a rough coefficient there.
-       * A smooth one counts toward the #variation. */
+      /** Whether the coefficient of a material that reaches a @p cell puts the
+       * cell in doubt. Any other coefficient counts toward the #variation. */
       bool
       survey_cell(const std::size_t cell, const unsigned int n_points)
       {
         const BoundingBox<dim> box = medium.box(medium.cell(cell));
         for (const unsigned int m : varying_materials)
-          if (const auto finding = survey(
-                medium.parameters.materials[m].coefficient, box, n_points);
-              (finding.is_rough || finding.variation > variation) &&
-              reaches(m, box))
-            {
-              if (finding.is_rough)
-                return true;
-              variation = finding.variation;
-            }
+          {
+            const auto finding =
+              survey(medium.parameters.materials[m].coefficient, box, n_points);
+            const bool is_in_doubt =
+              finding.is_rough ||
+              (finding.is_steep && slopes == Slopes::doubted);
+            if ((is_in_doubt || finding.variation > variation) &&
+                reaches(m, box))
+              {
+                if (is_in_doubt)
+                  return true;
+                variation = finding.variation;
+              }
+          }
         return false;
       }
 
@@ -268,6 +275,7 @@ namespace Kerf
       }
 
       const ExactMedium<dim> medium;
+      const Slopes           slopes;
       const MPI_Comm         communicator;
 
       /**
@@ -298,12 +306,13 @@ namespace Kerf
   Doubts
   find_doubts(const Parameters            &parameters,
               const std::vector<Position> &thin_places,
+              const Slopes                 slopes,
               const MPI_Comm               communicator)
   {
     if (parameters.dimension == 2)
-      return DoubtfulCells<2>(parameters, thin_places, communicator)
+      return DoubtfulCells<2>(parameters, thin_places, slopes, communicator)
         .enclose(parameters);
-    return DoubtfulCells<3>(parameters, thin_places, communicator)
+    return DoubtfulCells<3>(parameters, thin_places, slopes, communicator)
       .enclose(parameters);
   }
 } // namespace Kerf
