@@ -21,7 +21,7 @@ UNITS = {
     "methods": ["source/lac", "source/geometry", "source/nitsche",
                 "source/solvers", "source/backends/hp"],
     "backends": ["source/physics", "source/backends"],
-    "programs": ["python", "contrib", "doc"]}
+    "programs": ["step", "python", "contrib", "doc"]}
 
 
 def preprocessor_flags(build: Path) -> list[str]:
