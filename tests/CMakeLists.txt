@@ -6,7 +6,8 @@ add_executable(kerf_tests ${unit_sources})
 kerf_setup_target(kerf_tests)
 set_target_properties(kerf_tests PROPERTIES
   UNITY_BUILD ${KERF_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE 12)
-target_compile_options(kerf_tests PRIVATE -O1)
+# The tests spend their time in the library, and compile twice as fast this way.
+target_compile_options(kerf_tests PRIVATE -O0)
 target_compile_definitions(kerf_tests PRIVATE KERF_TEST_DIRECTORY="${CMAKE_CURRENT_SOURCE_DIR}")
 target_include_directories(kerf_tests PRIVATE ${PROJECT_SOURCE_DIR}/source)
 target_link_libraries(kerf_tests kerf_library GTest::gtest)
@@ -123,3 +124,6 @@ kerf_add_test(Structure RANKS 1 COMMAND
 
 kerf_add_test(Package RANKS 1 COMMAND ${CMAKE_COMMAND} -DBUILD=${PROJECT_BINARY_DIR}
   -DPYTHON=${Python3_EXECUTABLE} -P ${CMAKE_CURRENT_SOURCE_DIR}/check_package.cmake)
+
+# The long tests on one rank start first, so that no core waits for them.
+set_tests_properties(Estimates Package PROPERTIES COST 100)

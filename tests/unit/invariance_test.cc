@@ -125,8 +125,11 @@ namespace Kerf
     for_each_pack(const unsigned int                             first_seed,
                   const std::function<void(const RandomPack &)> &check)
     {
-      for (unsigned int seed = first_seed; seed < first_seed + n_draws() / 3;
-           ++seed)
+      // On meshes this small, several ranks mostly wait for each other.
+      const unsigned int n_packs =
+        n_draws() /
+        (Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD) > 1 ? 6 : 3);
+      for (unsigned int seed = first_seed; seed < first_seed + n_packs; ++seed)
         {
           const RandomPack pack(seed);
           SCOPED_TRACE(
