@@ -18,6 +18,7 @@ from .scans import Scans
 SOLVER = "Solver/Preconditioner"
 PEERS = ("boomeramg", "ml")
 CIRCLE, SPHERE = "benchmark/circle.prm", "benchmark/sphere.prm"
+PACK = "benchmark/pack.prm"
 STAGES = ("mesh", "cut", "unknowns", "assembly", "solver_setup", "solve",
           "analysis")
 
@@ -111,6 +112,10 @@ class Benchmark:
         return [min(repeats, key=solver_time)
                 for repeats in group(rows, SOLVER, *keys)]
 
+    def megabytes_of_empty_run(self) -> float:
+        empty = self.run(CIRCLE, self.shrink, ["Mesh/Subdivisions = 4"])[0]
+        return float(empty["peak_memory_mb"])
+
     def solvers(self) -> str:
         names = ["automatic", "semi-geometric multigrid", *PEERS]
         lines, stages = [], []
@@ -197,8 +202,7 @@ class Benchmark:
 
     def scaling(self) -> str:
         key = "Mesh/Subdivisions"
-        empty = self.run(CIRCLE, self.shrink, [f"{key} = 4"])[0]
-        fixed = float(empty["peak_memory_mb"])
+        fixed = self.megabytes_of_empty_run()
 
         def costs(title: str, rows: dict[str, Row]) -> str:
             return f"## {title}\n\n" + table(
@@ -238,6 +242,26 @@ class Benchmark:
             + costs("Cores", cores)
             + costs("Materials: Example 1 in strips", materials))
 
+    def storage(self) -> str:
+        def solve(*settings: str, threads: int = 1) -> Row:
+            return self.run(PACK, 4, settings, threads=threads)[0]
+
+        lean = "Mesh/Storage = lean"
+        fixed = self.megabytes_of_empty_run()
+        rows = {"BoomerAMG": solve(f"{SOLVER} = boomeramg"),
+                "assembled": solve("Mesh/Storage = assembled"),
+                "lean": solve(lean),
+                "lean, two threads": solve(lean, threads=2)}
+        peer = solver_time(rows["BoomerAMG"])
+        return "## Storage\n\n" + table(
+            ["", "k_xx", "Steps", "Solver (s)", "Whole run (s)",
+             "Whole run over BoomerAMG's solver time",
+             "Bytes per unknown above an empty run"],
+            [[name, f"{float(row['k_xx']):.7f}", iterations(row),
+              f"{solver_time(row):.2f}", f"{total_time(row):.2f}",
+              f"{total_time(row) / peer:.2f}", bytes_per_unknown(row, fixed)]
+             for name, row in rows.items()])
+
     def scans(self) -> str:
         return Scans(self.output, self.shrink, self.repeats,
                      self.public_scans).report()
@@ -270,8 +294,8 @@ class Benchmark:
 
 
 def main() -> None:
-    parts = ["solvers", "degree", "robustness", "scaling", "scans", "shapes",
-             "components"]
+    parts = ["solvers", "degree", "robustness", "scaling", "storage",
+             "scans", "shapes", "components"]
     parser = argparse.ArgumentParser("benchmark", description=__doc__)
     parser.add_argument("--only", choices=[*parts, "tuning"],
                         help="one part; 'tuning' varies the peers' settings")
