@@ -308,6 +308,18 @@ namespace Kerf
       });
   }
 
+  TEST(ErrorSources, AKinkInATrenchOutweighsARegularTrend)
+  {
+    // The mean of 1 / (|sin(pi x)| + e) is 2 ln(2 / e) / pi, up to O(e^2).
+    const double  k = numbers::PI / (2 * std::log(2 / 1e-4));
+    const Results results =
+      solve(periodic_along_x +
+            Input{"Materials = a",
+                  "Material a/Coefficient = abs(sin(pi*(x-0.317))) + 1e-4",
+                  "Mesh/Subdivisions = 131"});
+    EXPECT_GT(results.at("k_error"), true_error(results, k));
+  }
+
   TEST(ErrorSources, ASpeckDoesNotShrinkTheEstimate)
   {
     // A square hole in a quarter of the area. The speck's share is 3e-8.

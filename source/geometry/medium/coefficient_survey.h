@@ -50,9 +50,8 @@ namespace Kerf
        * is too wide for. */
       bool is_rough = false;
 
-      /** Whether the coefficient changes severalfold within the cell, however
-       * smoothly. */
-      bool is_steep = false;
+      /** Whether the coefficient is rough in more than a steep slope. */
+      bool has_jump = false;
     };
 
     /**

@@ -250,15 +250,9 @@ namespace Kerf
   Bracket
   MeshSeries::bracket(const double scale)
   {
-    // The quadrature sees a steep but smooth coefficient. So a trend with the
-    // right order holds there, and is far sharper than two enclosing media.
-    const bool   may_vary = !parameters.contrast(1);
-    const Slopes slopes   = may_vary && compare_with_coarser(scale).is_sharp ?
-                              Slopes::trusted :
-                              Slopes::doubted;
-    const Trial &own      = trial(scale);
+    const Trial &own = trial(scale);
     const auto   media =
-      find_doubts(rescaled(scale), own.thin_places, slopes, communicator).media;
+      find_doubts(rescaled(scale), own.thin_places, communicator).media;
     if (!media)
       {
         check_for_lost_shapes(parameters, own.result);

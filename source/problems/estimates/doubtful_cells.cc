@@ -50,10 +50,8 @@ namespace Kerf
     public:
       DoubtfulCells(const Parameters            &parameters,
                     const std::vector<Position> &thin_places,
-                    const Slopes                 slopes,
                     const MPI_Comm               communicator)
         : medium(parameters)
-        , slopes(slopes)
         , communicator(communicator)
       {
         add_rough_coefficients();
@@ -155,27 +153,22 @@ namespace Kerf
         return false;
       }
 
-      /** Whether the coefficient of a material that reaches a @p cell puts the
-       * cell in doubt. Any other coefficient counts toward the #variation. */
+      /** Whether a material that reaches a cell has a rough coefficient there.
+       * A smooth one counts toward the #variation. */
       bool
       survey_cell(const std::size_t cell, const unsigned int n_points)
       {
         const BoundingBox<dim> box = medium.box(medium.cell(cell));
         for (const unsigned int m : varying_materials)
-          {
-            const auto finding =
-              survey(medium.parameters.materials[m].coefficient, box, n_points);
-            const bool is_in_doubt =
-              finding.is_rough ||
-              (finding.is_steep && slopes == Slopes::doubted);
-            if ((is_in_doubt || finding.variation > variation) &&
-                reaches(m, box))
-              {
-                if (is_in_doubt)
-                  return true;
-                variation = finding.variation;
-              }
-          }
+          if (const auto finding = survey(
+                medium.parameters.materials[m].coefficient, box, n_points);
+              (finding.is_rough || finding.variation > variation) &&
+              reaches(m, box))
+            {
+              if (finding.is_rough)
+                return true;
+              variation = finding.variation;
+            }
         return false;
       }
 
@@ -217,6 +210,43 @@ namespace Kerf
                 rough.push_back(neighbor);
           }
         variation = Utilities::MPI::max(variation, communicator);
+      }
+
+      /**
+       * The direction in which the coefficient of a @p material rises
+       * throughout a @p box, if it is a scalar and does so smoothly.
+       */
+      std::optional<Tensor<1, dim>>
+      slope_direction(const unsigned int      material,
+                      const BoundingBox<dim> &box,
+                      const unsigned int      n_points) const
+      {
+        const Field &coefficient =
+          medium.parameters.materials[material].coefficient;
+        if (coefficient.components().size() > 1 ||
+            survey(coefficient, box, n_points).has_jump)
+          return {};
+
+        constexpr unsigned int n_gradients     = 16;
+        constexpr double       least_alignment = 0.99;
+        Tensor<1, dim>         mean;
+        for (const Point<dim> &point : scattered_points(box, n_gradients))
+          {
+            Tensor<1, dim> rise;
+            for (unsigned int d = 0; d < dim; ++d)
+              {
+                const Tensor<1, dim> step =
+                  1e-3 * medium.widths.norm() * Point<dim>::unit_vector(d);
+                rise[d] = medium.coefficient(material, point + step)[0][0] -
+                          medium.coefficient(material, point - step)[0][0];
+              }
+            if (!(rise.norm() > 0))
+              return {};
+            mean += rise / rise.norm() / n_gradients;
+          }
+        if (mean.norm() < least_alignment)
+          return {};
+        return mean / mean.norm();
       }
 
       /**
@@ -263,8 +293,17 @@ namespace Kerf
                                medium.parameters.mesh.width_range(dim)[0] *
                                unit_symmetric_tensor<dim>();
 
-        const SymmetricTensor<2, dim> harmonic =
+        SymmetricTensor<2, dim> harmonic =
           has_void ? SymmetricTensor<2, dim>() : invert(mean_of_inverse);
+
+        // A cell on a smooth slope is a laminate, which has the arithmetic mean
+        // along its layers. The harmonic mean there would overrate the error a
+        // hundredfold.
+        if (!has_void && present.size() == 1 && at_corners.count(cell) == 0)
+          if (const auto normal =
+                slope_direction(materials[0], box, points.size()))
+            harmonic = mean - (mean[0][0] - harmonic[0][0]) *
+                                symmetrize(outer_product(*normal, *normal));
         CellMeans means{};
         for (unsigned int c = 0; c < dim * dim; ++c)
           {
@@ -275,7 +314,6 @@ namespace Kerf
       }
 
       const ExactMedium<dim> medium;
-      const Slopes           slopes;
       const MPI_Comm         communicator;
 
       /**
@@ -306,13 +344,12 @@ namespace Kerf
   Doubts
   find_doubts(const Parameters            &parameters,
               const std::vector<Position> &thin_places,
-              const Slopes                 slopes,
               const MPI_Comm               communicator)
   {
     if (parameters.dimension == 2)
-      return DoubtfulCells<2>(parameters, thin_places, slopes, communicator)
+      return DoubtfulCells<2>(parameters, thin_places, communicator)
         .enclose(parameters);
-    return DoubtfulCells<3>(parameters, thin_places, slopes, communicator)
+    return DoubtfulCells<3>(parameters, thin_places, communicator)
       .enclose(parameters);
   }
 } // namespace Kerf

@@ -38,13 +38,6 @@ namespace Kerf
     double variation = 0;
   };
 
-  /** Whether a steep but smooth coefficient puts a cell in doubt. */
-  enum class Slopes
-  {
-    doubted,
-    trusted
-  };
-
   /**
    * Find the cells in doubt: those at the @p thin_places of
    * find_thin_features(), at the places of find_lost_features(), at a Pinch of
@@ -53,7 +46,6 @@ namespace Kerf
   Doubts
   find_doubts(const Parameters            &parameters,
               const std::vector<Position> &thin_places,
-              Slopes                       slopes,
               MPI_Comm                     communicator);
 } // namespace Kerf
 

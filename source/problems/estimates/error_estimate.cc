@@ -313,7 +313,7 @@ namespace Kerf
         if (may_conduct_through_corners())
           trials.push_back(solve_with_plain_elements(linear));
         const auto [media, variation] =
-          find_doubts(linear, own.thin_places, Slopes::doubted, communicator);
+          find_doubts(linear, own.thin_places, communicator);
         if (media)
           {
             trials.push_back(solve(media->poorer));

@@ -80,11 +80,11 @@ namespace Kerf
           const double alpha =
             std::min(trace(medium.coefficient(a, box.center())),
                      trace(medium.coefficient(b, box.center())));
-          if (const auto finding = survey(resistance,
-                                          box,
-                                          n_points,
-                                          alpha > 0 ? medium.width / alpha : 0);
-              !finding.is_rough && !finding.is_steep)
+          if (!survey(resistance,
+                      box,
+                      n_points,
+                      alpha > 0 ? medium.width / alpha : 0)
+                 .is_rough)
             continue;
           entry.range = {{std::numeric_limits<double>::max(), 0}};
           for (const Point<dim> &point : survey.points_in(box, n_points))
