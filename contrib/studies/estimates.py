@@ -130,7 +130,7 @@ def summarize(name: str, outcomes: Sequence[Outcome]) -> list[object]:
 
 def main() -> None:
     parser = argparse.ArgumentParser("study estimates", description=__doc__)
-    parser.add_argument("--seed", type=int, default=30)
+    parser.add_argument("--seed", type=int, default=32)
     parser.add_argument("--cases", type=int, default=280)
     arguments = parser.parse_args()
     outcomes = draw(arguments.seed, arguments.cases)

@@ -218,7 +218,8 @@ namespace Kerf
     std::vector<std::string> failures;
     for (unsigned int b = 0; b < total; ++b)
       {
-        progress.set_status(concatenate("block ", b + 1, " of ", total));
+        progress.set_status(concatenate("block ", b + 1, " of ", total),
+                            double(b) / total);
         result.blocks.push_back(solve_block(
           whole, {{b % n, b / n % n, b / (n * n)}}, n, communicator, failures));
       }

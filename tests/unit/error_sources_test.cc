@@ -285,27 +285,35 @@ namespace Kerf
   {
     // Layers along the diagonal have the average of the arithmetic and the
     // harmonic mean. The trapezoidal rule is exact for such smooth periods.
-    constexpr unsigned int n    = 4000;
-    double                 mean = 0, mean_of_inverse = 0;
-    for (unsigned int i = 0; i < n; ++i)
-      {
-        const double alpha =
-          1 +
-          700 * std::exp(-std::pow(std::sin(numbers::PI * i / n) / 0.03, 2));
-        mean += alpha / n;
-        mean_of_inverse += 1 / alpha / n;
-      }
-    const double k = (mean + 1 / mean_of_inverse) / 2;
-    solve_each(
-      periodic_along_x +
-        Input{
-          "Materials = a",
-          "Material a/Coefficient = 1 + 700*exp(-(sin(pi*(x+y-0.3))/0.03)^2)",
-          "Mesh/Subdivisions = {320 | 350}"},
-      [&](const Results &results) {
-        EXPECT_GT(results.at("k_error"), true_error(results, k));
-        EXPECT_LT(results.at("k_error"), 10 * true_error(results, k));
-      });
+    const auto expect_sharp = [](const double width, const Input &input) {
+      constexpr unsigned int n    = 4000;
+      double                 mean = 0, mean_of_inverse = 0;
+      for (unsigned int i = 0; i < n; ++i)
+        {
+          const double s     = std::sin(numbers::PI * i / n) / width,
+                       alpha = 1 + 700 * std::exp(-s * s);
+          mean += alpha / n;
+          mean_of_inverse += 1 / alpha / n;
+        }
+      const double k = (mean + 1 / mean_of_inverse) / 2;
+      solve_each(periodic_along_x + input +
+                   Input{"Materials = a", setting("Constants = w = ", width)},
+                 [&](const Results &results) {
+                   EXPECT_GT(results.at("k_error"), true_error(results, k));
+                   EXPECT_LT(results.at("k_error"),
+                             10 * true_error(results, k));
+                 });
+    };
+    expect_sharp(
+      0.03,
+      {"Material a/Coefficient = 1 + 700*exp(-(sin(pi*(x+y-0.3))/w)^2)",
+       "Mesh/Subdivisions = {320 | 350}"});
+    expect_sharp(
+      0.1,
+      {"Dimension = 3",
+       "Material a/Coefficient = 1 + 700*exp(-(sin(pi*(x+z-0.3))/w)^2)",
+       "Mesh/Upper corner = 1, 0.06, 1",
+       "Mesh/Subdivisions = 100, 6, 100"});
   }
 
   TEST(ErrorSources, AKinkInATrenchOutweighsARegularTrend)

@@ -12,18 +12,40 @@ namespace Kerf
 {
   namespace
   {
+    /** The share of the domain in which a coefficient varies. Without the @p
+     * volumes of the materials, it is the least that the share can be. */
+    double
+    varying_share(const MediumParameters    &medium,
+                  const std::vector<double> &volumes)
+    {
+      double varying = 0, all = 0;
+      for (std::size_t m = 0; m < medium.materials.size(); ++m)
+        {
+          const double volume = volumes.empty() ? 1 : volumes[m];
+          all += volume;
+          if (!medium.materials[m].coefficient.is_constant())
+            varying += volume;
+        }
+      return varying == 0 || (volumes.empty() && varying < all) ? 0 :
+                                                                  varying / all;
+    }
+
     /**
      * The memory that a node takes, as measured on problems with few
-     * interfaces.
+     * interfaces. Where a coefficient varies, no two rows share their entries.
      */
     double
-    bytes_per_node(const GeometryParameters &parameters)
+    bytes_per_node(const GeometryParameters  &parameters,
+                   const std::vector<double> &volumes)
     {
-      const bool is_simplex = parameters.mesh.cell_shape == CellShape::simplex;
-      const double lattice  = parameters.dimension == 2 ?
-                                (is_simplex ? 320 : 280) :
-                                (is_simplex ? 650 : 390);
-      return parameters.mesh.use_triangulation ? 2.5 * lattice : lattice;
+      // For hypercubes and simplices, in 2D and then in 3D
+      constexpr std::array<double, 4> stencil = {{280, 320, 390, 650}},
+                                      own_row = {{750, 650, 1950, 950}};
+      const unsigned int kind =
+        2 * (parameters.dimension - 2) +
+        (parameters.mesh.cell_shape == CellShape::simplex ? 1 : 0);
+      return (parameters.mesh.use_triangulation ? 2.5 : 1) * stencil[kind] +
+             varying_share(parameters, volumes) * own_row[kind];
     }
 
     /** What the rows at the interfaces of an image add, if its mesh resolves
@@ -59,9 +81,10 @@ namespace Kerf
   } // namespace
 
   double
-  check_problem_size(const GeometryParameters &parameters,
-                     const MPI_Comm            communicator,
-                     const double              n_cut_cells)
+  check_problem_size(const GeometryParameters  &parameters,
+                     const MPI_Comm             communicator,
+                     const double               n_cut_cells,
+                     const std::vector<double> &volumes)
   {
     const MeshParameters &mesh = parameters.mesh;
     const unsigned int    dim  = parameters.dimension,
@@ -77,7 +100,7 @@ namespace Kerf
     const double bytes_per_cut_cell = dim == 2 ? 2e3 : 1e4,
                  at_faces           = bytes_at_voxel_faces(parameters, n_nodes);
     const double needed =
-      n_nodes * bytes_per_node(parameters) +
+      n_nodes * bytes_per_node(parameters, volumes) +
       (at_faces > 0 && !parameters.image_has_labels ?
          at_faces :
          at_faces + n_cut_cells / cells_per_node * bytes_per_cut_cell);

@@ -141,7 +141,7 @@ namespace Kerf
           missed > negligible ||
           change > jump_share * (high - low) + negligible * means[0];
         finding.has_jump = finding.has_jump || has_jump;
-        finding.is_rough = finding.is_rough || has_jump || ratio > steep;
+        finding.is_steep = finding.is_steep || ratio > steep;
         finding.error    = std::max(finding.error, change / means[0] + missed);
         if (!has_jump)
           continue;

@@ -48,10 +48,16 @@ namespace Kerf
 
       /** Whether the coefficient has a jump, a ridge or a trench that the cell
        * is too wide for. */
-      bool is_rough = false;
-
-      /** Whether the coefficient is rough in more than a steep slope. */
       bool has_jump = false;
+
+      /** Whether the coefficient changes more than fourfold within the cell. */
+      bool is_steep = false;
+
+      bool
+      is_rough() const
+      {
+        return has_jump || is_steep;
+      }
     };
 
     /**

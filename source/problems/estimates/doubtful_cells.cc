@@ -111,8 +111,8 @@ namespace Kerf
         means = join_all(communicator, means);
         for (std::size_t c = 0; c < list.size(); ++c)
           {
-            harmonic[list[c].first]   = means[c].harmonic;
-            arithmetic[list[c].first] = means[c].arithmetic;
+            harmonic[list[c].first]   = means[c].poorer;
+            arithmetic[list[c].first] = means[c].better;
           }
         EnclosingMedia media{parameters, parameters, cause};
         level_resistances(resistances, true, media.poorer);
@@ -130,7 +130,8 @@ namespace Kerf
     private:
       struct CellMeans
       {
-        CellTensor harmonic, arithmetic;
+        /** On a smooth slope, the first is the tensor of a laminate. */
+        CellTensor poorer, better;
       };
 
       void
@@ -162,10 +163,10 @@ namespace Kerf
         for (const unsigned int m : varying_materials)
           if (const auto finding = survey(
                 medium.parameters.materials[m].coefficient, box, n_points);
-              (finding.is_rough || finding.variation > variation) &&
+              (finding.is_rough() || finding.variation > variation) &&
               reaches(m, box))
             {
-              if (finding.is_rough)
+              if (finding.is_rough())
                 return true;
               variation = finding.variation;
             }
@@ -178,7 +179,17 @@ namespace Kerf
         const auto &materials = medium.parameters.materials;
         for (unsigned int m = 0; m < materials.size(); ++m)
           if (!materials[m].coefficient.is_constant())
-            varying_materials.push_back(m);
+            {
+              varying_materials.push_back(m);
+              if (const auto &alpha = materials[m].coefficient.components();
+                  alpha.size() == 1)
+                {
+                  std::vector<Expression> gradient(dim);
+                  for (unsigned int d = 0; d < dim; ++d)
+                    gradient[d] = alpha[0].derivative(d);
+                  gradients.emplace(m, Field(gradient));
+                }
+            }
         if (varying_materials.empty())
           return;
 
@@ -221,10 +232,13 @@ namespace Kerf
                       const BoundingBox<dim> &box,
                       const unsigned int      n_points) const
       {
-        const Field &coefficient =
-          medium.parameters.materials[material].coefficient;
-        if (coefficient.components().size() > 1 ||
-            survey(coefficient, box, n_points).has_jump)
+        // The search for cells in doubt may have had only a few points here.
+        const auto gradient = gradients.find(material);
+        if (gradient == gradients.end() ||
+            survey(medium.parameters.materials[material].coefficient,
+                   box,
+                   n_points)
+              .has_jump)
           return {};
 
         constexpr unsigned int n_gradients     = 16;
@@ -233,14 +247,8 @@ namespace Kerf
         for (const Point<dim> &point : scattered_points(box, n_gradients))
           {
             Tensor<1, dim> rise;
-            for (unsigned int d = 0; d < dim; ++d)
-              {
-                const Tensor<1, dim> step =
-                  1e-3 * medium.widths.norm() * Point<dim>::unit_vector(d);
-                rise[d] = medium.coefficient(material, point + step)[0][0] -
-                          medium.coefficient(material, point - step)[0][0];
-              }
-            if (!(rise.norm() > 0))
+            gradient->second.evaluate_unchecked(&point, 1, &rise[0]);
+            if (!std::isnormal(rise.norm()))
               return {};
             mean += rise / rise.norm() / n_gradients;
           }
@@ -307,8 +315,8 @@ namespace Kerf
         CellMeans means{};
         for (unsigned int c = 0; c < dim * dim; ++c)
           {
-            means.harmonic[c]   = harmonic[c / dim][c % dim];
-            means.arithmetic[c] = mean[c / dim][c % dim];
+            means.poorer[c] = harmonic[c / dim][c % dim];
+            means.better[c] = mean[c / dim][c % dim];
           }
         return means;
       }
@@ -321,6 +329,10 @@ namespace Kerf
        */
       const CoefficientSurvey<dim> survey{2};
       std::vector<unsigned int>    varying_materials;
+
+      /** Of the coefficient, for the #varying_materials in which it is a
+       * scalar. */
+      std::map<unsigned int, Field> gradients;
 
       /**
        * The cells in doubt, by their numbers. A cell with a thin feature has a

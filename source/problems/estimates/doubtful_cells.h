@@ -14,8 +14,10 @@ namespace Kerf
    * A comparison of meshes is blind to what all of them miss. So the cells in
    * which the backend 'linear' does not see the true medium are filled with its
    * harmonic mean in one medium, and with its arithmetic mean in the other.
-   * These are Wiener's bounds, cell by cell. A resistance that a cell does not
-   * resolve takes its greatest value in one, and its least in the other.
+   * These are Wiener's bounds, cell by cell. On a smooth slope of a
+   * coefficient, the harmonic mean holds only along the gradient. A resistance
+   * that a cell does not resolve takes its greatest value in one, and its least
+   * in the other.
    */
   struct EnclosingMedia
   {

@@ -101,7 +101,10 @@ namespace Kerf
         const auto is_cheap = [&](const double finer) {
           if (bracket.doubt.empty())
             return series.n_cells(finer) <= few_cells();
-          return series.n_cells(finer) <= 4 * few_cells() || finer <= 0.25;
+
+          // In 2D, cut cells cost little more than a staircase.
+          return series.n_cells(finer) <= 4 * few_cells() ||
+                 finer <= (parameters.dimension == 2 ? 1 : 0.25);
         };
         while (!bracket.is_sharp &&
                !tells_enough(bracket, series.trial(scale)) &&

@@ -84,7 +84,7 @@ namespace Kerf
                       box,
                       n_points,
                       alpha > 0 ? medium.width / alpha : 0)
-                 .is_rough)
+                 .is_rough())
             continue;
           entry.range = {{std::numeric_limits<double>::max(), 0}};
           for (const Point<dim> &point : survey.points_in(box, n_points))
