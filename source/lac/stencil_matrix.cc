@@ -31,11 +31,12 @@ namespace Kerf
   void
   StencilMatrix::clear_rows()
   {
-    runs       = std::vector<Run>();
-    run_of_row = std::vector<unsigned int>();
-    columns    = std::vector<unsigned int>();
-    values     = std::vector<double>();
-    row_sums   = std::vector<double>();
+    runs            = std::vector<Run>();
+    run_of_row      = std::vector<unsigned int>();
+    columns         = std::vector<unsigned int>();
+    values          = std::vector<double>();
+    row_sums        = std::vector<double>();
+    largest_entries = std::vector<unsigned int>();
   }
 
   std::size_t

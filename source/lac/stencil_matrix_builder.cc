@@ -129,6 +129,15 @@ namespace Kerf
   StencilMatrix::Builder::find_diagonal(Run                        &run,
                                         const std::optional<double> row_sum)
   {
+    const double *const values = matrix.values.data() + run.begin;
+    matrix.largest_entries.push_back(
+      std::max_element(values,
+                       values + run.n_entries,
+                       [](const double a, const double b) {
+                         return std::abs(a) < std::abs(b);
+                       }) -
+      values);
+
     double *diagonal = nullptr;
     double  sum = 0, magnitude = 0;
     for (std::size_t k = run.begin; k < run.begin + run.n_entries; ++k)

@@ -21,6 +21,16 @@ namespace Kerf
       const StencilMatrix                                   &matrix,
       const std::function<bool(unsigned int, unsigned int)> &is_cut);
 
+    /** Components that were found without a matrix. */
+    ConnectedComponents(const MPI_Comm            communicator,
+                        const unsigned int        n_components,
+                        std::vector<unsigned int> of_row)
+      : communicator(communicator)
+      , n_components(n_components)
+      , of_row(std::move(of_row))
+    {
+    }
+
     /** The sum over each component of <tt>value(local_row)</tt>, on all ranks.
      * Collective. */
     template <typename Function>

@@ -195,6 +195,10 @@ namespace Kerf
      */
     std::vector<double> row_sums;
 
+    /** Beside #row_sums: for each run, which of its entries has the largest
+     * magnitude. */
+    std::vector<unsigned int> largest_entries;
+
   private:
     unsigned int
     run_index(const unsigned int i) const

@@ -15,56 +15,24 @@ namespace Kerf
   {
     /**
      * The product with the first row of a run, as sum_j a_j (x_j - c) + (row
-     * sum) c, where c is the entry of x in the column of the largest |a_j|. In
-     * effect no a_j changes by more than its own round-off, and for a constant
-     * x the sum over j is exactly zero.
+     * sum) c. For a constant x, the sum over j is exactly zero.
+     *
+     * Four partial sums hide the latency of the additions. The entries of the
+     * next rows, in the given direction, are requested on the way: the hardware
+     * does not foresee rows that are read upward but visited downward.
      */
     inline double
-    product_about_largest(const StencilMatrix      &A,
-                          const StencilMatrix::Run &run,
-                          const double *const       x,
-                          const double *const       x_ghosts)
+    product_about(const double              center,
+                  const double              row_sum,
+                  const StencilMatrix      &A,
+                  const StencilMatrix::Run &run,
+                  const double *const       x,
+                  const double *const       x_ghosts,
+                  const bool                forward)
     {
-      const double *const values = A.values.data() + run.begin;
-      const auto          entry  = [&](const std::size_t k) {
-        const unsigned int j = A.columns[run.begin + k];
-        return k < run.n_owned_entries ? x[j] : x_ghosts[j - A.domain.n_owned];
-      };
-      if (run.n_entries == 0)
-        return 0;
-      const double center =
-        entry(std::max_element(values,
-                               values + run.n_entries,
-                               [](const double a, const double b) {
-                                 return std::abs(a) < std::abs(b);
-                               }) -
-              values);
-      double sum = A.row_sums[&run - A.runs.data()] * center;
-      for (std::size_t k = 0; k < run.n_entries; ++k)
-        sum += values[k] * (entry(k) - center);
-      return sum;
-    }
-
-    /**
-     * The product with the first row of a run. Four partial sums hide the
-     * latency of the additions. The entries of the next rows, in the given
-     * direction, are requested on the way: the hardware does not foresee rows
-     * that are read upward but visited downward.
-     */
-    inline double
-    single_product(const StencilMatrix      &A,
-                   const StencilMatrix::Run &run,
-                   const double *const       x,
-                   const double *const       x_ghosts,
-                   const bool                forward = true)
-    {
-      if (!run.is_balanced && !A.row_sums.empty())
-        return product_about_largest(A, run, x, x_ghosts);
-
       const unsigned int *const columns = A.columns.data() + run.begin;
       const double *const       values  = A.values.data() + run.begin;
-      const double              center = run.is_balanced ? x[run.first_row] : 0;
-      const std::ptrdiff_t      ahead  = forward ? 512 : -512;
+      const std::ptrdiff_t      ahead   = forward ? 512 : -512;
 
       double      a = 0, b = 0, c = 0, d = 0;
       std::size_t k = 0;
@@ -81,7 +49,53 @@ namespace Kerf
         a += values[k] * (x[columns[k]] - center);
       for (; k < run.n_entries; ++k)
         b += values[k] * (x_ghosts[columns[k] - A.domain.n_owned] - center);
-      return (a + b) + (c + d);
+      return (a + b) + (c + d) + row_sum * center;
+    }
+
+    /**
+     * product_about() the entry of x in the column of the largest |a_j|. In
+     * effect no a_j changes by more than its own round-off.
+     */
+    inline double
+    product_about_largest(const StencilMatrix      &A,
+                          const StencilMatrix::Run &run,
+                          const double *const       x,
+                          const double *const       x_ghosts,
+                          const bool                forward = true)
+    {
+      if (run.n_entries == 0)
+        return 0;
+      const std::size_t  r = &run - A.runs.data(), k = A.largest_entries[r];
+      const unsigned int j = A.columns[run.begin + k];
+      return product_about(k < run.n_owned_entries ?
+                             x[j] :
+                             x_ghosts[j - A.domain.n_owned],
+                           A.row_sums[r],
+                           A,
+                           run,
+                           x,
+                           x_ghosts,
+                           forward);
+    }
+
+    /** The product with the first row of a run, in the form that suits the row.
+     */
+    inline double
+    single_product(const StencilMatrix      &A,
+                   const StencilMatrix::Run &run,
+                   const double *const       x,
+                   const double *const       x_ghosts,
+                   const bool                forward = true)
+    {
+      if (!run.is_balanced && !A.row_sums.empty())
+        return product_about_largest(A, run, x, x_ghosts, forward);
+      return product_about(run.is_balanced ? x[run.first_row] : 0,
+                           0,
+                           A,
+                           run,
+                           x,
+                           x_ghosts,
+                           forward);
     }
 
     /** The kernels for SIMD registers of @p width numbers. */

@@ -60,7 +60,8 @@ namespace Kerf
 
       std::filesystem::path
       write_fields(const std::filesystem::path &directory,
-                   const std::string           &stem) const override
+                   const std::string           &stem,
+                   Progress & /*progress*/) const override
       {
         return directory / write_vtu(*space, fields, directory, stem);
       }

@@ -1,4 +1,5 @@
 #include <kerf/base/parallel_loop.h>
+#include <kerf/physics/local_terms.h>
 
 #include "backends/hp/hp_forms.h"
 #include "geometry/medium/coefficient_survey.h"
@@ -200,12 +201,16 @@ namespace Kerf
           {
             const double alpha  = side.coefficients[q],
                          excess = side.values[q] - value[q];
-            sum +=
-              at.JxW[q] *
-              (condition.type == BoundaryType::dirichlet ?
-                 alpha * space.degree / h * excess * excess :
-                 std::pow(side.fluxes[q] + flux[q] - transfer[q] * excess, 2) /
-                   (alpha / h + transfer[q]));
+            const double residual =
+                           side.fluxes[q] + flux[q] - transfer[q] * excess,
+                         penalty = alpha * space.degree / h;
+            if (condition.type == BoundaryType::dirichlet)
+              sum += at.JxW[q] * penalty * excess * excess;
+            else if (is_stiff_transfer(transfer[q], h, alpha))
+              sum += at.JxW[q] * penalty * std::pow(residual / transfer[q], 2);
+            else
+              sum +=
+                at.JxW[q] * residual * residual / (alpha / h + transfer[q]);
           }
         terms.emplace_back(piece.cell, sum);
       }

@@ -1,16 +1,41 @@
 #include "solvers/multigrid/patch_relaxation.h"
 
 #include <kerf/base/communication.h>
+#include <kerf/lac/instruction_sets.h>
 #include <kerf/lac/kernels.h>
 #include <kerf/lac/preconditioner.h>
 #include <kerf/solvers/multigrid/clusters.h>
 
 #include <deal.II/lac/lapack_templates.h>
 
-#include <numeric>
-
 namespace Kerf
 {
+  namespace
+  {
+    /** Solve with the packed Cholesky factor L that starts at @p column, and
+     * then with its transpose. */
+    void
+    solve_packed(const double *column, const std::size_t n, double *const y)
+    {
+      for (std::size_t j = 0; j < n; column += n - j++)
+        {
+          const double value = y[j] /= column[0];
+#pragma omp simd
+          for (std::size_t i = 1; i < n - j; ++i)
+            y[j + i] -= column[i] * value;
+        }
+      for (std::size_t j = n; j-- > 0;)
+        {
+          column -= n - j;
+          double sum = 0;
+#pragma omp simd reduction(+ : sum)
+          for (std::size_t i = 1; i < n - j; ++i)
+            sum += column[i] * y[j + i];
+          y[j] = (y[j] - sum) / column[0];
+        }
+    }
+  } // namespace
+
   PatchRelaxation::PatchRelaxation(const StencilMatrix      &matrix,
                                    RaggedArray<unsigned int> lists)
     : Relaxation(matrix)
@@ -87,24 +112,11 @@ namespace Kerf
           y[i] = b[rows[i]] -
                  Kernels::row_product(matrix, rows[i], x, ghost_values.data());
 
-        // Solve with L, and then with its transpose.
-        const double *column = factors[p].begin();
-        for (std::size_t j = 0; j < n; column += n - j++)
-          {
-            const double value = y[j] /= column[0];
-            for (std::size_t i = j + 1; i < n; ++i)
-              y[i] -= column[i - j] * value;
-          }
-        for (std::size_t j = n; j-- > 0;)
-          {
-            column -= n - j;
-            y[j] = (y[j] - std::transform_reduce(column + 1,
-                                                 column + n - j,
-                                                 y.data() + j + 1,
-                                                 0.)) /
-                   column[0];
-            x[rows[j]] += y[j];
-          }
+        with_widest_registers([&](auto /*width*/) {
+          solve_packed(factors[p].begin(), n, y.data());
+        });
+        for (std::size_t i = 0; i < n; ++i)
+          x[rows[i]] += y[i];
       }
   }
 } // namespace Kerf
