@@ -37,11 +37,17 @@ namespace Kerf
                    const AssembledSystem     &system,
                    const std::vector<double> &ghosted_solution)
   {
+    Fluxes fluxes;
+    measure_interfaces(
+      space,
+      system,
+      [&](const unsigned int j, const unsigned int i) {
+        return ghosted_solution[j] - ghosted_solution[i];
+      },
+      fluxes);
+    fluxes.sum_over_ranks(space.partition.communicator);
     std::map<std::pair<unsigned int, unsigned int>, double> values;
-    for (const auto &[materials, flux] : measure_interfaces(
-           space, system, [&](const unsigned int j, const unsigned int i) {
-             return ghosted_solution[j] - ghosted_solution[i];
-           }))
+    for (const auto &[materials, flux] : fluxes.interfaces)
       values[materials] = flux.value;
     return values;
   }

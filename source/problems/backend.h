@@ -12,6 +12,7 @@
 
 namespace Kerf
 {
+  class Progress;
   class Report;
 
   /** The body that a backend has meshed. */
@@ -64,7 +65,8 @@ namespace Kerf
     /** Write the kept fields, and return the file to open. Collective. */
     virtual std::filesystem::path
     write_fields(const std::filesystem::path &directory,
-                 const std::string           &stem) const = 0;
+                 const std::string           &stem,
+                 Progress                    &progress) const = 0;
 
     /**
      * Evaluate a field, counted in the order of the solves, at the same
@@ -174,13 +176,14 @@ namespace Kerf
     all
   };
 
-  /** A backend for conductivities alone, which has no memory to spare for a
-   * matrix and so brings its own solver. */
+  /** A backend that has no memory to spare for a matrix, and so brings its own
+   * solver. */
   class MatrixFreeBackend : public Backend
   {
   public:
+    /** Solve for an effective conductivity. */
     void
-    solve(const Parameters &parameters, Report &report) final;
+    solve(const Parameters &parameters, Report &report) override;
 
     bool
     keeps_one_field() const final
@@ -204,7 +207,7 @@ namespace Kerf
     {
     }
 
-  private:
+  protected:
     KeptFields kept_fields = KeptFields::none;
   };
 

@@ -47,12 +47,13 @@ namespace Kerf
       guess != nullptr ? *guess : system.matrix.range.make_vector();
     if (guess != nullptr)
       system.reduce(solution);
-    const SolverReport outcome = solve_from_guess(system.matrix,
-                                                  preconditioner(false),
-                                                  task.solver,
-                                                  solution,
-                                                  rhs,
-                                                  report.monitor());
+    const SolverReport outcome =
+      solve_from_guess(system.matrix,
+                       preconditioner(false),
+                       task.solver,
+                       solution,
+                       rhs,
+                       report.monitor(task.solver.tolerance));
 
     // What is left of the true residual is a matter for the refinement.
     report.progress.enter("analysis");
@@ -84,7 +85,8 @@ namespace Kerf
     if (n_steps > 0)
       task.report.refinement(outcome.number,
                              n_steps,
-                             residual / outcome.rhs_norm);
+                             residual / outcome.rhs_norm,
+                             "graded multigrid");
   }
 
   void

@@ -1,6 +1,8 @@
 #include <kerf/base/exceptions.h>
 #include <kerf/solvers/equations/constrained_system.h>
 
+#include "solvers/equations/floating_parts.h"
+
 namespace Kerf
 {
   struct ConstrainedSystem::Owned
@@ -46,14 +48,15 @@ namespace Kerf
   {
     AssertDimension(dirichlet.is_constrained.size(),
                     system.matrix.range.n_owned);
-    for (const double support : components.sum([&](const unsigned int i) {
-           return dirichlet.is_constrained[i] +
-                  system.robin_weight.local_element(i);
-         }))
-      is_floating.push_back(support == 0 ? 1 : 0);
-    if (n_floating() > 0)
-      volumes = components.sum(
-        [&](const unsigned int i) { return system.mass.local_element(i); });
+    floating = std::make_shared<const FloatingParts>(
+      components,
+      [&](const unsigned int i) {
+        return dirichlet.is_constrained[i] +
+               system.robin_weight.local_element(i);
+      },
+      [&mass = system.mass](const unsigned int i) {
+        return mass.local_element(i);
+      });
     grounded = choose_grounded();
     matrix   = eliminate(system.matrix, dirichlet.is_constrained, grounded);
   }
@@ -61,7 +64,13 @@ namespace Kerf
   unsigned int
   ConstrainedSystem::n_floating() const
   {
-    return std::count(is_floating.begin(), is_floating.end(), 1);
+    return floating->size();
+  }
+
+  bool
+  ConstrainedSystem::floats(const unsigned int row) const
+  {
+    return floating->floats(row);
   }
 
   std::vector<unsigned int>
@@ -96,7 +105,7 @@ namespace Kerf
 
     std::vector<unsigned int> chosen;
     for (unsigned int c = 0; c < components.n_components; ++c)
-      if (is_floating[c] != 0 && best[c].rank == rank && best[c].diagonal >= 0)
+      if (best[c].rank == rank && best[c].diagonal >= 0 && floats(rows[c]))
         chosen.push_back(rows[c]);
     return chosen;
   }
@@ -104,27 +113,11 @@ namespace Kerf
   void
   ConstrainedSystem::check_balance() const
   {
-    if (n_floating() == 0)
-      return;
-    const auto net = components.sum(
-      [&](const unsigned int i) { return system.rhs.local_element(i); });
-    const auto gross = components.sum([&](const unsigned int i) {
-      return system.rhs_magnitude.local_element(i);
-    });
-
-    // Data that balance exactly do so only up to the error of the quadrature
-    // and the geometry.
-    constexpr double tolerance = 0.02;
-    for (unsigned int c = 0; c < net.size(); ++c)
-      if (is_floating[c] != 0 && std::abs(net[c]) > tolerance * gross[c])
-        throw input_error(
-          "There is no steady state: a part of the domain, of volume ",
-          volumes[c],
-          ", has no Dirichlet or Robin boundary, and its sources and boundary "
-          "fluxes add up to ",
-          net[c],
-          " instead of 0. Balance them, or prescribe a value on a boundary of "
-          "that part.");
+    floating->check_balance(
+      [&](const unsigned int i) { return system.rhs.local_element(i); },
+      [&](const unsigned int i) {
+        return system.rhs_magnitude.local_element(i);
+      });
   }
 
   VectorType
@@ -145,17 +138,8 @@ namespace Kerf
   void
   ConstrainedSystem::spread_imbalance(VectorType &rhs) const
   {
-    if (n_floating() > 0)
-      {
-        // Spread what imbalance is left, or it would all flow through the
-        // grounded unknown.
-        const auto net = components.sum(
-          [&](const unsigned int i) { return rhs.local_element(i); });
-        for (unsigned int i = 0; i < matrix.range.n_owned; ++i)
-          if (const unsigned int c = components.of_row[i]; is_floating[c] != 0)
-            rhs.local_element(i) -=
-              net[c] * system.mass.local_element(i) / volumes[c];
-      }
+    // Otherwise the imbalance would all flow through the grounded unknown.
+    floating->spread_imbalance(rhs.begin());
   }
 
   void
@@ -198,51 +182,27 @@ namespace Kerf
     VectorType shifts = matrix.range.make_vector();
     if (n_floating() == 0)
       return shifts;
-    const auto excess = components.sum([&](const unsigned int i) {
-      return system.mass.local_element(i) * solution.local_element(i) -
-             reference(i);
-    });
+    const std::vector<double> of_component = floating->mean_shifts(
+      [&](const unsigned int i) { return solution.local_element(i); },
+      reference);
     for (unsigned int i = 0; i < matrix.range.n_owned; ++i)
-      if (const unsigned int c = components.of_row[i]; is_floating[c] != 0)
-        shifts.local_element(i) = -excess[c] / volumes[c];
+      shifts.local_element(i) = of_component[components.of_row[i]];
     return shifts;
   }
 
   void
   ConstrainedSystem::level_undriven_parts(VectorType &solution) const
   {
-    // The largest prescribed value of each part, and the largest of their
-    // negatives.
-    std::vector<double> extremes(2 * components.n_components,
-                                 -std::numeric_limits<double>::max());
-    const auto add_value = [&](const unsigned int row, const double value) {
-      double *const of_part = &extremes[2 * components.of_row[row]];
-      of_part[0]            = std::max(of_part[0], value);
-      of_part[1]            = std::max(of_part[1], -value);
+    const auto for_each_value = [&](const auto &visit) {
+      for (unsigned int i = 0; i < matrix.range.n_owned; ++i)
+        if (dirichlet.is_constrained[i] != 0)
+          visit(i, dirichlet.values.local_element(i));
+      for (const RobinTerm &term : system.robin_terms)
+        visit(term.row - matrix.range.first, term.ambient);
     };
-    for (unsigned int i = 0; i < matrix.range.n_owned; ++i)
-      if (dirichlet.is_constrained[i] != 0)
-        add_value(i, dirichlet.values.local_element(i));
-    for (const RobinTerm &term : system.robin_terms)
-      add_value(term.row - matrix.range.first, term.ambient);
-    Utilities::MPI::max(extremes, components.communicator, extremes);
-
-    const auto has_one_value = [&](const std::size_t c) {
-      return extremes[2 * c] == -extremes[2 * c + 1];
-    };
-    bool any_has_one_value = false;
-    for (unsigned int c = 0; c < components.n_components; ++c)
-      any_has_one_value = any_has_one_value || has_one_value(c);
-    if (!any_has_one_value)
-      return;
-
-    const auto loads = components.sum([&](const unsigned int i) {
-      return std::abs(system.sources().local_element(i));
-    });
-    for (unsigned int i = 0; i < matrix.range.n_owned; ++i)
-      if (const std::size_t c = components.of_row[i];
-          has_one_value(c) && loads[c] == 0)
-        solution.local_element(i) = extremes[2 * c];
+    Kerf::level_undriven_parts(components,
+                               for_each_value,
+                               system.sources().begin(),
+                               solution.begin());
   }
-
 } // namespace Kerf

@@ -21,16 +21,11 @@ namespace Kerf
         const StencilMatrix::Row row = matrix.row(i);
         if (row.size == 0)
           return 0;
-        const unsigned int center =
-          matrix.runs[matrix.run_of_row[i]].is_balanced ?
-            i :
-            row.column(std::max_element(row.values,
-                                        row.values + row.size,
-                                        [](const double a, const double b) {
-                                          return std::abs(a) < std::abs(b);
-                                        }) -
-                       row.values);
-        double sum = matrix.row_sum(i) * u.difference(center, i);
+        const unsigned int run    = matrix.run_of_row[i],
+                           center = matrix.runs[run].is_balanced ?
+                                      i :
+                                      row.column(matrix.largest_entries[run]);
+        double sum                = matrix.row_sum(i) * u.difference(center, i);
         for (unsigned int k = 0; k < row.size; ++k)
           sum += row.values[k] * u.difference(row.column(k), center);
         return sum;

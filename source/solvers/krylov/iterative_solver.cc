@@ -4,6 +4,8 @@
 
 #include <cmath>
 
+#include "solvers/krylov/stopping_rule.h"
+
 namespace Kerf
 {
   namespace
@@ -23,17 +25,18 @@ namespace Kerf
                              const Preconditioner   &preconditioner,
                              const SolverParameters &parameters,
                              const SolverMonitor    &monitor)
-        : matrix(matrix)
+        : rule(parameters, monitor)
+        , matrix(matrix)
         , preconditioner(preconditioner)
         , parameters(parameters)
-        , monitor(monitor)
       {
       }
 
       void
       vmult(VectorType &dst, const VectorType &residual) const
       {
-        check(square_of_norm(residual, dst));
+        if (rule.is_met(square_of_norm(residual, dst)))
+          throw Converged();
         if (parameters.stopping_norm != StoppingNorm::preconditioned)
           preconditioner.vmult(dst, residual);
       }
@@ -52,64 +55,12 @@ namespace Kerf
         return residual * product;
       }
 
-      std::string
-      residuals() const
-      {
-        if (!std::isfinite(first))
-          return "The first residual is not finite.";
-        return concatenate("The residual was ",
-                           first,
-                           " at first and ",
-                           last,
-                           " after ",
-                           n_steps,
-                           " iterations; wanted was ",
-                           parameters.tolerance * first,
-                           '.');
-      }
-
-      mutable unsigned int n_steps = 0;
-
-      /** The norms of the right-hand side, and of the last residual. */
-      mutable double first = -1, last = -1;
+      mutable StoppingRule rule;
 
     private:
-      /**
-       * Given the square of the norm, throw Converged or an Error, or go on.
-       */
-      void
-      check(const double square) const
-      {
-        n_steps += last < 0 ? 0 : 1;
-        last = std::sqrt(std::abs(square));
-        if (first < 0)
-          first = last;
-
-        if (!std::isfinite(square))
-          throw solver_error(
-            "The solver met a value that is not finite. ",
-            residuals(),
-            "\nRescale the data. If the iteration diverged, use Solver/Method "
-            "= cg, or raise Discretization/Nitsche penalty.");
-        if (square < 0)
-          throw indefinite_matrix_error("a residual has negative energy. " +
-                                        residuals());
-        if (monitor && first > 0)
-          monitor(n_steps, last / first);
-        if (last <= parameters.tolerance * first)
-          throw Converged();
-        if (n_steps >= parameters.max_iterations)
-          throw solver_error(
-            "The solver did not converge. ",
-            residuals(),
-            "\nUse Solver/Preconditioner = automatic, raise Solver/Maximum "
-            "iterations, or loosen Solver/Tolerance.");
-      }
-
       const StencilMatrix    &matrix;
       const Preconditioner   &preconditioner;
       const SolverParameters &parameters;
-      const SolverMonitor    &monitor;
     };
 
     /**
@@ -128,7 +79,7 @@ namespace Kerf
         if (alpha < 0 || beta < 0)
           throw indefinite_matrix_error(
             "CG found a direction of negative energy. " +
-            preconditioner.residuals());
+            preconditioner.rule.residuals());
       });
       try
         {
@@ -137,11 +88,11 @@ namespace Kerf
       catch (const SolverControl::NoConvergence &)
         {
           throw solver_error("The solver met a value that is not finite. ",
-                             preconditioner.residuals(),
+                             preconditioner.rule.residuals(),
                              "\nRescale the data.");
         }
       // SolverCG returns only on a residual that is exactly zero.
-      preconditioner.n_steps = never_stop.last_step();
+      preconditioner.rule.n_steps = never_stop.last_step();
     }
 
     /**
@@ -166,7 +117,7 @@ namespace Kerf
           const double energy = correction * change;
           if (energy < 0)
             throw indefinite_matrix_error("a correction has negative energy. " +
-                                          preconditioner.residuals());
+                                          preconditioner.rule.residuals());
           if (previous > 0)
             report.convergence_rate = std::sqrt(energy / previous);
           previous = energy;
@@ -248,9 +199,9 @@ namespace Kerf
     if (!solution.all_zero())
       {
         VectorType product = rhs;
-        stopping.first =
+        stopping.rule.first =
           std::sqrt(std::abs(stopping.square_of_norm(rhs, product)));
-        if (stopping.first == 0)
+        if (stopping.rule.first == 0)
           solution = 0;
       }
     try
@@ -269,11 +220,9 @@ namespace Kerf
       }
 
     report.met_stopping_rule = !report.failure;
-    report.n_iterations      = stopping.n_steps;
-    if (parameters.method != SolverMethod::richardson &&
-        report.n_iterations > 0)
-      report.convergence_rate =
-        std::pow(stopping.last / stopping.first, 1. / report.n_iterations);
+    report.n_iterations      = stopping.rule.n_steps;
+    if (parameters.method != SolverMethod::richardson)
+      report.convergence_rate = stopping.rule.convergence_rate();
     check_true_residual(matrix, solution, rhs, parameters.tolerance, report);
     return report;
   }

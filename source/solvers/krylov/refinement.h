@@ -28,6 +28,34 @@ namespace Kerf
   using ErrorEstimator =
     std::function<AlgebraicError(const VectorType &, VectorType &)>;
 
+  /** Decides whether iterative refinement needs another pass. */
+  class RefinementRule
+  {
+  public:
+    /** For the relative @p accuracy of the results. */
+    explicit RefinementRule(const double accuracy)
+      : accuracy(accuracy)
+    {
+    }
+
+    /**
+     * How to solve for the next correction, or nothing if the results have
+     * settled. The solution has the estimated @p error, whose @p energy is the
+     * residual times its preconditioned self. Throws if the results do not
+     * settle.
+     */
+    std::optional<SolverParameters>
+    next_pass(const AlgebraicError &error, double energy);
+
+    /** The steps of all passes, which the caller counts. */
+    unsigned int n_steps = 0;
+
+  private:
+    const double accuracy;
+    unsigned int pass = 0, n_stalls = 0;
+    double       previous_energy = std::numeric_limits<double>::max();
+  };
+
   /** What refine() has done. */
   struct RefinementReport
   {

@@ -6,6 +6,8 @@
 
 namespace Kerf
 {
+  class FloatingParts;
+
   /** Dirichlet values for the owned unknowns. */
   struct DirichletValues
   {
@@ -88,10 +90,7 @@ namespace Kerf
 
     /** Whether an owned unknown is in a floating part. */
     bool
-    floats(const unsigned int row) const
-    {
-      return is_floating[components.of_row[row]] != 0;
-    }
+    floats(unsigned int row) const;
 
     unsigned int
     n_floating() const;
@@ -118,10 +117,9 @@ namespace Kerf
     /** Holds #system and #components if the system was taken over. */
     std::shared_ptr<const Owned> owned;
 
-    const AssembledSystem     &system;
-    const ConnectedComponents &components;
-    std::vector<char>          is_floating;
-    std::vector<double>        volumes;
+    const AssembledSystem               &system;
+    const ConnectedComponents           &components;
+    std::shared_ptr<const FloatingParts> floating;
 
     /** The result of choose_grounded(). */
     std::vector<unsigned int> grounded;
