@@ -34,3 +34,14 @@ with tempfile.TemporaryDirectory() as name:
             "Mesh/Subdivisions = 6", "Material layer/Exact solution = 2",
             "Material rest/Exact solution = 2"]):
         assert float(row["l2_error"]) < 1e-8, row
+
+    # Lean storage has the term too. This mesh is enough for two digits.
+    assembled, lean = run(FILE, folder / "storages", [
+        "Dimension = 3", "Discretization/Backend = linear",
+        "Mesh/Subdivisions = 16, 3, 4", "Mesh/Storage = {assembled | lean}"],
+        ranks=2)
+    for column in "flux out of right", "l2_error":
+        assert math.isclose(float(lean[column]), float(assembled[column]),
+                            rel_tol=1e-4), column
+    assert math.isclose(float(lean["flux out of right"]),
+                        -3 * math.sinh(3 * 0.43), rel_tol=1e-2)

@@ -6,6 +6,32 @@
 
 namespace Kerf
 {
+  namespace
+  {
+    /** An ambient value that varies enters the load times the @p transfer
+     * coefficient. Refuse one so high that round-off would swamp the flux. */
+    template <int dim>
+    void
+    check_transfer(const BoundaryParameters &boundary,
+                   const Field              &coefficient,
+                   const ShapeValues<dim>   &shapes,
+                   const double              transfer)
+    {
+      constexpr double       most_biot_number = 1e8;
+      CoefficientValues<dim> alpha;
+      alpha.reinit(coefficient, {shapes.points[0]}, shapes.cell_center);
+      const double width =
+        std::pow(std::accumulate(shapes.JxW.begin(), shapes.JxW.end(), 0.),
+                 1. / (dim - 1));
+      if (transfer * width > most_biot_number * trace(alpha.tensor(0)))
+        throw input_error("Boundary ",
+                          boundary.name,
+                          ": with a Value that varies, so high a Transfer "
+                          "coefficient would leave the fluxes to round-off. "
+                          "Remove it, which prescribes the Value.");
+    }
+  } // namespace
+
   template <int dim>
   void
   evaluate_non_negative(const Field                   &field,
@@ -190,6 +216,13 @@ namespace Kerf
     if (condition.type == BoundaryType::robin)
       condition.value.value_list(shapes.points, ambient);
 
+    if (shapes.n_points() > 0 && condition.type == BoundaryType::robin &&
+        !condition.value.is_constant())
+      check_transfer(boundary,
+                     parameters.materials[material].coefficient,
+                     shapes,
+                     transfer[0]);
+
     const unsigned int n = functions.dofs.size();
     matrix.reinit(n, n);
     for (unsigned int i = 0; i < n && shapes.n_points() > 0; ++i)
@@ -280,16 +313,36 @@ namespace Kerf
                                     const PatchData          &mirrored,
                                     const ShapeValues<dim>   &shapes)
   {
-    const BoundaryCondition &condition = boundary.conditions[material];
-    if (condition.type != BoundaryType::dirichlet)
+    const BoundaryCondition  &condition = boundary.conditions[material];
+    const std::vector<double> zero(shapes.n_points());
+    InterfaceValues           conditions{zero, zero, zero};
+    if (condition.type == BoundaryType::robin)
+      {
+        std::vector<double> transfer, flux;
+        evaluate_non_negative(condition.transfer_coefficient,
+                              shapes.points,
+                              transfer);
+        if (!is_stiff_transfer(*std::min_element(transfer.begin(),
+                                                 transfer.end()),
+                               mirrored.h,
+                               mirrored.sides[0].coefficient))
+          return add_boundary(boundary, material, shapes);
+        condition.value.value_list(shapes.points, conditions.value_jump);
+        condition.flux.value_list(shapes.points, flux);
+        for (unsigned int q = 0; q < shapes.n_points(); ++q)
+          {
+            conditions.resistance[q] = 1 / transfer[q];
+            conditions.value_jump[q] += flux[q] / transfer[q];
+          }
+      }
+    else if (condition.type == BoundaryType::dirichlet)
+      condition.value.value_list(shapes.points, conditions.value_jump);
+    else
       return add_boundary(boundary, material, shapes);
 
     // These are the terms of an interface whose second side is zero, with the
     // jump g. The constant part of g goes with the row sums, and so stays
     // exact.
-    const std::vector<double> zero(shapes.n_points());
-    InterfaceValues           conditions{zero, zero, zero};
-    condition.value.value_list(shapes.points, conditions.value_jump);
     const double constant = conditions.value_jump[0];
     for (double &value : conditions.value_jump)
       value -= constant;

@@ -24,24 +24,24 @@ namespace Kerf
         }
       return ranges;
     }
-
-    std::vector<VtkArray>
-    arrays_for(const std::vector<FieldRange> &ranges)
-    {
-      std::vector<std::string> suffixes(ranges.size());
-      std::transform(ranges.begin(),
-                     ranges.end(),
-                     suffixes.begin(),
-                     std::mem_fn(&FieldRange::suffix));
-      std::vector<VtkArray> arrays = field_arrays(suffixes);
-      for (std::size_t f = 0; f < ranges.size(); ++f)
-        arrays[2 * f].needs_doubles = arrays[2 * f + 1].needs_doubles =
-          needs_doubles(ranges[f].low,
-                        ranges[f].high,
-                        ranges[f].high - ranges[f].low);
-      return arrays;
-    }
   } // namespace
+
+  std::vector<VtkArray>
+  arrays_for(const std::vector<FieldRange> &ranges)
+  {
+    std::vector<std::string> suffixes(ranges.size());
+    std::transform(ranges.begin(),
+                   ranges.end(),
+                   suffixes.begin(),
+                   std::mem_fn(&FieldRange::suffix));
+    std::vector<VtkArray> arrays = field_arrays(suffixes);
+    for (std::size_t f = 0; f < ranges.size(); ++f)
+      arrays[2 * f].needs_doubles = arrays[2 * f + 1].needs_doubles =
+        needs_doubles(ranges[f].low,
+                      ranges[f].high,
+                      ranges[f].high - ranges[f].low);
+    return arrays;
+  }
 
   std::vector<VtkArray>
   field_arrays(const std::vector<OutputField> &fields,

@@ -28,6 +28,11 @@ namespace Kerf
     double      low, high;
   };
 
+  /** The field_arrays() for some @p ranges, in the precision that each needs.
+   */
+  std::vector<VtkArray>
+  arrays_for(const std::vector<FieldRange> &ranges);
+
   /**
    * Writes fields, their fluxes and the material number, from a mesh that may
    * come in parts. VTK cells share a point only if their material and their

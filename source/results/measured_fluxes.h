@@ -3,6 +3,9 @@
 
 #include <kerf/base/config.h>
 
+#include <mpi.h>
+
+#include <cmath>
 #include <map>
 #include <vector>
 
@@ -11,6 +14,13 @@ namespace Kerf
   /** The integral of -alpha grad u . n over a surface. */
   struct Flux
   {
+    void
+    add(const double part)
+    {
+      value += part;
+      scale += std::abs(part);
+    }
+
     double value = 0;
 
     /** The integral of the size of the flux density, against which an error of
@@ -21,6 +31,23 @@ namespace Kerf
   /** All fluxes of one solution. */
   struct Fluxes
   {
+    /** Add a @p part of the flux through a @p boundary that the solution
+     * decides. */
+    void
+    add_exchange(const unsigned int boundary, const double part)
+    {
+      boundaries[boundary].add(part);
+      exchanged.add(part);
+    }
+
+    /** Turn each rank's share into the total. Collective. */
+    void
+    sum_over_ranks(MPI_Comm communicator);
+
+    /** Multiply all values and scales. */
+    void
+    operator*=(double factor);
+
     /** Out of the domain, in the order of Parameters::boundaries. */
     std::vector<Flux> boundaries;
 

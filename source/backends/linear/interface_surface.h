@@ -25,6 +25,24 @@ namespace Kerf
     void
     add(const CutMesh<dim> &cut_mesh, unsigned int begin, unsigned int end);
 
+    /** Call this before the points of a facet get their numbers. Returns true
+     * if a new part has begun, in which the earlier numbers are void. */
+    bool
+    start_facet();
+
+    /** Returns the number of the new point. */
+    unsigned int
+    add_point(const std::array<double, 3> &position)
+    {
+      return file.add_point(position);
+    }
+
+    /** Add a facet whose @p corners give it a normal from the first of the @p
+     * materials to the second. */
+    void
+    add_facet(const ArrayView<const unsigned int> &corners,
+              const std::array<unsigned int, 2>   &materials);
+
     /** Write the remaining facets. Collective. */
     void
     finish()

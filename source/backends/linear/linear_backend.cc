@@ -67,7 +67,8 @@ namespace Kerf
 
       std::filesystem::path
       write_fields(const std::filesystem::path &directory,
-                   const std::string           &stem) const override
+                   const std::string           &stem,
+                   Progress & /*progress*/) const override
       {
         std::string name;
         if (parameters.writes_vti)
@@ -164,8 +165,8 @@ namespace Kerf
     {
       const GeometrySummary summary(cut_mesh, parameters);
       report.geometry(mesh.n_global_cells, summary, cut_mesh.notes, parameters);
-      report.memory(
-        check_problem_size(parameters, mesh.communicator, summary.n_cut_cells));
+      report.memory(check_problem_size(
+        parameters, mesh.communicator, summary.n_cut_cells, summary.volumes));
 
       Domain result{{}, summary.volumes, cut_mesh.n_bridges == 0};
       for (unsigned int d = 0; d < dim; ++d)

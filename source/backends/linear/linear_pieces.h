@@ -71,27 +71,31 @@ namespace Kerf
       return penalty.matrix(*contact);
     }
 
+  protected:
+    const EnrichedSpace<dim> &space;
+    const CutMesh<dim>       &cut_mesh;
+    const FormParameters     &form;
+
+    /** The patch or the passage of the last move_to(). */
+    const Contact *contact = nullptr;
+
+    /** The cell at which the present walk ends. */
+    unsigned int end_of_walk = 0;
+
   private:
     void
     evaluate_volume(const CellPiece &piece, ShapeValues<dim> &shapes) override;
 
-    const EnrichedSpace<dim> &space;
-    const CutMesh<dim>       &cut_mesh;
-    const FormParameters     &form;
-    const BulkStencils<dim>  *stencils;
-    CutQuadratureRules<dim>   rules;
-    GhostPenalty<dim>         penalty;
-    ShapeValues<dim>          face_shapes;
-
-    /** The patch or the passage of the last move_to(). */
-    const Contact *contact = nullptr;
+    const BulkStencils<dim> *stencils;
+    CutQuadratureRules<dim>  rules;
+    GhostPenalty<dim>        penalty;
+    ShapeValues<dim>         face_shapes;
 
     /** The values of #batch_field on the #batch, which ends no later than
      * the present walk. */
     CellBatch<dim>      batch;
     const Field        *batch_field = nullptr;
     std::vector<double> batch_values;
-    unsigned int        end_of_walk = 0;
 
     // What the last known_integrals() has found from moments.
     FullMatrix<double>    stiffness;

@@ -83,16 +83,23 @@ namespace Kerf
                                              const std::size_t end)
   {
     for (const BoundaryFace &face : values->boundary_faces(begin, end))
-      if (const BoundaryParameters &boundary =
-            boundary_with_id(form, face.boundary_id);
-          face.is_owned &&
-          boundary.conditions[face.piece.material].has_natural_terms())
-        {
-          select(face.piece);
-          terms.add_boundary(boundary,
-                             face.piece.material,
-                             values->evaluate_face(face));
-        }
+      on_face(face);
+  }
+
+  template <int dim>
+  void
+  DiffusionAssembler<dim>::on_face(const BoundaryFace &face)
+  {
+    if (const BoundaryParameters &boundary =
+          boundary_with_id(form, face.boundary_id);
+        face.is_owned &&
+        boundary.conditions[face.piece.material].has_natural_terms())
+      {
+        select(face.piece);
+        terms.add_boundary(boundary,
+                           face.piece.material,
+                           values->evaluate_face(face));
+      }
   }
 
   template <int dim>

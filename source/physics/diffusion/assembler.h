@@ -23,10 +23,14 @@ namespace Kerf
     void
     assemble(std::size_t begin, std::size_t end);
 
-    /** (flux, v), and for a Robin condition (h (u - ambient), v), on the owned
-     * boundary faces of some items. */
+    /** Call on_face() for the boundary faces of some items. */
     void
     assemble_boundary(std::size_t begin, std::size_t end);
+
+    /** (flux, v), and for a Robin condition (h (u - ambient), v), if this rank
+     * owns the @p face. */
+    void
+    on_face(const BoundaryFace &face);
 
     void
     on_piece(const CellPiece &piece) override;

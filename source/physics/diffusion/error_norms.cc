@@ -155,27 +155,29 @@ namespace Kerf
   } // namespace
 
   template <int dim>
-  ErrorNorms
-  integrate_errors(const PieceSpace<dim>     &space,
-                   const FormParameters      &form,
-                   const std::vector<double> &solution)
+  void
+  ErrorSquares::add(const PieceSpace<dim>     &space,
+                    const FormParameters      &form,
+                    const std::vector<double> &solution)
   {
     AssertDimension(solution.size(), space.layout.n_local());
     Assert(form.has_exact_solution(), ExcNotInitialized());
-    const MPI_Comm      communicator = space.layout.partition.communicator;
-    std::vector<double> total(3);
-    collectively(communicator, [&]() {
-      parallel_loop(space.n_items,
-                    space.chunk_size,
-                    [&](const std::size_t begin, const std::size_t end) {
-                      ErrorSums<dim> sums(space, form, solution);
-                      sums.values->walk(begin, end, sums);
-                      return [&total, squares = sums.squares]() {
-                        for (std::size_t k = 0; k < total.size(); ++k)
-                          total[k] += squares[k];
-                      };
-                    });
-    });
+    parallel_loop(space.n_items,
+                  space.chunk_size,
+                  [&](const std::size_t begin, const std::size_t end) {
+                    ErrorSums<dim> sums(space, form, solution);
+                    sums.values->walk(begin, end, sums);
+                    return [this, part = sums.squares]() {
+                      for (std::size_t k = 0; k < part.size(); ++k)
+                        squares[k] += part[k];
+                    };
+                  });
+  }
+
+  ErrorNorms
+  ErrorSquares::norms(const MPI_Comm communicator) const
+  {
+    std::vector<double> total(squares.begin(), squares.end());
     sum_in_place(communicator, total);
     return {std::sqrt(total[0]),
             std::sqrt(total[1]),
@@ -183,16 +185,43 @@ namespace Kerf
   }
 
   template <int dim>
+  ErrorNorms
+  integrate_errors(const PieceSpace<dim>     &space,
+                   const FormParameters      &form,
+                   const std::vector<double> &solution)
+  {
+    const MPI_Comm communicator = space.layout.partition.communicator;
+    ErrorSquares   squares;
+    collectively(communicator, [&]() { squares.add(space, form, solution); });
+    return squares.norms(communicator);
+  }
+
+  template <int dim>
+  std::vector<double>
+  local_exact_moments(const PieceSpace<dim>  &space,
+                      const MediumParameters &medium)
+  {
+    ExactMoments<dim> worker(space, medium);
+    worker.values->walk(0, space.n_items, worker);
+    return std::move(worker.moments);
+  }
+
+  template <int dim>
   VectorType
   integrate_exact_moments(const PieceSpace<dim>  &space,
                           const MediumParameters &medium)
   {
-    ExactMoments<dim> worker(space, medium);
+    std::vector<double> moments;
     collectively(space.layout.partition.communicator,
-                 [&]() { worker.values->walk(0, space.n_items, worker); });
-    return space.layout.compress(std::move(worker.moments));
+                 [&]() { moments = local_exact_moments(space, medium); });
+    return space.layout.compress(std::move(moments));
   }
 
   KERF_INSTANTIATE(integrate_errors);
+  KERF_INSTANTIATE(local_exact_moments);
   KERF_INSTANTIATE(integrate_exact_moments);
+  template void
+  ErrorSquares::add(const PieceSpace<3> &,
+                    const FormParameters &,
+                    const std::vector<double> &);
 } // namespace Kerf

@@ -21,6 +21,32 @@ namespace Kerf
                    const FormParameters      &form,
                    const std::vector<double> &solution);
 
+  /** integrate_errors(), for a domain that comes in parts. */
+  class ErrorSquares
+  {
+  public:
+    /** Add this rank's cells of a @p space. */
+    template <int dim>
+    void
+    add(const PieceSpace<dim>     &space,
+        const FormParameters      &form,
+        const std::vector<double> &solution);
+
+    /** Collective. */
+    ErrorNorms
+    norms(MPI_Comm communicator) const;
+
+  private:
+    /** Of the error, of its gradient, and of its interface terms. */
+    std::array<double, 3> squares{};
+  };
+
+  /** This rank's share of integrate_exact_moments(), by local indices. */
+  template <int dim>
+  std::vector<double>
+  local_exact_moments(const PieceSpace<dim>  &space,
+                      const MediumParameters &medium);
+
   /** The integral of the exact solution times each shape function. Collective.
    */
   template <int dim>

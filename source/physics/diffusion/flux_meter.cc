@@ -6,16 +6,6 @@
 
 namespace Kerf
 {
-  namespace
-  {
-    unsigned int
-    boundary_index(const FormParameters &parameters, const unsigned int id)
-    {
-      return &boundary_with_id(parameters, id) - parameters.boundaries.data();
-    }
-
-  } // namespace
-
   template <int dim>
   FluxMeter<dim>::FluxMeter(const PieceSpace<dim> &pieces,
                             const FormParameters  &parameters,
@@ -104,33 +94,13 @@ namespace Kerf
     std::vector<Trace> traces;
     collectively(communicator, [&]() { integrate_faces(u, fluxes, traces); });
 
-    const auto add_exchange = [&](const unsigned int boundary,
-                                  const double       value) {
-      for (Flux *const flux : {&fluxes.boundaries[boundary], &fluxes.exchanged})
-        {
-          flux->value += value;
-          flux->scale += std::abs(value);
-        }
-    };
     for (const RobinTerm &term : system.robin_terms)
-      if (const double value =
-            term.conductance *
-            u.excess(space.local_index(term.row), term.ambient);
-          term.boundary_id == RobinTerm::in_volume)
-        {
-          fluxes.exchanged.value += value;
-          fluxes.absorbed.value += value;
-          fluxes.absorbed.scale += std::abs(value);
-        }
-      else
-        add_exchange(boundary_index(parameters, term.boundary_id), value);
-
+      add_robin_flux(parameters,
+                     term,
+                     u.excess(space.local_index(term.row), term.ambient),
+                     fluxes);
     for (const auto &[id, inflow] : system.inflows)
-      {
-        Flux &flux = fluxes.boundaries[boundary_index(parameters, id)];
-        flux.value -= inflow;
-        flux.scale += std::abs(inflow);
-      }
+      fluxes.boundaries[boundary_index(parameters, id)].add(-inflow);
 
     // The reaction of a Dirichlet unknown is the residual of its row. Where two
     // boundaries meet, one reaction serves both. Each boundary gets the flux of
@@ -151,26 +121,18 @@ namespace Kerf
       }
     for (const Trace &trace : traces)
       if (const Reaction &reaction = reactions[trace.row]; reaction.weight > 0)
-        add_exchange(trace.boundary,
-                     trace.flux +
-                       reaction.excess * trace.weight / reaction.weight);
+        fluxes.add_exchange(trace.boundary,
+                            trace.flux +
+                              reaction.excess * trace.weight / reaction.weight);
 
-    std::vector<Flux *> all = {&fluxes.exchanged, &fluxes.absorbed};
-    for (Flux &flux : fluxes.boundaries)
-      all.push_back(&flux);
-    for (Flux *const flux : all)
-      {
-        std::vector<double> sums = {flux->value, flux->scale};
-        sum_in_place(communicator, sums);
-        *flux = {sums[0], sums[1]};
-      }
-
-    fluxes.interfaces =
-      measure_interfaces(space,
-                         system,
-                         [&](const unsigned int j, const unsigned int i) {
-                           return u.difference(j, i);
-                         });
+    measure_interfaces(
+      space,
+      system,
+      [&](const unsigned int j, const unsigned int i) {
+        return u.difference(j, i);
+      },
+      fluxes);
+    fluxes.sum_over_ranks(communicator);
     return fluxes;
   }
 

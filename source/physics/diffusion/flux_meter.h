@@ -11,53 +11,73 @@
 
 namespace Kerf
 {
-  /** The fluxes between materials, from the functionals of the assembly.
-   * <tt>difference(j, i)</tt> is u_j - u_i, by local indices of the space.
+  /** The index in FormParameters::boundaries of the boundary with this @p id.
+   */
+  inline unsigned int
+  boundary_index(const FormParameters &parameters, const unsigned int id)
+  {
+    return &boundary_with_id(parameters, id) - parameters.boundaries.data();
+  }
+
+  /** Add what a Robin @p term takes to the @p fluxes, given the solution's @p
+   * excess over the ambient value. */
+  inline void
+  add_robin_flux(const FormParameters &parameters,
+                 const RobinTerm      &term,
+                 const double          excess,
+                 Fluxes               &fluxes)
+  {
+    const double value = term.conductance * excess;
+    if (term.boundary_id != RobinTerm::in_volume)
+      return fluxes.add_exchange(boundary_index(parameters, term.boundary_id),
+                                 value);
+    fluxes.exchanged.value += value;
+    fluxes.absorbed.add(value);
+  }
+
+  /** Sums the terms of the flux between two materials. */
+  struct InterfaceSum
+  {
+    void
+    add(const double term)
+    {
+      sum += term;
+      magnitude += std::abs(term);
+    }
+
+    Flux
+    total() const
+    {
+      // The terms of a patch are some tens of times the flux density.
+      constexpr double scale_per_term = 0.01;
+      return {static_cast<double>(sum),
+              static_cast<double>(std::abs(sum)) + scale_per_term * magnitude};
+    }
+
+    long double sum       = 0;
+    double      magnitude = 0;
+  };
+
+  /** This rank's share of the fluxes between materials, from the functionals of
+   * the assembly. <tt>difference(j, i)</tt> is u_j - u_i, by local indices of
+   * the space.
    */
   template <typename Function>
-  std::map<std::pair<unsigned int, unsigned int>, Flux>
+  void
   measure_interfaces(const DofLayout       &space,
                      const AssembledSystem &system,
-                     const Function        &difference)
+                     const Function        &difference,
+                     Fluxes                &fluxes)
   {
-    // The terms of a patch are some tens of times the flux density.
-    constexpr double scale_per_term = 0.01;
-
-    struct Part
-    {
-      unsigned int from, to;
-      Flux         flux;
-    };
-    std::vector<Part> parts;
     for (const auto &[materials, functional] : system.interface_fluxes)
       {
-        long double sum       = functional.constant;
-        double      magnitude = 0;
+        InterfaceSum flux{functional.constant};
         for (std::size_t t = 0; t < functional.terms.size(); ++t)
-          {
-            const double term =
-              functional.terms[t].value *
-              difference(space.local_index(functional.terms[t].column),
-                         space.local_index(functional.references[t]));
-            sum += term;
-            magnitude += std::abs(term);
-          }
-        parts.push_back(
-          {materials.first,
-           materials.second,
-           {static_cast<double>(sum),
-            static_cast<double>(std::abs(sum)) + scale_per_term * magnitude}});
+          flux.add(functional.terms[t].value *
+                   difference(space.local_index(functional.terms[t].column),
+                              space.local_index(functional.references[t])));
+        fluxes.interfaces[materials] = flux.total();
       }
-
-    std::map<std::pair<unsigned int, unsigned int>, Flux> fluxes;
-    for (const auto &[from, to, part] :
-         join_all(space.partition.communicator, parts))
-      {
-        Flux &flux = fluxes[{from, to}];
-        flux.value += part.value;
-        flux.scale += part.scale;
-      }
-    return fluxes;
   }
 
   /**
