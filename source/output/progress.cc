@@ -2,6 +2,7 @@
 #include <kerf/output/progress.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace Kerf
 {
@@ -35,9 +36,15 @@ namespace Kerf
       return is_finished;
     }))
       if (!current_stage.empty())
-        *out << "  ... " << current_stage << ", "
-             << static_cast<long>(since_stage.wall_time()) << " s"
-             << (status.empty() ? "" : ": ") << status << std::endl;
+        {
+          *out << "  ... " << current_stage << ", "
+               << static_cast<long>(since_stage.wall_time()) << " s"
+               << (status.empty() ? "" : ": ") << status;
+          if (const double left = task_end.value_or(0) - since_task.wall_time();
+              left > 1)
+            *out << ", about " << std::lround(left) << " s left";
+          *out << std::endl;
+        }
   }
 
   void
@@ -68,6 +75,7 @@ namespace Kerf
       timer_output.enter_subsection(stage);
     current_stage = stage;
     status.clear();
+    task_end.reset();
     since_stage.restart();
   }
 
@@ -76,6 +84,21 @@ namespace Kerf
   {
     const std::lock_guard lock(mutex);
     status = text;
+    task_end.reset();
+  }
+
+  void
+  Progress::set_status(const std::string &text, const double share)
+  {
+    // The first steps of a task say too little of its pace.
+    constexpr double      least_share = 0.05;
+    const std::lock_guard lock(mutex);
+    status = text;
+    task_end.reset();
+    if (share == 0)
+      since_task.restart();
+    else if (share >= least_share)
+      task_end = since_task.wall_time() / share;
   }
 
   double

@@ -159,15 +159,17 @@ namespace Kerf
   }
 
   std::function<void(unsigned int, double)>
-  Report::monitor()
+  Report::monitor(const double tolerance)
   {
     residuals.clear();
-    return [this](const unsigned int step, const double residual) {
+    return [this, tolerance](const unsigned int step, const double residual) {
       InterruptionWatch::check();
       if (step > 0)
         residuals.push_back(residual);
       progress.set_status(
-        concatenate("iteration ", step, ", residual ", residual));
+        concatenate("iteration ", step, ", residual ", residual),
+        step == 0 ? 0 :
+                    std::max(std::log(residual) / std::log(tolerance), 1e-3));
     };
   }
 
@@ -245,15 +247,17 @@ namespace Kerf
   void
   Report::refinement(const std::size_t  solve,
                      const unsigned int n_steps,
-                     const double       true_residual)
+                     const double       true_residual,
+                     const std::string &preconditioner)
   {
     AssertIndexRange(solve, result.solves.size());
     result.solves[solve].n_refinement_iterations = n_steps;
     result.solves[solve].true_residual           = true_residual;
-    progress.print(
-      "  Refinement:   ",
-      n_steps,
-      " more iterations with graded multigrid, until the results had settled");
+    progress.print("  Refinement:   ",
+                   n_steps,
+                   " more iterations with ",
+                   preconditioner,
+                   ", until the results had settled");
   }
 
   void

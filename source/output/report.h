@@ -91,7 +91,7 @@ namespace Kerf
     /** Shows the steps of a solver while it runs, and keeps them for the next
      * solve(). */
     std::function<void(unsigned int step, double residual)>
-    monitor();
+    monitor(double tolerance);
 
     void
     unknowns(std::uint64_t n_dofs);
@@ -109,7 +109,10 @@ namespace Kerf
           const std::string &preconditioner);
 
     void
-    refinement(std::size_t solve, unsigned int n_steps, double true_residual);
+    refinement(std::size_t        solve,
+               unsigned int       n_steps,
+               double             true_residual,
+               const std::string &preconditioner);
 
     void
     condition_number(double ratio);

@@ -32,7 +32,8 @@ namespace Kerf
                                 communicator);
       progress.print(
         "  Solution:     ",
-        backend.write_fields(parameters.output_directory, stem).string());
+        backend.write_fields(parameters.output_directory, stem, progress)
+          .string());
     }
   } // namespace
 

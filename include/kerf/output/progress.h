@@ -7,6 +7,7 @@
 
 #include <condition_variable>
 #include <mutex>
+#include <optional>
 #include <ostream>
 #include <thread>
 #include <vector>
@@ -47,6 +48,14 @@ namespace Kerf
     set_status(const std::string &text);
 
     /**
+     * As above, for a task of which a @p share is done, from 0 to 1. The line
+     * then tells the time that is left. A task starts with the share 0, and may
+     * span several stages.
+     */
+    void
+    set_status(const std::string &text, double share);
+
+    /**
      * The seconds of the finished stages, in the order in which they first ran.
      */
     const std::vector<std::pair<std::string, double>> &
@@ -71,12 +80,15 @@ namespace Kerf
     void
     report_while_running();
 
-    std::ostream                               *out;
-    std::ostream                                nowhere{nullptr};
-    TimerOutput                                 timer_output;
-    Timer                                       since_start, since_stage;
-    std::string                                 current_stage, status;
+    std::ostream *out;
+    std::ostream  nowhere{nullptr};
+    TimerOutput   timer_output;
+    Timer         since_start, since_stage, since_task;
+    std::string   current_stage, status;
     std::vector<std::pair<std::string, double>> stage_times;
+
+    /** When the task of the #status should end, by the clock #since_task. */
+    std::optional<double> task_end;
 
     std::mutex              mutex;
     std::condition_variable wake_up;

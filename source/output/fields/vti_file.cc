@@ -1,6 +1,7 @@
 #include "output/fields/vti_file.h"
 
 #include <kerf/base/communication.h>
+#include <kerf/base/parallel_loop.h>
 #include <kerf/output/results_table.h>
 
 #include <deque>
@@ -100,8 +101,12 @@ namespace Kerf
                                        const std::vector<VtkArray> &values) {
       Assert(open != own.end(), ExcMessage("The box has no more layers."));
       AssertDimension(values.size(), arrays.size());
-      for (std::size_t a = 0; a < arrays.size(); ++a)
-        streams[a].append(values[a]);
+      parallel_loop(arrays.size(),
+                    1,
+                    [&](const std::size_t a, std::size_t /*end*/) {
+                      streams[a].append(values[a]);
+                      return nullptr;
+                    });
       if (layer[grid.dim - 1][1] < open->box[grid.dim - 1][1])
         return;
 

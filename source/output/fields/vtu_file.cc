@@ -21,6 +21,7 @@ namespace Kerf
     , type(is_surface ? "PolyData" : "UnstructuredGrid")
     , extension(is_surface ? "vtp" : "vtu")
     , communicator(communicator)
+    , own_rank(Utilities::MPI::this_mpi_process(communicator))
     , directory(std::move(directory))
     , stem(std::move(stem))
   {
@@ -82,9 +83,15 @@ namespace Kerf
         if (is_near && is_same(other))
           return other;
       }
-    points.values.insert(points.values.end(), position.begin(), position.end());
     slots[slot] = n_points + 1;
-    return n_points;
+    return add_point(position);
+  }
+
+  unsigned int
+  VtuFile::add_point(const std::array<double, 3> &position)
+  {
+    points.values.insert(points.values.end(), position.begin(), position.end());
+    return points.values.size() / 3 - 1;
   }
 
   void
@@ -156,7 +163,7 @@ namespace Kerf
   void
   VtuFile::write_part()
   {
-    write(part_name(Utilities::MPI::this_mpi_process(communicator), n_parts++));
+    write(part_name(own_rank, n_parts++));
   }
 
   std::string
@@ -188,7 +195,7 @@ namespace Kerf
       for (unsigned int rank = 0; rank < counts.size(); ++rank)
         for (unsigned int part = 0; part < counts[rank]; ++part)
           text += "<Piece Source=\"" + part_name(rank, part) + "\"/>\n";
-      if (Utilities::MPI::this_mpi_process(communicator) == 0)
+      if (own_rank == 0)
         write_whole_file(directory / name, text + Vtk::closing('P' + type));
     });
     return name;

@@ -38,6 +38,10 @@ namespace Kerf
     find_point(const std::array<double, 3>             &position,
                const std::function<bool(unsigned int)> &is_same);
 
+    /** The number of a new point, which find_point() need not find. */
+    unsigned int
+    add_point(const std::array<double, 3> &position);
+
     /** The @p corners are in deal.II's order. */
     void
     add_cell(const ArrayView<const unsigned int> &corners);
@@ -74,6 +78,7 @@ namespace Kerf
     const bool                  is_surface;
     const std::string           type, extension;
     const MPI_Comm              communicator;
+    const unsigned int          own_rank;
     const std::filesystem::path directory;
     const std::string           stem;
     unsigned int                n_parts = 0;
