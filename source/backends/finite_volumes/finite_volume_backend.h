@@ -36,7 +36,8 @@ namespace Kerf
     /** Write VTK image data, with a value and a flux for each cell. */
     std::filesystem::path
     write_fields(const std::filesystem::path &directory,
-                 const std::string           &stem) const override;
+                 const std::string           &stem,
+                 Progress                    &progress) const override;
 
     std::vector<std::optional<Sample>>
     sample(unsigned int                 field,

@@ -54,7 +54,7 @@ namespace Kerf
   void
   FiniteVolumeBackend::drive(const Potential &potential) const
   {
-    const unsigned int axis = Slab::axis_of(potential.axis, medium.dim);
+    const unsigned int axis = Slab::axis_of(potential.axis.value(), medium.dim);
     std::visit([axis](auto &faces) { faces.drive(axis); }, network.value());
   }
 
@@ -140,7 +140,8 @@ namespace Kerf
 
   std::filesystem::path
   FiniteVolumeBackend::write_fields(const std::filesystem::path &directory,
-                                    const std::string           &stem) const
+                                    const std::string           &stem,
+                                    Progress & /*progress*/) const
   {
     VtiGrid grid{medium.dim, {}, parameters.mesh.lower_corner, {{1, 1, 1}}};
     for (unsigned int d = 0; d < medium.dim; ++d)

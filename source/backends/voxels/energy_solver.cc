@@ -92,6 +92,7 @@ namespace Kerf
       (1 + (slab.is_periodic ? 256. / slab.size[axis] : 0));
     std::vector<double> gains;
     double              p_ap = 0, first = 0, last = 0;
+    monitor(0, 1);
     while (true)
       {
         equations.precondition(z, r);
@@ -201,11 +202,13 @@ namespace Kerf
       if (conducts(d) || kept == KeptFields::all)
         {
           report.progress.enter("solve");
-          EnergyMinimum<Number> outcome = minimize_energy(equations,
-                                                          Slab::axis_of(d, dim),
-                                                          conducts(d),
-                                                          goal,
-                                                          report.monitor());
+          EnergyMinimum<Number> outcome =
+            minimize_energy(equations,
+                            Slab::axis_of(d, dim),
+                            conducts(d),
+                            goal,
+                            report.monitor(goal.tolerance.value_or(
+                              std::sqrt(goal.accuracy) / 10)));
           if (outcome.lacks_digits && std::is_same_v<Number, float>)
             return {};
           report.solve(outcome.record,
@@ -238,11 +241,13 @@ namespace Kerf
   bool
   floats_may_do(const GeometryParameters &parameters, const EnergyGoal &goal)
   {
-    constexpr double max_contrast = 1e5, least_tolerance = 1e-4;
+    constexpr double max_contrast = 1e5, least_tolerance = 1e-4,
+                     least_accuracy = 2e-7;
     const auto [narrowest, widest] =
       parameters.mesh.width_range(parameters.dimension);
     const std::optional<double> contrast = parameters.contrast(narrowest);
-    return goal.tolerance.value_or(1) >= least_tolerance && contrast &&
+    return goal.tolerance.value_or(1) >= least_tolerance &&
+           goal.accuracy >= least_accuracy && contrast &&
            *contrast * std::pow(widest / narrowest, 2) <= max_contrast;
   }
 

@@ -9,6 +9,37 @@
 
 namespace Kerf
 {
+  /** A potential of CellEquations, in the precision of its solve. */
+  struct Potential
+  {
+    /** The solution at the entry @p i of the #values. */
+    double
+    solution(const std::size_t i) const
+    {
+      return std::visit([&](const auto &u) { return shift + scale * u[i]; },
+                        values);
+    }
+
+    /** What the names of its arrays end in. */
+    std::string
+    suffix() const
+    {
+      return axis ? concatenate('_', "xyz"[*axis]) : "";
+    }
+
+    /** The axis of space along which it is driven. A boundary value problem
+     * has none. */
+    std::optional<unsigned int> axis;
+
+    /** The solution is shift + scale * value. It rises like the coordinate in
+     * a periodic cell, and else falls from 1 to 0. */
+    double                                                shift, scale;
+    std::variant<std::vector<float>, std::vector<double>> values;
+
+    /** See OutputField::remainders. */
+    std::vector<double> remainders = {};
+  };
+
   /** What finite volumes and the lean storage have in common. */
   class VoxelBackend : public MatrixFreeBackend
   {
@@ -26,26 +57,6 @@ namespace Kerf
     }
 
   protected:
-    /** A potential of CellEquations, in the precision of its solve. */
-    struct Potential
-    {
-      /** The solution at the entry @p i of the #values. */
-      double
-      solution(const std::size_t i) const
-      {
-        return std::visit([&](const auto &u) { return shift + scale * u[i]; },
-                          values);
-      }
-
-      /** The axis of space along which it is driven. */
-      unsigned int axis;
-
-      /** The solution is shift + scale * value. It rises like the coordinate in
-       * a periodic cell, and else falls from 1 to 0. */
-      double                                                shift, scale;
-      std::variant<std::vector<float>, std::vector<double>> values;
-    };
-
     VoxelBackend(GeometryParameters parameters, const MPI_Comm communicator)
       : parameters(std::move(parameters))
       , communicator(communicator)
@@ -75,7 +86,7 @@ namespace Kerf
       std::vector<std::string> suffixes;
       suffixes.reserve(potentials.size());
       for (const Potential &potential : potentials)
-        suffixes.push_back(concatenate('_', "xyz"[potential.axis]));
+        suffixes.push_back(potential.suffix());
       return field_arrays(suffixes);
     }
 

@@ -59,6 +59,38 @@ namespace Kerf
                 medium.cell_volume() / medium.widths[axis];
           }
     }
+
+    /** Add to the @p areas the faces of a @p layer on the periodic sides of a
+     * boundary value problem, across which no cluster is followed. */
+    void
+    add_periodic_sides(const VoxelMedium            &medium,
+                       const unsigned int            layer,
+                       const VoxelMedium::Materials &materials,
+                       std::vector<double>          &areas)
+    {
+      const std::size_t n  = medium.parameters.materials.size(),
+                        nx = medium.size[0], ny = medium.size[1];
+      for (unsigned int d = 0; d < medium.dim; ++d)
+        if (medium.parameters.mesh.periodic[d])
+          {
+            const unsigned int axis     = Slab::axis_of(d, medium.dim);
+            const auto         add_face = [&](const std::size_t a,
+                                      const std::size_t b) {
+              if (a != b)
+                areas[std::min(a, b) * n + std::max(a, b)] +=
+                  medium.cell_volume() / medium.widths[axis];
+            };
+            VoxelMedium::Materials top;
+            if (axis == 2 && layer == 0)
+              medium.find_materials(medium.size[2] - 1, top);
+            for (std::size_t i = 0; i < top.size(); ++i)
+              add_face(materials[i], top[i]);
+            for (std::size_t x = 0; x < nx && axis == 1; ++x)
+              add_face(materials[x], materials[(ny - 1) * nx + x]);
+            for (std::size_t y = 0; y < ny && axis == 0; ++y)
+              add_face(materials[y * nx], materials[y * nx + nx - 1]);
+          }
+    }
   } // namespace
 
   VoxelCensus::VoxelCensus(const VoxelMedium &medium,
@@ -105,6 +137,8 @@ namespace Kerf
               medium.find_materials((z + 1) % slab.size[2], above);
               smooth_areas(medium, z, materials, above, areas);
             }
+          if (!medium.is_periodic)
+            add_periodic_sides(medium, z, materials, areas);
           by_material.add_layer(materials);
           if (!has_mixed_paths)
             continue;

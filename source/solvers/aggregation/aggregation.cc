@@ -155,11 +155,12 @@ namespace Kerf
   CoarseNetwork<Number>
   aggregate(const CoarseNetwork<Number> &fine,
             const Halvings              &halvings,
+            const Joining                joining,
             std::vector<unsigned int>   &aggregates)
   {
-    CoarseNetwork<Number> coarse =
-      Aggregator<Number, CoarseGraph<Number>>({fine}, halvings, aggregates)
-        .run();
+    CoarseNetwork<Number> coarse = Aggregator<Number, CoarseGraph<Number>>(
+                                     {fine}, halvings, aggregates, joining)
+                                     .run();
     for (unsigned int i = 0; i < fine.n_owned(); ++i)
       coarse.to_sides[aggregates[i]] += fine.to_sides[i];
     return coarse;
@@ -176,9 +177,11 @@ namespace Kerf
   template CoarseNetwork<float>
   aggregate(const CoarseNetwork<float> &,
             const Halvings &,
+            Joining,
             std::vector<unsigned int> &);
   template CoarseNetwork<double>
   aggregate(const CoarseNetwork<double> &,
             const Halvings &,
+            Joining,
             std::vector<unsigned int> &);
 } // namespace Kerf

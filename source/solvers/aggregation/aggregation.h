@@ -6,6 +6,18 @@
 
 namespace Kerf
 {
+  /** How the nodes of a block are joined into aggregates. */
+  enum class Joining
+  {
+    /** Along each link that is strong for both its nodes. */
+    by_strength,
+
+    /** Only where the smoother copes with what the aggregate cannot show. It
+       takes longer, and saves up to a third of the steps to ten digits in a
+       labelled image. In cut cells it saves none. */
+    by_quality
+  };
+
   /** 1 for each axis along which two blocks become one, and else 0. */
   using Halvings = std::array<unsigned int, 3>;
 
@@ -27,6 +39,7 @@ namespace Kerf
   CoarseNetwork<Number>
   aggregate(const CoarseNetwork<Number> &fine,
             const Halvings              &halvings,
+            Joining                      joining,
             std::vector<unsigned int>   &aggregates);
 } // namespace Kerf
 

@@ -38,7 +38,8 @@ namespace Kerf
 
   template <typename Number>
   AggregationLevels<Number>::AggregationLevels(CoarseNetwork<Number> &&first,
-                                               std::array<double, 3> strengths)
+                                               std::array<double, 3> strengths,
+                                               const Joining         joining)
   {
     const Slab &slab = *first.slab;
     levels.push_back({std::move(first)});
@@ -69,7 +70,8 @@ namespace Kerf
             last_size = size;
             level.second.resize(network.spare() + 1);
           }
-        levels.push_back({aggregate(network, halvings, level.aggregates)});
+        levels.push_back(
+          {aggregate(network, halvings, joining, level.aggregates)});
       }
   }
 

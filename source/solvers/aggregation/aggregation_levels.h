@@ -37,7 +37,8 @@ namespace Kerf
     /** @p strengths are those that choose_halvings() left for the @p first
      * level. */
     AggregationLevels(CoarseNetwork<Number> &&first,
-                      std::array<double, 3>   strengths);
+                      std::array<double, 3>   strengths,
+                      Joining                 joining = Joining::by_strength);
 
     const CoarseNetwork<Number> &
     first() const

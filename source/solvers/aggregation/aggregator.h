@@ -26,10 +26,12 @@ namespace Kerf
   public:
     Aggregator(const Graph               &fine,
                const Halvings            &halvings,
-               std::vector<unsigned int> &aggregates)
+               std::vector<unsigned int> &aggregates,
+               const Joining              joining = Joining::by_strength)
       : fine(fine)
       , halvings(halvings)
       , aggregates(aggregates)
+      , joining(joining)
     {
     }
 
@@ -66,6 +68,9 @@ namespace Kerf
      * link.
      */
     static constexpr double strong_share = 0.15;
+
+    /** The work of join_by_quality() grows with the cube of a block's nodes. */
+    static constexpr unsigned int most_for_quality = 64;
 
     /** Call @p visit with #members set to the fine nodes of each coarse
      * block. */
@@ -123,7 +128,13 @@ namespace Kerf
           return coarse.block_starts.push_back(first + (greatest > 0 ? 1 : 0));
         }
 
-      join_members(first);
+      parts.reinit(n);
+      for (unsigned int m = 0; m < n; ++m)
+        aggregates[members[m]] = first + m;
+      if (joining == Joining::by_quality && n <= most_for_quality)
+        join_by_quality(first);
+      else
+        join_by_strength(first);
       unsigned int next = first;
       for (unsigned int m = 0; m < n; ++m)
         aggregates[members[m]] =
@@ -138,13 +149,9 @@ namespace Kerf
      * which tells them from all other nodes.
      */
     void
-    join_members(const unsigned int first)
+    join_by_strength(const unsigned int first)
     {
       const unsigned int n = members.size();
-      parts.reinit(n);
-      for (unsigned int m = 0; m < n; ++m)
-        aggregates[members[m]] = first + m;
-
       for (unsigned int m = 0; m < n; ++m)
         {
           bool         has_peer  = false;
@@ -173,6 +180,65 @@ namespace Kerf
           if (!has_peer && leader != m &&
               fine.to_sides(members[m]) <= firmer * to_leader)
             parts.unite(m, leader);
+        }
+    }
+
+    /**
+     * The same for Joining::by_quality. Two parts A and B, whose nodes have the
+     * diagonals D in sum, have the quality c_AB (1 / D_A + 1 / D_B). That is
+     * the energy of the mode that joining them loses, over its size as the
+     * smoother sees it. The best pair is joined for as long as it is good
+     * enough.
+     */
+    void
+    join_by_quality(const unsigned int first)
+    {
+      const unsigned int n = members.size();
+      between.assign(std::size_t(n) * n, 0);
+      inverse_diagonals.resize(n);
+      open.clear();
+      for (unsigned int m = 0; m < n; ++m)
+        if (best[m] > 0)
+          {
+            double diagonal = std::max<double>(fine.to_sides(members[m]), 0);
+            fine.for_each_link(members[m],
+                               [&](const std::size_t node, const Number c) {
+                                 diagonal += c;
+                                 if (const unsigned int other =
+                                       aggregates[node] - first;
+                                     other < n)
+                                   between[m * n + other] += c;
+                               });
+            inverse_diagonals[m] = 1 / diagonal;
+            open.push_back(m);
+          }
+
+      // In a uniform lattice, each pair up to the whole block has a third.
+      constexpr double least_quality = 0.25;
+      while (true)
+        {
+          double                     quality = least_quality;
+          std::array<std::size_t, 2> pair{};
+          for (std::size_t j = 1; j < open.size(); ++j)
+            for (std::size_t i = 0; i < j; ++i)
+              if (const double own =
+                    between[open[j] * n + open[i]] *
+                    (inverse_diagonals[open[i]] + inverse_diagonals[open[j]]);
+                  own > quality)
+                {
+                  quality = own;
+                  pair    = {{i, j}};
+                }
+          if (pair[1] == 0)
+            return;
+          const unsigned int a = open[pair[0]], b = open[pair[1]];
+          parts.unite(a, b);
+          inverse_diagonals[a] =
+            1 / (1 / inverse_diagonals[a] + 1 / inverse_diagonals[b]);
+          open.erase(open.begin() + static_cast<std::ptrdiff_t>(pair[1]));
+          for (const unsigned int other : open)
+            between[other * n + a] = between[a * n + other] +=
+              between[b * n + other];
         }
     }
 
@@ -226,6 +292,7 @@ namespace Kerf
     const Graph               &fine;
     const Halvings             halvings;
     std::vector<unsigned int> &aggregates;
+    const Joining              joining;
     CoarseNetwork<Number>      coarse;
 
     /**
@@ -235,6 +302,11 @@ namespace Kerf
     std::vector<std::size_t> members;
     std::vector<Number>      best;
     DisjointSets             parts{0};
+
+    /** For join_by_quality(): the first member of each part, the conductances
+     * between parts, and one over their diagonals. */
+    std::vector<unsigned int> open;
+    std::vector<double>       between, inverse_diagonals;
 
     /** The conductances from one coarse node, by the number of its neighbor. */
     std::vector<double> sums;

@@ -7,13 +7,14 @@
 
 namespace Kerf
 {
-  Slab::Slab(const Size        &size,
-             const unsigned int dim,
-             const bool         is_periodic,
-             const MPI_Comm     communicator)
+  Slab::Slab(const Size                &size,
+             const unsigned int         dim,
+             const std::array<bool, 3> &periodic,
+             const MPI_Comm             communicator)
     : size(size)
     , owned(size)
-    , is_periodic(is_periodic)
+    , periodic(periodic)
+    , is_periodic(periodic[0] && periodic[1] && periodic[2])
     , communicator(communicator)
   {
     Assert(dim == 3 || size[1] == 1,
@@ -27,9 +28,9 @@ namespace Kerf
     };
     first_layer = start(rank);
     owned[2]    = start(rank + 1) - first_layer;
-    if (rank < n_slabs && (rank > 0 || is_periodic))
+    if (rank < n_slabs && (rank > 0 || periodic[2]))
       neighbors[0] = static_cast<int>((rank + n_slabs - 1) % n_slabs);
-    if (rank < n_slabs && (rank + 1 < n_slabs || is_periodic))
+    if (rank < n_slabs && (rank + 1 < n_slabs || periodic[2]))
       neighbors[1] = static_cast<int>((rank + 1) % n_slabs);
 
     const std::size_t line = size[0] + 2;

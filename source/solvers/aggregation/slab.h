@@ -24,10 +24,19 @@ namespace Kerf
     using Size = std::array<unsigned int, 3>;
 
     /** The ranks get equal shares of the layers, as far as there are any. */
-    Slab(const Size  &size,
-         unsigned int dim,
-         bool         is_periodic,
-         MPI_Comm     communicator);
+    Slab(const Size                &size,
+         unsigned int               dim,
+         const std::array<bool, 3> &periodic,
+         MPI_Comm                   communicator);
+
+    /** Periodic along all axes, or along none. */
+    Slab(const Size        &size,
+         const unsigned int dim,
+         const bool         is_periodic,
+         const MPI_Comm     communicator)
+      : Slab(size, dim, {{is_periodic, is_periodic, is_periodic}}, communicator)
+    {
+    }
 
     /** The lattice's axis for the axis @p d of space. */
     static unsigned int
@@ -85,8 +94,12 @@ namespace Kerf
 
     Size         size, owned;
     unsigned int first_layer = 0;
-    bool         is_periodic;
-    MPI_Comm     communicator;
+
+    /** Whether each axis is periodic, and whether all are. */
+    std::array<bool, 3> periodic;
+    bool                is_periodic;
+
+    MPI_Comm communicator;
 
     /**
      * The step of the index along each axis, and 0 along the axis that 2D
@@ -156,9 +169,9 @@ namespace Kerf
   Slab::update_ghosts(std::vector<T> &values) const
   {
     AssertDimension(values.size(), n_entries);
-    for (unsigned int axis = 0; axis < 2 && is_periodic; ++axis)
+    for (unsigned int axis = 0; axis < 2; ++axis)
       if (const std::size_t step = stride[axis], period = step * size[axis];
-          step != 0)
+          step != 0 && periodic[axis])
         for_each_at_end(axis, false, [&](const std::size_t i) {
           values[i + period] = values[i];
           values[i - step]   = values[i + period - step];
