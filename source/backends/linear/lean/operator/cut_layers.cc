@@ -2,6 +2,7 @@
 
 #include <kerf/model/extensions.h>
 
+#include "base/side_by_side.h"
 #include "geometry/meshes/box_mesh.h"
 
 namespace Kerf
@@ -72,6 +73,13 @@ namespace Kerf
   }
 
   unsigned int
+  CutLayers::n_cell_layers() const
+  {
+    const unsigned int top = mesh.lattice->axes[2].coordinates.size() - 1;
+    return std::min(window[2][1], top) - window[2][0];
+  }
+
+  unsigned int
   CutLayers::first_cell(const unsigned int layer) const
   {
     const auto &[x, y, z] = mesh.lattice->axes;
@@ -125,6 +133,70 @@ namespace Kerf
                                                  space.partition.size()) -
                     first);
           }
+  }
+
+  std::vector<unsigned int>
+  CutLayers::lattice_dofs(const LatticeDofs &dofs) const
+  {
+    std::vector<unsigned int> result(space.n_local(),
+                                     numbers::invalid_unsigned_int);
+    const Slab               &slab      = dofs.slab;
+    const auto                add_layer = [&](const int layer) {
+      for_each_node(layer,
+                    [&](const unsigned int x,
+                        const unsigned int y,
+                        const Node        &in_space,
+                        const unsigned int n_copies) {
+                      const std::size_t node =
+                        slab.index(x, y, layer + 1 - slab.first_layer) -
+                        slab.stride[2];
+                      for (unsigned int copy = 0; copy < n_copies; ++copy)
+                        result[in_space.dof(copy)] = dofs.dof(node, copy);
+                    });
+    };
+
+    // The layers beside the window may be periodic images of layers within it,
+    // which then overwrite them.
+    const auto begin = static_cast<int>(window[2][0]),
+               end   = static_cast<int>(window[2][1]);
+    add_layer(begin - 1);
+    for (int layer = end; layer >= begin; --layer)
+      add_layer(layer);
+    return result;
+  }
+
+  void
+  cut_in_runs(const GeometryParameters                     &parameters,
+              const MaterialLayout<3>                      &layout,
+              const std::array<unsigned int, 2>            &layers,
+              const std::function<void(CutLayers &)>       &prepare,
+              const std::function<void(const CutLayers &)> &process,
+              const std::function<void(double)>            &on_cutting)
+  {
+    const unsigned int end = layers[1],
+                       thickness =
+                         CutLayers::thickness(end - std::min(layers[0], end));
+    std::unique_ptr<CutLayers> present, next;
+    for (unsigned int begin = layers[0]; begin < end || present;
+         begin += thickness)
+      {
+        side_by_side(
+          [&]() {
+            if (present)
+              process(*present);
+            present.reset();
+          },
+          [&]() {
+            if (begin >= end)
+              return;
+            on_cutting(double(begin - layers[0]) / (end - layers[0]));
+            next = std::make_unique<CutLayers>(
+              parameters, layout, begin, std::min(begin + thickness, end));
+          });
+        if (next && prepare)
+          prepare(*next);
+        present.swap(next);
+      }
   }
 
   std::unique_ptr<MaterialLayout<3>>

@@ -4,6 +4,8 @@
 #include <kerf/backends/linear/enriched_space.h>
 #include <kerf/geometry/medium/material_layout.h>
 
+#include "backends/linear/lean/operator/lattice_dofs.h"
+
 namespace Kerf
 {
   /**
@@ -30,6 +32,10 @@ namespace Kerf
     /** How many layers to take at once, of a rank that has @p n_layers. */
     static unsigned int
     thickness(unsigned int n_layers);
+
+    /** In the window, whose last layer of nodes may be the top of the box. */
+    unsigned int
+    n_cell_layers() const;
 
     /** Of a layer that the mesh holds. The others follow it. */
     unsigned int
@@ -77,6 +83,11 @@ namespace Kerf
         void(unsigned int, unsigned int, const Node &, unsigned int)> &visit)
       const;
 
+    /** For each unknown of the #space, its number among the @p dofs, which must
+     * have the window. It is invalid for the unknowns far from the window. */
+    std::vector<unsigned int>
+    lattice_dofs(const LatticeDofs &dofs) const;
+
     /** Which copy of its node a @p piece has at the vertex @p v. */
     unsigned int
     copy(const unsigned int cell,
@@ -105,6 +116,28 @@ namespace Kerf
     /** Node::leading for each vertex. */
     std::vector<std::uint8_t> leading;
   };
+
+  /**
+   * Cut the layers of nodes from @p begin to @p end, a few at a time. Each run
+   * goes to @p prepare, unless that is null, and then to @p process, which
+   * works on another thread while the next run is cut. So @p process must not
+   * call MPI.
+   * Before each cut, @p on_cutting gets the share of the layers that is done.
+   */
+  void
+  cut_in_runs(const GeometryParameters                     &parameters,
+              const MaterialLayout<3>                      &layout,
+              const std::array<unsigned int, 2>            &layers,
+              const std::function<void(CutLayers &)>       &prepare,
+              const std::function<void(const CutLayers &)> &process,
+              const std::function<void(double)>            &on_cutting);
+
+  /** A status for Progress, from the @p share of the layers that is done. */
+  inline std::string
+  describe_share(const double share)
+  {
+    return std::to_string(std::lround(100 * share)) + "% of the layers";
+  }
 
   /** For the whole box. */
   std::unique_ptr<MaterialLayout<3>>

@@ -5,7 +5,7 @@
 #include <kerf/geometry/medium/material_layout.h>
 #include <kerf/output/progress.h>
 
-#include "backends/linear/lean/operator/lean_operator.h"
+#include "backends/linear/lean/operator/lean_loads.h"
 
 namespace Kerf
 {
@@ -20,13 +20,14 @@ namespace Kerf
     unsigned int             n_bridges   = 0;
   };
 
-  /** Fill an empty @p form by cutting this rank's layers, a few at a time.
-   * Collective. */
+  /** Fill an empty @p form by cutting this rank's layers, a few at a time. A
+   * boundary value problem also fills its @p loads. Collective. */
   CutFindings
   add_cut_terms(const GeometryParameters &parameters,
                 const MaterialLayout<3>  &layout,
                 LeanOperator             &form,
-                Progress                 &progress);
+                Progress                 &progress,
+                LeanLoads                *loads = nullptr);
 } // namespace Kerf
 
 #endif

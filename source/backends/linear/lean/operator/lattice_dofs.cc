@@ -8,11 +8,14 @@ namespace Kerf
     : slab(slab)
   {
     first_extras.reserve(slab.n_entries + 1);
-    const unsigned int nx = slab.size[0], ny = slab.size[1];
-    for (unsigned int y = 0; y < ny + 2 && slab.is_periodic; ++y)
-      for (unsigned int x = 0; x < nx + 2; ++x)
-        if (const unsigned int image = y * (nx + 2) + x,
-            owner = ((y + ny - 1) % ny + 1) * (nx + 2) + (x + nx - 1) % nx + 1;
+    const auto owner_along = [&](const unsigned int d, const unsigned int i) {
+      return slab.periodic[d] ? (i + slab.size[d] - 1) % slab.size[d] + 1 : i;
+    };
+    const unsigned int line = slab.stride[1];
+    for (unsigned int y = 0; y < slab.size[1] + 2; ++y)
+      for (unsigned int x = 0; x < line; ++x)
+        if (const unsigned int image = y * line + x,
+            owner = owner_along(1, y) * line + owner_along(0, x);
             image != owner)
           layer_images.push_back({{image, owner}});
   }

@@ -25,19 +25,21 @@ namespace Kerf
     }
 
     template <std::size_t n>
-    LinkMatrix<n>
-    round_links(const ExactLinks<n> &exact)
+    TermMatrix<n>
+    round_links(const ExactLinks<n> &exact, const LumpedLinks<n> &lumped)
     {
-      LinkMatrix<n> links{};
+      TermMatrix<n> matrix{{}, {}, lumped};
       for (std::size_t i = 0; i < n; ++i)
         {
-          std::transform(exact[i].begin(),
-                         exact[i].end(),
-                         links[i].begin(),
-                         [](const double c) { return round_conductance(c); });
-          links[i][i] = 0;
+          for (std::size_t j = 0; j < n; ++j)
+            {
+              matrix.links[i][j] = round_conductance(exact[i][j]);
+              matrix.remainders[i][j] =
+                static_cast<float>(exact[i][j] - matrix.links[i][j]);
+            }
+          matrix.links[i][i] = matrix.remainders[i][i] = 0;
         }
-      return links;
+      return matrix;
     }
 
     /** An edge conducts what the function x_axis draws from its lower end. */
@@ -115,14 +117,14 @@ namespace Kerf
       constexpr double most = 1e17;
       if (!(conductance > 1 / most && conductance < most))
         throw input_error(origin,
-                          ": lean storage takes no contrast above 1e15. Set "
-                          "Mesh/Storage = assembled.");
+                          ": lean storage takes no contrast above 1e15. ",
+                          advice_to_assemble);
     }
 
     TermMatrix<8>
     piece_matrix(const ExactLinks<8> &links)
     {
-      return {round_links(links), {{{lump_to_edges(links)}}, {}}};
+      return round_links<8>(links, {{{lump_to_edges(links)}}, {}});
     }
   } // namespace
 
@@ -147,7 +149,7 @@ namespace Kerf
         for (unsigned int i = 0; i < n; ++i)
           is_narrow[d].push_back(i < n_narrow || i + n_narrow >= n ? 1 : 0);
         outer[d].resize(n);
-        if (!form.dofs.slab.is_periodic)
+        if (parameters.homogenization == Homogenization::insulated_sides)
           {
             outer[d].front() |= 1U << 2 * d;
             outer[d].back() |= 2U << 2 * d;
@@ -228,7 +230,7 @@ namespace Kerf
       for (unsigned int d = 0; d < 3; ++d)
         form.conductances[d][node(x, y)] = (*along)[d];
     else
-      terms.pieces.add(dofs, piece_matrix(links));
+      terms.pieces.add(dofs, piece_matrix(links), form.digits);
   }
 
   void
@@ -245,10 +247,36 @@ namespace Kerf
   }
 
   void
+  LayerBuilder::add_beside_stiffness(const Dofs          &dofs,
+                                     const ExactLinks<8> &links)
+  {
+    constexpr std::size_t most_repeated = 128;
+    const TermMatrix<8>   matrix = round_links<8>(links, {{}, {}, false});
+    auto                  found  = repeated_matrices.find(matrix.links);
+    if (found == repeated_matrices.end() &&
+        repeated_matrices.size() < most_repeated)
+      found =
+        repeated_matrices
+          .emplace(matrix.links, &terms.piece_matrices.emplace_back(matrix))
+          .first;
+    if (found != repeated_matrices.end())
+      terms.pieces.add_shared(dofs, *found->second);
+    else
+      terms.pieces.add(dofs, matrix, form.digits);
+  }
+
+  const TermMatrix<8> &
+  LayerBuilder::store_beside_stiffness(const ExactLinks<8> &links)
+  {
+    return terms.piece_matrices.emplace_back(
+      round_links<8>(links, {{}, {}, false}));
+  }
+
+  void
   LayerBuilder::enter_waiting_pieces()
   {
     for (const auto &[dofs, links] : waiting)
-      terms.pieces.add(dofs, piece_matrix(links));
+      terms.pieces.add(dofs, piece_matrix(links), form.digits);
     waiting.clear();
   }
 
@@ -302,7 +330,9 @@ namespace Kerf
           lumped.edges[side] = lump_to_edges(piece->second);
           waiting.erase(piece);
         }
-    terms.patches.add(join(dofs[0], dofs[1]), {round_links(links), lumped});
+    terms.patches.add(join(dofs[0], dofs[1]),
+                      round_links(links, lumped),
+                      form.digits);
   }
 
   const TermMatrix<16> &
@@ -316,7 +346,7 @@ namespace Kerf
                                  resistance.components()[0].value());
     const ExactLinks<16> links = integrate(patch, false);
     terms.patch_matrices.push_back(
-      {round_links(links), {{}, lump_to_jumps(links, axis)}});
+      round_links<16>(links, {{}, lump_to_jumps(links, axis)}));
     return terms.patch_matrices.back();
   }
 
@@ -334,6 +364,14 @@ namespace Kerf
   LayerBuilder::finish()
   {
     enter_waiting_pieces();
+    const auto &[gx, gy, gz] = form.conductances;
+    const auto first         = static_cast<std::ptrdiff_t>(node(0, 0)),
+               last          = static_cast<std::ptrdiff_t>(
+                 node(form.n_cells[0], form.n_cells[1] - 1));
+    terms.has_only_cubes =
+      std::equal(gx.begin() + first, gx.begin() + last, gy.begin() + first) &&
+      std::equal(gx.begin() + first, gx.begin() + last, gz.begin() + first);
+
     auto &sides = terms.on_sides;
     std::sort(sides.begin(), sides.end());
     sides.erase(std::unique(sides.begin(), sides.end()), sides.end());

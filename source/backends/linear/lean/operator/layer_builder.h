@@ -31,6 +31,13 @@ namespace Kerf
       return form.dofs.slab.index(x, y, layer);
     }
 
+    /** The first node of the layer's cell with this @p number. */
+    std::size_t
+    node(const unsigned int number) const
+    {
+      return node(number % form.n_cells[0], number / form.n_cells[0]);
+    }
+
     /** For the cell at a @p node, from the copy <tt>copy_at(v)</tt> at each
      * vertex. */
     template <typename Function>
@@ -90,6 +97,15 @@ namespace Kerf
               const FullMatrix<double> &stiffness,
               unsigned int              faces);
 
+    /** The @p links of a piece's terms that are no stiffness, such as a Robin
+     * condition. The coarse levels see only the row sums of such terms. */
+    void
+    add_beside_stiffness(const Dofs &dofs, const ExactLinks<8> &links);
+
+    /** Keep such @p links for many terms to share. */
+    const TermMatrix<8> &
+    store_beside_stiffness(const ExactLinks<8> &links);
+
     /** Nitsche's terms on a @p patch with these @p resistances at its points.
      * Its pieces have the @p dofs, the lower piece's first. If @p is_reversed,
      * the patch has the upper piece first. */
@@ -125,7 +141,8 @@ namespace Kerf
       return 4 * material + is_narrow[0][x] + 2 * is_narrow[1][y];
     }
 
-    /** A bit for each face of a cell that lies on a side which is not periodic.
+    /** A bit for each face of a cell that lies on a side which may get the
+     * Dirichlet values of a conductivity.
      */
     unsigned int
     outer_faces(const unsigned int x, const unsigned int y) const
@@ -160,6 +177,10 @@ namespace Kerf
      * and y. */
     std::vector<std::array<float, 3>>  conductances;
     std::vector<const TermMatrix<8> *> whole_matrices;
+
+    /** The first matrices that add_beside_stiffness() has got. The faces of
+     * voxels repeat a few. */
+    std::map<LinkMatrix<8>, const TermMatrix<8> *> repeated_matrices;
 
     /** The pieces of the last cut cell that no patch has taken in. */
     std::vector<std::pair<Dofs, ExactLinks<8>>> waiting;

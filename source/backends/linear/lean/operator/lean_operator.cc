@@ -12,13 +12,12 @@ namespace Kerf
     slab_of_nodes(const GeometryParameters &parameters,
                   const MPI_Comm            communicator)
     {
-      const bool is_periodic =
-        parameters.homogenization == Homogenization::periodic;
-      Slab::Size size{};
+      const MeshParameters &mesh = parameters.mesh;
+      Slab::Size            size{};
       for (unsigned int d = 0; d < 3; ++d)
-        size[d] = static_cast<unsigned int>(parameters.mesh.n_cells(d)) +
-                  (is_periodic ? 0 : 1);
-      return {size, 3, is_periodic, communicator};
+        size[d] = static_cast<unsigned int>(mesh.n_cells(d)) +
+                  (mesh.periodic[d] ? 0 : 1);
+      return {size, 3, mesh.periodic, communicator};
     }
 
     /** The currents along four parallel edges of a cell, from the differences
@@ -39,8 +38,57 @@ namespace Kerf
                factor * (q + 2 * s)}};
     }
 
-    /** Add the part of LeanOperator::conductances in one @p layer. */
+    /** The currents out of the vertices of a whole cell with the values @p u
+     * and the conductances @p gx, @p gy and @p gz. */
     template <typename Number>
+    std::array<Number, 8>
+    box_currents(const std::array<Number, 8> &u,
+                 const Number                 gx,
+                 const Number                 gy,
+                 const Number                 gz)
+    {
+      const auto [x0, x1, x2, x3] =
+        edge_currents(gx, u[0] - u[1], u[2] - u[3], u[4] - u[5], u[6] - u[7]);
+      const auto [y0, y1, y2, y3] =
+        edge_currents(gy, u[0] - u[2], u[1] - u[3], u[4] - u[6], u[5] - u[7]);
+      const auto [z0, z1, z2, z3] =
+        edge_currents(gz, u[0] - u[4], u[1] - u[5], u[2] - u[6], u[3] - u[7]);
+      return {{x0 + y0 + z0,
+               y1 + z1 - x0,
+               x1 + z2 - y0,
+               z3 - x1 - y1,
+               x2 + y2 - z0,
+               y3 - x2 - z1,
+               x3 - y2 - z2,
+               -(x3 + y3 + z3)}};
+    }
+
+    /**
+     * The same if all three conductances are @p g, in half the operations. A
+     * vertex then has the link g / 12 to the opposite vertex, and to the three
+     * that lie across a face. Those three have the vertex's own parity.
+     */
+    template <typename Number>
+    std::array<Number, 8>
+    cube_currents(const std::array<Number, 8> &u, const Number g)
+    {
+      const Number link = g * Number(1. / 12);
+      const Number d1 = u[1] - u[0], d2 = u[2] - u[0], d3 = u[3] - u[0],
+                   d4 = u[4] - u[0], d5 = u[5] - u[0], d6 = u[6] - u[0],
+                   d7   = u[7] - u[0];
+      const Number even = d3 + d5 + d6, odd = d1 + d2 + d4 + d7;
+      return {{-link * (even + d7),
+               link * (5 * d1 - odd - d6),
+               link * (5 * d2 - odd - d5),
+               link * (5 * d3 - even - d4),
+               link * (5 * d4 - odd - d3),
+               link * (5 * d5 - even - d2),
+               link * (5 * d6 - even - d1),
+               link * (5 * d7 - odd)}};
+    }
+
+    /** Add the part of LeanOperator::conductances in one @p layer. */
+    template <bool has_cubes, typename Number>
     void
     apply_whole_cells(const LeanOperator &form,
                       const unsigned int  layer,
@@ -54,8 +102,9 @@ namespace Kerf
                                          layer);
 
       // Neighbors add to the same nodes, so the currents pass through a buffer.
-      constexpr std::size_t block = 256;
-      alignas(64) Number    out[8][block];
+      // It has a zero before each block, for the upper vertices along x.
+      constexpr std::size_t block = 256, margin = 16;
+      alignas(64) Number    buffer[8][block + margin] = {};
       for (std::size_t start = slab.index(0, 0, layer); start < end;
            start += block)
         {
@@ -66,42 +115,27 @@ namespace Kerf
           const Number *const a = u + start, *const b = a + sy,
                               *const c = a + sz, *const d = c + sy;
           const auto apply = [&](const std::size_t i) {
-            const auto [x0, x1, x2, x3] =
-              edge_currents<Number>(gx[i],
-                                    a[i] - a[i + 1],
-                                    b[i] - b[i + 1],
-                                    c[i] - c[i + 1],
-                                    d[i] - d[i + 1]);
-            const auto [y0, y1, y2, y3] =
-              edge_currents<Number>(gy[i],
-                                    a[i] - b[i],
-                                    a[i + 1] - b[i + 1],
-                                    c[i] - d[i],
-                                    c[i + 1] - d[i + 1]);
-            const auto [z0, z1, z2, z3] =
-              edge_currents<Number>(gz[i],
-                                    a[i] - c[i],
-                                    a[i + 1] - c[i + 1],
-                                    b[i] - d[i],
-                                    b[i + 1] - d[i + 1]);
-            out[0][i] = x0 + y0 + z0;
-            out[1][i] = y1 + z1 - x0;
-            out[2][i] = x1 + z2 - y0;
-            out[3][i] = z3 - x1 - y1;
-            out[4][i] = x2 + y2 - z0;
-            out[5][i] = y3 - x2 - z1;
-            out[6][i] = x3 - y2 - z2;
-            out[7][i] = -(x3 + y3 + z3);
+            const std::array<Number, 8> values = {
+              {a[i], a[i + 1], b[i], b[i + 1], c[i], c[i + 1], d[i], d[i + 1]}};
+            const std::array<Number, 8> currents =
+              has_cubes ? cube_currents<Number>(values, gx[i]) :
+                          box_currents<Number>(values, gx[i], gy[i], gz[i]);
+#pragma GCC unroll 8
+            for (unsigned int v = 0; v < 8; ++v)
+              buffer[v][margin + i] = currents[v];
           };
 #pragma omp simd
           for (std::size_t i = 0; i < n; ++i)
             apply(i);
-          for (unsigned int v = 0; v < 8; ++v)
+          for (unsigned int v = 0; v < 8; v += 2)
             {
-              Number *const target = result + start + form.offset(v);
+              Number *const       target = result + start + form.offset(v);
+              const Number *const lower  = &buffer[v][margin],
+                                  *const upper = &buffer[v + 1][margin - 1];
 #pragma omp simd
               for (std::size_t i = 0; i < n; ++i)
-                target[i] += out[v][i];
+                target[i] += lower[i] + upper[i];
+              target[n] += upper[n];
             }
         }
     }
@@ -188,12 +222,32 @@ namespace Kerf
               bound[dof] += stencil[level] * stencil[1] / 2;
         }
     }
+
+    /** Call <tt>work(layer)</tt> for the layers of cells, on threads that share
+     * no node, and in the widest registers. */
+    template <typename Function>
+    void
+    for_each_layer(const LeanOperator &form, const Function &work)
+    {
+      form.chunks.run_apart(false,
+                            [&](const unsigned int begin,
+                                const unsigned int end) {
+                              with_widest_registers([&](auto /*width*/) {
+                                for (unsigned int layer = begin;
+                                     layer < end && layer < form.layers.size();
+                                     ++layer)
+                                  work(layer);
+                              });
+                            });
+    }
   } // namespace
 
   LeanOperator::LeanOperator(const GeometryParameters &parameters,
                              const MediumSurvey       &survey,
+                             const Digits              digits,
                              const MPI_Comm            communicator)
-    : dofs(slab_of_nodes(parameters, communicator))
+    : digits(digits)
+    , dofs(slab_of_nodes(parameters, communicator))
     , chunks(dofs.slab.owned[2], dofs.slab.n_entries)
   {
     const Slab &slab = dofs.slab;
@@ -217,14 +271,33 @@ namespace Kerf
   template <typename Number>
   void
   LeanOperator::vmult(std::vector<Number>       &result,
-                      const std::vector<Number> &u) const
+                      const std::vector<Number> &u,
+                      const Digits               wanted) const
   {
-    AssertDimension(u.size(), dofs.size());
     AssertDimension(result.size(), dofs.size());
     LayerChunks::of_indices(result.size())
       .run([&](const unsigned int begin, const unsigned int end) {
-        std::fill(result.begin() + begin, result.begin() + end, 0);
+        if (row_sums.empty())
+          std::fill(result.begin() + begin, result.begin() + end, 0);
+        else
+          std::transform(u.begin() + begin,
+                         u.begin() + end,
+                         row_sums.begin() + begin,
+                         result.begin() + begin,
+                         std::multiplies<>());
       });
+    add_currents(result, u, wanted);
+  }
+
+  template <typename Number>
+  void
+  LeanOperator::add_currents(std::vector<Number>       &result,
+                             const std::vector<Number> &u,
+                             const Digits               wanted) const
+  {
+    AssertDimension(u.size(), dofs.size());
+    AssertDimension(result.size(), dofs.size());
+    const Digits taken = wanted == Digits::all ? digits : wanted;
     chunks.run_apart(
       false, [&](const unsigned int begin, const unsigned int end) {
         for (unsigned int layer = begin; layer < end && layer < layers.size();
@@ -232,11 +305,14 @@ namespace Kerf
           {
             const LayerTerms &terms = layers[layer];
             with_widest_registers([&](auto /*width*/) {
-              apply_whole_cells(*this, layer, u.data(), result.data());
+              if (terms.has_only_cubes)
+                apply_whole_cells<true>(*this, layer, u.data(), result.data());
+              else
+                apply_whole_cells<false>(*this, layer, u.data(), result.data());
               apply_ghost_faces(terms.ghost_faces, u.data(), result.data());
             });
-            terms.pieces.vmult_add(result.data(), u.data());
-            terms.patches.vmult_add(result.data(), u.data());
+            terms.pieces.vmult_add(result.data(), u.data(), taken);
+            terms.patches.vmult_add(result.data(), u.data(), taken);
           }
       });
   }
@@ -245,47 +321,39 @@ namespace Kerf
   LeanOperator::diagonal() const
   {
     std::vector<float> entries(dofs.size());
-    for (std::size_t cell = 0; cell < dofs.slab.n_entries; ++cell)
-      if (conductances[0][cell] > 0)
-        for (unsigned int v = 0; v < 8; ++v)
-          entries[cell + offset(v)] +=
-            (conductances[0][cell] + conductances[1][cell] +
-             conductances[2][cell]) /
-            9;
-    for (const LayerTerms &terms : layers)
-      {
-        const auto add_row_sums = [&](const auto &term) {
-          for (unsigned int i = 0; i < term.dofs.size(); ++i)
-            for (const float link : term.row(i))
-              entries[term.dofs[i]] += link;
-        };
-        terms.pieces.for_each(add_row_sums);
-        terms.patches.for_each(add_row_sums);
-        for (const auto &[unknowns, weights] : terms.ghost_faces)
-          for (unsigned int i = 0; i < 12; ++i)
-            entries[unknowns[i / 4][i % 4]] -= ghost_face_links(weights, i)[i];
-      }
+    const auto         add_row_sums = [&](const auto &term) {
+      for (unsigned int i = 0; i < term.dofs.size(); ++i)
+        for (const float link : term.row(i))
+          entries[term.dofs[i]] += link;
+    };
+    for_each_layer(*this, [&](const unsigned int layer) {
+      const std::size_t end =
+        dofs.slab.index(n_cells[0], n_cells[1] - 1, layer);
+      for (std::size_t cell = dofs.slab.index(0, 0, layer); cell < end; ++cell)
+        if (conductances[0][cell] > 0)
+          for (unsigned int v = 0; v < 8; ++v)
+            entries[cell + offset(v)] +=
+              (conductances[0][cell] + conductances[1][cell] +
+               conductances[2][cell]) /
+              9;
+      layers[layer].pieces.for_each(add_row_sums);
+      layers[layer].patches.for_each(add_row_sums);
+      for (const auto &[unknowns, weights] : layers[layer].ghost_faces)
+        for (unsigned int i = 0; i < 12; ++i)
+          entries[unknowns[i / 4][i % 4]] -= ghost_face_links(weights, i)[i];
+    });
     dofs.compress(entries);
+    for (std::size_t dof = 0; dof < row_sums.size(); ++dof)
+      entries[dof] += static_cast<float>(row_sums[dof]);
     return entries;
   }
 
   std::vector<float>
   LeanOperator::diagonal_bound() const
   {
-    const auto for_each_layer = [&](const auto &work) {
-      chunks.run_apart(false,
-                       [&](const unsigned int begin, const unsigned int end) {
-                         with_widest_registers([&](auto /*width*/) {
-                           for (unsigned int layer = begin;
-                                layer < end && layer < layers.size();
-                                ++layer)
-                             work(layer);
-                         });
-                       });
-    };
     const auto add_local_terms = [&](const std::vector<float> &scales,
                                      std::vector<float>       &bound) {
-      for_each_layer([&](const unsigned int layer) {
+      for_each_layer(*this, [&](const unsigned int layer) {
         add_row_bounds(layers[layer].pieces, scales, bound);
         add_row_bounds(layers[layer].patches, scales, bound);
       });
@@ -295,7 +363,7 @@ namespace Kerf
     // The largest eigenvalue of a whole cell is half its best conductance.
     const Slab        &slab = dofs.slab;
     std::vector<float> bound(dofs.size());
-    for_each_layer([&](const unsigned int layer) {
+    for_each_layer(*this, [&](const unsigned int layer) {
       const std::size_t  start = slab.index(0, 0, layer);
       std::vector<float> largest(slab.index(n_cells[0], n_cells[1] - 1, layer) -
                                  start);
@@ -323,6 +391,8 @@ namespace Kerf
       scale =
         1 / std::sqrt(std::sqrt(scale) + std::numeric_limits<float>::min());
     add_local_terms(scales, bound);
+    for (std::size_t dof = 0; dof < row_sums.size(); ++dof)
+      bound[dof] += static_cast<float>(std::abs(row_sums[dof]));
     return bound;
   }
 
@@ -334,6 +404,8 @@ namespace Kerf
       for (const auto &[dof, side] : terms.on_sides)
         sides[dof] |= 1U << side;
     dofs.compress(sides, std::bit_or<>());
+    for (const unsigned int dof : prescribed)
+      sides[dof] = prescribed_side;
     return sides;
   }
 
@@ -350,7 +422,15 @@ namespace Kerf
   }
 
   template void
-  LeanOperator::vmult(std::vector<float> &, const std::vector<float> &) const;
+  LeanOperator::vmult(std::vector<float> &,
+                      const std::vector<float> &,
+                      Digits) const;
   template void
-  LeanOperator::vmult(std::vector<double> &, const std::vector<double> &) const;
+  LeanOperator::vmult(std::vector<double> &,
+                      const std::vector<double> &,
+                      Digits) const;
+  template void
+  LeanOperator::add_currents(std::vector<double> &,
+                             const std::vector<double> &,
+                             Digits) const;
 } // namespace Kerf

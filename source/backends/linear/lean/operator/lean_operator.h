@@ -11,6 +11,9 @@
 
 namespace Kerf
 {
+  /** How the error ends if a medium turns out to be beyond lean storage. */
+  constexpr const char *advice_to_assemble = "Set Mesh/Storage = assembled.";
+
   /**
    * The ghost penalty (10) on a face. Four lines of three unknowns cross it. On
    * each, the derivative jumps by s = w_0 (u_0 - u_1) - w_1 (u_1 - u_2), and
@@ -33,8 +36,14 @@ namespace Kerf
     constexpr std::array<double, 4> mass = {
       {4. / 36, 2. / 36, 2. / 36, 1. / 36}};
     std::array<double, 12> links{};
-    for (unsigned int j = 0; j < 12; ++j)
-      links[j] = -stencil[i / 4] * stencil[j / 4] * mass[(i ^ j) % 4];
+#pragma GCC unroll 4
+    for (unsigned int k = 0; k < 4; ++k)
+      {
+        const double factor = -stencil[i / 4] * mass[(i ^ k) % 4];
+#pragma GCC unroll 3
+        for (unsigned int level = 0; level < 3; ++level)
+          links[4 * level + k] = factor * stencil[level];
+      }
     return links;
   }
 
@@ -64,6 +73,18 @@ namespace Kerf
     TermList<16>           patches;
     std::vector<GhostTerm> ghost_faces;
 
+    /** For each of the #patches in a boundary value problem, the materials of
+     * its lower and its upper piece. */
+    std::vector<std::array<std::uint16_t, 2>> patch_materials;
+
+    /** Whether each cell has the same LeanOperator::conductances along all
+     * axes. */
+    bool has_only_cubes = false;
+
+    /** Whether a piece is small, and has no ghost penalty that ties it to a
+     * full cell. */
+    bool has_specks = false;
+
     /** The matrices that many terms share. */
     std::deque<TermMatrix<8>>  piece_matrices;
     std::deque<TermMatrix<16>> patch_matrices;
@@ -76,21 +97,34 @@ namespace Kerf
   /**
    * The form (3) of the backend 'linear' on a 3D box, without a global matrix.
    * A whole cell that has the first copies of its nodes is three numbers. All
-   * else is in LayerTerms. It has no boundary conditions, and so serves all
-   * axes.
+   * else is in LayerTerms. For a conductivity it has no boundary conditions,
+   * and so serves all axes.
    */
   struct LeanOperator
   {
+    /** The bit of find_sides() for the #prescribed unknowns. */
+    static constexpr unsigned int prescribed_side = 1;
+
     /** With no unknowns and no terms yet. */
     LeanOperator(const GeometryParameters &parameters,
                  const MediumSurvey       &survey,
+                 Digits                    digits,
                  MPI_Comm                  communicator);
 
     /** A u, as far as this rank's cells give it. @p u needs its ghosts, and @p
      * result needs LatticeDofs::compress(). */
     template <typename Number>
     void
-    vmult(std::vector<Number> &result, const std::vector<Number> &u) const;
+    vmult(std::vector<Number>       &result,
+          const std::vector<Number> &u,
+          Digits                     wanted = Digits::all) const;
+
+    /** Add the product of A without its #row_sums to the @p result. */
+    template <typename Number>
+    void
+    add_currents(std::vector<Number>       &result,
+                 const std::vector<Number> &u,
+                 Digits                     wanted = Digits::all) const;
 
     /** The diagonal of A. Collective. */
     std::vector<float>
@@ -101,7 +135,8 @@ namespace Kerf
     diagonal_bound() const;
 
     /** For each owned unknown, a bit for each side of the box on which it gets
-     * a Dirichlet value. Collective. */
+     * a Dirichlet value. The #prescribed unknowns all have the
+     * #prescribed_side. Collective. */
     std::vector<std::uint8_t>
     find_sides() const;
 
@@ -118,6 +153,9 @@ namespace Kerf
       return (v & 1) + (v >> 1 & 1) * dofs.slab.stride[1] +
              (v >> 2) * dofs.slab.stride[2];
     }
+
+    /** What the terms keep of their matrices. */
+    const Digits digits;
 
     Slab::Size n_cells{};
 
@@ -140,6 +178,14 @@ namespace Kerf
     std::array<std::vector<float>, 3> conductances;
 
     std::vector<LayerTerms> layers;
+
+    /** What A gives for a constant, at the owned unknowns. It is empty if no
+     * rank has a Robin term. */
+    std::vector<double> row_sums;
+
+    /** The owned unknowns that a boundary value problem gives Dirichlet values.
+     */
+    std::vector<unsigned int> prescribed;
   };
 } // namespace Kerf
 

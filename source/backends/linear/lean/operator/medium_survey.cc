@@ -3,6 +3,7 @@
 #include <kerf/model/extensions.h>
 #include <kerf/physics/shape_values.h>
 
+#include "backends/voxels/voxel_medium.h"
 #include "geometry/medium/coefficient_survey.h"
 #include "model/box_cells.h"
 

@@ -34,6 +34,17 @@ namespace Kerf
     return static_cast<float>(c + half_ulp * std::abs(c) + least);
   }
 
+  /** How many digits of its conductances a product takes. */
+  enum class Digits
+  {
+    /** Those of round_conductance(). The rounding stiffens slivers, which can
+     * cost a result its fifth digit. */
+    rounded,
+
+    /** The remainders too, if the vectors are of doubles. */
+    all
+  };
+
   /** The vertex at which edge @p k along an @p axis of a cell begins. */
   constexpr unsigned int
   lower_vertex(const unsigned int axis, const unsigned int k)
@@ -52,6 +63,10 @@ namespace Kerf
 
     /** From the second piece's vertices to the first piece's copies there. */
     std::array<float, n - 8> jumps{};
+
+    /** False for the term of a Robin condition or the like, which has no links
+     * here. */
+    bool is_stiffness = true;
   };
 
   /** The matrix of a term on one piece (@p n = 8) or on two (16). Of two cells,
@@ -59,7 +74,8 @@ namespace Kerf
   template <std::size_t n>
   struct TermMatrix
   {
-    LinkMatrix<n>  links;
+    /** The exact conductances are the rounded #links plus the #remainders. */
+    LinkMatrix<n>  links, remainders;
     LumpedLinks<n> lumped;
   };
 
@@ -76,18 +92,23 @@ namespace Kerf
     links(LinkMatrix<n> &unpacked) const
     {
       if (first_link == nullptr)
-        return *matrix;
+        return matrix->links;
       for (unsigned int i = 0; i < n; ++i)
         unpacked[i] = row(i);
       return unpacked;
     }
 
+    /** What rounding has taken from row(). */
+    std::array<float, n>
+    remainder_row(unsigned int i) const;
+
     std::array<unsigned int, n> dofs;
     const LumpedLinks<n>       *lumped;
 
-    /** A shared matrix, or else the term's first link in a batch. */
-    const LinkMatrix<n> *matrix;
-    const float         *first_link;
+    /** A shared matrix, or else the term's first link in a batch, with its
+     * remainder if that is kept. */
+    const TermMatrix<n> *matrix;
+    const float         *first_link, *first_remainder;
   };
 
   /**
@@ -103,15 +124,30 @@ namespace Kerf
 
     static constexpr std::size_t batch_size = 8;
 
-    /** Add a term with a copy of the @p matrix. */
+    /** Add a term with a copy of some @p digits of the @p matrix. They must be
+     * the same for all terms. */
     void
-    add(const Dofs &dofs, const TermMatrix<n> &matrix);
+    add(const Dofs &dofs, const TermMatrix<n> &matrix, Digits digits);
 
     /** Add a term whose @p matrix outlives the list. */
     void
     add_shared(const Dofs &dofs, const TermMatrix<n> &matrix)
     {
       shared.push_back({dofs, &matrix});
+    }
+
+    std::size_t
+    size() const
+    {
+      return shared.size() + lumped.size();
+    }
+
+    /** Whether for_each() surely visits the terms in the order of their adding.
+     */
+    bool
+    keeps_order() const
+    {
+      return shared.empty() || lumped.empty();
     }
 
     /** Give back the memory that is in reserve. */
@@ -126,7 +162,7 @@ namespace Kerf
     /** Add the product of all terms with @p u to @p result. */
     template <typename Number>
     void
-    vmult_add(Number *result, const Number *u) const;
+    vmult_add(Number *result, const Number *u, Digits digits) const;
 
   private:
     /** A term whose matrix other terms use too. */
@@ -137,41 +173,64 @@ namespace Kerf
     };
 
     /** The links c_ij with j < i go by rows. An unused lane has none. */
+    using BatchLinks =
+      std::array<std::array<float, batch_size>, (n - 1) * n / 2>;
+
+    /** The terms in the lanes of one register. */
     struct Batch
     {
-      std::array<std::array<unsigned int, batch_size>, n>        dofs;
-      std::array<std::array<float, batch_size>, (n - 1) * n / 2> links;
+      std::array<std::array<unsigned int, batch_size>, n> dofs;
+      BatchLinks                                          links;
     };
 
-    template <typename Number>
+    template <Digits digits, typename Number>
     void
     apply_shared(Number *result, const Number *u) const;
 
-    template <typename Number>
+    template <Digits digits, typename Number>
     void
     apply_batches(Number *result, const Number *u) const;
 
     std::vector<SharedTerm> shared;
     std::vector<Batch>      batches;
 
+    /** For each of the #batches, or empty. */
+    std::vector<BatchLinks> remainders;
+
     /** One for each term in the #batches. */
     std::vector<LumpedLinks<n>> lumped;
   };
+
+  /** Row @p i of a term in a batch, from the @p first of its links. */
+  template <std::size_t n>
+  std::array<float, n>
+  row_in_batch(const float *const first, const std::size_t i)
+  {
+    AssertIndexRange(i, n);
+    Assert(first != nullptr, ExcMessage("The list has not kept these digits."));
+    constexpr std::size_t step = TermList<n>::batch_size;
+    std::array<float, n>  links{};
+    for (std::size_t j = 0; j < i; ++j)
+      links[j] = first[((i - 1) * i / 2 + j) * step];
+    for (std::size_t j = i + 1; j < n; ++j)
+      links[j] = first[((j - 1) * j / 2 + i) * step];
+    return links;
+  }
 
   template <std::size_t n>
   std::array<float, n>
   TermView<n>::row(const unsigned int i) const
   {
-    AssertIndexRange(i, n);
-    if (first_link == nullptr)
-      return (*matrix)[i];
-    constexpr std::size_t step = TermList<n>::batch_size;
-    std::array<float, n>  links{};
-    for (std::size_t j = 0; j < i; ++j)
-      links[j] = first_link[((i - 1) * i / 2 + j) * step];
-    for (std::size_t j = i + 1; j < n; ++j)
-      links[j] = first_link[((j - 1) * j / 2 + i) * step];
-    return links;
+    return matrix != nullptr ? matrix->links[i] :
+                               row_in_batch<n>(first_link, i);
+  }
+
+  template <std::size_t n>
+  std::array<float, n>
+  TermView<n>::remainder_row(const unsigned int i) const
+  {
+    return matrix != nullptr ? matrix->remainders[i] :
+                               row_in_batch<n>(first_remainder, i);
   }
 
   template <std::size_t n>
@@ -180,12 +239,15 @@ namespace Kerf
   TermList<n>::for_each(const Function &visit) const
   {
     for (const auto &[dofs, matrix] : shared)
-      visit(TermView<n>{dofs, &matrix->lumped, &matrix->links, nullptr});
+      visit(TermView<n>{dofs, &matrix->lumped, matrix, nullptr, nullptr});
     for (std::size_t t = 0; t < lumped.size(); ++t)
       {
         const Batch      &batch = batches[t / batch_size];
         const std::size_t lane  = t % batch_size;
-        TermView<n>       view{{}, &lumped[t], nullptr, &batch.links[0][lane]};
+        TermView<n>       view{
+          {}, &lumped[t], nullptr, &batch.links[0][lane], nullptr};
+        if (!remainders.empty())
+          view.first_remainder = &remainders[t / batch_size][0][lane];
         for (std::size_t i = 0; i < n; ++i)
           view.dofs[i] = batch.dofs[i][lane];
         visit(view);

@@ -1,0 +1,221 @@
+#include "backends/linear/lean/labels/label_fields.h"
+
+#include <kerf/base/interruption.h>
+#include <kerf/base/parallel_loop.h>
+
+#include <numeric>
+
+namespace Kerf
+{
+  LabelFields::LabelFields(const GeometryParameters &parameters,
+                           const LatticeDofs        &dofs)
+    : medium(parameters)
+    , dofs(dofs)
+    , slab(dofs.slab)
+    , n_layers(std::min(slab.first_layer + slab.owned[2], medium.size[2]) -
+               std::min(slab.first_layer, medium.size[2]))
+  {
+  }
+
+  template <typename Function>
+  void
+  LabelFields::for_each_cell(const LabelWalk   &walk,
+                             const unsigned int layer,
+                             const Function    &visit) const
+  {
+    for (unsigned int y = 0; y < medium.size[1]; ++y)
+      for (unsigned int x = 0; x < medium.size[0]; ++x)
+        {
+          const std::size_t           i = walk.place(x, y);
+          std::array<unsigned int, 8> cell_dofs{};
+          if (walk.own.bodies[i] != 0)
+            cell_dofs =
+              walk.dofs_of(walk.own, walk.above, i, slab.index(x, y, layer));
+          visit(walk.own.materials[i],
+                cell_dofs,
+                Slab::Size{{x, y, slab.first_layer + layer}});
+        }
+  }
+
+  LabelFields::CellValues
+  LabelFields::gather(const Potential                   &potential,
+                      const std::array<unsigned int, 8> &cell_dofs,
+                      const Slab::Size                  &position) const
+  {
+    CellValues result{potential.solution(cell_dofs[0]), {}};
+    std::visit(
+      [&](const auto &u) {
+        for (unsigned int v = 1; v < 8; ++v)
+          result.differences[v] =
+            potential.scale * (double(u[cell_dofs[v]]) - u[cell_dofs[0]]);
+      },
+      potential.values);
+    for (unsigned int v = 1; v < 8 && !potential.remainders.empty(); ++v)
+      result.differences[v] +=
+        potential.remainders[cell_dofs[v]] - potential.remainders[cell_dofs[0]];
+
+    // The solution of a periodic cell grows by one period per period.
+    if (const std::optional<unsigned int> axis = potential.axis;
+        axis && slab.is_periodic && position[*axis] + 1 == medium.size[*axis])
+      for (unsigned int v = 1; v < 8; ++v)
+        result.differences[v] +=
+          (v >> *axis & 1) * medium.size[*axis] * medium.widths[*axis];
+    return result;
+  }
+
+  void
+  LabelFields::visit_voxels(const std::vector<const Potential *> &potentials,
+                            const std::vector<VtkArray>          &arrays,
+                            const VoxelVisitor                   &visit) const
+  {
+    AssertDimension(arrays.size(), 2 * potentials.size() + 1);
+    std::vector<std::array<double, 3>> factors;
+    for (const MaterialParameters &material : medium.parameters.materials)
+      {
+        auto &along = factors.emplace_back();
+        for (unsigned int d = 0; d < 3; ++d)
+          along[d] =
+            material.coefficient.entry(d, d).value() / (4 * medium.widths[d]);
+      }
+
+    std::vector<VtkArray> values = arrays;
+    for (VtkArray &array : values)
+      array.values.resize(std::size_t(array.n_components) * medium.size[0] *
+                          medium.size[1]);
+    const auto tabulate = [&](const unsigned int                 material,
+                              const std::array<unsigned int, 8> &cell_dofs,
+                              const Slab::Size                  &position) {
+      const std::size_t k =
+        position[0] + std::size_t(position[1]) * medium.size[0];
+      values.back().values[k] = material;
+      for (std::size_t f = 0; f < potentials.size(); ++f)
+        {
+          double &value = values[2 * f].values[k], *const flux =
+                                                     &values[2 * f + 1]
+                                                        .values[3 * k];
+          if (!medium.conducts(material))
+            {
+              value = std::numeric_limits<double>::quiet_NaN();
+              std::fill_n(flux, 3, 0);
+              continue;
+            }
+          const auto [first, u] = gather(*potentials[f], cell_dofs, position);
+          value = first + (u[1] + u[2] + u[3] + u[4] + u[5] + u[6] + u[7]) / 8;
+          flux[0] = factors[material][0] *
+                    (u[2] + u[4] + u[6] - u[1] - u[3] - u[5] - u[7]);
+          flux[1] = factors[material][1] *
+                    (u[1] + u[4] + u[5] - u[2] - u[3] - u[6] - u[7]);
+          flux[2] = factors[material][2] *
+                    (u[1] + u[2] + u[3] - u[4] - u[5] - u[6] - u[7]);
+        }
+    };
+
+    LabelWalk walk(medium, dofs);
+    walk.run(0, n_layers, {}, [&](const unsigned int layer) {
+      for_each_cell(walk, layer, tabulate);
+      const unsigned int z = slab.first_layer + layer;
+      visit({{{{0, medium.size[0]}}, {{0, medium.size[1]}}, {{z, z + 1}}}},
+            values);
+    });
+  }
+
+  void
+  LabelFields::add_solution_sums(const Potential           &potential,
+                                 std::vector<SolutionSums> &sums) const
+  {
+    constexpr std::size_t layers_per_task = 16;
+    parallel_loop(n_layers,
+                  layers_per_task,
+                  [&](const std::size_t begin, const std::size_t end) {
+                    std::vector<SolutionSums> part(sums.size());
+                    const auto                add_cell =
+                      [&](const unsigned int                 material,
+                          const std::array<unsigned int, 8> &cell_dofs,
+                          const Slab::Size                  &position) {
+                        if (!medium.conducts(material))
+                          return;
+                        const auto [first, u] =
+                          gather(potential, cell_dofs, position);
+                        for (const double difference : u)
+                          part[material].widen_range(first + difference);
+                        part[material].integrate(
+                          first + std::accumulate(u.begin(), u.end(), 0.) / 8,
+                          medium.cell_volume());
+                      };
+                    LabelWalk walk(medium, dofs);
+                    walk.run(begin, end, {}, [&](const unsigned int layer) {
+                      for_each_cell(walk, layer, add_cell);
+                    });
+                    return [&sums, part = std::move(part)]() {
+                      for (std::size_t m = 0; m < sums.size(); ++m)
+                        sums[m] += part[m];
+                    };
+                  });
+  }
+
+  void
+  LabelFields::add_interfaces(InterfaceWriter<3> &surface) const
+  {
+    // The numbers of the points in the two layers of nodes round the cells.
+    constexpr unsigned int none = numbers::invalid_unsigned_int;
+    const std::size_t      line = medium.size[0] + 1;
+    std::array<std::vector<unsigned int>, 2> points;
+    points.fill(std::vector<unsigned int>(line * (medium.size[1] + 1), none));
+
+    // The lower face of a cell across an axis
+    const auto add_face = [&](const Slab::Size                  &cell,
+                              const unsigned int                 axis,
+                              const std::array<unsigned int, 2> &materials) {
+      if (surface.start_facet())
+        for (std::vector<unsigned int> &layer : points)
+          std::fill(layer.begin(), layer.end(), none);
+      std::array<unsigned int, 4> corners{};
+      for (unsigned int k = 0; k < 4; ++k)
+        {
+          Slab::Size node = cell;
+          node[(axis + 1) % 3] += k % 2;
+          node[(axis + 2) % 3] += k / 2;
+          unsigned int &number =
+            points[node[2] - cell[2]][node[0] + line * node[1]];
+          if (number == none)
+            {
+              std::array<double, 3> position =
+                medium.parameters.mesh.lower_corner;
+              for (unsigned int d = 0; d < 3; ++d)
+                position[d] += node[d] * medium.widths[d];
+              number = surface.add_point(position);
+            }
+          corners[k] = number;
+        }
+      surface.add_facet(corners, materials);
+    };
+
+    std::array<VoxelMedium::Materials, 2> layers;
+    for (unsigned int z = slab.first_layer; z < slab.first_layer + n_layers;
+         ++z)
+      {
+        InterruptionWatch::check();
+        medium.find_materials(z, layers[0]);
+        medium.find_materials((z + medium.size[2] - 1) % medium.size[2],
+                              layers[1]);
+        for (unsigned int y = 0; y < medium.size[1]; ++y)
+          for (unsigned int x = 0; x < medium.size[0]; ++x)
+            for (unsigned int axis = 0; axis < 3; ++axis)
+              {
+                Slab::Size before = {{x, y, z}};
+                if (before[axis] == 0 && !slab.periodic[axis])
+                  continue;
+                before[axis] =
+                  (before[axis] == 0 ? medium.size[axis] : before[axis]) - 1;
+                const unsigned int
+                  own   = layers[0][x + std::size_t(y) * medium.size[0]],
+                  other = layers[axis / 2][before[0] + std::size_t(before[1]) *
+                                                         medium.size[0]];
+                if (own != other)
+                  add_face({{x, y, z}}, axis, {{other, own}});
+              }
+        points[0].swap(points[1]);
+        std::fill(points[1].begin(), points[1].end(), none);
+      }
+  }
+} // namespace Kerf

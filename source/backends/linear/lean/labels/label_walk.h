@@ -1,0 +1,143 @@
+#ifndef kerf_backends_linear_lean_labels_label_walk_h
+#define kerf_backends_linear_lean_labels_label_walk_h
+
+#include <unordered_map>
+
+#include "backends/linear/lean/operator/lattice_dofs.h"
+#include "backends/voxels/voxel_medium.h"
+
+namespace Kerf
+{
+  /**
+   * Walks up the layers of a labelled image, and finds the unknowns of its
+   * cells from the eight voxels round each node. The result is that of cutting.
+   *
+   * It holds a few layers, which are laid out like a Slab's. A cell has the
+   * place of its first node.
+   */
+  class LabelWalk
+  {
+  public:
+    /** What shares its unknowns across a face: a material, or one of its grains
+     * if a resistance parts them. All voids are 0. */
+    using Body = unsigned int;
+
+    /** The material beyond a side of the box. */
+    static constexpr std::uint16_t outside = 0xFFFF;
+
+    /** A layer of cells, and its lower nodes. */
+    struct Layer
+    {
+      std::vector<std::uint16_t> materials;
+      std::vector<Body>          bodies;
+
+      /** Four bits for each cell round a node: the copy that it has there. */
+      std::vector<std::uint32_t> copies;
+    };
+
+    LabelWalk(const VoxelMedium &medium, const LatticeDofs &dofs);
+
+    /**
+     * Call <tt>on_cells(layer)</tt> for the layers of cells from @p begin to @p
+     * end, which count from the rank's first, while each is #own. Before that,
+     * <tt>on_nodes(n_copies)</tt> has got the nodes from the layer begin - 1 up
+     * to the top of #own. It may be null.
+     */
+    void
+    run(unsigned int                                          begin,
+        unsigned int                                          end,
+        const std::function<void(std::vector<std::uint8_t>)> &on_nodes,
+        const std::function<void(unsigned int)>              &on_cells);
+
+    /** The place of the cell (x, y) in a Layer. */
+    std::size_t
+    place(const std::size_t x, const std::size_t y) const
+    {
+      return x + 1 + (y + 1) * sy;
+    }
+
+    /** Whether the cell @p i of #own has only the first copies, as all its
+     * neighbors do. */
+    bool
+    is_amid_its_body(const std::size_t i) const
+    {
+      const std::uint32_t *const a = &own.copies[i], *const b =
+                                                       &above.copies[i];
+      return (a[0] | a[1] | a[sy] | a[sy + 1] | b[0] | b[1] | b[sy] |
+              b[sy + 1]) == 0;
+    }
+
+    /** The unknowns of the conducting cell @p i between two layers of nodes.
+     * Its first node is @p node. */
+    std::array<unsigned int, 8>
+    dofs_of(const Layer      &lower,
+            const Layer      &upper,
+            const std::size_t i,
+            const std::size_t node) const
+    {
+      std::array<unsigned int, 8> result{};
+#pragma GCC unroll 8
+      for (unsigned int v = 0; v < 8; ++v)
+        {
+          const std::size_t step = (v & 1) + (v >> 1 & 1) * sy;
+          result[v] =
+            dofs.dof(node + step + (v >> 2) * slab.stride[2],
+                     (v < 4 ? lower : upper).copies[i + step] >> 4 * (7 - v) &
+                       15);
+        }
+      return result;
+    }
+
+    /** The material across a @p face of the cell @p i of #own. */
+    std::uint16_t
+    material_beyond(const std::size_t i, const unsigned int face) const
+    {
+      if (face >= 4)
+        return (face == 4 ? below : above).materials[i];
+      const std::size_t step = slab.stride[face / 2];
+      return own.materials[face % 2 == 0 ? i - step : i + step];
+    }
+
+    const VoxelMedium &medium;
+    Layer              below, own, above;
+
+    /** Whether there can be two bodies. */
+    bool has_patches = false;
+
+  private:
+    /** Fill #above with the cells of the layer @p z of the box. */
+    void
+    find_bodies(int z);
+
+    /** Set the entry of Layer::copies for a node amid these @p cells, and
+     * return the number of its copies. They go by their materials, and then by
+     * their first cells in the mesh. Along the axes in @p wrapped, the upper
+     * cells come first. */
+    unsigned int
+    split_node(const std::array<Body, 8> &cells,
+               unsigned int               wrapped,
+               std::uint32_t             &copies) const;
+
+    /** For the nodes between #own and #above, in the layer @p z. Returns the
+     * number at each. */
+    std::vector<std::uint8_t>
+    find_copies(int z);
+
+    const LatticeDofs &dofs;
+    const Slab        &slab;
+    const std::size_t  sy;
+
+    /** By material. */
+    std::vector<Body> body_of;
+    std::vector<char> has_grains;
+    bool              has_any_grains = false;
+
+    /** The body of each grain's label, and the material of each body. */
+    std::unordered_map<float, Body> grains;
+    std::vector<std::uint16_t>      material_of;
+
+    VoxelMedium::Materials materials;
+  };
+} // namespace Kerf
+
+#endif
