@@ -235,11 +235,42 @@ class Results(Case):
             self.assertTrue(numpy.isnan(values[:, 2]).all())
             self.assertEqual(list(materials[4:6, 1:, 0].flat), [1, 0, 2, 0])
 
+    def test_both_storages_write_the_same_fields(self):
+        shape = 9, 5, 6
+        image = numpy.random.default_rng(4).integers(3, size=shape, dtype="u1")
+        numpy.save(self.folder / "a.npy", image)
+        text = ("set Dimension = 3\nset Materials = hole, a, b\n"
+                "set Image/File = a.npy\nset Image/Voxel size = 1, 2, 0.7\n"
+                "set Material hole/Labels = 0\nset Material a/Labels = 1\n"
+                "set Material hole/Coefficient = 0\nset Output/Format = vti\n"
+                "set Material a/Coefficient = 3, 5, 2\n"
+                "set Solver/Tolerance = 1e-10\n")
+        for settings, suffixes, ranks in [
+                (["Analysis/Effective conductivity = periodic"],
+                 ["_x", "_z"], 2),
+                (["Boundary hole/Transfer coefficient = 0.3",
+                  "All materials/Source = 1"], [""], 3),
+                (["Boundary hole/Transfer coefficient = 0.3",
+                  "All materials/Boundary value = 1e6",
+                  "All materials/Source = 1"], [""], 1)]:
+            found = []
+            for storage in "assembled", "lean":
+                self.solve(text, f"Mesh/Storage = {storage}", *settings,
+                           ranks=ranks)
+                found.append([
+                    *(self.voxels(name + suffix, shape) for suffix in suffixes
+                      for name in ("solution", "flux")),
+                    self.voxels("material", shape),
+                    numpy.sort(self.surface(), axis=0)])
+            for assembled, lean in zip(*found):
+                numpy.testing.assert_allclose(lean, assembled, 0, 1e-5)
+
     def test_the_interface_is_a_closed_surface(self):
         for shape in (6, 7, 8), (7, 8):
             distance = numpy.linalg.norm(numpy.indices(shape) - 2.8, axis=0)
             numpy.save(self.folder / "a.npy", (40 * distance).astype("u1"))
-            for kind, storage in [("labels", "assembled"), ("grey", "lean")]:
+            for kind, storage in [("labels", "assembled"), ("labels", "lean"),
+                                  ("grey", "lean")]:
                 self.solve(
                     "set Materials = a, b\nset Image/File = a.npy\n"
                     "set Material a/Grey values = 0, 80\n"
@@ -522,13 +553,26 @@ class Failures(Case):
         (self.folder / "a.prm").write_text(
             "set Dimension = 3\nset Materials = pore, solid\n"
             "set Image/File = a.npy\nset Material pore/Labels = 1\n"
-            "set Material solid/Coefficient = 0\n")
+            "set Material solid/Coefficient = 0\n"
+            "set Mesh/Storage = assembled\n")
 
         def limit():
             resource.setrlimit(resource.RLIMIT_AS, (8 * 10**9, 8 * 10**9))
 
         self.assert_fails(self.call("a.prm", preexec_fn=limit), 2,
                           "too large for memory")
+
+    def test_a_varying_coefficient_counts_toward_the_memory(self):
+        # 2000^2 cells take 1.2 GB with a constant coefficient, and else 4 GB.
+        def limit():
+            resource.setrlimit(resource.RLIMIT_DATA, (3 * 10**9, 3 * 10**9))
+
+        for materials in ("a", "b, a\nset Material b/Level set = x - 0.1"):
+            (self.folder / "a.prm").write_text(
+                f"set Materials = {materials}\nset Mesh/Subdivisions = 2000\n"
+                "set Material a/Coefficient = 2 + x*y\n")
+            self.assert_fails(self.call("a.prm", preexec_fn=limit), 2,
+                              "too large for memory")
 
 
 if __name__ == "__main__":

@@ -59,16 +59,11 @@ namespace Kerf
         catch (const Error &error)
           {
             if (const auto what = obstacle_for_lean_storage(parameters);
-                what && wants_lean_storage(parameters))
-              throw error.reworded(
-                "",
-                "\nLean storage would need a tenth of that, but takes no " +
-                  *what + '.');
-            Parameters lean   = parameters;
-            lean.mesh.storage = Storage::lean;
-            if (!wants_lean_storage(parameters) && takes_lean_storage(lean))
-              throw error.reworded(
-                "", "\nMesh/Storage = lean needs a quarter of that, or less.");
+                what && wants_lean_storage(parameters) && !parameters.mesh.file)
+              throw error.reworded("",
+                                   "\nLean storage would need a third of that "
+                                   "or less, but takes no " +
+                                     *what + '.');
             throw;
           }
       }
@@ -86,9 +81,9 @@ namespace Kerf
                                                  communicator,
                                                  report);
           }
-        if (wants_lean_storage(parameters))
-          report.note("The matrix is assembled, which needs ten times the "
-                      "memory, since lean storage takes no " +
+        if (wants_lean_storage(parameters) && parameters.image)
+          report.note("The matrix is assembled, which needs three to ten times "
+                      "the memory, since lean storage takes no " +
                       obstacle_for_lean_storage(parameters).value() + '.');
         if (parameters.dimension == 2)
           return make_linear_backend<2>(parameters, communicator, report);
@@ -98,27 +93,33 @@ namespace Kerf
       double
       least_algebraic_error(const Parameters &parameters) const override
       {
-        // The solver stops on an estimate, and the matrices have single
-        // precision.
+        // The solver stops on an estimate, and the conductances of uncut cells
+        // have single precision.
         constexpr double margin = 3;
-        return takes_lean_storage(parameters) ? margin * lean_accuracy : 0;
+        return takes_lean_storage(parameters) ?
+                 margin * LeanPlan(parameters).goal.accuracy :
+                 0;
       }
 
       void
       fix_choices(Parameters &parameters) const override
       {
-        if (takes_lean_storage(parameters))
+        if (takes_lean_storage(parameters) &&
+            !LeanPlan(parameters).matches_assembled)
           parameters.mesh.storage = Storage::lean;
       }
 
-      /** Where the lean storage was Kerf's choice and its solver fails, an
+      /** Where the lean storage was Kerf's choice and fails, an
        * assembled matrix takes over if it fits. */
       bool
       recover(const Error   &failure,
               Parameters    &parameters,
               const MPI_Comm communicator) const override
       {
-        if (failure.status != ExitStatus::no_convergence ||
+        const bool is_beyond_lean =
+          std::string_view(failure.what()).find(advice_to_assemble) !=
+          std::string_view::npos;
+        if ((failure.status != ExitStatus::no_convergence && !is_beyond_lean) ||
             parameters.mesh.storage != Storage::automatic ||
             !takes_lean_storage(parameters))
           return false;
@@ -131,9 +132,9 @@ namespace Kerf
             return false;
           }
         parameters.mesh.storage = Storage::assembled;
-        parameters.notes.emplace_back("The solver of the lean storage has "
-                                      "failed. The run starts again with "
-                                      "Mesh/Storage = assembled.");
+        parameters.notes.emplace_back(
+          "Lean storage has failed. The run starts again with "
+          "Mesh/Storage = assembled.");
         return true;
       }
     };

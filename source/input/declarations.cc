@@ -89,10 +89,8 @@ namespace Kerf
          "'automatic' keeps a box as a lattice, which is much faster, and a "
          "mesh file as a deal.II Triangulation. 'triangulation' uses one for a "
          "box too. Under MPI, p4est distributes triangulations of hypercubes. "
-         "'lean' assembles no matrix, and serves the conductivity of a 3D "
-         "box. 'automatic' takes it for an image from 500,000 cells on, and "
-         "'assembled' "
-         "never.",
+         "'lean' assembles no matrix, and serves a 3D box of hexahedra. "
+         "'automatic' takes it from 100,000 cells on, and 'assembled' never.",
          {"automatic", "triangulation", "assembled", "lean"}}};
     }
 
@@ -337,8 +335,9 @@ namespace Kerf
                 "",
                 "The factor by which that norm must fall. Fluxes and "
                 "conductivities are then refined until they have this "
-                "accuracy, or 1e-7. If unset it is 1e-10, but finite volumes "
-                "and lean storage stop when the conductivity has settled."},
+                "accuracy, or 1e-7. If unset it is 1e-10, but with finite "
+                "volumes and lean storage a conductivity may stop once it has "
+                "settled."},
                {"Maximum iterations",
                 "",
                 "The iteration limit. If unset, 1000 with a multigrid "

@@ -118,14 +118,15 @@ namespace Kerf
       {
         const Input input = random_scan(seed);
         SCOPED_TRACE(concatenate(seed, ": ", join(input.lines, "; ")));
-        // The matrices have single precision, which stiffens slivers. In so few
-        // voxels, one of those can show, and so can one speck that has not
-        // settled.
         const Results assembled = solve(input);
         expect_same_figures(solve(input + Input{lean_storage,
-                                                "Solver/Tolerance = 1e-8"}),
+                                                "Solver/Tolerance = 1e-10"}),
                             assembled,
-                            assembled.at("cut_cells") > 0 ? 2e-4 : 5e-6);
+                            1e-6);
+
+        // Without a tolerance, the matrices have single precision, which
+        // stiffens slivers. In so few voxels, one sliver can show, and so can
+        // one speck that has not settled.
         expect_same_figures(solve(input + Input{lean_storage}),
                             assembled,
                             5e-4);
@@ -178,8 +179,11 @@ namespace Kerf
     for (unsigned int seed = 0; seed < 12; ++seed)
       {
         const Parameters parameters = parse(random_scan(seed));
-        LeanOperator form(parameters, MediumSurvey(parameters), MPI_COMM_WORLD);
-        Progress     silence(nullptr);
+        LeanOperator     form(parameters,
+                          MediumSurvey(parameters),
+                          Digits::rounded,
+                          MPI_COMM_WORLD);
+        Progress         silence(nullptr);
         add_cut_terms(parameters, *make_box_layout(parameters), form, silence);
 
         // A function of the place in the whole lattice needs no ghosts.
@@ -204,7 +208,7 @@ namespace Kerf
         const std::vector<float> diagonal = form.diagonal();
 
         const std::vector<std::uint8_t> all(dofs.size(), 1);
-        MatrixRows                      rows(form, all);
+        MatrixRows                      rows(form, all, Digits::rounded);
         for (unsigned int layer = 1; layer <= slab.owned[2]; ++layer)
           {
             const MatrixRows::Layer found = rows.take(layer);
@@ -307,9 +311,11 @@ namespace Kerf
                         lean      = solve(input + Input{lean_storage,
                                                    "Solver/Tolerance = 1e-10"});
 
-          // Single precision stiffens the slivers at a neck.
+          expect_same_figures(lean, assembled, 2e-7);
+
+          // Without a tolerance, single precision stiffens the slivers at a
+          // neck.
           const double round_off = medium.lines[0] == chain ? 3e-5 : 1e-6;
-          expect_same_figures(lean, assembled, round_off);
           EXPECT_LE(lean.at("iterations"), 26);
           expect_same_figures(solve(input + Input{lean_storage}),
                               assembled,
@@ -398,15 +404,22 @@ namespace Kerf
                              "Solver/Tolerance = 1e-10",
                              "Image/Type = {labels | grey}",
                              both_modes};
-    solve_each(scan + Input{"Material b/Coefficient = {0 | 1e-6 | 100 | 1e10}"},
+    solve_each(scan + Input{"Material b/Coefficient = {0 | 100 | 1e10}"},
+               [](const Results &results) {
+                 EXPECT_LE(results.at("iterations"), 22);
+               });
+
+    // A speck of a good conductor that spans two cells has more unknowns than a
+    // factor of the smoother, and at this contrast its slow modes count.
+    solve_each(scan + Input{"Material b/Coefficient = 1e-6"},
                [](const Results &results) {
                  EXPECT_LE(results.at("iterations"),
-                           results.at("cut_cells") > 0 ? 24 : 30);
+                           results.at("cut_cells") > 0 ? 34 : 22);
                });
     solve_each(scan + Input{"Material b/Coefficient = 100",
                             "Image/Voxel size = 1, 1, 10"},
                [](const Results &results) {
-                 EXPECT_LE(results.at("iterations"), 40);
+                 EXPECT_LE(results.at("iterations"), 35);
                });
   }
 
@@ -426,7 +439,59 @@ namespace Kerf
     EXPECT_FALSE(obstacle_for_lean_storage(parse(layers)));
     EXPECT_FALSE(
       wants_lean_storage(parse(layers + Input{"Mesh/Storage = assembled"})));
-    EXPECT_TRUE(obstacle_for_lean_storage(
-      parse(layers + Input{"Solver/Tolerance = 1e-10"})));
+    EXPECT_FALSE(LeanPlan(parse(layers)).matches_assembled);
+    EXPECT_TRUE(LeanPlan(parse(layers + Input{"Solver/Tolerance = 1e-10"}))
+                  .matches_assembled);
+  }
+
+  TEST(LeanSolver, IsTheChoiceForASmallScanWithAllItsDigits)
+  {
+    std::mt19937 generator(3);
+    const Input scan = raw_image({{48, 46, 47}}, random_waves(generator, 0.3)) +
+                       Input{"Materials = a, b",
+                             "Material a/Grey values = 0, 120",
+                             "Analysis/Directions = y",
+                             "Analysis/Error estimate = false"};
+    for (const Input &run : std::vector<Input>{
+           {"Image/Type = labels",
+            "Material b/Coefficient = 50",
+            "Analysis/Effective conductivity = periodic"},
+           {"Image/Type = grey",
+            "Material a/Coefficient = 0",
+            "Analysis/Statistics = true",
+            "Analysis/Effective conductivity = insulated sides"},
+           {"Image/Type = labels",
+            "Material b/Coefficient = 0",
+            "Analysis/Statistics = true",
+            "Analysis/Effective conductivity = periodic"}})
+      {
+        SCOPED_TRACE(join(run.lines, "; "));
+        EXPECT_TRUE(wants_lean_storage(parse(scan + run)));
+        EXPECT_FALSE(obstacle_for_lean_storage(parse(scan + run)));
+        const Results lean = solve(scan + run),
+                      assembled =
+                        solve(scan + run + Input{"Mesh/Storage = assembled"});
+        expect_same_figures(lean, assembled, 3e-7);
+        for (const auto &[name, value] : assembled)
+          if (name.rfind("mean_", 0) == 0 || name.rfind("max_", 0) == 0)
+            {
+              EXPECT_NEAR(lean.at(name), value, 1e-5) << name;
+            }
+      }
+  }
+
+  TEST(LeanSolver, LeavesWhatItCannotHoldToTheAssembledMatrix)
+  {
+    // Only the values of the formula show the contrast.
+    const Results results =
+      solve({"Dimension = 3",
+             "Materials = a, b",
+             "Mesh/Subdivisions = 47",
+             "Material a/Level set = z - 0.03",
+             "Material a/Coefficient = 1e-19*(1 + x)",
+             "Analysis/Effective conductivity = insulated sides",
+             "Analysis/Directions = x",
+             "Analysis/Error estimate = false"});
+    EXPECT_NEAR(results.at("k_xx"), 0.97, 1e-9);
   }
 } // namespace Kerf

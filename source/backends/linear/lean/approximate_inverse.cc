@@ -7,23 +7,38 @@
 #include <deal.II/base/multithread_info.h>
 
 #include "backends/linear/lean/matrix_rows.h"
+#include "base/side_by_side.h"
 
 namespace Kerf
 {
   namespace
   {
-    /** 1 for the unknowns of the band, ghosts included. Collective. */
+    /** 1 for the unknowns of the band. That and the @p diagonal include the
+     * ghosts. Collective. */
     std::vector<std::uint8_t>
-    find_band(const LeanOperator &form)
+    find_band(const LeanOperator &form, const std::vector<float> &diagonal)
     {
       std::vector<std::uint8_t> band(form.dofs.size());
       const auto                mark = [&](const auto &dofs) {
         for (const unsigned int dof : dofs)
           band[dof] = 1;
       };
+
+      // A weak Robin condition leaves Jacobi's method as good as it was.
+      const auto is_strong = [&](const TermView<8> &term) {
+        constexpr float least_share = 0.02;
+        for (unsigned int i = 0; i < 8; ++i)
+          for (const float link : term.row(i))
+            if (std::abs(link) > least_share * diagonal[term.dofs[i]])
+              return true;
+        return false;
+      };
       for (const LayerTerms &terms : form.layers)
         {
-          terms.pieces.for_each([&](const auto &term) { mark(term.dofs); });
+          terms.pieces.for_each([&](const TermView<8> &term) {
+            if (term.lumped->is_stiffness || is_strong(term))
+              mark(term.dofs);
+          });
           terms.patches.for_each([&](const auto &term) { mark(term.dofs); });
           for (const GhostTerm &face : terms.ghost_faces)
             std::for_each(face.dofs.begin(), face.dofs.end(), mark);
@@ -43,17 +58,16 @@ namespace Kerf
 
     /**
      * The last row of the inverse of the Cholesky factor of a @p matrix with @p
-     * n rows. Only the lower triangle is read, and it is overwritten.
+     * n rows. The diagonal is raised by the share @p shift. Only the lower
+     * triangle is read, and it is overwritten.
      */
     template <std::size_t max_size>
     std::array<double, max_size>
     last_row_of_inverse_factor(
       std::array<std::array<double, max_size + 1>, max_size> &matrix,
-      const unsigned int                                      n)
+      const unsigned int                                      n,
+      const double                                            shift)
     {
-      // A speck of a good conductor makes the matrix all but singular. A larger
-      // diagonal keeps the result within the reach of single precision.
-      constexpr double             shift = 1e-7;
       std::array<double, max_size> inverse_pivots{}, scaled{}, row{};
       for (unsigned int j = 0; j < n; ++j)
         {
@@ -91,19 +105,24 @@ namespace Kerf
   public:
     /** Collective. */
     Factorization(const LeanOperator              &form,
-                  const std::vector<std::uint8_t> &band)
+                  const Digits                     digits,
+                  const std::vector<std::uint8_t> &band,
+                  std::vector<float>               diagonal)
       : dofs(form.dofs)
       , slab(dofs.slab)
       , sides(form.find_sides())
-      , scales(form.diagonal())
-      , matrix_rows(form, band)
+      , scales(std::move(diagonal))
+      , row_sums(form.row_sums.begin(), form.row_sums.end())
+      , matrix_rows(form, band, digits)
+      , shift(digits == Digits::all ? 1e-12 : 1e-7)
       , rows(slab.owned[2] + 2)
     {
       for (std::size_t dof = 0; dof < scales.size(); ++dof)
         scales[dof] =
           band[dof] != 0 && scales[dof] > 0 ? 1 / std::sqrt(scales[dof]) : 0;
-      dofs.update_ghosts(scales);
       dofs.update_ghosts(sides);
+      if (!row_sums.empty())
+        dofs.update_ghosts(row_sums);
     }
 
     std::vector<Layer>
@@ -196,7 +215,8 @@ namespace Kerf
           const unsigned int dof =
             dofs.dof(matrix_rows.node(x + offset[0], y + offset[1], layer),
                      place / MatrixRows::n_offsets);
-          const Member other{std::abs(conductance) * scales[dof],
+          const Member other{static_cast<float>(std::abs(conductance)) *
+                               scales[dof],
                              dof,
                              layer,
                              place};
@@ -227,20 +247,21 @@ namespace Kerf
       const auto &[members, n] = set;
       for (unsigned int j = 0; j < n; ++j)
         {
-          const Place shift =
+          const Place step =
             members[j].place % MatrixRows::n_offsets - MatrixRows::place(0);
-          double diagonal = 0;
+          double diagonal = row_sums.empty() ? 0 : row_sums[members[j].dof];
           for (const auto &[place, conductance] : row(members[j]))
             {
-              matrix[j][columns[place + shift]] = -conductance;
+              matrix[j][columns[place + step]] = -conductance;
               diagonal += conductance;
             }
           matrix[j][j]              = diagonal;
           columns[members[j].place] = j;
         }
 
-      const auto values = last_row_of_inverse_factor<max_size>(matrix, n);
-      Factor     result{};
+      const auto values =
+        last_row_of_inverse_factor<max_size>(matrix, n, shift);
+      Factor result{};
       result.dofs.fill(members[n - 1].dof);
       for (unsigned int j = 0; j < n; ++j)
         {
@@ -282,17 +303,41 @@ namespace Kerf
     /** One over the root of the diagonal, and 0 outside the band. */
     std::vector<float> scales;
 
-    MatrixRows                     matrix_rows;
+    /** Those of the form, with their ghosts. */
+    std::vector<float> row_sums;
+
+    MatrixRows matrix_rows;
+
+    /** A speck of a good conductor makes A_JJ all but singular. Its diagonal is
+     * raised by this share, which outweighs the round-off of the digits. */
+    const double shift;
+
     std::vector<MatrixRows::Layer> rows;
   };
 
-  ApproximateInverse::ApproximateInverse(const LeanOperator &form)
+  ApproximateInverse::ApproximateInverse(const LeanOperator          &form,
+                                         const Digits                 digits,
+                                         const std::function<void()> &meanwhile)
     : form(form)
-    , band(find_band(form))
   {
-    Factorization factorization(form, band);
-    collectively(form.dofs.slab.communicator,
-                 [&]() { layers = factorization.run(); });
+    std::vector<float> diagonal = form.diagonal();
+    form.dofs.update_ghosts(diagonal);
+    band = find_band(form, diagonal);
+    std::optional<Factorization> factorization(
+      std::in_place, form, digits, band, std::move(diagonal));
+
+    // The other work communicates, and so must stay out of collectively().
+    std::exception_ptr failure;
+    side_by_side(
+      [&]() {
+        failure = exception_of([&]() { layers = factorization->run(); });
+        factorization.reset();
+      },
+      meanwhile);
+    collectively(form.dofs.slab.communicator, [&]() {
+      if (failure)
+        std::rethrow_exception(failure);
+    });
   }
 
   template <typename Number>

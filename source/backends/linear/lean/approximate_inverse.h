@@ -23,8 +23,11 @@ namespace Kerf
   class ApproximateInverse
   {
   public:
-    /** Collective. */
-    explicit ApproximateInverse(const LeanOperator &form);
+    /** For the matrix with these @p digits. While other threads factor, this
+     * one calls @p meanwhile. Collective. */
+    ApproximateInverse(const LeanOperator          &form,
+                       Digits                       digits,
+                       const std::function<void()> &meanwhile);
 
     bool
     is_in_band(const std::size_t dof) const

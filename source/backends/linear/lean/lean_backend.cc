@@ -3,12 +3,13 @@
 #include <kerf/base/communication.h>
 #include <kerf/base/text.h>
 
+#include "backends/linear/lean/labels/label_terms.h"
 #include "backends/linear/lean/lean_equations.h"
 #include "backends/linear/lean/lean_size.h"
-#include "backends/linear/lean/lean_storage.h"
+#include "backends/linear/lean/lean_solver.h"
 #include "backends/linear/lean/operator/cut_terms.h"
-#include "backends/linear/lean/operator/label_terms.h"
-#include "backends/linear/lean/operator/lean_percolation.h"
+#include "backends/linear/lean/operator/lean_connectivity.h"
+#include "backends/linear/lean/operator/load_assembly.h"
 #include "backends/voxels/energy_solver.h"
 #include "backends/voxels/voxel_census.h"
 
@@ -18,13 +19,17 @@ namespace Kerf
                            const MPI_Comm    communicator,
                            Report           &report)
     : VoxelBackend(given, communicator)
+    , plan(given)
     , form(std::in_place,
            parameters,
            survey_medium(given, report),
+           plan.digits,
            communicator)
     , slab(form->dofs.slab)
     , lines(form->coordinates)
   {
+    if (parameters.homogenization == Homogenization::none)
+      loads.emplace(parameters);
     if (has_label_terms(parameters))
       build_from_labels(report);
     else
@@ -49,20 +54,18 @@ namespace Kerf
   }
 
   std::vector<double>
-  LeanBackend::solve_cell_problems(const SolverParameters &solver,
-                                   const KeptFields        kept,
-                                   Report                 &report)
+  LeanBackend::solve_cell_problems(const SolverParameters & /*solver*/,
+                                   const KeptFields kept,
+                                   Report          &report)
   {
     Assert(form.has_value(),
            ExcMessage("The fields have taken the memory of the operator."));
-    EnergyGoal goal(solver);
-
-    goal.accuracy = lean_accuracy;
+    const EnergyGoal   &goal = plan.goal;
     std::vector<double> energies;
     in_enough_precision(parameters, goal, [&](auto number) {
       report.progress.enter("solver_setup");
       std::optional<LeanEquations<decltype(number)>> equations(
-        std::in_place, *form, needs_strong_smoother(solver));
+        std::in_place, *form, plan.cycle_for(form.value(), parameters));
       auto solutions = solve_along_axes(
         *equations, form->unit, parameters, percolates, goal, kept, report);
       equations.reset();
@@ -77,15 +80,129 @@ namespace Kerf
         }
       return true;
     });
+    if (plan.matches_assembled && kept == KeptFields::all)
+      center_floating_parts();
+    release_operator();
+    return energies;
+  }
+
+  void
+  LeanBackend::center_floating_parts()
+  {
+    const LeanOperator             &whole      = form.value();
+    const ConnectedComponents       components = find_components(whole);
+    const std::vector<std::uint8_t> sides      = whole.find_sides();
+    std::vector<double>             masses;
+    for (Potential &potential : potentials)
+      {
+        // The last component holds the entries that are no unknowns.
+        const auto support = [&](const unsigned int dof) {
+          return components.of_row[dof] + 1 == components.n_components ||
+                 (sides[dof] >> 2 * potential.axis.value() & 3) != 0;
+        };
+        const std::vector<double> supports = components.sum(support);
+        if (std::count(supports.begin(), supports.end(), 0) == 0)
+          continue;
+        if (masses.empty())
+          {
+            MediumParameters uniform = parameters;
+            for (MaterialParameters &material : uniform.materials)
+              material.exact_solution = Field({1});
+            masses = integrate_moments(uniform);
+          }
+
+        const FloatingParts       floating(components,
+                                     support,
+                                     [&](const unsigned int dof) {
+                                       return masses[dof];
+                                     });
+        const std::vector<double> shifts = floating.mean_shifts(
+          [&](const unsigned int dof) { return potential.solution(dof); },
+          [](unsigned int /*dof*/) { return 0.; });
+        auto &values = std::get<std::vector<double>>(potential.values);
+        for (std::size_t dof = 0; dof < values.size(); ++dof)
+          values[dof] += shifts[components.of_row[dof]] / potential.scale;
+        whole.dofs.update_ghosts(values);
+      }
+  }
+
+  void
+  LeanBackend::find_ranges()
+  {
+    // Ghosts and the nodes of voids have no diagonal, and any value.
+    const std::vector<float> diagonal = form.value().diagonal();
+    for (const Potential &potential : potentials)
+      {
+        double low = std::numeric_limits<double>::max(), high = -low;
+        for (std::size_t dof = 0; dof < diagonal.size(); ++dof)
+          if (diagonal[dof] != 0)
+            {
+              low  = std::min(low, potential.solution(dof));
+              high = std::max(high, potential.solution(dof));
+            }
+        ranges.push_back({potential.suffix(),
+                          Utilities::MPI::min(low, communicator),
+                          Utilities::MPI::max(high, communicator)});
+      }
+  }
+
+  void
+  LeanBackend::release_operator()
+  {
+    if (kept_fields == KeptFields::all)
+      find_ranges();
     if (!potentials.empty())
       {
-        dofs.emplace(std::move(form->dofs));
+        dofs.emplace(std::move(form.value().dofs));
         if (!layout)
           collectively(communicator,
                        [&]() { layout = make_box_layout(parameters); });
       }
     form.reset();
-    return energies;
+  }
+
+  void
+  LeanBackend::solve(const Parameters &given, Report &report)
+  {
+    if (loads)
+      solve_boundary_value_problem(given, report);
+    else
+      VoxelBackend::solve(given, report);
+  }
+
+  void
+  LeanBackend::solve_boundary_value_problem(const Parameters &given,
+                                            Report           &report)
+  {
+    if (is_empty())
+      throw input_error(
+        "The whole domain is void, so there is nothing to solve.");
+    const bool                is_known = parameters.has_exact_solution();
+    std::optional<LeanSystem> system(std::in_place,
+                                     parameters,
+                                     form.value(),
+                                     std::move(loads.value()));
+    if (system->n_floating() > 0)
+      report.floating_parts(system->n_floating(), is_known);
+
+    auto [u, fluxes] = solve_for_fluxes(
+      *system, plan.cycle_for(form.value(), parameters), given.solver, report);
+    if (system->n_floating() > 0)
+      system->match_means(u,
+                          is_known ? integrate_moments(parameters) :
+                                     std::vector<double>());
+    system.reset();
+    if (std::all_of(u.low.begin(), u.low.end(), [](const double x) {
+          return x == 0;
+        }))
+      u.low = std::vector<double>();
+    potentials.push_back({{}, 0, 1, std::move(u.high), std::move(u.low)});
+    kept_fields = KeptFields::all;
+    release_operator();
+
+    if (is_known)
+      report.errors(measure_errors(given.wants_statistics));
+    report.fluxes(fluxes, parameters);
   }
 
   void
@@ -96,14 +213,23 @@ namespace Kerf
     body       = report_census(medium, census, report);
     percolates = census.percolates;
     report.progress.enter("assembly");
-    collectively(communicator, [&]() { add_label_terms(medium, *form); });
+    collectively(communicator, [&]() {
+      add_label_terms(medium, *form, loads ? &*loads : nullptr);
+      if (loads)
+        {
+          layout = make_box_layout(parameters);
+          add_side_loads(parameters, *layout, *form, *loads);
+        }
+    });
+    if (loads)
+      finish_loads(*loads, *form);
   }
 
   void
   LeanBackend::build_from_cuts(Report &report)
   {
-    const auto [summary, notes, thin_places, n_bridges] =
-      add_cut_terms(parameters, *layout, *form, report.progress);
+    const auto [summary, notes, thin_places, n_bridges] = add_cut_terms(
+      parameters, *layout, *form, report.progress, loads ? &*loads : nullptr);
     report.geometry(std::uint64_t(form->n_cells[0]) * form->n_cells[1] *
                       form->n_cells[2],
                     summary,
@@ -116,9 +242,9 @@ namespace Kerf
       body.thin_places.push_back({{point[0], point[1], point[2]}});
     for (const std::vector<double> &along_axis : lines)
       body.lengths.push_back(along_axis.back() - along_axis.front());
-    if (std::any_of(parameters.materials.begin(),
-                    parameters.materials.end(),
-                    std::mem_fn(&MaterialParameters::is_void)))
+    if (!loads && std::any_of(parameters.materials.begin(),
+                              parameters.materials.end(),
+                              std::mem_fn(&MaterialParameters::is_void)))
       percolates = find_percolation(*form);
   }
 } // namespace Kerf

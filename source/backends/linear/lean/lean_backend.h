@@ -3,9 +3,11 @@
 
 #include <kerf/physics/output_field.h>
 
+#include "backends/linear/lean/lean_storage.h"
 #include "backends/linear/lean/operator/cut_layers.h"
-#include "backends/linear/lean/operator/lean_operator.h"
+#include "backends/linear/lean/operator/lean_loads.h"
 #include "backends/voxels/voxel_backend.h"
+#include "physics/vtu_writer.h"
 
 namespace Kerf
 {
@@ -17,6 +19,9 @@ namespace Kerf
     /** There must be no obstacle_for_lean_storage(). Collective. */
     LeanBackend(const Parameters &given, MPI_Comm communicator, Report &report);
 
+    void
+    solve(const Parameters &given, Report &report) override;
+
     std::vector<double>
     solve_cell_problems(const SolverParameters &solver,
                         KeptFields              kept,
@@ -24,7 +29,8 @@ namespace Kerf
 
     std::filesystem::path
     write_fields(const std::filesystem::path &directory,
-                 const std::string           &stem) const override;
+                 const std::string           &stem,
+                 Progress                    &progress) const override;
 
     std::vector<std::optional<Sample>>
     sample(unsigned int                 field,
@@ -43,15 +49,45 @@ namespace Kerf
     MediumSurvey
     survey_medium(const Parameters &given, Report &report);
 
+    /** See Kerf::solve_boundary_value_problem(). */
+    void
+    solve_boundary_value_problem(const Parameters &given, Report &report);
+
+    /** Give the floating parts of the #potentials zero mean, as the assembled
+     * storage does. Collective. */
+    void
+    center_floating_parts();
+
+    /** Set the #ranges. Collective. */
+    void
+    find_ranges();
+
+    /** Free the operator, and keep what the #potentials need of it. Collective.
+     */
+    void
+    release_operator();
+
+    /** Those of the only field. If @p wants_sums, the same pass over the layers
+     * sets the #known_sums. Collective. */
+    ErrorNorms
+    measure_errors(bool wants_sums);
+
+    /** The integral of the exact solution of a @p medium times each shape
+     * function. Collective. */
+    std::vector<double>
+    integrate_moments(const MediumParameters &medium);
+
     /** Collective. */
     std::string
     write_vti(const std::filesystem::path &directory,
-              const std::string           &stem) const;
+              const std::string           &stem,
+              Progress                    &progress) const;
 
     /** Collective. */
     std::string
     write_vtu(const std::filesystem::path &directory,
-              const std::string           &stem) const;
+              const std::string           &stem,
+              Progress                    &progress) const;
 
     /** All #potentials as field_on() gives them. */
     std::vector<OutputField>
@@ -68,13 +104,21 @@ namespace Kerf
     OutputField
     field_on(const CutLayers &layers, unsigned int number) const;
 
-    /** Cut this rank's layers, a few at a time. */
+    /** Cut this rank's layers, a few at a time. The @p visit must not call MPI.
+     */
     void
-    for_each_run(const std::function<void(const CutLayers &)> &visit) const;
+    for_each_run(const std::function<void(const CutLayers &)> &visit,
+                 Progress *progress = nullptr) const;
+
+    /** Whether LabelFields can stand in for cutting. */
+    bool
+    has_label_fields() const;
 
     /** The end of this rank's layers of cells. */
     unsigned int
     end_layer() const;
+
+    const LeanPlan plan;
 
     /** Null until a layer is to be cut. */
     std::unique_ptr<MaterialLayout<3>> layout;
@@ -84,11 +128,20 @@ namespace Kerf
     const Slab                  slab;
     std::array<bool, 3>         percolates = {{true, true, true}};
 
+    /** Those of a boundary value problem, until it is solved. */
+    std::optional<LeanLoads> loads;
+
     /** The positions of the layers of nodes along each axis. */
     const std::array<std::vector<double>, 3> lines;
 
+    /** Of each of the #potentials, if all are kept. */
+    std::vector<FieldRange> ranges;
+
     /** The numbering of the #potentials. */
     std::optional<LatticeDofs> dofs;
+
+    /** This rank's part of the statistics, if they are known already. */
+    std::vector<SolutionSums> known_sums;
   };
 } // namespace Kerf
 

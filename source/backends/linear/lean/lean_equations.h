@@ -1,24 +1,31 @@
 #ifndef kerf_backends_linear_lean_lean_equations_h
 #define kerf_backends_linear_lean_lean_equations_h
 
-#include "backends/linear/lean/approximate_inverse.h"
-#include "solvers/aggregation/aggregation_levels.h"
+#include "backends/linear/lean/lean_multigrid.h"
 #include "solvers/aggregation/cell_equations.h"
 
 namespace Kerf
 {
-  /** The equations of a LeanOperator. Dirichlet values are a mask. The
-   * preconditioner smooths on the operator itself, before and after the
-   * AggregationLevels of its lumped network. */
+  /** The equations of a LeanOperator, with a LeanMultigrid. Dirichlet values
+   * are a mask. */
   template <typename Number>
   class LeanEquations : public CellEquations<Number>
   {
   public:
     using Vector = std::vector<Number>;
 
-    /** The smoother is Jacobi's method. A @p strong smoother has an
-     * ApproximateInverse in the band. Collective. */
-    LeanEquations(const LeanOperator &form, bool strong);
+    /** Collective. */
+    LeanEquations(const LeanOperator &form, CycleOptions cycle);
+
+    /** Give Dirichlet values to the @p sides of the box whose bits are set. See
+     * LeanOperator::find_sides(). Collective. */
+    void
+    fix_sides(unsigned int sides);
+
+    /** A x, for a correction @p x with its ghosts. The result holds until the
+     * next call of any function. Collective. */
+    const Vector &
+    multiply(const Vector &x);
 
     Vector
     drive(unsigned int axis) override;
@@ -44,63 +51,46 @@ namespace Kerf
     double
     total_conductance() const override
     {
-      return link_sum;
+      return in_floats ? in_floats->total_conductance :
+                         in_numbers->total_conductance;
     }
 
     unsigned int
     n_levels() const override
     {
-      return coarse->size() + 1;
+      return in_floats ? in_floats->n_levels() : in_numbers->n_levels();
     }
 
   private:
-    /** Set the entries with Dirichlet values to zero. */
+    /** Set up the multigrid anew. Collective. */
     void
-    mask(Vector &v) const;
+    make_multigrid();
 
-    /** Set #product to A x, for a correction @p x, which gets its mask and its
-     * ghosts. */
-    void
-    multiply(Vector &x);
+    /** A vector for temporary use. */
+    Vector &
+    product() const;
 
-    /** Add the #approximate_inverse's part of a smoothing step to @p x, whose
-     * ghosts must be zero. The @p residual gets its ghosts. */
-    void
-    smooth_band(Vector &x, Vector &residual) const;
+    const LeanOperator &form;
+    const SideDofs      side_dofs;
+    CycleOptions        cycle;
 
-    /** Of the smoother times the operator, from below. Collective. */
-    double
-    largest_smoothed_eigenvalue(const std::vector<float> &bound) const;
+    /** One of the two is the preconditioner. The first serves only a Number
+     * with more digits. */
+    std::unique_ptr<LeanMultigrid<float>>  in_floats;
+    std::unique_ptr<LeanMultigrid<Number>> in_numbers;
 
-    /** Call <tt>visit(dof, node)</tt> for the unknowns of the owned layers that
-     * have a node on the first coarse level. Threads get different nodes. */
-    template <typename Function>
-    void
-    for_each_aggregate(const Function &visit) const;
+    /** The product() beside a multigrid #in_floats. */
+    mutable Vector own_product;
 
-    const LeanOperator                            &form;
-    const std::array<std::vector<unsigned int>, 6> side_dofs;
-    std::vector<unsigned int>                      aggregates;
-    std::optional<AggregationLevels<Number>>       coarse;
-
-    /** For each of the #side_dofs, its share of the coarse level's ground. */
-    std::array<std::vector<float>, 6> side_conductances;
-    double                            link_sum = 0;
-
-    /** Jacobi's weight over LeanOperator::diagonal_bound(). It is 0 for ghosts,
-     * for voids, and where the #approximate_inverse smooths. */
-    std::vector<float>                inverse_diagonal;
-    std::optional<ApproximateInverse> approximate_inverse;
-    Number                            band_weight = 0;
-
-    /** A bit for each side of the box that has Dirichlet values. */
+    /** The argument of the last fix_sides(). */
     unsigned int fixed_sides = 0;
 
-    /** At the lower and the upper end of the driven axis: the unknowns with a
-     * Dirichlet value, or those on a periodic side and their ghosts beyond. */
-    std::array<std::vector<unsigned int>, 2> constrained, at_ends, beyond_ends;
+    /** The calls of precondition() since fix_sides(). */
+    unsigned int n_cycles = 0;
 
-    mutable Vector product;
+    /** At the lower and the upper end of the driven axis of a periodic cell:
+     * the unknowns on the side, and their ghosts beyond. */
+    std::array<std::vector<unsigned int>, 2> at_ends, beyond_ends;
   };
 } // namespace Kerf
 

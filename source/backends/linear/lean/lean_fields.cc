@@ -2,10 +2,16 @@
 
 #include "backends/linear/field_values.h"
 #include "backends/linear/interface_surface.h"
+#include "backends/linear/lean/labels/label_fields.h"
+#include "backends/linear/lean/labels/label_terms.h"
 #include "backends/linear/lean/lean_backend.h"
+#include "backends/linear/lean/operator/layer_pieces.h"
 #include "backends/linear/solution_statistics.h"
 #include "backends/linear/voxel_values.h"
 #include "backends/linear/vtu_cells.h"
+#include "base/side_by_side.h"
+#include "model/box_cells.h"
+#include "physics/diffusion/error_norms.h"
 
 namespace Kerf
 {
@@ -32,7 +38,28 @@ namespace Kerf
                               x + round_off) -
              lines.begin() - 1;
     }
+
+    void
+    add_layer_sums(const CutLayers           &layers,
+                   const OutputField         &field,
+                   std::vector<SolutionSums> &sums)
+    {
+      const auto [begin, end] = layers.window[2];
+      add_solution_sums(layers.space,
+                        field,
+                        layers.first_cell(begin),
+                        layers.first_cell(end),
+                        sums);
+    }
   } // namespace
+
+  bool
+  LeanBackend::has_label_fields() const
+  {
+    return has_label_terms(parameters) &&
+           count_box_cells(parameters) ==
+             static_cast<double>(parameters.image->n_voxels());
+  }
 
   unsigned int
   LeanBackend::end_layer() const
@@ -42,42 +69,38 @@ namespace Kerf
   }
 
   void
-  LeanBackend::for_each_run(
-    const std::function<void(const CutLayers &)> &visit) const
+  LeanBackend::for_each_run(const std::function<void(const CutLayers &)> &visit,
+                            Progress *const progress) const
   {
-    Assert(!potentials.empty(), ExcMessage("The solve has kept no fields."));
-    const unsigned int thickness = CutLayers::thickness(slab.owned[2]);
-    for (unsigned int begin = slab.first_layer; begin < end_layer();
-         begin += thickness)
-      visit(
-        {parameters, *layout, begin, std::min(begin + thickness, end_layer())});
+    cut_in_runs(parameters,
+                *layout,
+                {{slab.first_layer, end_layer()}},
+                {},
+                visit,
+                [&](const double share) {
+                  if (progress != nullptr)
+                    progress->set_status(describe_share(share), share);
+                });
   }
 
   OutputField
   LeanBackend::field_on(const CutLayers   &layers,
                         const unsigned int number) const
   {
-    const Potential   &potential = potentials.at(number);
-    const LatticeDofs &numbering = dofs.value();
-    OutputField        field{"", std::vector<double>(layers.space.n_local())};
+    const Potential                &potential = potentials.at(number);
+    const std::vector<unsigned int> sources = layers.lattice_dofs(dofs.value());
+    OutputField field{"", std::vector<double>(sources.size())};
     if (slab.is_periodic)
       field.growth_axis = potential.axis;
-    for (int layer = static_cast<int>(layers.window[2][0]) - 1;
-         layer <= static_cast<int>(layers.window[2][1]);
-         ++layer)
-      layers.for_each_node(layer,
-                           [&](const unsigned int     x,
-                               const unsigned int     y,
-                               const CutLayers::Node &in_space,
-                               const unsigned int     n_copies) {
-                             const std::size_t node =
-                               slab.index(x, y, layer + 1 - slab.first_layer) -
-                               slab.stride[2];
-                             for (unsigned int copy = 0; copy < n_copies;
-                                  ++copy)
-                               field.values[in_space.dof(copy)] =
-                                 potential.solution(numbering.dof(node, copy));
-                           });
+    if (!potential.remainders.empty())
+      field.remainders.resize(sources.size());
+    for (std::size_t i = 0; i < sources.size(); ++i)
+      if (sources[i] != numbers::invalid_unsigned_int)
+        {
+          field.values[i] = potential.solution(sources[i]);
+          if (!potential.remainders.empty())
+            field.remainders[i] = potential.remainders[sources[i]];
+        }
     return field;
   }
 
@@ -94,20 +117,66 @@ namespace Kerf
   LeanBackend::add_solution_sums(const unsigned int         field,
                                  std::vector<SolutionSums> &sums) const
   {
-    for_each_run([&](const CutLayers &layers) {
-      const auto [begin, end] = layers.window[2];
-      Kerf::add_solution_sums(layers.space,
-                              field_on(layers, field),
-                              layers.first_cell(begin),
-                              layers.first_cell(end),
-                              sums);
+    if (!known_sums.empty())
+      for (std::size_t m = 0; m < sums.size(); ++m)
+        sums[m] += known_sums[m];
+    else if (has_label_fields())
+      LabelFields(parameters, dofs.value())
+        .add_solution_sums(potentials.at(field), sums);
+    else
+      for_each_run([&](const CutLayers &layers) {
+        add_layer_sums(layers, field_on(layers, field), sums);
+      });
+  }
+
+  ErrorNorms
+  LeanBackend::measure_errors(const bool wants_sums)
+  {
+    ErrorSquares squares;
+    known_sums.resize(wants_sums ? parameters.materials.size() : 0);
+    collectively(communicator, [&]() {
+      for_each_run([&](const CutLayers &layers) {
+        const OutputField field = field_on(layers, 0);
+        squares.add(pieces_of(layers, parameters), parameters, field.values);
+        if (wants_sums)
+          add_layer_sums(layers, field, known_sums);
+      });
     });
+    return squares.norms(communicator);
+  }
+
+  std::vector<double>
+  LeanBackend::integrate_moments(const MediumParameters &medium)
+  {
+    const LatticeDofs  &numbering = form.value().dofs;
+    std::vector<double> moments(numbering.size());
+    collectively(communicator, [&]() {
+      if (!layout)
+        layout = make_box_layout(parameters);
+      for_each_run([&](const CutLayers &layers) {
+        const std::vector<double> part =
+          local_exact_moments(pieces_of(layers, parameters), medium);
+        const std::vector<unsigned int> targets =
+          layers.lattice_dofs(numbering);
+        for (std::size_t i = 0; i < targets.size(); ++i)
+          if (targets[i] != numbers::invalid_unsigned_int)
+            moments[targets[i]] += part[i];
+      });
+    });
+    numbering.compress(moments);
+    return moments;
   }
 
   bool
   LeanBackend::visit_voxels(const unsigned int  field,
                             const VoxelVisitor &visit) const
   {
+    if (has_label_fields())
+      {
+        LabelFields(parameters, dofs.value())
+          .visit_voxels({&potentials.at(field)}, field_arrays({""}), visit);
+        return true;
+      }
     const VoxelPlaces places(parameters);
     for_each_run([&](const CutLayers &layers) {
       visit_voxel_values(layers.space,
@@ -123,31 +192,25 @@ namespace Kerf
 
   std::filesystem::path
   LeanBackend::write_fields(const std::filesystem::path &directory,
-                            const std::string           &stem) const
+                            const std::string           &stem,
+                            Progress                    &progress) const
   {
     // A mesh that has grown to reach an accuracy would make a huge second file.
-    return directory / (parameters.writes_vti ? write_vti(directory, stem) :
-                                                write_vtu(directory, stem));
+    constexpr double most_cells = 5e5;
+    std::string      name;
+    if (parameters.writes_vti)
+      name = write_vti(directory, stem, progress);
+    if (parameters.writes_vtu &&
+        (name.empty() || count_box_cells(parameters) < most_cells))
+      name = write_vtu(directory, stem, progress);
+    return directory / name;
   }
 
   std::string
   LeanBackend::write_vtu(const std::filesystem::path &directory,
-                         const std::string           &stem) const
+                         const std::string           &stem,
+                         Progress                    &progress) const
   {
-    std::vector<FieldRange> ranges;
-    for (const Potential &potential : potentials)
-      {
-        double low = potential.shift, high = low;
-        for (std::size_t dof = 0; dof < dofs.value().size(); ++dof)
-          {
-            low  = std::min(low, potential.solution(dof));
-            high = std::max(high, potential.solution(dof));
-          }
-        ranges.push_back({concatenate('_', "xyz"[potential.axis]),
-                          Utilities::MPI::min(low, communicator),
-                          Utilities::MPI::max(high, communicator)});
-      }
-
     // The end cells of a mesh may be the narrowest.
     Tensor<1, 3> cell_size;
     for (unsigned int d = 0; d < 3; ++d)
@@ -159,42 +222,59 @@ namespace Kerf
                         directory,
                         stem);
     collectively(communicator, [&]() {
-      for_each_run([&](const CutLayers &layers) {
-        const auto [begin, end] = layers.window[2];
-        writer.add(layers.space,
-                   parameters,
-                   fields_on(layers),
-                   vtu_cells(layers.space,
-                             layers.first_cell(begin),
-                             layers.first_cell(end)));
-      });
+      for_each_run(
+        [&](const CutLayers &layers) {
+          const auto [begin, end] = layers.window[2];
+          writer.add(layers.space,
+                     parameters,
+                     fields_on(layers),
+                     vtu_cells(layers.space,
+                               layers.first_cell(begin),
+                               layers.first_cell(end)));
+        },
+        &progress);
     });
     return writer.finish();
   }
 
   std::string
   LeanBackend::write_vti(const std::filesystem::path &directory,
-                         const std::string           &stem) const
+                         const std::string           &stem,
+                         Progress                    &progress) const
   {
     const VoxelPlaces           places(parameters);
-    const std::vector<VtkArray> arrays = empty_arrays();
+    const std::vector<VtkArray> arrays = arrays_for(ranges);
     InterfaceWriter<3> surface(parameters, communicator, directory, stem);
 
-    // One cut of the layers serves both the voxels and the interfaces.
     const auto for_each_layer = [&](const VoxelVisitor &visit) {
-      for_each_run([&](const CutLayers &layers) {
-        visit_voxel_values(layers.space,
-                           parameters,
-                           fields_on(layers),
-                           places,
-                           voxels_in(places, layers.window[2]),
-                           arrays,
-                           visit);
-        const auto [begin, end] = layers.window[2];
-        surface.add(layers.cut_mesh,
-                    layers.first_cell(begin),
-                    layers.first_cell(end));
-      });
+      if (has_label_fields())
+        {
+          const LabelFields              fields(parameters, dofs.value());
+          std::vector<const Potential *> all;
+          for (const Potential &potential : potentials)
+            all.push_back(&potential);
+          return side_by_side([&]() { fields.add_interfaces(surface); },
+                              [&]() {
+                                fields.visit_voxels(all, arrays, visit);
+                              });
+        }
+
+      // One cut of the layers serves both the voxels and the interfaces.
+      for_each_run(
+        [&](const CutLayers &layers) {
+          visit_voxel_values(layers.space,
+                             parameters,
+                             fields_on(layers),
+                             places,
+                             voxels_in(places, layers.window[2]),
+                             arrays,
+                             visit);
+          const auto [begin, end] = layers.window[2];
+          surface.add(layers.cut_mesh,
+                      layers.first_cell(begin),
+                      layers.first_cell(end));
+        },
+        &progress);
     };
     const VtiBox box =
       voxels_in(places,

@@ -83,12 +83,14 @@ namespace Kerf
                slab.n_entries;
       }
 
-      /** The sides are a mask on these nodes, and count from the next level on.
+      /** Dirichlet values are a mask on these nodes, and count from the next
+       * level on.
        */
-      static float
-      to_sides(std::size_t /*node*/)
+      float
+      to_sides(const std::size_t dof) const
       {
-        return 0;
+        return form.row_sums.empty() ? 0 :
+                                       static_cast<float>(form.row_sums[dof]);
       }
 
       const Slab       &slab;
@@ -256,20 +258,24 @@ namespace Kerf
   CoarseNetwork<Number>
   aggregate_lumped(const LeanOperator        &form,
                    const Halvings            &halvings,
+                   const Joining              joining,
                    std::vector<unsigned int> &aggregates)
   {
     return Aggregator<Number, LumpedNetwork>(LumpedNetwork(form),
                                              halvings,
-                                             aggregates)
+                                             aggregates,
+                                             joining)
       .run();
   }
 
   template CoarseNetwork<float>
   aggregate_lumped(const LeanOperator &,
                    const Halvings &,
+                   Joining,
                    std::vector<unsigned int> &);
   template CoarseNetwork<double>
   aggregate_lumped(const LeanOperator &,
                    const Halvings &,
+                   Joining,
                    std::vector<unsigned int> &);
 } // namespace Kerf

@@ -16,6 +16,7 @@ namespace Kerf
   CoarseNetwork<Number>
   aggregate_lumped(const LeanOperator        &form,
                    const Halvings            &halvings,
+                   Joining                    joining,
                    std::vector<unsigned int> &aggregates);
 } // namespace Kerf
 

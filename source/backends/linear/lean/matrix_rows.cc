@@ -11,6 +11,22 @@ namespace Kerf
     {
       return {{int(v & 1), int(v >> 1 & 1), int(v >> 2 & 1)}};
     }
+
+    /** The sums of one row have #n_near entries for each copy. They hold the
+     * nodes within two steps along each axis. */
+    constexpr int n_near = 125, near_center = n_near / 2;
+
+    constexpr int
+    near_shift(const MatrixRows::Offset &offset)
+    {
+      return offset[0] + 5 * offset[1] + 25 * offset[2];
+    }
+
+    constexpr MatrixRows::Offset
+    near_offset(const int entry)
+    {
+      return {{entry % 5 - 2, entry / 5 % 5 - 2, entry / 25 - 2}};
+    }
   } // namespace
 
   /** Sums this rank's terms into the rows of one layer. */
@@ -26,6 +42,8 @@ namespace Kerf
       , owners(dofs.slab.stride[2])
       , heads(ranges[0][1] - ranges[0][0] + ranges[1][1] - ranges[1][0])
       , uses(1)
+      , sums(std::size_t(max_copies) * n_near)
+      , filled(sums.size() + 1)
     {
       std::iota(owners.begin(), owners.end(), ranges[0][0]);
       dofs.wrap(owners);
@@ -42,9 +60,8 @@ namespace Kerf
           for (const GhostTerm &face : terms.ghost_faces)
             note(face);
         }
-      sums.resize(std::size_t(n_copies) * n_offsets);
-      is_listed.resize(sums.size());
-      listed.resize(sums.size() + 1);
+      for (int k = 0; k < n_near; ++k)
+        near_places[k] = place(0, near_offset(k));
     }
 
     /** The rows, with those of the @p others added. */
@@ -64,7 +81,7 @@ namespace Kerf
                   add_term(uses[k]);
                 for (const Layer *const other : others)
                   add_links(other->row(slot));
-                move_sums(place(dofs.copy(dof)), result.links);
+                move_sums(dofs.copy(dof), result.links);
               }
             result.starts.push_back(result.links.size());
           }
@@ -72,13 +89,14 @@ namespace Kerf
     }
 
   private:
-    /** A term with the places of its functions, as seen from the node of its
-     * first function. */
+    /** A term with the entries of its functions among the #sums, as seen from
+     * the node of its first function. */
     template <typename Term, std::size_t n>
     struct Placed
     {
-      Term                 term;
-      std::array<Place, n> places;
+      Term                        term;
+      std::array<std::int16_t, n> entries;
+      std::uint8_t                last_copy;
     };
 
     /** A function of a term, in the list of its unknown. Entry 0 ends a list.
@@ -92,7 +110,7 @@ namespace Kerf
     unsigned int
     owner(const unsigned int dof) const
     {
-      return dofs.slab.is_periodic ?
+      return dofs.slab.periodic[0] || dofs.slab.periodic[1] ?
                dofs.dof(owners[dofs.node(dof) - ranges[0][0]], dofs.copy(dof)) :
                dof;
     }
@@ -118,12 +136,14 @@ namespace Kerf
              static_cast<std::uint8_t>(i)});
       if (uses.size() == n_before)
         return;
-      list.push_back({term, {}});
+      list.push_back({term, {}, 0});
       for (unsigned int i = 0; i < n; ++i)
         {
           const unsigned int copy = dofs.copy(dof_of(i));
-          n_copies                = std::max(n_copies, copy + 1);
-          list.back().places[i]   = place(copy, offset_of(i));
+          list.back().last_copy =
+            std::max<std::uint8_t>(list.back().last_copy, copy);
+          list.back().entries[i] =
+            copy * n_near + near_center + near_shift(offset_of(i));
         }
     }
 
@@ -161,25 +181,25 @@ namespace Kerf
         });
     }
 
+    /** Add the @p links of a term's function @p i. */
+    template <typename Term, typename Row, std::size_t n>
     void
-    add(const Place place, const double conductance)
+    add(const Placed<Term, n> &placed, const unsigned int i, const Row &links)
     {
-      // A branch here would be mispredicted for one link in five.
-      listed[n_listed] = place;
-      n_listed += 1 - std::exchange(is_listed[place], 1);
-      sums[place] += conductance;
+      last_copy      = std::max<unsigned int>(last_copy, placed.last_copy);
+      const int back = placed.entries[i] % n_near - near_center;
+#pragma GCC unroll 16
+      for (std::size_t j = 0; j < n; ++j)
+        sums[placed.entries[j] - back] += links[j];
     }
 
-    /** Add the row of a term's function @p i, whose links are @p row. */
-    template <typename Row, std::size_t n>
+    template <std::size_t n>
     void
-    add(const std::array<Place, n> &places,
-        const unsigned int          i,
-        const Row                  &row)
+    add(const Placed<TermView<n>, n> &placed, const unsigned int i)
     {
-      const Place back = places[i] % n_offsets - place(0);
-      for (std::size_t j = 0; j < n; ++j)
-        add(places[j] - back, row[j]);
+      add(placed, i, placed.term.row(i));
+      if (rows.digits == Digits::all)
+        add(placed, i, placed.term.remainder_row(i));
     }
 
     void
@@ -187,11 +207,11 @@ namespace Kerf
     {
       const unsigned int i = use.function;
       if (use.n_functions == 8)
-        add(pieces[use.term].places, i, pieces[use.term].term.row(i));
+        add(pieces[use.term], i);
       else if (use.n_functions == 16)
-        add(patches[use.term].places, i, patches[use.term].term.row(i));
+        add(patches[use.term], i);
       else
-        add(ghost_faces[use.term].places,
+        add(ghost_faces[use.term],
             i,
             ghost_face_links(ghost_faces[use.term].term, i));
     }
@@ -200,19 +220,22 @@ namespace Kerf
     add_whole_cells(const std::size_t node)
     {
       const auto [x, y, z] = dofs.position(node);
-      for (unsigned int v = 0; v < (layer > 0 ? 8 : 4); ++v)
-        {
-          const Offset      from = vertex_offset(v);
-          const std::size_t cell =
-            rows.node(x - from[0], y - from[1], layer - from[2]);
-          if (form.conductances[0][cell] > 0)
-            for (unsigned int w = 0; w < 8; ++w)
-              add(place(0, vertex_offset(w)) - shift(from),
-                  whole_cell_link({{form.conductances[0][cell],
-                                    form.conductances[1][cell],
-                                    form.conductances[2][cell]}},
-                                  v ^ w));
-        }
+#pragma GCC unroll 8
+      for (unsigned int v = 0; v < 8; ++v)
+        if (v < 4 || layer > 0)
+          {
+            const Offset      from = vertex_offset(v);
+            const std::size_t cell =
+              rows.node(x - from[0], y - from[1], layer - from[2]);
+            const std::array<float, 3> along = {{form.conductances[0][cell],
+                                                 form.conductances[1][cell],
+                                                 form.conductances[2][cell]}};
+            if (along[0] > 0)
+#pragma GCC unroll 8
+              for (unsigned int w = 0; w < 8; ++w)
+                sums[near_center + near_shift(vertex_offset(w)) -
+                     near_shift(from)] += whole_cell_link(along, v ^ w);
+          }
     }
 
     void
@@ -220,30 +243,36 @@ namespace Kerf
     {
       for (const auto &[place, conductance] : links)
         {
-          // Another rank's terms may use further copies.
-          if (place >= sums.size())
-            {
-              sums.resize(n_places);
-              is_listed.resize(n_places);
-              listed.resize(n_places + 1);
-            }
-          add(place, conductance);
+          const unsigned int copy = place / n_offsets;
+          last_copy               = std::max(last_copy, copy);
+          sums[copy * n_near + near_center + near_shift(offset(place))] +=
+            conductance;
         }
     }
 
-    /** Append the #sums to the @p links, but for the row's @p own place. */
+    /** Append the #sums to the @p links, but for that of the row's @p own copy.
+     */
     void
-    move_sums(const Place own, std::vector<Link> &links)
+    move_sums(const unsigned int own, std::vector<Link> &links)
     {
-      for (unsigned int k = 0; k < n_listed; ++k)
+      sums[own * n_near + near_center] = 0;
+
+      // A branch here would be mispredicted for one entry in five.
+      std::size_t n = 0;
+      for (unsigned int k = 0; k < (last_copy + 1) * n_near; ++k)
         {
-          const Place  place = listed[k];
-          const double sum   = std::exchange(sums[place], 0);
-          is_listed[place]   = 0;
-          if (place != own)
-            links.push_back({place, round_conductance(sum)});
+          filled[n] = k;
+          n += sums[k] != 0 ? 1 : 0;
         }
-      n_listed = 0;
+      const std::size_t first = links.size();
+      links.resize(first + n);
+      for (std::size_t j = 0; j < n; ++j)
+        {
+          const unsigned int k = filled[j];
+          links[first + j] = {k / n_near * n_offsets + near_places[k % n_near],
+                              std::exchange(sums[k], 0)};
+        }
+      last_copy = 0;
     }
 
     const MatrixRows                       &rows;
@@ -258,30 +287,34 @@ namespace Kerf
     std::vector<Placed<TermView<8>, 8>>           pieces;
     std::vector<Placed<TermView<16>, 16>>         patches;
     std::vector<Placed<std::array<float, 2>, 12>> ghost_faces;
-    unsigned int                                  n_copies = 1;
 
     /** For each slot, the first of its #uses. */
     std::vector<unsigned int> heads;
     std::vector<Use>          uses;
 
-    /** The row under way, by places, and the list of the places in it. */
-    std::vector<double>        sums;
-    std::vector<std::uint16_t> is_listed;
-    std::vector<Place>         listed;
-    std::size_t                n_listed = 0;
+    /** The row under way, and the last copy that has an entry in it. */
+    std::vector<double> sums;
+    unsigned int        last_copy = 0;
+
+    /** The places of the first #n_near sums, and room to list those that are
+     * not zero. */
+    std::array<Place, n_near>  near_places{};
+    std::vector<std::uint16_t> filled;
   };
 
   MatrixRows::MatrixRows(const LeanOperator              &form,
-                         const std::vector<std::uint8_t> &wanted)
+                         const std::vector<std::uint8_t> &wanted,
+                         const Digits                     digits)
     : form(form)
     , wanted(wanted)
+    , digits(digits)
   {
     const Slab &slab = form.dofs.slab;
     for (unsigned int d = 0; d < 2; ++d)
       for (int i = -2, n = static_cast<int>(slab.size[d]); i < n + 2; ++i)
         columns[d].push_back(
           slab.stride[d] *
-          (1 + (slab.is_periodic ? (i + 2 * n) % n : std::clamp(i, -1, n))));
+          (1 + (slab.periodic[d] ? (i + 2 * n) % n : std::clamp(i, -1, n))));
 
     // The owners complete the rows of their outer layers, and return them.
     const unsigned int                top   = slab.owned[2];

@@ -45,15 +45,17 @@ namespace Kerf
       return {{i % 9 - 4, i / 9 % 9 - 4, i / 81 - 4}};
     }
 
-    /** A node has at most 255 copies. */
-    static constexpr std::size_t n_places = std::size_t(256) * n_offsets;
+    /** Of one node. */
+    static constexpr unsigned int max_copies = 255;
+    static constexpr std::size_t  n_places =
+      std::size_t(max_copies + 1) * n_offsets;
 
     /** Minus an entry off the diagonal. The diagonal is the sum of a row's
-     * links. */
+     * links, plus LeanOperator::row_sums. */
     struct Link
     {
-      Place place;
-      float conductance;
+      Place  place;
+      double conductance;
     };
 
     /** The rows of a layer, by their slot(). A periodic image has none. */
@@ -72,7 +74,8 @@ namespace Kerf
     /** For the unknowns that are @p wanted, on which the ghosts must agree with
      * their owners. Collective. */
     MatrixRows(const LeanOperator              &form,
-               const std::vector<std::uint8_t> &wanted);
+               const std::vector<std::uint8_t> &wanted,
+               Digits                           digits);
 
     /** The complete rows of a @p layer. Each layer can be taken once, and
      * threads may take different ones at a time. */
@@ -107,6 +110,7 @@ namespace Kerf
 
     const LeanOperator              &form;
     const std::vector<std::uint8_t> &wanted;
+    const Digits                     digits;
 
     /** What x and y add to the index of a node(). */
     std::array<std::vector<unsigned int>, 2> columns;
