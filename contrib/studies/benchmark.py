@@ -19,6 +19,7 @@ SOLVER = "Solver/Preconditioner"
 PEERS = ("boomeramg", "ml")
 CIRCLE, SPHERE = "benchmark/circle.prm", "benchmark/sphere.prm"
 PACK = "benchmark/pack.prm"
+ASSEMBLED = "Mesh/Storage = assembled"
 STAGES = ("mesh", "cut", "unknowns", "assembly", "solver_setup", "solve",
           "analysis")
 
@@ -120,8 +121,8 @@ class Benchmark:
         names = ["automatic", "semi-geometric multigrid", *PEERS]
         lines, stages = [], []
         for title, (file, refinements, settings) in CASES.items():
-            rows = self.run(file, refinements,
-                            [*settings, f"{SOLVER} = {sweep(names)}"])
+            rows = self.run(file, refinements, [
+                *settings, ASSEMBLED, f"{SOLVER} = {sweep(names)}"])
             saved = self.output / "runs" / "parameters-0001.prm"
             share = (microbenchmarks(saved)["smoother_bytes_per_second"]
                      / self.micro["triad_bytes_per_second"])
@@ -243,28 +244,36 @@ class Benchmark:
             + costs("Materials: Example 1 in strips", materials))
 
     def storage(self) -> str:
-        def solve(*settings: str, threads: int = 1) -> Row:
-            return self.run(PACK, 4, settings, threads=threads)[0]
-
-        lean = "Mesh/Storage = lean"
         fixed = self.megabytes_of_empty_run()
-        rows = {"BoomerAMG": solve(f"{SOLVER} = boomeramg"),
-                "assembled": solve("Mesh/Storage = assembled"),
-                "lean": solve(lean),
-                "lean, two threads": solve(lean, threads=2)}
-        peer = solver_time(rows["BoomerAMG"])
+        lines = []
+        for title, file in {"100 spheres": PACK, "Sphere": SPHERE}.items():
+            rows = {
+                "BoomerAMG": self.run(file, 4, [f"{SOLVER} = boomeramg"]),
+                "assembled": self.run(file, 4, [ASSEMBLED]),
+                "lean": self.run(file, 4, ["Mesh/Storage = lean"]),
+                "lean, two threads":
+                    self.run(file, 4, ["Mesh/Storage = lean"], threads=2)}
+            peer = solver_time(rows["BoomerAMG"][0])
+            lines += [[
+                title if name == "BoomerAMG" else "", name,
+                f"{float(row.get('k_xx') or row['energy_error']):.8g}",
+                iterations(row), f"{solver_time(row):.2f}",
+                f"{total_time(row):.2f}", f"{total_time(row) / peer:.2f}",
+                bytes_per_unknown(row, fixed)]
+                for name, (row,) in rows.items()]
         return "## Storage\n\n" + table(
-            ["", "k_xx", "Steps", "Solver (s)", "Whole run (s)",
+            ["Case", "Storage", "k_xx, or the energy error", "Steps",
+             "Solver (s)", "Whole run (s)",
              "Whole run over BoomerAMG's solver time",
-             "Bytes per unknown above an empty run"],
-            [[name, f"{float(row['k_xx']):.7f}", iterations(row),
-              f"{solver_time(row):.2f}", f"{total_time(row):.2f}",
-              f"{total_time(row) / peer:.2f}", bytes_per_unknown(row, fixed)]
-             for name, row in rows.items()])
+             "Bytes per unknown above an empty run"], lines)
 
     def scans(self) -> str:
         return Scans(self.output, self.shrink, self.repeats,
                      self.public_scans).report()
+
+    def whole(self) -> str:
+        return Scans(self.output, self.shrink, self.repeats,
+                     self.public_scans).whole_runs()
 
     def shapes(self) -> str:
         return shapes.report(Scans(self.output, self.shrink, self.repeats,
@@ -295,7 +304,7 @@ class Benchmark:
 
 def main() -> None:
     parts = ["solvers", "degree", "robustness", "scaling", "storage",
-             "scans", "shapes", "components"]
+             "scans", "whole", "shapes", "components"]
     parser = argparse.ArgumentParser("benchmark", description=__doc__)
     parser.add_argument("--only", choices=[*parts, "tuning"],
                         help="one part; 'tuning' varies the peers' settings")

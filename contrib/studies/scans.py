@@ -16,6 +16,16 @@ CONDUCTORS: dict[str, list[str]] = {
     "2": ["Material pore/Coefficient = 0.0257",
           "Material fibre/Coefficient = 12"]}
 
+WHOLE_RUNS: dict[str, list[str]] = {
+    "One axis": ["Analysis/Directions = x"],
+    "Three axes": [],
+    "Three axes, with fields and estimate": [
+        "Output/Solution = true", "Analysis/Error estimate = true"],
+    "A Robin condition on the walls": [
+        "Analysis/Effective conductivity = none", "All boundaries/Flux = 0",
+        "Boundary left/Value = 1",
+        "Boundary fibre/Transfer coefficient = 1000"]}
+
 
 class Scans:
     def __init__(self, output: Path, shrink: int, repeats: int,
@@ -108,3 +118,21 @@ class Scans:
             ["Sample", "Conductors", "Read as", "k_xx", *header,
              "Speed over the peer"], lines)
             + table(["Voxels", "Read as", *header], sizes))
+
+    def whole_runs(self) -> str:
+        """What defaults and a reacting wall add to a bare conductivity."""
+        n = 256 >> self.shrink
+        image = [*self.felt_of(n), KINDS["labels"]]
+        if self.public:
+            image = [f"Image/File = {self.public.resolve()}/electrode.tiff",
+                     "Image/Crop = " + ", ".join([f"0, {n - 1}"] * 3),
+                     "Material pore/Grey values = 0", KINDS["labels"]]
+        rows = {name: self.solve([*image, *settings], self.repeats)
+                for name, settings in WHOLE_RUNS.items()}
+        one_axis = float(rows["One axis"]["time_total"])
+        return "## Whole runs on a scan\n\n" + table(
+            ["Run", "Steps", "Seconds", "Over one axis", "Peak (MB)"],
+            [[name, row["iterations"], f"{float(row['time_total']):.1f}",
+              f"{float(row['time_total']) / one_axis:.1f}",
+              f"{float(row['peak_memory_mb']):.0f}"]
+             for name, row in rows.items()])
