@@ -188,7 +188,7 @@ namespace Kerf
 
         // A function of the place in the whole lattice needs no ghosts.
         const LatticeDofs &dofs  = form.dofs;
-        const Slab        &slab  = dofs.slab;
+        const Brick       &brick = dofs.brick;
         const auto         value = [&](const std::size_t       node,
                                const MatrixRows::Place place) {
           const std::array<int, 3> at     = dofs.position(node),
@@ -197,7 +197,7 @@ namespace Kerf
           double             phase = copy;
           for (unsigned int d = 0; d < 3; ++d)
             phase =
-              1.7 * phase + (at[d] + offset[d] + slab.size[d]) % slab.size[d];
+              1.7 * phase + (at[d] + offset[d] + brick.size[d]) % brick.size[d];
           return std::sin(phase * phase);
         };
         std::vector<double> u(dofs.size()), product(u.size());
@@ -209,7 +209,7 @@ namespace Kerf
 
         const std::vector<std::uint8_t> all(dofs.size(), 1);
         MatrixRows                      rows(form, all, Digits::rounded);
-        for (unsigned int layer = 1; layer <= slab.owned[2]; ++layer)
+        for (unsigned int layer = 1; layer <= brick.owned[2]; ++layer)
           {
             const MatrixRows::Layer found = rows.take(layer);
             for (const auto &[begin, end] : dofs.ranges(layer, layer + 1))

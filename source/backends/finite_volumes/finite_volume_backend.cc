@@ -14,7 +14,7 @@ namespace Kerf
     : VoxelBackend(input, communicator)
     , wants_bounds(input.estimates_error && has_voxel_bounds(input))
     , medium(parameters)
-    , slab(medium.slab(communicator))
+    , brick(medium.brick(communicator))
     , census(medium, communicator)
   {
     body       = report_census(medium, census, report);

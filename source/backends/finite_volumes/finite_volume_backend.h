@@ -75,7 +75,7 @@ namespace Kerf
 
     const bool        wants_bounds;
     const VoxelMedium medium;
-    const Slab        slab;
+    const Brick       brick;
     const VoxelCensus census;
 
     /** The ratio of the lower bound to the energy, for each axis of space. */

@@ -27,7 +27,7 @@ namespace Kerf
       touches.assign(1, {});
       for (unsigned int d = 0; d < medium.dim; ++d)
         {
-          const unsigned int a = Slab::axis_of(d, medium.dim);
+          const unsigned int a = Brick::axis_of(d, medium.dim);
           const double       place =
             (point[d] - medium.parameters.mesh.lower_corner[d]) /
             medium.widths[a];
@@ -54,7 +54,8 @@ namespace Kerf
   void
   FiniteVolumeBackend::drive(const Potential &potential) const
   {
-    const unsigned int axis = Slab::axis_of(potential.axis.value(), medium.dim);
+    const unsigned int axis =
+      Brick::axis_of(potential.axis.value(), medium.dim);
     std::visit([axis](auto &faces) { faces.drive(axis); }, network.value());
   }
 
@@ -65,13 +66,13 @@ namespace Kerf
                                 const std::array<double, 3> &offset) const
   {
     const std::size_t i =
-      slab.index(cell[0], cell[1], cell[2] - slab.first_layer);
+      brick.index(cell[0], cell[1], cell[2] - brick.first[2]);
     const auto reconstruct = [&](const auto &faces, const auto &u) {
       Sample sample{material, u[i], {}};
       for (unsigned int e = 0; e < medium.dim; ++e)
         {
-          const unsigned int a    = Slab::axis_of(e, medium.dim);
-          const std::size_t  step = slab.stride[a];
+          const unsigned int a    = Brick::axis_of(e, medium.dim);
+          const std::size_t  step = brick.stride[a];
           const double lower = faces.links[a][i - step] * (u[i - step] - u[i]),
                        upper = faces.links[a][i] * (u[i] - u[i + step]);
           sample.flux[e] =
@@ -95,14 +96,14 @@ namespace Kerf
   {
     const Potential       &potential = potentials.at(field);
     VoxelMedium::Materials materials;
-    for (unsigned int layer = 0; layer < slab.owned[2]; ++layer)
+    for (unsigned int layer = 0; layer < brick.owned[2]; ++layer)
       {
-        medium.find_materials(slab.first_layer + layer, materials);
+        medium.find_materials(brick.first[2] + layer, materials);
         for (unsigned int i = 0; i < materials.size(); ++i)
           if (medium.conducts(materials[i]))
             {
               const double value = potential.solution(
-                slab.index(i % slab.size[0], i / slab.size[0], layer));
+                brick.index(i % brick.size[0], i / brick.size[0], layer));
               sums[materials[i]].integrate(value, medium.cell_volume());
               sums[materials[i]].widen_range(value);
             }
@@ -123,8 +124,8 @@ namespace Kerf
         std::vector<double> &values = array++->values,
                             &fluxes = array++->values;
         auto material               = materials.begin();
-        for (unsigned int y = 0; y < slab.size[1]; ++y)
-          for (unsigned int x = 0; x < slab.size[0]; ++x)
+        for (unsigned int y = 0; y < brick.size[1]; ++y)
+          for (unsigned int x = 0; x < brick.size[0]; ++x)
             {
               const Sample sample =
                 evaluate(potential, {{x, y, z}}, *material++, {});
@@ -146,15 +147,15 @@ namespace Kerf
     VtiGrid grid{medium.dim, {}, parameters.mesh.lower_corner, {{1, 1, 1}}};
     for (unsigned int d = 0; d < medium.dim; ++d)
       {
-        grid.n_cells[d] = medium.size[Slab::axis_of(d, medium.dim)];
-        grid.spacing[d] = medium.widths[Slab::axis_of(d, medium.dim)];
+        grid.n_cells[d] = medium.size[Brick::axis_of(d, medium.dim)];
+        grid.spacing[d] = medium.widths[Brick::axis_of(d, medium.dim)];
       }
     const auto layers = [&](const unsigned int begin, const unsigned int end) {
       VtiBox box          = grid.whole();
       box[medium.dim - 1] = {{begin, end}};
       return box;
     };
-    const unsigned int begin = slab.first_layer, end = begin + slab.owned[2];
+    const unsigned int begin = brick.first[2], end = begin + brick.owned[2];
     const auto         for_each_layer = [&](const VoxelVisitor &visit) {
       for (unsigned int z = begin; z < end; ++z)
         visit(layers(z, z + 1), tabulate(z));
@@ -182,10 +183,10 @@ namespace Kerf
       VoxelMedium::Materials &materials = layers[cell[2]];
       if (materials.empty())
         medium.find_materials(cell[2], materials);
-      return materials[std::size_t(cell[1]) * slab.size[0] + cell[0]];
+      return materials[std::size_t(cell[1]) * brick.size[0] + cell[0]];
     };
     const auto is_owned = [&](const Touch &touch) {
-      return touch.cell[2] - slab.first_layer < slab.owned[2];
+      return touch.cell[2] - brick.first[2] < brick.owned[2];
     };
     constexpr std::size_t n_sums = 6;
     std::vector<double>   sums(n_sums * points.size());

@@ -4,10 +4,10 @@
 
 namespace Kerf
 {
-  ClusterSearch::ClusterSearch(const Slab &slab, std::vector<char> is_outside)
-    : slab(slab)
+  ClusterSearch::ClusterSearch(const Brick &brick, std::vector<char> is_outside)
+    : brick(brick)
     , is_outside(std::move(is_outside))
-    , lines(slab.size[1])
+    , lines(brick.size[1])
     , below(lines)
     , lowest(lines)
   {
@@ -95,16 +95,16 @@ namespace Kerf
               });
 
     Reach::Bits sides = 0;
-    if (!slab.is_periodic)
+    if (!brick.is_periodic)
       {
         line.front().reach |= Reach::side(0, false);
         line.back().reach |= Reach::side(0, true);
         for (const auto &[axis, place] :
-             {std::pair(1U, y), std::pair(2U, slab.first_layer + n_layers)})
-          if (slab.has_axis(axis))
+             {std::pair(1U, y), std::pair(2U, brick.first[2] + n_layers)})
+          if (brick.has_axis(axis))
             sides |=
               (place == 0 ? Reach::side(axis, false) : 0) |
-              (place + 1 == slab.size[axis] ? Reach::side(axis, true) : 0);
+              (place + 1 == brick.size[axis] ? Reach::side(axis, true) : 0);
       }
     for (std::size_t r = 0; r < line.size(); ++r)
       {
@@ -119,16 +119,16 @@ namespace Kerf
         parts[run.part].n_cells += run.end - (r > 0 ? line[r - 1].end : 0);
         parts[run.part].reach |= run.reach | sides;
       }
-    if (slab.is_periodic)
+    if (brick.is_periodic)
       meet_image(line.back(), line.front(), 0, 1);
   }
 
   void
   ClusterSearch::add_layer(const std::vector<std::uint16_t> &kinds)
   {
-    AssertDimension(kinds.size(), std::size_t(slab.size[0]) * slab.size[1]);
+    AssertDimension(kinds.size(), std::size_t(brick.size[0]) * brick.size[1]);
     below.swap(lines);
-    for (unsigned int y = 0, nx = slab.size[0]; y < slab.size[1]; ++y)
+    for (unsigned int y = 0, nx = brick.size[0]; y < brick.size[1]; ++y)
       {
         const std::uint16_t *const kind = &kinds[std::size_t(y) * nx];
         lines[y].clear();
@@ -137,7 +137,7 @@ namespace Kerf
             lines[y].push_back({x, no_part, kind[x - 1], 0});
         add_line(y);
       }
-    if (slab.is_periodic && slab.has_axis(1))
+    if (brick.is_periodic && brick.has_axis(1))
       overlay(lines.back(),
               lines.front(),
               [&](Run &upper, const Run &lower, const unsigned int length) {
@@ -156,7 +156,7 @@ namespace Kerf
     };
     std::array<std::vector<Cell>, 2> own, beyond;
     for (const unsigned int side : {0, 1})
-      if (slab.neighbors[side] != MPI_PROC_NULL)
+      if (brick.neighbors[side] != MPI_PROC_NULL)
         {
           for (const Line &line : side == 0 ? lowest : lines)
             {
@@ -167,33 +167,33 @@ namespace Kerf
             }
           beyond[side].resize(own[side].size());
         }
-    slab.exchange<Cell>({{own[0], own[1]}}, {{beyond[0], beyond[1]}});
+    brick.exchange<Cell>({{own[0], own[1]}}, {{beyond[0], beyond[1]}});
 
     for (const unsigned int side : {0, 1})
       for (std::size_t i = 0; i < own[side].size(); ++i)
         if (is_outside[beyond[side][i].kind] != 0)
           parts[own[side][i].cluster].reach |= Reach::outside;
     const unsigned int rank =
-      Utilities::MPI::this_mpi_process(slab.communicator);
-    const int period = slab.first_layer + slab.owned[2] == slab.size[2] ? 1 : 0;
+      Utilities::MPI::this_mpi_process(brick.communicator);
+    const int period = brick.first[2] + brick.owned[2] == brick.size[2] ? 1 : 0;
     for (std::size_t i = 0; i < own[1].size(); ++i)
       if (const Cell lower = own[1][i], upper = beyond[1][i];
           lower.kind != upper.kind)
         count_faces(lower.kind, upper.kind, 2, 1);
       else
         junctions.insert({part_name(rank, lower.cluster),
-                          part_name(slab.neighbors[1], upper.cluster),
+                          part_name(brick.neighbors[1], upper.cluster),
                           {{0, 0, period}}});
   }
 
   std::vector<ClusterSearch::Part>
   ClusterSearch::finish()
   {
-    AssertDimension(n_layers, slab.owned[2]);
+    AssertDimension(n_layers, brick.owned[2]);
     std::set<Junction> junctions;
     cross_seam(junctions);
     const unsigned int rank =
-      Utilities::MPI::this_mpi_process(slab.communicator);
+      Utilities::MPI::this_mpi_process(brick.communicator);
     for (const auto &[axis, upper, lower] : wraps)
       {
         Junction junction{part_name(rank, clusters.find(upper)),
@@ -206,7 +206,7 @@ namespace Kerf
     std::vector<Reach::Bits> reaches(parts.size());
     for (unsigned int p = 0; p < parts.size(); ++p)
       reaches[clusters.find(p)] |= parts[p].reach;
-    JoinedParts(junctions, slab.communicator).spread(reaches);
+    JoinedParts(junctions, brick.communicator).spread(reaches);
     for (unsigned int p = 0; p < parts.size(); ++p)
       parts[p].reach = reaches[clusters.find(p)];
     return std::move(parts);

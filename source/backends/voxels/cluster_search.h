@@ -4,12 +4,12 @@
 #include <kerf/base/disjoint_sets.h>
 
 #include "base/connectivity.h"
-#include "solvers/aggregation/slab.h"
+#include "solvers/aggregation/brick.h"
 
 namespace Kerf
 {
   /** Finds the clusters of cells that are of one kind and share faces. It takes
-   * a slab layer by layer, and its work goes by the runs of equal cells along
+   * a brick layer by layer, and its work goes by the runs of equal cells along
    * x. */
   class ClusterSearch
   {
@@ -23,7 +23,7 @@ namespace Kerf
     };
 
     /** @p is_outside has an entry for each kind. */
-    ClusterSearch(const Slab &slab, std::vector<char> is_outside);
+    ClusterSearch(const Brick &brick, std::vector<char> is_outside);
 
     /** The @p kinds of the cells of the next layer, with x fastest. */
     void
@@ -87,7 +87,7 @@ namespace Kerf
     void
     cross_seam(std::set<Junction> &junctions);
 
-    const Slab             &slab;
+    const Brick            &brick;
     const std::vector<char> is_outside;
     unsigned int            n_layers = 0;
     std::vector<Line>       lines, below, lowest;

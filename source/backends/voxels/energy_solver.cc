@@ -75,21 +75,22 @@ namespace Kerf
                   const EnergyGoal      &goal,
                   const SolverMonitor   &monitor)
   {
-    const Slab           &slab = equations.slab();
+    const Brick          &brick = equations.brick();
     EnergyMinimum<Number> outcome{equations.drive(axis)};
     std::vector<Number>  &u = outcome.potential;
     std::vector<Number>   r(u.size()), z(u.size()), p(u.size());
     double               &energy = outcome.energy;
     unsigned int         &step   = outcome.record.n_iterations;
     energy                       = equations.residual_and_energy(u, r);
-    const double first_energy = energy, first_norm = norm(r, slab.communicator);
+    const double first_energy    = energy,
+                 first_norm      = norm(r, brick.communicator);
 
     // Rounding a value below 1/2 errs by up to epsilon / 8, evenly spread, and
     // a link has two such ends. At a periodic side it is 16 times as much.
     const double floor =
       equations.total_conductance() *
       std::pow(std::numeric_limits<Number>::epsilon() / 8, 2) * 2 / 3 *
-      (1 + (slab.is_periodic ? 256. / slab.size[axis] : 0));
+      (1 + (brick.is_periodic ? 256. / brick.size[axis] : 0));
     std::vector<double> gains;
     double              p_ap = 0, first = 0, last = 0;
     monitor(0, 1);
@@ -169,7 +170,7 @@ namespace Kerf
     if (step > 1)
       outcome.record.convergence_rate = std::pow(last / first, 1. / (step - 1));
     outcome.record.true_residual =
-      first_norm > 0 ? norm(r, slab.communicator) / first_norm : 0;
+      first_norm > 0 ? norm(r, brick.communicator) / first_norm : 0;
     return outcome;
   }
 
@@ -187,9 +188,9 @@ namespace Kerf
     report.result.solves.clear();
     report.result.n_levels         = equations.n_levels();
     const unsigned int dim         = form.dimension;
-    const bool         is_periodic = equations.slab().is_periodic;
+    const bool         is_periodic = equations.brick().is_periodic;
     const auto         conducts    = [&](const unsigned int d) {
-      return percolates[Slab::axis_of(d, dim)];
+      return percolates[Brick::axis_of(d, dim)];
     };
 
     CellSolutions<Number> solutions{std::vector<double>(std::size_t(dim) * dim),
@@ -204,7 +205,7 @@ namespace Kerf
           report.progress.enter("solve");
           EnergyMinimum<Number> outcome =
             minimize_energy(equations,
-                            Slab::axis_of(d, dim),
+                            Brick::axis_of(d, dim),
                             conducts(d),
                             goal,
                             report.monitor(goal.tolerance.value_or(

@@ -115,7 +115,7 @@ namespace Kerf
     std::function<void(unsigned int, const EnergyMinimum<Number> &)>;
 
   /** minimize_energy() along each axis, for equations whose energies are in the
-   * given @p unit. @p percolates goes by the axes of the Slab. It returns
+   * given @p unit. @p percolates goes by the axes of the Brick. It returns
    * nothing if floats do not suffice. Collective. */
   template <typename Number>
   std::optional<CellSolutions<Number>>

@@ -7,26 +7,27 @@ namespace Kerf
   template <typename Number>
   NetworkEquations<Number>::NetworkEquations(LatticeNetwork<Number> &lattice)
     : lattice(lattice)
-    , places(lattice.slab.n_entries, 0)
+    , places(lattice.brick.n_entries, 0)
   {
-    const Slab &slab = lattice.slab;
+    const Brick &brick = lattice.brick;
     for (const Vector &links : lattice.links)
       link_sum += std::transform_reduce(links.begin(),
                                         links.end(),
                                         0.,
                                         std::plus<>(),
                                         [](const double c) { return c; });
-    link_sum = Utilities::MPI::sum(link_sum, slab.communicator);
+    link_sum = Utilities::MPI::sum(link_sum, brick.communicator);
 
     std::array<double, 3> strengths = lattice.strengths;
-    first_halvings = choose_halvings(slab.owned, strengths, slab.communicator);
+    first_halvings =
+      choose_halvings(brick.owned, strengths, brick.communicator);
     std::vector<unsigned int> aggregates;
     coarse.emplace(aggregate(lattice, first_halvings, aggregates), strengths);
-    for (unsigned int layer = 0; layer < slab.owned[2]; ++layer)
-      for (unsigned int y = 0; y < slab.size[1]; ++y)
+    for (unsigned int layer = 0; layer < brick.owned[2]; ++layer)
+      for (unsigned int y = 0; y < brick.size[1]; ++y)
         for_each_aggregate(y,
                            layer,
-                           [&, start = slab.index(0, y, layer)](
+                           [&, start = brick.index(0, y, layer)](
                              const unsigned int x, const unsigned int first) {
                              const unsigned int node = aggregates[start + x];
                              places[start + x] =
@@ -48,9 +49,9 @@ namespace Kerf
                                network.n_blocks[1] +
                              (y >> first_halvings[1])) *
                             network.n_blocks[0]];
-    const std::uint8_t *const place = &places[lattice.slab.index(0, y, layer)];
+    const std::uint8_t *const place = &places[lattice.brick.index(0, y, layer)];
     for (unsigned int x     = 0,
-                      n     = lattice.slab.size[0],
+                      n     = lattice.brick.size[0],
                       shift = first_halvings[0];
          x < n;
          ++x)
@@ -62,15 +63,15 @@ namespace Kerf
   void
   NetworkEquations<Number>::restrict_residual(const Vector &x, const Vector &b)
   {
-    const Slab &slab = lattice.slab;
-    Vector     &rhs  = coarse->rhs();
+    const Brick &brick = lattice.brick;
+    Vector      &rhs   = coarse->rhs();
     std::fill(rhs.begin(), rhs.end(), 0);
     lattice.chunks.run([&](const unsigned int begin, const unsigned int end) {
-      Vector residual(slab.size[0]);
+      Vector residual(brick.size[0]);
       for (unsigned int layer = begin; layer < end; ++layer)
-        for (unsigned int y = 0; y < slab.size[1]; ++y)
+        for (unsigned int y = 0; y < brick.size[1]; ++y)
           {
-            lattice.line_residual(slab.index(0, y, layer),
+            lattice.line_residual(brick.index(0, y, layer),
                                   x,
                                   b,
                                   residual.data());
@@ -87,7 +88,7 @@ namespace Kerf
   NetworkEquations<Number>::drive(const unsigned int axis)
   {
     lattice.drive(axis);
-    Vector ground(lattice.slab.n_entries);
+    Vector ground(lattice.brick.n_entries);
     for (const auto &end : lattice.terminals[axis])
       for (const auto &[point, conductance] : end)
         ground[point] += conductance;
@@ -100,27 +101,27 @@ namespace Kerf
   void
   NetworkEquations<Number>::precondition(Vector &x, const Vector &b)
   {
-    const Slab &slab = lattice.slab;
+    const Brick &brick = lattice.brick;
     std::fill(x.begin(), x.end(), 0);
     lattice.sweep(x, b, false);
-    slab.update_ghosts(x);
+    brick.update_ghosts(x);
     restrict_residual(x, b);
 
     const Number *const correction = coarse->solve().data();
     const Number        factor     = over_correction;
     lattice.chunks.run([&](const unsigned int begin, const unsigned int end) {
       for (unsigned int layer = begin; layer < end; ++layer)
-        for (unsigned int y = 0; y < slab.size[1]; ++y)
+        for (unsigned int y = 0; y < brick.size[1]; ++y)
           for_each_aggregate(y,
                              layer,
-                             [=, line = &x[slab.index(0, y, layer)]](
+                             [=, line = &x[brick.index(0, y, layer)]](
                                const unsigned int i, const unsigned int node) {
                                line[i] += factor * correction[node];
                              });
     });
-    slab.update_ghosts(x);
+    brick.update_ghosts(x);
     lattice.sweep(x, b, true);
-    slab.update_ghosts(x);
+    brick.update_ghosts(x);
   }
 
   template <typename Number>
@@ -129,7 +130,7 @@ namespace Kerf
   {
     for (unsigned int a = 0; a < 3; ++a)
       if (lattice.links[a][point] > 0 ||
-          lattice.links[a][point - lattice.slab.stride[a]] > 0)
+          lattice.links[a][point - lattice.brick.stride[a]] > 0)
         return true;
     return false;
   }

@@ -43,10 +43,10 @@ namespace Kerf
     void
     precondition(Vector &x, const Vector &b) override;
 
-    const Slab &
-    slab() const override
+    const Brick &
+    brick() const override
     {
-      return lattice.slab;
+      return lattice.brick;
     }
 
     double

@@ -73,7 +73,7 @@ namespace Kerf
       for (unsigned int d = 0; d < medium.dim; ++d)
         if (medium.parameters.mesh.periodic[d])
           {
-            const unsigned int axis     = Slab::axis_of(d, medium.dim);
+            const unsigned int axis     = Brick::axis_of(d, medium.dim);
             const auto         add_face = [&](const std::size_t a,
                                       const std::size_t b) {
               if (a != b)
@@ -100,7 +100,7 @@ namespace Kerf
     , n_closed(n_cells)
     , areas(n_cells.size() * n_cells.size())
   {
-    const Slab                 slab = medium.slab(communicator);
+    const Brick                brick = medium.brick(communicator);
     std::vector<char>          is_outside;
     std::vector<std::uint16_t> conducts;
     for (const MaterialParameters &material : medium.parameters.materials)
@@ -122,19 +122,19 @@ namespace Kerf
       medium.parameters.discretization.backend_kind()
         .traits()
         .fills_whole_cells;
-    ClusterSearch by_material(slab, is_outside), by_conduction(slab, {0, 0});
+    ClusterSearch by_material(brick, is_outside), by_conduction(brick, {0, 0});
     collectively(communicator, [&]() {
       VoxelMedium::Materials materials, above;
-      for (unsigned int layer = 0; layer < slab.owned[2]; ++layer)
+      for (unsigned int layer = 0; layer < brick.owned[2]; ++layer)
         {
-          const unsigned int z = slab.first_layer + layer;
+          const unsigned int z = brick.first[2] + layer;
           if (above.empty())
             medium.find_materials(z, materials);
           else
             materials.swap(above);
           if (has_smooth_areas)
             {
-              medium.find_materials((z + 1) % slab.size[2], above);
+              medium.find_materials((z + 1) % brick.size[2], above);
               smooth_areas(medium, z, materials, above, areas);
             }
           if (!medium.is_periodic)
@@ -156,7 +156,7 @@ namespace Kerf
         n_closed[part.kind] += part.reach == 0 ? part.n_cells : 0;
         if (std::any_of(
               directions.begin(), directions.end(), [&](const unsigned int d) {
-                return Reach::spans(part.reach, Slab::axis_of(d, medium.dim));
+                return Reach::spans(part.reach, Brick::axis_of(d, medium.dim));
               }))
           n_connected[part.kind] += part.n_cells;
       }

@@ -25,7 +25,7 @@ namespace Kerf
     const MeshParameters &mesh = parameters.mesh;
     for (unsigned int d = 0; d < dim; ++d)
       {
-        const unsigned int axis = Slab::axis_of(d, dim);
+        const unsigned int axis = Brick::axis_of(d, dim);
         size[axis]              = mesh.subdivisions[d] << mesh.refinements;
         widths[axis] =
           (mesh.upper_corner[d] - mesh.lower_corner[d]) / size[axis];
@@ -56,8 +56,8 @@ namespace Kerf
       shapes = make_voxel_shapes(*this);
   }
 
-  Slab
-  VoxelMedium::slab(const MPI_Comm communicator) const
+  Brick
+  VoxelMedium::brick(const MPI_Comm communicator) const
   {
     return {size, dim, is_periodic, communicator};
   }
@@ -69,7 +69,7 @@ namespace Kerf
     for (unsigned int d = 0; d < dim; ++d)
       point[d] =
         parameters.mesh.lower_corner[d] +
-        (cell[Slab::axis_of(d, dim)] + 0.5) * widths[Slab::axis_of(d, dim)];
+        (cell[Brick::axis_of(d, dim)] + 0.5) * widths[Brick::axis_of(d, dim)];
     return point;
   }
 
@@ -155,8 +155,8 @@ namespace Kerf
                               " at (",
                               point,
                               "), and must be positive.");
-          const unsigned int a = Slab::axis_of(d, dim),
-                             b = Slab::axis_of(e, dim);
+          const unsigned int a = Brick::axis_of(d, dim),
+                             b = Brick::axis_of(e, dim);
           tensor[a][b] = value * cell_volume() / (unit * widths[a] * widths[b]);
         }
     if (dim == 2)

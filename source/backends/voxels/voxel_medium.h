@@ -6,7 +6,7 @@
 #include <deal.II/base/symmetric_tensor.h>
 
 #include "model/scans/scan.h"
-#include "solvers/aggregation/slab.h"
+#include "solvers/aggregation/brick.h"
 
 namespace Kerf
 {
@@ -14,14 +14,14 @@ namespace Kerf
 
   /**
    * The cells of a box mesh, each with the material at its centre. They are
-   * found layer by layer and never stored. Axes are those of a Slab. Its
+   * found layer by layer and never stored. Axes are those of a Brick. Its
    * functions are thread-safe, and throw on the rank that meets a bad
    * coefficient.
    */
   class VoxelMedium
   {
   public:
-    using Cell = Slab::Size;
+    using Cell = Brick::Size;
 
     /** The materials of the cells of one layer, with x fastest. */
     using Materials = std::vector<std::uint16_t>;
@@ -118,13 +118,13 @@ namespace Kerf
     strengths() const;
 
     /** The lattice of the cells. */
-    Slab
-    slab(MPI_Comm communicator) const;
+    Brick
+    brick(MPI_Comm communicator) const;
 
     const GeometryParameters &parameters;
     const unsigned int        dim;
     const bool                is_periodic, has_resistance;
-    Slab::Size                size   = {{1, 1, 1}};
+    Brick::Size               size   = {{1, 1, 1}};
     std::array<double, 3>     widths = {{1, 1, 1}};
 
     /**
@@ -154,7 +154,7 @@ namespace Kerf
     std::array<std::vector<double>, 3> half_resistances;
 
     /** The cells per voxel. */
-    Slab::Size splits = {{1, 1, 1}};
+    Brick::Size splits = {{1, 1, 1}};
 
     std::optional<Scan> table;
 

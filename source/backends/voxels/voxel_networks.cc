@@ -13,10 +13,10 @@ namespace Kerf
      * Run @p work for chunks of the owned layers, on all threads. It may throw.
      */
     void
-    for_chunks_of_layers(const Slab &slab, const LayerChunks::Work &work)
+    for_chunks_of_layers(const Brick &brick, const LayerChunks::Work &work)
     {
-      collectively(slab.communicator, [&]() {
-        parallel_loop(slab.owned[2],
+      collectively(brick.communicator, [&]() {
+        parallel_loop(brick.owned[2],
                       16,
                       [&](const std::size_t begin, const std::size_t end) {
                         work(begin, end);
@@ -179,21 +179,21 @@ namespace Kerf
                   const unsigned int            layer,
                   std::vector<double>          &values)
     {
-      const Slab        &slab = network.slab;
-      const unsigned int axis = network.driven_axis();
+      const Brick       &brick = network.brick;
+      const unsigned int axis  = network.driven_axis();
       values.clear();
       for (unsigned int y = 0; y <= medium.size[1]; ++y)
         {
           const Number *const line =
-            &potential[slab.index(0, y % slab.size[1], layer)];
+            &potential[brick.index(0, y % brick.size[1], layer)];
           for (unsigned int x = 0; x <= medium.size[0]; ++x)
             {
               const unsigned int place   = axis == 0 ? x :
                                            axis == 1 ? y :
-                                                       slab.first_layer + layer;
+                                                       brick.first[2] + layer;
               const bool         is_last = place == medium.size[axis];
-              const double       value   = line[x < slab.size[0] ? x : 0];
-              if (slab.is_periodic)
+              const double       value   = line[x < brick.size[0] ? x : 0];
+              if (brick.is_periodic)
                 values.push_back(is_last && axis < 2 ? value - 1 : value);
               else
                 values.push_back(place == 0 ? 0.5 : is_last ? -0.5 : value);
@@ -206,44 +206,45 @@ namespace Kerf
   LatticeNetwork<Number>
   make_face_network(const VoxelMedium &medium, const MPI_Comm communicator)
   {
-    LatticeNetwork<Number> network(medium.slab(communicator));
-    network.strengths = medium.strengths();
-    const Slab &slab  = network.slab;
+    LatticeNetwork<Number> network(medium.brick(communicator));
+    network.strengths  = medium.strengths();
+    const Brick &brick = network.brick;
 
     for_chunks_of_layers(
-      slab, [&](const unsigned int begin, const unsigned int end) {
+      brick, [&](const unsigned int begin, const unsigned int end) {
         CellResistances own, next;
-        next.reinit(medium, slab.first_layer + begin);
+        next.reinit(medium, brick.first[2] + begin);
         for (unsigned int layer = begin; layer < end; ++layer)
           {
             std::swap(own, next);
-            next.reinit(medium, (slab.first_layer + layer + 1) % slab.size[2]);
+            next.reinit(medium, (brick.first[2] + layer + 1) % brick.size[2]);
             for (unsigned int axis = 0; axis < 3; ++axis)
-              for (unsigned int y = 0; y < slab.size[1] && slab.has_axis(axis);
+              for (unsigned int y = 0;
+                   y < brick.size[1] && brick.has_axis(axis);
                    ++y)
                 link_line(medium,
                           own,
                           axis == 2 ? next : own,
                           axis,
-                          {{0, y, slab.first_layer + layer}},
-                          &network.links[axis][slab.index(0, y, layer)],
-                          slab.stride[axis]);
+                          {{0, y, brick.first[2] + layer}},
+                          &network.links[axis][brick.index(0, y, layer)],
+                          brick.stride[axis]);
           }
       });
 
     for (unsigned int axis = 0; axis < 3; ++axis)
       {
         for (unsigned int side = 0;
-             side < 2 && slab.has_axis(axis) && !slab.is_periodic;
+             side < 2 && brick.has_axis(axis) && !brick.is_periodic;
              ++side)
-          slab.for_each_at_end(axis, side == 1, [&](const std::size_t i) {
+          brick.for_each_at_end(axis, side == 1, [&](const std::size_t i) {
             network.terminals[axis][side].push_back(
               {i,
                std::exchange(
-                 network.links[axis][side == 1 ? i : i - slab.stride[axis]],
+                 network.links[axis][side == 1 ? i : i - brick.stride[axis]],
                  0)});
           });
-        slab.update_ghosts(network.links[axis]);
+        brick.update_ghosts(network.links[axis]);
       }
     return network;
   }
@@ -252,26 +253,28 @@ namespace Kerf
   LatticeNetwork<Number>
   make_vertex_network(const VoxelMedium &medium, const MPI_Comm communicator)
   {
-    Slab::Size size = medium.size;
+    Brick::Size size = medium.size;
     for (unsigned int d = 0; d < medium.dim && !medium.is_periodic; ++d)
-      ++size[Slab::axis_of(d, medium.dim)];
+      ++size[Brick::axis_of(d, medium.dim)];
     LatticeNetwork<Number> network(
       {size, medium.dim, medium.is_periodic, communicator});
-    network.strengths = medium.strengths();
-    const Slab &slab  = network.slab;
+    network.strengths  = medium.strengths();
+    const Brick &brick = network.brick;
 
     // An edge has a quarter of each cell round it.
     for_chunks_of_layers(
-      slab, [&](const unsigned int begin, const unsigned int end) {
+      brick, [&](const unsigned int begin, const unsigned int end) {
         CellConductances below(medium), above(medium);
-        above.reinit(static_cast<int>(slab.first_layer + begin) - 1);
+        above.reinit(static_cast<int>(brick.first[2] + begin) - 1);
         for (unsigned int layer = begin; layer < end; ++layer)
           {
             below.values.swap(above.values);
-            above.reinit(static_cast<int>(slab.first_layer + layer));
+            above.reinit(static_cast<int>(brick.first[2] + layer));
             const auto &a = above.values, &b = below.values;
             for (std::size_t y = 0, line = above.line; y < size[1]; ++y)
-              for (std::size_t x = 0, i = slab.index(0, y, layer), c = y * line;
+              for (std::size_t x = 0,
+                               i = brick.index(0, y, layer),
+                               c = y * line;
                    x < size[0];
                    ++x, ++i, ++c)
                 {
@@ -279,10 +282,10 @@ namespace Kerf
                                          b[0][c + 1] + b[0][c + line + 1]) /
                                         4;
                   network.links[1][i] =
-                    slab.has_axis(1) ? (a[1][c + line] + a[1][c + line + 1] +
-                                        b[1][c + line] + b[1][c + line + 1]) /
-                                         4 :
-                                       0;
+                    brick.has_axis(1) ? (a[1][c + line] + a[1][c + line + 1] +
+                                         b[1][c + line] + b[1][c + line + 1]) /
+                                          4 :
+                                        0;
                   network.links[2][i] = (a[2][c] + a[2][c + 1] +
                                          a[2][c + line] + a[2][c + line + 1]) /
                                         4;
@@ -295,14 +298,14 @@ namespace Kerf
     constexpr Number strength = 1000;
     for (unsigned int axis = 0; axis < 3; ++axis)
       {
-        slab.update_ghosts(network.links[axis]);
+        brick.update_ghosts(network.links[axis]);
         for (unsigned int side = 0;
-             side < 2 && slab.has_axis(axis) && !slab.is_periodic;
+             side < 2 && brick.has_axis(axis) && !brick.is_periodic;
              ++side)
-          slab.for_each_at_end(axis, side == 1, [&](const std::size_t i) {
+          brick.for_each_at_end(axis, side == 1, [&](const std::size_t i) {
             network.terminals[axis][side].push_back(
               {i,
-               strength * network.links[axis][i - side * slab.stride[axis]]});
+               strength * network.links[axis][i - side * brick.stride[axis]]});
           });
       }
     return network;
@@ -324,20 +327,21 @@ namespace Kerf
                16;
       };
 
-    const Slab &slab = network.slab;
+    const Brick &brick = network.brick;
     return network.chunks.sum(
-      slab.communicator, [&](const unsigned int begin, const unsigned int end) {
+      brick.communicator,
+      [&](const unsigned int begin, const unsigned int end) {
         LayerChunks::Sums   sums{};
         CellConductances    cells(medium);
         std::vector<double> lower, upper;
         extract_layer(medium, network, potential, begin, upper);
         for (unsigned int layer = begin;
-             layer < end && slab.first_layer + layer < medium.size[2];
+             layer < end && brick.first[2] + layer < medium.size[2];
              ++layer)
           {
             lower.swap(upper);
             extract_layer(medium, network, potential, layer + 1, upper);
-            cells.reinit(static_cast<int>(slab.first_layer + layer));
+            cells.reinit(static_cast<int>(brick.first[2] + layer));
             for (std::size_t y = 0, nx = medium.size[0]; y < medium.size[1];
                  ++y)
               {

@@ -14,9 +14,9 @@ namespace Kerf
     {
       template <typename Function>
       void
-      for_each_node(const Slab::Size &block, const Function &visit) const
+      for_each_node(const Brick::Size &block, const Function &visit) const
       {
-        visit(slab.index(block[0], block[1], block[2]));
+        visit(brick.index(block[0], block[1], block[2]));
       }
 
       template <typename Function>
@@ -24,25 +24,25 @@ namespace Kerf
       for_each_link(const std::size_t node, const Function &visit) const
       {
         for (unsigned int a = 0; a < 3; ++a)
-          if (slab.has_axis(a))
+          if (brick.has_axis(a))
             {
-              const std::size_t below = node - slab.stride[a];
+              const std::size_t below = node - brick.stride[a];
               visit(below, network.links[a][below]);
-              visit(node + slab.stride[a], network.links[a][node]);
+              visit(node + brick.stride[a], network.links[a][node]);
             }
       }
 
       void
       update_ghosts(std::vector<unsigned int> &values) const
       {
-        slab.update_ghosts(values);
+        brick.update_ghosts(values);
       }
 
       std::array<std::array<std::size_t, 2>, 1>
       ghost_ranges(const unsigned int side) const
       {
-        const std::size_t first = side * (slab.n_entries - slab.stride[2]);
-        return {{{{first, first + slab.stride[2]}}}};
+        const std::size_t first = side * (brick.n_entries - brick.stride[2]);
+        return {{{{first, first + brick.stride[2]}}}};
       }
 
       static bool
@@ -69,9 +69,9 @@ namespace Kerf
       }
 
       const LatticeNetwork<Number> &network;
-      const Slab                   &slab      = network.slab;
-      const Slab::Size              n_blocks  = slab.owned;
-      const std::size_t             n_entries = slab.n_entries;
+      const Brick                  &brick     = network.brick;
+      const Brick::Size             n_blocks  = brick.owned;
+      const std::size_t             n_entries = brick.n_entries;
     };
 
     /** A coarse network as the Graph of an Aggregator. */
@@ -80,7 +80,7 @@ namespace Kerf
     {
       template <typename Function>
       void
-      for_each_node(const Slab::Size &block, const Function &visit) const
+      for_each_node(const Brick::Size &block, const Function &visit) const
       {
         const std::size_t b =
           (std::size_t(block[2]) * n_blocks[1] + block[1]) * n_blocks[0] +
@@ -128,8 +128,8 @@ namespace Kerf
       }
 
       const CoarseNetwork<Number> &network;
-      const Slab                  &slab      = *network.slab;
-      const Slab::Size             n_blocks  = network.n_blocks;
+      const Brick                 &brick     = *network.brick;
+      const Brick::Size            n_blocks  = network.n_blocks;
       const std::size_t            n_entries = network.spare();
     };
 

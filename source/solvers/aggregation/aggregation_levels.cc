@@ -17,7 +17,7 @@ namespace Kerf
   } // namespace
 
   Halvings
-  choose_halvings(const Slab::Size      &n_blocks,
+  choose_halvings(const Brick::Size     &n_blocks,
                   std::array<double, 3> &strengths,
                   const MPI_Comm         communicator)
   {
@@ -41,9 +41,9 @@ namespace Kerf
                                                std::array<double, 3> strengths,
                                                const Joining         joining)
   {
-    const Slab &slab = *first.slab;
+    const Brick &brick = *first.brick;
     levels.push_back({std::move(first)});
-    double last_size = double(slab.size[0]) * slab.size[1] * slab.size[2];
+    double last_size = double(brick.size[0]) * brick.size[1] * brick.size[2];
     while (true)
       {
         Level                       &level   = levels.back();
@@ -51,14 +51,14 @@ namespace Kerf
         level.rhs.resize(network.spare() + 1);
         level.solution.resize(network.spare() + 1);
 
-        // No aggregate crosses a seam, so a slab of one layer cannot shrink
+        // No aggregate crosses a seam, so a brick of one layer cannot shrink
         // evenly.
         const double size =
-          Utilities::MPI::sum<double>(network.n_owned(), slab.communicator);
+          Utilities::MPI::sum<double>(network.n_owned(), brick.communicator);
         const Halvings halvings =
-          choose_halvings(network.n_blocks, strengths, slab.communicator);
+          choose_halvings(network.n_blocks, strengths, brick.communicator);
         if (size <= DenseElimination::max_size || halvings == Halvings{} ||
-            on_any_rank(slab.communicator,
+            on_any_rank(brick.communicator,
                         network.n_blocks[2] == 1 &&
                           network.spare() > network.n_owned()))
           return;
@@ -146,7 +146,7 @@ namespace Kerf
       }
 
     const auto sum = [&](const auto &add) {
-      return network.chunks().sum(network.slab->communicator,
+      return network.chunks().sum(network.brick->communicator,
                                   [&](const unsigned int begin,
                                       const unsigned int end) {
                                     LayerChunks::Sums sums{};

@@ -18,7 +18,7 @@ namespace Kerf
    * halved with them. Collective.
    */
   Halvings
-  choose_halvings(const Slab::Size      &n_blocks,
+  choose_halvings(const Brick::Size     &n_blocks,
                   std::array<double, 3> &strengths,
                   MPI_Comm               communicator);
 

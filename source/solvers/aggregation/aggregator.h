@@ -10,12 +10,12 @@ namespace Kerf
   /**
    * Carries out aggregate() for any @p Graph of nodes in a lattice of blocks.
    * That has
-   * - a <tt>slab</tt>, its <tt>n_blocks</tt>, and the <tt>n_entries</tt> of a
+   * - a <tt>brick</tt>, its <tt>n_blocks</tt>, and the <tt>n_entries</tt> of a
    * vector;
    * - <tt>for_each_node(block, visit)</tt>, and <tt>for_each_link(node,
    * visit)</tt>;
    * - <tt>update_ghosts(values)</tt>, and the <tt>ghost_ranges(side)</tt> below
-   * or above the slab;
+   * or above the brick;
    * - <tt>is_box(nodes)</tt>: whether these are points of a lattice, with all
    * its six links;
    * - <tt>to_sides(node)</tt>: its conductance to the ends of all axes.
@@ -38,7 +38,7 @@ namespace Kerf
     CoarseNetwork<Number>
     run()
     {
-      coarse.slab = &fine.slab;
+      coarse.brick = &fine.brick;
       for (unsigned int a = 0; a < 3; ++a)
         coarse.n_blocks[a] = (fine.n_blocks[a] + halvings[a]) >> halvings[a];
       aggregates.assign(fine.n_entries, none);
@@ -250,7 +250,7 @@ namespace Kerf
       const std::array<std::array<unsigned int, 2>, 2> own = {
         {coarse.outer_layer(0), coarse.outer_layer(1)}};
       std::array<std::array<unsigned int, 2>, 2> beyond{};
-      fine.slab.template exchange<unsigned int>(
+      fine.brick.template exchange<unsigned int>(
         {{{own[0].data(), 2}, {own[1].data(), 2}}},
         {{{beyond[0].data(), 2}, {beyond[1].data(), 2}}});
       coarse.n_ghosts = {{beyond[0][1], beyond[1][1]}};

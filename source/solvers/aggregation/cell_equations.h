@@ -1,14 +1,14 @@
 #ifndef kerf_solvers_aggregation_cell_equations_h
 #define kerf_solvers_aggregation_cell_equations_h
 
-#include "solvers/aggregation/slab.h"
+#include "solvers/aggregation/brick.h"
 
 namespace Kerf
 {
   /**
    * A form a(u, v) for potentials that fall by 1 along one axis, with a
    * preconditioner. Vectors have ghosts. All functions are collective, but for
-   * slab(), total_conductance() and n_levels().
+   * brick(), total_conductance() and n_levels().
    */
   template <typename Number>
   class CellEquations
@@ -18,7 +18,7 @@ namespace Kerf
 
     virtual ~CellEquations() = default;
 
-    /** Turn to an @p axis of the Slab, and return the potential of a uniform
+    /** Turn to an @p axis of the Brick, and return the potential of a uniform
      * medium, from 1/2 to -1/2. */
     virtual Vector
     drive(unsigned int axis) = 0;
@@ -42,8 +42,8 @@ namespace Kerf
     virtual void
     precondition(Vector &x, const Vector &b) = 0;
 
-    virtual const Slab &
-    slab() const = 0;
+    virtual const Brick &
+    brick() const = 0;
 
     /** The sum of all conductances between unknowns. */
     virtual double

@@ -47,7 +47,7 @@ namespace Kerf
   StencilMatrix
   CoarseNetwork<Number>::as_matrix() const
   {
-    const IndexPartition     partition(n_owned(), slab->communicator);
+    const IndexPartition     partition(n_owned(), brick->communicator);
     std::vector<GlobalIndex> numbers(spare());
     std::iota(numbers.begin(), numbers.end(), partition.first);
     update_ghosts(numbers);
@@ -90,12 +90,12 @@ namespace Kerf
     for (unsigned int i = 0; i < n_owned(); ++i)
       largest[parts.of_row[i]] =
         std::max(largest[parts.of_row[i]], floating.diagonal(i));
-    Utilities::MPI::max(largest, slab->communicator, largest);
+    Utilities::MPI::max(largest, brick->communicator, largest);
     std::vector<GlobalIndex> pins(parts.n_components, partition.size());
     for (unsigned int i = 0; i < n_owned(); ++i)
       if (floating.diagonal(i) == largest[parts.of_row[i]])
         pins[parts.of_row[i]] = numbers[i];
-    Utilities::MPI::min(pins, slab->communicator, pins);
+    Utilities::MPI::min(pins, brick->communicator, pins);
     return build([&](const unsigned int i) {
       return grounds[parts.of_row[i]] == 0 &&
              pins[parts.of_row[i]] == numbers[i];

@@ -3,7 +3,7 @@
 
 #include <kerf/lac/stencil_matrix.h>
 
-#include "solvers/aggregation/slab.h"
+#include "solvers/aggregation/brick.h"
 
 namespace Kerf
 {
@@ -11,7 +11,7 @@ namespace Kerf
    * A network whose nodes are aggregates of a finer one's. They lie in a
    * lattice of blocks, any number in each, and are numbered block by block.
    * Vectors hold the owned nodes, then those of the layers of blocks below and
-   * above the slab, and last a spare entry for what belongs to no node.
+   * above the brick, and last a spare entry for what belongs to no node.
    */
   template <typename Number>
   struct CoarseNetwork
@@ -73,9 +73,9 @@ namespace Kerf
                                   outer_layer(side)[1]);
       };
       T *const ghosts = values.data() + n_owned();
-      slab->exchange<T>({{own(0), own(1)}},
-                        {{{ghosts, n_ghosts[0]},
-                          {ghosts + n_ghosts[0], n_ghosts[1]}}});
+      brick->exchange<T>({{own(0), own(1)}},
+                         {{{ghosts, n_ghosts[0]},
+                           {ghosts + n_ghosts[0], n_ghosts[1]}}});
     }
 
     /** (A x)_i */
@@ -96,8 +96,8 @@ namespace Kerf
     StencilMatrix
     as_matrix() const;
 
-    const Slab                 *slab = nullptr;
-    Slab::Size                  n_blocks{};
+    const Brick                *brick = nullptr;
+    Brick::Size                 n_blocks{};
     std::vector<unsigned int>   block_starts = {0}, link_starts = {0};
     std::array<unsigned int, 2> n_ghosts{};
     std::vector<Link>           links;

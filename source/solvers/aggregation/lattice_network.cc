@@ -18,9 +18,9 @@ namespace Kerf
         : cx(&network.links[0][start])
         , cy(&network.links[1][start])
         , cz(&network.links[2][start])
-        , sy(static_cast<std::ptrdiff_t>(network.slab.stride[1]))
-        , sz(static_cast<std::ptrdiff_t>(network.slab.stride[2]))
-        , n(network.slab.size[0])
+        , sy(static_cast<std::ptrdiff_t>(network.brick.stride[1]))
+        , sz(static_cast<std::ptrdiff_t>(network.brick.stride[2]))
+        , n(network.brick.size[0])
       {
       }
 
@@ -58,26 +58,26 @@ namespace Kerf
      * widest registers. */
     template <typename Kernel>
     void
-    for_each_line(const Slab        &slab,
+    for_each_line(const Brick       &brick,
                   const unsigned int begin,
                   const unsigned int end,
                   const Kernel      &kernel)
     {
       with_widest_registers([&](auto /*width*/) {
         for (unsigned int layer = begin; layer < end; ++layer)
-          for (unsigned int y = 0; y < slab.size[1]; ++y)
-            kernel(slab.index(0, y, layer), y);
+          for (unsigned int y = 0; y < brick.size[1]; ++y)
+            kernel(brick.index(0, y, layer), y);
       });
     }
   } // namespace
 
   template <typename Number>
-  LatticeNetwork<Number>::LatticeNetwork(const Slab &slab)
-    : slab(slab)
-    , chunks(slab.owned[2], slab.n_entries)
+  LatticeNetwork<Number>::LatticeNetwork(const Brick &brick)
+    : brick(brick)
+    , chunks(brick.owned[2], brick.n_entries)
   {
     for (Vector &along_axis : links)
-      along_axis.resize(slab.n_entries);
+      along_axis.resize(brick.n_entries);
   }
 
   template <typename Number>
@@ -88,7 +88,7 @@ namespace Kerf
     for (unsigned int a = 0; a < 3; ++a)
       for (const unsigned int side : {0, 1})
         for (const auto &[point, conductance] : terminals[a][side])
-          links[a][point - (side == 0 ? slab.stride[a] : 0)] =
+          links[a][point - (side == 0 ? brick.stride[a] : 0)] =
             a == axis ? conductance : 0;
   }
 
@@ -96,14 +96,14 @@ namespace Kerf
   typename LatticeNetwork<Number>::Vector
   LatticeNetwork<Number>::uniform_potential() const
   {
-    Vector       u(slab.n_entries);
-    const double step = 1. / slab.size[driven];
-    for (unsigned int layer = 0; layer < slab.owned[2]; ++layer)
-      for (unsigned int y = 0; y < slab.size[1]; ++y)
-        for (unsigned int x = 0; x < slab.size[0]; ++x)
-          u[slab.index(x, y, layer)] =
+    Vector       u(brick.n_entries);
+    const double step = 1. / brick.size[driven];
+    for (unsigned int layer = 0; layer < brick.owned[2]; ++layer)
+      for (unsigned int y = 0; y < brick.size[1]; ++y)
+        for (unsigned int x = 0; x < brick.size[0]; ++x)
+          u[brick.index(x, y, layer)] =
             0.5 -
-            step * (0.5 + Slab::Size{{x, y, slab.first_layer + layer}}[driven]);
+            step * (0.5 + Brick::Size{{x, y, brick.first[2] + layer}}[driven]);
     update_potential(u);
     return u;
   }
@@ -112,18 +112,18 @@ namespace Kerf
   void
   LatticeNetwork<Number>::update_potential(Vector &u) const
   {
-    for (unsigned int side = 0; side < 2 && slab.is_periodic; ++side)
-      slab.for_each_at_end(driven, side == 1, [&](const std::size_t i) {
+    for (unsigned int side = 0; side < 2 && brick.is_periodic; ++side)
+      brick.for_each_at_end(driven, side == 1, [&](const std::size_t i) {
         u[i] = round_for_period(u[i]);
       });
-    slab.update_ghosts(u);
+    brick.update_ghosts(u);
 
-    const std::size_t step = slab.stride[driven];
-    slab.for_each_at_end(driven, false, [&](const std::size_t i) {
-      u[i - step] = slab.is_periodic ? u[i - step] + 1 : 0.5;
+    const std::size_t step = brick.stride[driven];
+    brick.for_each_at_end(driven, false, [&](const std::size_t i) {
+      u[i - step] = brick.is_periodic ? u[i - step] + 1 : 0.5;
     });
-    slab.for_each_at_end(driven, true, [&](const std::size_t i) {
-      u[i + step] = slab.is_periodic ? u[i + step] - 1 : -0.5;
+    brick.for_each_at_end(driven, true, [&](const std::size_t i) {
+      u[i + step] = brick.is_periodic ? u[i + step] - 1 : -0.5;
     });
   }
 
@@ -138,7 +138,7 @@ namespace Kerf
     // All points of a line are computed, since that fills the registers. A void
     // has no residual, and `tiny` keeps its diagonal from being zero.
     constexpr Number tiny = std::numeric_limits<Number>::min();
-    for_each_line(slab,
+    for_each_line(brick,
                   layer,
                   layer + 1,
                   [&](const std::size_t start, const unsigned int y) {
@@ -169,7 +169,7 @@ namespace Kerf
     const unsigned int first = backward ? 1 : 0;
     chunks.run_apart(
       backward, [&](const unsigned int begin, const unsigned int end) {
-        Vector scratch(slab.size[0]);
+        Vector scratch(brick.size[0]);
         for (unsigned int layer = begin; layer <= end; ++layer)
           {
             if (layer < end)
@@ -202,11 +202,11 @@ namespace Kerf
   LatticeNetwork<Number>::product_at_inlet(const Vector &v,
                                            const Vector &w) const
   {
-    const std::size_t step = slab.stride[driven];
+    const std::size_t step = brick.stride[driven];
     double            sum  = 0;
     for (const auto &[i, conductance] : terminals[driven][0])
       sum += conductance * (v[i] - v[i - step]) * (w[i] - w[i - step]);
-    return Utilities::MPI::sum(sum, slab.communicator);
+    return Utilities::MPI::sum(sum, brick.communicator);
   }
 
   template <typename Number>
@@ -215,11 +215,11 @@ namespace Kerf
                                               Vector       &residual) const
   {
     return product_at_inlet(u, u) +
-           chunks.sum(slab.communicator,
+           chunks.sum(brick.communicator,
                       [&](const unsigned int begin, const unsigned int end) {
                         LayerChunks::Sums sums{};
                         for_each_line(
-                          slab,
+                          brick,
                           begin,
                           end,
                           [&](const std::size_t start, unsigned int /*y*/) {
@@ -246,10 +246,11 @@ namespace Kerf
                                    const Vector &r) const
   {
     LayerChunks::Sums total = chunks.sum(
-      slab.communicator, [&](const unsigned int begin, const unsigned int end) {
+      brick.communicator,
+      [&](const unsigned int begin, const unsigned int end) {
         LayerChunks::Sums sums{};
         for_each_line(
-          slab, begin, end, [&](const std::size_t start, unsigned int /*y*/) {
+          brick, begin, end, [&](const std::size_t start, unsigned int /*y*/) {
             const Line<Number>  line(*this, start);
             const Number *const first = &v[start], *const second = &w[start],
                                 *const load = &r[start];

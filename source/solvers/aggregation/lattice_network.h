@@ -1,7 +1,7 @@
 #ifndef kerf_solvers_aggregation_lattice_network_h
 #define kerf_solvers_aggregation_lattice_network_h
 
-#include "solvers/aggregation/slab.h"
+#include "solvers/aggregation/brick.h"
 
 namespace Kerf
 {
@@ -29,7 +29,7 @@ namespace Kerf
     };
 
     /** A network whose conductances are all zero. */
-    explicit LatticeNetwork(const Slab &slab);
+    explicit LatticeNetwork(const Brick &brick);
 
     /** Connect the #terminals of one axis, and no others. */
     void
@@ -69,7 +69,7 @@ namespace Kerf
     LayerChunks::Sums
     products(const Vector &v, const Vector &w, const Vector &r) const;
 
-    const Slab        slab;
+    const Brick       brick;
     const LayerChunks chunks;
 
     /** For each axis, the conductance from each point to the next. */

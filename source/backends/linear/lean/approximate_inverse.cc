@@ -109,13 +109,13 @@ namespace Kerf
                   const std::vector<std::uint8_t> &band,
                   std::vector<float>               diagonal)
       : dofs(form.dofs)
-      , slab(dofs.slab)
+      , brick(dofs.brick)
       , sides(form.find_sides())
       , scales(std::move(diagonal))
       , row_sums(form.row_sums.begin(), form.row_sums.end())
       , matrix_rows(form, band, digits)
       , shift(digits == Digits::all ? 1e-12 : 1e-7)
-      , rows(slab.owned[2] + 2)
+      , rows(brick.owned[2] + 2)
     {
       for (std::size_t dof = 0; dof < scales.size(); ++dof)
         scales[dof] =
@@ -135,7 +135,7 @@ namespace Kerf
             return nullptr;
           });
         };
-      const unsigned int top  = slab.owned[2],
+      const unsigned int top  = brick.owned[2],
                          step = MultithreadInfo::n_threads();
       std::vector<Layer> layers(top);
       for (unsigned int begin = 1, n_taken = 0; begin <= top; begin += step)
@@ -184,8 +184,8 @@ namespace Kerf
       if (scales[a.dof] != scales[b.dof])
         return scales[a.dof] > scales[b.dof];
       const auto number = [&](const Member &member) {
-        return std::pair((slab.first_layer + member.layer + slab.size[2] - 1) %
-                           slab.size[2],
+        return std::pair((brick.first[2] + member.layer + brick.size[2] - 1) %
+                           brick.size[2],
                          matrix_rows.slot(member.layer, member.dof));
       };
       return number(a) < number(b);
@@ -277,10 +277,10 @@ namespace Kerf
     {
       Layer                     result;
       std::vector<std::uint8_t> columns(MatrixRows::n_places, max_size);
-      for (unsigned int y = 0; y < slab.size[1]; ++y)
-        for (unsigned int x = 0; x < slab.size[0]; ++x)
+      for (unsigned int y = 0; y < brick.size[1]; ++y)
+        for (unsigned int x = 0; x < brick.size[0]; ++x)
           dofs.for_each_at(
-            slab.index(x, y, layer - 1), [&](const unsigned int dof) {
+            brick.index(x, y, layer - 1), [&](const unsigned int dof) {
               if (scales[dof] == 0)
                 return;
               const Factor g =
@@ -297,7 +297,7 @@ namespace Kerf
     }
 
     const LatticeDofs        &dofs;
-    const Slab               &slab;
+    const Brick              &brick;
     std::vector<std::uint8_t> sides;
 
     /** One over the root of the diagonal, and 0 outside the band. */
@@ -334,7 +334,7 @@ namespace Kerf
         factorization.reset();
       },
       meanwhile);
-    collectively(form.dofs.slab.communicator, [&]() {
+    collectively(form.dofs.brick.communicator, [&]() {
       if (failure)
         std::rethrow_exception(failure);
     });

@@ -25,7 +25,7 @@ namespace Kerf
            survey_medium(given, report),
            plan.digits,
            communicator)
-    , slab(form->dofs.slab)
+    , brick(form->dofs.brick)
     , lines(form->coordinates)
   {
     if (parameters.homogenization == Homogenization::none)

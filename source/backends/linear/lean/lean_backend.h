@@ -125,7 +125,7 @@ namespace Kerf
 
     /** The operator, until it has been solved. */
     std::optional<LeanOperator> form;
-    const Slab                  slab;
+    const Brick                 brick;
     std::array<bool, 3>         percolates = {{true, true, true}};
 
     /** Those of a boundary value problem, until it is solved. */

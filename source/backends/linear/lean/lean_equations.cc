@@ -72,8 +72,8 @@ namespace Kerf
   {
     fix_sides(3U << 2 * axis);
     const LatticeDofs &dofs = form.dofs;
-    const auto         n    = static_cast<int>(dofs.slab.size[axis]);
-    for (unsigned int side = 0; side < 2 && dofs.slab.is_periodic; ++side)
+    const auto         n    = static_cast<int>(dofs.brick.size[axis]);
+    for (unsigned int side = 0; side < 2 && dofs.brick.is_periodic; ++side)
       {
         at_ends[side]     = dofs.in_plane(axis, side == 0 ? 0 : n - 1);
         beyond_ends[side] = dofs.in_plane(axis, side == 0 ? -1 : n);
@@ -86,16 +86,16 @@ namespace Kerf
       lines.begin(), lines.end(), profile.begin(), [&](const double x) {
         return 0.5 - (x - lines.front()) / (lines.back() - lines.front());
       });
-    for (unsigned int layer = 0; layer < dofs.slab.owned[2]; ++layer)
-      for (unsigned int y = 0; y < dofs.slab.size[1]; ++y)
-        if (const auto line = u.begin() + dofs.slab.index(0, y, layer);
+    for (unsigned int layer = 0; layer < dofs.brick.owned[2]; ++layer)
+      for (unsigned int y = 0; y < dofs.brick.size[1]; ++y)
+        if (const auto line = u.begin() + dofs.brick.index(0, y, layer);
             axis == 0)
-          std::copy_n(profile.begin(), dofs.slab.size[0], line);
+          std::copy_n(profile.begin(), dofs.brick.size[0], line);
         else
           std::fill_n(line,
-                      dofs.slab.size[0],
-                      profile[axis == 1 ? y : dofs.slab.first_layer + layer]);
-    for (std::size_t dof = dofs.slab.n_entries; dof < u.size(); ++dof)
+                      dofs.brick.size[0],
+                      profile[axis == 1 ? y : dofs.brick.first[2] + layer]);
+    for (std::size_t dof = dofs.brick.n_entries; dof < u.size(); ++dof)
       u[dof] = u[dofs.node(dof)];
     update_potential(u);
     return u;
@@ -122,7 +122,7 @@ namespace Kerf
     form.vmult(residual, u);
     const double energy =
       scalar_products<Number, 1>({{{{&u, &residual}}}},
-                                 form.dofs.slab.communicator)[0];
+                                 form.dofs.brick.communicator)[0];
     form.dofs.compress(residual);
     mask(residual, side_dofs, fixed_sides);
     for_each_entry(u.size(), [r = residual.data()](const std::size_t i) {
@@ -140,7 +140,7 @@ namespace Kerf
     form.vmult(product(), v);
     return scalar_products<Number, 4>(
       {{{{&v, &product()}}, {{&w, &product()}}, {{&r, &v}}, {{&r, &w}}}},
-      form.dofs.slab.communicator);
+      form.dofs.brick.communicator);
   }
 
   template <typename Number>

@@ -42,10 +42,10 @@ namespace Kerf
     void
     precondition(Vector &x, const Vector &b) override;
 
-    const Slab &
-    slab() const override
+    const Brick &
+    brick() const override
     {
-      return form.dofs.slab;
+      return form.dofs.brick;
     }
 
     double

@@ -64,7 +64,7 @@ namespace Kerf
   unsigned int
   LeanBackend::end_layer() const
   {
-    return std::min<std::size_t>(slab.first_layer + slab.owned[2],
+    return std::min<std::size_t>(brick.first[2] + brick.owned[2],
                                  lines[2].size() - 1);
   }
 
@@ -74,7 +74,7 @@ namespace Kerf
   {
     cut_in_runs(parameters,
                 *layout,
-                {{slab.first_layer, end_layer()}},
+                {{brick.first[2], end_layer()}},
                 {},
                 visit,
                 [&](const double share) {
@@ -90,7 +90,7 @@ namespace Kerf
     const Potential                &potential = potentials.at(number);
     const std::vector<unsigned int> sources = layers.lattice_dofs(dofs.value());
     OutputField field{"", std::vector<double>(sources.size())};
-    if (slab.is_periodic)
+    if (brick.is_periodic)
       field.growth_axis = potential.axis;
     if (!potential.remainders.empty())
       field.remainders.resize(sources.size());
@@ -277,8 +277,7 @@ namespace Kerf
         &progress);
     };
     const VtiBox box =
-      voxels_in(places,
-                {{std::min(slab.first_layer, end_layer()), end_layer()}});
+      voxels_in(places, {{std::min(brick.first[2], end_layer()), end_layer()}});
     std::string name = write_voxels(
       places.grid, box, arrays, communicator, directory, stem, for_each_layer);
     surface.finish();
@@ -307,7 +306,7 @@ namespace Kerf
     // The cells round the points from the first on, as far as one run reaches
     const auto window_from = [&](const std::size_t first) {
       const unsigned int end =
-        std::min(heights[order[first]] + CutLayers::thickness(slab.owned[2]),
+        std::min(heights[order[first]] + CutLayers::thickness(brick.owned[2]),
                  end_layer());
       CutLayers::Window window;
       window.fill({{numbers::invalid_unsigned_int, 0}});
@@ -332,7 +331,7 @@ namespace Kerf
       [&](const Point<3> &point) -> std::optional<Sample> {
         const std::size_t  k     = n_done++;
         const unsigned int layer = heights[order[k]];
-        if (layer < slab.first_layer || layer >= end_layer())
+        if (layer < brick.first[2] || layer >= end_layer())
           return {};
         if (!layers || layer >= layers->window[2][1])
           {

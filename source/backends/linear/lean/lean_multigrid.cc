@@ -66,10 +66,10 @@ namespace Kerf
   std::vector<float>
   LeanMultigrid<Number>::make_coarse_levels(const Joining joining)
   {
-    const MPI_Comm        communicator = form.dofs.slab.communicator;
+    const MPI_Comm        communicator = form.dofs.brick.communicator;
     std::array<double, 3> strengths    = form.strengths;
     const Halvings        halvings =
-      choose_halvings(form.dofs.slab.owned, strengths, communicator);
+      choose_halvings(form.dofs.brick.owned, strengths, communicator);
     CoarseNetwork<Number> first =
       aggregate_lumped<Number>(form, halvings, joining, aggregates);
 
@@ -102,7 +102,7 @@ namespace Kerf
     // Lanczos's method, with q = S^-1 v. Dirichlet values would only lower the
     // eigenvalue, and so are left out.
     constexpr unsigned int n_steps      = 8;
-    const MPI_Comm         communicator = form.dofs.slab.communicator;
+    const MPI_Comm         communicator = form.dofs.brick.communicator;
     Vector                 q(bound.size()), q_before(q.size()), v(q.size());
     std::minstd_rand       generator;
     for (std::size_t dof = 0; dof < q.size(); ++dof)
@@ -269,7 +269,7 @@ namespace Kerf
         // A small residual would leave the range of the cycle's numbers.
         const double norm =
           std::sqrt(scalar_products<Outer, 1>({{{{&b, &b}}}},
-                                              form.dofs.slab.communicator)[0]);
+                                              form.dofs.brick.communicator)[0]);
         correction.resize(x.size());
         cycle(correction, b, std::isnormal(norm) ? 1 / norm : 0);
         for_each_entry(x.size(),

@@ -22,7 +22,7 @@ namespace Kerf
     public:
       LoadSolver(const LeanSystem &system, const CycleOptions cycle)
         : system(system)
-        , communicator(system.form.dofs.slab.communicator)
+        , communicator(system.form.dofs.brick.communicator)
         , equations(system.form, cycle)
         , u(system.first_guess())
       {

@@ -131,7 +131,7 @@ namespace Kerf
         medium.contrast(form.coordinates[0][1] - form.coordinates[0][0]) >
           most_contrast)
       result.has_floats =
-        !on_any_rank(form.dofs.slab.communicator,
+        !on_any_rank(form.dofs.brick.communicator,
                      std::any_of(form.layers.begin(),
                                  form.layers.end(),
                                  std::mem_fn(&LayerTerms::has_specks)));

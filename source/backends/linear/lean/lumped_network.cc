@@ -13,8 +13,8 @@ namespace Kerf
     {
     public:
       explicit LumpedNetwork(const LeanOperator &form)
-        : slab(form.dofs.slab)
-        , n_blocks(slab.owned)
+        : brick(form.dofs.brick)
+        , n_blocks(brick.owned)
         , n_entries(form.dofs.size())
         , form(form)
         , dofs(form.dofs)
@@ -23,7 +23,7 @@ namespace Kerf
       {
         // Room that stays unused costs no memory, and growing would.
         constexpr std::size_t usual_links = 12;
-        entries.reserve(usual_links * (n_entries - slab.n_entries));
+        entries.reserve(usual_links * (n_entries - brick.n_entries));
         add_whole_cells();
         for (const LayerTerms &terms : form.layers)
           {
@@ -45,19 +45,19 @@ namespace Kerf
 
       template <typename Function>
       void
-      for_each_node(const Slab::Size &block, const Function &visit) const
+      for_each_node(const Brick::Size &block, const Function &visit) const
       {
-        dofs.for_each_at(slab.index(block[0], block[1], block[2]), visit);
+        dofs.for_each_at(brick.index(block[0], block[1], block[2]), visit);
       }
 
       template <typename Function>
       void
       for_each_link(const std::size_t dof, const Function &visit) const
       {
-        for (unsigned int a = 0; a < 3 && dof < slab.n_entries; ++a)
+        for (unsigned int a = 0; a < 3 && dof < brick.n_entries; ++a)
           {
-            visit(dof - slab.stride[a], links[a][dof - slab.stride[a]]);
-            visit(dof + slab.stride[a], links[a][dof]);
+            visit(dof - brick.stride[a], links[a][dof - brick.stride[a]]);
+            visit(dof + brick.stride[a], links[a][dof]);
           }
         for (unsigned int k = heads[dof]; k != 0; k = entries[k].next)
           visit(entries[k].to, entries[k].conductance);
@@ -72,15 +72,15 @@ namespace Kerf
       std::array<LatticeDofs::Range, 2>
       ghost_ranges(const unsigned int side) const
       {
-        return dofs.ranges(side * (slab.owned[2] + 1),
-                           side * (slab.owned[2] + 1) + 1);
+        return dofs.ranges(side * (brick.owned[2] + 1),
+                           side * (brick.owned[2] + 1) + 1);
       }
 
       bool
       is_box(const std::vector<std::size_t> &members) const
       {
         return *std::max_element(members.begin(), members.end()) <
-               slab.n_entries;
+               brick.n_entries;
       }
 
       /** Dirichlet values are a mask on these nodes, and count from the next
@@ -93,8 +93,8 @@ namespace Kerf
                                        static_cast<float>(form.row_sums[dof]);
       }
 
-      const Slab       &slab;
-      const Slab::Size  n_blocks;
+      const Brick      &brick;
+      const Brick::Size n_blocks;
       const std::size_t n_entries;
 
     private:
@@ -104,13 +104,13 @@ namespace Kerf
       {
         for (unsigned int a = 0; a < 3; ++a)
           {
-            links[a].resize(slab.n_entries);
-            const std::size_t s  = slab.stride[(a + 1) % 3],
-                              t  = slab.stride[(a + 2) % 3];
+            links[a].resize(brick.n_entries);
+            const std::size_t s  = brick.stride[(a + 1) % 3],
+                              t  = brick.stride[(a + 2) % 3];
             const float *const g = form.conductances[a].data();
             float *const       c = links[a].data();
 #pragma omp simd
-            for (std::size_t i = s + t; i < slab.n_entries; ++i)
+            for (std::size_t i = s + t; i < brick.n_entries; ++i)
               c[i] = (g[i] + g[i - s] + g[i - t] + g[i - s - t]) / 4;
           }
       }
@@ -136,7 +136,7 @@ namespace Kerf
                const unsigned int axis,
                const float        conductance)
       {
-        if (lower < slab.n_entries && upper < slab.n_entries)
+        if (lower < brick.n_entries && upper < brick.n_entries)
           links[axis][lower] += conductance;
         else
           {
@@ -213,8 +213,8 @@ namespace Kerf
     {
       // Both ranks hold the two layers at their seam, and count from the lower
       // one.
-      const std::size_t  n_first = 2 * slab.stride[2];
-      const unsigned int top     = slab.owned[2];
+      const std::size_t  n_first = 2 * brick.stride[2];
+      const unsigned int top     = brick.owned[2];
       struct Link
       {
         unsigned int side, from, to;
@@ -225,19 +225,19 @@ namespace Kerf
         {
           const auto seam   = dofs.ranges(side * top, side * top + 2);
           const auto encode = [&](const std::size_t dof) -> unsigned int {
-            return dof < slab.n_entries ? dof - seam[0][0] :
-                                          n_first + dof - seam[1][0];
+            return dof < brick.n_entries ? dof - seam[0][0] :
+                                           n_first + dof - seam[1][0];
           };
           for (const auto &[begin, end] : ghost_ranges(side))
             for (std::size_t dof = begin; dof < end; ++dof)
               for (unsigned int k = heads[dof]; k != 0; k = entries[k].next)
-                outgoing[slab.neighbors[side]].push_back(
+                outgoing[brick.neighbors[side]].push_back(
                   {1 - side,
                    encode(dof),
                    encode(entries[k].to),
                    entries[k].conductance});
         }
-      for (const auto &[rank, list] : deliver(slab.communicator, outgoing))
+      for (const auto &[rank, list] : deliver(brick.communicator, outgoing))
         for (const Link &link : list)
           {
             const auto seam = dofs.ranges(link.side * top, link.side * top + 2);

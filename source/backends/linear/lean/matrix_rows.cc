@@ -39,7 +39,7 @@ namespace Kerf
       , dofs(form.dofs)
       , layer(layer)
       , ranges(dofs.ranges(layer, layer + 1))
-      , owners(dofs.slab.stride[2])
+      , owners(dofs.brick.stride[2])
       , heads(ranges[0][1] - ranges[0][0] + ranges[1][1] - ranges[1][0])
       , uses(1)
       , sums(std::size_t(max_copies) * n_near)
@@ -75,7 +75,7 @@ namespace Kerf
             if (rows.wanted[dof] != 0 && owner(dof) == dof)
               {
                 const std::size_t slot = result.starts.size() - 1;
-                if (dof < dofs.slab.n_entries)
+                if (dof < dofs.brick.n_entries)
                   add_whole_cells(dof);
                 for (unsigned int k = heads[slot]; k != 0; k = uses[k].next)
                   add_term(uses[k]);
@@ -110,7 +110,7 @@ namespace Kerf
     unsigned int
     owner(const unsigned int dof) const
     {
-      return dofs.slab.periodic[0] || dofs.slab.periodic[1] ?
+      return dofs.brick.periodic[0] || dofs.brick.periodic[1] ?
                dofs.dof(owners[dofs.node(dof) - ranges[0][0]], dofs.copy(dof)) :
                dof;
     }
@@ -309,19 +309,19 @@ namespace Kerf
     , wanted(wanted)
     , digits(digits)
   {
-    const Slab &slab = form.dofs.slab;
+    const Brick &brick = form.dofs.brick;
     for (unsigned int d = 0; d < 2; ++d)
-      for (int i = -2, n = static_cast<int>(slab.size[d]); i < n + 2; ++i)
+      for (int i = -2, n = static_cast<int>(brick.size[d]); i < n + 2; ++i)
         columns[d].push_back(
-          slab.stride[d] *
-          (1 + (slab.periodic[d] ? (i + 2 * n) % n : std::clamp(i, -1, n))));
+          brick.stride[d] *
+          (1 + (brick.periodic[d] ? (i + 2 * n) % n : std::clamp(i, -1, n))));
 
     // The owners complete the rows of their outer layers, and return them.
-    const unsigned int                top   = slab.owned[2];
+    const unsigned int                top   = brick.owned[2];
     const std::array<unsigned int, 2> ghost = {{0, top + 1}},
                                       outer = {{1, top}};
     const auto has_neighbor                 = [&](const unsigned int side) {
-      return slab.neighbors[side] != MPI_PROC_NULL;
+      return brick.neighbors[side] != MPI_PROC_NULL;
     };
     std::array<Layer, 2> parts;
     for (const unsigned int side : {0, 1})
@@ -354,12 +354,12 @@ namespace Kerf
 
       const std::array<std::size_t, 2> sent = {{down.size(), up.size()}};
       std::array<std::size_t, 2>       received{};
-      form.dofs.slab.exchange<std::size_t>({{{sent.data(), 1}, {&sent[1], 1}}},
-                                           {{{received.data(), 1},
-                                             {&received[1], 1}}});
+      form.dofs.brick.exchange<std::size_t>({{{sent.data(), 1}, {&sent[1], 1}}},
+                                            {{{received.data(), 1},
+                                              {&received[1], 1}}});
       below.resize(received[0]);
       above.resize(received[1]);
-      form.dofs.slab.exchange<Entry>({{down, up}}, {{below, above}});
+      form.dofs.brick.exchange<Entry>({{down, up}}, {{below, above}});
     };
     exchange_member(&Layer::starts);
     exchange_member(&Layer::links);
@@ -369,7 +369,7 @@ namespace Kerf
   MatrixRows::Layer
   MatrixRows::take(const unsigned int layer)
   {
-    AssertIndexRange(layer, form.dofs.slab.owned[2] + 2);
+    AssertIndexRange(layer, form.dofs.brick.owned[2] + 2);
     if (const auto found = at_seams.find(layer); found != at_seams.end())
       return std::move(found->second);
     return LayerAssembly(*this, layer).run({});

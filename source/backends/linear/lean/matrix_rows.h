@@ -97,7 +97,7 @@ namespace Kerf
     node(const int x, const int y, const unsigned int layer) const
     {
       return columns[0][x + 2] + columns[1][y + 2] +
-             layer * form.dofs.slab.stride[2];
+             layer * form.dofs.brick.stride[2];
     }
 
   private:

@@ -3,7 +3,7 @@
 
 #include <kerf/lac/instruction_sets.h>
 
-#include "solvers/aggregation/slab.h"
+#include "solvers/aggregation/brick.h"
 
 namespace Kerf
 {

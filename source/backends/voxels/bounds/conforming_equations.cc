@@ -101,8 +101,8 @@ namespace Kerf
     const VoxelMedium        &medium,
     NetworkEquations<Number> &cells)
     : cells(cells)
-    , space(medium, cells.slab())
-    , cell_rhs(cells.slab().n_entries)
+    , space(medium, cells.brick())
+    , cell_rhs(cells.brick().n_entries)
     , cell_solution(cell_rhs)
   {
     for (const auto &element : space.elements)
@@ -110,7 +110,7 @@ namespace Kerf
     for (const auto &contact : space.contacts)
       conductance_sum += contact.conductance;
     conductance_sum =
-      Utilities::MPI::sum(conductance_sum, cells.slab().communicator);
+      Utilities::MPI::sum(conductance_sum, cells.brick().communicator);
   }
 
   template <typename Number>
@@ -126,11 +126,11 @@ namespace Kerf
 
     fixed.clear();
     Vector             u(space.n_dofs);
-    const unsigned int n = slab().size[axis];
+    const unsigned int n = brick().size[axis];
     space.for_each_dof(
       axis, [&](const unsigned int dof, const unsigned int position) {
         u[dof] = 0.5 - double(position) / n;
-        if (!slab().is_periodic && (position == 0 || position == n))
+        if (!brick().is_periodic && (position == 0 || position == n))
           fixed.push_back(dof);
       });
     update_potential(u);
@@ -151,7 +151,7 @@ namespace Kerf
                                                    Vector       &residual) const
   {
     std::fill(residual.begin(), residual.end(), 0);
-    const unsigned int wraps  = slab().is_periodic ? 1U << driven : 0;
+    const unsigned int wraps  = brick().is_periodic ? 1U << driven : 0;
     double             energy = 0;
     for (const auto &element : space.elements)
       {
@@ -181,7 +181,7 @@ namespace Kerf
       }
     space.compress(residual);
     clear_fixed(residual);
-    return Utilities::MPI::sum(energy, slab().communicator);
+    return Utilities::MPI::sum(energy, brick().communicator);
   }
 
   template <typename Number>
@@ -216,7 +216,7 @@ namespace Kerf
       }
     LayerChunks::Sums sums = {{vv, vw, rv, rw}};
     Utilities::MPI::sum(ArrayView<const double>(sums.data(), sums.size()),
-                        slab().communicator,
+                        brick().communicator,
                         ArrayView<double>(sums.data(), sums.size()));
     return sums;
   }

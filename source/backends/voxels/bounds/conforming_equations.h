@@ -50,10 +50,10 @@ namespace Kerf
     void
     precondition(Vector &x, const Vector &b) override;
 
-    const Slab &
-    slab() const override
+    const Brick &
+    brick() const override
     {
-      return cells.slab();
+      return cells.brick();
     }
 
     double

@@ -88,25 +88,25 @@ namespace Kerf
 
   template <typename Number>
   ConformingSpace<Number>::ConformingSpace(const VoxelMedium &medium,
-                                           const Slab        &slab)
-    : slab(slab)
+                                           const Brick       &brick)
+    : brick(brick)
     , corner_share(medium.dim == 3 ? 1. / 9 : 1. / 6)
   {
     for (const unsigned int axis : {0, 1})
       n_vertices[axis] =
-        slab.size[axis] + (slab.has_axis(axis) && !slab.is_periodic ? 1 : 0);
-    collectively(slab.communicator, [&]() {
-      if (slab.owned[2] == 0)
+        brick.size[axis] + (brick.has_axis(axis) && !brick.is_periodic ? 1 : 0);
+    collectively(brick.communicator, [&]() {
+      if (brick.owned[2] == 0)
         return;
 
       // Unused capacity costs no memory, while growing would hold two copies.
-      elements.reserve(slab.n_entries);
-      contacts.reserve(medium.has_resistance ? slab.n_entries : 0);
+      elements.reserve(brick.n_entries);
+      contacts.reserve(medium.has_resistance ? brick.n_entries : 0);
 
       CellTensors known(medium);
-      const int   first = static_cast<int>(slab.first_layer);
+      const int   first = static_cast<int>(brick.first[2]);
       Layer       below = read_layer(medium, known, first - 1);
-      for (unsigned int plane = 0; plane <= slab.owned[2]; ++plane)
+      for (unsigned int plane = 0; plane <= brick.owned[2]; ++plane)
         {
           InterruptionWatch::check();
           Layer above =
@@ -125,7 +125,7 @@ namespace Kerf
             add_terms(plane - 1, below, above);
           below = std::move(above);
         }
-      if (slab.neighbors[1] == MPI_PROC_NULL)
+      if (brick.neighbors[1] == MPI_PROC_NULL)
         n_owned = n_dofs;
       tensors = std::move(known.tensors);
     });
@@ -137,14 +137,14 @@ namespace Kerf
                                       CellTensors       &known,
                                       const int          layer)
   {
-    const auto [nx, ny, nz] = slab.size;
+    const auto [nx, ny, nz] = brick.size;
     const unsigned int n    = nx * ny;
     Layer              cells;
     cells.number = (layer + nz) % nz;
     cells.tensors.assign(n, CellTensors::of_void);
     cells.faces.fill(std::vector<double>(n));
     cells.dofs.resize(n);
-    if (!slab.is_periodic && static_cast<int>(cells.number) != layer)
+    if (!brick.is_periodic && static_cast<int>(cells.number) != layer)
       return cells;
 
     medium.find_materials(cells.number, cells.materials);
@@ -154,7 +154,7 @@ namespace Kerf
         const SymmetricTensor<2, 3> &g = known.tensors[weights.size()];
         weights.push_back(
           corner_share *
-          (g[0][0] + (slab.has_axis(1) ? g[1][1] : 0) + g[2][2]));
+          (g[0][0] + (brick.has_axis(1) ? g[1][1] : 0) + g[2][2]));
       }
     for (unsigned int y = 0, i = 0; y < ny; ++y)
       for (unsigned int x = 0; x < nx; ++x, ++i)
@@ -180,7 +180,7 @@ namespace Kerf
     constexpr unsigned int none        = numbers::invalid_unsigned_int;
     const auto             cells_along = [&](const unsigned int axis,
                                  const unsigned int v) {
-      const unsigned int n    = slab.size[axis],
+      const unsigned int n    = brick.size[axis],
                          last = n_vertices[axis] == n ? n - 1 : none;
       return std::array<unsigned int, 2>{
         {v > 0 ? v - 1 : last, v < n ? v : none}};
@@ -190,7 +190,7 @@ namespace Kerf
     for (unsigned int c = 0; c < 8; ++c)
       {
         const unsigned int cx = xs[c & 1], cy = ys[c >> 1 & 1];
-        cells[c]  = cx == none || cy == none ? none : cy * slab.size[0] + cx;
+        cells[c]  = cx == none || cy == none ? none : cy * brick.size[0] + cx;
         groups[c] = cells[c] == none || layers[c / 4]->tensors[cells[c]] ==
                                           CellTensors::of_void ?
                       none :
@@ -255,7 +255,7 @@ namespace Kerf
                                      const Layer       &own,
                                      const Layer       &above)
   {
-    const auto [nx, ny, nz] = slab.size;
+    const auto [nx, ny, nz] = brick.size;
     for (unsigned int y = 0, i = 0; y < ny; ++y)
       for (unsigned int x = 0; x < nx; ++x, ++i)
         {
@@ -266,7 +266,7 @@ namespace Kerf
                                        (own.number + 1 == nz ? 4 : 0));
           elements.push_back(
             {own.dofs[i],
-             static_cast<unsigned int>(slab.index(x, y, layer)),
+             static_cast<unsigned int>(brick.index(x, y, layer)),
              own.tensors[i],
              static_cast<std::uint8_t>(is_last.to_ulong())});
 
@@ -315,20 +315,19 @@ namespace Kerf
     const std::function<void(unsigned int, unsigned int)> &visit) const
   {
     auto count = n_copies.begin();
-    for (unsigned int z = slab.first_layer, dof = 0; count != n_copies.end();
-         ++z)
+    for (unsigned int z = brick.first[2], dof = 0; count != n_copies.end(); ++z)
       for (unsigned int y = 0; y < n_vertices[1]; ++y)
         for (unsigned int x = 0; x < n_vertices[0]; ++x)
           for (const unsigned int end = dof + *count++; dof < end; ++dof)
-            visit(dof, Slab::Size{{x, y, z}}[axis]);
+            visit(dof, Brick::Size{{x, y, z}}[axis]);
   }
 
   template <typename Number>
   void
   ConformingSpace<Number>::update_ghosts(Vector &values) const
   {
-    slab.exchange<Number>({{{values.data(), n_lowest}, {}}},
-                          {{{}, {values.data() + n_owned, n_dofs - n_owned}}});
+    brick.exchange<Number>({{{values.data(), n_lowest}, {}}},
+                           {{{}, {values.data() + n_owned, n_dofs - n_owned}}});
   }
 
   template <typename Number>
@@ -336,8 +335,8 @@ namespace Kerf
   ConformingSpace<Number>::compress(Vector &values) const
   {
     Vector incoming(n_lowest);
-    slab.exchange<Number>({{{}, {values.data() + n_owned, n_dofs - n_owned}}},
-                          {{{incoming.data(), n_lowest}, {}}});
+    brick.exchange<Number>({{{}, {values.data() + n_owned, n_dofs - n_owned}}},
+                           {{{incoming.data(), n_lowest}, {}}});
     std::fill(values.begin() + n_owned, values.end(), 0);
     for (unsigned int i = 0; i < n_lowest; ++i)
       values[i] += incoming[i];

@@ -26,7 +26,7 @@ namespace Kerf
       /** Bit a of a corner's number tells its side along the axis a. */
       std::array<unsigned int, 8> dofs;
 
-      /** The cell's Slab::index(), and its entry in #tensors. */
+      /** The cell's Brick::index(), and its entry in #tensors. */
       unsigned int point, tensor;
 
       /** Bit a is set if the cell is the last along the axis a. */
@@ -41,8 +41,8 @@ namespace Kerf
       Number                                     conductance;
     };
 
-    /** The space refers to @p slab, the lattice of the cells. Collective. */
-    ConformingSpace(const VoxelMedium &medium, const Slab &slab);
+    /** The space refers to @p brick, the lattice of the cells. Collective. */
+    ConformingSpace(const VoxelMedium &medium, const Brick &brick);
 
     /** The diagonal entry of an element's matrix. */
     double
@@ -99,7 +99,7 @@ namespace Kerf
     void
     add_terms(unsigned int layer, const Layer &own, const Layer &above);
 
-    const Slab &slab;
+    const Brick &brick;
 
     /** The number of vertices along the axes 0 and 1. */
     std::array<unsigned int, 2> n_vertices{};

@@ -12,26 +12,28 @@ namespace Kerf
     // For the currents a and b through opposite faces of a cell, the network's
     // energy has (a^2 + b^2) / 2 where C has (a^2 + ab + b^2) / 3. So it
     // overrates C by a sum of (a - b)^2 / 6.
-    const Slab  &slab   = network.slab;
+    const Brick &brick  = network.brick;
     const double excess = network.chunks.sum(
-      slab.communicator, [&](const unsigned int begin, const unsigned int end) {
+      brick.communicator,
+      [&](const unsigned int begin, const unsigned int end) {
         LayerChunks::Sums                  sums{};
         VoxelMedium::Materials             materials;
         std::array<std::vector<double>, 3> halves;
-        const std::ptrdiff_t               nx = slab.size[0];
+        const std::ptrdiff_t               nx = brick.size[0];
         for (unsigned int layer = begin; layer < end; ++layer)
           {
-            medium.find_materials(slab.first_layer + layer, materials);
-            medium.find_half_resistances(slab.first_layer + layer,
+            medium.find_materials(brick.first[2] + layer, materials);
+            medium.find_half_resistances(brick.first[2] + layer,
                                          materials,
                                          halves);
             for (unsigned int axis = 0; axis < 3; ++axis)
-              for (unsigned int y = 0; y < slab.size[1] && slab.has_axis(axis);
+              for (unsigned int y = 0;
+                   y < brick.size[1] && brick.has_axis(axis);
                    ++y)
                 {
                   const auto step =
-                    static_cast<std::ptrdiff_t>(slab.stride[axis]);
-                  const std::size_t          start = slab.index(0, y, layer);
+                    static_cast<std::ptrdiff_t>(brick.stride[axis]);
+                  const std::size_t          start = brick.index(0, y, layer);
                   const Number *const        u     = &solution.potential[start],
                                       *const c    = &network.links[axis][start];
                   const double *const        half = &halves[axis][y * nx];

@@ -33,7 +33,7 @@ namespace Kerf
     solve(const double accuracy, OnFaces &currents)
     {
       for (std::vector<double> &along_axis : sources)
-        slab().update_ghosts(along_axis);
+        brick().update_ghosts(along_axis);
       EnergyGoal goal{SolverParameters()};
       goal.accuracy = accuracy;
       auto outcome  = minimize_energy(
@@ -56,7 +56,7 @@ namespace Kerf
     double
     drop(const unsigned int a, const std::size_t i) const
     {
-      return potential[i] - potential[i + slab().stride[a]];
+      return potential[i] - potential[i + brick().stride[a]];
     }
 
     /** Each solve starts from the last potential. */
@@ -75,8 +75,8 @@ namespace Kerf
     double
     residual_and_energy(const Vector &u, Vector &residual) const override
     {
-      const Slab &lattice = slab();
-      const auto  flow    = [&](const unsigned int a, const std::size_t i) {
+      const Brick &lattice = brick();
+      const auto   flow    = [&](const unsigned int a, const std::size_t i) {
         const double voltage = u[i] - u[i + lattice.stride[a]] - sources[a][i];
         return std::pair(network.links[a][i] * voltage, voltage);
       };
@@ -126,10 +126,10 @@ namespace Kerf
       owner.equations.precondition(x, b);
     }
 
-    const Slab &
-    slab() const override
+    const Brick &
+    brick() const override
     {
-      return network.slab;
+      return network.brick;
     }
 
     double
@@ -156,22 +156,22 @@ namespace Kerf
                                    NetworkEquations<double> &equations)
     : network(network)
     , equations(equations)
-    , entries(network.slab.n_entries, CellTensors::of_void)
+    , entries(network.brick.n_entries, CellTensors::of_void)
   {
-    const Slab &slab = network.slab;
-    collectively(slab.communicator, [&]() {
+    const Brick &brick = network.brick;
+    collectively(brick.communicator, [&]() {
       CellTensors            known(medium);
       VoxelMedium::Materials materials;
-      for (unsigned int layer = 0; layer < slab.owned[2]; ++layer)
+      for (unsigned int layer = 0; layer < brick.owned[2]; ++layer)
         {
           InterruptionWatch::check();
-          medium.find_materials(slab.first_layer + layer, materials);
+          medium.find_materials(brick.first[2] + layer, materials);
           const std::vector<unsigned int> found =
-            known.find_entries(slab.first_layer + layer, materials);
-          for (std::size_t y = 0; y < slab.size[1]; ++y)
-            std::copy_n(&found[y * slab.size[0]],
-                        slab.size[0],
-                        &entries[slab.index(0, y, layer)]);
+            known.find_entries(brick.first[2] + layer, materials);
+          for (std::size_t y = 0; y < brick.size[1]; ++y)
+            std::copy_n(&found[y * brick.size[0]],
+                        brick.size[0],
+                        &entries[brick.index(0, y, layer)]);
         }
       resistances = std::move(known.tensors);
     });
@@ -183,24 +183,24 @@ namespace Kerf
   double
   TensorFluxBound::sum_over_faces(const Function &term) const
   {
-    const Slab        &slab     = network.slab;
+    const Brick       &brick    = network.brick;
     const unsigned int driven   = network.driven_axis();
     double             at_inlet = 0;
     for (const auto &[point, conductance] : network.terminals[driven][0])
       if (conductance > 0)
-        at_inlet += term(driven, point - slab.stride[driven]);
-    return Utilities::MPI::sum(at_inlet, slab.communicator) +
+        at_inlet += term(driven, point - brick.stride[driven]);
+    return Utilities::MPI::sum(at_inlet, brick.communicator) +
            network.chunks.sum(
-             slab.communicator,
+             brick.communicator,
              [&](const unsigned int begin, const unsigned int end) {
                double sum = 0;
                for (unsigned int a = 0; a < 3; ++a)
                  for (unsigned int layer = begin;
-                      layer < end && slab.has_axis(a);
+                      layer < end && brick.has_axis(a);
                       ++layer)
-                   for (unsigned int y = 0; y < slab.size[1]; ++y)
-                     for (std::size_t i    = slab.index(0, y, layer),
-                                      last = i + slab.size[0];
+                   for (unsigned int y = 0; y < brick.size[1]; ++y)
+                     for (std::size_t i    = brick.index(0, y, layer),
+                                      last = i + brick.size[0];
                           i < last;
                           ++i)
                        if (network.links[a][i] > 0)
@@ -215,28 +215,28 @@ namespace Kerf
     // The links have the contact resistances, and the tensors' diagonals by the
     // trapezoidal rule. A cell adds the entries off its diagonal, which couple
     // its mean currents, and takes off the excess of that rule.
-    const Slab &slab = network.slab;
+    const Brick &brick = network.brick;
     for (std::vector<double> &along_axis : currents)
-      slab.update_ghosts(along_axis);
-    std::vector<double> at_lower_face(slab.n_entries);
+      brick.update_ghosts(along_axis);
+    std::vector<double> at_lower_face(brick.n_entries);
     for (unsigned int a = 0; a < 3; ++a)
       {
-        if (!slab.has_axis(a))
+        if (!brick.has_axis(a))
           continue;
         const unsigned int b = (a + 1) % 3, c = (a + 2) % 3;
-        const std::size_t  step       = slab.stride[a];
+        const std::size_t  step       = brick.stride[a];
         const auto         twice_mean = [&](const unsigned int axis,
                                     const std::size_t  i) {
-          return currents[axis][i] + currents[axis][i - slab.stride[axis]];
+          return currents[axis][i] + currents[axis][i - brick.stride[axis]];
         };
         std::fill(voltages[a].begin(), voltages[a].end(), 0);
         std::fill(at_lower_face.begin(), at_lower_face.end(), 0);
         network.chunks.run(
           [&](const unsigned int begin, const unsigned int end) {
             for (unsigned int layer = begin; layer < end; ++layer)
-              for (unsigned int y = 0; y < slab.size[1]; ++y)
-                for (std::size_t i    = slab.index(0, y, layer),
-                                 last = i + slab.size[0];
+              for (unsigned int y = 0; y < brick.size[1]; ++y)
+                for (std::size_t i    = brick.index(0, y, layer),
+                                 last = i + brick.size[0];
                      i < last;
                      ++i)
                   {
@@ -251,8 +251,8 @@ namespace Kerf
                     at_lower_face[i] = coupling + excess;
                   }
           });
-        slab.update_ghosts(at_lower_face);
-        for (std::size_t i = 0; i + step < slab.n_entries; ++i)
+        brick.update_ghosts(at_lower_face);
+        for (std::size_t i = 0; i + step < brick.n_entries; ++i)
           if (const double link = network.links[a][i]; link > 0)
             voltages[a][i] += at_lower_face[i + step] + currents[a][i] / link;
       }
@@ -265,9 +265,9 @@ namespace Kerf
     constexpr double       step_accuracy = 1e-3, final_accuracy = 1e-10;
 
     // The currents q, a direction p, and their products with M
-    const Slab &slab = network.slab;
-    OnFaces     q;
-    q.fill(std::vector<double>(slab.n_entries));
+    const Brick &brick = network.brick;
+    OnFaces      q;
+    q.fill(std::vector<double>(brick.n_entries));
     OnFaces    mq = q, p = q, mp = q, z = q;
     Projection projection(*this, axis, mq);
     projection.solve(step_accuracy * step_accuracy, q);

@@ -245,7 +245,7 @@ namespace Kerf
 
     BoundsByAxis all_bounds;
     for (const unsigned int d : parameters.axes())
-      if (const unsigned int axis = Slab::axis_of(d, medium.dim);
+      if (const unsigned int axis = Brick::axis_of(d, medium.dim);
           k.axes[d].value > 0 && may_percolate[axis])
         {
           AxisBounds bounds{axis, k.axes[d].value / to_conductivity(axis)};

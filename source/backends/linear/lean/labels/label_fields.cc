@@ -11,9 +11,9 @@ namespace Kerf
                            const LatticeDofs        &dofs)
     : medium(parameters)
     , dofs(dofs)
-    , slab(dofs.slab)
-    , n_layers(std::min(slab.first_layer + slab.owned[2], medium.size[2]) -
-               std::min(slab.first_layer, medium.size[2]))
+    , brick(dofs.brick)
+    , n_layers(std::min(brick.first[2] + brick.owned[2], medium.size[2]) -
+               std::min(brick.first[2], medium.size[2]))
   {
   }
 
@@ -30,17 +30,17 @@ namespace Kerf
           std::array<unsigned int, 8> cell_dofs{};
           if (walk.own.bodies[i] != 0)
             cell_dofs =
-              walk.dofs_of(walk.own, walk.above, i, slab.index(x, y, layer));
+              walk.dofs_of(walk.own, walk.above, i, brick.index(x, y, layer));
           visit(walk.own.materials[i],
                 cell_dofs,
-                Slab::Size{{x, y, slab.first_layer + layer}});
+                Brick::Size{{x, y, brick.first[2] + layer}});
         }
   }
 
   LabelFields::CellValues
   LabelFields::gather(const Potential                   &potential,
                       const std::array<unsigned int, 8> &cell_dofs,
-                      const Slab::Size                  &position) const
+                      const Brick::Size                 &position) const
   {
     CellValues result{potential.solution(cell_dofs[0]), {}};
     std::visit(
@@ -56,7 +56,7 @@ namespace Kerf
 
     // The solution of a periodic cell grows by one period per period.
     if (const std::optional<unsigned int> axis = potential.axis;
-        axis && slab.is_periodic && position[*axis] + 1 == medium.size[*axis])
+        axis && brick.is_periodic && position[*axis] + 1 == medium.size[*axis])
       for (unsigned int v = 1; v < 8; ++v)
         result.differences[v] +=
           (v >> *axis & 1) * medium.size[*axis] * medium.widths[*axis];
@@ -84,7 +84,7 @@ namespace Kerf
                           medium.size[1]);
     const auto tabulate = [&](const unsigned int                 material,
                               const std::array<unsigned int, 8> &cell_dofs,
-                              const Slab::Size                  &position) {
+                              const Brick::Size                 &position) {
       const std::size_t k =
         position[0] + std::size_t(position[1]) * medium.size[0];
       values.back().values[k] = material;
@@ -113,7 +113,7 @@ namespace Kerf
     LabelWalk walk(medium, dofs);
     walk.run(0, n_layers, {}, [&](const unsigned int layer) {
       for_each_cell(walk, layer, tabulate);
-      const unsigned int z = slab.first_layer + layer;
+      const unsigned int z = brick.first[2] + layer;
       visit({{{{0, medium.size[0]}}, {{0, medium.size[1]}}, {{z, z + 1}}}},
             values);
     });
@@ -131,7 +131,7 @@ namespace Kerf
                     const auto                add_cell =
                       [&](const unsigned int                 material,
                           const std::array<unsigned int, 8> &cell_dofs,
-                          const Slab::Size                  &position) {
+                          const Brick::Size                 &position) {
                         if (!medium.conducts(material))
                           return;
                         const auto [first, u] =
@@ -163,7 +163,7 @@ namespace Kerf
     points.fill(std::vector<unsigned int>(line * (medium.size[1] + 1), none));
 
     // The lower face of a cell across an axis
-    const auto add_face = [&](const Slab::Size                  &cell,
+    const auto add_face = [&](const Brick::Size                 &cell,
                               const unsigned int                 axis,
                               const std::array<unsigned int, 2> &materials) {
       if (surface.start_facet())
@@ -172,7 +172,7 @@ namespace Kerf
       std::array<unsigned int, 4> corners{};
       for (unsigned int k = 0; k < 4; ++k)
         {
-          Slab::Size node = cell;
+          Brick::Size node = cell;
           node[(axis + 1) % 3] += k % 2;
           node[(axis + 2) % 3] += k / 2;
           unsigned int &number =
@@ -191,8 +191,7 @@ namespace Kerf
     };
 
     std::array<VoxelMedium::Materials, 2> layers;
-    for (unsigned int z = slab.first_layer; z < slab.first_layer + n_layers;
-         ++z)
+    for (unsigned int z = brick.first[2]; z < brick.first[2] + n_layers; ++z)
       {
         InterruptionWatch::check();
         medium.find_materials(z, layers[0]);
@@ -202,8 +201,8 @@ namespace Kerf
           for (unsigned int x = 0; x < medium.size[0]; ++x)
             for (unsigned int axis = 0; axis < 3; ++axis)
               {
-                Slab::Size before = {{x, y, z}};
-                if (before[axis] == 0 && !slab.periodic[axis])
+                Brick::Size before = {{x, y, z}};
+                if (before[axis] == 0 && !brick.periodic[axis])
                   continue;
                 before[axis] =
                   (before[axis] == 0 ? medium.size[axis] : before[axis]) - 1;

@@ -43,7 +43,7 @@ namespace Kerf
     CellValues
     gather(const Potential                   &potential,
            const std::array<unsigned int, 8> &cell_dofs,
-           const Slab::Size                  &position) const;
+           const Brick::Size                 &position) const;
 
     /** Call <tt>visit(material, unknowns, position)</tt> for the cells of the
      * @p layer that a @p walk is at. Those of a void have no valid unknowns. */
@@ -55,7 +55,7 @@ namespace Kerf
 
     const VoxelMedium  medium;
     const LatticeDofs &dofs;
-    const Slab        &slab;
+    const Brick       &brick;
 
     /** Of cells, on this rank. */
     const unsigned int n_layers;

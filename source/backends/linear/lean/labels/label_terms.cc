@@ -80,7 +80,7 @@ namespace Kerf
                     LeanLoads *const   loads)
         : medium(medium)
         , form(form)
-        , slab(form.dofs.slab)
+        , brick(form.dofs.brick)
         , walk(medium, form.dofs)
       {
         if (loads != nullptr)
@@ -92,7 +92,7 @@ namespace Kerf
       {
         walk.run(
           0,
-          slab.owned[2],
+          brick.owned[2],
           [&](std::vector<std::uint8_t> n_copies) {
             form.dofs.append_layer(std::move(n_copies));
             if (walk.has_patches && !walk.below.bodies.empty())
@@ -105,10 +105,10 @@ namespace Kerf
       void
       count_patches()
       {
-        const std::size_t sy = slab.stride[1];
+        const std::size_t sy = brick.stride[1];
         n_patches_below.swap(n_patches);
-        n_patches.assign(slab.stride[2], 0);
-        for (std::size_t i = sy + 1; i + sy + 1 < slab.stride[2]; ++i)
+        n_patches.assign(brick.stride[2], 0);
+        for (std::size_t i = sy + 1; i + sy + 1 < brick.stride[2]; ++i)
           {
             const auto patch_to =
               [body = walk.own.bodies[i]](const LabelWalk::Body other) {
@@ -122,7 +122,8 @@ namespace Kerf
           }
 
         // The surface of a void that has conditions counts too.
-        for (std::size_t i = sy + 1; label_loads && i + sy + 1 < slab.stride[2];
+        for (std::size_t i = sy + 1;
+             label_loads && i + sy + 1 < brick.stride[2];
              ++i)
           for (unsigned int face = 0; face < 6; ++face)
             n_patches[i] +=
@@ -143,7 +144,7 @@ namespace Kerf
           {
             const bool              is_below = axis == 2;
             const LabelWalk::Layer &layer    = is_below ? walk.below : walk.own;
-            const std::size_t other = is_below ? i : i - slab.stride[axis];
+            const std::size_t other = is_below ? i : i - brick.stride[axis];
             if (layer.bodies[other] == 0 ||
                 layer.bodies[other] == walk.own.bodies[i])
               continue;
@@ -164,7 +165,7 @@ namespace Kerf
               LayerBuilder::join(walk.dofs_of(layer,
                                               is_below ? walk.own : walk.above,
                                               other,
-                                              node - slab.stride[axis]),
+                                              node - brick.stride[axis]),
                                  dofs),
               *matrix);
             if (label_loads)
@@ -191,7 +192,7 @@ namespace Kerf
                 const LayerBuilder::Dofs dofs =
                   walk.dofs_of(walk.own, walk.above, i, node);
                 const bool has_first_copies =
-                  *std::max_element(dofs.begin(), dofs.end()) < slab.n_entries;
+                  *std::max_element(dofs.begin(), dofs.end()) < brick.n_entries;
                 builder.add_whole_cell(x,
                                        y,
                                        material,
@@ -206,7 +207,7 @@ namespace Kerf
 
       const VoxelMedium        &medium;
       LeanOperator             &form;
-      const Slab               &slab;
+      const Brick              &brick;
       LabelWalk                 walk;
       std::optional<LabelLoads> label_loads;
 

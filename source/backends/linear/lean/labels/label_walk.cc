@@ -7,8 +7,8 @@ namespace Kerf
   LabelWalk::LabelWalk(const VoxelMedium &medium, const LatticeDofs &dofs)
     : medium(medium)
     , dofs(dofs)
-    , slab(dofs.slab)
-    , sy(slab.stride[1])
+    , brick(dofs.brick)
+    , sy(brick.stride[1])
   {
     const GeometryParameters &parameters = medium.parameters;
     material_of.push_back(0);
@@ -34,9 +34,9 @@ namespace Kerf
                  const std::function<void(std::vector<std::uint8_t>)> &on_nodes,
                  const std::function<void(unsigned int)>              &on_cells)
   {
-    const auto first = static_cast<int>(slab.first_layer + begin);
+    const auto first = static_cast<int>(brick.first[2] + begin);
     find_bodies(first - 2);
-    for (int z = first - 1; z <= static_cast<int>(slab.first_layer + end); ++z)
+    for (int z = first - 1; z <= static_cast<int>(brick.first[2] + end); ++z)
       {
         InterruptionWatch::check();
         std::swap(below, own);
@@ -45,7 +45,7 @@ namespace Kerf
         if (std::vector<std::uint8_t> n_copies = find_copies(z); on_nodes)
           on_nodes(std::move(n_copies));
         if (z > first && z <= static_cast<int>(medium.size[2]))
-          on_cells(z - 1 - slab.first_layer);
+          on_cells(z - 1 - brick.first[2]);
       }
   }
 
@@ -53,10 +53,10 @@ namespace Kerf
   LabelWalk::find_bodies(const int z)
   {
     std::vector<Body> &bodies = above.bodies;
-    above.materials.assign(slab.stride[2], outside);
-    bodies.assign(slab.stride[2], 0);
+    above.materials.assign(brick.stride[2], outside);
+    bodies.assign(brick.stride[2], 0);
     const auto nz = static_cast<int>(medium.size[2]);
-    if (slab.owned[2] == 0 || (!slab.periodic[2] && (z < 0 || z >= nz)))
+    if (brick.owned[2] == 0 || (!brick.periodic[2] && (z < 0 || z >= nz)))
       return;
     const unsigned int layer = (z + 2 * nz) % nz;
     medium.find_materials(layer, materials);
@@ -121,16 +121,16 @@ namespace Kerf
   std::vector<std::uint8_t>
   LabelWalk::find_copies(const int z)
   {
-    std::vector<std::uint8_t> n_copies(slab.stride[2]);
-    above.copies.assign(slab.stride[2], 0);
+    std::vector<std::uint8_t> n_copies(brick.stride[2]);
+    above.copies.assign(brick.stride[2], 0);
     const auto wraps = [&](const unsigned int d, const int position) {
-      return slab.periodic[d] &&
-                 position % static_cast<int>(slab.size[d]) == 0 ?
+      return brick.periodic[d] &&
+                 position % static_cast<int>(brick.size[d]) == 0 ?
                1U << d :
                0;
     };
-    for (unsigned int y = 0; y < slab.size[1]; ++y)
-      for (std::size_t x = 0, i = place(0, y); x < slab.size[0]; ++x, ++i)
+    for (unsigned int y = 0; y < brick.size[1]; ++y)
+      for (std::size_t x = 0, i = place(0, y); x < brick.size[0]; ++x, ++i)
         {
           const Body *const        a    = &own.bodies[i - sy - 1],
                             *const b    = &above.bodies[i - sy - 1];

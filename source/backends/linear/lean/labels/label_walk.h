@@ -12,7 +12,7 @@ namespace Kerf
    * Walks up the layers of a labelled image, and finds the unknowns of its
    * cells from the eight voxels round each node. The result is that of cutting.
    *
-   * It holds a few layers, which are laid out like a Slab's. A cell has the
+   * It holds a few layers, which are laid out like a Brick's. A cell has the
    * place of its first node.
    */
   class LabelWalk
@@ -81,7 +81,7 @@ namespace Kerf
         {
           const std::size_t step = (v & 1) + (v >> 1 & 1) * sy;
           result[v] =
-            dofs.dof(node + step + (v >> 2) * slab.stride[2],
+            dofs.dof(node + step + (v >> 2) * brick.stride[2],
                      (v < 4 ? lower : upper).copies[i + step] >> 4 * (7 - v) &
                        15);
         }
@@ -94,7 +94,7 @@ namespace Kerf
     {
       if (face >= 4)
         return (face == 4 ? below : above).materials[i];
-      const std::size_t step = slab.stride[face / 2];
+      const std::size_t step = brick.stride[face / 2];
       return own.materials[face % 2 == 0 ? i - step : i + step];
     }
 
@@ -124,7 +124,7 @@ namespace Kerf
     find_copies(int z);
 
     const LatticeDofs &dofs;
-    const Slab        &slab;
+    const Brick       &brick;
     const std::size_t  sy;
 
     /** By material. */

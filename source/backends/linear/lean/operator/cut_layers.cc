@@ -140,7 +140,7 @@ namespace Kerf
   {
     std::vector<unsigned int> result(space.n_local(),
                                      numbers::invalid_unsigned_int);
-    const Slab               &slab      = dofs.slab;
+    const Brick              &brick     = dofs.brick;
     const auto                add_layer = [&](const int layer) {
       for_each_node(layer,
                     [&](const unsigned int x,
@@ -148,8 +148,8 @@ namespace Kerf
                         const Node        &in_space,
                         const unsigned int n_copies) {
                       const std::size_t node =
-                        slab.index(x, y, layer + 1 - slab.first_layer) -
-                        slab.stride[2];
+                        brick.index(x, y, layer + 1 - brick.first[2]) -
+                        brick.stride[2];
                       for (unsigned int copy = 0; copy < n_copies; ++copy)
                         result[in_space.dof(copy)] = dofs.dof(node, copy);
                     });

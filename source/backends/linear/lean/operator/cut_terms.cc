@@ -102,7 +102,7 @@ namespace Kerf
                             builder.node(contact.cells[upper] - first_cell),
                           step = contact.face == Contact::no_face ?
                                    0 :
-                                   form.dofs.slab.stride[contact.face / 2];
+                                   form.dofs.brick.stride[contact.face / 2];
         return {{find_dofs(node - step,
                            contact.cells[1 - upper],
                            contact.pieces[1 - upper]),
@@ -188,14 +188,14 @@ namespace Kerf
     void
     append_nodes(const CutLayers &run, LatticeDofs &dofs)
     {
-      const Slab &slab  = dofs.slab;
-      const auto  begin = static_cast<int>(run.window[2][0] - slab.first_layer),
-                 end    = static_cast<int>(run.window[2][1] - slab.first_layer);
+      const Brick &brick = dofs.brick;
+      const auto   begin = static_cast<int>(run.window[2][0] - brick.first[2]),
+                 end     = static_cast<int>(run.window[2][1] - brick.first[2]);
       for (int layer = begin == 0 ? -1 : begin + 1; layer <= end; ++layer)
         {
-          std::vector<std::uint8_t> n_copies(slab.stride[2]);
+          std::vector<std::uint8_t> n_copies(brick.stride[2]);
           run.for_each_node(
-            static_cast<int>(slab.first_layer) + layer,
+            static_cast<int>(brick.first[2]) + layer,
             [&](const unsigned int x,
                 const unsigned int y,
                 const CutLayers::Node & /*node*/,
@@ -204,7 +204,7 @@ namespace Kerf
                 throw input_error(
                   "Over 255 parts of materials meet at a node. ",
                   advice_to_assemble);
-              n_copies[slab.index(x, y, 0) - slab.stride[2]] = n;
+              n_copies[brick.index(x, y, 0) - brick.stride[2]] = n;
             });
           dofs.append_layer(std::move(n_copies));
         }
@@ -217,7 +217,7 @@ namespace Kerf
                  LeanOperator             &form,
                  LoadAssembly *const       loads)
     {
-      const unsigned int first = run.window[2][0] - form.dofs.slab.first_layer;
+      const unsigned int first = run.window[2][0] - form.dofs.brick.first[2];
       parallel_loop(run.n_cell_layers(),
                     1,
                     [&](const std::size_t item, std::size_t /*end*/) {
@@ -249,17 +249,17 @@ namespace Kerf
                 Progress                 &progress,
                 LeanLoads *const          loads)
   {
-    const Slab &slab = form.dofs.slab;
-    for (unsigned int ghost = 0; ghost < 2 && slab.owned[2] == 0; ++ghost)
-      form.dofs.append_layer(std::vector<std::uint8_t>(slab.stride[2]));
+    const Brick &brick = form.dofs.brick;
+    for (unsigned int ghost = 0; ghost < 2 && brick.owned[2] == 0; ++ghost)
+      form.dofs.append_layer(std::vector<std::uint8_t>(brick.stride[2]));
     CutFindings found{GeometrySummary(parameters), layout.notes()};
 
     double     share_done   = 0;
     const auto for_each_run = [&](const auto &prepare, const auto &process) {
-      collectively(slab.communicator, [&]() {
+      collectively(brick.communicator, [&]() {
         cut_in_runs(parameters,
                     layout,
-                    {{slab.first_layer, slab.first_layer + slab.owned[2]}},
+                    {{brick.first[2], brick.first[2] + brick.owned[2]}},
                     prepare,
                     process,
                     [&](const double share) {
@@ -283,7 +283,7 @@ namespace Kerf
       });
     std::vector<std::string> lost_bridges;
     found.n_bridges =
-      bridges.finish(slab.communicator, found.notes, lost_bridges);
+      bridges.finish(brick.communicator, found.notes, lost_bridges);
 
     std::vector<ThinPlace>        thin_places;
     std::unique_ptr<LoadAssembly> load_assembly;
@@ -312,12 +312,12 @@ namespace Kerf
       finish_loads(*loads, form);
 
     ThinFeatures<3> thin =
-      gather_thin_features<3>(thin_places, parameters, slab.communicator);
+      gather_thin_features<3>(thin_places, parameters, brick.communicator);
     found.thin_places      = std::move(thin.places);
     found.summary.warnings = std::move(thin.warnings);
     for (std::string &warning : lost_bridges)
       found.summary.warnings.push_back(std::move(warning));
-    found.summary.finish(parameters, slab.communicator);
+    found.summary.finish(parameters, brick.communicator);
     return found;
   }
 } // namespace Kerf

@@ -4,15 +4,16 @@
 
 namespace Kerf
 {
-  LatticeDofs::LatticeDofs(const Slab &slab)
-    : slab(slab)
+  LatticeDofs::LatticeDofs(const Brick &brick)
+    : brick(brick)
   {
-    first_extras.reserve(slab.n_entries + 1);
+    first_extras.reserve(brick.n_entries + 1);
     const auto owner_along = [&](const unsigned int d, const unsigned int i) {
-      return slab.periodic[d] ? (i + slab.size[d] - 1) % slab.size[d] + 1 : i;
+      return brick.periodic[d] ? (i + brick.size[d] - 1) % brick.size[d] + 1 :
+                                 i;
     };
-    const unsigned int line = slab.stride[1];
-    for (unsigned int y = 0; y < slab.size[1] + 2; ++y)
+    const unsigned int line = brick.stride[1];
+    for (unsigned int y = 0; y < brick.size[1] + 2; ++y)
       for (unsigned int x = 0; x < line; ++x)
         if (const unsigned int image = y * line + x,
             owner = owner_along(1, y) * line + owner_along(0, x);
@@ -24,8 +25,9 @@ namespace Kerf
   LatticeDofs::append_layer(std::vector<std::uint8_t> n_copies)
   {
     const std::size_t start = first_extras.size() - 1;
-    AssertIndexRange(start, slab.n_entries);
-    const bool is_owned = start > 0 && start + slab.stride[2] < slab.n_entries;
+    AssertIndexRange(start, brick.n_entries);
+    const bool is_owned =
+      start > 0 && start + brick.stride[2] < brick.n_entries;
     if (is_owned)
       {
         for (const auto &[image, owner] : layer_images)
@@ -50,9 +52,9 @@ namespace Kerf
   std::array<int, 3>
   LatticeDofs::position(const std::size_t node) const
   {
-    return {{static_cast<int>(node % slab.stride[1]) - 1,
-             static_cast<int>(node % slab.stride[2] / slab.stride[1]) - 1,
-             static_cast<int>(node / slab.stride[2] + slab.first_layer) - 1}};
+    return {{static_cast<int>(node % brick.stride[1]) - 1,
+             static_cast<int>(node % brick.stride[2] / brick.stride[1]) - 1,
+             static_cast<int>(node / brick.stride[2] + brick.first[2]) - 1}};
   }
 
   std::vector<unsigned int>
@@ -60,14 +62,14 @@ namespace Kerf
   {
     std::vector<unsigned int> found;
     const int                 local =
-      place + 1 - (axis == 2 ? static_cast<int>(slab.first_layer) : 0);
-    if (local < 0 || local > static_cast<int>(slab.owned[axis]) + 1)
+      place + 1 - (axis == 2 ? static_cast<int>(brick.first[2]) : 0);
+    if (local < 0 || local > static_cast<int>(brick.owned[axis]) + 1)
       return found;
     const unsigned int inner = axis == 0 ? 1 : 0, outer = axis == 2 ? 1 : 2;
-    for (std::size_t j = 0; j < slab.owned[outer] + 2; ++j)
-      for (std::size_t i = 0; i < slab.owned[inner] + 2; ++i)
-        for_each_at(local * slab.stride[axis] + i * slab.stride[inner] +
-                      j * slab.stride[outer],
+    for (std::size_t j = 0; j < brick.owned[outer] + 2; ++j)
+      for (std::size_t i = 0; i < brick.owned[inner] + 2; ++i)
+        for_each_at(local * brick.stride[axis] + i * brick.stride[inner] +
+                      j * brick.stride[outer],
                     [&](const std::size_t dof) { found.push_back(dof); });
     return found;
   }

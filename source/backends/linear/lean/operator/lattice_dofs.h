@@ -3,14 +3,14 @@
 
 #include <algorithm>
 
-#include "solvers/aggregation/slab.h"
+#include "solvers/aggregation/brick.h"
 
 namespace Kerf
 {
   /**
-   * The unknowns of an EnrichedSpace on a Slab of nodes, by index arithmetic. A
-   * vector holds the first copy of each node in the slab's own layout, and then
-   * the further copies node by node. Both parts include the ghosts.
+   * The unknowns of an EnrichedSpace on a Brick of nodes, by index arithmetic.
+   * A vector holds the first copy of each node in the brick's own layout, and
+   * then the further copies node by node. Both parts include the ghosts.
    */
   class LatticeDofs
   {
@@ -18,10 +18,10 @@ namespace Kerf
     using Range = std::array<std::size_t, 2>;
 
     /** With no layers yet. */
-    explicit LatticeDofs(const Slab &slab);
+    explicit LatticeDofs(const Brick &brick);
 
     /** The copies of each node of the next layer, from the lower ghost to the
-     * upper. @p n_copies is laid out like a layer of the slab. */
+     * upper. @p n_copies is laid out like a layer of the brick. */
     void
     append_layer(std::vector<std::uint8_t> n_copies);
 
@@ -30,7 +30,7 @@ namespace Kerf
     void
     wrap(std::vector<T> &layer) const
     {
-      AssertDimension(layer.size(), slab.stride[2]);
+      AssertDimension(layer.size(), brick.stride[2]);
       for (const auto &[image, owner] : layer_images)
         layer[image] = layer[owner];
     }
@@ -38,7 +38,7 @@ namespace Kerf
     std::size_t
     size() const
     {
-      return slab.n_entries + extra_nodes.size();
+      return brick.n_entries + extra_nodes.size();
     }
 
     unsigned int
@@ -46,22 +46,22 @@ namespace Kerf
     {
       Assert(copy == 0 || copy <= first_extras[node + 1] - first_extras[node],
              ExcMessage("The node has no such copy."));
-      return copy == 0 ? node : slab.n_entries + first_extras[node] + copy - 1;
+      return copy == 0 ? node : brick.n_entries + first_extras[node] + copy - 1;
     }
 
     std::size_t
     node(const unsigned int dof) const
     {
-      return dof < slab.n_entries ? dof : extra_nodes[dof - slab.n_entries];
+      return dof < brick.n_entries ? dof : extra_nodes[dof - brick.n_entries];
     }
 
     /** Which copy of its node an unknown is. */
     unsigned int
     copy(const unsigned int dof) const
     {
-      return dof < slab.n_entries ?
+      return dof < brick.n_entries ?
                0 :
-               dof - slab.n_entries - first_extras[node(dof)] + 1;
+               dof - brick.n_entries - first_extras[node(dof)] + 1;
     }
 
     /** The axis along which the node of the unknown @p upper follows that of @p
@@ -69,10 +69,10 @@ namespace Kerf
     unsigned int
     axis_between(const unsigned int lower, const unsigned int upper) const
     {
-      return std::find(slab.stride.begin(),
-                       slab.stride.end(),
+      return std::find(brick.stride.begin(),
+                       brick.stride.end(),
                        node(upper) - node(lower)) -
-             slab.stride.begin();
+             brick.stride.begin();
     }
 
     /** In the whole lattice. A ghost lies at -1, or at the lattice's size. */
@@ -84,11 +84,11 @@ namespace Kerf
     std::array<Range, 2>
     ranges(const unsigned int begin, const unsigned int end) const
     {
-      const std::size_t first = begin * slab.stride[2],
-                        last  = end * slab.stride[2];
+      const std::size_t first = begin * brick.stride[2],
+                        last  = end * brick.stride[2];
       return {{{{first, last}},
-               {{slab.n_entries + first_extras[first],
-                 slab.n_entries + first_extras[last]}}}};
+               {{brick.n_entries + first_extras[first],
+                 brick.n_entries + first_extras[last]}}}};
     }
 
     /** Call <tt>visit(dof)</tt> for the copies of a @p node. */
@@ -100,7 +100,7 @@ namespace Kerf
       for (unsigned int extra = first_extras[node];
            extra < first_extras[node + 1];
            ++extra)
-        visit(slab.n_entries + extra);
+        visit(brick.n_entries + extra);
     }
 
     /** The unknowns whose position() along an @p axis is @p place, ghosts
@@ -120,7 +120,7 @@ namespace Kerf
     {
       for (const auto &[image, owner] : images)
         values[image] = T();
-      for (const unsigned int layer : {0U, slab.owned[2] + 1})
+      for (const unsigned int layer : {0U, brick.owned[2] + 1})
         for (const auto &[begin, end] : ranges(layer, layer + 1))
           std::fill(values.begin() + begin, values.begin() + end, T());
     }
@@ -131,7 +131,7 @@ namespace Kerf
     void
     compress(std::vector<T> &values, const Operation &combine = {}) const;
 
-    const Slab slab;
+    const Brick brick;
 
     /** The ghosts within the owned layers, each with its owner. */
     std::vector<std::array<unsigned int, 2>> images;
@@ -146,7 +146,7 @@ namespace Kerf
          const unsigned int layer,
          const unsigned int part) const
     {
-      Assert(values.size() == size() || values.size() == slab.n_entries,
+      Assert(values.size() == size() || values.size() == brick.n_entries,
              ExcMessage("The vector has another layout."));
       if (part == 1 && values.size() < size())
         return {};
@@ -165,17 +165,17 @@ namespace Kerf
     for (const auto &[image, owner] : images)
       if (image < values.size())
         values[image] = values[owner];
-    const unsigned int top = slab.owned[2];
+    const unsigned int top = brick.owned[2];
     for (const unsigned int part : {0, 1})
-      slab.exchange<T>({{view(values, 1, part), view(values, top, part)}},
-                       {{view(values, 0, part), view(values, top + 1, part)}});
+      brick.exchange<T>({{view(values, 1, part), view(values, top, part)}},
+                        {{view(values, 0, part), view(values, top + 1, part)}});
   }
 
   template <typename T, typename Operation>
   void
   LatticeDofs::compress(std::vector<T> &values, const Operation &combine) const
   {
-    const unsigned int top = slab.owned[2];
+    const unsigned int top = brick.owned[2];
     for (const unsigned int part : {0, 1})
       {
         const std::array<ArrayView<T>, 2>
@@ -184,9 +184,9 @@ namespace Kerf
         std::array<std::vector<T>, 2> received;
         for (const unsigned int side : {0, 1})
           received[side].resize(
-            slab.neighbors[side] != MPI_PROC_NULL ? own[side].size() : 0);
-        slab.exchange<T>({{ghosts[0], ghosts[1]}},
-                         {{received[0], received[1]}});
+            brick.neighbors[side] != MPI_PROC_NULL ? own[side].size() : 0);
+        brick.exchange<T>({{ghosts[0], ghosts[1]}},
+                          {{received[0], received[1]}});
         for (const unsigned int side : {0, 1})
           {
             std::transform(received[side].begin(),

@@ -163,7 +163,7 @@ namespace Kerf
             {spacing[0] / (1 + (narrow & 1)),
              spacing[1] / (1 + (narrow >> 1)),
              spacing[2] /
-               (1 + is_narrow[2][form.dofs.slab.first_layer + layer])}};
+               (1 + is_narrow[2][form.dofs.brick.first[2] + layer])}};
           for (unsigned int d = 0;
                d < 3 && material.coefficient.is_constant() &&
                !material.is_void();
@@ -226,7 +226,7 @@ namespace Kerf
     const ExactLinks<8> links = convert_to_links<8>(matrix, form.unit);
     if (const auto along = as_conductances(links);
         along &&
-        *std::max_element(dofs.begin(), dofs.end()) < form.dofs.slab.n_entries)
+        *std::max_element(dofs.begin(), dofs.end()) < form.dofs.brick.n_entries)
       for (unsigned int d = 0; d < 3; ++d)
         form.conductances[d][node(x, y)] = (*along)[d];
     else

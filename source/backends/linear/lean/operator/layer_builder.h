@@ -28,7 +28,7 @@ namespace Kerf
     std::size_t
     node(const unsigned int x, const unsigned int y) const
     {
-      return form.dofs.slab.index(x, y, layer);
+      return form.dofs.brick.index(x, y, layer);
     }
 
     /** The first node of the layer's cell with this @p number. */
@@ -148,7 +148,7 @@ namespace Kerf
     outer_faces(const unsigned int x, const unsigned int y) const
     {
       return outer[0][x] | outer[1][y] |
-             outer[2][form.dofs.slab.first_layer + layer];
+             outer[2][form.dofs.brick.first[2] + layer];
     }
 
     void

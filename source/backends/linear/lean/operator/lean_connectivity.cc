@@ -60,8 +60,8 @@ namespace Kerf
     LatticeParts::LatticeParts(const LeanOperator &form)
       : parts(find_local_parts(form))
     {
-      const LatticeDofs        &dofs = form.dofs;
-      const Slab               &slab = dofs.slab;
+      const LatticeDofs        &dofs  = form.dofs;
+      const Brick              &brick = dofs.brick;
       std::vector<std::uint8_t> is_joined(parts.size());
       for (unsigned int dof = 0; dof < parts.size(); ++dof)
         if (parts[dof] != dof)
@@ -78,7 +78,7 @@ namespace Kerf
       dofs.update_ghosts(at_owners);
 
       const auto rank =
-        static_cast<int>(Utilities::MPI::this_mpi_process(slab.communicator));
+        static_cast<int>(Utilities::MPI::this_mpi_process(brick.communicator));
       const auto join_to_owner = [&](const unsigned int ghost,
                                      const int          owner) {
         if (is_joined[ghost] == 0)
@@ -89,22 +89,22 @@ namespace Kerf
         const std::array<int, 3> position = dofs.position(dofs.node(ghost));
         for (unsigned int d = 0; d < 3; ++d)
           junction.periods[d] =
-            position[d] == static_cast<int>(slab.size[d]) ? 1 : 0;
+            position[d] == static_cast<int>(brick.size[d]) ? 1 : 0;
         junctions.insert(junction);
       };
       for (const auto &[image, owner] : dofs.images)
         join_to_owner(image, rank);
       for (const auto &[begin, end] :
-           dofs.ranges(slab.owned[2] + 1, slab.owned[2] + 2))
+           dofs.ranges(brick.owned[2] + 1, brick.owned[2] + 2))
         for (std::size_t ghost = begin; ghost < end; ++ghost)
-          join_to_owner(ghost, slab.neighbors[1]);
+          join_to_owner(ghost, brick.neighbors[1]);
     }
   } // namespace
 
   std::array<bool, 3>
   find_percolation(const LeanOperator &form)
   {
-    const MPI_Comm           communicator = form.dofs.slab.communicator;
+    const MPI_Comm           communicator = form.dofs.brick.communicator;
     const LatticeParts       local(form);
     std::vector<Reach::Bits> reaches(local.n_parts);
     const auto               sides = form.side_dofs();
@@ -118,7 +118,7 @@ namespace Kerf
   ConnectedComponents
   find_components(const LeanOperator &form)
   {
-    const MPI_Comm    communicator = form.dofs.slab.communicator;
+    const MPI_Comm    communicator = form.dofs.brick.communicator;
     LatticeParts      local(form);
     const JoinedParts joined(local.junctions, communicator);
 

@@ -57,7 +57,7 @@ namespace Kerf
     {
       // Room that stays unused costs no memory, and growing would.
       const auto grow = [&](auto &values) {
-        values.reserve(2 * dofs.slab.n_entries);
+        values.reserve(2 * dofs.brick.n_entries);
         values.resize(dofs.size());
       };
       grow(sources);

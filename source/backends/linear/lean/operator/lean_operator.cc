@@ -8,12 +8,12 @@ namespace Kerf
 {
   namespace
   {
-    Slab
-    slab_of_nodes(const GeometryParameters &parameters,
-                  const MPI_Comm            communicator)
+    Brick
+    brick_of_nodes(const GeometryParameters &parameters,
+                   const MPI_Comm            communicator)
     {
       const MeshParameters &mesh = parameters.mesh;
-      Slab::Size            size{};
+      Brick::Size           size{};
       for (unsigned int d = 0; d < 3; ++d)
         size[d] = static_cast<unsigned int>(mesh.n_cells(d)) +
                   (mesh.periodic[d] ? 0 : 1);
@@ -95,17 +95,17 @@ namespace Kerf
                       const Number *const u,
                       Number *const       result)
     {
-      const Slab       &slab = form.dofs.slab;
-      const std::size_t sy = slab.stride[1], sz = slab.stride[2],
-                        end = slab.index(form.n_cells[0],
-                                         form.n_cells[1] - 1,
-                                         layer);
+      const Brick      &brick = form.dofs.brick;
+      const std::size_t sy = brick.stride[1], sz = brick.stride[2],
+                        end = brick.index(form.n_cells[0],
+                                          form.n_cells[1] - 1,
+                                          layer);
 
       // Neighbors add to the same nodes, so the currents pass through a buffer.
       // It has a zero before each block, for the upper vertices along x.
       constexpr std::size_t block = 256, margin = 16;
       alignas(64) Number    buffer[8][block + margin] = {};
-      for (std::size_t start = slab.index(0, 0, layer); start < end;
+      for (std::size_t start = brick.index(0, 0, layer); start < end;
            start += block)
         {
           const std::size_t         n  = std::min(block, end - start);
@@ -247,15 +247,15 @@ namespace Kerf
                              const Digits              digits,
                              const MPI_Comm            communicator)
     : digits(digits)
-    , dofs(slab_of_nodes(parameters, communicator))
-    , chunks(dofs.slab.owned[2], dofs.slab.n_entries)
+    , dofs(brick_of_nodes(parameters, communicator))
+    , chunks(dofs.brick.owned[2], dofs.brick.n_entries)
   {
-    const Slab &slab = dofs.slab;
+    const Brick &brick = dofs.brick;
     for (unsigned int d = 0; d < 3; ++d)
       {
         coordinates[d] = line_coordinates(parameters.mesh, d);
         n_cells[d]     = coordinates[d].size() - 1;
-        conductances[d].resize(slab.n_entries);
+        conductances[d].resize(brick.n_entries);
 
         // The survey may have missed a small conductor.
         const double found       = survey.largest_coefficients[d],
@@ -264,8 +264,8 @@ namespace Kerf
           coefficient / std::pow(parameters.mesh.cell_widths<3>()[d], 2);
         unit = std::max(unit, coefficient * parameters.mesh.width_range(3)[1]);
       }
-    layers.resize(std::min(slab.first_layer + slab.owned[2], n_cells[2]) -
-                  std::min(slab.first_layer, n_cells[2]));
+    layers.resize(std::min(brick.first[2] + brick.owned[2], n_cells[2]) -
+                  std::min(brick.first[2], n_cells[2]));
   }
 
   template <typename Number>
@@ -328,8 +328,8 @@ namespace Kerf
     };
     for_each_layer(*this, [&](const unsigned int layer) {
       const std::size_t end =
-        dofs.slab.index(n_cells[0], n_cells[1] - 1, layer);
-      for (std::size_t cell = dofs.slab.index(0, 0, layer); cell < end; ++cell)
+        dofs.brick.index(n_cells[0], n_cells[1] - 1, layer);
+      for (std::size_t cell = dofs.brick.index(0, 0, layer); cell < end; ++cell)
         if (conductances[0][cell] > 0)
           for (unsigned int v = 0; v < 8; ++v)
             entries[cell + offset(v)] +=
@@ -361,12 +361,12 @@ namespace Kerf
     };
 
     // The largest eigenvalue of a whole cell is half its best conductance.
-    const Slab        &slab = dofs.slab;
+    const Brick       &brick = dofs.brick;
     std::vector<float> bound(dofs.size());
     for_each_layer(*this, [&](const unsigned int layer) {
-      const std::size_t  start = slab.index(0, 0, layer);
-      std::vector<float> largest(slab.index(n_cells[0], n_cells[1] - 1, layer) -
-                                 start);
+      const std::size_t  start = brick.index(0, 0, layer);
+      std::vector<float> largest(
+        brick.index(n_cells[0], n_cells[1] - 1, layer) - start);
       for (std::size_t i = 0; i < largest.size(); ++i)
         largest[i] = std::max(std::max(conductances[0][start + i],
                                        conductances[1][start + i]),

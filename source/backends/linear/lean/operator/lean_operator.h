@@ -145,19 +145,19 @@ namespace Kerf
     std::array<std::vector<unsigned int>, 6>
     side_dofs() const;
 
-    /** The distance of the vertex @p v of a cell from its first, in the slab.
+    /** The distance of the vertex @p v of a cell from its first, in the brick.
      */
     std::size_t
     offset(const unsigned int v) const
     {
-      return (v & 1) + (v >> 1 & 1) * dofs.slab.stride[1] +
-             (v >> 2) * dofs.slab.stride[2];
+      return (v & 1) + (v >> 1 & 1) * dofs.brick.stride[1] +
+             (v >> 2) * dofs.brick.stride[2];
     }
 
     /** What the terms keep of their matrices. */
     const Digits digits;
 
-    Slab::Size n_cells{};
+    Brick::Size n_cells{};
 
     /** Of the lines of vertices. */
     std::array<std::vector<double>, 3> coordinates;

@@ -258,12 +258,12 @@ namespace Kerf
                  LeanOperator             &form,
                  LeanLoads                &loads)
   {
-    const Slab &slab = form.dofs.slab;
+    const Brick &brick = form.dofs.brick;
     for (unsigned int side = 0; side < 6; ++side)
       {
         const unsigned int d   = side / 2;
         const auto &conditions = boundary_with_id(parameters, side).conditions;
-        if (slab.periodic[d] ||
+        if (brick.periodic[d] ||
             std::all_of(conditions.begin(),
                         conditions.end(),
                         std::mem_fn(&BoundaryCondition::is_insulated)))
@@ -274,7 +274,7 @@ namespace Kerf
         CutLayers::Window window = {
           {{{0, form.n_cells[0]}},
            {{0, form.n_cells[1]}},
-           {{slab.first_layer, slab.first_layer + slab.owned[2]}}}};
+           {{brick.first[2], brick.first[2] + brick.owned[2]}}}};
         if (side % 2 == 0)
           window[d][1] = std::min(window[d][1], 1U);
         else
@@ -289,7 +289,7 @@ namespace Kerf
                       1,
                       [&](const std::size_t item, std::size_t /*end*/) {
                         LayerBuilder builder(parameters,
-                                             window[2][0] - slab.first_layer +
+                                             window[2][0] - brick.first[2] +
                                                item,
                                              form);
                         return assembly.integrate(item, builder);
@@ -318,7 +318,7 @@ namespace Kerf
     for (const auto &[dof, value] : values)
       form.prescribed.push_back(dof);
 
-    if (!on_any_rank(dofs.slab.communicator, !loads.robin_terms.empty()))
+    if (!on_any_rank(dofs.brick.communicator, !loads.robin_terms.empty()))
       return;
     form.row_sums.resize(dofs.size());
     for (const RobinTerm &term : loads.robin_terms)
@@ -326,7 +326,7 @@ namespace Kerf
     dofs.compress(form.row_sums);
 
     constexpr double most = 1e17;
-    if (on_any_rank(dofs.slab.communicator,
+    if (on_any_rank(dofs.brick.communicator,
                     std::any_of(form.row_sums.begin(),
                                 form.row_sums.end(),
                                 [](const double sum) { return sum > most; })))

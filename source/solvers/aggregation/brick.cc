@@ -1,4 +1,4 @@
-#include "solvers/aggregation/slab.h"
+#include "solvers/aggregation/brick.h"
 
 #include <kerf/base/communication.h>
 
@@ -7,10 +7,10 @@
 
 namespace Kerf
 {
-  Slab::Slab(const Size                &size,
-             const unsigned int         dim,
-             const std::array<bool, 3> &periodic,
-             const MPI_Comm             communicator)
+  Brick::Brick(const Size                &size,
+               const unsigned int         dim,
+               const std::array<bool, 3> &periodic,
+               const MPI_Comm             communicator)
     : size(size)
     , owned(size)
     , periodic(periodic)
@@ -20,18 +20,18 @@ namespace Kerf
     Assert(dim == 3 || size[1] == 1,
            ExcMessage("A 2D lattice lies along the axes 0 and 2."));
     const std::size_t rank = Utilities::MPI::this_mpi_process(communicator),
-                      n_slabs =
+                      n_bricks =
                         std::min(Utilities::MPI::n_mpi_processes(communicator),
                                  size[2]);
-    const auto start = [&](const std::size_t slab) {
-      return std::min(slab, n_slabs) * size[2] / n_slabs;
+    const auto start = [&](const std::size_t brick) {
+      return std::min(brick, n_bricks) * size[2] / n_bricks;
     };
-    first_layer = start(rank);
-    owned[2]    = start(rank + 1) - first_layer;
-    if (rank < n_slabs && (rank > 0 || periodic[2]))
-      neighbors[0] = static_cast<int>((rank + n_slabs - 1) % n_slabs);
-    if (rank < n_slabs && (rank + 1 < n_slabs || periodic[2]))
-      neighbors[1] = static_cast<int>((rank + 1) % n_slabs);
+    first[2] = start(rank);
+    owned[2] = start(rank + 1) - first[2];
+    if (rank < n_bricks && (rank > 0 || periodic[2]))
+      neighbors[0] = static_cast<int>((rank + n_bricks - 1) % n_bricks);
+    if (rank < n_bricks && (rank + 1 < n_bricks || periodic[2]))
+      neighbors[1] = static_cast<int>((rank + 1) % n_bricks);
 
     const std::size_t line = size[0] + 2;
     stride = {{1, dim == 3 ? line : 0, dim == 3 ? line * (size[1] + 2) : line}};
@@ -39,13 +39,12 @@ namespace Kerf
   }
 
   void
-  Slab::for_each_at_end(const unsigned int                      axis,
-                        const bool                              upper,
-                        const std::function<void(std::size_t)> &visit) const
+  Brick::for_each_at_end(const unsigned int                      axis,
+                         const bool                              upper,
+                         const std::function<void(std::size_t)> &visit) const
   {
-    if (owned[2] == 0 ||
-        (axis == 2 &&
-         (upper ? first_layer + owned[2] < size[2] : first_layer > 0)))
+    if (owned[2] == 0 || (axis == 2 && (upper ? first[2] + owned[2] < size[2] :
+                                                first_layer > 0)))
       return;
     Size begin = {}, end = owned;
     begin[axis] = upper ? owned[axis] - 1 : 0;
@@ -57,11 +56,11 @@ namespace Kerf
   }
 
   void
-  Slab::shift(const unsigned int side,
-              const void *const  outgoing,
-              const std::size_t  n_outgoing,
-              void *const        incoming,
-              const std::size_t  n_incoming) const
+  Brick::shift(const unsigned int side,
+               const void *const  outgoing,
+               const std::size_t  n_outgoing,
+               void *const        incoming,
+               const std::size_t  n_incoming) const
   {
     constexpr int tag    = 7321;
     const int     status = MPI_Sendrecv(outgoing,

@@ -1,5 +1,5 @@
-#ifndef kerf_solvers_aggregation_slab_h
-#define kerf_solvers_aggregation_slab_h
+#ifndef kerf_solvers_aggregation_brick_h
+#define kerf_solvers_aggregation_brick_h
 
 #include <kerf/base/config.h>
 
@@ -18,23 +18,26 @@ namespace Kerf
    * ghost point beyond each end of a line. A 2D lattice lies along the axes 0
    * and 2, so that it too has layers.
    */
-  class Slab
+  class Brick
   {
   public:
     using Size = std::array<unsigned int, 3>;
 
     /** The ranks get equal shares of the layers, as far as there are any. */
-    Slab(const Size                &size,
-         unsigned int               dim,
-         const std::array<bool, 3> &periodic,
-         MPI_Comm                   communicator);
+    Brick(const Size                &size,
+          unsigned int               dim,
+          const std::array<bool, 3> &periodic,
+          MPI_Comm                   communicator);
 
     /** Periodic along all axes, or along none. */
-    Slab(const Size        &size,
-         const unsigned int dim,
-         const bool         is_periodic,
-         const MPI_Comm     communicator)
-      : Slab(size, dim, {{is_periodic, is_periodic, is_periodic}}, communicator)
+    Brick(const Size        &size,
+          const unsigned int dim,
+          const bool         is_periodic,
+          const MPI_Comm     communicator)
+      : Brick(size,
+              dim,
+              {{is_periodic, is_periodic, is_periodic}},
+              communicator)
     {
     }
 
@@ -92,8 +95,7 @@ namespace Kerf
               beyond[1 - side].size() * sizeof(T));
     }
 
-    Size         size, owned;
-    unsigned int first_layer = 0;
+    Size size, owned, first{};
 
     /** Whether each axis is periodic, and whether all are. */
     std::array<bool, 3> periodic;
@@ -166,7 +168,7 @@ namespace Kerf
 
   template <typename T>
   void
-  Slab::update_ghosts(std::vector<T> &values) const
+  Brick::update_ghosts(std::vector<T> &values) const
   {
     AssertDimension(values.size(), n_entries);
     for (unsigned int axis = 0; axis < 2; ++axis)
