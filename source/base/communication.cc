@@ -3,6 +3,7 @@
 #include <deal.II/base/mpi_consensus_algorithms.h>
 
 #include <limits>
+#include <numeric>
 #include <optional>
 
 namespace Kerf
@@ -131,6 +132,42 @@ namespace Kerf
                 requests.data(),
                 MPI_STATUSES_IGNORE);
     return incoming;
+  }
+
+  void
+  join_all_bytes(const MPI_Comm                            communicator,
+                 const void *const                         items,
+                 const std::size_t                         n,
+                 const std::size_t                         size,
+                 const std::function<void *(std::size_t)> &allocate)
+  {
+    const std::uint64_t        own = n;
+    std::vector<std::uint64_t> lengths(
+      Utilities::MPI::n_mpi_processes(communicator));
+    MPI_Allgather(
+      &own, 1, MPI_UINT64_T, lengths.data(), 1, MPI_UINT64_T, communicator);
+    const std::uint64_t total =
+      std::accumulate(lengths.begin(), lengths.end(), std::uint64_t(0));
+    if (total > std::numeric_limits<int>::max())
+      throw failure_error("A list for all ranks has over 2e9 entries, which is "
+                          "more than MPI takes.");
+
+    const std::vector<int> counts(lengths.begin(), lengths.end());
+    std::vector<int>       starts(counts.size());
+    std::exclusive_scan(counts.begin(), counts.end(), starts.begin(), 0);
+    MPI_Datatype item = MPI_DATATYPE_NULL;
+    MPI_Type_contiguous(static_cast<int>(size), MPI_BYTE, &item);
+    MPI_Type_commit(&item);
+    const int status = MPI_Allgatherv(items,
+                                      static_cast<int>(n),
+                                      item,
+                                      allocate(total),
+                                      counts.data(),
+                                      starts.data(),
+                                      item,
+                                      communicator);
+    MPI_Type_free(&item);
+    AssertThrowMPI(status);
   }
 
   void

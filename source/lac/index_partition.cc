@@ -1,5 +1,7 @@
 #include <kerf/lac/index_partition.h>
 
+#include <deal.II/base/partitioner.templates.h>
+
 #include <boost/range/algorithm_ext/erase.hpp>
 
 #include <algorithm>
@@ -80,22 +82,37 @@ namespace Kerf
            indices.begin();
   }
 
+  template <typename T>
+  void
+  GhostIndices::import(const T *const owned, T *const ghosts) const
+  {
+    if (indices.empty() && buffer.empty())
+      return;
+    std::vector<T>           outgoing(buffer.size());
+    const ArrayView<T>       incoming(ghosts, indices.size());
+    std::vector<MPI_Request> requests;
+    partitioner->export_to_ghosted_array_start<T>(
+      0,
+      {owned, partitioner->locally_owned_size()},
+      make_array_view(outgoing),
+      incoming,
+      requests);
+    partitioner->export_to_ghosted_array_finish<T>(incoming, requests);
+  }
+
+  template void
+  GhostIndices::import(const float *, float *) const;
+  template void
+  GhostIndices::import(const double *, double *) const;
+  template void
+  GhostIndices::import(const unsigned int *, unsigned int *) const;
+
   void
   GhostIndices::import(const double *const  owned,
                        std::vector<double> &ghosts) const
   {
     ghosts.resize(indices.size());
-    if (ghosts.empty() && buffer.empty())
-      return;
-    std::vector<MPI_Request> requests;
-    partitioner->export_to_ghosted_array_start<double>(
-      0,
-      {owned, partitioner->locally_owned_size()},
-      make_array_view(buffer),
-      make_array_view(ghosts),
-      requests);
-    partitioner->export_to_ghosted_array_finish<double>(make_array_view(ghosts),
-                                                        requests);
+    import(owned, ghosts.data());
   }
 
   void

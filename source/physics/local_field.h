@@ -131,6 +131,28 @@ namespace Kerf
     std::vector<Sample>     samples;
   };
 
+  /** Give all ranks the @p samples that any rank has found. Collective. */
+  inline void
+  share_samples(std::vector<std::optional<Sample>> &samples,
+                const MPI_Comm                      communicator)
+  {
+    if (Utilities::MPI::n_mpi_processes(communicator) == 1)
+      return;
+
+    // A point where ranks meet is found by several, and all keep the same hit.
+    struct Hit
+    {
+      std::size_t point;
+      Sample      sample;
+    };
+    std::vector<Hit> hits;
+    for (std::size_t p = 0; p < samples.size(); ++p)
+      if (samples[p])
+        hits.push_back({p, *samples[p]});
+    for (const Hit &hit : join_all(communicator, hits))
+      samples[hit.point] = hit.sample;
+  }
+
   /**
    * Backend::sample(), given <tt>sample_locally(point)</tt>, which finds what
    * this rank's cells hold. Collective.
@@ -141,11 +163,6 @@ namespace Kerf
                       const std::vector<Position> &points,
                       const Function              &sample_locally)
   {
-    struct Hit
-    {
-      std::size_t point;
-      Sample      sample;
-    };
     std::vector<std::optional<Sample>> result(points.size());
     collectively(communicator, [&]() {
       for (std::size_t p = 0; p < points.size(); ++p)
@@ -158,16 +175,7 @@ namespace Kerf
           result[p] = sample_locally(point);
         }
     });
-    if (Utilities::MPI::n_mpi_processes(communicator) == 1)
-      return result;
-
-    // A point where ranks meet is found by several, and all keep the same hit.
-    std::vector<Hit> hits;
-    for (std::size_t p = 0; p < points.size(); ++p)
-      if (result[p])
-        hits.push_back({p, *result[p]});
-    for (const Hit &hit : join_all(communicator, hits))
-      result[hit.point] = hit.sample;
+    share_samples(result, communicator);
     return result;
   }
 } // namespace Kerf

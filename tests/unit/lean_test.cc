@@ -1,5 +1,6 @@
 #include <random>
 
+#include "backends/linear/lean/lean_partition.h"
 #include "backends/linear/lean/lean_storage.h"
 #include "backends/linear/lean/matrix_rows.h"
 #include "backends/linear/lean/operator/cut_layers.h"
@@ -181,8 +182,8 @@ namespace Kerf
         const Parameters parameters = parse(random_scan(seed));
         LeanOperator     form(parameters,
                           MediumSurvey(parameters),
-                          Digits::rounded,
-                          MPI_COMM_WORLD);
+                          even_brick(parameters.mesh, MPI_COMM_WORLD),
+                          Digits::rounded);
         Progress         silence(nullptr);
         add_cut_terms(parameters, *make_box_layout(parameters), form, silence);
 
@@ -191,7 +192,7 @@ namespace Kerf
         const Brick       &brick = dofs.brick;
         const auto         value = [&](const std::size_t       node,
                                const MatrixRows::Place place) {
-          const std::array<int, 3> at     = dofs.position(node),
+          const std::array<int, 3> at     = brick.position(node),
                                    offset = MatrixRows::offset(place);
           const unsigned int copy  = place / MatrixRows::n_offsets;
           double             phase = copy;
@@ -205,11 +206,13 @@ namespace Kerf
           u[dof] = value(dofs.node(dof), MatrixRows::place(dofs.copy(dof)));
         form.vmult(product, u);
         dofs.compress(product);
-        const std::vector<float> diagonal = form.diagonal();
+        dofs.update_ghosts(product);
+        std::vector<float> diagonal = form.diagonal();
+        dofs.update_ghosts(diagonal);
 
         const std::vector<std::uint8_t> all(dofs.size(), 1);
         MatrixRows                      rows(form, all, Digits::rounded);
-        for (unsigned int layer = 1; layer <= brick.owned[2]; ++layer)
+        for (unsigned int layer = 0; layer < brick.owned[2] + 2; ++layer)
           {
             const MatrixRows::Layer found = rows.take(layer);
             for (const auto &[begin, end] : dofs.ranges(layer, layer + 1))

@@ -77,18 +77,30 @@ namespace Kerf
     return deliver(communicator, replies);
   }
 
+  /** The untyped core of join_all(), for @p n items of @p size bytes. It calls
+   * <tt>allocate(total)</tt> for the place of all items. */
+  void
+  join_all_bytes(MPI_Comm                                  communicator,
+                 const void                               *items,
+                 std::size_t                               n,
+                 std::size_t                               size,
+                 const std::function<void *(std::size_t)> &allocate);
+
   /** The lists of all ranks, joined in rank order, on every rank. */
   template <typename T>
   std::vector<T>
   join_all(const MPI_Comm communicator, const std::vector<T> &items)
   {
-    Mail<T> outgoing;
-    for (unsigned int r = 0; r < Utilities::MPI::n_mpi_processes(communicator);
-         ++r)
-      outgoing[r] = items;
+    static_assert(std::is_trivially_copyable_v<T>);
     std::vector<T> all;
-    for (const auto &[rank, list] : deliver(communicator, outgoing))
-      all.insert(all.end(), list.begin(), list.end());
+    join_all_bytes(communicator,
+                   items.data(),
+                   items.size(),
+                   sizeof(T),
+                   [&](const std::size_t total) {
+                     all.resize(total);
+                     return all.data();
+                   });
     return all;
   }
 

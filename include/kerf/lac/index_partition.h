@@ -74,6 +74,12 @@ namespace Kerf
     void
     import(const double *owned, std::vector<double> &ghosts) const;
 
+    /** The same for float, double or unsigned int, with room for the @p ghosts.
+     */
+    template <typename T>
+    void
+    import(const T *owned, T *ghosts) const;
+
     /** Add @p ghosts to their owners' values. Collective. */
     void
     add_to_owners(std::vector<double> &ghosts, double *owned) const;

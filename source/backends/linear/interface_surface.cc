@@ -62,17 +62,14 @@ namespace Kerf
 
   template <int dim>
   void
-  InterfaceWriter<dim>::add(const CutMesh<dim> &cut_mesh,
-                            const unsigned int  begin,
-                            const unsigned int  end)
+  InterfaceWriter<dim>::add(const CutMesh<dim> &cut_mesh)
   {
     const std::function<bool(unsigned int)> any = [](unsigned int /*point*/) {
       return true;
     };
     for (const auto &surface : cut_mesh.surfaces)
       {
-        if (surface.cell < begin || surface.cell >= end ||
-            !cut_mesh.mesh.is_owned(surface.cell))
+        if (!cut_mesh.mesh.is_owned(surface.cell))
           continue;
         const CellPartition<dim> &partition = cut_mesh.partition(surface.cell);
         const CellMapping<dim>    mapping = cut_mesh.mesh.mapping(surface.cell);

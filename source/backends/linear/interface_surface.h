@@ -19,11 +19,9 @@ namespace Kerf
                     const std::filesystem::path &directory,
                     const std::string           &stem);
 
-    /**
-     * Add the CutMesh::surfaces of the owned cells from @p begin to @p end - 1.
-     */
+    /** Add the CutMesh::surfaces of the owned cells. */
     void
-    add(const CutMesh<dim> &cut_mesh, unsigned int begin, unsigned int end);
+    add(const CutMesh<dim> &cut_mesh);
 
     /** Call this before the points of a facet get their numbers. Returns true
      * if a new part has begun, in which the earlier numbers are void. */

@@ -77,8 +77,7 @@ namespace Kerf
                                          mesh.communicator,
                                          directory,
                                          stem);
-            collectively(mesh.communicator,
-                         [&]() { surface.add(cut_mesh, 0, mesh.n_cells()); });
+            collectively(mesh.communicator, [&]() { surface.add(cut_mesh); });
             surface.finish();
             name = write_vti(space, parameters, fields, directory, stem);
           }
@@ -95,8 +94,7 @@ namespace Kerf
       add_solution_sums(const unsigned int         field,
                         std::vector<SolutionSums> &sums) const override
       {
-        Kerf::add_solution_sums(
-          space, fields.at(field), 0, mesh.n_cells(), sums);
+        Kerf::add_solution_sums(space, fields.at(field), sums);
       }
 
       bool

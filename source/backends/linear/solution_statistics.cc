@@ -70,31 +70,31 @@ namespace Kerf
   void
   add_solution_sums(const EnrichedSpace<dim>  &space,
                     const OutputField         &field,
-                    const unsigned int         begin,
-                    const unsigned int         end,
                     std::vector<SolutionSums> &sums)
   {
     const CutMesh<dim> &cut_mesh = space.cut_mesh;
-    parallel_loop(
-      end - begin, 16384, [&](const std::size_t first, const std::size_t last) {
-        std::vector<SolutionSums> part(sums.size());
-        CutQuadratureRules<dim>   rules(cut_mesh, 2);
-        for (unsigned int cell = begin + first; cell < begin + last; ++cell)
-          for (unsigned int piece = cut_mesh.first_piece(cell);
-               piece < cut_mesh.end_piece(cell);
-               ++piece)
-            if (space.mesh.is_owned(cell) && cut_mesh.conducts(piece))
-              add_piece(space,
-                        field,
-                        cell,
-                        piece,
-                        rules,
-                        part[cut_mesh.material(piece)]);
-        return [&sums, part = std::move(part)]() {
-          for (std::size_t m = 0; m < sums.size(); ++m)
-            sums[m] += part[m];
-        };
-      });
+    parallel_loop(space.mesh.n_cells(),
+                  16384,
+                  [&](const std::size_t first, const std::size_t last) {
+                    std::vector<SolutionSums> part(sums.size());
+                    CutQuadratureRules<dim>   rules(cut_mesh, 2);
+                    for (unsigned int cell = first; cell < last; ++cell)
+                      for (unsigned int piece = cut_mesh.first_piece(cell);
+                           piece < cut_mesh.end_piece(cell);
+                           ++piece)
+                        if (space.mesh.is_owned(cell) &&
+                            cut_mesh.conducts(piece))
+                          add_piece(space,
+                                    field,
+                                    cell,
+                                    piece,
+                                    rules,
+                                    part[cut_mesh.material(piece)]);
+                    return [&sums, part = std::move(part)]() {
+                      for (std::size_t m = 0; m < sums.size(); ++m)
+                        sums[m] += part[m];
+                    };
+                  });
   }
 
   KERF_INSTANTIATE(add_solution_sums);

@@ -9,15 +9,13 @@
 namespace Kerf
 {
   /**
-   * Add the owned cells from @p begin to @p end - 1 to the @p sums of their
+   * Add the owned cells to the @p sums of their
    * materials. The range is taken over the corners of the pieces.
    */
   template <int dim>
   void
   add_solution_sums(const EnrichedSpace<dim>  &space,
                     const OutputField         &field,
-                    unsigned int               begin,
-                    unsigned int               end,
                     std::vector<SolutionSums> &sums);
 } // namespace Kerf
 

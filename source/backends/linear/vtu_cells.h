@@ -7,20 +7,16 @@
 namespace Kerf
 {
   /** The loop over the whole cells and the tiles of cut cells of a @p space,
-   * for the owned cells from @p begin to @p end. */
+   * for the owned cells. */
   template <int dim>
   VtuLoop<dim>
-  vtu_cells(const EnrichedSpace<dim> &space,
-            const unsigned int        begin,
-            const unsigned int        end)
+  vtu_cells(const EnrichedSpace<dim> &space)
   {
-    return [&space, begin, end](FieldSampler<dim>           &sampler,
-                                const std::function<void()> &add) {
+    return [&space](FieldSampler<dim>           &sampler,
+                    const std::function<void()> &add) {
       const CutMesh<dim> &cut_mesh = space.cut_mesh;
       cut_mesh.for_each_owned_piece([&](const unsigned int cell,
                                         const unsigned int piece) {
-        if (cell < begin || cell >= end)
-          return;
         if (!cut_mesh.is_cut(cell))
           {
             move_sampler(

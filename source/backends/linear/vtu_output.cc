@@ -19,7 +19,7 @@ namespace Kerf
                                 space.mesh.cell_size,
                                 directory,
                                 stem,
-                                vtu_cells(space, 0, space.mesh.n_cells()));
+                                vtu_cells(space));
   }
 
   KERF_INSTANTIATE(write_vtu);

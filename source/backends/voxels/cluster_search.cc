@@ -156,7 +156,7 @@ namespace Kerf
     };
     std::array<std::vector<Cell>, 2> own, beyond;
     for (const unsigned int side : {0, 1})
-      if (brick.neighbors[side] != MPI_PROC_NULL)
+      if (brick.neighbors[2][side] != MPI_PROC_NULL)
         {
           for (const Line &line : side == 0 ? lowest : lines)
             {
@@ -167,7 +167,7 @@ namespace Kerf
             }
           beyond[side].resize(own[side].size());
         }
-    brick.exchange<Cell>({{own[0], own[1]}}, {{beyond[0], beyond[1]}});
+    brick.exchange<Cell>(2, {{own[0], own[1]}}, {{beyond[0], beyond[1]}});
 
     for (const unsigned int side : {0, 1})
       for (std::size_t i = 0; i < own[side].size(); ++i)
@@ -182,7 +182,7 @@ namespace Kerf
         count_faces(lower.kind, upper.kind, 2, 1);
       else
         junctions.insert({part_name(rank, lower.cluster),
-                          part_name(brick.neighbors[1], upper.cluster),
+                          part_name(brick.neighbors[2][1], upper.cluster),
                           {{0, 0, period}}});
   }
 

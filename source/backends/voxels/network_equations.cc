@@ -22,7 +22,9 @@ namespace Kerf
     first_halvings =
       choose_halvings(brick.owned, strengths, brick.communicator);
     std::vector<unsigned int> aggregates;
-    coarse.emplace(aggregate(lattice, first_halvings, aggregates), strengths);
+    coarse.emplace(brick.size,
+                   aggregate(lattice, first_halvings, aggregates),
+                   strengths);
     for (unsigned int layer = 0; layer < brick.owned[2]; ++layer)
       for (unsigned int y = 0; y < brick.size[1]; ++y)
         for_each_aggregate(y,
@@ -46,9 +48,9 @@ namespace Kerf
     const CoarseNetwork<Number> &network = coarse->first();
     const unsigned int *const    starts =
       &network.block_starts[(std::size_t(layer >> first_halvings[2]) *
-                               network.n_blocks[1] +
+                               network.blocks.owned[1] +
                              (y >> first_halvings[1])) *
-                            network.n_blocks[0]];
+                            network.blocks.owned[0]];
     const std::uint8_t *const place = &places[lattice.brick.index(0, y, layer)];
     for (unsigned int x     = 0,
                       n     = lattice.brick.size[0],

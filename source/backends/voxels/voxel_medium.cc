@@ -59,7 +59,7 @@ namespace Kerf
   Brick
   VoxelMedium::brick(const MPI_Comm communicator) const
   {
-    return {size, dim, is_periodic, communicator};
+    return Brick::of_layers(size, dim, is_periodic, communicator);
   }
 
   Point<3>
@@ -85,6 +85,20 @@ namespace Kerf
   }
 
   void
+  VoxelMedium::find_labels(const Cell          &first,
+                           const unsigned int   n,
+                           std::uint16_t *const materials) const
+  {
+    AssertIndexRange(first[0] + n - 1, size[0]);
+    const unsigned int before = first[0] % splits[0];
+    table->find_materials(voxel(first),
+                          (before + n - 1) / splits[0] + 1,
+                          materials);
+    for (std::size_t x = n; x-- > 0 && splits[0] > 1;)
+      materials[x] = materials[(before + x) / splits[0]];
+  }
+
+  void
   VoxelMedium::find_materials(const unsigned int layer,
                               Materials         &materials) const
   {
@@ -92,14 +106,9 @@ namespace Kerf
     materials.assign(std::size_t(size[0]) * size[1],
                      parameters.materials.size() - 1);
     for (unsigned int y = 0; y < size[1] && parameters.image; ++y)
-      {
-        std::uint16_t *const line = &materials[std::size_t(y) * size[0]];
-        table->find_materials(voxel({{0, y, layer}}),
-                              size[0] / splits[0],
-                              line);
-        for (std::size_t x = size[0]; x-- > 0 && splits[0] > 1;)
-          line[x] = line[x / splits[0]];
-      }
+      find_labels({{0, y, layer}},
+                  size[0],
+                  &materials[std::size_t(y) * size[0]]);
     if (shapes)
       shapes->apply(layer, materials);
   }

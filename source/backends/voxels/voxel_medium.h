@@ -34,6 +34,13 @@ namespace Kerf
     void
     find_materials(unsigned int layer, Materials &materials) const;
 
+    /** The materials that the image gives to @p n cells along x, from the @p
+     * first on. */
+    void
+    find_labels(const Cell    &first,
+                unsigned int   n,
+                std::uint16_t *materials) const;
+
     /**
      * alpha_ab volume / (h_a h_b) in a cell that conducts, over #unit. Along
      * the axis that 2D lacks, the diagonal entry is that of the axis 0.

@@ -257,7 +257,7 @@ namespace Kerf
     for (unsigned int d = 0; d < medium.dim && !medium.is_periodic; ++d)
       ++size[Brick::axis_of(d, medium.dim)];
     LatticeNetwork<Number> network(
-      {size, medium.dim, medium.is_periodic, communicator});
+      Brick::of_layers(size, medium.dim, medium.is_periodic, communicator));
     network.strengths  = medium.strengths();
     const Brick &brick = network.brick;
 

@@ -101,7 +101,14 @@ namespace Kerf
     const BackgroundMesh<dim> &mesh = cut_mesh.mesh;
     if (mesh.n_cells() == 0)
       return {};
-    if (const auto place = find_in(cells.cell_at(point), point))
+    const unsigned int nearest = cells.cell_at(point);
+
+    // Under MPI, most points lie far from this rank's part of a lattice.
+    for (unsigned int d = 0; d < dim && mesh.lattice; ++d)
+      if (std::abs(point[d] - mesh.vertices[mesh.vertex_index(nearest, 0)][d]) >
+          2 * mesh.lattice->axes[d].spacing)
+        return {};
+    if (const auto place = find_in(nearest, point))
       return place;
 
     // On a face, the cell found first may be void while its neighbor conducts,

@@ -12,31 +12,6 @@ namespace Kerf
   {
     using Indices = std::array<unsigned int, 3>;
 
-    /** The grid of blocks with the least surface. Cuts across x break the lines
-     * that the solver streams, and count fourfold. */
-    Indices
-    block_grid(const Indices &n_layers, const unsigned int n_ranks)
-    {
-      // More blocks than layers leave ranks without cells, which is a last
-      // resort.
-      constexpr double empty_rank_cost = 1e3;
-      Indices          best{};
-      double           least = std::numeric_limits<double>::max();
-      for (unsigned int x = 1; x <= n_ranks; ++x)
-        for (unsigned int y = 1; x * y <= n_ranks; ++y)
-          if (n_ranks % (x * y) == 0)
-            {
-              const Indices grid = {{x, y, n_ranks / (x * y)}};
-              double        cost = 0;
-              for (unsigned int d = 0; d < 3; ++d)
-                cost += (d == 0 ? 4. : 1.) * (grid[d] - 1) / n_layers[d] +
-                        (grid[d] > n_layers[d] ? grid[d] * empty_rank_cost : 0);
-              if (cost < least)
-                std::tie(least, best) = std::pair(cost, grid);
-            }
-      return best;
-    }
-
     /**
      * Whether a mesh is to hold a layer of an axis. With an empty function,
      * each rank holds its block.
@@ -88,8 +63,10 @@ namespace Kerf
             mesh.n_global_cells *= n_layers[d];
           }
 
-        n_blocks =
-          block_grid(n_layers, Utilities::MPI::n_mpi_processes(communicator));
+        // Cuts across x break the lines that the solver streams.
+        n_blocks = block_grid(n_layers,
+                              Utilities::MPI::n_mpi_processes(communicator),
+                              4);
       }
 
       BackgroundMesh<dim>
@@ -377,6 +354,32 @@ namespace Kerf
         owner_offset;
     };
   } // namespace
+
+  std::array<unsigned int, 3>
+  block_grid(const std::array<unsigned int, 3> &n_layers,
+             const unsigned int                 n_ranks,
+             const double                       cost_across_x)
+  {
+    // More blocks than layers leave ranks without cells, which is a last
+    // resort.
+    constexpr double empty_rank_cost = 1e3;
+    Indices          best{};
+    double           least = std::numeric_limits<double>::max();
+    for (unsigned int x = 1; x <= n_ranks; ++x)
+      for (unsigned int y = 1; x * y <= n_ranks; ++y)
+        if (n_ranks % (x * y) == 0)
+          {
+            const Indices grid = {{x, y, n_ranks / (x * y)}};
+            double        cost = 0;
+            for (unsigned int d = 0; d < 3; ++d)
+              cost +=
+                (d == 0 ? cost_across_x : 1.) * (grid[d] - 1) / n_layers[d] +
+                (grid[d] > n_layers[d] ? grid[d] * empty_rank_cost : 0);
+            if (cost < least)
+              std::tie(least, best) = std::pair(cost, grid);
+          }
+    return best;
+  }
 
   std::vector<double>
   line_coordinates(const MeshParameters &parameters, const unsigned int d)

@@ -5,6 +5,13 @@
 
 namespace Kerf
 {
+  /** The numbers of blocks along the axes that part a box among @p n_ranks with
+   * the least surface, in which a cut across x has the given weight. */
+  std::array<unsigned int, 3>
+  block_grid(const std::array<unsigned int, 3> &n_layers,
+             unsigned int                       n_ranks,
+             double                             cost_across_x);
+
   /** The positions of all vertex lines of a box along axis @p d. */
   std::vector<double>
   line_coordinates(const MeshParameters &parameters, unsigned int d);

@@ -38,13 +38,6 @@ namespace Kerf
         brick.update_ghosts(values);
       }
 
-      std::array<std::array<std::size_t, 2>, 1>
-      ghost_ranges(const unsigned int side) const
-      {
-        const std::size_t first = side * (brick.n_entries - brick.stride[2]);
-        return {{{{first, first + brick.stride[2]}}}};
-      }
-
       static bool
       is_box(const std::vector<std::size_t> & /*members*/)
       {
@@ -70,7 +63,6 @@ namespace Kerf
 
       const LatticeNetwork<Number> &network;
       const Brick                  &brick     = network.brick;
-      const Brick::Size             n_blocks  = brick.owned;
       const std::size_t             n_entries = brick.n_entries;
     };
 
@@ -83,7 +75,7 @@ namespace Kerf
       for_each_node(const Brick::Size &block, const Function &visit) const
       {
         const std::size_t b =
-          (std::size_t(block[2]) * n_blocks[1] + block[1]) * n_blocks[0] +
+          (std::size_t(block[2]) * brick.owned[1] + block[1]) * brick.owned[0] +
           block[0];
         for (std::size_t node = network.block_starts[b];
              node < network.block_starts[b + 1];
@@ -107,14 +99,6 @@ namespace Kerf
         network.update_ghosts(values);
       }
 
-      std::array<std::array<std::size_t, 2>, 1>
-      ghost_ranges(const unsigned int side) const
-      {
-        const std::size_t first =
-          network.n_owned() + side * network.n_ghosts[0];
-        return {{{{first, first + network.n_ghosts[side]}}}};
-      }
-
       static bool
       is_box(const std::vector<std::size_t> & /*members*/)
       {
@@ -128,12 +112,26 @@ namespace Kerf
       }
 
       const CoarseNetwork<Number> &network;
-      const Brick                 &brick     = *network.brick;
-      const Brick::Size            n_blocks  = network.n_blocks;
+      const Brick                 &brick     = network.blocks;
       const std::size_t            n_entries = network.spare();
     };
-
   } // namespace
+
+  Brick
+  halve(const Brick &fine, const Halvings &halvings)
+  {
+    Brick::Seams seams;
+    for (unsigned int a = 0; a < 3; ++a)
+      {
+        seams[a] = {0};
+        for (unsigned int k = 0; k < fine.n_bricks(a); ++k)
+          seams[a].push_back(
+            seams[a].back() +
+            ((fine.seams[a][k + 1] - fine.seams[a][k] + halvings[a]) >>
+             halvings[a]));
+      }
+    return {std::move(seams), 3, fine.periodic, fine.communicator};
+  }
 
   template <typename Number>
   CoarseNetwork<Number>

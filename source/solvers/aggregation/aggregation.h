@@ -12,14 +12,21 @@ namespace Kerf
     /** Along each link that is strong for both its nodes. */
     by_strength,
 
-    /** Only where the smoother copes with what the aggregate cannot show. It
-       takes longer, and saves up to a third of the steps to ten digits in a
-       labelled image. In cut cells it saves none. */
+    /**
+     * Only where the smoother copes with what the aggregate cannot show. That
+     * takes longer, and saves up to a third of the steps to ten digits in a
+     * labelled image.
+     */
     by_quality
   };
 
   /** 1 for each axis along which two blocks become one, and else 0. */
   using Halvings = std::array<unsigned int, 3>;
+
+  /** The blocks that the @p halvings make of a brick. No block crosses a seam.
+   */
+  Brick
+  halve(const Brick &fine, const Halvings &halvings);
 
   /**
    * The Galerkin network of piecewise constant functions, without its ground.
@@ -27,7 +34,7 @@ namespace Kerf
    * pores nor a good and a poor conductor must share a value.
    *
    * @p aggregates is set to the coarse node of each fine one. A fine node
-   * without links gets CoarseNetwork::spare(). Collective.
+   * without links, or of another rank, gets CoarseNetwork::spare(). Collective.
    */
   template <typename Number>
   CoarseNetwork<Number>

@@ -14,6 +14,28 @@ namespace Kerf
      * last level with two steps. This bounds the work of a cycle.
      */
     constexpr double shrinkage_for_two_steps = 3;
+
+    /** Whether a @p network is to move to fewer ranks. */
+    template <typename Number>
+    bool
+    is_spread_thinly(const CoarseNetwork<Number> &network)
+    {
+      // With fewer nodes, a rank would wait for messages longer than it works.
+      constexpr std::size_t least_per_rank = 1000;
+      const Brick          &blocks         = network.blocks;
+      const unsigned int    n_ranks =
+        Utilities::MPI::n_mpi_processes(blocks.communicator);
+
+      // No aggregate crosses a seam, so bricks of one layer cannot shrink
+      // evenly.
+      for (unsigned int a = 0; a < 3; ++a)
+        if (blocks.n_bricks(a) > 1 && blocks.size[a] < 2 * blocks.n_bricks(a))
+          return true;
+      return n_ranks > 1 &&
+             (network.partition.size() < least_per_rank * n_ranks ||
+              n_ranks >
+                blocks.n_bricks(0) * blocks.n_bricks(1) * blocks.n_bricks(2));
+    }
   } // namespace
 
   Halvings
@@ -37,42 +59,54 @@ namespace Kerf
   }
 
   template <typename Number>
-  AggregationLevels<Number>::AggregationLevels(CoarseNetwork<Number> &&first,
+  AggregationLevels<Number>::AggregationLevels(const Brick::Size &fine_size,
+                                               CoarseNetwork<Number> &&first,
                                                std::array<double, 3> strengths,
                                                const Joining         joining)
   {
-    const Brick &brick = *first.brick;
+    double last_size = double(fine_size[0]) * fine_size[1] * fine_size[2];
     levels.push_back({std::move(first)});
-    double last_size = double(brick.size[0]) * brick.size[1] * brick.size[2];
-    while (true)
+    while (add_level(strengths, joining, last_size))
+      ;
+    n_levels = Utilities::MPI::max(n_levels, this->first().blocks.communicator);
+  }
+
+  template <typename Number>
+  bool
+  AggregationLevels<Number>::add_level(std::array<double, 3> &strengths,
+                                       const Joining          joining,
+                                       double                &last_size)
+  {
+    Level                       &level   = levels.back();
+    const CoarseNetwork<Number> &network = level.network;
+    level.rhs.resize(network.spare() + 1);
+    level.solution.resize(network.spare() + 1);
+    if (is_spread_thinly(network))
       {
-        Level                       &level   = levels.back();
-        const CoarseNetwork<Number> &network = level.network;
-        level.rhs.resize(network.spare() + 1);
-        level.solution.resize(network.spare() + 1);
-
-        // No aggregate crosses a seam, so a brick of one layer cannot shrink
-        // evenly.
-        const double size =
-          Utilities::MPI::sum<double>(network.n_owned(), brick.communicator);
-        const Halvings halvings =
-          choose_halvings(network.n_blocks, strengths, brick.communicator);
-        if (size <= DenseElimination::max_size || halvings == Halvings{} ||
-            on_any_rank(brick.communicator,
-                        network.n_blocks[2] == 1 &&
-                          network.spare() > network.n_owned()))
-          return;
-
-        level.takes_two_steps = size * shrinkage_for_two_steps <= last_size;
-        level.product.resize(network.n_owned());
-        if (level.takes_two_steps)
-          {
-            last_size = size;
-            level.second.resize(network.spare() + 1);
-          }
-        levels.push_back(
-          {aggregate(network, halvings, joining, level.aggregates)});
+        std::optional<CoarseNetwork<Number>> merged;
+        level.merger = std::make_unique<NetworkMerger<Number>>(network, merged);
+        if (merged)
+          levels.push_back({std::move(*merged)});
+        return merged.has_value();
       }
+
+    const double   size     = network.partition.size();
+    const Halvings halvings = choose_halvings(network.blocks.owned,
+                                              strengths,
+                                              network.blocks.communicator);
+    if (size <= DenseElimination::max_size || halvings == Halvings{})
+      return false;
+
+    level.takes_two_steps = size * shrinkage_for_two_steps <= last_size;
+    level.product.resize(network.n_owned());
+    if (level.takes_two_steps)
+      {
+        last_size = size;
+        level.second.resize(network.spare() + 1);
+      }
+    levels.push_back({aggregate(network, halvings, joining, level.aggregates)});
+    ++n_levels;
+    return true;
   }
 
   template <typename Number>
@@ -80,18 +114,33 @@ namespace Kerf
   AggregationLevels<Number>::set_ground()
   {
     levels[0].network.ground = levels[0].rhs;
-    for (unsigned int l = 0; l + 1 < levels.size(); ++l)
+    for (unsigned int l = 0; l < levels.size(); ++l)
       {
-        CoarseNetwork<Number> &coarse = levels[l + 1].network;
-        coarse.ground.assign(coarse.spare() + 1, 0);
-        for (unsigned int i = 0; i < levels[l].network.n_owned(); ++i)
-          coarse.ground[levels[l].aggregates[i]] += levels[l].network.ground[i];
+        const Level &level  = levels[l];
+        Vector      *coarse = nullptr;
+        if (Level *const next = level_after(l))
+          {
+            coarse = &next->network.ground;
+            coarse->assign(next->network.spare() + 1, 0);
+          }
+        if (level.merger)
+          level.merger->gather(level.network.ground, coarse);
+        else if (coarse != nullptr)
+          for (unsigned int i = 0; i < level.network.n_owned(); ++i)
+            (*coarse)[level.aggregates[i]] += level.network.ground[i];
       }
 
-    last_solver.reset();
-    last_matrix = levels.back().network.as_matrix();
-    last_solver = make_graded_multigrid(
-      last_matrix, {}, std::vector<char>(last_matrix.range.n_owned), 3, {});
+    collectively(first().blocks.communicator, [&]() {
+      if (levels.back().merger)
+        return;
+      AssertDimension(Utilities::MPI::n_mpi_processes(
+                        levels.back().network.blocks.communicator),
+                      1);
+      last_solver.reset();
+      last_matrix = levels.back().network.as_matrix();
+      last_solver = make_graded_multigrid(
+        last_matrix, {}, std::vector<char>(last_matrix.range.n_owned), 3, {});
+    });
   }
 
   template <typename Number>
@@ -136,6 +185,16 @@ namespace Kerf
     const unsigned int           n       = network.n_owned();
     Vector &x = level.solution, &y = level.second, &r = level.rhs,
            &ax = level.product;
+    if (level.merger)
+      {
+        Level *const merged = level_after(l);
+        level.merger->gather(r, merged != nullptr ? &merged->rhs : nullptr);
+        if (merged != nullptr)
+          solve(l + 1);
+        level.merger->scatter(merged != nullptr ? &merged->solution : nullptr,
+                              x);
+        return;
+      }
     if (l + 1 == levels.size())
       {
         VectorType rhs = last_matrix.range.make_vector(), solution = rhs;
@@ -146,7 +205,7 @@ namespace Kerf
       }
 
     const auto sum = [&](const auto &add) {
-      return network.chunks().sum(network.brick->communicator,
+      return network.chunks().sum(network.blocks.communicator,
                                   [&](const unsigned int begin,
                                       const unsigned int end) {
                                     LayerChunks::Sums sums{};

@@ -6,6 +6,7 @@
 #include <deque>
 
 #include "solvers/aggregation/aggregation.h"
+#include "solvers/aggregation/network_merger.h"
 
 namespace Kerf
 {
@@ -25,8 +26,9 @@ namespace Kerf
   /**
    * The coarse levels of an aggregation multigrid, with the K-cycle of Notay
    * and Vassilevski: each level takes one or two steps of CG. The aggregates
-   * serve all axes. The graded multigrid solves the last level, exactly if the
-   * level is small. All functions that compute are collective.
+   * serve all axes. Small levels move to fewer ranks. The graded multigrid
+   * solves the last level on one rank, exactly if the level is small. All
+   * functions that compute are collective.
    */
   template <typename Number>
   class AggregationLevels
@@ -34,9 +36,10 @@ namespace Kerf
   public:
     using Vector = std::vector<Number>;
 
-    /** @p strengths are those that choose_halvings() left for the @p first
-     * level. */
-    AggregationLevels(CoarseNetwork<Number> &&first,
+    /** The @p first level comes from a lattice of the @p fine_size. The @p
+     * strengths are those that choose_halvings() has left. */
+    AggregationLevels(const Brick::Size      &fine_size,
+                      CoarseNetwork<Number> &&first,
                       std::array<double, 3>   strengths,
                       Joining                 joining = Joining::by_strength);
 
@@ -71,7 +74,7 @@ namespace Kerf
     unsigned int
     size() const
     {
-      return levels.size();
+      return n_levels;
     }
 
   private:
@@ -84,7 +87,24 @@ namespace Kerf
       /** For each node, its aggregate on the next level. */
       std::vector<unsigned int> aggregates = {};
       Vector rhs = {}, solution = {}, second = {}, product = {};
+
+      /** If this is set, the next level is this one on fewer ranks, and only
+       * those have it. */
+      std::unique_ptr<NetworkMerger<Number>> merger = {};
     };
+
+    /** Append the next level. Returns false if this rank has no more. */
+    bool
+    add_level(std::array<double, 3> &strengths,
+              Joining                joining,
+              double                &last_size);
+
+    /** The level after @p l, or null if this rank has none. */
+    Level *
+    level_after(const unsigned int l)
+    {
+      return l + 1 < levels.size() ? &levels[l + 1] : nullptr;
+    }
 
     /**
      * Set Level::solution of level @p l from Level::rhs, which is overwritten.
@@ -96,6 +116,7 @@ namespace Kerf
     cycle(unsigned int l, Vector &x);
 
     std::deque<Level>                  levels;
+    unsigned int                       n_levels = 1;
     StencilMatrix                      last_matrix;
     std::unique_ptr<GalerkinMultigrid> last_solver;
   };

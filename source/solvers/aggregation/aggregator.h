@@ -10,12 +10,10 @@ namespace Kerf
   /**
    * Carries out aggregate() for any @p Graph of nodes in a lattice of blocks.
    * That has
-   * - a <tt>brick</tt>, its <tt>n_blocks</tt>, and the <tt>n_entries</tt> of a
-   * vector;
+   * - its <tt>brick</tt> of blocks, and the <tt>n_entries</tt> of a vector;
    * - <tt>for_each_node(block, visit)</tt>, and <tt>for_each_link(node,
    * visit)</tt>;
-   * - <tt>update_ghosts(values)</tt>, and the <tt>ghost_ranges(side)</tt> below
-   * or above the brick;
+   * - <tt>update_ghosts(values)</tt>;
    * - <tt>is_box(nodes)</tt>: whether these are points of a lattice, with all
    * its six links;
    * - <tt>to_sides(node)</tt>: its conductance to the ends of all axes.
@@ -32,31 +30,39 @@ namespace Kerf
       , halvings(halvings)
       , aggregates(aggregates)
       , joining(joining)
+      , coarse(halve(fine.brick, halvings))
     {
     }
 
     CoarseNetwork<Number>
     run()
     {
-      coarse.brick = &fine.brick;
-      for (unsigned int a = 0; a < 3; ++a)
-        coarse.n_blocks[a] = (fine.n_blocks[a] + halvings[a]) >> halvings[a];
       aggregates.assign(fine.n_entries, none);
       for_each_block([&](std::size_t /*block*/) { split_block(); });
-      number_ghosts();
+      coarse.number_nodes();
+
+      // Until all links are made, the aggregates go by their global numbers.
+      const unsigned int first = coarse.partition.first;
+      if (first > 0)
+        for (unsigned int &node : aggregates)
+          node += node != none ? first : 0;
+      fine.update_ghosts(aggregates);
 
       // Most nodes have six links. Unused capacity costs no memory, while
       // growing would hold two copies.
       coarse.links.reserve(std::size_t(9) * coarse.n_owned());
       coarse.link_starts.reserve(coarse.n_owned() + 1);
-      sums.resize(coarse.spare() + 1);
-      coarse.to_sides.resize(coarse.spare() + 1);
+      sums.resize(coarse.n_owned());
       for_each_block([&](const std::size_t block) {
         for (unsigned int node = coarse.block_starts[block];
              node < coarse.block_starts[block + 1];
              ++node)
-          link(node);
+          link(first + node);
       });
+      coarse.localize_links();
+      coarse.to_sides.resize(coarse.spare() + 1);
+      for (unsigned int &node : aggregates)
+        node = coarse.partition.is_owned(node) ? node - first : coarse.spare();
       return std::move(coarse);
     }
 
@@ -81,12 +87,12 @@ namespace Kerf
       const auto range = [&](const unsigned int a, const unsigned int block) {
         return std::pair(block << halvings[a],
                          std::min((block + 1) << halvings[a],
-                                  fine.n_blocks[a]));
+                                  fine.brick.owned[a]));
       };
       std::size_t number = 0;
-      for (unsigned int z = 0; z < coarse.n_blocks[2]; ++z)
-        for (unsigned int y = 0; y < coarse.n_blocks[1]; ++y)
-          for (unsigned int x = 0; x < coarse.n_blocks[0]; ++x)
+      for (unsigned int z = 0; z < coarse.blocks.owned[2]; ++z)
+        for (unsigned int y = 0; y < coarse.blocks.owned[1]; ++y)
+          for (unsigned int x = 0; x < coarse.blocks.owned[0]; ++x)
             {
               members.clear();
               for (auto [k, k_end] = range(2, z); k < k_end; ++k)
@@ -242,33 +248,15 @@ namespace Kerf
         }
     }
 
-    /** Give the fine ghosts their places among the coarse ones. Collective.
-     */
-    void
-    number_ghosts()
-    {
-      const std::array<std::array<unsigned int, 2>, 2> own = {
-        {coarse.outer_layer(0), coarse.outer_layer(1)}};
-      std::array<std::array<unsigned int, 2>, 2> beyond{};
-      fine.brick.template exchange<unsigned int>(
-        {{{own[0].data(), 2}, {own[1].data(), 2}}},
-        {{{beyond[0].data(), 2}, {beyond[1].data(), 2}}});
-      coarse.n_ghosts = {{beyond[0][1], beyond[1][1]}};
-
-      fine.update_ghosts(aggregates);
-      for (const unsigned int side : {0, 1})
-        for (const auto &[begin, end] : fine.ghost_ranges(side))
-          for (std::size_t i = begin; i < end; ++i)
-            if (aggregates[i] != none)
-              aggregates[i] +=
-                coarse.n_owned() + side * coarse.n_ghosts[0] - beyond[side][0];
-      std::replace(aggregates.begin(), aggregates.end(), none, coarse.spare());
-    }
-
     /** Append the links of a coarse @p node among #members. */
     void
     link(const unsigned int node)
     {
+      const IndexPartition &partition = coarse.partition;
+      const auto sum_for = [&](const unsigned int other) -> double & {
+        return partition.is_owned(other) ? sums[other - partition.first] :
+                                           remote_sums[other];
+      };
       const std::size_t start = coarse.links.size();
       for (const std::size_t member : members)
         if (aggregates[member] == node)
@@ -276,17 +264,19 @@ namespace Kerf
                              [&](const std::size_t neighbor, const Number c) {
                                if (const unsigned int other =
                                      aggregates[neighbor];
-                                   other != node && c > 0)
+                                   other != node && other != none && c > 0)
                                  {
-                                   if (sums[other] == 0)
+                                   double &sum = sum_for(other);
+                                   if (sum == 0)
                                      coarse.links.push_back({other, 0});
-                                   sums[other] += c;
+                                   sum += c;
                                  }
                              });
       for (std::size_t k = start; k < coarse.links.size(); ++k)
         coarse.links[k].conductance =
-          std::exchange(sums[coarse.links[k].node], 0);
+          std::exchange(sum_for(coarse.links[k].node), 0);
       coarse.link_starts.push_back(coarse.links.size());
+      remote_sums.clear();
     }
 
     const Graph               &fine;
@@ -308,8 +298,10 @@ namespace Kerf
     std::vector<unsigned int> open;
     std::vector<double>       between, inverse_diagonals;
 
-    /** The conductances from one coarse node, by the number of its neighbor. */
-    std::vector<double> sums;
+    /** The conductances from one coarse node, to this rank's nodes and to those
+     * of other ranks. */
+    std::vector<double>            sums;
+    std::map<unsigned int, double> remote_sums;
   };
 } // namespace Kerf
 

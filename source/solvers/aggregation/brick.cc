@@ -7,35 +7,84 @@
 
 namespace Kerf
 {
-  Brick::Brick(const Size                &size,
+  Brick::Brick(Seams                      seams,
                const unsigned int         dim,
                const std::array<bool, 3> &periodic,
                const MPI_Comm             communicator)
-    : size(size)
-    , owned(size)
+    : seams(std::move(seams))
     , periodic(periodic)
     , is_periodic(periodic[0] && periodic[1] && periodic[2])
     , communicator(communicator)
   {
+    AssertIndexRange(n_bricks(0) * n_bricks(1) * n_bricks(2) - 1,
+                     Utilities::MPI::n_mpi_processes(communicator));
+    const unsigned int rank = Utilities::MPI::this_mpi_process(communicator);
+    place                   = {{rank % n_bricks(0),
+                                rank / n_bricks(0) % n_bricks(1),
+                                rank / n_bricks(0) / n_bricks(1)}};
+    for (unsigned int axis = 0; axis < 3; ++axis)
+      {
+        const std::vector<unsigned int> &starts = this->seams[axis];
+        const unsigned int               n      = n_bricks(axis);
+        size[axis]                              = starts.back();
+        first[axis] = starts[std::min(place[axis], n)];
+        owned[axis] = starts[std::min(place[axis] + 1, n)] - first[axis];
+        for (const unsigned int side : {0, 1})
+          {
+            Size beside          = place;
+            beside[axis]         = (place[axis] + (side == 0 ? n - 1 : 1)) % n;
+            const bool is_at_end = place[axis] == side * (n - 1);
+            neighbors[axis][side] =
+              place[2] < n_bricks(2) && (periodic[axis] || !is_at_end) ?
+                static_cast<int>(rank_of(beside)) :
+                MPI_PROC_NULL;
+          }
+      }
+
     Assert(dim == 3 || size[1] == 1,
            ExcMessage("A 2D lattice lies along the axes 0 and 2."));
-    const std::size_t rank = Utilities::MPI::this_mpi_process(communicator),
-                      n_bricks =
-                        std::min(Utilities::MPI::n_mpi_processes(communicator),
-                                 size[2]);
-    const auto start = [&](const std::size_t brick) {
-      return std::min(brick, n_bricks) * size[2] / n_bricks;
-    };
-    first[2] = start(rank);
-    owned[2] = start(rank + 1) - first[2];
-    if (rank < n_bricks && (rank > 0 || periodic[2]))
-      neighbors[0] = static_cast<int>((rank + n_bricks - 1) % n_bricks);
-    if (rank < n_bricks && (rank + 1 < n_bricks || periodic[2]))
-      neighbors[1] = static_cast<int>((rank + 1) % n_bricks);
-
-    const std::size_t line = size[0] + 2;
-    stride = {{1, dim == 3 ? line : 0, dim == 3 ? line * (size[1] + 2) : line}};
+    const std::size_t line = owned[0] + 2;
+    stride                 = {
+                      {1, dim == 3 ? line : 0, dim == 3 ? line * (owned[1] + 2) : line}};
     n_entries = stride[2] * (owned[2] + 2);
+  }
+
+  Brick
+  Brick::of_layers(const Size        &size,
+                   const unsigned int dim,
+                   const bool         is_periodic,
+                   const MPI_Comm     communicator)
+  {
+    const std::size_t n =
+      std::min(Utilities::MPI::n_mpi_processes(communicator), size[2]);
+    Seams seams = {{{0, size[0]}, {0, size[1]}, {}}};
+    for (std::size_t k = 0; k <= n; ++k)
+      seams[2].push_back(k * size[2] / n);
+    return {std::move(seams),
+            dim,
+            {{is_periodic, is_periodic, is_periodic}},
+            communicator};
+  }
+
+  Brick::Position
+  Brick::position(const std::size_t index) const
+  {
+    Assert(has_axis(1), ExcNotImplemented());
+    return {{static_cast<int>(index % stride[1] + first[0]) - 1,
+             static_cast<int>(index % stride[2] / stride[1] + first[1]) - 1,
+             static_cast<int>(index / stride[2] + first[2]) - 1}};
+  }
+
+  unsigned int
+  Brick::owner(const Position &position) const
+  {
+    Size at{};
+    for (unsigned int axis = 0; axis < 3; ++axis)
+      at[axis] = std::upper_bound(seams[axis].begin(),
+                                  seams[axis].end(),
+                                  (position[axis] + size[axis]) % size[axis]) -
+                 seams[axis].begin() - 1;
+    return rank_of(at);
   }
 
   void
@@ -43,8 +92,8 @@ namespace Kerf
                          const bool                              upper,
                          const std::function<void(std::size_t)> &visit) const
   {
-    if (owned[2] == 0 || (axis == 2 && (upper ? first[2] + owned[2] < size[2] :
-                                                first_layer > 0)))
+    if (owned[2] == 0 ||
+        (upper ? first[axis] + owned[axis] < size[axis] : first[axis] > 0))
       return;
     Size begin = {}, end = owned;
     begin[axis] = upper ? owned[axis] - 1 : 0;
@@ -56,7 +105,8 @@ namespace Kerf
   }
 
   void
-  Brick::shift(const unsigned int side,
+  Brick::shift(const unsigned int axis,
+               const unsigned int side,
                const void *const  outgoing,
                const std::size_t  n_outgoing,
                void *const        incoming,
@@ -66,12 +116,12 @@ namespace Kerf
     const int     status = MPI_Sendrecv(outgoing,
                                     static_cast<int>(n_outgoing),
                                     MPI_BYTE,
-                                    neighbors[side],
+                                    neighbors[axis][side],
                                     tag,
                                     incoming,
                                     static_cast<int>(n_incoming),
                                     MPI_BYTE,
-                                    neighbors[1 - side],
+                                    neighbors[axis][1 - side],
                                     tag,
                                     communicator,
                                     MPI_STATUS_IGNORE);
@@ -79,13 +129,18 @@ namespace Kerf
   }
 
   LayerChunks::LayerChunks(const unsigned int n_layers,
-                           const std::size_t  n_points)
+                           const std::size_t  n_points,
+                           const bool         ring)
     : n_layers(n_layers)
   {
     // A task must outweigh its start, and the sweeps are best within a chunk.
     constexpr std::size_t least_points = 8000, least_layers = 4;
     thickness = 2 * std::max(least_layers / 2,
                              least_points * n_layers / (2 * n_points + 1));
+
+    // The last chunk of a ring must be an odd one, since the first is even.
+    while (ring && thickness < n_layers && (n_layers - 1) / thickness % 2 == 0)
+      thickness += 2;
   }
 
   void

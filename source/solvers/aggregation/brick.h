@@ -14,7 +14,7 @@
 namespace Kerf
 {
   /**
-   * One rank's layers of a lattice of points. Its arrays have x fastest, and a
+   * One rank's box of a lattice of points. Its arrays have x fastest, and a
    * ghost point beyond each end of a line. A 2D lattice lies along the axes 0
    * and 2, so that it too has layers.
    */
@@ -23,23 +23,27 @@ namespace Kerf
   public:
     using Size = std::array<unsigned int, 3>;
 
-    /** The ranks get equal shares of the layers, as far as there are any. */
-    Brick(const Size                &size,
+    /** In the whole lattice. A ghost may lie at -1, or at the lattice's size.
+     */
+    using Position = std::array<int, 3>;
+
+    /** For each axis, the points at which bricks begin, and then the lattice's
+     * size. */
+    using Seams = std::array<std::vector<unsigned int>, 3>;
+
+    /** The ranks take the bricks between the @p seams, with x fastest. Any
+     * further ranks get no layers. */
+    Brick(Seams                      seams,
           unsigned int               dim,
           const std::array<bool, 3> &periodic,
           MPI_Comm                   communicator);
 
-    /** Periodic along all axes, or along none. */
-    Brick(const Size        &size,
-          const unsigned int dim,
-          const bool         is_periodic,
-          const MPI_Comm     communicator)
-      : Brick(size,
-              dim,
-              {{is_periodic, is_periodic, is_periodic}},
-              communicator)
-    {
-    }
+    /** The ranks get equal shares of whole layers, as far as there are any. */
+    static Brick
+    of_layers(const Size  &size,
+              unsigned int dim,
+              bool         is_periodic,
+              MPI_Comm     communicator);
 
     /** The lattice's axis for the axis @p d of space. */
     static unsigned int
@@ -55,7 +59,8 @@ namespace Kerf
     }
 
     /**
-     * The index of an owned point. Its @p layer counts from the rank's first.
+     * The index of an owned point, whose coordinates count from the rank's
+     * #first.
      */
     std::size_t
     index(const std::size_t x,
@@ -65,6 +70,47 @@ namespace Kerf
       return x + 1 + (y + 1) * stride[1] + (layer + 1) * stride[2];
     }
 
+    /** Whether a @p position in 3D is that of an owned point or a ghost. */
+    bool
+    has_entry(const Position &position) const
+    {
+      return position[0] + 1 - first[0] < owned[0] + 2 &&
+             position[1] + 1 - first[1] < owned[1] + 2 &&
+             position[2] + 1 - first[2] < owned[2] + 2;
+    }
+
+    /** The index of such a @p position. */
+    std::size_t
+    index(const Position &position) const
+    {
+      Assert(has_entry(position),
+             ExcMessage("The point is far from the brick."));
+      return (position[0] + 1 - first[0]) +
+             (position[1] + 1 - first[1]) * stride[1] +
+             (position[2] + 1 - first[2]) * stride[2];
+    }
+
+    /** The inverse of index(). */
+    Position
+    position(std::size_t index) const;
+
+    unsigned int
+    n_bricks(const unsigned int axis) const
+    {
+      return seams[axis].size() - 1;
+    }
+
+    /** The rank that has the brick at some @p place among the bricks. */
+    unsigned int
+    rank_of(const Size &place) const
+    {
+      return (place[2] * n_bricks(1) + place[1]) * n_bricks(0) + place[0];
+    }
+
+    /** The rank that owns the point at a @p position, or its periodic image. */
+    unsigned int
+    owner(const Position &position) const;
+
     /** Call <tt>visit(index)</tt> for the owned points at the lower or upper
      * end of an @p axis of the whole lattice. */
     void
@@ -73,29 +119,38 @@ namespace Kerf
                     const std::function<void(std::size_t)> &visit) const;
 
     /** Copy to the ghosts from the neighboring ranks, and across periodic
-     * sides. Collective. */
+     * sides. The brick must be one of_layers(). Collective. */
     template <typename T>
     void
     update_ghosts(std::vector<T> &values) const;
 
     /**
-     * Send the data of the rank's lowest and highest layers, and receive the
-     * data of the layers @p beyond them, if any. Collective.
+     * Send the data of the rank's @p own lower and upper end along an @p axis,
+     * and receive that of the #neighbors @p beyond these ends. Collective.
      */
     template <typename T>
     void
-    exchange(const std::array<ArrayView<const T>, 2> &own,
+    exchange(const unsigned int                       axis,
+             const std::array<ArrayView<const T>, 2> &own,
              const std::array<ArrayView<T>, 2>       &beyond) const
     {
       for (const unsigned int side : {0, 1})
-        shift(side,
+        shift(axis,
+              side,
               own[side].data(),
               own[side].size() * sizeof(T),
               beyond[1 - side].data(),
               beyond[1 - side].size() * sizeof(T));
     }
 
-    Size size, owned, first{};
+    Seams seams;
+
+    /** The points of the whole lattice, the number of the brick's own, and the
+     * first of those. */
+    Size size{}, owned{}, first{};
+
+    /** Among the bricks. */
+    Size place{};
 
     /** Whether each axis is periodic, and whether all are. */
     std::array<bool, 3> periodic;
@@ -110,12 +165,13 @@ namespace Kerf
     std::array<std::size_t, 3> stride{};
     std::size_t                n_entries = 0;
 
-    /** The ranks below and above, or MPI_PROC_NULL. */
-    std::array<int, 2> neighbors = {{MPI_PROC_NULL, MPI_PROC_NULL}};
+    /** For each axis, the ranks below and above, or MPI_PROC_NULL. */
+    std::array<std::array<int, 2>, 3> neighbors{};
 
   private:
     void
-    shift(unsigned int side,
+    shift(unsigned int axis,
+          unsigned int side,
           const void  *outgoing,
           std::size_t  n_outgoing,
           void        *incoming,
@@ -130,8 +186,9 @@ namespace Kerf
     using Work = std::function<void(unsigned int begin, unsigned int end)>;
     using Sums = std::array<double, 4>;
 
-    /** Chunks begin at even layers. */
-    LayerChunks(unsigned int n_layers, std::size_t n_points);
+    /** Chunks begin at even layers. In a @p ring, the last layer is a neighbor
+     * of the first. */
+    LayerChunks(unsigned int n_layers, std::size_t n_points, bool ring = false);
 
     /**
      * Chunks of the @p n entries of a vector, in which each entry is a layer.
@@ -171,6 +228,7 @@ namespace Kerf
   Brick::update_ghosts(std::vector<T> &values) const
   {
     AssertDimension(values.size(), n_entries);
+    AssertDimension(n_bricks(0) * n_bricks(1), 1);
     for (unsigned int axis = 0; axis < 2; ++axis)
       if (const std::size_t step = stride[axis], period = step * size[axis];
           step != 0 && periodic[axis])
@@ -182,7 +240,8 @@ namespace Kerf
     const auto layer = [&](const std::size_t number) {
       return ArrayView<T>(values.data() + number * stride[2], stride[2]);
     };
-    exchange<T>({{layer(1), layer(owned[2])}},
+    exchange<T>(2,
+                {{layer(1), layer(owned[2])}},
                 {{layer(0), layer(owned[2] + 1)}});
   }
 } // namespace Kerf

@@ -1,20 +1,46 @@
 #include "solvers/aggregation/coarse_network.h"
 
+#include <kerf/base/exceptions.h>
 #include <kerf/lac/connected_components.h>
-
-#include <numeric>
 
 namespace Kerf
 {
+  template <typename Number>
+  void
+  CoarseNetwork<Number>::number_nodes()
+  {
+    if (Utilities::MPI::sum<double>(n_owned(), blocks.communicator) >=
+        numbers::invalid_unsigned_int)
+      throw failure_error(
+        "A coarse level has over 4e9 nodes, which is more than the solver "
+        "takes. Use a coarser mesh, or a crop of the image.");
+    partition = IndexPartition(n_owned(), blocks.communicator);
+  }
+
+  template <typename Number>
+  void
+  CoarseNetwork<Number>::localize_links()
+  {
+    if (Utilities::MPI::n_mpi_processes(blocks.communicator) == 1)
+      return;
+    std::vector<GlobalIndex> remote;
+    for (const Link &link : links)
+      if (!partition.is_owned(link.node))
+        remote.push_back(link.node);
+    ghosts = GhostIndices(partition, std::move(remote));
+    for (Link &link : links)
+      link.node = partition.is_owned(link.node) ?
+                    link.node - partition.first :
+                    n_owned() + ghosts.position(link.node);
+  }
+
   template <typename Number>
   void
   CoarseNetwork<Number>::sweep(Vector       &x,
                                const Vector &b,
                                const bool    backward) const
   {
-    const unsigned int inner_begin = n_ghosts[0] > 0 ? outer_layer(0)[1] : 0,
-                       inner_end =
-                         n_ghosts[1] > 0 ? outer_layer(1)[0] : n_owned();
+    const bool has_seams = spare() > n_owned();
     chunks().run_apart(
       backward,
       [&](const unsigned int first_layer, const unsigned int end_layer) {
@@ -33,7 +59,7 @@ namespace Kerf
             // Across a seam this is Jacobi's method, in which two nodes would
             // merely swap their values.
             for (unsigned int k = link_starts[i];
-                 (i < inner_begin || i >= inner_end) && k < link_starts[i + 1];
+                 has_seams && k < link_starts[i + 1];
                  ++k)
               diagonal +=
                 links[k].node >= n_owned() ? links[k].conductance / 2 : 0;
@@ -47,11 +73,6 @@ namespace Kerf
   StencilMatrix
   CoarseNetwork<Number>::as_matrix() const
   {
-    const IndexPartition     partition(n_owned(), brick->communicator);
-    std::vector<GlobalIndex> numbers(spare());
-    std::iota(numbers.begin(), numbers.end(), partition.first);
-    update_ghosts(numbers);
-
     const auto build = [&](const std::function<bool(unsigned int)> &is_pinned) {
       StencilMatrix::Builder builder(partition);
       for (unsigned int i = 0; i < n_owned(); ++i)
@@ -59,8 +80,8 @@ namespace Kerf
           std::map<GlobalIndex, double> entries;
           double                        diagonal = 0;
           for (unsigned int k = link_starts[i]; k < link_starts[i + 1]; ++k)
-            if (const GlobalIndex column = numbers[links[k].node];
-                column != numbers[i])
+            if (const GlobalIndex column = global_number(links[k].node);
+                column != global_number(i))
               {
                 entries[column] -= links[k].conductance;
                 diagonal += links[k].conductance;
@@ -69,7 +90,7 @@ namespace Kerf
             !is_pinned(i) ? ground[i] :
             diagonal > 0  ? diagonal :
                             std::numeric_limits<Number>::max();
-          entries[numbers[i]] = diagonal + row_sum;
+          entries[global_number(i)] = diagonal + row_sum;
           SparseRow row;
           for (const auto &[column, value] : entries)
             row.emplace_back(column, value);
@@ -90,15 +111,15 @@ namespace Kerf
     for (unsigned int i = 0; i < n_owned(); ++i)
       largest[parts.of_row[i]] =
         std::max(largest[parts.of_row[i]], floating.diagonal(i));
-    Utilities::MPI::max(largest, brick->communicator, largest);
+    Utilities::MPI::max(largest, blocks.communicator, largest);
     std::vector<GlobalIndex> pins(parts.n_components, partition.size());
     for (unsigned int i = 0; i < n_owned(); ++i)
       if (floating.diagonal(i) == largest[parts.of_row[i]])
-        pins[parts.of_row[i]] = numbers[i];
-    Utilities::MPI::min(pins, brick->communicator, pins);
+        pins[parts.of_row[i]] = global_number(i);
+    Utilities::MPI::min(pins, blocks.communicator, pins);
     return build([&](const unsigned int i) {
       return grounds[parts.of_row[i]] == 0 &&
-             pins[parts.of_row[i]] == numbers[i];
+             pins[parts.of_row[i]] == global_number(i);
     });
   }
 

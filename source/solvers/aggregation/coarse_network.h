@@ -10,8 +10,8 @@ namespace Kerf
   /**
    * A network whose nodes are aggregates of a finer one's. They lie in a
    * lattice of blocks, any number in each, and are numbered block by block.
-   * Vectors hold the owned nodes, then those of the layers of blocks below and
-   * above the brick, and last a spare entry for what belongs to no node.
+   * Vectors hold the owned nodes, then the #ghosts, and last a spare entry for
+   * what belongs to no node.
    */
   template <typename Number>
   struct CoarseNetwork
@@ -25,6 +25,29 @@ namespace Kerf
       Number       conductance;
     };
 
+    /** With no nodes yet. */
+    explicit CoarseNetwork(Brick blocks)
+      : blocks(std::move(blocks))
+    {
+    }
+
+    /** Set the #partition, once the #block_starts are complete. Collective. */
+    void
+    number_nodes();
+
+    /** Find the #ghosts. Before, the #links name nodes by their numbers in the
+     * #partition, and afterwards by their entries in a vector. Collective. */
+    void
+    localize_links();
+
+    /** The number in the #partition of an entry of a vector. */
+    GlobalIndex
+    global_number(const unsigned int i) const
+    {
+      return i < n_owned() ? partition.first + i :
+                             ghosts.indices[i - n_owned()];
+    }
+
     unsigned int
     n_owned() const
     {
@@ -34,33 +57,22 @@ namespace Kerf
     unsigned int
     spare() const
     {
-      return n_owned() + n_ghosts[0] + n_ghosts[1];
+      return n_owned() + ghosts.indices.size();
     }
 
     unsigned int
     layer_start(const unsigned int layer) const
     {
-      return block_starts[std::size_t(layer) * n_blocks[0] * n_blocks[1]];
-    }
-
-    /**
-     * The first node and the number of nodes of the lowest layer (@p side 0) or
-     * the highest (1).
-     */
-    std::array<unsigned int, 2>
-    outer_layer(const unsigned int side) const
-    {
-      if (n_blocks[2] == 0)
-        return {};
-      const unsigned int layer = side * (n_blocks[2] - 1);
-      return {
-        {layer_start(layer), layer_start(layer + 1) - layer_start(layer)}};
+      return block_starts[std::size_t(layer) * blocks.owned[0] *
+                          blocks.owned[1]];
     }
 
     LayerChunks
     chunks() const
     {
-      return {n_blocks[2], n_owned()};
+      return {blocks.owned[2],
+              n_owned(),
+              blocks.periodic[2] && blocks.n_bricks(2) == 1};
     }
 
     /** Copy to the ghost entries of @p values from their owners. Collective. */
@@ -68,14 +80,7 @@ namespace Kerf
     void
     update_ghosts(std::vector<T> &values) const
     {
-      const auto own = [&](const unsigned int side) {
-        return ArrayView<const T>(values.data() + outer_layer(side)[0],
-                                  outer_layer(side)[1]);
-      };
-      T *const ghosts = values.data() + n_owned();
-      brick->exchange<T>({{own(0), own(1)}},
-                         {{{ghosts, n_ghosts[0]},
-                           {ghosts + n_ghosts[0], n_ghosts[1]}}});
+      ghosts.import(values.data(), values.data() + n_owned());
     }
 
     /** (A x)_i */
@@ -96,11 +101,16 @@ namespace Kerf
     StencilMatrix
     as_matrix() const;
 
-    const Brick                *brick = nullptr;
-    Brick::Size                 n_blocks{};
-    std::vector<unsigned int>   block_starts = {0}, link_starts = {0};
-    std::array<unsigned int, 2> n_ghosts{};
-    std::vector<Link>           links;
+    /** This rank's part of the lattice of blocks. */
+    Brick blocks;
+
+    std::vector<unsigned int> block_starts = {0}, link_starts = {0};
+    std::vector<Link>         links;
+
+    /** The nodes of all ranks, and those of other ranks that the #links reach.
+     */
+    IndexPartition partition;
+    GhostIndices   ghosts;
 
     /** The conductance from each node to the ends of the driven axis. */
     Vector ground;

@@ -175,18 +175,28 @@ namespace Kerf
     };
 
     /** The order: by the number of sides, by the diagonal, and by the
-     * place in the whole lattice. All ranks agree on it. */
+     * place in the whole lattice. All ranks agree on it. The places of the
+     * members count from the @p center. */
     bool
-    precedes(const Member &a, const Member &b) const
+    precedes(const Member          &a,
+             const Member          &b,
+             const Brick::Position &center) const
     {
       if (sides[a.dof] != sides[b.dof])
         return (sides[a.dof] & ~sides[b.dof]) == 0;
       if (scales[a.dof] != scales[b.dof])
         return scales[a.dof] > scales[b.dof];
       const auto number = [&](const Member &member) {
-        return std::pair((brick.first[2] + member.layer + brick.size[2] - 1) %
-                           brick.size[2],
-                         matrix_rows.slot(member.layer, member.dof));
+        const MatrixRows::Offset    offset = MatrixRows::offset(member.place);
+        std::array<unsigned int, 4> key    = {
+             {0, 0, 0, member.place / MatrixRows::n_offsets}};
+        for (unsigned int d = 0; d < 3; ++d)
+          {
+            const int i = center[d] + offset[d],
+                      n = static_cast<int>(brick.size[d]);
+            key[2 - d]  = i + (i < 0 ? n : 0) - (i >= n ? n : 0);
+          }
+        return key;
       };
       return number(a) < number(b);
     }
@@ -197,30 +207,32 @@ namespace Kerf
       return rows[member.layer].row(matrix_rows.slot(member.layer, member.dof));
     }
 
-    /** The set J of an unknown, with that unknown last. */
+    /** The set J of an unknown, with that unknown last. Its members are owned
+     * or ghosts. */
     Set
-    choose_set(const Member &own) const
+    choose_set(const Member &own, const Brick::Position &position) const
     {
       // The strength of a link is |a_ij| / sqrt(a_ii a_jj).
       constexpr float least_strength = 0.03;
-      const auto [x, y, z]           = dofs.position(dofs.node(own.dof));
-      Set   set;
-      float weakest = least_strength / scales[own.dof];
+      Set             set;
+      float           weakest = least_strength / scales[own.dof];
       for (const auto &[place, conductance] : row(own))
         {
           const MatrixRows::Offset offset = MatrixRows::offset(place);
-          const unsigned int       layer  = own.layer + offset[2];
-          if (layer >= rows.size())
+          Brick::Position          beside{};
+          for (unsigned int d = 0; d < 3; ++d)
+            beside[d] = position[d] + offset[d];
+          if (!brick.has_entry(beside))
             continue;
-          const unsigned int dof =
-            dofs.dof(matrix_rows.node(x + offset[0], y + offset[1], layer),
-                     place / MatrixRows::n_offsets);
+          const unsigned int layer = own.layer + offset[2],
+                             dof   = dofs.dof(brick.index(beside),
+                                            place / MatrixRows::n_offsets);
           const Member other{static_cast<float>(std::abs(conductance)) *
                                scales[dof],
                              dof,
                              layer,
                              place};
-          if (other.strength <= weakest || !precedes(other, own))
+          if (other.strength <= weakest || !precedes(other, own, position))
             continue;
 
           // The members are sorted, and the last place takes the one that drops
@@ -277,15 +289,18 @@ namespace Kerf
     {
       Layer                     result;
       std::vector<std::uint8_t> columns(MatrixRows::n_places, max_size);
-      for (unsigned int y = 0; y < brick.size[1]; ++y)
-        for (unsigned int x = 0; x < brick.size[0]; ++x)
+      for (unsigned int y = 0; y < brick.owned[1]; ++y)
+        for (unsigned int x = 0; x < brick.owned[0]; ++x)
           dofs.for_each_at(
             brick.index(x, y, layer - 1), [&](const unsigned int dof) {
               if (scales[dof] == 0)
                 return;
+              const Member own{0,
+                               dof,
+                               layer,
+                               MatrixRows::place(dofs.copy(dof))};
               const Factor g =
-                factor(choose_set(
-                         {0, dof, layer, MatrixRows::place(dofs.copy(dof))}),
+                factor(choose_set(own, brick.position(dofs.node(dof))),
                        columns);
               if (sides[dof] == 0)
                 result.inside.push_back(g);

@@ -5,6 +5,7 @@
 
 #include "backends/linear/lean/labels/label_terms.h"
 #include "backends/linear/lean/lean_equations.h"
+#include "backends/linear/lean/lean_partition.h"
 #include "backends/linear/lean/lean_size.h"
 #include "backends/linear/lean/lean_solver.h"
 #include "backends/linear/lean/operator/cut_terms.h"
@@ -20,11 +21,7 @@ namespace Kerf
                            Report           &report)
     : VoxelBackend(given, communicator)
     , plan(given)
-    , form(std::in_place,
-           parameters,
-           survey_medium(given, report),
-           plan.digits,
-           communicator)
+    , form(make_operator(given, report))
     , brick(form->dofs.brick)
     , lines(form->coordinates)
   {
@@ -38,19 +35,32 @@ namespace Kerf
     report.unknowns(n_unknowns);
   }
 
-  MediumSurvey
-  LeanBackend::survey_medium(const Parameters &given, Report &report)
+  const MaterialLayout<3> &
+  LeanBackend::need_layout()
+  {
+    if (!layout)
+      collectively(communicator,
+                   [&]() { layout = make_box_layout(parameters); });
+    return *layout;
+  }
+
+  LeanOperator
+  LeanBackend::make_operator(const Parameters &given, Report &report)
   {
     MediumSurvey survey(parameters);
     if (!has_label_terms(parameters))
-      collectively(communicator, [&]() {
-        layout = make_box_layout(parameters);
-        survey = MediumSurvey(parameters, *layout);
+      collectively(communicator, [&, &shapes = need_layout()]() {
+        survey = MediumSurvey(parameters, shapes);
       });
     const Demand demand = lean_demand(given, survey, communicator);
     check_demand(demand, communicator);
     report.memory(demand.bytes);
-    return survey;
+    return {parameters,
+            survey,
+            Utilities::MPI::n_mpi_processes(communicator) > 1 ?
+              balanced_brick(parameters, need_layout(), communicator) :
+              even_brick(parameters.mesh, communicator),
+            plan.digits};
   }
 
   std::vector<double>
@@ -154,9 +164,7 @@ namespace Kerf
     if (!potentials.empty())
       {
         dofs.emplace(std::move(form.value().dofs));
-        if (!layout)
-          collectively(communicator,
-                       [&]() { layout = make_box_layout(parameters); });
+        need_layout();
       }
     form.reset();
   }
@@ -215,14 +223,13 @@ namespace Kerf
     report.progress.enter("assembly");
     collectively(communicator, [&]() {
       add_label_terms(medium, *form, loads ? &*loads : nullptr);
-      if (loads)
-        {
-          layout = make_box_layout(parameters);
-          add_side_loads(parameters, *layout, *form, *loads);
-        }
     });
-    if (loads)
-      finish_loads(*loads, *form);
+    if (!loads)
+      return;
+    collectively(communicator, [&, &shapes = need_layout()]() {
+      add_side_loads(parameters, shapes, *form, *loads);
+    });
+    finish_loads(*loads, *form);
   }
 
   void

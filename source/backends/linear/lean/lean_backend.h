@@ -44,10 +44,14 @@ namespace Kerf
     visit_voxels(unsigned int field, const VoxelVisitor &visit) const override;
 
   private:
-    /** Make the #layout, if the cells need cutting. Refuse a medium that does
-     * not fit into memory. Collective. */
-    MediumSurvey
-    survey_medium(const Parameters &given, Report &report);
+    /** Make the #layout, unless there is one. Collective. */
+    const MaterialLayout<3> &
+    need_layout();
+
+    /** An operator with no terms yet. Refuses a medium that does not fit into
+     * memory. Collective. */
+    LeanOperator
+    make_operator(const Parameters &given, Report &report);
 
     /** See Kerf::solve_boundary_value_problem(). */
     void
@@ -110,14 +114,6 @@ namespace Kerf
     for_each_run(const std::function<void(const CutLayers &)> &visit,
                  Progress *progress = nullptr) const;
 
-    /** Whether LabelFields can stand in for cutting. */
-    bool
-    has_label_fields() const;
-
-    /** The end of this rank's layers of cells. */
-    unsigned int
-    end_layer() const;
-
     const LeanPlan plan;
 
     /** Null until a layer is to be cut. */
@@ -128,7 +124,7 @@ namespace Kerf
     const Brick                 brick;
     std::array<bool, 3>         percolates = {{true, true, true}};
 
-    /** Those of a boundary value problem, until it is solved. */
+    /** The loads of a boundary value problem, until it is solved. */
     std::optional<LeanLoads> loads;
 
     /** The positions of the layers of nodes along each axis. */

@@ -86,15 +86,14 @@ namespace Kerf
       lines.begin(), lines.end(), profile.begin(), [&](const double x) {
         return 0.5 - (x - lines.front()) / (lines.back() - lines.front());
       });
-    for (unsigned int layer = 0; layer < dofs.brick.owned[2]; ++layer)
-      for (unsigned int y = 0; y < dofs.brick.size[1]; ++y)
-        if (const auto line = u.begin() + dofs.brick.index(0, y, layer);
-            axis == 0)
-          std::copy_n(profile.begin(), dofs.brick.size[0], line);
+    const Brick &brick = dofs.brick;
+    const auto   own   = profile.begin() + brick.first[axis];
+    for (unsigned int layer = 0; layer < brick.owned[2]; ++layer)
+      for (unsigned int y = 0; y < brick.owned[1]; ++y)
+        if (const auto line = u.begin() + brick.index(0, y, layer); axis == 0)
+          std::copy_n(own, brick.owned[0], line);
         else
-          std::fill_n(line,
-                      dofs.brick.size[0],
-                      profile[axis == 1 ? y : dofs.brick.first[2] + layer]);
+          std::fill_n(line, brick.owned[0], own[axis == 1 ? y : layer]);
     for (std::size_t dof = dofs.brick.n_entries; dof < u.size(); ++dof)
       u[dof] = u[dofs.node(dof)];
     update_potential(u);

@@ -3,7 +3,6 @@
 #include "backends/linear/field_values.h"
 #include "backends/linear/interface_surface.h"
 #include "backends/linear/lean/labels/label_fields.h"
-#include "backends/linear/lean/labels/label_terms.h"
 #include "backends/linear/lean/lean_backend.h"
 #include "backends/linear/lean/operator/layer_pieces.h"
 #include "backends/linear/solution_statistics.h"
@@ -17,13 +16,13 @@ namespace Kerf
 {
   namespace
   {
-    /** The voxels of some @p layers of cells. */
+    /** The voxels of some @p cells. */
     VtiBox
-    voxels_in(const VoxelPlaces                 &places,
-              const std::array<unsigned int, 2> &layers)
+    voxels_in(const VoxelPlaces &places, const CellWindow &cells)
     {
-      VtiBox box = places.grid.whole();
-      box[2]     = places.voxels_in(2, layers[0], layers[1]);
+      VtiBox box{};
+      for (unsigned int d = 0; d < 3; ++d)
+        box[d] = places.voxels_in(d, cells[d][0], cells[d][1]);
       return box;
     }
 
@@ -39,77 +38,56 @@ namespace Kerf
              lines.begin() - 1;
     }
 
-    void
-    add_layer_sums(const CutLayers           &layers,
-                   const OutputField         &field,
-                   std::vector<SolutionSums> &sums)
+    /** A @p potential for the unknowns of a space, which have the @p sources of
+     * CutLayers::lattice_dofs(). */
+    OutputField
+    as_field(const Potential                 &potential,
+             const std::vector<unsigned int> &sources,
+             const bool                       is_periodic)
     {
-      const auto [begin, end] = layers.window[2];
-      add_solution_sums(layers.space,
-                        field,
-                        layers.first_cell(begin),
-                        layers.first_cell(end),
-                        sums);
+      OutputField field{"", std::vector<double>(sources.size())};
+      if (is_periodic)
+        field.growth_axis = potential.axis;
+      if (!potential.remainders.empty())
+        field.remainders.resize(sources.size());
+      for (std::size_t i = 0; i < sources.size(); ++i)
+        if (sources[i] != numbers::invalid_unsigned_int)
+          {
+            field.values[i] = potential.solution(sources[i]);
+            if (!potential.remainders.empty())
+              field.remainders[i] = potential.remainders[sources[i]];
+          }
+      return field;
     }
   } // namespace
-
-  bool
-  LeanBackend::has_label_fields() const
-  {
-    return has_label_terms(parameters) &&
-           count_box_cells(parameters) ==
-             static_cast<double>(parameters.image->n_voxels());
-  }
-
-  unsigned int
-  LeanBackend::end_layer() const
-  {
-    return std::min<std::size_t>(brick.first[2] + brick.owned[2],
-                                 lines[2].size() - 1);
-  }
 
   void
   LeanBackend::for_each_run(const std::function<void(const CutLayers &)> &visit,
                             Progress *const progress) const
   {
-    cut_in_runs(parameters,
-                *layout,
-                {{brick.first[2], end_layer()}},
-                {},
-                visit,
-                [&](const double share) {
-                  if (progress != nullptr)
-                    progress->set_status(describe_share(share), share);
-                });
+    cut_in_runs(
+      parameters, *layout, cells_of(brick), {}, visit, [&](const double share) {
+        if (progress != nullptr)
+          progress->set_status(describe_share(share), share);
+      });
   }
 
   OutputField
   LeanBackend::field_on(const CutLayers   &layers,
                         const unsigned int number) const
   {
-    const Potential                &potential = potentials.at(number);
-    const std::vector<unsigned int> sources = layers.lattice_dofs(dofs.value());
-    OutputField field{"", std::vector<double>(sources.size())};
-    if (brick.is_periodic)
-      field.growth_axis = potential.axis;
-    if (!potential.remainders.empty())
-      field.remainders.resize(sources.size());
-    for (std::size_t i = 0; i < sources.size(); ++i)
-      if (sources[i] != numbers::invalid_unsigned_int)
-        {
-          field.values[i] = potential.solution(sources[i]);
-          if (!potential.remainders.empty())
-            field.remainders[i] = potential.remainders[sources[i]];
-        }
-    return field;
+    return as_field(potentials.at(number),
+                    layers.lattice_dofs(dofs.value()),
+                    brick.is_periodic);
   }
 
   std::vector<OutputField>
   LeanBackend::fields_on(const CutLayers &layers) const
   {
-    std::vector<OutputField> fields(potentials.size());
+    const std::vector<unsigned int> sources = layers.lattice_dofs(dofs.value());
+    std::vector<OutputField>        fields(potentials.size());
     for (unsigned int f = 0; f < fields.size(); ++f)
-      fields[f] = field_on(layers, f);
+      fields[f] = as_field(potentials[f], sources, brick.is_periodic);
     return fields;
   }
 
@@ -120,12 +98,12 @@ namespace Kerf
     if (!known_sums.empty())
       for (std::size_t m = 0; m < sums.size(); ++m)
         sums[m] += known_sums[m];
-    else if (has_label_fields())
+    else if (has_label_fields(parameters))
       LabelFields(parameters, dofs.value())
         .add_solution_sums(potentials.at(field), sums);
     else
       for_each_run([&](const CutLayers &layers) {
-        add_layer_sums(layers, field_on(layers, field), sums);
+        Kerf::add_solution_sums(layers.space, field_on(layers, field), sums);
       });
   }
 
@@ -139,7 +117,7 @@ namespace Kerf
         const OutputField field = field_on(layers, 0);
         squares.add(pieces_of(layers, parameters), parameters, field.values);
         if (wants_sums)
-          add_layer_sums(layers, field, known_sums);
+          Kerf::add_solution_sums(layers.space, field, known_sums);
       });
     });
     return squares.norms(communicator);
@@ -150,9 +128,8 @@ namespace Kerf
   {
     const LatticeDofs  &numbering = form.value().dofs;
     std::vector<double> moments(numbering.size());
+    need_layout();
     collectively(communicator, [&]() {
-      if (!layout)
-        layout = make_box_layout(parameters);
       for_each_run([&](const CutLayers &layers) {
         const std::vector<double> part =
           local_exact_moments(pieces_of(layers, parameters), medium);
@@ -171,7 +148,7 @@ namespace Kerf
   LeanBackend::visit_voxels(const unsigned int  field,
                             const VoxelVisitor &visit) const
   {
-    if (has_label_fields())
+    if (has_label_fields(parameters))
       {
         LabelFields(parameters, dofs.value())
           .visit_voxels({&potentials.at(field)}, field_arrays({""}), visit);
@@ -183,7 +160,7 @@ namespace Kerf
                          parameters,
                          {field_on(layers, field)},
                          places,
-                         voxels_in(places, layers.window[2]),
+                         voxels_in(places, layers.window),
                          field_arrays({""}),
                          visit);
     });
@@ -224,13 +201,10 @@ namespace Kerf
     collectively(communicator, [&]() {
       for_each_run(
         [&](const CutLayers &layers) {
-          const auto [begin, end] = layers.window[2];
           writer.add(layers.space,
                      parameters,
                      fields_on(layers),
-                     vtu_cells(layers.space,
-                               layers.first_cell(begin),
-                               layers.first_cell(end)));
+                     vtu_cells(layers.space));
         },
         &progress);
     });
@@ -247,7 +221,7 @@ namespace Kerf
     InterfaceWriter<3> surface(parameters, communicator, directory, stem);
 
     const auto for_each_layer = [&](const VoxelVisitor &visit) {
-      if (has_label_fields())
+      if (has_label_fields(parameters))
         {
           const LabelFields              fields(parameters, dofs.value());
           std::vector<const Potential *> all;
@@ -266,19 +240,15 @@ namespace Kerf
                              parameters,
                              fields_on(layers),
                              places,
-                             voxels_in(places, layers.window[2]),
+                             voxels_in(places, layers.window),
                              arrays,
                              visit);
-          const auto [begin, end] = layers.window[2];
-          surface.add(layers.cut_mesh,
-                      layers.first_cell(begin),
-                      layers.first_cell(end));
+          surface.add(layers.cut_mesh);
         },
         &progress);
     };
-    const VtiBox box =
-      voxels_in(places, {{std::min(brick.first[2], end_layer()), end_layer()}});
-    std::string name = write_voxels(
+    const VtiBox box  = voxels_in(places, cells_of(brick));
+    std::string  name = write_voxels(
       places.grid, box, arrays, communicator, directory, stem, for_each_layer);
     surface.finish();
     return name;
@@ -290,61 +260,59 @@ namespace Kerf
   {
     AssertIndexRange(field, potentials.size());
 
-    // The points go by their height, so that each run of layers is cut once.
-    std::vector<unsigned int> heights(points.size());
-    for (std::size_t p = 0; p < points.size(); ++p)
-      heights[p] = layer_of(points[p][2], lines[2]);
+    // This rank's points go by their height, so that each run of layers is cut
+    // once.
+    const CellWindow                                  own = cells_of(brick);
+    std::vector<std::pair<unsigned int, Brick::Size>> own_points;
+    for (unsigned int p = 0; p < points.size(); ++p)
+      {
+        Brick::Size cell{};
+        bool        is_own = true;
+        for (unsigned int d = 0; d < 3 && is_own; ++d)
+          {
+            cell[d] = layer_of(points[p][d], lines[d]);
+            is_own  = cell[d] >= own[d][0] && cell[d] < own[d][1];
+          }
+        if (is_own)
+          own_points.emplace_back(p, cell);
+      }
     const std::vector<unsigned int> order =
-      sort_by_key(points.size(),
-                  [&](const unsigned int p) { return heights[p]; });
-    std::vector<Position> sorted(points.size());
-    std::transform(order.begin(),
-                   order.end(),
-                   sorted.begin(),
-                   [&](const std::size_t p) { return points[p]; });
-
-    // The cells round the points from the first on, as far as one run reaches
-    const auto window_from = [&](const std::size_t first) {
-      const unsigned int end =
-        std::min(heights[order[first]] + CutLayers::thickness(brick.owned[2]),
-                 end_layer());
-      CutLayers::Window window;
-      window.fill({{numbers::invalid_unsigned_int, 0}});
-      for (std::size_t k = first; k < sorted.size() && heights[order[k]] < end;
-           ++k)
-        for (unsigned int d = 0; d < 3; ++d)
-          {
-            const unsigned int layer = layer_of(sorted[k][d], lines[d]);
-            window[d]                = {{std::min(window[d][0], layer),
-                                         std::max(window[d][1], layer + 1)}};
-          }
-      return window;
-    };
-
-    std::optional<CutLayers>       layers;
-    std::optional<PieceLocator<3>> locator;
-    OutputField                    values;
-    std::size_t                    n_done = 0;
-    const auto                     found  = sample_on_all_ranks<3>(
-      communicator,
-      sorted,
-      [&](const Point<3> &point) -> std::optional<Sample> {
-        const std::size_t  k     = n_done++;
-        const unsigned int layer = heights[order[k]];
-        if (layer < brick.first[2] || layer >= end_layer())
-          return {};
-        if (!layers || layer >= layers->window[2][1])
-          {
-            layers.emplace(parameters, *layout, window_from(k));
-            locator.emplace(layers->cut_mesh);
-            values = field_on(*layers, field);
-          }
-        return sample_at(layers->space, parameters, values, *locator, point);
+      sort_by_key(own_points.size(), [&](const unsigned int k) {
+        return own_points[k].second[2];
       });
 
     std::vector<std::optional<Sample>> samples(points.size());
-    for (std::size_t k = 0; k < order.size(); ++k)
-      samples[order[k]] = found[k];
+    const auto sample_run = [&](const std::size_t first) {
+      const unsigned int top = own_points[order[first]].second[2] +
+                               CutLayers::thickness(brick.owned[2]);
+      CellWindow window;
+      window.fill({{numbers::invalid_unsigned_int, 0}});
+      std::size_t end = first;
+      for (; end < order.size() && own_points[order[end]].second[2] < top;
+           ++end)
+        for (unsigned int d = 0; d < 3; ++d)
+          {
+            const unsigned int layer = own_points[order[end]].second[d];
+            window[d]                = {{std::min(window[d][0], layer),
+                                         std::max(window[d][1], layer + 1)}};
+          }
+
+      const CutLayers   layers(parameters, *layout, window);
+      const OutputField values = field_on(layers, field);
+      PieceLocator<3>   locator(layers.cut_mesh);
+      for (std::size_t k = first; k < end; ++k)
+        {
+          const unsigned int p = own_points[order[k]].first;
+          samples[p]           = sample_at(
+            layers.space, parameters, values, locator, to_point<3>(points[p]));
+        }
+      return end;
+    };
+    collectively(communicator, [&]() {
+      for (std::size_t k = 0; k < order.size(); k = sample_run(k))
+        InterruptionWatch::check();
+    });
+    share_samples(samples, communicator);
     return samples;
   }
 } // namespace Kerf

@@ -90,7 +90,7 @@ namespace Kerf
       }
     for (std::size_t dof = 0; dof < form.row_sums.size(); ++dof)
       first.to_sides[aggregates[dof]] += std::max(form.row_sums[dof], 0.);
-    coarse.emplace(std::move(first), strengths, joining);
+    coarse.emplace(form.dofs.brick.size, std::move(first), strengths, joining);
     return bound;
   }
 

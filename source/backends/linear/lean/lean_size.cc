@@ -2,7 +2,9 @@
 
 #include <deal.II/base/multithread_info.h>
 
+#include "backends/linear/lean/labels/label_fields.h"
 #include "backends/linear/lean/labels/label_terms.h"
+#include "backends/linear/lean/lean_partition.h"
 #include "backends/linear/lean/lean_storage.h"
 #include "backends/linear/lean/operator/cut_layers.h"
 #include "backends/voxels/energy_solver.h"
@@ -18,9 +20,14 @@ namespace Kerf
     const MeshParameters &mesh = parameters.mesh;
     const LeanPlan        plan(parameters);
     const double n_ranks = Utilities::MPI::n_mpi_processes(communicator),
-                 n_cells = count_box_cells(parameters),
-                 layer   = (mesh.n_cells(0) + 3) * (mesh.n_cells(1) + 3),
-                 n_nodes = layer * (mesh.n_cells(2) + 1 + 2 * n_ranks);
+                 n_cells = count_box_cells(parameters);
+
+    // Each brick has a layer of ghosts round it.
+    const Brick::Size n_bricks =
+      count_bricks(mesh, Utilities::MPI::n_mpi_processes(communicator));
+    double n_nodes = 1;
+    for (unsigned int d = 0; d < 3; ++d)
+      n_nodes *= mesh.n_cells(d) + 1 + 2 * n_bricks[d];
 
     const double at_voids      = survey.faces_at_voids,
                  at_conductors = survey.faces_at_conductors;
@@ -69,16 +76,15 @@ namespace Kerf
     // Each rank cuts a share of its layers at a time, and with threads two
     // shares.
     const double thickness = CutLayers::thickness(static_cast<unsigned int>(
-                               mesh.n_cells(2) / n_ranks)) +
+                               mesh.n_cells(2) / n_bricks[2])) +
                              3,
                  n_at_once = MultithreadInfo::n_threads() > 1 ? 2 : 1,
-                 cut =
-                   std::min(1.,
-                            n_at_once * n_ranks * thickness / mesh.n_cells(2)) *
-                   (n_nodes * 220 + on_faces({{100, 600}}, {{1500, 2400}}));
+                 cut       = std::min(1.,
+                                n_at_once * n_bricks[2] * thickness /
+                                  mesh.n_cells(2)) *
+                       (n_nodes * 220 + on_faces({{100, 600}}, {{1500, 2400}}));
     const bool cuts_for_fields =
-      !has_labels ||
-      n_cells > static_cast<double>(parameters.image->n_voxels()) ||
+      !has_label_fields(parameters) ||
       (parameters.write_solution && parameters.writes_vtu);
     const double output = n_unknowns * (8 + number * (n_kept + 1)) +
                           (cuts_for_fields ? cut : 0) +

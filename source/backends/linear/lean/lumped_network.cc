@@ -1,7 +1,5 @@
 #include "backends/linear/lean/lumped_network.h"
 
-#include <kerf/base/communication.h>
-
 #include "solvers/aggregation/aggregator.h"
 
 namespace Kerf
@@ -14,7 +12,6 @@ namespace Kerf
     public:
       explicit LumpedNetwork(const LeanOperator &form)
         : brick(form.dofs.brick)
-        , n_blocks(brick.owned)
         , n_entries(form.dofs.size())
         , form(form)
         , dofs(form.dofs)
@@ -69,13 +66,6 @@ namespace Kerf
         dofs.update_ghosts(values);
       }
 
-      std::array<LatticeDofs::Range, 2>
-      ghost_ranges(const unsigned int side) const
-      {
-        return dofs.ranges(side * (brick.owned[2] + 1),
-                           side * (brick.owned[2] + 1) + 1);
-      }
-
       bool
       is_box(const std::vector<std::size_t> &members) const
       {
@@ -94,7 +84,6 @@ namespace Kerf
       }
 
       const Brick      &brick;
-      const Brick::Size n_blocks;
       const std::size_t n_entries;
 
     private:
@@ -211,46 +200,39 @@ namespace Kerf
     void
     LumpedNetwork::move_lists_to_owners()
     {
-      // Both ranks hold the two layers at their seam, and count from the lower
-      // one.
-      const std::size_t  n_first = 2 * brick.stride[2];
-      const unsigned int top     = brick.owned[2];
+      // A link leads to a copy of the same node, or of the next along an axis.
+      // That reads the same on any rank.
       struct Link
       {
-        unsigned int side, from, to;
+        std::uint8_t axis, copy;
+        bool         leads_up;
         float        conductance;
       };
-      Mail<Link> outgoing;
-      for (const unsigned int side : {0, 1})
-        {
-          const auto seam   = dofs.ranges(side * top, side * top + 2);
-          const auto encode = [&](const std::size_t dof) -> unsigned int {
-            return dof < brick.n_entries ? dof - seam[0][0] :
-                                           n_first + dof - seam[1][0];
-          };
-          for (const auto &[begin, end] : ghost_ranges(side))
-            for (std::size_t dof = begin; dof < end; ++dof)
-              for (unsigned int k = heads[dof]; k != 0; k = entries[k].next)
-                outgoing[brick.neighbors[side]].push_back(
-                  {1 - side,
-                   encode(dof),
-                   encode(entries[k].to),
-                   entries[k].conductance});
-        }
-      for (const auto &[rank, list] : deliver(brick.communicator, outgoing))
-        for (const Link &link : list)
+      LatticeDofs::Lists<Link> lists;
+      dofs.for_each_ghost([&](const unsigned int dof) {
+        for (unsigned int k = std::exchange(heads[dof], 0); k != 0;
+             k              = entries[k].next)
           {
-            const auto seam = dofs.ranges(link.side * top, link.side * top + 2);
-            const auto decode = [&](const std::size_t code) {
-              return code < n_first ? seam[0][0] + code :
-                                      seam[1][0] + code - n_first;
-            };
-            append(decode(link.from), decode(link.to), link.conductance);
+                         const unsigned int to       = entries[k].to;
+                         const bool         leads_up = dofs.node(to) > dofs.node(dof);
+                         lists[dof].push_back(
+              {static_cast<std::uint8_t>(leads_up ? dofs.axis_between(dof, to) :
+                                                                 dofs.axis_between(to, dof)),
+                            static_cast<std::uint8_t>(dofs.copy(to)),
+                            leads_up,
+                            entries[k].conductance});
           }
-
-      for (const auto &[image, owner] : dofs.images)
-        for (unsigned int k = heads[image]; k != 0; k = entries[k].next)
-          append(owner, entries[k].to, entries[k].conductance);
+      });
+      dofs.compress(lists);
+      for (const auto &[dof, list] : lists)
+        for (const auto &[axis, copy, leads_up, conductance] : list)
+          {
+            const std::size_t node = dofs.node(dof),
+                              step = axis < 3 ? brick.stride[axis] : 0;
+            append(dof,
+                   dofs.dof(leads_up ? node + step : node - step, copy),
+                   conductance);
+          }
     }
   } // namespace
 

@@ -1,6 +1,9 @@
 #include "backends/linear/lean/matrix_rows.h"
 
-#include <numeric>
+#include <kerf/base/communication.h>
+#include <kerf/base/parallel_loop.h>
+
+#include <set>
 
 namespace Kerf
 {
@@ -33,21 +36,21 @@ namespace Kerf
   class MatrixRows::LayerAssembly
   {
   public:
-    LayerAssembly(const MatrixRows &rows, const unsigned int layer)
+    /** For the rows with the given @p source. */
+    LayerAssembly(const MatrixRows  &rows,
+                  const unsigned int layer,
+                  const Source       source)
       : rows(rows)
       , form(rows.form)
       , dofs(form.dofs)
       , layer(layer)
+      , source(source)
       , ranges(dofs.ranges(layer, layer + 1))
-      , owners(dofs.brick.stride[2])
       , heads(ranges[0][1] - ranges[0][0] + ranges[1][1] - ranges[1][0])
       , uses(1)
-      , sums(std::size_t(max_copies) * n_near)
+      , sums(std::size_t(LatticeDofs::max_copies) * n_near)
       , filled(sums.size() + 1)
     {
-      std::iota(owners.begin(), owners.end(), ranges[0][0]);
-      dofs.wrap(owners);
-
       // A layer of cells has terms on the nodes round it, and on those below.
       for (unsigned int l = std::max(layer, 2U) - 2;
            l <= layer && l < form.layers.size();
@@ -64,25 +67,31 @@ namespace Kerf
         near_places[k] = place(0, near_offset(k));
     }
 
-    /** The rows, with those of the @p others added. */
+    /** The rows from the terms, and from the lists @p at_seams, which are
+     * emptied. */
     Layer
-    run(const std::vector<const Layer *> &others)
+    run(LatticeDofs::Lists<Link> &at_seams)
     {
       Layer result{{0}, {}};
       for (const auto &[begin, end] : ranges)
         for (std::size_t dof = begin; dof < end; ++dof)
           {
-            if (rows.wanted[dof] != 0 && owner(dof) == dof)
+            if (rows.sources[dof] == source)
               {
-                const std::size_t slot = result.starts.size() - 1;
                 if (dof < dofs.brick.n_entries)
                   add_whole_cells(dof);
-                for (unsigned int k = heads[slot]; k != 0; k = uses[k].next)
+                for (unsigned int k = heads[result.starts.size() - 1]; k != 0;
+                     k              = uses[k].next)
                   add_term(uses[k]);
-                for (const Layer *const other : others)
-                  add_links(other->row(slot));
                 move_sums(dofs.copy(dof), result.links);
               }
+            else if (rows.sources[dof] == Source::seam)
+              if (const auto found = at_seams.find(dof);
+                  found != at_seams.end())
+                {
+                  add_links(std::exchange(found->second, {}));
+                  move_sums(dofs.copy(dof), result.links);
+                }
             result.starts.push_back(result.links.size());
           }
       return result;
@@ -107,14 +116,6 @@ namespace Kerf
       std::uint8_t n_functions, function;
     };
 
-    unsigned int
-    owner(const unsigned int dof) const
-    {
-      return dofs.brick.periodic[0] || dofs.brick.periodic[1] ?
-               dofs.dof(owners[dofs.node(dof) - ranges[0][0]], dofs.copy(dof)) :
-               dof;
-    }
-
     /** If a @p term has an unknown in the layer, append the term to the @p list
      * and to the lists of its unknowns. */
     template <typename Term, std::size_t n, typename DofOf, typename OffsetOf>
@@ -127,10 +128,11 @@ namespace Kerf
       const std::size_t n_before = uses.size();
       for (unsigned int i = 0; i < n; ++i)
         if (const unsigned int dof = dof_of(i);
-            (dof >= ranges[0][0] && dof < ranges[0][1]) ||
-            (dof >= ranges[1][0] && dof < ranges[1][1]))
+            ((dof >= ranges[0][0] && dof < ranges[0][1]) ||
+             (dof >= ranges[1][0] && dof < ranges[1][1])) &&
+            rows.sources[dof] == source)
           uses.push_back(
-            {std::exchange(heads[rows.slot(layer, owner(dof))], uses.size()),
+            {std::exchange(heads[rows.slot(layer, dof)], uses.size()),
              static_cast<unsigned int>(list.size()),
              n,
              static_cast<std::uint8_t>(i)});
@@ -219,14 +221,14 @@ namespace Kerf
     void
     add_whole_cells(const std::size_t node)
     {
-      const auto [x, y, z] = dofs.position(node);
+      // A step back from a lower ghost meets another ghost, which has no
+      // conductances.
 #pragma GCC unroll 8
       for (unsigned int v = 0; v < 8; ++v)
-        if (v < 4 || layer > 0)
+        if (node >= form.offset(v))
           {
-            const Offset      from = vertex_offset(v);
-            const std::size_t cell =
-              rows.node(x - from[0], y - from[1], layer - from[2]);
+            const Offset               from  = vertex_offset(v);
+            const std::size_t          cell  = node - form.offset(v);
             const std::array<float, 3> along = {{form.conductances[0][cell],
                                                  form.conductances[1][cell],
                                                  form.conductances[2][cell]}};
@@ -239,7 +241,7 @@ namespace Kerf
     }
 
     void
-    add_links(const ArrayView<const Link> &links)
+    add_links(const std::vector<Link> &links)
     {
       for (const auto &[place, conductance] : links)
         {
@@ -279,10 +281,8 @@ namespace Kerf
     const LeanOperator                     &form;
     const LatticeDofs                      &dofs;
     const unsigned int                      layer;
+    const Source                            source;
     const std::array<LatticeDofs::Range, 2> ranges;
-
-    /** For each node of the layer, itself or the node whose image it is. */
-    std::vector<unsigned int> owners;
 
     std::vector<Placed<TermView<8>, 8>>           pieces;
     std::vector<Placed<TermView<16>, 16>>         patches;
@@ -306,72 +306,47 @@ namespace Kerf
                          const std::vector<std::uint8_t> &wanted,
                          const Digits                     digits)
     : form(form)
-    , wanted(wanted)
     , digits(digits)
+    , sources(wanted.size())
   {
-    const Brick &brick = form.dofs.brick;
-    for (unsigned int d = 0; d < 2; ++d)
-      for (int i = -2, n = static_cast<int>(brick.size[d]); i < n + 2; ++i)
-        columns[d].push_back(
-          brick.stride[d] *
-          (1 + (brick.periodic[d] ? (i + 2 * n) % n : std::clamp(i, -1, n))));
+    const LatticeDofs &dofs = form.dofs;
+    for (std::size_t dof = 0; dof < wanted.size(); ++dof)
+      sources[dof] = wanted[dof] != 0 ? Source::own_terms : Source::unwanted;
+    std::set<unsigned int> seam_layers;
+    dofs.for_each_at_seams([&](const unsigned int dof) {
+      if (sources[dof] == Source::own_terms)
+        {
+          sources[dof] = Source::seam;
+          seam_layers.insert(dofs.node(dof) / dofs.brick.stride[2]);
+        }
+    });
 
-    // The owners complete the rows of their outer layers, and return them.
-    const unsigned int                top   = brick.owned[2];
-    const std::array<unsigned int, 2> ghost = {{0, top + 1}},
-                                      outer = {{1, top}};
-    const auto has_neighbor                 = [&](const unsigned int side) {
-      return brick.neighbors[side] != MPI_PROC_NULL;
-    };
-    std::array<Layer, 2> parts;
-    for (const unsigned int side : {0, 1})
-      if (has_neighbor(side))
-        parts[side] = LayerAssembly(*this, ghost[side]).run({});
-    parts = exchange({{parts.data(), &parts[1]}});
-
-    std::map<unsigned int, std::vector<const Layer *>> additions;
-    for (const unsigned int side : {0, 1})
-      if (has_neighbor(side))
-        additions[outer[side]].push_back(&parts[side]);
-    for (const auto &[layer, others] : additions)
-      at_seams[layer] = LayerAssembly(*this, layer).run(others);
-
-    const Layer none;
-    parts = exchange({{has_neighbor(0) ? &at_seams[outer[0]] : &none,
-                       has_neighbor(1) ? &at_seams[outer[1]] : &none}});
-    for (const unsigned int side : {0, 1})
-      at_seams[ghost[side]] = std::move(parts[side]);
-  }
-
-  std::array<MatrixRows::Layer, 2>
-  MatrixRows::exchange(const std::array<const Layer *, 2> &outgoing) const
-  {
-    std::array<Layer, 2> incoming;
-    const auto           exchange_member = [&](const auto member) {
-      auto       &below = incoming[0].*member, &above = incoming[1].*member;
-      const auto &down = outgoing[0]->*member, &up = outgoing[1]->*member;
-      using Entry = typename std::decay_t<decltype(down)>::value_type;
-
-      const std::array<std::size_t, 2> sent = {{down.size(), up.size()}};
-      std::array<std::size_t, 2>       received{};
-      form.dofs.brick.exchange<std::size_t>({{{sent.data(), 1}, {&sent[1], 1}}},
-                                            {{{received.data(), 1},
-                                              {&received[1], 1}}});
-      below.resize(received[0]);
-      above.resize(received[1]);
-      form.dofs.brick.exchange<Entry>({{down, up}}, {{below, above}});
-    };
-    exchange_member(&Layer::starts);
-    exchange_member(&Layer::links);
-    return incoming;
+    const std::vector<unsigned int> layers(seam_layers.begin(),
+                                           seam_layers.end());
+    collectively(dofs.brick.communicator, [&]() {
+      parallel_loop(
+        layers.size(), 1, [&](const std::size_t k, std::size_t /*end*/) {
+          LatticeDofs::Lists<Link> none;
+          return [&,
+                  layer = layers[k],
+                  parts =
+                    LayerAssembly(*this, layers[k], Source::seam).run(none)]() {
+            for (const auto &[begin, end] : dofs.ranges(layer, layer + 1))
+              for (std::size_t dof = begin; dof < end; ++dof)
+                if (const auto row = parts.row(slot(layer, dof));
+                    row.size() > 0)
+                  at_seams[dof].assign(row.begin(), row.end());
+          };
+        });
+    });
+    dofs.compress(at_seams);
+    dofs.update_ghosts(at_seams);
   }
 
   MatrixRows::Layer
   MatrixRows::take(const unsigned int layer)
   {
     AssertIndexRange(layer, form.dofs.brick.owned[2] + 2);
-    if (const auto found = at_seams.find(layer); found != at_seams.end())
-      return std::move(found->second);
-    return LayerAssembly(*this, layer).run({});
+    return LayerAssembly(*this, layer, Source::own_terms).run(at_seams);
   }
 } // namespace Kerf

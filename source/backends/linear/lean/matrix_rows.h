@@ -1,8 +1,6 @@
 #ifndef kerf_backends_linear_lean_matrix_rows_h
 #define kerf_backends_linear_lean_matrix_rows_h
 
-#include <map>
-
 #include "backends/linear/lean/operator/lean_operator.h"
 
 namespace Kerf
@@ -45,10 +43,8 @@ namespace Kerf
       return {{i % 9 - 4, i / 9 % 9 - 4, i / 81 - 4}};
     }
 
-    /** Of one node. */
-    static constexpr unsigned int max_copies = 255;
-    static constexpr std::size_t  n_places =
-      std::size_t(max_copies + 1) * n_offsets;
+    static constexpr std::size_t n_places =
+      std::size_t(LatticeDofs::max_copies + 1) * n_offsets;
 
     /** Minus an entry off the diagonal. The diagonal is the sum of a row's
      * links, plus LeanOperator::row_sums. */
@@ -58,7 +54,7 @@ namespace Kerf
       double conductance;
     };
 
-    /** The rows of a layer, by their slot(). A periodic image has none. */
+    /** The rows of a layer, by their slot(). */
     struct Layer
     {
       ArrayView<const Link>
@@ -77,8 +73,8 @@ namespace Kerf
                const std::vector<std::uint8_t> &wanted,
                Digits                           digits);
 
-    /** The complete rows of a @p layer. Each layer can be taken once, and
-     * threads may take different ones at a time. */
+    /** The complete rows of a @p layer, those of its ghosts too. Each layer can
+     * be taken once, and threads may take different ones at a time. */
     Layer
     take(unsigned int layer);
 
@@ -91,32 +87,24 @@ namespace Kerf
                                dof - others[0] + (firsts[1] - firsts[0]);
     }
 
-    /** The node in a @p layer at (@p x, @p y), which may lie two nodes beyond
-     * the lattice. Of periodic images, it is the owner. */
-    std::size_t
-    node(const int x, const int y, const unsigned int layer) const
-    {
-      return columns[0][x + 2] + columns[1][y + 2] +
-             layer * form.dofs.brick.stride[2];
-    }
-
   private:
     class LayerAssembly;
 
-    /** Send the @p outgoing layers down and up, and return those from below and
-     * above. Collective. */
-    std::array<Layer, 2>
-    exchange(const std::array<const Layer *, 2> &outgoing) const;
+    const LeanOperator &form;
+    const Digits        digits;
 
-    const LeanOperator              &form;
-    const std::vector<std::uint8_t> &wanted;
-    const Digits                     digits;
+    /** Where the links of a row come from. */
+    enum class Source : std::uint8_t
+    {
+      unwanted,
+      own_terms,
+      seam
+    };
+    std::vector<Source> sources;
 
-    /** What x and y add to the index of a node(). */
-    std::array<std::vector<unsigned int>, 2> columns;
-
-    /** The layers whose rows have terms on two ranks. */
-    std::map<unsigned int, Layer> at_seams;
+    /** The rows that have terms on several ranks, or at several periodic
+     * images. Each of those has added its own links. */
+    LatticeDofs::Lists<Link> at_seams;
   };
 } // namespace Kerf
 

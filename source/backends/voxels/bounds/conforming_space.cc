@@ -125,7 +125,7 @@ namespace Kerf
             add_terms(plane - 1, below, above);
           below = std::move(above);
         }
-      if (brick.neighbors[1] == MPI_PROC_NULL)
+      if (brick.neighbors[2][1] == MPI_PROC_NULL)
         n_owned = n_dofs;
       tensors = std::move(known.tensors);
     });
@@ -326,7 +326,8 @@ namespace Kerf
   void
   ConformingSpace<Number>::update_ghosts(Vector &values) const
   {
-    brick.exchange<Number>({{{values.data(), n_lowest}, {}}},
+    brick.exchange<Number>(2,
+                           {{{values.data(), n_lowest}, {}}},
                            {{{}, {values.data() + n_owned, n_dofs - n_owned}}});
   }
 
@@ -335,7 +336,8 @@ namespace Kerf
   ConformingSpace<Number>::compress(Vector &values) const
   {
     Vector incoming(n_lowest);
-    brick.exchange<Number>({{{}, {values.data() + n_owned, n_dofs - n_owned}}},
+    brick.exchange<Number>(2,
+                           {{{}, {values.data() + n_owned, n_dofs - n_owned}}},
                            {{{incoming.data(), n_lowest}, {}}});
     std::fill(values.begin() + n_owned, values.end(), 0);
     for (unsigned int i = 0; i < n_lowest; ++i)

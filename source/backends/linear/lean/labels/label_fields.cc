@@ -5,15 +5,24 @@
 
 #include <numeric>
 
+#include "backends/linear/lean/labels/label_terms.h"
+#include "model/box_cells.h"
+
 namespace Kerf
 {
+  bool
+  has_label_fields(const GeometryParameters &parameters)
+  {
+    return has_label_terms(parameters) &&
+           count_box_cells(parameters) ==
+             static_cast<double>(parameters.image->n_voxels());
+  }
+
   LabelFields::LabelFields(const GeometryParameters &parameters,
                            const LatticeDofs        &dofs)
     : medium(parameters)
     , dofs(dofs)
     , brick(dofs.brick)
-    , n_layers(std::min(brick.first[2] + brick.owned[2], medium.size[2]) -
-               std::min(brick.first[2], medium.size[2]))
   {
   }
 
@@ -23,8 +32,8 @@ namespace Kerf
                              const unsigned int layer,
                              const Function    &visit) const
   {
-    for (unsigned int y = 0; y < medium.size[1]; ++y)
-      for (unsigned int x = 0; x < medium.size[0]; ++x)
+    for (unsigned int y = 0; y < dofs.n_own_cells[1]; ++y)
+      for (unsigned int x = 0; x < dofs.n_own_cells[0]; ++x)
         {
           const std::size_t           i = walk.place(x, y);
           std::array<unsigned int, 8> cell_dofs{};
@@ -33,7 +42,9 @@ namespace Kerf
               walk.dofs_of(walk.own, walk.above, i, brick.index(x, y, layer));
           visit(walk.own.materials[i],
                 cell_dofs,
-                Brick::Size{{x, y, brick.first[2] + layer}});
+                Brick::Size{{brick.first[0] + x,
+                             brick.first[1] + y,
+                             brick.first[2] + layer}});
         }
   }
 
@@ -80,13 +91,14 @@ namespace Kerf
 
     std::vector<VtkArray> values = arrays;
     for (VtkArray &array : values)
-      array.values.resize(std::size_t(array.n_components) * medium.size[0] *
-                          medium.size[1]);
+      array.values.resize(std::size_t(array.n_components) *
+                          dofs.n_own_cells[0] * dofs.n_own_cells[1]);
     const auto tabulate = [&](const unsigned int                 material,
                               const std::array<unsigned int, 8> &cell_dofs,
                               const Brick::Size                 &position) {
       const std::size_t k =
-        position[0] + std::size_t(position[1]) * medium.size[0];
+        position[0] - brick.first[0] +
+        std::size_t(position[1] - brick.first[1]) * dofs.n_own_cells[0];
       values.back().values[k] = material;
       for (std::size_t f = 0; f < potentials.size(); ++f)
         {
@@ -111,11 +123,11 @@ namespace Kerf
     };
 
     LabelWalk walk(medium, dofs);
-    walk.run(0, n_layers, {}, [&](const unsigned int layer) {
+    walk.run(0, dofs.n_own_cells[2], {}, [&](const unsigned int layer) {
       for_each_cell(walk, layer, tabulate);
-      const unsigned int z = brick.first[2] + layer;
-      visit({{{{0, medium.size[0]}}, {{0, medium.size[1]}}, {{z, z + 1}}}},
-            values);
+      CellWindow box = cells_of(brick);
+      box[2]         = {{brick.first[2] + layer, brick.first[2] + layer + 1}};
+      visit(box, values);
     });
   }
 
@@ -124,7 +136,7 @@ namespace Kerf
                                  std::vector<SolutionSums> &sums) const
   {
     constexpr std::size_t layers_per_task = 16;
-    parallel_loop(n_layers,
+    parallel_loop(dofs.n_own_cells[2],
                   layers_per_task,
                   [&](const std::size_t begin, const std::size_t end) {
                     std::vector<SolutionSums> part(sums.size());
@@ -158,11 +170,13 @@ namespace Kerf
   {
     // The numbers of the points in the two layers of nodes round the cells.
     constexpr unsigned int none = numbers::invalid_unsigned_int;
-    const std::size_t      line = medium.size[0] + 1;
+    const std::size_t      line = dofs.n_own_cells[0] + 1;
     std::array<std::vector<unsigned int>, 2> points;
-    points.fill(std::vector<unsigned int>(line * (medium.size[1] + 1), none));
+    points.fill(
+      std::vector<unsigned int>(line * (dofs.n_own_cells[1] + 1), none));
 
-    // The lower face of a cell across an axis
+    // The lower face of a cell across an axis. The cell counts from the brick's
+    // first.
     const auto add_face = [&](const Brick::Size                 &cell,
                               const unsigned int                 axis,
                               const std::array<unsigned int, 2> &materials) {
@@ -182,7 +196,7 @@ namespace Kerf
               std::array<double, 3> position =
                 medium.parameters.mesh.lower_corner;
               for (unsigned int d = 0; d < 3; ++d)
-                position[d] += node[d] * medium.widths[d];
+                position[d] += (brick.first[d] + node[d]) * medium.widths[d];
               number = surface.add_point(position);
             }
           corners[k] = number;
@@ -190,28 +204,23 @@ namespace Kerf
       surface.add_facet(corners, materials);
     };
 
-    std::array<VoxelMedium::Materials, 2> layers;
-    for (unsigned int z = brick.first[2]; z < brick.first[2] + n_layers; ++z)
+    const LabelWalk            walk(medium, dofs);
+    std::vector<std::uint16_t> own, below;
+    walk.find_materials(static_cast<int>(brick.first[2]) - 1, own);
+    for (unsigned int z = 0; z < dofs.n_own_cells[2]; ++z)
       {
         InterruptionWatch::check();
-        medium.find_materials(z, layers[0]);
-        medium.find_materials((z + medium.size[2] - 1) % medium.size[2],
-                              layers[1]);
-        for (unsigned int y = 0; y < medium.size[1]; ++y)
-          for (unsigned int x = 0; x < medium.size[0]; ++x)
+        own.swap(below);
+        walk.find_materials(static_cast<int>(brick.first[2] + z), own);
+        for (unsigned int y = 0; y < dofs.n_own_cells[1]; ++y)
+          for (unsigned int x = 0; x < dofs.n_own_cells[0]; ++x)
             for (unsigned int axis = 0; axis < 3; ++axis)
               {
-                Brick::Size before = {{x, y, z}};
-                if (before[axis] == 0 && !brick.periodic[axis])
-                  continue;
-                before[axis] =
-                  (before[axis] == 0 ? medium.size[axis] : before[axis]) - 1;
-                const unsigned int
-                  own   = layers[0][x + std::size_t(y) * medium.size[0]],
-                  other = layers[axis / 2][before[0] + std::size_t(before[1]) *
-                                                         medium.size[0]];
-                if (own != other)
-                  add_face({{x, y, z}}, axis, {{other, own}});
+                const std::size_t  i = walk.place(x, y);
+                const unsigned int other =
+                  axis == 2 ? below[i] : own[i - walk.stride(axis)];
+                if (other != own[i] && other != LabelWalk::outside)
+                  add_face({{x, y, z}}, axis, {{other, own[i]}});
               }
         points[0].swap(points[1]);
         std::fill(points[1].begin(), points[1].end(), none);

@@ -7,7 +7,11 @@
 
 namespace Kerf
 {
-  /** Evaluates the solutions of lean storage on this rank's layers of a
+  /** Whether LabelFields can stand in for cutting. */
+  bool
+  has_label_fields(const GeometryParameters &parameters);
+
+  /** Evaluates the solutions of lean storage on this rank's cells of a
    * labelled image, whose voxels are its cells. */
   class LabelFields
   {
@@ -56,9 +60,6 @@ namespace Kerf
     const VoxelMedium  medium;
     const LatticeDofs &dofs;
     const Brick       &brick;
-
-    /** Of cells, on this rank. */
-    const unsigned int n_layers;
   };
 } // namespace Kerf
 

@@ -159,8 +159,8 @@ namespace Kerf
     last_robin_terms.reserve(loads.sources.capacity());
     last_robin_terms.resize(form.dofs.size(), numbers::invalid_unsigned_int);
     matrices.clear();
-    for (unsigned int y = 0; y < form.n_cells[1]; ++y)
-      for (unsigned int x = 0; x < form.n_cells[0]; ++x)
+    for (unsigned int y = 0; y < form.dofs.n_own_cells[1]; ++y)
+      for (unsigned int x = 0; x < form.dofs.n_own_cells[0]; ++x)
         if (const std::size_t i = walk.place(x, y); walk.own.bodies[i] != 0)
           {
             const LayerBuilder::Dofs dofs =

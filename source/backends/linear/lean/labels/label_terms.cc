@@ -92,23 +92,24 @@ namespace Kerf
       {
         walk.run(
           0,
-          brick.owned[2],
-          [&](std::vector<std::uint8_t> n_copies) {
-            form.dofs.append_layer(std::move(n_copies));
+          form.dofs.n_own_cells[2],
+          [&](const std::vector<std::uint8_t> &n_copies) {
+            form.dofs.append_layer(n_copies);
             if (walk.has_patches && !walk.below.bodies.empty())
               count_patches();
           },
           [&](const unsigned int layer) { add_terms(layer); });
+        form.dofs.finish();
       }
 
     private:
       void
       count_patches()
       {
-        const std::size_t sy = brick.stride[1];
+        const std::size_t sy = walk.stride(1), n = walk.own.bodies.size();
         n_patches_below.swap(n_patches);
-        n_patches.assign(brick.stride[2], 0);
-        for (std::size_t i = sy + 1; i + sy + 1 < brick.stride[2]; ++i)
+        n_patches.assign(n, 0);
+        for (std::size_t i = sy + 1; i + sy + 1 < n; ++i)
           {
             const auto patch_to =
               [body = walk.own.bodies[i]](const LabelWalk::Body other) {
@@ -122,14 +123,11 @@ namespace Kerf
           }
 
         // The surface of a void that has conditions counts too.
-        for (std::size_t i = sy + 1;
-             label_loads && i + sy + 1 < brick.stride[2];
-             ++i)
+        for (std::size_t i = sy + 1; label_loads && i + sy + 1 < n; ++i)
           for (unsigned int face = 0; face < 6; ++face)
             n_patches[i] +=
               label_loads->has_conditions(walk.material_beyond(i, face)) ? 1 :
                                                                            0;
-        form.dofs.wrap(n_patches);
       }
 
       /** On the lower faces of the walk's cell @p i, whose first node is @p
@@ -144,7 +142,7 @@ namespace Kerf
           {
             const bool              is_below = axis == 2;
             const LabelWalk::Layer &layer    = is_below ? walk.below : walk.own;
-            const std::size_t other = is_below ? i : i - brick.stride[axis];
+            const std::size_t other = is_below ? i : i - walk.stride(axis);
             if (layer.bodies[other] == 0 ||
                 layer.bodies[other] == walk.own.bodies[i])
               continue;
@@ -178,8 +176,8 @@ namespace Kerf
       add_terms(const unsigned int layer)
       {
         LayerBuilder builder(medium.parameters, layer, form);
-        for (unsigned int y = 0; y < medium.size[1]; ++y)
-          for (unsigned int x = 0; x < medium.size[0]; ++x)
+        for (unsigned int y = 0; y < form.dofs.n_own_cells[1]; ++y)
+          for (unsigned int x = 0; x < form.dofs.n_own_cells[0]; ++x)
             if (const std::size_t i = walk.place(x, y); walk.own.bodies[i] != 0)
               {
                 const unsigned int material = walk.own.materials[i];

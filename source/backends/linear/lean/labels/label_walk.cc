@@ -8,7 +8,7 @@ namespace Kerf
     : medium(medium)
     , dofs(dofs)
     , brick(dofs.brick)
-    , sy(brick.stride[1])
+    , sy(brick.owned[0] + 3)
   {
     const GeometryParameters &parameters = medium.parameters;
     material_of.push_back(0);
@@ -29,11 +29,14 @@ namespace Kerf
   }
 
   void
-  LabelWalk::run(const unsigned int                                    begin,
-                 const unsigned int                                    end,
-                 const std::function<void(std::vector<std::uint8_t>)> &on_nodes,
-                 const std::function<void(unsigned int)>              &on_cells)
+  LabelWalk::run(
+    const unsigned int                                            begin,
+    const unsigned int                                            end,
+    const std::function<void(const std::vector<std::uint8_t> &)> &on_nodes,
+    const std::function<void(unsigned int)>                      &on_cells)
   {
+    if (begin == end)
+      return;
     const auto first = static_cast<int>(brick.first[2] + begin);
     find_bodies(first - 2);
     for (int z = first - 1; z <= static_cast<int>(brick.first[2] + end); ++z)
@@ -42,46 +45,71 @@ namespace Kerf
         std::swap(below, own);
         std::swap(own, above);
         find_bodies(z);
-        if (std::vector<std::uint8_t> n_copies = find_copies(z); on_nodes)
-          on_nodes(std::move(n_copies));
-        if (z > first && z <= static_cast<int>(medium.size[2]))
+        if (const std::vector<std::uint8_t> n_copies = find_copies(z); on_nodes)
+          on_nodes(n_copies);
+        if (z > first)
           on_cells(z - 1 - brick.first[2]);
       }
+  }
+
+  std::optional<unsigned int>
+  LabelWalk::in_box(const unsigned int d, const int position) const
+  {
+    const auto n = static_cast<int>(medium.size[d]);
+    if (!brick.periodic[d] && (position < 0 || position >= n))
+      return {};
+    return (position + n) % n;
+  }
+
+  void
+  LabelWalk::find_materials(const int                   z,
+                            std::vector<std::uint16_t> &materials) const
+  {
+    materials.assign(sy * (brick.owned[1] + 3), outside);
+    const std::optional<unsigned int> layer = in_box(2, z);
+    const auto                        nx    = static_cast<int>(brick.owned[0]),
+               ny                           = static_cast<int>(brick.owned[1]);
+    for (int j = -2; j <= ny && layer; ++j)
+      if (const auto y = in_box(1, static_cast<int>(brick.first[1]) + j))
+        for (int i = -2, n = 1; i <= nx; i += n)
+          {
+            // A stretch of the line ends at a side of the box.
+            const auto x = in_box(0, static_cast<int>(brick.first[0]) + i);
+            n            = x ?
+                             std::min(nx + 1 - i, static_cast<int>(medium.size[0] - *x)) :
+                             1;
+            if (x)
+              medium.find_labels({{*x, *y, *layer}},
+                                 n,
+                                 &materials[place(i, j)]);
+          }
   }
 
   void
   LabelWalk::find_bodies(const int z)
   {
-    std::vector<Body> &bodies = above.bodies;
-    above.materials.assign(brick.stride[2], outside);
-    bodies.assign(brick.stride[2], 0);
-    const auto nz = static_cast<int>(medium.size[2]);
-    if (brick.owned[2] == 0 || (!brick.periodic[2] && (z < 0 || z >= nz)))
-      return;
-    const unsigned int layer = (z + 2 * nz) % nz;
-    medium.find_materials(layer, materials);
-    for (unsigned int y = 0, nx = medium.size[0]; y < medium.size[1]; ++y)
-      {
-        const std::uint16_t *const material = &materials[std::size_t(y) * nx];
-        std::copy_n(material, nx, &above.materials[place(0, y)]);
-        Body *const line = &bodies[place(0, y)];
-        std::transform(material,
-                       material + nx,
-                       line,
-                       [&](const std::uint16_t m) { return body_of[m]; });
-        for (unsigned int x = 0; x < nx && has_any_grains; ++x)
-          if (has_grains[material[x]] != 0)
-            {
-              const auto [grain, is_new] =
-                grains.try_emplace(medium.label({{x, y, layer}}),
-                                   material_of.size());
-              if (is_new)
-                material_of.push_back(material[x]);
-              line[x] = grain->second;
-            }
-      }
-    dofs.wrap(bodies);
-    dofs.wrap(above.materials);
+    const std::vector<std::uint16_t> &materials = above.materials;
+    find_materials(z, above.materials);
+    above.bodies.resize(materials.size());
+    std::transform(materials.begin(),
+                   materials.end(),
+                   above.bodies.begin(),
+                   [&](const std::uint16_t m) {
+                     return m == outside ? 0 : body_of[m];
+                   });
+    for (std::size_t i = 0; i < materials.size() && has_any_grains; ++i)
+      if (materials[i] != outside && has_grains[materials[i]] != 0)
+        {
+          const VoxelMedium::Cell cell = {
+            {in_box(0, static_cast<int>(brick.first[0] + i % sy) - 2).value(),
+             in_box(1, static_cast<int>(brick.first[1] + i / sy) - 2).value(),
+             in_box(2, z).value()}};
+          const auto [grain, is_new] =
+            grains.try_emplace(medium.label(cell), material_of.size());
+          if (is_new)
+            material_of.push_back(materials[i]);
+          above.bodies[i] = grain->second;
+        }
   }
 
   unsigned int
@@ -122,32 +150,34 @@ namespace Kerf
   LabelWalk::find_copies(const int z)
   {
     std::vector<std::uint8_t> n_copies(brick.stride[2]);
-    above.copies.assign(brick.stride[2], 0);
+    above.copies.assign(above.bodies.size(), 0);
     const auto wraps = [&](const unsigned int d, const int position) {
       return brick.periodic[d] &&
                  position % static_cast<int>(brick.size[d]) == 0 ?
                1U << d :
                0;
     };
-    for (unsigned int y = 0; y < brick.size[1]; ++y)
-      for (std::size_t x = 0, i = place(0, y); x < brick.size[0]; ++x, ++i)
+    const auto nx = static_cast<int>(brick.owned[0]),
+               ny = static_cast<int>(brick.owned[1]);
+    auto count    = n_copies.begin();
+    for (int y = -1; y <= ny; ++y)
+      for (int x = -1; x <= nx; ++x, ++count)
         {
+          const std::size_t        i    = place(x, y);
           const Body *const        a    = &own.bodies[i - sy - 1],
                             *const b    = &above.bodies[i - sy - 1];
           const Body               body = a[0];
           if (((a[1] ^ body) | (a[sy] ^ body) | (a[sy + 1] ^ body) |
                (b[0] ^ body) | (b[1] ^ body) | (b[sy] ^ body) |
                (b[sy + 1] ^ body)) == 0)
-            n_copies[i] = body != 0 ? 1 : 0;
+            *count = body != 0 ? 1 : 0;
           else
-            n_copies[i] = split_node(
+            *count = split_node(
               {{a[0], a[1], a[sy], a[sy + 1], b[0], b[1], b[sy], b[sy + 1]}},
-              wraps(0, static_cast<int>(x)) | wraps(1, static_cast<int>(y)) |
-                wraps(2, z),
+              wraps(0, static_cast<int>(brick.first[0]) + x) |
+                wraps(1, static_cast<int>(brick.first[1]) + y) | wraps(2, z),
               above.copies[i]);
         }
-    dofs.wrap(above.copies);
     return n_copies;
   }
-
 } // namespace Kerf

@@ -12,8 +12,8 @@ namespace Kerf
    * Walks up the layers of a labelled image, and finds the unknowns of its
    * cells from the eight voxels round each node. The result is that of cutting.
    *
-   * It holds a few layers, which are laid out like a Brick's. A cell has the
-   * place of its first node.
+   * It holds a few layers of a Brick, with a margin round them. A cell has the
+   * place() of its first node.
    */
   class LabelWalk
   {
@@ -44,17 +44,31 @@ namespace Kerf
      * to the top of #own. It may be null.
      */
     void
-    run(unsigned int                                          begin,
-        unsigned int                                          end,
-        const std::function<void(std::vector<std::uint8_t>)> &on_nodes,
-        const std::function<void(unsigned int)>              &on_cells);
+    run(unsigned int                                                  begin,
+        unsigned int                                                  end,
+        const std::function<void(const std::vector<std::uint8_t> &)> &on_nodes,
+        const std::function<void(unsigned int)>                      &on_cells);
 
-    /** The place of the cell (x, y) in a Layer. */
+    /** The place in a Layer of the cell (x, y), which counts from the brick's
+     * first. The cells reach from -2 to the brick's upper ghost, and the nodes
+     * from -1. */
     std::size_t
-    place(const std::size_t x, const std::size_t y) const
+    place(const std::ptrdiff_t x, const std::ptrdiff_t y) const
     {
-      return x + 1 + (y + 1) * sy;
+      return x + 2 + (y + 2) * sy;
     }
+
+    /** The step of place() along x or y. */
+    std::size_t
+    stride(const unsigned int axis) const
+    {
+      return axis == 0 ? 1 : sy;
+    }
+
+    /** The @p materials of a Layer, for the layer @p z of the box or of its
+     * periodic images. */
+    void
+    find_materials(int z, std::vector<std::uint16_t> &materials) const;
 
     /** Whether the cell @p i of #own has only the first copies, as all its
      * neighbors do. */
@@ -81,7 +95,8 @@ namespace Kerf
         {
           const std::size_t step = (v & 1) + (v >> 1 & 1) * sy;
           result[v] =
-            dofs.dof(node + step + (v >> 2) * brick.stride[2],
+            dofs.dof(node + (v & 1) + (v >> 1 & 1) * brick.stride[1] +
+                       (v >> 2) * brick.stride[2],
                      (v < 4 ? lower : upper).copies[i + step] >> 4 * (7 - v) &
                        15);
         }
@@ -94,7 +109,7 @@ namespace Kerf
     {
       if (face >= 4)
         return (face == 4 ? below : above).materials[i];
-      const std::size_t step = brick.stride[face / 2];
+      const std::size_t step = stride(face / 2);
       return own.materials[face % 2 == 0 ? i - step : i + step];
     }
 
@@ -105,6 +120,11 @@ namespace Kerf
     bool has_patches = false;
 
   private:
+    /** The cell of the box that a @p position along the axis @p d stands for,
+     * if any. */
+    std::optional<unsigned int>
+    in_box(unsigned int d, int position) const;
+
     /** Fill #above with the cells of the layer @p z of the box. */
     void
     find_bodies(int z);
@@ -119,7 +139,7 @@ namespace Kerf
                std::uint32_t             &copies) const;
 
     /** For the nodes between #own and #above, in the layer @p z. Returns the
-     * number at each. */
+     * number at each, laid out like a layer of the brick. */
     std::vector<std::uint8_t>
     find_copies(int z);
 
@@ -135,8 +155,6 @@ namespace Kerf
     /** The body of each grain's label, and the material of each body. */
     std::unordered_map<float, Body> grains;
     std::vector<std::uint16_t>      material_of;
-
-    VoxelMedium::Materials materials;
   };
 } // namespace Kerf
 

@@ -10,37 +10,47 @@ namespace Kerf
   namespace
   {
     std::array<std::set<unsigned int>, 3>
-    layers_round(const MeshParameters &mesh, const CutLayers::Window &window)
+    layers_round(const MeshParameters &mesh, const CellWindow &window)
     {
       std::array<std::set<unsigned int>, 3> layers;
       for (unsigned int d = 0; d < 3; ++d)
         {
           const auto n            = static_cast<unsigned int>(mesh.n_cells(d));
           const auto [begin, end] = window[d];
-          for (unsigned int layer = begin; layer < std::min(end, n); ++layer)
+          for (unsigned int layer = begin; layer < end; ++layer)
             layers[d].insert(layer);
           if (begin > 0 || mesh.periodic[d])
             layers[d].insert((begin + n - 1) % n);
         }
       return layers;
     }
+
+    /** For the lines of nodes from @p begin - 1 to @p end that an @p axis has:
+     * the position, and the number among Lattice::Axis::vertex_lines. */
+    std::vector<std::pair<int, std::size_t>>
+    lines_round(const Lattice::Axis &axis, const int begin, const int end)
+    {
+      const int n =
+        static_cast<int>(axis.coordinates.size()) - (axis.periodic ? 1 : 0);
+      std::vector<std::pair<int, std::size_t>> lines;
+      for (int i = begin - 1; i <= end; ++i)
+        if (axis.periodic || (i >= 0 && i < n))
+          {
+            const auto line = std::lower_bound(axis.vertex_lines.begin(),
+                                               axis.vertex_lines.end(),
+                                               (i + n) % n);
+            Assert(line != axis.vertex_lines.end() &&
+                     static_cast<int>(*line) == (i + n) % n,
+                   ExcMessage("The mesh lacks this line."));
+            lines.emplace_back(i, line - axis.vertex_lines.begin());
+          }
+      return lines;
+    }
   } // namespace
 
   CutLayers::CutLayers(const GeometryParameters &parameters,
                        const MaterialLayout<3>  &layout,
-                       const unsigned int        begin,
-                       const unsigned int        end)
-    : CutLayers(parameters,
-                layout,
-                {{{{0, static_cast<unsigned int>(parameters.mesh.n_cells(0))}},
-                  {{0, static_cast<unsigned int>(parameters.mesh.n_cells(1))}},
-                  {{begin, end}}}})
-  {
-  }
-
-  CutLayers::CutLayers(const GeometryParameters &parameters,
-                       const MaterialLayout<3>  &layout,
-                       const Window             &window)
+                       const CellWindow         &window)
     : window(window)
     , mesh(
         make_box_layers(parameters.mesh, layers_round(parameters.mesh, window)))
@@ -61,6 +71,18 @@ namespace Kerf
                                       dofs[v] - space.first_dofs[vertex]);
             }
         }
+
+    const auto &[x, y, z] = mesh.lattice->axes;
+    const auto is_in = [&](const unsigned int d, const unsigned int layer) {
+      return layer >= window[d][0] && layer < window[d][1];
+    };
+    auto owner = mesh.cell_owners.begin();
+    for (const unsigned int k : z.box_layers)
+      for (const unsigned int j : y.box_layers)
+        for (const unsigned int i : x.box_layers)
+          *owner++ = is_in(0, i) && is_in(1, j) && is_in(2, k) ?
+                       mesh.rank :
+                       numbers::invalid_unsigned_int;
   }
 
   unsigned int
@@ -72,11 +94,20 @@ namespace Kerf
     return std::clamp((n_layers + n_parts - 1) / n_parts, least, most);
   }
 
-  unsigned int
-  CutLayers::n_cell_layers() const
+  bool
+  CutLayers::holds(const Brick::Position &node) const
   {
-    const unsigned int top = mesh.lattice->axes[2].coordinates.size() - 1;
-    return std::min(window[2][1], top) - window[2][0];
+    for (unsigned int d = 0; d < 3; ++d)
+      {
+        const Lattice::Axis &axis = mesh.lattice->axes[d];
+        const auto [begin, end]   = window[d];
+        const bool ends_box =
+          !axis.periodic && end + 1 == axis.coordinates.size();
+        if (node[d] < static_cast<int>(begin) ||
+            node[d] >= static_cast<int>(end) + (ends_box ? 1 : 0))
+          return false;
+      }
+    return true;
   }
 
   unsigned int
@@ -92,93 +123,68 @@ namespace Kerf
   CutLayers::for_each_node(
     const int layer,
     const std::function<
-      void(unsigned int, unsigned int, const Node &, unsigned int)> &visit)
-    const
+      void(const Brick::Position &, const Node &, unsigned int)> &visit) const
   {
-    const auto &[x, y, z] = mesh.lattice->axes;
-    const int n = static_cast<int>(z.coordinates.size()) - (z.periodic ? 1 : 0);
-    if (!z.periodic && (layer < 0 || layer >= n))
-      return;
-    const auto line =
-      std::find(z.vertex_lines.begin(), z.vertex_lines.end(), (layer + n) % n);
-    Assert(line != z.vertex_lines.end(),
-           ExcMessage("The mesh lacks this layer."));
-
-    const auto is_in_window = [&](const unsigned int d, const unsigned int i) {
-      const Lattice::Axis &axis   = mesh.lattice->axes[d];
-      const unsigned int   number = axis.vertex_lines[i],
-                         period   = axis.coordinates.size() - 1;
-      const auto [begin, end]     = window[d];
-      return (number + 1 >= begin && number <= end) ||
-             (axis.periodic && ((number == 0 && end >= period) ||
-                                (begin == 0 && number + 1 == period)));
+    const auto &axes      = mesh.lattice->axes;
+    const auto  in_window = [&](const unsigned int d) {
+      return lines_round(axes[d],
+                         static_cast<int>(window[d][0]),
+                         static_cast<int>(window[d][1]));
     };
-
-    // The unknowns ascend with the vertices, but for periodic images.
-    const std::size_t nx = x.vertex_lines.size(), ny = y.vertex_lines.size();
-    std::size_t       vertex = (line - z.vertex_lines.begin()) * nx * ny;
-    for (unsigned int j = 0; j < ny; ++j)
-      for (unsigned int i = 0; i < nx; ++i, ++vertex)
-        if (mesh.node(vertex) == vertex && is_in_window(0, i) &&
-            is_in_window(1, j))
+    const auto along_x = in_window(0), along_y = in_window(1);
+    for (const auto &[z, k] : lines_round(axes[2], layer + 1, layer))
+      for (const auto &[y, j] : along_y)
+        for (const auto &[x, i] : along_x)
           {
+            // The unknowns ascend with the vertices, but for periodic images.
+            const std::size_t vertex = (k * axes[1].vertex_lines.size() + j) *
+                                         axes[0].vertex_lines.size() +
+                                       i;
             std::size_t next = vertex + 1;
             while (next < mesh.vertices.size() && mesh.node(next) != next)
               ++next;
-            const GlobalIndex first = space.first_dofs[vertex];
-            visit(x.vertex_lines[i],
-                  y.vertex_lines[j],
-                  node(vertex),
-                  (next < mesh.vertices.size() ? space.first_dofs[next] :
-                                                 space.partition.size()) -
-                    first);
+            const GlobalIndex end = next < mesh.vertices.size() ?
+                                      space.first_dofs[next] :
+                                      space.partition.size();
+            visit({{x, y, z}}, node(vertex), end - space.first_dofs[vertex]);
           }
   }
 
   std::vector<unsigned int>
   CutLayers::lattice_dofs(const LatticeDofs &dofs) const
   {
-    std::vector<unsigned int> result(space.n_local(),
-                                     numbers::invalid_unsigned_int);
-    const Brick              &brick     = dofs.brick;
-    const auto                add_layer = [&](const int layer) {
-      for_each_node(layer,
-                    [&](const unsigned int x,
-                        const unsigned int y,
-                        const Node        &in_space,
-                        const unsigned int n_copies) {
-                      const std::size_t node =
-                        brick.index(x, y, layer + 1 - brick.first[2]) -
-                        brick.stride[2];
-                      for (unsigned int copy = 0; copy < n_copies; ++copy)
-                        result[in_space.dof(copy)] = dofs.dof(node, copy);
-                    });
+    // A node round the window may be a periodic image of one that the window
+    // holds, which then prevails.
+    constexpr unsigned int    none = numbers::invalid_unsigned_int;
+    std::vector<unsigned int> result(space.n_local(), none);
+    const auto                add_node = [&](const Brick::Position &position,
+                              const Node            &in_space,
+                              const unsigned int     n_copies) {
+      if (n_copies > 0 &&
+          (result[in_space.first_dof] == none || holds(position)))
+        for (unsigned int copy = 0; copy < n_copies; ++copy)
+          result[in_space.dof(copy)] =
+            dofs.dof(dofs.brick.index(position), copy);
     };
-
-    // The layers beside the window may be periodic images of layers within it,
-    // which then overwrite them.
-    const auto begin = static_cast<int>(window[2][0]),
-               end   = static_cast<int>(window[2][1]);
-    add_layer(begin - 1);
-    for (int layer = end; layer >= begin; --layer)
-      add_layer(layer);
+    for (int layer = static_cast<int>(window[2][0]) - 1;
+         layer <= static_cast<int>(window[2][1]);
+         ++layer)
+      for_each_node(layer, add_node);
     return result;
   }
 
   void
   cut_in_runs(const GeometryParameters                     &parameters,
               const MaterialLayout<3>                      &layout,
-              const std::array<unsigned int, 2>            &layers,
+              const CellWindow                             &cells,
               const std::function<void(CutLayers &)>       &prepare,
               const std::function<void(const CutLayers &)> &process,
               const std::function<void(double)>            &on_cutting)
   {
-    const unsigned int end = layers[1],
-                       thickness =
-                         CutLayers::thickness(end - std::min(layers[0], end));
+    const unsigned int first = cells[2][0], end = cells[2][1],
+                       thickness = CutLayers::thickness(end - first);
     std::unique_ptr<CutLayers> present, next;
-    for (unsigned int begin = layers[0]; begin < end || present;
-         begin += thickness)
+    for (unsigned int begin = first; begin < end || present; begin += thickness)
       {
         side_by_side(
           [&]() {
@@ -189,9 +195,10 @@ namespace Kerf
           [&]() {
             if (begin >= end)
               return;
-            on_cutting(double(begin - layers[0]) / (end - layers[0]));
-            next = std::make_unique<CutLayers>(
-              parameters, layout, begin, std::min(begin + thickness, end));
+            on_cutting(double(begin - first) / (end - first));
+            CellWindow run = cells;
+            run[2]         = {{begin, std::min(begin + thickness, end)}};
+            next = std::make_unique<CutLayers>(parameters, layout, run);
           });
         if (next && prepare)
           prepare(*next);

@@ -9,37 +9,47 @@
 namespace Kerf
 {
   /**
-   * The mesh, the cut and the space of the backend 'linear' for a few layers of
-   * a box, on one rank. Enough cells lie round them that all is as in the whole
-   * box: on the cells from the layer begin - 1 to end - 1, and on the nodes of
-   * those.
+   * The mesh, the cut and the space of the backend 'linear' for a window of
+   * a box, on one rank. Enough cells lie round the window that all is as in the
+   * whole box: on the cells from begin - 1 to end - 1 along each axis, and on
+   * the nodes of those cells. Only the window's cells count as owned.
    */
   struct CutLayers
   {
-    /** The begin and the end along each axis. */
-    using Window = std::array<std::array<unsigned int, 2>, 3>;
-
     CutLayers(const GeometryParameters &parameters,
               const MaterialLayout<3>  &layout,
-              const Window             &window);
-
-    /** Whole layers along z. */
-    CutLayers(const GeometryParameters &parameters,
-              const MaterialLayout<3>  &layout,
-              unsigned int              begin,
-              unsigned int              end);
+              const CellWindow         &window);
 
     /** How many layers to take at once, of a rank that has @p n_layers. */
     static unsigned int
     thickness(unsigned int n_layers);
 
-    /** In the window, whose last layer of nodes may be the top of the box. */
     unsigned int
-    n_cell_layers() const;
+    n_cell_layers() const
+    {
+      return window[2][1] - window[2][0];
+    }
+
+    /** Whether a node lies in the window. Of the nodes on its upper sides, only
+     * those on a side of the box do. */
+    bool
+    holds(const Brick::Position &node) const;
 
     /** Of a layer that the mesh holds. The others follow it. */
     unsigned int
     first_cell(unsigned int layer) const;
+
+    /** The x and y of an owned @p cell, counted from the first of a @p brick.
+     */
+    std::array<unsigned int, 2>
+    place_in(const Brick &brick, const unsigned int cell) const
+    {
+      const std::vector<unsigned int> &xs = mesh.lattice->axes[0].box_layers,
+                                      &ys = mesh.lattice->axes[1].box_layers;
+      const unsigned int nx = xs.size(), ny = ys.size();
+      return {
+        {xs[cell % nx] - brick.first[0], ys[cell / nx % ny] - brick.first[1]}};
+    }
 
     /** The unknowns that the #space has at one node. */
     struct Node
@@ -74,14 +84,14 @@ namespace Kerf
       unsigned int leading;
     };
 
-    /** Call <tt>visit(x, y, node, n_copies)</tt> for the window's nodes in a @p
-     * layer, if the box has the layer. The layer may lie one period away. */
+    /** Call <tt>visit(position, node, n_copies)</tt> for the nodes of a @p
+     * layer from the window's begin - 1 to its end, as far as the box or its
+     * periodic images have them. */
     void
-    for_each_node(
-      int layer,
-      const std::function<
-        void(unsigned int, unsigned int, const Node &, unsigned int)> &visit)
-      const;
+    for_each_node(int                                      layer,
+                  const std::function<void(const Brick::Position &,
+                                           const Node &,
+                                           unsigned int)> &visit) const;
 
     /** For each unknown of the #space, its number among the @p dofs, which must
      * have the window. It is invalid for the unknowns far from the window. */
@@ -98,10 +108,10 @@ namespace Kerf
         .copy(space.dofs(piece)[v]);
     }
 
-    const Window            window;
-    const BackgroundMesh<3> mesh;
-    CutMesh<3>              cut_mesh;
-    const EnrichedSpace<3>  space;
+    const CellWindow       window;
+    BackgroundMesh<3>      mesh;
+    CutMesh<3>             cut_mesh;
+    const EnrichedSpace<3> space;
 
   private:
     static constexpr std::uint8_t no_uncut_cell = 255;
@@ -118,7 +128,7 @@ namespace Kerf
   };
 
   /**
-   * Cut the layers of nodes from @p begin to @p end, a few at a time. Each run
+   * Cut a window of @p cells, a few layers at a time. Each run
    * goes to @p prepare, unless that is null, and then to @p process, which
    * works on another thread while the next run is cut. So @p process must not
    * call MPI.
@@ -127,7 +137,7 @@ namespace Kerf
   void
   cut_in_runs(const GeometryParameters                     &parameters,
               const MaterialLayout<3>                      &layout,
-              const std::array<unsigned int, 2>            &layers,
+              const CellWindow                             &cells,
               const std::function<void(CutLayers &)>       &prepare,
               const std::function<void(const CutLayers &)> &process,
               const std::function<void(double)>            &on_cutting);

@@ -32,7 +32,6 @@ namespace Kerf
         , layers(layers)
         , cut_mesh(layers.cut_mesh)
         , form(form)
-        , first_cell(layers.first_cell(layers.window[2][0] + item))
         , builder(builder)
         , values(layers, parameters)
         , diffusion(values, parameters)
@@ -57,9 +56,8 @@ namespace Kerf
       on_piece(const CellPiece &current) final
       {
         const unsigned int cell = current.cell, piece = current.number,
-                           material = current.material,
-                           x        = (cell - first_cell) % form.n_cells[0],
-                           y        = (cell - first_cell) / form.n_cells[0];
+                           material = current.material;
+        const auto [x, y]           = layers.place_in(form.dofs.brick, cell);
         if (!cut_mesh.is_cut(cell) && is_plain[material] != 0)
           {
             unsigned int copies = 0;
@@ -98,8 +96,9 @@ namespace Kerf
       find_dofs(const Contact &contact) const
       {
         const unsigned int upper = upper_side(contact);
-        const std::size_t  node =
-                            builder.node(contact.cells[upper] - first_cell),
+        const auto [x, y] =
+          layers.place_in(form.dofs.brick, contact.cells[upper]);
+        const std::size_t node = builder.node(x, y),
                           step = contact.face == Contact::no_face ?
                                    0 :
                                    form.dofs.brick.stride[contact.face / 2];
@@ -174,7 +173,6 @@ namespace Kerf
       const CutLayers          &layers;
       const CutMesh<3>         &cut_mesh;
       const LeanOperator       &form;
-      const unsigned int        first_cell;
       LayerBuilder             &builder;
       LayerPieceValues          values;
       DiffusionValues<3>        diffusion;
@@ -188,25 +186,28 @@ namespace Kerf
     void
     append_nodes(const CutLayers &run, LatticeDofs &dofs)
     {
-      const Brick &brick = dofs.brick;
-      const auto   begin = static_cast<int>(run.window[2][0] - brick.first[2]),
-                 end     = static_cast<int>(run.window[2][1] - brick.first[2]);
-      for (int layer = begin == 0 ? -1 : begin + 1; layer <= end; ++layer)
+      const Brick &brick      = dofs.brick;
+      const auto [begin, end] = run.window[2];
+      for (int layer =
+             static_cast<int>(begin) + (begin == brick.first[2] ? -1 : 1);
+           layer <= static_cast<int>(end);
+           ++layer)
         {
           std::vector<std::uint8_t> n_copies(brick.stride[2]);
-          run.for_each_node(
-            static_cast<int>(brick.first[2]) + layer,
-            [&](const unsigned int x,
-                const unsigned int y,
-                const CutLayers::Node & /*node*/,
-                const unsigned int n) {
-              if (n > std::numeric_limits<std::uint8_t>::max())
-                throw input_error(
-                  "Over 255 parts of materials meet at a node. ",
-                  advice_to_assemble);
-              n_copies[brick.index(x, y, 0) - brick.stride[2]] = n;
-            });
-          dofs.append_layer(std::move(n_copies));
+          const std::size_t         start =
+            (layer + 1 - brick.first[2]) * brick.stride[2];
+          run.for_each_node(layer,
+                            [&](const Brick::Position &position,
+                                const CutLayers::Node & /*node*/,
+                                const unsigned int n) {
+                              if (n > LatticeDofs::max_copies)
+                                throw beyond_lean_error(
+                                  "Over ",
+                                  LatticeDofs::max_copies,
+                                  " parts of materials meet at a node.");
+                              n_copies[brick.index(position) - start] = n;
+                            });
+          dofs.append_layer(n_copies);
         }
     }
 
@@ -231,15 +232,6 @@ namespace Kerf
                       return store;
                     });
     }
-
-    /** The first cell of a @p run's window, and the end. */
-    std::array<unsigned int, 2>
-    cells_of(const CutLayers &run)
-    {
-      const unsigned int begin = run.window[2][0];
-      return {
-        {run.first_cell(begin), run.first_cell(begin + run.n_cell_layers())}};
-    }
   } // namespace
 
   CutFindings
@@ -250,16 +242,14 @@ namespace Kerf
                 LeanLoads *const          loads)
   {
     const Brick &brick = form.dofs.brick;
-    for (unsigned int ghost = 0; ghost < 2 && brick.owned[2] == 0; ++ghost)
-      form.dofs.append_layer(std::vector<std::uint8_t>(brick.stride[2]));
-    CutFindings found{GeometrySummary(parameters), layout.notes()};
+    CutFindings  found{GeometrySummary(parameters), layout.notes()};
 
     double     share_done   = 0;
     const auto for_each_run = [&](const auto &prepare, const auto &process) {
       collectively(brick.communicator, [&]() {
         cut_in_runs(parameters,
                     layout,
-                    {{brick.first[2], brick.first[2] + brick.owned[2]}},
+                    cells_of(brick),
                     prepare,
                     process,
                     [&](const double share) {
@@ -274,12 +264,9 @@ namespace Kerf
     Bridges<3> bridges(layout.necks());
     if (bridges.exist())
       for_each_run(nullptr, [&](const CutLayers &run) {
-        bridges.add_areas(run.cut_mesh,
-                          [cells = cells_of(run)](const Contact &patch) {
-                            const unsigned int cell =
-                              patch.cells[upper_side(patch)];
-                            return cell >= cells[0] && cell < cells[1];
-                          });
+        bridges.add_areas(run.cut_mesh, [&](const Contact &patch) {
+          return run.mesh.is_owned(patch.cells[upper_side(patch)]);
+        });
       });
     std::vector<std::string> lost_bridges;
     found.n_bridges =
@@ -301,13 +288,13 @@ namespace Kerf
         progress.set_status(describe_share(share_done), share_done);
     };
     for_each_run(prepare, [&](const CutLayers &run) {
-      const auto [begin, end] = cells_of(run);
-      found.summary.add_cells(run.cut_mesh, begin, end);
+      found.summary.add_cells(run.cut_mesh, 0, run.mesh.n_cells());
       for (const ThinPlace &place : search_thin_places(run.mesh, layout))
         thin_places.push_back(place);
       assemble_run(parameters, run, form, load_assembly.get());
       load_assembly.reset();
     });
+    form.dofs.finish();
     if (loads != nullptr)
       finish_loads(*loads, form);
 

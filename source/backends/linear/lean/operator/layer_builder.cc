@@ -109,22 +109,16 @@ namespace Kerf
       return along;
     }
 
-    /** Refuse a @p conductance that round_conductance() would raise, or that
-     * overflows. Where a formula varies, only its values can show that. */
-    void
-    check_range(const double conductance, const std::string &origin)
-    {
-      constexpr double most = 1e17;
-      if (!(conductance > 1 / most && conductance < most))
-        throw input_error(origin,
-                          ": lean storage takes no contrast above 1e15. ",
-                          advice_to_assemble);
-    }
-
     TermMatrix<8>
     piece_matrix(const ExactLinks<8> &links)
     {
       return round_links<8>(links, {{{lump_to_edges(links)}}, {}});
+    }
+
+    TermMatrix<8>
+    matrix_beside_stiffness(const ExactLinks<8> &links)
+    {
+      return round_links<8>(links, {{}, {}, false});
     }
   } // namespace
 
@@ -146,13 +140,14 @@ namespace Kerf
         const unsigned int n = form.n_cells[d];
         spacing[d] =
           (mesh.upper_corner[d] - mesh.lower_corner[d]) / (n - n_narrow);
-        for (unsigned int i = 0; i < n; ++i)
-          is_narrow[d].push_back(i < n_narrow || i + n_narrow >= n ? 1 : 0);
-        outer[d].resize(n);
-        if (parameters.homogenization == Homogenization::insulated_sides)
+        for (auto [i, end] = cells_of(form.dofs.brick)[d]; i < end; ++i)
           {
-            outer[d].front() |= 1U << 2 * d;
-            outer[d].back() |= 2U << 2 * d;
+            is_narrow[d].push_back(i < n_narrow || i + n_narrow >= n ? 1 : 0);
+            const unsigned int ends = (i == 0 ? 1 : 0) | (i + 1 == n ? 2 : 0);
+            outer[d].push_back(parameters.homogenization ==
+                                   Homogenization::insulated_sides ?
+                                 ends << 2 * d :
+                                 0);
           }
       }
 
@@ -162,15 +157,14 @@ namespace Kerf
           const std::array<double, 3> widths = {
             {spacing[0] / (1 + (narrow & 1)),
              spacing[1] / (1 + (narrow >> 1)),
-             spacing[2] /
-               (1 + is_narrow[2][form.dofs.brick.first[2] + layer])}};
+             spacing[2] / (1 + is_narrow[2][layer])}};
           for (unsigned int d = 0;
                d < 3 && material.coefficient.is_constant() &&
                !material.is_void();
                ++d)
-            check_range(material.coefficient.entry(d, d).value() * spacing[d] /
-                          form.unit,
-                        material.coefficient.origin());
+            check_conductance(material.coefficient.entry(d, d).value() *
+                                spacing[d] / form.unit,
+                              material.coefficient.origin());
           auto &along = conductances.emplace_back();
           for (std::size_t d = 0; d < 3 && is_plain(material); ++d)
             along[d] = static_cast<float>(
@@ -222,7 +216,7 @@ namespace Kerf
       }
 
     const FullMatrix<double> &matrix = stiffness();
-    check_range(matrix(0, 0) / form.unit, coefficient.origin());
+    check_conductance(matrix(0, 0) / form.unit, coefficient.origin());
     const ExactLinks<8> links = convert_to_links<8>(matrix, form.unit);
     if (const auto along = as_conductances(links);
         along &&
@@ -251,8 +245,8 @@ namespace Kerf
                                      const ExactLinks<8> &links)
   {
     constexpr std::size_t most_repeated = 128;
-    const TermMatrix<8>   matrix = round_links<8>(links, {{}, {}, false});
-    auto                  found  = repeated_matrices.find(matrix.links);
+    const TermMatrix<8>   matrix        = matrix_beside_stiffness(links);
+    auto                  found         = repeated_matrices.find(matrix.links);
     if (found == repeated_matrices.end() &&
         repeated_matrices.size() < most_repeated)
       found =
@@ -268,8 +262,7 @@ namespace Kerf
   const TermMatrix<8> &
   LayerBuilder::store_beside_stiffness(const ExactLinks<8> &links)
   {
-    return terms.piece_matrices.emplace_back(
-      round_links<8>(links, {{}, {}, false}));
+    return terms.piece_matrices.emplace_back(matrix_beside_stiffness(links));
   }
 
   void
@@ -307,7 +300,8 @@ namespace Kerf
     if (const double resistance =
           *std::max_element(resistances.begin(), resistances.end());
         resistance * form.unit > patch.h * patch.h)
-      check_range(patch.h * patch.h / (resistance * form.unit), "A resistance");
+      check_conductance(patch.h * patch.h / (resistance * form.unit),
+                        "A resistance");
     ExactLinks<16>  links = integrate(patch, is_reversed);
     LumpedLinks<16> lumped;
     lumped.jumps =
@@ -366,8 +360,7 @@ namespace Kerf
     enter_waiting_pieces();
     const auto &[gx, gy, gz] = form.conductances;
     const auto first         = static_cast<std::ptrdiff_t>(node(0, 0)),
-               last          = static_cast<std::ptrdiff_t>(
-                 node(form.n_cells[0], form.n_cells[1] - 1));
+               last = static_cast<std::ptrdiff_t>(form.end_of_cells(layer));
     terms.has_only_cubes =
       std::equal(gx.begin() + first, gx.begin() + last, gy.begin() + first) &&
       std::equal(gx.begin() + first, gx.begin() + last, gz.begin() + first);

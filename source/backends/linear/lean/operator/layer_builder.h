@@ -19,7 +19,8 @@ namespace Kerf
   public:
     using Dofs = std::array<unsigned int, 8>;
 
-    /** The @p layer counts from the rank's first. */
+    /** The @p layer counts from the rank's first, and so do x and y in all
+     * functions. */
     LayerBuilder(const GeometryParameters &parameters,
                  unsigned int              layer,
                  LeanOperator             &form);
@@ -29,13 +30,6 @@ namespace Kerf
     node(const unsigned int x, const unsigned int y) const
     {
       return form.dofs.brick.index(x, y, layer);
-    }
-
-    /** The first node of the layer's cell with this @p number. */
-    std::size_t
-    node(const unsigned int number) const
-    {
-      return node(number % form.n_cells[0], number / form.n_cells[0]);
     }
 
     /** For the cell at a @p node, from the copy <tt>copy_at(v)</tt> at each
@@ -147,8 +141,7 @@ namespace Kerf
     unsigned int
     outer_faces(const unsigned int x, const unsigned int y) const
     {
-      return outer[0][x] | outer[1][y] |
-             outer[2][form.dofs.brick.first[2] + layer];
+      return outer[0][x] | outer[1][y] | outer[2][layer];
     }
 
     void
@@ -170,7 +163,7 @@ namespace Kerf
     const unsigned int        layer;
     LeanOperator             &form;
 
-    /** For the cells along each axis. */
+    /** For the rank's cells along each axis. */
     std::array<std::vector<std::uint8_t>, 3> is_narrow, outer;
 
     /** A whole cell's kind is its material, and whether it is narrow along x

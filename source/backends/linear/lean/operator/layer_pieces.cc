@@ -4,18 +4,20 @@ namespace Kerf
 {
   namespace
   {
-    /** The @p contacts whose <tt>cell_of(contact)</tt> lies from @p begin to @p
-     * end, in the order of these cells. */
+    /** The @p contacts whose <tt>cell_of(contact)</tt> is owned and lies from
+     * @p begin to @p end, in the order of these cells. */
     template <typename Kind, typename Function>
     std::vector<const Kind *>
-    contacts_of(const std::vector<Kind> &contacts,
+    contacts_of(const BackgroundMesh<3> &mesh,
+                const std::vector<Kind> &contacts,
                 const Function          &cell_of,
                 const unsigned int       begin,
                 const unsigned int       end)
     {
       std::vector<const Kind *> found;
       for (const Kind &contact : contacts)
-        if (cell_of(contact) >= begin && cell_of(contact) < end)
+        if (cell_of(contact) >= begin && cell_of(contact) < end &&
+            mesh.is_owned(cell_of(contact)))
           found.push_back(&contact);
       std::stable_sort(found.begin(),
                        found.end(),
@@ -39,8 +41,6 @@ namespace Kerf
                          const std::size_t end,
                          PieceWorker<3>   &worker)
   {
-    Assert(layers.window[0][0] == 0 && layers.window[1][0] == 0,
-           ExcMessage("The window must hold whole layers."));
     const NitscheMethod &method = form.discretization.method();
     const unsigned int   first = first_cell(begin), last = first_cell(end);
     const auto           upper_cell = [](const Contact &contact) {
@@ -51,7 +51,8 @@ namespace Kerf
     };
 
     end_of_walk        = last;
-    const auto patches = contacts_of(cut_mesh.patches,
+    const auto patches = contacts_of(layers.mesh,
+                                     cut_mesh.patches,
                                      upper_cell,
                                      first,
                                      method.is_enriched() ? last : first);
@@ -61,17 +62,17 @@ namespace Kerf
         for (unsigned int number = cut_mesh.first_piece(cell);
              number < cut_mesh.end_piece(cell);
              ++number)
-          if (cut_mesh.conducts(number))
+          if (layers.mesh.is_owned(cell) && cut_mesh.conducts(number))
             worker.on_piece(piece(cell, number));
         for (; patch != patches.end() && upper_cell(**patch) == cell; ++patch)
           worker.on_patch(move_to(**patch));
       }
-    for (const Patch *const surface :
-         contacts_of(cut_mesh.void_patches, conducting_cell, first, last))
+    for (const Patch *const surface : contacts_of(
+           layers.mesh, cut_mesh.void_patches, conducting_cell, first, last))
       worker.on_patch(move_to(*surface));
     if (method.has_ghost_penalty())
       for (const Contact *const passage :
-           contacts_of(cut_mesh.passages, upper_cell, first, last))
+           contacts_of(layers.mesh, cut_mesh.passages, upper_cell, first, last))
         if (space.is_backed(*passage))
           worker.on_passage(move_to(*passage));
   }
@@ -80,8 +81,15 @@ namespace Kerf
   LayerPieceValues::boundary_faces(const std::size_t begin,
                                    const std::size_t end)
   {
-    return LinearPieceValues<3>::boundary_faces(first_cell(begin),
-                                                first_cell(end));
+    std::vector<BoundaryFace> faces =
+      LinearPieceValues<3>::boundary_faces(first_cell(begin), first_cell(end));
+    faces.erase(std::remove_if(faces.begin(),
+                               faces.end(),
+                               [](const BoundaryFace &face) {
+                                 return !face.is_owned;
+                               }),
+                faces.end());
+    return faces;
   }
 
   PieceSpace<3>

@@ -77,27 +77,21 @@ namespace Kerf
       std::vector<unsigned int> at_owners = parts;
       dofs.update_ghosts(at_owners);
 
-      const auto rank =
-        static_cast<int>(Utilities::MPI::this_mpi_process(brick.communicator));
-      const auto join_to_owner = [&](const unsigned int ghost,
-                                     const int          owner) {
+      const unsigned int rank =
+        Utilities::MPI::this_mpi_process(brick.communicator);
+      dofs.for_each_ghost([&](const unsigned int ghost) {
         if (is_joined[ghost] == 0)
           return;
-        Junction                 junction{part_name(rank, parts[ghost]),
-                          part_name(owner, at_owners[ghost]),
+        const Brick::Position position = brick.position(dofs.node(ghost));
+        Junction              junction{part_name(rank, parts[ghost]),
+                          part_name(brick.owner(position), at_owners[ghost]),
                           {}};
-        const std::array<int, 3> position = dofs.position(dofs.node(ghost));
         for (unsigned int d = 0; d < 3; ++d)
-          junction.periods[d] =
-            position[d] == static_cast<int>(brick.size[d]) ? 1 : 0;
+          junction.periods[d] = position[d] < 0 ?
+                                  -1 :
+                                  position[d] / static_cast<int>(brick.size[d]);
         junctions.insert(junction);
-      };
-      for (const auto &[image, owner] : dofs.images)
-        join_to_owner(image, rank);
-      for (const auto &[begin, end] :
-           dofs.ranges(brick.owned[2] + 1, brick.owned[2] + 2))
-        for (std::size_t ghost = begin; ghost < end; ++ghost)
-          join_to_owner(ghost, brick.neighbors[1]);
+      });
     }
   } // namespace
 

@@ -8,18 +8,6 @@ namespace Kerf
 {
   namespace
   {
-    Brick
-    brick_of_nodes(const GeometryParameters &parameters,
-                   const MPI_Comm            communicator)
-    {
-      const MeshParameters &mesh = parameters.mesh;
-      Brick::Size           size{};
-      for (unsigned int d = 0; d < 3; ++d)
-        size[d] = static_cast<unsigned int>(mesh.n_cells(d)) +
-                  (mesh.periodic[d] ? 0 : 1);
-      return {size, 3, mesh.periodic, communicator};
-    }
-
     /** The currents along four parallel edges of a cell, from the differences
      * there: @p g times the mass matrix of a square. */
     template <typename Number>
@@ -97,9 +85,7 @@ namespace Kerf
     {
       const Brick      &brick = form.dofs.brick;
       const std::size_t sy = brick.stride[1], sz = brick.stride[2],
-                        end = brick.index(form.n_cells[0],
-                                          form.n_cells[1] - 1,
-                                          layer);
+                        end = form.end_of_cells(layer);
 
       // Neighbors add to the same nodes, so the currents pass through a buffer.
       // It has a zero before each block, for the upper vertices along x.
@@ -244,10 +230,10 @@ namespace Kerf
 
   LeanOperator::LeanOperator(const GeometryParameters &parameters,
                              const MediumSurvey       &survey,
-                             const Digits              digits,
-                             const MPI_Comm            communicator)
+                             const Brick              &nodes,
+                             const Digits              digits)
     : digits(digits)
-    , dofs(brick_of_nodes(parameters, communicator))
+    , dofs(nodes)
     , chunks(dofs.brick.owned[2], dofs.brick.n_entries)
   {
     const Brick &brick = dofs.brick;
@@ -264,8 +250,7 @@ namespace Kerf
           coefficient / std::pow(parameters.mesh.cell_widths<3>()[d], 2);
         unit = std::max(unit, coefficient * parameters.mesh.width_range(3)[1]);
       }
-    layers.resize(std::min(brick.first[2] + brick.owned[2], n_cells[2]) -
-                  std::min(brick.first[2], n_cells[2]));
+    layers.resize(dofs.n_own_cells[2]);
   }
 
   template <typename Number>
@@ -327,8 +312,7 @@ namespace Kerf
           entries[term.dofs[i]] += link;
     };
     for_each_layer(*this, [&](const unsigned int layer) {
-      const std::size_t end =
-        dofs.brick.index(n_cells[0], n_cells[1] - 1, layer);
+      const std::size_t end = end_of_cells(layer);
       for (std::size_t cell = dofs.brick.index(0, 0, layer); cell < end; ++cell)
         if (conductances[0][cell] > 0)
           for (unsigned int v = 0; v < 8; ++v)
@@ -365,8 +349,7 @@ namespace Kerf
     std::vector<float> bound(dofs.size());
     for_each_layer(*this, [&](const unsigned int layer) {
       const std::size_t  start = brick.index(0, 0, layer);
-      std::vector<float> largest(
-        brick.index(n_cells[0], n_cells[1] - 1, layer) - start);
+      std::vector<float> largest(end_of_cells(layer) - start);
       for (std::size_t i = 0; i < largest.size(); ++i)
         largest[i] = std::max(std::max(conductances[0][start + i],
                                        conductances[1][start + i]),

@@ -14,6 +14,25 @@ namespace Kerf
   /** How the error ends if a medium turns out to be beyond lean storage. */
   constexpr const char *advice_to_assemble = "Set Mesh/Storage = assembled.";
 
+  /** The error for such a medium. */
+  template <typename... Parts>
+  Error
+  beyond_lean_error(const Parts &...parts)
+  {
+    return input_error(parts..., ' ', advice_to_assemble);
+  }
+
+  /** Refuse a @p conductance that round_conductance() would raise, or that
+   * overflows. Where a formula varies, only its values can show that. */
+  inline void
+  check_conductance(const double conductance, const std::string &origin)
+  {
+    constexpr double most = 1e17;
+    if (!(conductance > 1 / most && conductance < most))
+      throw beyond_lean_error(origin,
+                              ": lean storage takes no contrast above 1e15.");
+  }
+
   /**
    * The ghost penalty (10) on a face. Four lines of three unknowns cross it. On
    * each, the derivative jumps by s = w_0 (u_0 - u_1) - w_1 (u_1 - u_2), and
@@ -108,8 +127,8 @@ namespace Kerf
     /** With no unknowns and no terms yet. */
     LeanOperator(const GeometryParameters &parameters,
                  const MediumSurvey       &survey,
-                 Digits                    digits,
-                 MPI_Comm                  communicator);
+                 const Brick              &nodes,
+                 Digits                    digits);
 
     /** A u, as far as this rank's cells give it. @p u needs its ghosts, and @p
      * result needs LatticeDofs::compress(). */
@@ -154,9 +173,19 @@ namespace Kerf
              (v >> 2) * dofs.brick.stride[2];
     }
 
+    /** The index past the first nodes of this rank's cells in a @p layer. */
+    std::size_t
+    end_of_cells(const unsigned int layer) const
+    {
+      return dofs.brick.index(dofs.n_own_cells[0],
+                              dofs.n_own_cells[1] - 1,
+                              layer);
+    }
+
     /** What the terms keep of their matrices. */
     const Digits digits;
 
+    /** Of the whole box. */
     Brick::Size n_cells{};
 
     /** Of the lines of vertices. */

@@ -25,8 +25,9 @@ namespace Kerf
     {
       if (!owner.side)
         {
-          contributions.loads.reserve(std::size_t(8) * owner.form.n_cells[0] *
-                                      owner.form.n_cells[1]);
+          contributions.loads.reserve(std::size_t(8) *
+                                      owner.form.dofs.n_own_cells[0] *
+                                      owner.form.dofs.n_own_cells[1]);
           assembler.values->walk(item, item + 1, *this);
         }
       for (const BoundaryFace &face :
@@ -37,9 +38,10 @@ namespace Kerf
       for (const auto &[place, matrix] : matrices)
         {
           const auto [cell, piece] = place;
-          const auto position = owner.layers.mesh.lattice->box_position(cell);
+          const auto [x, y] =
+            owner.layers.place_in(owner.form.dofs.brick, cell);
           builder.add_beside_stiffness(
-            builder.find_dofs(builder.node(position[0], position[1]),
+            builder.find_dofs(builder.node(x, y),
                               [&, cell = cell, piece = piece](
                                 const unsigned int v) {
                                 return owner.layers.copy(cell, piece, v);
@@ -113,10 +115,7 @@ namespace Kerf
       const ShapeValues<3> &shapes = assembler.values->evaluate_face(face);
       condition.flux.value_list(shapes.points, inflows);
       for (unsigned int q = 0; q < shapes.n_points(); ++q)
-        {
-          given_fluxes[boundary].value -= inflows[q] * shapes.JxW[q];
-          given_fluxes[boundary].scale += std::abs(inflows[q]) * shapes.JxW[q];
-        }
+        given_fluxes[boundary].add(-inflows[q] * shapes.JxW[q]);
       side_faces.push_back(
         describe(face, shapes, condition.type == BoundaryType::dirichlet));
       side_faces.back().boundary = boundary;
@@ -238,9 +237,8 @@ namespace Kerf
   {
     const DirichletValues found =
       interpolate_dirichlet_values(layers.space, parameters.boundaries);
-    const auto counts = [&](const std::array<int, 3> &position) {
-      const auto z = static_cast<unsigned int>(position[2]);
-      return z >= layers.window[2][0] && z < layers.window[2][1] &&
+    const auto counts = [&](const Brick::Position &position) {
+      return layers.holds(position) &&
              (!side || position[*side / 2] ==
                          static_cast<int>(*side % 2 * form.n_cells[*side / 2]));
     };
@@ -248,7 +246,7 @@ namespace Kerf
       if (const unsigned int dof = lattice_dofs[i];
           found.is_constrained[i] != 0 &&
           dof != numbers::invalid_unsigned_int &&
-          counts(form.dofs.position(form.dofs.node(dof))))
+          counts(form.dofs.brick.position(form.dofs.node(dof))))
         loads.dirichlet_values.emplace_back(dof, found.values.local_element(i));
   }
 
@@ -269,17 +267,12 @@ namespace Kerf
                         std::mem_fn(&BoundaryCondition::is_insulated)))
           continue;
 
-        // The nodes on the top of the box may have another owner than their
-        // cells.
-        CutLayers::Window window = {
-          {{{0, form.n_cells[0]}},
-           {{0, form.n_cells[1]}},
-           {{brick.first[2], brick.first[2] + brick.owned[2]}}}};
+        CellWindow window = cells_of(brick);
         if (side % 2 == 0)
           window[d][1] = std::min(window[d][1], 1U);
         else
           window[d][0] = std::max(window[d][0], form.n_cells[d] - 1);
-        if (window[2][0] >= window[2][1])
+        if (window[d][0] >= window[d][1] || brick.owned[2] == 0)
           continue;
 
         const CutLayers layers(parameters, layout, window);
@@ -325,13 +318,11 @@ namespace Kerf
       form.row_sums[term.row] += term.conductance;
     dofs.compress(form.row_sums);
 
-    constexpr double most = 1e17;
-    if (on_any_rank(dofs.brick.communicator,
-                    std::any_of(form.row_sums.begin(),
-                                form.row_sums.end(),
-                                [](const double sum) { return sum > most; })))
-      throw input_error("A transfer coefficient is too high for lean storage, "
-                        "which takes no contrast above 1e15. ",
-                        advice_to_assemble);
+    collectively(dofs.brick.communicator, [&]() {
+      if (const double largest =
+            *std::max_element(form.row_sums.begin(), form.row_sums.end());
+          largest > 1)
+        check_conductance(largest, "A transfer coefficient");
+    });
   }
 } // namespace Kerf

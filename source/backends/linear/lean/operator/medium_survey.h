@@ -5,6 +5,21 @@
 
 namespace Kerf
 {
+  /**
+   * Call <tt>visit(point, own, other)</tt> for @p n points that are scattered
+   * over a @p box. @p own is the material at the point, and @p other is that
+   * one cell further along some axis.
+   */
+  void
+  sample_materials(
+    const GeometryParameters                              &parameters,
+    const MaterialLayout<3>                               &layout,
+    const BoundingBox<3>                                  &box,
+    unsigned int                                           n,
+    const std::function<void(const Point<3> &,
+                             const MaterialParameters &,
+                             const MaterialParameters &)> &visit);
+
   /** What lean storage must know of a medium before it cuts any cell. */
   struct MediumSurvey
   {
