@@ -35,6 +35,21 @@ namespace Kerf
       return nodes;
     }
 
+    /** The place of this rank's leader. Of two bricks it is the outer one,
+     * which has no more neighbors than the inner one. */
+    Brick::Size
+    place_of_leader(const Brick &blocks)
+    {
+      Brick::Size place{};
+      for (unsigned int a = 0; a < 3; ++a)
+        {
+          const unsigned int lower = blocks.place[a] / 2 * 2,
+                             n     = blocks.n_bricks(a);
+          place[a] = 2 * lower >= n && lower + 1 < n ? lower + 1 : lower;
+        }
+      return place;
+    }
+
     /** The @p items of all ranks that this one leads, in the order of the
      * ranks. Collective. */
     template <typename T>
@@ -43,10 +58,7 @@ namespace Kerf
     {
       Mail<T> outgoing;
       if (!items.empty())
-        outgoing[blocks.rank_of({{blocks.place[0] / 2 * 2,
-                                  blocks.place[1] / 2 * 2,
-                                  blocks.place[2] / 2 * 2}})] =
-          std::move(items);
+        outgoing[blocks.rank_of(place_of_leader(blocks))] = std::move(items);
       std::vector<T> received;
       for (const auto &[rank, list] : deliver(blocks.communicator, outgoing))
         received.insert(received.end(), list.begin(), list.end());
@@ -99,8 +111,7 @@ namespace Kerf
   {
     const Brick &blocks = spread.blocks;
     const bool   is_leader =
-      blocks.owned[2] > 0 &&
-      (blocks.place[0] | blocks.place[1] | blocks.place[2]) % 2 == 0;
+      blocks.owned[2] > 0 && blocks.place == place_of_leader(blocks);
     const int status = MPI_Comm_split(blocks.communicator,
                                       is_leader ? 0 : MPI_UNDEFINED,
                                       0,
@@ -116,14 +127,18 @@ namespace Kerf
         old_numbers.push_back(node.number);
         first_links.push_back(first_links.back() + node.n_links);
       }
-    led = GhostIndices(spread.partition, std::move(old_numbers));
+    led = GhostIndices(spread.partition, old_numbers);
 
-    std::vector<unsigned int> new_numbers(nodes.size());
+    std::vector<unsigned int> order, new_numbers(nodes.size());
     if (is_leader)
       {
         merged.emplace(
           Brick(every_other_seam(blocks), 3, blocks.periodic, leaders));
-        origins = sort_into_blocks(nodes, *merged);
+        order = sort_into_blocks(nodes, *merged);
+        for (const unsigned int k : order)
+          origins.push_back(spread.partition.is_owned(old_numbers[k]) ?
+                              old_numbers[k] - spread.partition.first :
+                              n_owned + led.position(old_numbers[k]));
         merged->number_nodes();
         std::iota(new_numbers.begin(),
                   new_numbers.end(),
@@ -141,7 +156,7 @@ namespace Kerf
 
     if (is_leader)
       {
-        for (const unsigned int k : origins)
+        for (const unsigned int k : order)
           {
             merged->links.insert(merged->links.end(),
                                  links.data() + first_links[k],

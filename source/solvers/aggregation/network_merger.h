@@ -9,7 +9,7 @@ namespace Kerf
 {
   /**
    * Moves a CoarseNetwork to fewer ranks. Two bricks along each axis become
-   * one, which belongs to the first of their ranks, the *leader*. The leaders
+   * one, which belongs to one of their ranks, the *leader*. The leaders
    * have a communicator of their own, and so the other ranks take no part in
    * coarser levels.
    *

@@ -88,8 +88,8 @@ namespace Kerf
                  const MPI_Comm            communicator)
   {
     // What a face between cells adds to the time of a run, if it parts a
-    // conductor from a void, or from another conductor. These are measured on a
-    // felt and a pack.
+    // conductor from a void, or from another conductor. The times per voxel of
+    // the benchmark's scans give these figures.
     const bool   has_labels   = has_label_terms(parameters);
     const double at_void      = has_labels ? 0.3 : 10,
                  at_conductor = has_labels ? 5 : 30;
