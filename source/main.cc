@@ -8,6 +8,7 @@
 #endif
 
 #include "base/lone_process.h"
+#include "run/shared_images.h"
 
 int
 main(int argc, char *argv[])
@@ -23,6 +24,7 @@ main(int argc, char *argv[])
   const std::vector<std::string> arguments(argv + 1, argv + argc);
 
   Kerf::isolate_lone_process();
+  Kerf::allow_shared_images();
 
   // PETSc would act on options such as --help, so it sees none.
   argc = 1;

@@ -250,6 +250,8 @@ class Results(Case):
                  ["_x", "_z"], 2),
                 (["Boundary hole/Transfer coefficient = 0.3",
                   "All materials/Source = 1"], [""], 3),
+                (["Analysis/Effective conductivity = insulated sides"],
+                 ["_y"], 8),
                 (["Boundary hole/Transfer coefficient = 0.3",
                   "All materials/Boundary value = 1e6",
                   "All materials/Source = 1"], [""], 1)]:
@@ -264,6 +266,20 @@ class Results(Case):
                     numpy.sort(self.surface(), axis=0)])
             for assembled, lean in zip(*found):
                 numpy.testing.assert_allclose(lean, assembled, 0, 1e-5)
+
+    def test_the_ranks_of_a_machine_share_an_image(self):
+        text = ("set Dimension = 3\nset Materials = a, b\n"
+                "set Image/File = a.npy\nset Material a/Grey values = 0, 100\n"
+                "set Material a/Coefficient = 9\nset Analysis/Blocks = 2\n"
+                "set Analysis/Effective conductivity = insulated sides\n")
+        layers = numpy.zeros((8, 4, 4))
+        layers[1::4] = 1
+        for kind, value in ("u1", 200), ("u2", 600), ("f4", 100.5):
+            numpy.save(self.folder / "a.npy", (value * layers).astype(kind))
+            self.solve(text, ranks=3)
+            self.assertAlmostEqual(float(*self.column("k_xx")), 7, 6)
+            self.assertAlmostEqual(float(*self.column("k_zz")), 3, 6)
+            self.assertAlmostEqual(float(*self.column("k_spread")), 0, 6)
 
     def test_the_interface_is_a_closed_surface(self):
         for shape in (6, 7, 8), (7, 8):

@@ -44,13 +44,18 @@ namespace Kerf
   {
     if (!parameters.image)
       return 0;
-    const std::size_t width =
-      parameters.image->with_voxels(
-        [](const auto *const voxel) { return sizeof(*voxel); }) +
-      (parameters.smooth_shapes ?
-         parameters.smooth_shapes->size() * sizeof(float) :
-         0);
-    return static_cast<double>(width * parameters.image->n_voxels());
+    const Image &image = *parameters.image;
+    std::size_t  width = image.with_voxels([](const auto *const voxel) {
+      return sizeof(*voxel);
+    }) - image.shared.width;
+
+    // GreyPhases has three arrays at its peak.
+    constexpr std::size_t for_phases = 5;
+    if (parameters.smooth_shapes)
+      width += parameters.smooth_shapes->size() * sizeof(float);
+    else if (!parameters.image_has_labels && parameters.materials.size() > 2)
+      width += for_phases;
+    return static_cast<double>(width * image.n_voxels());
   }
 
   const BoundaryParameters &

@@ -25,10 +25,10 @@ namespace Kerf
        */
       template <typename T>
       std::vector<T>
-      cut(const std::vector<T> &all) const
+      cut(const T *const all) const
       {
         std::vector<T> part;
-        for (std::size_t z = 0; z < size[2] && !all.empty(); ++z)
+        for (std::size_t z = 0; z < size[2]; ++z)
           for (std::size_t y = 0; y < size[1]; ++y)
             {
               const T *const line =
@@ -61,19 +61,20 @@ namespace Kerf
     Parameters
     restrict_to(const VoxelBox &box, const Parameters &whole)
     {
-      Parameters part        = whole;
-      const auto image       = std::make_shared<Image>();
-      image->size            = box.size;
-      image->values          = box.cut(whole.image->values);
-      image->bytes           = box.cut(whole.image->bytes);
-      image->words           = box.cut(whole.image->words);
+      Parameters part  = whole;
+      const auto image = std::make_shared<Image>();
+      image->size      = box.size;
+      whole.image->with_voxels([&](const auto *const all) {
+        auto lists = std::tie(image->values, image->words, image->bytes);
+        std::get<decltype(box.cut(all)) &>(lists) = box.cut(all);
+      });
       image->distinct_values = whole.image->distinct_values;
       part.image             = image;
       if (whole.smooth_shapes)
         {
           std::map<unsigned int, std::vector<float>> shapes;
           for (const auto &[material, level_set] : *whole.smooth_shapes)
-            shapes[material] = box.cut(level_set);
+            shapes[material] = box.cut(level_set.data());
           part.smooth_shapes =
             std::make_shared<const decltype(shapes)>(std::move(shapes));
         }

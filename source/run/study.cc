@@ -9,9 +9,11 @@
 #include <iomanip>
 #include <iostream>
 
+#include "input/scans/load_image.h"
 #include "model/backend_kind.h"
 #include "output/files.h"
 #include "output/html_report.h"
+#include "run/shared_images.h"
 #include "run/stored_run.h"
 
 namespace Kerf
@@ -23,48 +25,62 @@ namespace Kerf
     , is_root(Utilities::MPI::this_mpi_process(communicator) == 0)
     , parameter_file(file)
   {
+    bool has_image = false;
     collectively(communicator, [&]() {
       std::vector<Entry> entries = read_parameter_file(file);
       for (const std::string &setting : overrides)
         entries.push_back(parse_setting(setting, file.parent_path()));
       variants = expand_sweeps(entries);
-
-      cache.packs_images = true;
-      std::vector<std::string> materials;
-      unsigned int             dim = 2;
-      for (const Variant &variant : variants)
-        {
-          const Settings    settings(variant.entries);
-          const Parameters &parameters =
-            last_parameters.emplace(settings, cache);
-          dim = std::max(dim, parameters.dimension);
-          directories.push_back(
-            std::filesystem::absolute(parameters.output_directory / "")
-              .lexically_normal());
-          wants_report.push_back(
-            settings.get({SectionKind::output}, "Report").choice<char>());
-          for (const std::string &name : settings.material_names())
-            if (std::count(materials.begin(), materials.end(), name) == 0)
-              materials.push_back(name);
-          while (swept_names.size() < variant.swept.size())
-            swept_names.push_back(settings.full_name(
-              variant.entries[variant.swept[swept_names.size()]]));
-        }
-      reported.resize(n_runs());
-      std::map<std::filesystem::path, unsigned int> n_rows;
-      for (const std::filesystem::path &directory : directories)
-        rows.push_back(n_rows[directory]++);
-      for (std::size_t run = 0; run < n_runs(); ++run)
-        wants_details.push_back(
-          is_shown_in_detail(rows[run], n_rows[directories[run]]) ?
-            wants_report[run] :
-            0);
-      columns = result_columns(materials, dim);
-      if (n_runs() > 1)
-        last_parameters.reset();
+      has_image =
+        std::any_of(variants.begin(),
+                    variants.end(),
+                    [](const Variant &variant) {
+                      return Readers::names_image(Settings(variant.entries));
+                    });
     });
 
+    cache.packs_images = true;
+    if (has_image)
+      read_images_once(communicator, cache, [&]() { read_variants(); });
+    else
+      collectively(communicator, [&]() { read_variants(); });
     reading_megabytes = peak_memory_megabytes(communicator);
+  }
+
+  void
+  Study::read_variants()
+  {
+    std::vector<std::string> materials;
+    unsigned int             dim = 2;
+    for (const Variant &variant : variants)
+      {
+        const Settings    settings(variant.entries);
+        const Parameters &parameters = last_parameters.emplace(settings, cache);
+        dim                          = std::max(dim, parameters.dimension);
+        directories.push_back(
+          std::filesystem::absolute(parameters.output_directory / "")
+            .lexically_normal());
+        wants_report.push_back(
+          settings.get({SectionKind::output}, "Report").choice<char>());
+        for (const std::string &name : settings.material_names())
+          if (std::count(materials.begin(), materials.end(), name) == 0)
+            materials.push_back(name);
+        while (swept_names.size() < variant.swept.size())
+          swept_names.push_back(settings.full_name(
+            variant.entries[variant.swept[swept_names.size()]]));
+      }
+    reported.resize(n_runs());
+    std::map<std::filesystem::path, unsigned int> n_rows;
+    for (const std::filesystem::path &directory : directories)
+      rows.push_back(n_rows[directory]++);
+    for (std::size_t run = 0; run < n_runs(); ++run)
+      wants_details.push_back(
+        is_shown_in_detail(rows[run], n_rows[directories[run]]) ?
+          wants_report[run] :
+          0);
+    columns = result_columns(materials, dim);
+    if (n_runs() > 1)
+      last_parameters.reset();
   }
 
   Parameters

@@ -395,6 +395,10 @@ namespace Kerf
 
     /** The counts of the voxels and faces of scans, and the last smoothing. */
     ImageResults scan_counts = {}, last_smoothing = {};
+
+    /** Whether images are put where the other ranks of the machine can read
+     * them. */
+    bool shares_images = false;
   };
 
   /**
@@ -538,7 +542,9 @@ namespace Kerf
     unsigned int n_blocks = 1;
   };
 
-  /** The bytes that the image and its smooth shapes take on each rank. */
+  /** The bytes that the image and its smooth shapes take on each rank. A shared
+   * image counts for nothing: it is small beside a machine's part of the
+   * solver. */
   double
   image_bytes(const GeometryParameters &parameters);
 

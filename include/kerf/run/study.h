@@ -43,6 +43,11 @@ namespace Kerf
     run(bool resume);
 
   private:
+    /** Check the parameters of all #variants, and note what their tables need.
+     */
+    void
+    read_variants();
+
     RunFiles
     files_of(std::size_t run) const;
 

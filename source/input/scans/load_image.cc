@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "base/shared_bytes.h"
 #include "formats/images/image_formats.h"
 #include "formats/images/image_metadata.h"
 
@@ -157,6 +158,24 @@ namespace Kerf
         check_finite(image, path);
         return image;
       }
+
+      /** Move the voxels of an @p image to Image::shared, if the system allows
+       * it. */
+      void
+      share_voxels(Image &image)
+      {
+        const unsigned int width = image.with_voxels(
+          [](const auto *const voxel) { return sizeof(*voxel); });
+        const auto memory = image.with_voxels([&](const void *const voxels) {
+          return SharedBytes::copy_of(voxels, width * image.n_voxels());
+        });
+        if (!memory)
+          return;
+        image.shared = {memory, memory->data(), width};
+        image.values = std::vector<float>();
+        image.words  = std::vector<std::uint16_t>();
+        image.bytes  = std::vector<std::uint8_t>();
+      }
     } // namespace
 
     std::shared_ptr<const Image>
@@ -188,18 +207,22 @@ namespace Kerf
       for (const char *const name : {"Crop", "Raw size"})
         for (const double number : get(name).numbers())
           key += concatenate(name, std::hexfloat, number);
-      auto &image = cache.images[key];
-      if (!image)
-        image = std::make_shared<Image>(
-          prepare(read_cropped(path,
-                               options,
-                               is_file ? nullptr : given->second.get(),
-                               settings,
-                               dim,
-                               cache.packs_images),
-                  path,
-                  settings));
-      return image;
+      if (cache.images.count(key) == 0)
+        {
+          Image image =
+            prepare(read_cropped(path,
+                                 options,
+                                 is_file ? nullptr : given->second.get(),
+                                 settings,
+                                 dim,
+                                 cache.packs_images),
+                    path,
+                    settings);
+          if (cache.shares_images)
+            share_voxels(image);
+          cache.images[key] = std::make_shared<Image>(std::move(image));
+        }
+      return cache.images.at(key);
     }
 
     ImageSurvey

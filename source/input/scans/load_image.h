@@ -8,6 +8,10 @@ namespace Kerf
 {
   namespace Readers
   {
+    /** Whether the materials or their coefficients come from an image. */
+    bool
+    names_image(const Settings &settings);
+
     /** The image that @p file and @p dataset name, on disk or in memory, as the
      * subsection Image crops it. */
     std::shared_ptr<const Image>

@@ -122,6 +122,12 @@ namespace Kerf
       return {};
     }
 
+    bool
+    names_image(const Settings &settings)
+    {
+      return find_image(settings).first.is_given();
+    }
+
     void
     read_scan(const Settings &settings,
               InputCache     &cache,

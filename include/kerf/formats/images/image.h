@@ -8,12 +8,15 @@
 #include <array>
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 namespace Kerf
 {
+  class SharedBytes;
+
   /** Voxel values, with x varying fastest. A 2D image has one layer in z. */
   struct Image
   {
@@ -25,7 +28,9 @@ namespace Kerf
     std::size_t
     n_voxels() const
     {
-      return values.size() + bytes.size() + words.size();
+      return shared.voxels != nullptr ?
+               std::size_t(size[0]) * size[1] * size[2] :
+               values.size() + bytes.size() + words.size();
     }
 
     /** Call @p visit with a pointer to the voxels, in whichever type they are
@@ -34,9 +39,14 @@ namespace Kerf
     auto
     with_voxels(const Function &visit) const
     {
-      return !bytes.empty() ? visit(bytes.data()) :
-             !words.empty() ? visit(words.data()) :
-                              visit(values.data());
+      const auto start = [this](const auto &list) {
+        return shared.voxels != nullptr ?
+                 static_cast<decltype(list.data())>(shared.voxels) :
+                 list.data();
+      };
+      return !bytes.empty() || shared.width == 1 ? visit(start(bytes)) :
+             !words.empty() || shared.width == 2 ? visit(start(words)) :
+                                                   visit(start(values));
     }
 
     float
@@ -101,6 +111,18 @@ namespace Kerf
 
     /** What the file says of its shape, size, unit or axes that is not used. */
     std::vector<std::string> warnings = {};
+
+    /**
+     * If InputCache::shares_images is set, the voxels lie in none of the
+     * vectors, but in memory that the ranks of a machine share. Each has
+     * @p width bytes.
+     */
+    struct
+    {
+      std::shared_ptr<const SharedBytes> memory;
+      const void                        *voxels = nullptr;
+      unsigned int                       width  = 0;
+    } shared = {};
   };
 
   /** How one voxel is stored in a file. */
