@@ -1,6 +1,7 @@
 #include <random>
 
 #include "backends/linear/lean/lean_partition.h"
+#include "backends/linear/lean/lean_plan.h"
 #include "backends/linear/lean/lean_storage.h"
 #include "backends/linear/lean/matrix_rows.h"
 #include "backends/linear/lean/operator/cut_layers.h"

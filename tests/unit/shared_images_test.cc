@@ -9,7 +9,7 @@ namespace Kerf
 {
   TEST(SharedImages, OnlyTheFirstRankReadsAndHoldsAnImage)
   {
-    // All ranks name the file of the first, which is gone once that has read
+    // All ranks name the file of the first, which is empty once that has read
     // it.
     const std::string file = Utilities::MPI::broadcast(
       MPI_COMM_WORLD,
@@ -30,7 +30,7 @@ namespace Kerf
     allow_shared_images();
     read_images_once(MPI_COMM_WORLD, cache, [&]() {
       parameters.emplace(Settings(entries), cache);
-      std::filesystem::remove(file);
+      std::filesystem::resize_file(file, 0);
     });
 
     const Image &image = *parameters.value().image;

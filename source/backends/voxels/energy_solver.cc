@@ -214,7 +214,7 @@ namespace Kerf
             return {};
           report.solve(outcome.record,
                        outcome.failure.has_value(),
-                       "aggregation multigrid");
+                       aggregation_multigrid);
           if (outcome.failure)
             throw Error(*outcome.failure);
           if (outcome.reduction > goal.tolerance.value_or(1) &&

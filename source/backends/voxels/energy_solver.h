@@ -10,6 +10,9 @@
 
 namespace Kerf
 {
+  /** The name of the preconditioner in the results. */
+  constexpr const char *aggregation_multigrid = "aggregation multigrid";
+
   /** When minimize_energy() stops. */
   struct EnergyGoal
   {

@@ -3,7 +3,7 @@
 
 #include <kerf/physics/output_field.h>
 
-#include "backends/linear/lean/lean_storage.h"
+#include "backends/linear/lean/lean_plan.h"
 #include "backends/linear/lean/operator/cut_layers.h"
 #include "backends/linear/lean/operator/lean_loads.h"
 #include "backends/voxels/voxel_backend.h"

@@ -5,7 +5,7 @@
 #include "backends/linear/lean/labels/label_fields.h"
 #include "backends/linear/lean/labels/label_terms.h"
 #include "backends/linear/lean/lean_partition.h"
-#include "backends/linear/lean/lean_storage.h"
+#include "backends/linear/lean/lean_plan.h"
 #include "backends/linear/lean/operator/cut_layers.h"
 #include "backends/voxels/energy_solver.h"
 #include "model/box_cells.h"

@@ -13,8 +13,6 @@ namespace Kerf
   {
     using Values = std::vector<double>;
 
-    constexpr const char *preconditioner = "aggregation multigrid";
-
     /** Holds the solution of a LeanSystem while it is solved for and refined.
      */
     class LoadSolver
@@ -57,7 +55,7 @@ namespace Kerf
         report.solve(
           {rule.n_steps, 0, rule.convergence_rate(), true_residual()},
           failure.has_value(),
-          preconditioner);
+          aggregation_multigrid);
         if (failure)
           throw Error(*failure);
       }
@@ -87,7 +85,7 @@ namespace Kerf
           report.refinement(report.result.solves.size() - 1,
                             refinement.n_steps,
                             true_residual(),
-                            preconditioner);
+                            aggregation_multigrid);
         check_flux_balance(fluxes, source, check_tolerance(parameters));
       }
 
