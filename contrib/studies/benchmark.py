@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import median
 from typing import Sequence
 
-from . import shapes
+from . import fans, ranks, shapes
 from .runner import (PARAMETER_FILES, Row, executable, group, iterations, run,
                      table)
 from .scans import Scans
@@ -93,11 +93,12 @@ def microbenchmarks(*files: Path) -> dict[str, float]:
 
 class Benchmark:
     def __init__(self, output: Path, shrink: int, repeats: int,
-                 public_scans: Path | None) -> None:
+                 public_scans: Path | None, fans: Path | None) -> None:
         self.output = output
         self.shrink = shrink
         self.repeats = repeats
         self.public_scans = public_scans
+        self.fans = fans
         self.micro = microbenchmarks()
 
     def run(self, file: str, refinements: int, settings: Sequence[str],
@@ -267,17 +268,25 @@ class Benchmark:
              "Whole run over BoomerAMG's solver time",
              "Bytes per unknown above an empty run"], lines)
 
+    def scan_runs(self) -> Scans:
+        return Scans(self.output, self.shrink, self.repeats, self.public_scans)
+
     def scans(self) -> str:
-        return Scans(self.output, self.shrink, self.repeats,
-                     self.public_scans).report()
+        return self.scan_runs().report()
 
     def whole(self) -> str:
-        return Scans(self.output, self.shrink, self.repeats,
-                     self.public_scans).whole_runs()
+        return self.scan_runs().whole_runs()
+
+    def periodic(self) -> str:
+        if self.fans is None:
+            return "The periodic images need --fans.\n\n"
+        return fans.report(self.scan_runs(), self.fans)
 
     def shapes(self) -> str:
-        return shapes.report(Scans(self.output, self.shrink, self.repeats,
-                                   self.public_scans))
+        return shapes.report(self.scan_runs())
+
+    def ranks(self) -> str:
+        return ranks.report(self.output, 32 >> self.shrink)
 
     def components(self) -> str:
         peers = {"expression_with_gradient": "FunctionParser",
@@ -304,7 +313,7 @@ class Benchmark:
 
 def main() -> None:
     parts = ["solvers", "degree", "robustness", "scaling", "storage",
-             "scans", "whole", "shapes", "components"]
+             "scans", "whole", "periodic", "shapes", "components", "ranks"]
     parser = argparse.ArgumentParser("benchmark", description=__doc__)
     parser.add_argument("--only", choices=[*parts, "tuning"],
                         help="one part; 'tuning' varies the peers' settings")
@@ -315,11 +324,13 @@ def main() -> None:
     parser.add_argument("--scans", type=Path, metavar="FOLDER",
                         help="also solve PuMA's 100_fiberform.tif and "
                         "TauFactor's electrode.tiff from there")
+    parser.add_argument("--fans", type=Path, metavar="PROGRAM",
+                        help="also solve periodic images with FANS")
     parser.add_argument("--output", type=Path, default="output-benchmark")
     arguments = parser.parse_args()
 
     benchmark = Benchmark(arguments.output, 2 if arguments.quick else 0,
-                          arguments.repeats, arguments.scans)
+                          arguments.repeats, arguments.scans, arguments.fans)
     report = ""
     for part in [arguments.only] if arguments.only else parts:
         text = getattr(benchmark, part)()

@@ -20,7 +20,8 @@ def executable() -> Path:
 
 
 def run(file: Path, directory: Path, settings: Sequence[str] = (),
-        ranks: int = 1, threads: int = 1, resume: bool = False) -> list[Row]:
+        ranks: int = 1, threads: int = 1, resume: bool = False,
+        launch_options: Sequence[str] = ()) -> list[Row]:
     """Run a parameter file, and return its rows with their details.
 
     A run that does not converge keeps its row. Any other failure ends the
@@ -33,7 +34,7 @@ def run(file: Path, directory: Path, settings: Sequence[str] = (),
         command += ["--set", setting]
     if ranks > 1:
         launcher = os.environ.get("MPIEXEC", "mpiexec")
-        command = [launcher, "-n", str(ranks), *command]
+        command = [launcher, "-n", str(ranks), *launch_options, *command]
     environment = {
         "OMPI_ALLOW_RUN_AS_ROOT": "1",
         "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
