@@ -16,18 +16,24 @@
 
 namespace Kerf
 {
+  unsigned int
+  n_ranks_on_machine(const MPI_Comm communicator)
+  {
+    MPI_Comm machine = MPI_COMM_NULL;
+    MPI_Comm_split_type(
+      communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+    const unsigned int n = Utilities::MPI::n_mpi_processes(machine);
+    MPI_Comm_free(&machine);
+    return n;
+  }
+
   double
   memory_per_rank(const MPI_Comm communicator)
   {
     double bytes =
       double(sysconf(_SC_PHYS_PAGES)) * double(sysconf(_SC_PAGE_SIZE));
     bytes = std::min(bytes, control_group_limit("/"));
-
-    MPI_Comm node = MPI_COMM_NULL;
-    MPI_Comm_split_type(
-      communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-    bytes /= Utilities::MPI::n_mpi_processes(node);
-    MPI_Comm_free(&node);
+    bytes /= n_ranks_on_machine(communicator);
 
     // The libraries and the input take their share of the address space. It is
     // measured at the first call only: later it would include heap that is

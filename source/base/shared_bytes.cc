@@ -8,6 +8,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <utility>
+
 namespace Kerf
 {
   SharedBytes::SharedBytes(const int descriptor)
@@ -73,6 +75,11 @@ namespace Kerf
 
     std::shared_ptr<SharedBytes> view(
       new SharedBytes(::open(path.c_str(), O_RDONLY | O_CLOEXEC)));
-    return view->map() ? view : nullptr;
+    if (!view->map())
+      return nullptr;
+
+    // Only the owner needs its descriptor any longer.
+    close(std::exchange(view->address.descriptor, -1));
+    return view;
   }
 } // namespace Kerf

@@ -88,13 +88,17 @@ namespace Kerf
   {
     if (indices.empty() && buffer.empty())
       return;
-    std::vector<T>           outgoing(buffer.size());
+    std::vector<T> other_buffer;
+    std::vector<T> *outgoing = &other_buffer;
+    if constexpr (std::is_same_v<T, double>)
+      outgoing = &buffer;
+    outgoing->resize(buffer.size());
     const ArrayView<T>       incoming(ghosts, indices.size());
     std::vector<MPI_Request> requests;
     partitioner->export_to_ghosted_array_start<T>(
       0,
       {owned, partitioner->locally_owned_size()},
-      make_array_view(outgoing),
+      make_array_view(*outgoing),
       incoming,
       requests);
     partitioner->export_to_ghosted_array_finish<T>(incoming, requests);

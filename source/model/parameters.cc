@@ -1,9 +1,12 @@
+#include <kerf/base/memory.h>
 #include <kerf/model/extensions.h>
 #include <kerf/model/parameters.h>
 
 #include <algorithm>
 
 #include "model/backend_kind.h"
+
+#include <deal.II/base/mpi.h>
 
 namespace Kerf
 {
@@ -40,22 +43,22 @@ namespace Kerf
   }
 
   double
-  image_bytes(const GeometryParameters &parameters)
+  image_bytes(const GeometryParameters &parameters, const MPI_Comm communicator)
   {
     if (!parameters.image)
       return 0;
     const Image &image = *parameters.image;
-    std::size_t  width = image.with_voxels([](const auto *const voxel) {
-      return sizeof(*voxel);
-    }) - image.shared.width;
+    const double n_sharing = n_ranks_on_machine(communicator);
+    double per_voxel = image.with_voxels([](const auto *const voxel) { return double(sizeof(*voxel)); }) / (image.shared.memory ? n_sharing : 1);
 
-    // GreyPhases has three arrays at its peak.
-    constexpr std::size_t for_phases = 5;
+    // GreyPhases takes this many bytes per voxel at its peak.
+    constexpr double for_phases = 5;
+    const auto is_grey = [](const MaterialParameters &material) { return material.grey_values.has_value(); };
     if (parameters.smooth_shapes)
-      width += parameters.smooth_shapes->size() * sizeof(float);
-    else if (!parameters.image_has_labels && parameters.materials.size() > 2)
-      width += for_phases;
-    return static_cast<double>(width * image.n_voxels());
+      per_voxel += double(parameters.smooth_shapes->size() * sizeof(float));
+    else if (!parameters.image_has_labels && std::count_if(parameters.materials.begin(), parameters.materials.end() - 1, is_grey) > 1)
+      per_voxel += for_phases;
+    return Utilities::MPI::sum(per_voxel * double(image.n_voxels()), communicator);
   }
 
   const BoundaryParameters &

@@ -8,8 +8,7 @@ namespace Kerf
 {
   namespace
   {
-    /** An ambient value that varies enters the load times the @p transfer
-     * coefficient. Refuse one so high that round-off would swamp the flux. */
+    /** The load holds the product of the @p transfer coefficient and a varying ambient value. Refuse a coefficient so high that the round-off of this product swamps the flux. */
     template <int dim>
     void
     check_transfer(const BoundaryParameters &boundary,
@@ -23,12 +22,12 @@ namespace Kerf
       const double width =
         std::pow(std::accumulate(shapes.JxW.begin(), shapes.JxW.end(), 0.),
                  1. / (dim - 1));
-      if (transfer * width > most_biot_number * trace(alpha.tensor(0)))
+      if (transfer * width > most_biot_number * trace(alpha.tensor(0)) / dim)
         throw input_error("Boundary ",
                           boundary.name,
                           ": with a Value that varies, so high a Transfer "
                           "coefficient would leave the fluxes to round-off. "
-                          "Remove it, which prescribes the Value.");
+                          "To prescribe the Value, remove Transfer coefficient, and any Type and Flux.");
     }
   } // namespace
 
@@ -221,7 +220,7 @@ namespace Kerf
       check_transfer(boundary,
                      parameters.materials[material].coefficient,
                      shapes,
-                     transfer[0]);
+*std::max_element(transfer.begin(), transfer.end()));
 
     const unsigned int n = functions.dofs.size();
     matrix.reinit(n, n);

@@ -40,6 +40,6 @@ namespace Kerf
     EXPECT_EQ(image(0, 0, 5), 9);
     EXPECT_EQ(image.distinct_values, std::vector<float>({7, 9}));
     EXPECT_EQ(parameters.value().n_image_interface_faces[1], 4);
-    EXPECT_EQ(image_bytes(parameters.value()), 0);
+    EXPECT_NEAR(image_bytes(parameters.value(), MPI_COMM_WORLD), 24, 1e-12);
   }
 } // namespace Kerf

@@ -7,6 +7,10 @@
 
 namespace Kerf
 {
+  /** The number of ranks that share this rank's memory. Collective. */
+  unsigned int
+  n_ranks_on_machine(MPI_Comm communicator);
+
   /** The bytes that one rank can use, given the machine, its limits and the
    * ranks that share it. The least over all ranks. Collective. */
   double

@@ -74,7 +74,7 @@ namespace Kerf
     void
     import(const double *owned, std::vector<double> &ghosts) const;
 
-    /** The same for float, double or unsigned int, with room for the @p ghosts.
+    /** Fetch the owners' values of type float, double or unsigned int. The @p ghosts must have room for all #indices. Collective.
      */
     template <typename T>
     void

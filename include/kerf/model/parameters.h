@@ -393,7 +393,7 @@ namespace Kerf
     using ImageResults =
       std::map<std::pair<std::shared_ptr<const Image>, std::string>, std::any>;
 
-    /** The counts of the voxels and faces of scans, and the last smoothing. */
+    /** The Scan::Share lists and the Scan::Faces of scans, and the last smoothing. */
     ImageResults scan_counts = {}, last_smoothing = {};
 
     /** Whether images are put where the other ranks of the machine can read
@@ -542,11 +542,20 @@ namespace Kerf
     unsigned int n_blocks = 1;
   };
 
-  /** The bytes that the image and its smooth shapes take on each rank. A shared
-   * image counts for nothing: it is small beside a machine's part of the
-   * solver. */
+  /** The bytes that the image and what is derived from it take on all ranks. A shared image counts once for each machine. Collective. */
   double
-  image_bytes(const GeometryParameters &parameters);
+  image_bytes(const GeometryParameters &parameters, MPI_Comm communicator);
+
+  /** Whether a Robin condition with this @p transfer coefficient acts almost as
+   * a prescribed value, on cells of some @p width and @p coefficient. */
+  inline bool
+  is_stiff_transfer(const double transfer,
+                    const double width,
+                    const double coefficient)
+  {
+    constexpr double least_biot_number = 1e3;
+    return transfer * width > least_biot_number * coefficient;
+  }
 
   /** The conditions on the boundary with the given id. */
   const BoundaryParameters &

@@ -18,17 +18,6 @@ namespace Kerf
                         const std::vector<Point<dim>> &points,
                         std::vector<double>           &values);
 
-  /** Whether a Robin condition with this @p transfer coefficient acts almost as
-   * a prescribed value, on cells of some @p width and @p coefficient. */
-  inline bool
-  is_stiff_transfer(const double transfer,
-                    const double width,
-                    const double coefficient)
-  {
-    constexpr double least_biot_number = 1e3;
-    return transfer * width > least_biot_number * coefficient;
-  }
-
   /** What a range of cells or contacts contributes, ready to be added. Indices
    * are those of DofLayout::local_index(). */
   struct Contributions
@@ -141,8 +130,7 @@ namespace Kerf
      *
      *     - (alpha du/dn, v) - (u - g, alpha dv/dn) + gamma (u - g, v)
      *
-     * So is a Robin condition that is_stiff_transfer(), with the resistance 1 /
-     * h. Its plain form would lock the cut cells, and drown them in round-off.
+     * So is a Robin condition that is_stiff_transfer(), with one over the transfer coefficient as its resistance. Its plain form would lock the cut cells, and drown them in round-off.
      *
      * See Nitsche::stabilize_at_void() for @p mirrored.
      */

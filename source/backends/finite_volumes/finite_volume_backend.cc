@@ -96,8 +96,7 @@ namespace Kerf
     double           n_entries = 1;
     for (unsigned int d = 0; d < parameters.dimension; ++d)
       n_entries *= parameters.mesh.n_cells(d) + 2;
-    const double n_ranks = Utilities::MPI::n_mpi_processes(communicator),
-                 n_cells = count_box_cells(parameters),
+    const double n_cells = count_box_cells(parameters),
                  n_kept  = keeps_fields || parameters.homogenization ==
                                             Homogenization::periodic ?
                              parameters.axes().size() - 1. :
@@ -105,7 +104,7 @@ namespace Kerf
                  needed  = n_entries * ((numbers_per_cell + n_kept) *
                                          static_cast<double>(bytes_per_number) +
                                        further_bytes) +
-                          n_ranks * image_bytes(parameters);
+                          image_bytes(parameters, communicator);
     return {n_cells, needed, n_cells};
   }
 } // namespace Kerf

@@ -204,6 +204,8 @@ namespace Kerf
             const double residual =
                            side.fluxes[q] + flux[q] - transfer[q] * excess,
                          penalty = alpha * space.degree / h;
+
+            // A stiff Robin condition acts as a value. Its residual over the transfer coefficient is the error in that value.
             if (condition.type == BoundaryType::dirichlet)
               sum += at.JxW[q] * penalty * excess * excess;
             else if (is_stiff_transfer(transfer[q], h, alpha))

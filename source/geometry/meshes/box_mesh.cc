@@ -64,7 +64,7 @@ namespace Kerf
           }
 
         // Cuts across x break the lines that the solver streams.
-        n_blocks = block_grid(n_layers,
+        n_blocks = rank_grid(n_layers,
                               Utilities::MPI::n_mpi_processes(communicator),
                               4);
       }
@@ -356,7 +356,7 @@ namespace Kerf
   } // namespace
 
   std::array<unsigned int, 3>
-  block_grid(const std::array<unsigned int, 3> &n_layers,
+  rank_grid(const std::array<unsigned int, 3> &n_layers,
              const unsigned int                 n_ranks,
              const double                       cost_across_x)
   {

@@ -5,10 +5,10 @@
 
 namespace Kerf
 {
-  /** The numbers of blocks along the axes that part a box among @p n_ranks with
+  /** The numbers of ranks along the axes that part a box among @p n_ranks with
    * the least surface, in which a cut across x has the given weight. */
   std::array<unsigned int, 3>
-  block_grid(const std::array<unsigned int, 3> &n_layers,
+  rank_grid(const std::array<unsigned int, 3> &n_layers,
              unsigned int                       n_ranks,
              double                             cost_across_x);
 

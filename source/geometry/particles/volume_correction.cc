@@ -235,12 +235,7 @@ namespace Kerf
         if (parameters.materials[matrix].is_void())
           return elongated(l) != nullptr && elongated(l)->is_slender ? 1 : 0;
 
-        // A hole with prescribed values draws heat like a perfect conductor.
         const auto &entry = layout.entry(l);
-        if (const auto *const surface = parameters.surface_of(entry.material))
-          if (surface->conditions[matrix].type == BoundaryType::dirichlet)
-            return 0;
-
         Point<dim> center = entry.level_set->bounding_box().value().center();
         for (unsigned int d = 0; d < dim; ++d)
           center[d] =
@@ -253,6 +248,14 @@ namespace Kerf
                      resistance = unchecked_value(
                        parameters.interface(entry.material, matrix).resistance,
                        center);
+
+        // A hole with prescribed values draws heat like a perfect conductor.
+        if (const auto *const surface = parameters.surface_of(entry.material))
+          if (const BoundaryCondition &condition = surface->conditions[matrix];
+              condition.type == BoundaryType::dirichlet ||
+              is_stiff_transfer(unchecked_value(condition.transfer_coefficient, center), parameters.mesh.width_range(dim)[1], outer))
+            return 0;
+
         const double contrast = inner / outer;
         if (!std::isfinite(contrast + resistance))
           return 0;

@@ -218,7 +218,10 @@ namespace Kerf
                                  cache.packs_images),
                     path,
                     settings);
-          if (cache.shares_images)
+
+          // Each shared image holds one of the process's few file descriptors.
+          constexpr std::size_t most_shared = 100;
+          if (cache.shares_images && cache.images.size() < most_shared)
             share_voxels(image);
           cache.images[key] = std::make_shared<Image>(std::move(image));
         }

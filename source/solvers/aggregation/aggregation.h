@@ -13,8 +13,7 @@ namespace Kerf
     by_strength,
 
     /**
-     * Only where the smoother copes with what the aggregate cannot show. That
-     * takes longer, and saves up to a third of the steps to ten digits in a
+     * Two parts are joined only if the smoother damps the difference between them. That takes longer, and saves up to a third of the steps to ten digits in a
      * labelled image.
      */
     by_quality

@@ -161,8 +161,8 @@ namespace Kerf
       for (unsigned int m = 0; m < n; ++m)
         {
           bool         has_peer  = false;
-          unsigned int leader    = m;
-          Number       to_leader = 0;
+          unsigned int host    = m;
+          Number       to_host = 0;
           fine.for_each_link(
             members[m], [&](const std::size_t node, const Number c) {
               if (const unsigned int other = aggregates[node] - first;
@@ -173,19 +173,19 @@ namespace Kerf
                       has_peer = true;
                       parts.unite(m, other);
                     }
-                  else if (c > to_leader)
-                    std::tie(leader, to_leader) = std::pair(other, c);
+                  else if (c > to_host)
+                    std::tie(host, to_host) = std::pair(other, c);
                 }
             });
 
-          // A speck amid better conductors follows one of them, its leader, and
+          // A speck amid better conductors follows one of them, its host, and
           // so joins no two. A speck that a side holds far more firmly stays
-          // alone: it would tie its leader to that side, and the solver would
+          // alone: it would tie its host to that side, and the solver would
           // stall unseen.
           constexpr Number firmer = 30;
-          if (!has_peer && leader != m &&
-              fine.to_sides(members[m]) <= firmer * to_leader)
-            parts.unite(m, leader);
+          if (!has_peer && host != m &&
+              fine.to_sides(members[m]) <= firmer * to_host)
+            parts.unite(m, host);
         }
     }
 

@@ -14,7 +14,7 @@
 namespace Kerf
 {
   /**
-   * One rank's box of a lattice of points. Its arrays have x fastest, and a
+   * One rank's box of a lattice of points, and the seams between all ranks' boxes. Its arrays have x fastest, and a
    * ghost point beyond each end of a line. A 2D lattice lies along the axes 0
    * and 2, so that it too has layers.
    */
@@ -145,11 +145,10 @@ namespace Kerf
 
     Seams seams;
 
-    /** The points of the whole lattice, the number of the brick's own, and the
-     * first of those. */
+    /** Along each axis: the points of the whole lattice, the points that this rank owns, and the first owned point. */
     Size size{}, owned{}, first{};
 
-    /** Among the bricks. */
+    /** This brick's position in the grid of bricks. */
     Size place{};
 
     /** Whether each axis is periodic, and whether all are. */

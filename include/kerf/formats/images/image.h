@@ -22,7 +22,7 @@ namespace Kerf
   {
     std::array<unsigned int, 3> size = {{0, 0, 0}};
 
-    /** Empty if the image is packed: see #bytes. */
+    /** Empty if the image is packed into #bytes or #words, or is #shared. */
     std::vector<float> values;
 
     std::size_t
@@ -113,9 +113,7 @@ namespace Kerf
     std::vector<std::string> warnings = {};
 
     /**
-     * If InputCache::shares_images is set, the voxels lie in none of the
-     * vectors, but in memory that the ranks of a machine share. Each has
-     * @p width bytes.
+     * If @p voxels is set, the three vectors are empty, and the voxels lie in memory that the ranks of a machine share. A voxel has @p width bytes. The other members of an Image reach those ranks in an ImageOffer, which must list each.
      */
     struct
     {

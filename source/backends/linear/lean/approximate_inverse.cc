@@ -175,7 +175,7 @@ namespace Kerf
     };
 
     /** The order: by the number of sides, by the diagonal, and by the
-     * place in the whole lattice. All ranks agree on it. The places of the
+     * position in the whole lattice. All ranks agree on it. The places of the
      * members count from the @p center. */
     bool
     precedes(const Member          &a,

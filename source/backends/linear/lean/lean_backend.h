@@ -116,7 +116,7 @@ namespace Kerf
 
     const LeanPlan plan;
 
-    /** Null until a layer is to be cut. */
+    /** Null until need_layout() is called. */
     std::unique_ptr<MaterialLayout<3>> layout;
 
     /** The operator, until it has been solved. */

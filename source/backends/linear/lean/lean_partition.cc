@@ -70,7 +70,7 @@ namespace Kerf
     Brick::Size n_cells{};
     for (unsigned int d = 0; d < 3; ++d)
       n_cells[d] = static_cast<unsigned int>(mesh.n_cells(d));
-    Brick::Size n_bricks = block_grid(n_cells, n_ranks, 1);
+    Brick::Size n_bricks = rank_grid(n_cells, n_ranks, 1);
     for (unsigned int d = 0; d < 3; ++d)
       n_bricks[d] = std::min(n_bricks[d], n_cells[d]);
     return n_bricks;

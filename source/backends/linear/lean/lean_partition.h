@@ -17,7 +17,7 @@ namespace Kerf
   even_brick(const MeshParameters &mesh, MPI_Comm communicator);
 
   /**
-   * The same, with the cost of the interfaces in a @p layout. The seams are
+   * This rank's brick, where the interfaces in a @p layout add to the cost of a cell. The seams are
    * planes through the whole box, and each axis is balanced by itself.
    * Collective.
    */

@@ -73,6 +73,11 @@ namespace Kerf
                           50 * at_conductors +
                           (plan.cycle.has_strong_smoother ? 68 * n_in_band : 0);
 
+    // Three more layers are cut at each seam.
+    double overlap = 1;
+    for (unsigned int d = 0; d < 2; ++d)
+      overlap *= 1 + 3 * (n_bricks[d] - 1) / mesh.n_cells(d);
+
     // Each rank cuts a share of its layers at a time, and with threads two
     // shares.
     const double thickness = CutLayers::thickness(static_cast<unsigned int>(
@@ -82,7 +87,7 @@ namespace Kerf
                  cut       = std::min(1.,
                                 n_at_once * n_bricks[2] * thickness /
                                   mesh.n_cells(2)) *
-                       (n_nodes * 220 + on_faces({{100, 600}}, {{1500, 2400}}));
+                       (n_nodes * 220 + overlap * on_faces({{100, 600}}, {{1500, 2400}}));
     const bool cuts_for_fields =
       !has_label_fields(parameters) ||
       (parameters.write_solution && parameters.writes_vtu);
@@ -91,7 +96,7 @@ namespace Kerf
                           std::min(n_nodes, 2e6 * n_ranks) * 15 * (n_kept + 1);
 
     const double needed =
-      n_ranks * image_bytes(parameters) +
+      image_bytes(parameters, communicator) +
       std::max(form + std::max(solver, has_labels ? 0 : cut),
                parameters.keeps_fields() ? output : 0);
     return {n_cells, needed, n_unknowns};

@@ -208,20 +208,16 @@ namespace Kerf
         bool         leads_up;
         float        conductance;
       };
+      const auto encode = [&](const unsigned int dof, const Entry &entry) {
+        const bool leads_up = dofs.node(entry.to) > dofs.node(dof);
+        const unsigned int axis = leads_up ? dofs.axis_between(dof, entry.to) : dofs.axis_between(entry.to, dof);
+        return Link{static_cast<std::uint8_t>(axis), static_cast<std::uint8_t>(dofs.copy(entry.to)), leads_up, entry.conductance};
+      };
       LatticeDofs::Lists<Link> lists;
       dofs.for_each_ghost([&](const unsigned int dof) {
-        for (unsigned int k = std::exchange(heads[dof], 0); k != 0;
-             k              = entries[k].next)
-          {
-                         const unsigned int to       = entries[k].to;
-                         const bool         leads_up = dofs.node(to) > dofs.node(dof);
-                         lists[dof].push_back(
-              {static_cast<std::uint8_t>(leads_up ? dofs.axis_between(dof, to) :
-                                                                 dofs.axis_between(to, dof)),
-                            static_cast<std::uint8_t>(dofs.copy(to)),
-                            leads_up,
-                            entries[k].conductance});
-          }
+        for (unsigned int k = heads[dof]; k != 0; k = entries[k].next)
+          lists[dof].push_back(encode(dof, entries[k]));
+        heads[dof] = 0;
       });
       dofs.compress(lists);
       for (const auto &[dof, list] : lists)

@@ -103,7 +103,7 @@ namespace Kerf
     std::vector<Source> sources;
 
     /** The rows that have terms on several ranks, or at several periodic
-     * images. Each of those has added its own links. */
+     * images. A list joins the links from all ranks and images, so a place may occur twice. */
     LatticeDofs::Lists<Link> at_seams;
   };
 } // namespace Kerf

@@ -35,14 +35,14 @@ namespace Kerf
     bool
     holds(const Brick::Position &node) const;
 
-    /** Of a layer that the mesh holds. The others follow it. */
+    /** The first cell of a @p layer that the mesh holds. The layer's other cells follow it. */
     unsigned int
     first_cell(unsigned int layer) const;
 
     /** The x and y of an owned @p cell, counted from the first of a @p brick.
      */
     std::array<unsigned int, 2>
-    place_in(const Brick &brick, const unsigned int cell) const
+    xy_in(const Brick &brick, const unsigned int cell) const
     {
       const std::vector<unsigned int> &xs = mesh.lattice->axes[0].box_layers,
                                       &ys = mesh.lattice->axes[1].box_layers;

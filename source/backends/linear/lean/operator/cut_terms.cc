@@ -57,7 +57,7 @@ namespace Kerf
       {
         const unsigned int cell = current.cell, piece = current.number,
                            material = current.material;
-        const auto [x, y]           = layers.place_in(form.dofs.brick, cell);
+        const auto [x, y]           = layers.xy_in(form.dofs.brick, cell);
         if (!cut_mesh.is_cut(cell) && is_plain[material] != 0)
           {
             unsigned int copies = 0;
@@ -97,7 +97,7 @@ namespace Kerf
       {
         const unsigned int upper = upper_side(contact);
         const auto [x, y] =
-          layers.place_in(form.dofs.brick, contact.cells[upper]);
+          layers.xy_in(form.dofs.brick, contact.cells[upper]);
         const std::size_t node = builder.node(x, y),
                           step = contact.face == Contact::no_face ?
                                    0 :

@@ -55,19 +55,19 @@ namespace Kerf
       for (const unsigned int side : {0, 1})
         if (brick.neighbors[axis][side] != MPI_PROC_NULL)
           {
-            const auto place       = static_cast<int>(brick.first[axis] +
+            const auto coordinate       = static_cast<int>(brick.first[axis] +
                                                 side * (brick.owned[axis] - 1));
-            own_planes[axis][side] = in_plane(axis, place);
+            own_planes[axis][side] = in_plane(axis, coordinate);
             ghost_planes[axis][side] =
-              in_plane(axis, side == 0 ? place - 1 : place + 1);
+              in_plane(axis, side == 0 ? coordinate - 1 : coordinate + 1);
           }
   }
 
   std::vector<unsigned int>
-  LatticeDofs::in_plane(const unsigned int axis, const int place) const
+  LatticeDofs::in_plane(const unsigned int axis, const int coordinate) const
   {
     std::vector<unsigned int> found;
-    const int local = place + 1 - static_cast<int>(brick.first[axis]);
+    const int local = coordinate + 1 - static_cast<int>(brick.first[axis]);
     if (local < 0 || local > static_cast<int>(brick.owned[axis]) + 1)
       return found;
     const unsigned int inner = axis == 0 ? 1 : 0, outer = axis == 2 ? 1 : 2;

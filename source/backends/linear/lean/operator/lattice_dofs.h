@@ -26,7 +26,7 @@ namespace Kerf
   public:
     using Range = std::array<std::size_t, 2>;
 
-    /** Of one node. */
+    /** The most unknowns that one node can have. */
     static constexpr unsigned int max_copies = 255;
 
     /** With no layers yet. */
@@ -113,7 +113,7 @@ namespace Kerf
     /** The unknowns whose Brick::position() along an @p axis is @p place,
      * ghosts included. */
     std::vector<unsigned int>
-    in_plane(unsigned int axis, int place) const;
+    in_plane(unsigned int axis, int coordinate) const;
 
     /** Call <tt>visit(dof)</tt> for the ghosts that have an owner. Those on an
      * edge of the brick come more than once. */
@@ -126,7 +126,7 @@ namespace Kerf
           std::for_each(plane.begin(), plane.end(), visit);
     }
 
-    /** The same for the ghosts, and for the owned unknowns that are ghosts too.
+    /** Call <tt>visit(dof)</tt> for the ghosts, and for the owned unknowns that a neighbor holds as ghosts.
      */
     template <typename Function>
     void

@@ -14,7 +14,7 @@ namespace Kerf
   /** How the error ends if a medium turns out to be beyond lean storage. */
   constexpr const char *advice_to_assemble = "Set Mesh/Storage = assembled.";
 
-  /** The error for such a medium. */
+  /** The error for a medium that lean storage cannot take. */
   template <typename... Parts>
   Error
   beyond_lean_error(const Parts &...parts)

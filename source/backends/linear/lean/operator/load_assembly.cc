@@ -39,7 +39,7 @@ namespace Kerf
         {
           const auto [cell, piece] = place;
           const auto [x, y] =
-            owner.layers.place_in(owner.form.dofs.brick, cell);
+            owner.layers.xy_in(owner.form.dofs.brick, cell);
           builder.add_beside_stiffness(
             builder.find_dofs(builder.node(x, y),
                               [&, cell = cell, piece = piece](
