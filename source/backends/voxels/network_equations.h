@@ -3,6 +3,7 @@
 
 #include "solvers/aggregation/aggregation_levels.h"
 #include "solvers/aggregation/cell_equations.h"
+#include "solvers/aggregation/layer_chunks.h"
 
 namespace Kerf
 {

@@ -14,9 +14,9 @@
 namespace Kerf
 {
   /**
-   * One rank's box of a lattice of points, and the seams between all ranks' boxes. Its arrays have x fastest, and a
-   * ghost point beyond each end of a line. A 2D lattice lies along the axes 0
-   * and 2, so that it too has layers.
+   * One rank's box of a lattice of points, and the seams between all ranks'
+   * boxes. Its arrays have x fastest, and a ghost point beyond each end of a
+   * line. A 2D lattice lies along the axes 0 and 2, so that it too has layers.
    */
   class Brick
   {
@@ -145,7 +145,8 @@ namespace Kerf
 
     Seams seams;
 
-    /** Along each axis: the points of the whole lattice, the points that this rank owns, and the first owned point. */
+    /** Along each axis: the points of the whole lattice, the points that this
+     * rank owns, and the first owned point. */
     Size size{}, owned{}, first{};
 
     /** This brick's position in the grid of bricks. */
@@ -175,51 +176,6 @@ namespace Kerf
           std::size_t  n_outgoing,
           void        *incoming,
           std::size_t  n_incoming) const;
-  };
-
-  /** Runs of layers for the threads. They do not depend on the number of
-   * threads, and so neither do results. */
-  class LayerChunks
-  {
-  public:
-    using Work = std::function<void(unsigned int begin, unsigned int end)>;
-    using Sums = std::array<double, 4>;
-
-    /** Chunks begin at even layers. In a @p ring, the last layer is a neighbor
-     * of the first. */
-    LayerChunks(unsigned int n_layers, std::size_t n_points, bool ring = false);
-
-    /**
-     * Chunks of the @p n entries of a vector, in which each entry is a layer.
-     */
-    static LayerChunks
-    of_indices(const std::size_t n)
-    {
-      return {static_cast<unsigned int>(n), n};
-    }
-
-    void
-    run(const Work &work) const;
-
-    /**
-     * As run(), but the even chunks run before the odd ones, so that no two
-     * neighbors run at once. Going @p backward, the odd ones come first.
-     */
-    void
-    run_apart(bool backward, const Work &work) const;
-
-    /** Add up the results of @p work over all chunks and ranks. Collective. */
-    Sums
-    sum(MPI_Comm communicator,
-        const std::function<Sums(unsigned int begin, unsigned int end)> &work)
-      const;
-
-  private:
-    /** Every @p step-th chunk from the @p first on. */
-    void
-    run_some(unsigned int first, unsigned int step, const Work &work) const;
-
-    unsigned int n_layers, thickness;
   };
 
   template <typename T>

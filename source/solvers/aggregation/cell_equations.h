@@ -2,6 +2,7 @@
 #define kerf_solvers_aggregation_cell_equations_h
 
 #include "solvers/aggregation/brick.h"
+#include "solvers/aggregation/layer_chunks.h"
 
 namespace Kerf
 {

@@ -4,6 +4,7 @@
 #include <kerf/lac/stencil_matrix.h>
 
 #include "solvers/aggregation/brick.h"
+#include "solvers/aggregation/layer_chunks.h"
 
 namespace Kerf
 {

@@ -3,6 +3,7 @@
 
 #include "backends/linear/lean/lean_multigrid.h"
 #include "solvers/aggregation/cell_equations.h"
+#include "solvers/aggregation/layer_chunks.h"
 
 namespace Kerf
 {

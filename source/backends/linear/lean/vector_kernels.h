@@ -4,6 +4,7 @@
 #include <kerf/lac/instruction_sets.h>
 
 #include "solvers/aggregation/brick.h"
+#include "solvers/aggregation/layer_chunks.h"
 
 namespace Kerf
 {

@@ -3,6 +3,7 @@
 
 #include "backends/voxels/bounds/conforming_space.h"
 #include "backends/voxels/network_equations.h"
+#include "solvers/aggregation/layer_chunks.h"
 
 namespace Kerf
 {

@@ -110,7 +110,7 @@ namespace Kerf
         visit(brick.n_entries + extra);
     }
 
-    /** The unknowns whose Brick::position() along an @p axis is @p place,
+    /** The unknowns whose Brick::position() along an @p axis is @p coordinate,
      * ghosts included. */
     std::vector<unsigned int>
     in_plane(unsigned int axis, int coordinate) const;
@@ -126,7 +126,8 @@ namespace Kerf
           std::for_each(plane.begin(), plane.end(), visit);
     }
 
-    /** Call <tt>visit(dof)</tt> for the ghosts, and for the owned unknowns that a neighbor holds as ghosts.
+    /** Call <tt>visit(dof)</tt> for the ghosts, and for the owned unknowns that
+     * a neighbor holds as ghosts.
      */
     template <typename Function>
     void

@@ -8,6 +8,7 @@
 #include "backends/linear/lean/operator/lattice_dofs.h"
 #include "backends/linear/lean/operator/medium_survey.h"
 #include "backends/linear/lean/operator/term_list.h"
+#include "solvers/aggregation/layer_chunks.h"
 
 namespace Kerf
 {
