@@ -8,7 +8,9 @@ namespace Kerf
 {
   namespace
   {
-    /** The load holds the product of the @p transfer coefficient and a varying ambient value. Refuse a coefficient so high that the round-off of this product swamps the flux. */
+    /** The load holds the product of the @p transfer coefficient and a varying
+     * ambient value. Refuse a coefficient so high that the round-off of this
+     * product swamps the flux. */
     template <int dim>
     void
     check_transfer(const BoundaryParameters &boundary,
@@ -27,7 +29,8 @@ namespace Kerf
                           boundary.name,
                           ": with a Value that varies, so high a Transfer "
                           "coefficient would leave the fluxes to round-off. "
-                          "To prescribe the Value, remove Transfer coefficient, and any Type and Flux.");
+                          "To prescribe the Value, remove Transfer "
+                          "coefficient, and any Type and Flux.");
     }
   } // namespace
 
@@ -220,7 +223,7 @@ namespace Kerf
       check_transfer(boundary,
                      parameters.materials[material].coefficient,
                      shapes,
-*std::max_element(transfer.begin(), transfer.end()));
+                     *std::max_element(transfer.begin(), transfer.end()));
 
     const unsigned int n = functions.dofs.size();
     matrix.reinit(n, n);
@@ -321,30 +324,36 @@ namespace Kerf
         evaluate_non_negative(condition.transfer_coefficient,
                               shapes.points,
                               transfer);
-        if (!is_stiff_transfer(*std::min_element(transfer.begin(),
-                                                 transfer.end()),
-                               mirrored.h,
-                               mirrored.sides[0].coefficient))
+        const PatchData::Side &side = mirrored.sides[0];
+        const double           largest =
+          *std::max_element(transfer.begin(), transfer.end());
+        const bool is_cut =
+          side.volume < (1 - 1e-9) * side.share * side.cell_volume;
+        if (largest * mirrored.h <=
+            stiff_biot_number(is_cut) * side.coefficient)
           return add_boundary(boundary, material, shapes);
-        condition.value.value_list(shapes.points, conditions.value_jump);
+
+        // Where the transfer coefficient is small, Nitsche's form is the plain
+        // one. The bound keeps the resistance finite.
         condition.flux.value_list(shapes.points, flux);
         for (unsigned int q = 0; q < shapes.n_points(); ++q)
           {
-            conditions.resistance[q] = 1 / transfer[q];
-            conditions.value_jump[q] += flux[q] / transfer[q];
+            conditions.resistance[q] =
+              1 / std::max(transfer[q], 1e-30 * side.coefficient / mirrored.h);
+            conditions.value_jump[q] = flux[q] * conditions.resistance[q];
           }
       }
-    else if (condition.type == BoundaryType::dirichlet)
-      condition.value.value_list(shapes.points, conditions.value_jump);
-    else
+    else if (condition.type != BoundaryType::dirichlet)
       return add_boundary(boundary, material, shapes);
 
     // These are the terms of an interface whose second side is zero, with the
     // jump g. The constant part of g goes with the row sums, and so stays
     // exact.
-    const double constant = conditions.value_jump[0];
-    for (double &value : conditions.value_jump)
-      value -= constant;
+    std::vector<double> values;
+    condition.value.value_list(shapes.points, values);
+    const double constant = values[0];
+    for (unsigned int q = 0; q < values.size(); ++q)
+      conditions.value_jump[q] += values[q] - constant;
 
     PatchData one_sided = mirrored;
     one_sided.sides[1]  = PatchData::Side();

@@ -261,7 +261,7 @@ namespace Kerf
                            solve({"All boundaries/Transfer coefficient = 1e15",
                                   "All boundaries/Value = 300 + x"});
                          }),
-                         "which prescribes the Value"));
+                         "To prescribe the Value"));
   }
 
   TEST(LeanBoundaries, RefusesWhatItCannotHold)

@@ -317,13 +317,12 @@ namespace Kerf
 
           expect_same_figures(lean, assembled, 2e-7);
 
-          // Without a tolerance, single precision stiffens the slivers at a
-          // neck.
-          const double round_off = medium.lines[0] == chain ? 3e-5 : 1e-6;
           EXPECT_LE(lean.at("iterations"), 26);
+
+          // Without a tolerance, shapes get six digits.
           expect_same_figures(solve(input + Input{lean_storage}),
                               assembled,
-                              round_off + lean_accuracy);
+                              2e-6);
         }
   }
 

@@ -116,6 +116,17 @@ namespace Kerf
                 0.02);
   }
 
+  TEST(Scans, TheLowerCornerMayLieAnywhere)
+  {
+    const Parameters parameters =
+      parse(raw_image({{4, 3, 2}}, [](auto x, auto, auto) { return x < 2; }) +
+            Input{"Materials = a, b",
+                  "Material a/Labels = 1",
+                  "Mesh/Lower corner = 1, 20, 300"});
+    EXPECT_EQ(parameters.mesh.upper_corner,
+              (std::array<double, 3>{{5, 23, 302}}));
+  }
+
   TEST(Scans, FewValuesAreLabels)
   {
     const Input stripes =

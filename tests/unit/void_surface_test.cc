@@ -78,6 +78,51 @@ namespace Kerf
                  });
   }
 
+  TEST(VoidSurface, AHugeTransferCoefficientMayEndInsideACell)
+  {
+    // Both parts of the wall let the flux 3 pass.
+    solve_each({"Dimension = 3",
+                "Constants = h = {1e3 | 1e15}",
+                "Materials = hole, body",
+                "Material hole/Level set = x - 0.43",
+                "Material hole/Coefficient = 0",
+                "Material body/Coefficient = 2",
+                "Material body/Exact solution = 1.5*x",
+                "All boundaries/Type = flux",
+                "Boundary right/Type = dirichlet",
+                "Boundary hole/Transfer coefficient = if(y < 0.37, h, 0)",
+                "Boundary hole/Value = 1.5*0.43 - 3/h",
+                "Boundary hole/Flux = if(y < 0.37, 0, -3)",
+                "Mesh/Subdivisions = 4",
+                "Mesh/Storage = {assembled | lean}",
+                paper_variants},
+               [](const Results &results) {
+                 EXPECT_LT(results.at("l2_error"), 1e-6);
+                 EXPECT_NEAR(results.at("flux out of hole"), 3, 3e-6);
+                 EXPECT_NEAR(results.at("flux out of right"), -3, 3e-6);
+               });
+  }
+
+  TEST(VoidSurface, TheFluxGrowsWithTheTransferCoefficient)
+  {
+    for (const std::string backend : {"linear", "hp"})
+      {
+        double last = 0;
+        solve_each({"Materials = channel, plate",
+                    "Material channel/Level set = " + square + " - 0.17^2",
+                    "Material channel/Coefficient = 0",
+                    "Mesh/Subdivisions = 8",
+                    "Discretization/Backend = " + backend,
+                    "Boundary channel/Value = -1",
+                    "Boundary channel/Transfer coefficient = {40 | 55 | 60 | "
+                    "80 | 300 | 5e3 | 9e3 | 1e5}"},
+                   [&](const Results &results) {
+                     EXPECT_GT(results.at("flux out of channel"), last);
+                     last = results.at("flux out of channel");
+                   });
+      }
+  }
+
   TEST(VoidSurface, PipeLosesTheTextbookHeat)
   {
     // Two voids, and no side of the box: 2 pi k / (ln(b/a) + k / (h b)).

@@ -393,7 +393,8 @@ namespace Kerf
     using ImageResults =
       std::map<std::pair<std::shared_ptr<const Image>, std::string>, std::any>;
 
-    /** The Scan::Share lists and the Scan::Faces of scans, and the last smoothing. */
+    /** The Scan::Share lists and the Scan::Faces of scans, and the last
+     * smoothing. */
     ImageResults scan_counts = {}, last_smoothing = {};
 
     /** Whether images are put where the other ranks of the machine can read
@@ -542,19 +543,22 @@ namespace Kerf
     unsigned int n_blocks = 1;
   };
 
-  /** The bytes that the image and what is derived from it take on all ranks. A shared image counts once for each machine. Collective. */
+  /** The bytes that the image and what is derived from it take on all ranks. A
+   * shared image counts once for each machine. Collective. */
   double
   image_bytes(const GeometryParameters &parameters, MPI_Comm communicator);
 
-  /** Whether a Robin condition with this @p transfer coefficient acts almost as
-   * a prescribed value, on cells of some @p width and @p coefficient. */
-  inline bool
-  is_stiff_transfer(const double transfer,
-                    const double width,
-                    const double coefficient)
+  /**
+   * From this Biot number on, a Robin condition at a void is imposed by
+   * Nitsche's method. The Biot number is the transfer coefficient times the
+   * cell width, over the material's coefficient. The plain form locks a cut
+   * cell once it exceeds Nitsche's penalty. In a whole cell, the plain form
+   * suffers only from round-off.
+   */
+  constexpr double
+  stiff_biot_number(const bool is_cut)
   {
-    constexpr double least_biot_number = 1e3;
-    return transfer * width > least_biot_number * coefficient;
+    return is_cut ? 10 : 1000;
   }
 
   /** The conditions on the boundary with the given id. */

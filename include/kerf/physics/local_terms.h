@@ -130,7 +130,8 @@ namespace Kerf
      *
      *     - (alpha du/dn, v) - (u - g, alpha dv/dn) + gamma (u - g, v)
      *
-     * So is a Robin condition that is_stiff_transfer(), with one over the transfer coefficient as its resistance. Its plain form would lock the cut cells, and drown them in round-off.
+     * So is a Robin condition above the stiff_biot_number(), with one over the
+     * transfer coefficient as its resistance.
      *
      * See Nitsche::stabilize_at_void() for @p mirrored.
      */

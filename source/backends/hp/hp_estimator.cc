@@ -205,10 +205,11 @@ namespace Kerf
                            side.fluxes[q] + flux[q] - transfer[q] * excess,
                          penalty = alpha * space.degree / h;
 
-            // A stiff Robin condition acts as a value. Its residual over the transfer coefficient is the error in that value.
+            // A stiff Robin condition acts as a value. Its residual over the
+            // transfer coefficient is the error in that value.
             if (condition.type == BoundaryType::dirichlet)
               sum += at.JxW[q] * penalty * excess * excess;
-            else if (is_stiff_transfer(transfer[q], h, alpha))
+            else if (transfer[q] * h > stiff_biot_number(true) * alpha)
               sum += at.JxW[q] * penalty * std::pow(residual / transfer[q], 2);
             else
               sum +=

@@ -235,8 +235,8 @@ namespace Kerf
         if (parameters.materials[matrix].is_void())
           return elongated(l) != nullptr && elongated(l)->is_slender ? 1 : 0;
 
-        const auto &entry = layout.entry(l);
-        Point<dim> center = entry.level_set->bounding_box().value().center();
+        const auto &entry  = layout.entry(l);
+        Point<dim>  center = entry.level_set->bounding_box().value().center();
         for (unsigned int d = 0; d < dim; ++d)
           center[d] =
             std::clamp(center[d], domain.lower_bound(d), domain.upper_bound(d));
@@ -249,12 +249,19 @@ namespace Kerf
                        parameters.interface(entry.material, matrix).resistance,
                        center);
 
-        // A hole with prescribed values draws heat like a perfect conductor.
+        // A hole with prescribed values draws heat like a perfect conductor,
+        // and a stiff Robin condition tends to the same.
         if (const auto *const surface = parameters.surface_of(entry.material))
-          if (const BoundaryCondition &condition = surface->conditions[matrix];
-              condition.type == BoundaryType::dirichlet ||
-              is_stiff_transfer(unchecked_value(condition.transfer_coefficient, center), parameters.mesh.width_range(dim)[1], outer))
-            return 0;
+          {
+            const BoundaryCondition &condition = surface->conditions[matrix];
+            if (condition.type == BoundaryType::dirichlet)
+              return 0;
+            if (const double biot_number =
+                  unchecked_value(condition.transfer_coefficient, center) *
+                  parameters.mesh.width_range(dim)[1] / outer;
+                biot_number > stiff_biot_number(true))
+              return stiff_biot_number(true) / biot_number;
+          }
 
         const double contrast = inner / outer;
         if (!std::isfinite(contrast + resistance))

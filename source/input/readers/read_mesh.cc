@@ -1,6 +1,8 @@
 #include <kerf/base/text.h>
 #include <kerf/input/readers.h>
 
+#include "input/scans/load_image.h"
+
 namespace Kerf
 {
   namespace Readers
@@ -59,7 +61,8 @@ namespace Kerf
                  subdivisions = read("Subdivisions", 16);
       for (unsigned int d = 0; d < dim; ++d)
         {
-          if (upper[d] <= lower[d])
+          // An image sets the upper corner later.
+          if (upper[d] <= lower[d] && !names_image(settings))
             throw get(get("Upper corner").is_given() ? "Upper corner" :
                                                        "Lower corner")
               .error("the upper corner must lie above the lower one along "

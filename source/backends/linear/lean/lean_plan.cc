@@ -8,18 +8,28 @@
 
 namespace Kerf
 {
+  namespace
+  {
+    /** Whether the run is the conductivity of an image without particles. */
+    bool
+    is_scan_alone(const Parameters &parameters)
+    {
+      return parameters.homogenization != Homogenization::none &&
+             parameters.image &&
+             std::none_of(parameters.materials.begin(),
+                          parameters.materials.end(),
+                          [](const MaterialParameters &material) {
+                            return material.particles != nullptr;
+                          });
+    }
+  } // namespace
+
   bool
   is_large_scan(const Parameters &parameters)
   {
-    constexpr double least_cells   = 5e5;
-    const auto       has_particles = [](const MaterialParameters &material) {
-      return material.particles != nullptr;
-    };
-    return parameters.homogenization != Homogenization::none &&
-           parameters.image && count_box_cells(parameters) >= least_cells &&
-           std::none_of(parameters.materials.begin(),
-                        parameters.materials.end(),
-                        has_particles) &&
+    constexpr double least_cells = 5e5;
+    return is_scan_alone(parameters) &&
+           count_box_cells(parameters) >= least_cells &&
            parameters.has_diagonal_coefficients() && parameters.contrast(1) &&
            (parameters.writes_vti ||
             !(parameters.write_solution || parameters.keep_solution));
@@ -32,7 +42,8 @@ namespace Kerf
     const bool       is_conductivity =
       parameters.homogenization != Homogenization::none;
     matches_assembled =
-      !is_conductivity || goal.tolerance.value_or(1) < lean_accuracy ||
+      !is_scan_alone(parameters) ||
+      goal.tolerance.value_or(1) < lean_accuracy ||
       (parameters.mesh.storage != Storage::lean && !is_large_scan(parameters));
 
     goal.accuracy = matches_assembled ? result_accuracy({}) : lean_accuracy;

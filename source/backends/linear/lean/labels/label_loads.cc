@@ -18,12 +18,11 @@ namespace Kerf
           (condition.type == BoundaryType::robin &&
            !condition.value.is_constant()))
         return false;
-      return !is_stiff_transfer(
-        condition.transfer_coefficient.components()[0].value(),
-        diameter,
-        std::min({alpha.entry(0, 0).value(),
-                  alpha.entry(1, 1).value(),
-                  alpha.entry(2, 2).value()}));
+      return condition.transfer_coefficient.components()[0].value() *
+               diameter <=
+             stiff_biot_number(false) * std::min({alpha.entry(0, 0).value(),
+                                                  alpha.entry(1, 1).value(),
+                                                  alpha.entry(2, 2).value()});
     };
     const auto &materials = parameters.materials;
     for (unsigned int a = 0; a < materials.size(); ++a)
