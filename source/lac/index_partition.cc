@@ -88,7 +88,7 @@ namespace Kerf
   {
     if (indices.empty() && buffer.empty())
       return;
-    std::vector<T> other_buffer;
+    std::vector<T>  other_buffer;
     std::vector<T> *outgoing = &other_buffer;
     if constexpr (std::is_same_v<T, double>)
       outgoing = &buffer;

@@ -2,11 +2,11 @@
 #include <kerf/model/extensions.h>
 #include <kerf/model/parameters.h>
 
+#include <deal.II/base/mpi.h>
+
 #include <algorithm>
 
 #include "model/backend_kind.h"
-
-#include <deal.II/base/mpi.h>
 
 namespace Kerf
 {
@@ -47,18 +47,26 @@ namespace Kerf
   {
     if (!parameters.image)
       return 0;
-    const Image &image = *parameters.image;
+    const Image &image     = *parameters.image;
     const double n_sharing = n_ranks_on_machine(communicator);
-    double per_voxel = image.with_voxels([](const auto *const voxel) { return double(sizeof(*voxel)); }) / (image.shared.memory ? n_sharing : 1);
+    double       per_voxel = image.with_voxels([](const auto *const voxel) {
+      return double(sizeof(*voxel));
+    }) / (image.shared.memory ? n_sharing : 1);
 
     // GreyPhases takes this many bytes per voxel at its peak.
     constexpr double for_phases = 5;
-    const auto is_grey = [](const MaterialParameters &material) { return material.grey_values.has_value(); };
+    const auto       is_grey    = [](const MaterialParameters &material) {
+      return material.grey_values.has_value();
+    };
     if (parameters.smooth_shapes)
       per_voxel += double(parameters.smooth_shapes->size() * sizeof(float));
-    else if (!parameters.image_has_labels && std::count_if(parameters.materials.begin(), parameters.materials.end() - 1, is_grey) > 1)
+    else if (!parameters.image_has_labels &&
+             std::count_if(parameters.materials.begin(),
+                           parameters.materials.end() - 1,
+                           is_grey) > 1)
       per_voxel += for_phases;
-    return Utilities::MPI::sum(per_voxel * double(image.n_voxels()), communicator);
+    return Utilities::MPI::sum(per_voxel * double(image.n_voxels()),
+                               communicator);
   }
 
   const BoundaryParameters &

@@ -74,7 +74,8 @@ namespace Kerf
     void
     import(const double *owned, std::vector<double> &ghosts) const;
 
-    /** Fetch the owners' values of type float, double or unsigned int. The @p ghosts must have room for all #indices. Collective.
+    /** Fetch the owners' values of type float, double or unsigned int. The @p
+     * ghosts must have room for all #indices. Collective.
      */
     template <typename T>
     void

@@ -64,9 +64,8 @@ namespace Kerf
           }
 
         // Cuts across x break the lines that the solver streams.
-        n_blocks = rank_grid(n_layers,
-                              Utilities::MPI::n_mpi_processes(communicator),
-                              4);
+        n_blocks =
+          rank_grid(n_layers, Utilities::MPI::n_mpi_processes(communicator), 4);
       }
 
       BackgroundMesh<dim>
@@ -357,8 +356,8 @@ namespace Kerf
 
   std::array<unsigned int, 3>
   rank_grid(const std::array<unsigned int, 3> &n_layers,
-             const unsigned int                 n_ranks,
-             const double                       cost_across_x)
+            const unsigned int                 n_ranks,
+            const double                       cost_across_x)
   {
     // More blocks than layers leave ranks without cells, which is a last
     // resort.

@@ -9,8 +9,8 @@ namespace Kerf
    * the least surface, in which a cut across x has the given weight. */
   std::array<unsigned int, 3>
   rank_grid(const std::array<unsigned int, 3> &n_layers,
-             unsigned int                       n_ranks,
-             double                             cost_across_x);
+            unsigned int                       n_ranks,
+            double                             cost_across_x);
 
   /** The positions of all vertex lines of a box along axis @p d. */
   std::vector<double>

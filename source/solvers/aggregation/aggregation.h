@@ -13,8 +13,9 @@ namespace Kerf
     by_strength,
 
     /**
-     * Two parts are joined only if the smoother damps the difference between them. That takes longer, and saves up to a third of the steps to ten digits in a
-     * labelled image.
+     * Two parts are joined only if the smoother damps the difference between
+     * them. That takes longer, and saves up to a third of the steps to ten
+     * digits in a labelled image.
      */
     by_quality
   };

@@ -160,9 +160,9 @@ namespace Kerf
       const unsigned int n = members.size();
       for (unsigned int m = 0; m < n; ++m)
         {
-          bool         has_peer  = false;
-          unsigned int host    = m;
-          Number       to_host = 0;
+          bool         has_peer = false;
+          unsigned int host     = m;
+          Number       to_host  = 0;
           fine.for_each_link(
             members[m], [&](const std::size_t node, const Number c) {
               if (const unsigned int other = aggregates[node] - first;

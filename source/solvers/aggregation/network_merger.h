@@ -21,7 +21,8 @@ namespace Kerf
   public:
     using Vector = std::vector<Number>;
 
-    /** A leader gets the @p merged network, which must not communicate once the merger is gone.
+    /** A leader gets the @p merged network, which must not communicate once the
+     * merger is gone.
      */
     NetworkMerger(const CoarseNetwork<Number>          &spread,
                   std::optional<CoarseNetwork<Number>> &merged);

@@ -113,7 +113,10 @@ namespace Kerf
     std::vector<std::string> warnings = {};
 
     /**
-     * If @p voxels is set, the three vectors are empty, and the voxels lie in memory that the ranks of a machine share. A voxel has @p width bytes. The other members of an Image reach those ranks in an ImageOffer, which must list each.
+     * If @p voxels is set, the three vectors are empty, and the voxels lie in
+     * memory that the ranks of a machine share. A voxel has @p width bytes. The
+     * other members of an Image reach those ranks in an ImageOffer, which must
+     * list each.
      */
     struct
     {

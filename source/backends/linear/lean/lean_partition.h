@@ -17,9 +17,9 @@ namespace Kerf
   even_brick(const MeshParameters &mesh, MPI_Comm communicator);
 
   /**
-   * This rank's brick, where the interfaces in a @p layout add to the cost of a cell. The seams are
-   * planes through the whole box, and each axis is balanced by itself.
-   * Collective.
+   * This rank's brick, where the interfaces in a @p layout add to the cost of a
+   * cell. The seams are planes through the whole box, and each axis is balanced
+   * by itself. Collective.
    */
   Brick
   balanced_brick(const GeometryParameters &parameters,

@@ -87,7 +87,8 @@ namespace Kerf
                  cut       = std::min(1.,
                                 n_at_once * n_bricks[2] * thickness /
                                   mesh.n_cells(2)) *
-                       (n_nodes * 220 + overlap * on_faces({{100, 600}}, {{1500, 2400}}));
+                       (n_nodes * 220 +
+                        overlap * on_faces({{100, 600}}, {{1500, 2400}}));
     const bool cuts_for_fields =
       !has_label_fields(parameters) ||
       (parameters.write_solution && parameters.writes_vtu);

@@ -209,9 +209,13 @@ namespace Kerf
         float        conductance;
       };
       const auto encode = [&](const unsigned int dof, const Entry &entry) {
-        const bool leads_up = dofs.node(entry.to) > dofs.node(dof);
-        const unsigned int axis = leads_up ? dofs.axis_between(dof, entry.to) : dofs.axis_between(entry.to, dof);
-        return Link{static_cast<std::uint8_t>(axis), static_cast<std::uint8_t>(dofs.copy(entry.to)), leads_up, entry.conductance};
+        const bool         leads_up = dofs.node(entry.to) > dofs.node(dof);
+        const unsigned int axis = leads_up ? dofs.axis_between(dof, entry.to) :
+                                             dofs.axis_between(entry.to, dof);
+        return Link{static_cast<std::uint8_t>(axis),
+                    static_cast<std::uint8_t>(dofs.copy(entry.to)),
+                    leads_up,
+                    entry.conductance};
       };
       LatticeDofs::Lists<Link> lists;
       dofs.for_each_ghost([&](const unsigned int dof) {

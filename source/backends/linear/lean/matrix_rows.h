@@ -103,7 +103,8 @@ namespace Kerf
     std::vector<Source> sources;
 
     /** The rows that have terms on several ranks, or at several periodic
-     * images. A list joins the links from all ranks and images, so a place may occur twice. */
+     * images. A list joins the links from all ranks and images, so a place may
+     * occur twice. */
     LatticeDofs::Lists<Link> at_seams;
   };
 } // namespace Kerf

@@ -35,7 +35,8 @@ namespace Kerf
     bool
     holds(const Brick::Position &node) const;
 
-    /** The first cell of a @p layer that the mesh holds. The layer's other cells follow it. */
+    /** The first cell of a @p layer that the mesh holds. The layer's other
+     * cells follow it. */
     unsigned int
     first_cell(unsigned int layer) const;
 

@@ -96,8 +96,7 @@ namespace Kerf
       find_dofs(const Contact &contact) const
       {
         const unsigned int upper = upper_side(contact);
-        const auto [x, y] =
-          layers.xy_in(form.dofs.brick, contact.cells[upper]);
+        const auto [x, y] = layers.xy_in(form.dofs.brick, contact.cells[upper]);
         const std::size_t node = builder.node(x, y),
                           step = contact.face == Contact::no_face ?
                                    0 :

@@ -55,8 +55,8 @@ namespace Kerf
       for (const unsigned int side : {0, 1})
         if (brick.neighbors[axis][side] != MPI_PROC_NULL)
           {
-            const auto coordinate       = static_cast<int>(brick.first[axis] +
-                                                side * (brick.owned[axis] - 1));
+            const auto coordinate = static_cast<int>(
+              brick.first[axis] + side * (brick.owned[axis] - 1));
             own_planes[axis][side] = in_plane(axis, coordinate);
             ghost_planes[axis][side] =
               in_plane(axis, side == 0 ? coordinate - 1 : coordinate + 1);

@@ -38,8 +38,7 @@ namespace Kerf
       for (const auto &[place, matrix] : matrices)
         {
           const auto [cell, piece] = place;
-          const auto [x, y] =
-            owner.layers.xy_in(owner.form.dofs.brick, cell);
+          const auto [x, y] = owner.layers.xy_in(owner.form.dofs.brick, cell);
           builder.add_beside_stiffness(
             builder.find_dofs(builder.node(x, y),
                               [&, cell = cell, piece = piece](
