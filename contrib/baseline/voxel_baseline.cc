@@ -29,13 +29,13 @@ namespace
   public:
     explicit VoxelSystem(const LatticeNetwork<double> &network)
       : network(network)
-      , slab(network.slab)
+      , brick(network.brick)
       , potential(network.uniform_potential())
-      , numbers(slab.n_entries, -1)
+      , numbers(brick.n_entries, -1)
     {
-      for (unsigned int z = 0; z < slab.size[2]; ++z)
-        for (unsigned int y = 0; y < slab.size[1]; ++y)
-          for (std::size_t i = slab.index(0, y, z), end = i + slab.size[0];
+      for (unsigned int z = 0; z < brick.size[2]; ++z)
+        for (unsigned int y = 0; y < brick.size[1]; ++y)
+          for (std::size_t i = brick.index(0, y, z), end = i + brick.size[0];
                i < end;
                ++i)
             if (diagonal(i) > 0)
@@ -49,7 +49,7 @@ namespace
     double
     solve()
     {
-      std::vector<double> residual(slab.n_entries);
+      std::vector<double> residual(brick.n_entries);
       network.residual_and_energy(potential, residual);
       std::vector<double> values(points.size());
       HYPRE_IJMatrix      matrix     = make_matrix();
@@ -82,7 +82,7 @@ namespace
     {
       double sum = 0;
       for (unsigned int a = 0; a < 3; ++a)
-        sum += network.links[a][i] + network.links[a][i - slab.stride[a]];
+        sum += network.links[a][i] + network.links[a][i - brick.stride[a]];
       return sum;
     }
 
@@ -106,7 +106,7 @@ namespace
           HYPRE_Int                   n       = 1;
           for (unsigned int a = 0; a < 3; ++a)
             for (const std::size_t other :
-                 {i - slab.stride[a], i + slab.stride[a]})
+                 {i - brick.stride[a], i + brick.stride[a]})
               if (numbers[other] >= 0)
                 {
                   columns[n]   = numbers[other];
@@ -178,7 +178,7 @@ namespace
     }
 
     const LatticeNetwork<double> &network;
-    const Slab                   &slab;
+    const Brick                  &brick;
     std::vector<double>           potential;
 
     /** The row of each point, and the point of each row. */
