@@ -336,7 +336,8 @@ namespace Kerf
                 "The factor by which that norm must fall. Fluxes and "
                 "conductivities are then refined until they have this "
                 "accuracy, or 1e-7. If unset it is 1e-10, but with finite "
-                "volumes and lean storage a conductivity may stop once it has "
+                "volumes, lean storage and higher degrees in 3D a conductivity "
+                "may stop once it has "
                 "settled."},
                {"Maximum iterations",
                 "",

@@ -82,7 +82,7 @@ namespace Kerf
       EffectiveConductivity    &k = task.report.result.conductivity.value();
       const std::vector<double> weights =
         weights_of_fields(task.report.result, domain, task.form);
-      double worst = algebraic_error_of_energy(task.solver);
+      double worst = algebraic_error_of_energy(task);
       for (std::size_t f = 0; f < estimates.size(); ++f)
         if (const double value = k.axes[task.form.axes()[f]].value; value > 0)
           {
@@ -172,8 +172,7 @@ namespace Kerf
             adaptivity.accuracy && k->error &&
             *k->error <= *adaptivity.accuracy &&
             (cycle >= std::min(least_cycles, adaptivity.max_cycles) ||
-             *k->error <=
-               std::max(round_off, algebraic_error_of_energy(task.solver))))
+             *k->error <= std::max(round_off, algebraic_error_of_energy(task))))
           return;
         if (cycle == adaptivity.max_cycles)
           break;

@@ -33,7 +33,9 @@ namespace Kerf
       constexpr double margin = 10;
       solver.refine(outcome,
                     axis,
-                    std::sqrt(result_accuracy(task.solver) / margin),
+                    std::sqrt(task.stops_early ?
+                                settled_conductivity :
+                                result_accuracy(task.solver) / margin),
                     estimate);
       return energy;
     }
@@ -58,6 +60,19 @@ namespace Kerf
       report.conductivity(k);
     }
   } // namespace
+
+  bool
+  stops_on_conductivity(const Parameters &parameters)
+  {
+    const SolverParameters &solver = parameters.solver;
+    return parameters.homogenization != Homogenization::none &&
+           parameters.dimension == 3 && parameters.discretization.degree > 1 &&
+           !parameters.keeps_fields() && !solver.has_tolerance &&
+           solver.method == SolverMethod::cg &&
+           solver.preconditioner == PreconditionerType::automatic &&
+           parameters.adaptivity.accuracy.value_or(1) >
+             100 * settled_conductivity;
+  }
 
   void
   solve_periodic_cell_problems(const Task &task)

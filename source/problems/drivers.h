@@ -6,6 +6,18 @@
 
 namespace Kerf
 {
+  /**
+   * Whether CG may stop once the conductivity has settled, before the residual
+   * has fallen by the default tolerance. The error of a conductivity is the
+   * square of the solution's, and above degree 1 in 3D the last steps are the
+   * slowest part of a run.
+   */
+  bool
+  stops_on_conductivity(const Parameters &parameters);
+
+  /** The relative error that stops_on_conductivity() allows. */
+  constexpr double settled_conductivity = 1e-8;
+
   /** What each kind of problem works with. */
   struct Task
   {
@@ -18,6 +30,7 @@ namespace Kerf
       , report(report)
       , wants_condition_number(parameters.compute_condition_number)
       , wants_fields(parameters.keeps_fields() || parameters.wants_pictures)
+      , stops_early(stops_on_conductivity(parameters))
     {
     }
 
@@ -30,6 +43,9 @@ namespace Kerf
     /** Whether the solutions are to be given to AssemblingBackend::add_field().
      */
     bool wants_fields;
+
+    /** See stops_on_conductivity(). */
+    bool stops_early;
   };
 
   /** Equation (1) with the user's conditions. It yields errors and fluxes. */
@@ -65,6 +81,14 @@ namespace Kerf
   {
     constexpr double round_off = 1e-13;
     return solver.tolerance > 1e-7 ? solver.tolerance / 10 : round_off;
+  }
+
+  /** As above, for a @p task whose solver may stop early. */
+  inline double
+  algebraic_error_of_energy(const Task &task)
+  {
+    return task.stops_early ? settled_conductivity :
+                              algebraic_error_of_energy(task.solver);
   }
 } // namespace Kerf
 

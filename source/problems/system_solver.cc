@@ -47,13 +47,20 @@ namespace Kerf
       guess != nullptr ? *guess : system.matrix.range.make_vector();
     if (guess != nullptr)
       system.reduce(solution);
+    SolverParameters parameters = task.solver;
+
+    // The first residual exceeds the solution's energy norm by about this
+    // factor.
+    constexpr double excess = 30;
+    if (task.stops_early)
+      parameters.tolerance = std::sqrt(settled_conductivity) / excess;
     const SolverReport outcome =
       solve_from_guess(system.matrix,
                        preconditioner(false),
-                       task.solver,
+                       parameters,
                        solution,
                        rhs,
-                       report.monitor(task.solver.tolerance));
+                       report.monitor(parameters.tolerance));
 
     // What is left of the true residual is a matter for the refinement.
     report.progress.enter("analysis");

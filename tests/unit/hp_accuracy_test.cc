@@ -238,6 +238,28 @@ namespace Kerf
                    });
   }
 
+  TEST(HpSolver, AConductivityIn3DStopsWithEightDigits)
+  {
+    for (const char *const contrast : {"10", "1e9"})
+      {
+        const Input input = {
+          "Dimension = 3",
+          "Materials = a, b",
+          "Material a/Level set = (x-0.5)^2 + (y-0.5)^2 + (z-0.48)^2 - 0.11",
+          setting("Material a/Coefficient = ", contrast),
+          "Mesh/Subdivisions = 6",
+          "Discretization/Degree = 2",
+          "Analysis/Effective conductivity = periodic",
+          "Analysis/Directions = z",
+          "Output/Solution = false"};
+        const Results early = solve(input),
+                      full  = solve(input + Input{"Solver/Tolerance = 1e-10"});
+        EXPECT_LT(early.at("iterations"), full.at("iterations"));
+        EXPECT_NEAR(early.at("k_zz") / full.at("k_zz"), 1, 1e-8);
+        EXPECT_NEAR(early.at("k_error") / full.at("k_error"), 1, 0.01);
+      }
+  }
+
   TEST(HpSolver, AllPreconditionersAgree)
   {
     const Input input = inclusion("x^2 + y^2 - 0.71^2", "exp(x)") +

@@ -23,8 +23,15 @@ namespace Kerf
     coarse_spaces.for_each_higher_degree(
       is_constrained, is_at_interface, [&](const HigherDegreeLevel &level) {
         const StencilMatrix &matrix = multigrid.coarsest();
-        auto                 outer  = std::make_unique<GaussSeidel>(matrix);
-        auto                 inner  = std::make_unique<StripRelaxation>(matrix,
+
+        // In 3D, a sweep over the long rows of the patches costs more than it
+        // gains.
+        std::vector<char> skip(matrix.range.n_owned);
+        for (const GlobalIndex dof : level.vertex_patches.entries)
+          if (coarse_spaces.dimension() == 3 && matrix.range.is_owned(dof))
+            skip[dof - matrix.range.first] = 1;
+        auto outer = std::make_unique<GaussSeidel>(matrix, skip);
+        auto inner = std::make_unique<StripRelaxation>(matrix,
                                                        level.vertex_patches,
                                                        level.strips);
         multigrid.coarsen(std::make_unique<LevelSmoother>(
