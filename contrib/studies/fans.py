@@ -1,6 +1,6 @@
 """Periodic labelled images beside FANS, an FFT-based solver for voxels.
 
-FANS solves the same trilinear elements. conda-forge has it as 'fans'.
+FANS solves trilinear elements too. conda-forge has it as 'fans'.
 """
 
 import json
