@@ -17,7 +17,7 @@ from .runner import table
 from .scans import CONDUCTORS, KINDS, Scans
 
 # The coefficients of the pores and the solid, as in CONDUCTORS.
-COEFFICIENTS = {"1": [1, 0], "2": [0.0257, 12]}
+COEFFICIENTS = {"1": [1.0, 0.0], "2": [0.0257, 12.0]}
 
 # With this residual, FANS has about the five digits of a large scan.
 TOLERANCE = 1e-3

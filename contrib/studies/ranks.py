@@ -51,12 +51,12 @@ def report(output: Path, cells_per_rank: int) -> str:
             "--mca", "pml_monitoring_enable_output", "3",
             "--mca", "pml_monitoring_filename", str(folder / "sent"),
             "time", "-a", "-o", str(peaks), "-f", "%M"])[0]
-        messages, n_bytes = map(max, zip(
-            *map(count_messages, folder.glob("sent.*.prof"))))
+        sent = [count_messages(file) for file in folder.glob("sent.*.prof")]
         lines.append([
             n**3, many["dofs"], one["iterations"], many["iterations"],
             f"{abs(float(many['k_xx']) / float(one['k_xx']) - 1):.0e}",
-            messages, f"{n_bytes / 2**20:.1f}",
+            max(messages for messages, _ in sent),
+            f"{max(n_bytes for _, n_bytes in sent) / 2**20:.1f}",
             f"{max(map(int, peaks.read_text().split())) / 1024:.0f}"])
     return "## Many ranks\n\n" + table(
         ["Ranks", "Unknowns", "Steps on one rank", "Steps",
