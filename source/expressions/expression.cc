@@ -17,7 +17,8 @@ namespace Kerf
     double                  value;
     std::vector<Expression> operands;
     unsigned int            depth;
-    Lookup                  lookup = {};
+    Lookup                  lookup   = {};
+    bool                    has_time = false, has_position = false;
   };
 
   namespace
@@ -164,6 +165,26 @@ namespace Kerf
         derivatives.push_back(differentiate(operand, direction, known));
       return known[f.identity()] = chain_rule(f, derivatives);
     }
+
+    /** See Expression::at_time(). @p known remembers the results for shared
+     * nodes. */
+    Expression
+    replace_time(const Expression                   &f,
+                 const Expression                   &replacement,
+                 std::map<const void *, Expression> &known)
+    {
+      if (!f.depends_on_time())
+        return f;
+      if (f.operands().empty())
+        return replacement;
+      if (const auto entry = known.find(f.identity()); entry != known.end())
+        return entry->second;
+
+      std::vector<Expression> operands;
+      for (const Expression &operand : f.operands())
+        operands.push_back(replace_time(operand, replacement, known));
+      return known[f.identity()] = Expression::apply(f.operation(), operands);
+    }
   } // namespace
 
   Expression::Expression(const double value)
@@ -179,15 +200,22 @@ namespace Kerf
   Expression
   Expression::coordinate(const unsigned int direction)
   {
-    return Expression(std::make_shared<Node>(
-      Node{Op::coordinate, static_cast<double>(direction), {}, 1}));
+    const bool is_time = direction == time_direction;
+    return Expression(
+      std::make_shared<Node>(Node{Op::coordinate,
+                                  static_cast<double>(direction),
+                                  {},
+                                  1,
+                                  {},
+                                  is_time,
+                                  !is_time}));
   }
 
   Expression
   Expression::lookup(Lookup function)
   {
     return Expression(std::make_shared<const Node>(
-      Node{Op::lookup, 0, {}, 1, std::move(function)}));
+      Node{Op::lookup, 0, {}, 1, std::move(function), false, true}));
   }
 
   const Expression::Lookup *
@@ -215,11 +243,14 @@ namespace Kerf
     if (const auto simpler = simplify(operation, operands))
       return *simpler;
 
-    unsigned int depth = 0;
+    Node result{operation, 0, operands, 0};
     for (const Expression &operand : operands)
-      depth = std::max(depth, operand.depth());
-    return Expression(
-      std::make_shared<Node>(Node{operation, 0, operands, depth + 1}));
+      {
+        result.depth = std::max(result.depth, operand.depth() + 1);
+        result.has_time |= operand.depends_on_time();
+        result.has_position |= operand.depends_on_position();
+      }
+    return Expression(std::make_shared<Node>(std::move(result)));
   }
 
   void
@@ -325,6 +356,25 @@ namespace Kerf
   {
     std::map<const void *, Expression> known;
     return differentiate(*this, direction, known);
+  }
+
+  Expression
+  Expression::at_time(const Expression &replacement) const
+  {
+    std::map<const void *, Expression> known;
+    return replace_time(*this, replacement, known);
+  }
+
+  bool
+  Expression::depends_on_time() const
+  {
+    return node->has_time;
+  }
+
+  bool
+  Expression::depends_on_position() const
+  {
+    return node->has_position;
   }
 
   Expression

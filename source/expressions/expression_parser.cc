@@ -367,7 +367,9 @@ namespace Kerf
         for (const auto &[other, value] : symbols)
           {
             names.push_back(other);
-            if (canonical(other) == canonical(name))
+
+            // T is more likely to stand for a temperature than for the time.
+            if (canonical(other) == canonical(name) && !value.depends_on_time())
               matches.push_back(value);
           }
         if (matches.size() == 1)
@@ -377,7 +379,8 @@ namespace Kerf
         position = start;
         throw error((matches.empty() ? "unknown name " : "ambiguous name ") +
                       quote(name),
-                    suggestion(name, names));
+                    name == "t" ? " The time t is known once Time/End is set." :
+                                  suggestion(name, names));
       }
 
       const std::string &text;

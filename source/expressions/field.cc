@@ -52,6 +52,26 @@ namespace Kerf
 
     for (const Expression &expression : expressions)
       result_registers.push_back(compile(expression));
+    if (std::any_of(expressions.begin(),
+                    expressions.end(),
+                    std::mem_fn(&Expression::depends_on_time)))
+      in_time = expressions;
+  }
+
+  bool
+  Field::set_time(const double time)
+  {
+    if (in_time.empty())
+      return false;
+    std::vector<Expression> components = in_time;
+    for (Expression &component : components)
+      component = component.at_time(time);
+    Field      now(std::move(components), parameter);
+    const bool is_new = now.instructions != instructions ||
+                        now.result_registers != result_registers;
+    now.in_time = std::move(in_time);
+    *this       = std::move(now);
+    return is_new;
   }
 
   bool
@@ -88,7 +108,10 @@ namespace Kerf
         double            *result = registers;
         for (const auto &[operation, operands, value, lookup] : instructions)
           {
-            if (operation == Op::coordinate)
+            if (operation == Op::coordinate &&
+                value == Expression::time_direction)
+              std::fill_n(result, n, 0.);
+            else if (operation == Op::coordinate)
               for (unsigned int q = 0, d = static_cast<unsigned int>(value);
                    q < n;
                    ++q)

@@ -11,9 +11,9 @@
 namespace Kerf
 {
   /**
-   * An immutable expression tree in x, y and z. Constant parts are folded as it
-   * is built. Unlike deal.II's FunctionParser it can be differentiated exactly
-   * and taken apart, which the cut geometry relies on.
+   * An immutable expression tree in x, y, z and the time t. Constant parts are
+   * folded as it is built. Unlike deal.II's FunctionParser it can be
+   * differentiated exactly and taken apart, which the cut geometry relies on.
    */
   class Expression
   {
@@ -66,6 +66,9 @@ namespace Kerf
     /** A function of x, y and z that is constant in each voxel of an image. It
      * must be thread-safe. */
     using Lookup = std::function<double(const std::array<double, 3> &)>;
+
+    /** The direction of the coordinate t. */
+    static constexpr unsigned int time_direction = 3;
 
     /** A constant. Implicit, so that formulas read naturally. */
     Expression(double value = 0);
@@ -123,6 +126,16 @@ namespace Kerf
 
     Expression
     derivative(unsigned int direction) const;
+
+    /** This expression with a @p replacement for t. */
+    Expression
+    at_time(const Expression &replacement) const;
+
+    bool
+    depends_on_time() const;
+
+    bool
+    depends_on_position() const;
 
   private:
     struct Node;

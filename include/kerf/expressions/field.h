@@ -16,6 +16,7 @@ namespace Kerf
    * One or more expressions, compiled to be evaluated together at many points.
    * Common subexpressions are computed once, and each operation runs as one
    * loop over a batch of points. Evaluation is thread-safe.
+   * The time t is 0 until set_time() is called.
    */
   class Field
   {
@@ -50,6 +51,21 @@ namespace Kerf
     {
       return has_lookup;
     }
+
+    /** The components as functions of t, whatever time is set. The list is
+     * empty if none depends on t. */
+    const std::vector<Expression> &
+    components_in_time() const
+    {
+      return in_time;
+    }
+
+    /**
+     * Put a @p time in place of t in the components(), which may become
+     * constants thereby. Returns false if the values are sure to be as before.
+     */
+    bool
+    set_time(double time);
 
     /** Component c at point q goes to <tt>values[c * points.size() + q]</tt>.
      */
@@ -91,6 +107,13 @@ namespace Kerf
     /** Instruction i writes to register i. */
     struct Instruction
     {
+      bool
+      operator==(const Instruction &other) const
+      {
+        return operation == other.operation && operands == other.operands &&
+               value == other.value && lookup == other.lookup;
+      }
+
       Expression::Operation       operation;
       std::array<unsigned int, 3> operands;
       double                      value;
@@ -102,6 +125,7 @@ namespace Kerf
     std::vector<Instruction>  instructions;
     std::vector<unsigned int> result_registers;
     bool                      has_lookup = false;
+    std::vector<Expression>   in_time;
   };
 } // namespace Kerf
 
