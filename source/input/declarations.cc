@@ -202,6 +202,14 @@ namespace Kerf
                {"Boundary value",
                 "",
                 "The value on Dirichlet boundaries. If unset, the exact "
+                "solution, or else 0."},
+               {"Capacity",
+                "",
+                "For a problem in time, the c in c du/dt: the heat capacity "
+                "per volume [J/(m^3 K)]. It may be 0. 1 if unset."},
+               {"Initial value",
+                "",
+                "For a problem in time, u at t = 0. If unset, the exact "
                 "solution, or else 0."}} +
              of_terms;
     }
@@ -427,6 +435,24 @@ namespace Kerf
     }
 
     Declarations
+    time_stepping()
+    {
+      return {{"End",
+               "",
+               "The time [s] until which to solve, from t = 0. If unset, the "
+               "problem is steady."},
+              {"Step", "", "A fixed time step. If unset, the steps adapt."},
+              {"Tolerance",
+               "",
+               "The error in time that the steps aim to stay below, relative "
+               "to the spread of the solution. 1e-4 if unset."},
+              {"Outputs",
+               "",
+               "When to write the fields: a number of equal intervals, or a "
+               "list of times. If unset, 10 times."}};
+    }
+
+    Declarations
     output()
     {
       return {
@@ -490,7 +516,11 @@ namespace Kerf
       {"Output", "What to write.", output()},
       {"All interfaces",
        "The default for all pairs of materials.",
-       all_interfaces()}};
+       all_interfaces()},
+      {"Time",
+       "With an `End`, the data of materials, interfaces and boundaries may "
+       "depend on the time `t`.",
+       time_stepping()}};
     return sections;
   }
 

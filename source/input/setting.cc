@@ -123,6 +123,17 @@ namespace Kerf
   Expression
   Setting::expression(const std::string &formula, const unsigned int dim) const
   {
+    Expression result = expression_in_time(formula, dim);
+    if (result.depends_on_time())
+      throw error("this cannot depend on the time t.",
+                  dim > 0 ? " Interfaces do not move." : "");
+    return result;
+  }
+
+  Expression
+  Setting::expression_in_time(const std::string &formula,
+                              const unsigned int dim) const
+  {
     Symbols symbols = coordinate_symbols(dim);
     symbols.insert(constants.begin(), constants.end());
     Expression result = parse_expression(formula, symbols, where);

@@ -129,6 +129,11 @@ namespace Kerf
     for (const Entry &entry : entries)
       if (entry.path.size() > 1)
         insert(entry);
+
+    // A user's constant of the same name stays.
+    if (get({SectionKind::time}, "End").is_given())
+      constants.emplace("t",
+                        Expression::coordinate(Expression::time_direction));
   }
 
   void
@@ -327,6 +332,7 @@ namespace Kerf
                                    SectionKind::all_materials,
                                    SectionKind::all_interfaces,
                                    SectionKind::all_boundaries,
+                                   SectionKind::time,
                                    SectionKind::discretization,
                                    SectionKind::solver,
                                    SectionKind::multigrid,

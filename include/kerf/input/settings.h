@@ -92,6 +92,11 @@ namespace Kerf
     Expression
     expression(const std::string &formula, unsigned int dim) const;
 
+    /** As expression(), but with <tt>Time/End</tt> the @p formula may also
+     * depend on t. */
+    Expression
+    expression_in_time(const std::string &formula, unsigned int dim) const;
+
     /** The input file @p name, which is part of this setting. It must exist. */
     std::filesystem::path
     input_path(const std::string &name) const;

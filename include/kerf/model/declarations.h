@@ -51,7 +51,8 @@ namespace Kerf
     multigrid,
     analysis,
     output,
-    all_interfaces
+    all_interfaces,
+    time
   };
 
   /** A subsection, and the parameters that it takes. */

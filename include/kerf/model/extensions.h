@@ -220,8 +220,7 @@ namespace Kerf
     using Kind = VolumeTerm;
 
     /**
-     * A plain number, since Kerf has no terms of its own that an enumerator
-     * would name.
+     * A plain number, since no code asks for a term by its key.
      */
     using Key = unsigned int;
 

@@ -213,6 +213,9 @@ namespace Kerf
     /** The source of the #particles, or of fibres or ellipsoids. */
     std::shared_ptr<const ParticleFile> particle_file = {};
 
+    /** For a problem in time: the c in c du/dt, and u at t = 0. */
+    Field capacity = {{1}}, initial_value = {};
+
     bool
     has_diagonal_coefficient() const
     {
@@ -359,6 +362,25 @@ namespace Kerf
     bool may_change_backend = false;
   };
 
+  /** The subsection Time. A problem in time starts at t = 0. */
+  struct TimeParameters
+  {
+    double end = 0;
+
+    /** The longest step. If it is unset, the steps adapt. */
+    std::optional<double> step;
+
+    /** The error in time, relative to the spread of the solution. */
+    double tolerance = 1e-4;
+
+    /** The error above which the user is warned. */
+    double tolerable_error = tolerance;
+
+    /** The times after 0 at which fields are written, ascending. The last is
+     * #end. */
+    std::vector<double> outputs;
+  };
+
   /** A point, or evenly spaced points of a line, at which to give the solution.
    */
   struct Probe
@@ -460,6 +482,9 @@ namespace Kerf
     /** The axes along which the conductivity is wanted. */
     std::vector<unsigned int>
     axes() const;
+
+    /** Unset for a steady problem. */
+    std::optional<TimeParameters> time = {};
   };
 
   /**

@@ -1,6 +1,8 @@
 #include <kerf/base/text.h>
 #include <kerf/input/readers.h>
 
+#include "input/readers/steps.h"
+
 namespace Kerf
 {
   namespace Readers
@@ -102,10 +104,11 @@ namespace Kerf
                       transfer = settings.get(section, "Transfer coefficient");
 
         BoundaryCondition condition{BoundaryType::dirichlet,
-                                    value.is_given() ? read_field(value, dim) :
-                                                       material.boundary_value,
-                                    read_field(flux, dim),
-                                    read_field(transfer, dim)};
+                                    value.is_given() ?
+                                      read_field_in_time(value, dim) :
+                                      material.boundary_value,
+                                    read_field_in_time(flux, dim),
+                                    read_non_negative_field(transfer, dim)};
         if (type.is_given())
           condition.type = type.choice<BoundaryType>();
         else if (transfer.is_given())
@@ -127,10 +130,6 @@ namespace Kerf
                                  '.');
         if (is_robin && !transfer.is_given())
           throw type.error("a Robin condition needs a 'Transfer coefficient'.");
-        if (condition.transfer_coefficient.is_constant() &&
-            condition.transfer_coefficient.components()[0].value() < 0)
-          throw transfer.error(quote(transfer.text()),
-                               " must not be negative.");
         if (condition.type == BoundaryType::periodic &&
             section.kind == SectionKind::boundary_material)
           throw type.error("contradictory boundary conditions: a side is "

@@ -2,6 +2,8 @@
 #include <kerf/input/readers.h>
 #include <kerf/model/extensions.h>
 
+#include "input/readers/steps.h"
+
 namespace Kerf
 {
   namespace Readers
@@ -25,9 +27,8 @@ namespace Kerf
       Field
       read_resistance(const Setting &setting, const Parameters &parameters)
       {
-        Field resistance = read_field(setting, parameters.dimension);
-        if (resistance.is_constant() && resistance.components()[0].value() < 0)
-          throw setting.error(quote(setting.text()), " must not be negative.");
+        Field resistance =
+          read_non_negative_field(setting, parameters.dimension);
         if (!resistance.is_zero())
           check_enrichment(setting.origin(), parameters);
         return resistance;
@@ -72,8 +73,8 @@ namespace Kerf
 
           InterfaceParameters interface {
             read_resistance(settings.get(section, "Resistance"), parameters),
-              read_field(settings.get(section, "Value jump"), dim),
-              read_field(settings.get(section, "Flux jump"), dim)
+              read_field_in_time(settings.get(section, "Value jump"), dim),
+              read_field_in_time(settings.get(section, "Flux jump"), dim)
           };
           if (a == b)
             check_contacts_within(parameters.materials[a],

@@ -2,6 +2,8 @@
 #include <kerf/input/readers.h>
 #include <kerf/model/extensions.h>
 
+#include "input/readers/steps.h"
+
 namespace Kerf
 {
   namespace Readers
@@ -17,9 +19,10 @@ namespace Kerf
                 const Expression  &b,
                 const std::string &origin)
       {
-        const Point<3> arbitrary(0.31830988, 0.57721566, 0.69314718);
-        const double   first = Field({a}, origin).value(arbitrary),
-                     second  = Field({b}, origin).value(arbitrary);
+        const Point<3>   arbitrary(0.31830988, 0.57721566, 0.69314718);
+        constexpr double time = 0.41421356;
+        const double first  = Field({a.at_time(time)}, origin).value(arbitrary),
+                     second = Field({b.at_time(time)}, origin).value(arbitrary);
         return std::abs(first - second) <= 1e-12 * std::abs(first);
       }
 
@@ -53,7 +56,7 @@ namespace Kerf
         std::vector<Expression> values;
         values.reserve(formulas.size());
         for (const std::string &formula : formulas)
-          values.push_back(setting.expression(formula, dim));
+          values.push_back(setting.expression_in_time(formula, dim));
 
         if (values.size() == dim)
           {
@@ -104,14 +107,17 @@ namespace Kerf
         return coefficient;
       }
 
-      /** -div(alpha grad u) */
+      /** c du/dt - div(alpha grad u) + r u */
       Expression
       manufactured_source(const MaterialParameters &material,
+                          const Field              &reaction,
                           const unsigned int        dim)
       {
-        const Coefficient &alpha = material.coefficient;
-        const auto        &u     = material.exact_solution->components();
-        Expression         source;
+        const Coefficient &alpha  = material.coefficient;
+        const auto        &u      = material.exact_solution->components();
+        Expression         source = material.capacity.components()[0] *
+                              u[0].derivative(Expression::time_direction) +
+                            reaction.components()[0] * u[0];
         for (unsigned int i = 0; i < dim; ++i)
           for (unsigned int j = 0; j < dim; ++j)
             if (!alpha.is_scalar() || i == j)
@@ -199,8 +205,9 @@ namespace Kerf
       }
 
       /**
-       * Read the coefficient, the source, the exact solution and the boundary
-       * value. What the material does not set comes from 'All materials'.
+       * Read the coefficient, the capacity, the source, the exact solution, and
+       * the initial and the boundary value. What the material does not set
+       * comes from 'All materials'.
        */
       void
       read_data(const Settings     &settings,
@@ -219,22 +226,30 @@ namespace Kerf
 
         if (const Setting exact = get("Exact solution"); exact.is_given())
           {
-            material.boundary_value = read_field(exact, dim);
+            material.boundary_value = read_field_in_time(exact, dim);
             std::vector<Expression> components =
               material.boundary_value.components();
             for (unsigned int d = 0; d < dim; ++d)
               components.push_back(components[0].derivative(d));
             material.exact_solution = Field(components, exact.origin());
           }
+        material.initial_value = material.boundary_value;
+        if (const Setting value = get("Initial value"); value.is_given())
+          material.initial_value = read_field_in_time(value, dim);
+        material.initial_value.set_time(0);
+        if (const Setting capacity = get("Capacity"); capacity.is_given())
+          material.capacity = read_non_negative_field(capacity, dim);
         if (const Setting value = get("Boundary value"); value.is_given())
-          material.boundary_value = read_field(value, dim);
+          material.boundary_value = read_field_in_time(value, dim);
 
-        const Setting source = get("Source");
+        const Field   reaction = read_non_negative_field(get("Reaction"), dim);
+        const Setting source   = get("Source");
         if (canonical(source.text()) != "manufactured")
-          material.source = read_field(source, dim);
+          material.source = read_field_in_time(source, dim);
         else if (material.exact_solution)
           material.source =
-            Field({manufactured_source(material, dim)}, source.origin());
+            Field({manufactured_source(material, reaction, dim)},
+                  source.origin());
         else if (!material.is_void())
           throw source.error(
             "'manufactured' needs an 'Exact solution' for material ",
@@ -275,6 +290,24 @@ namespace Kerf
                  0 :
                  setting.expression(setting.text(), dim)},
               setting.origin()};
+    }
+
+    Field
+    read_field_in_time(const Setting &setting, const unsigned int dim)
+    {
+      return {{setting.text().empty() ?
+                 0 :
+                 setting.expression_in_time(setting.text(), dim)},
+              setting.origin()};
+    }
+
+    Field
+    read_non_negative_field(const Setting &setting, const unsigned int dim)
+    {
+      Field field = read_field_in_time(setting, dim);
+      if (field.is_constant() && field.components()[0].value() < 0)
+        throw setting.error(quote(setting.text()), " must not be negative.");
+      return field;
     }
 
     void

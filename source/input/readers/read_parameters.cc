@@ -70,6 +70,7 @@ namespace Kerf
           kind->complete(settings, m, *this);
     Readers::read_probes(settings, *this);
     Readers::read_blocks(settings, *this);
+    Readers::read_time(settings, *this);
     Readers::choose_backend(settings, *this);
     Readers::read_terms(settings, *this);
   }

@@ -31,7 +31,7 @@ namespace Kerf
           {
             const Setting setting = settings.of_material(m, parameter.name);
             material.term_values[parameter.name] =
-              read_field(setting, parameters.dimension);
+              read_field_in_time(setting, parameters.dimension);
             if (setting.is_given())
               {
                 check_that_term_acts(setting, parameters);

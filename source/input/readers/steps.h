@@ -41,6 +41,19 @@ namespace Kerf
     void
     read_terms(const Settings &settings, Parameters &parameters);
 
+    /** As read_field(), for data that may depend on the time. */
+    Field
+    read_field_in_time(const Setting &setting, unsigned int dim);
+
+    /** As read_field_in_time(), but a negative constant is refused. */
+    Field
+    read_non_negative_field(const Setting &setting, unsigned int dim);
+
+    /** Set FormParameters::time. The materials, the interfaces and the analyses
+     * must have been read. */
+    void
+    read_time(const Settings &settings, Parameters &parameters);
+
     /** The choices "automatic", "false" and "true" of a Setting. */
     enum class Switch
     {

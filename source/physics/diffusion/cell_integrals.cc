@@ -90,6 +90,28 @@ namespace Kerf
 
   template <int dim>
   void
+  add_mass_integrals(const ShapeValues<dim> &shapes,
+                     const double *const     weights,
+                     FullMatrix<double>     &matrix)
+  {
+    const unsigned int n = shapes.n_dofs;
+    AssertDimension(matrix.m(), n);
+    for (unsigned int q = 0; q < shapes.n_points(); ++q)
+      {
+        const double weight = weights[q] * shapes.JxW[q];
+        for (unsigned int i = 0; i < n; ++i)
+          {
+            const double  value = shapes.value(i, q);
+            double *const row   = &matrix(i, 0);
+#pragma omp simd
+            for (unsigned int j = 0; j < n; ++j)
+              row[j] += weight * (value * shapes.value(j, q));
+          }
+      }
+  }
+
+  template <int dim>
+  void
   integrate_derivative_jumps(const std::array<ShapeValues<dim>, 2> &shapes,
                              const CoefficientValues<dim>          &coefficient,
                              const double                           factor,
@@ -145,6 +167,7 @@ namespace Kerf
   }
 
   KERF_INSTANTIATE(integrate_derivative_jumps);
+  KERF_INSTANTIATE(add_mass_integrals);
   KERF_INSTANTIATE(describe_side);
   KERF_INSTANTIATE(integrate_stiffness);
 } // namespace Kerf

@@ -8,6 +8,14 @@
 
 namespace Kerf
 {
+  /** Add (w u, v) to a @p matrix, given the @p weights w at the quadrature
+   * points. */
+  template <int dim>
+  void
+  add_mass_integrals(const ShapeValues<dim> &shapes,
+                     const double           *weights,
+                     FullMatrix<double>     &matrix);
+
   /**
    * The first term of the form (3): the integrals of grad(phi_i) . alpha
    * grad(phi_j).
