@@ -203,6 +203,15 @@ namespace Kerf
     virtual const FullMatrix<double> &
     ghost_penalty() = 0;
 
+    /** The counterpart of ghost_penalty() for the mass matrix (u, v). Only
+     * degrees above 1 need it. */
+    virtual const FullMatrix<double> &
+    mass_penalty()
+    {
+      AssertThrow(false, ExcNotImplemented());
+      return ghost_penalty();
+    }
+
     /**
      * The shape values on both sides of a patch. The first side has the normals
      * and the weights. At a void, the normals point out of the material.

@@ -6,6 +6,7 @@
 #include <kerf/solvers/krylov/coarse_spaces.h>
 
 #include "lac/precise_vector.h"
+#include "model/time_dependence.h"
 #include "output/fields/vti_file.h"
 #include "results/measured_fluxes.h"
 #include "results/solution_sums.h"
@@ -90,6 +91,37 @@ namespace Kerf
     }
   };
 
+  /** The w in a mass matrix (w u, v). */
+  enum class MassWeight
+  {
+    capacity,
+    one
+  };
+
+  /**
+   * Whether a mass matrix is replaced by its row sums. At degree 1 that keeps
+   * the order of convergence, needs no ghost penalty, and spares short steps
+   * the overshoots beside a jump.
+   */
+  inline bool
+  lumps_mass(const FormParameters &form)
+  {
+    return form.discretization.degree == 1;
+  }
+
+  /** What AssemblingBackend::fit_initial_values() finds for the owned unknowns.
+   */
+  struct InitialValues
+  {
+    VectorType values;
+
+    /**
+     * How much an unknown shows in the solution, from 0 to 1. It is small if
+     * the shape function nearly vanishes on its pieces, as beyond a sliver.
+     */
+    std::vector<float> visibility;
+  };
+
   /**
    * A backend that turns the form into equations, and vectors into results. It
    * knows neither the kind of problem nor the solver.
@@ -161,6 +193,33 @@ namespace Kerf
     add_field(const std::string          &suffix,
               const PreciseVector        &solution,
               std::optional<unsigned int> growth_axis) = 0;
+
+    virtual void
+    clear_fields() = 0;
+
+    /** From now on, all functions take the data at this @p time. */
+    virtual FormChanges
+    set_time(double time) = 0;
+
+    /** The backend's own form, at the time that is set. */
+    virtual const FormParameters &
+    present_form() const = 0;
+
+    /**
+     * The mass matrix with its ghost penalty. For the @p weight one, the load
+     * is that of the initial values. If lumps_mass(), there is no matrix, and
+     * the load holds its row sums.
+     */
+    virtual AssembledSystem
+    assemble_mass(MassWeight weight) const = 0;
+
+    /**
+     * Fit the initial values piece by piece. If lumps_mass(), the fit has their
+     * integral, and stays within their range if their formula may jump.
+     * Otherwise it is exact for constants alone.
+     */
+    virtual InitialValues
+    fit_initial_values() const = 0;
   };
 
   /** The solutions that a MatrixFreeBackend keeps. */

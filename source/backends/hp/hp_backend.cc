@@ -236,7 +236,8 @@ namespace Kerf
                                  bytes_per_entry * std::pow(p * (p + 2), dim);
     check_demand(
       {cells,
-       needed,
+       // A problem in time has three matrices.
+       parameters.time ? 2 * needed : needed,
        0,
        "Use a coarser mesh, a lower degree or fewer adaptive cycles."},
       communicator);

@@ -55,8 +55,10 @@ namespace Kerf
   hp_ghost_penalty(const HpSpace<dim>                     &space,
                    const typename CutForest<dim>::Contact &passage,
                    ImmersedRules<dim>                     &rules,
-                   PieceEvaluator<dim>                    &evaluator)
+                   PieceEvaluator<dim>                    &evaluator,
+                   const bool                              of_mass)
   {
+    Assert(!of_mass || space.degree > 1, ExcNotImplemented());
     const CutForest<dim> &mesh = space.mesh;
     const auto           &link = passage.link;
     const double epsilon       = mesh.parameters.discretization.ghost_penalty;
@@ -106,9 +108,11 @@ namespace Kerf
     evaluator.evaluate(passage.pieces[1], rule.points, shapes[1]);
 
     const double h = mesh.forest.cells[link.cells[0]].box.side_length(axis),
-                 factor = epsilon * thinness(mesh, passage) *
-                          (normal * coefficient.apply(0, normal)) /
-                          (std::pow(space.degree, 6) * h * h);
+                 weight = of_mass ?
+                            1 :
+                            normal * coefficient.apply(0, normal) / (h * h),
+                 factor = epsilon * thinness(mesh, passage) * weight /
+                          std::pow(space.degree, 6);
     const unsigned int n_first = shapes[0].n_dofs,
                        n       = n_first + shapes[1].n_dofs;
     FullMatrix<double> differences(rule.points.size(), n);

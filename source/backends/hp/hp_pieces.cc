@@ -122,7 +122,15 @@ namespace Kerf
       const FullMatrix<double> &
       ghost_penalty() override
       {
-        return penalty = hp_ghost_penalty(space, *contact, rules, evaluator);
+        return penalty =
+                 hp_ghost_penalty(space, *contact, rules, evaluator, false);
+      }
+
+      const FullMatrix<double> &
+      mass_penalty() override
+      {
+        return penalty =
+                 hp_ghost_penalty(space, *contact, rules, evaluator, true);
       }
 
     private:

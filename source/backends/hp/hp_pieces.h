@@ -15,14 +15,15 @@ namespace Kerf
   /**
    * The ghost penalty on a @p passage, for the functions of its first piece and
    * then its second. The @p rules and the @p evaluator are left at other cells
-   * than before.
+   * than before. The penalty @p of_mass has 1 in place of alpha / h^2.
    */
   template <int dim>
   FullMatrix<double>
   hp_ghost_penalty(const HpSpace<dim>                     &space,
                    const typename CutForest<dim>::Contact &passage,
                    ImmersedRules<dim>                     &rules,
-                   PieceEvaluator<dim>                    &evaluator);
+                   PieceEvaluator<dim>                    &evaluator,
+                   bool                                    of_mass);
 } // namespace Kerf
 
 #endif

@@ -23,7 +23,8 @@ namespace Kerf
         {
           const double volume = volumes.empty() ? 1 : volumes[m];
           all += volume;
-          if (!medium.materials[m].coefficient.is_constant())
+          if (!medium.materials[m].coefficient.is_constant() ||
+              !medium.materials[m].terms.empty())
             varying += volume;
         }
       return varying == 0 || (volumes.empty() && varying < all) ? 0 :
@@ -99,11 +100,14 @@ namespace Kerf
 
     const double bytes_per_cut_cell = dim == 2 ? 2e3 : 1e4,
                  at_faces           = bytes_at_voxel_faces(parameters, n_nodes);
-    const double needed =
+    const double steady =
       n_nodes * bytes_per_node(parameters, volumes) +
       (at_faces > 0 && !parameters.image_has_labels ?
          at_faces :
          at_faces + n_cut_cells / cells_per_node * bytes_per_cut_cell);
+
+    // A problem in time keeps its past solutions, and the matrix twice.
+    const double needed = parameters.time ? 1.7 * steady : steady;
     check_demand({n_cells, needed}, communicator);
     if (n_cells / n_ranks > 2e9 ||
         n_nodes > 0.5 * static_cast<double>(

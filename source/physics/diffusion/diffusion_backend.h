@@ -4,6 +4,8 @@
 #include "physics/diffusion/assembler.h"
 #include "physics/diffusion/error_norms.h"
 #include "physics/diffusion/flux_meter.h"
+#include "physics/diffusion/initial_values.h"
+#include "physics/diffusion/mass_terms.h"
 #include "physics/local_field.h"
 #include "problems/backend.h"
 
@@ -76,11 +78,42 @@ namespace Kerf
         make_field(pieces().layout, suffix, solution, growth_axis));
     }
 
+    void
+    clear_fields() final
+    {
+      fields.clear();
+    }
+
+    const FormParameters &
+    present_form() const final
+    {
+      return parameters;
+    }
+
+    FormChanges
+    set_time(const double time) final
+    {
+      return Kerf::set_time(parameters, time);
+    }
+
+    AssembledSystem
+    assemble_mass(const MassWeight weight) const final
+    {
+      return Kerf::assemble_mass(pieces(), parameters, weight);
+    }
+
+    InitialValues
+    fit_initial_values() const final
+    {
+      return Kerf::fit_initial_values(pieces(), parameters);
+    }
+
   protected:
     virtual PieceSpace<dim>
     pieces() const = 0;
 
-    const GeometryParameters parameters;
+    /** Only set_time() changes them. */
+    GeometryParameters       parameters;
     std::vector<OutputField> fields;
   };
 } // namespace Kerf

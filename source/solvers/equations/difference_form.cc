@@ -105,6 +105,17 @@ namespace Kerf
                 entry->value * seam_difference(system, *entry, center, u, axis);
           }
       }
+
+      void
+      subtract_robin_terms(const AssembledSystem &system,
+                           const GhostedVector   &u,
+                           double *const          result)
+      {
+        const GlobalIndex first = system.matrix.range.first;
+        for (const RobinTerm &term : system.robin_terms)
+          result[term.row - first] -=
+            term.conductance * u.excess(term.row - first, term.ambient);
+      }
     } // namespace
 
     double
@@ -126,13 +137,22 @@ namespace Kerf
       return result;
     }
 
+    void
+    whole_residual(const AssembledSystem &system,
+                   const GhostedVector   &u,
+                   VectorType            &result)
+    {
+      result = system.sources();
+      subtract_product(system, u, {}, result.begin());
+      subtract_robin_terms(system, u, result.begin());
+    }
+
     VectorType
     residual(const ConstrainedSystem &system,
              const PreciseVector     &solution,
              const GrowthAxis         axis)
     {
       const AssembledSystem &assembled = system.assembled();
-      const GlobalIndex      first     = system.matrix.range.first;
       const GhostedVector    u(solution.high,
                             solution.low,
                             assembled.matrix.ghosts),
@@ -147,9 +167,7 @@ namespace Kerf
       for (const StencilMatrix::Run &run : system.matrix.runs)
         if (assembled.matrix.row(run.first_row).size == 0)
           subtract_run(system.matrix, run, free_u, r);
-      for (const RobinTerm &term : assembled.robin_terms)
-        r[term.row - first] -=
-          term.conductance * u.excess(term.row - first, term.ambient);
+      subtract_robin_terms(assembled, u, r);
 
       for (unsigned int i = 0; i < system.matrix.range.n_owned; ++i)
         if (system.dirichlet.is_constrained[i] != 0)

@@ -26,6 +26,13 @@ namespace Kerf
                  const GhostedVector   &u,
                  unsigned int           row);
 
+    /** f - A u in all rows, for a @p system that has its whole matrix.
+     * Collective. */
+    void
+    whole_residual(const AssembledSystem &system,
+                   const GhostedVector   &u,
+                   VectorType            &result);
+
     /** The right-hand side of @p system for the correction of @p solution.
      * The assembled matrix may be reduced by rows_at_constraints(). Collective.
      */

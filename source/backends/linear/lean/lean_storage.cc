@@ -38,6 +38,8 @@ namespace Kerf
     const MeshParameters &mesh = parameters.mesh;
     if (parameters.dimension != 3)
       return "problem in 2D";
+    if (parameters.time)
+      return "problem in time";
     if (mesh.file)
       return "mesh file";
     if (mesh.cell_shape == CellShape::simplex)

@@ -1,0 +1,159 @@
+#include "physics/diffusion/mass_terms.h"
+
+#include <kerf/physics/diffusion/cell_integrals.h>
+
+#include <numeric>
+
+#include "physics/system_builder.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    /** Integrates a mass matrix. Each thread has its own object. */
+    template <int dim>
+    class MassAssembler : public PieceWorker<dim>
+    {
+    public:
+      MassAssembler(const PieceSpace<dim> &space,
+                    const FormParameters  &form,
+                    const MassWeight       weight,
+                    Contributions         &result)
+        : values(space.make_values(0))
+        , layout(space.layout)
+        , form(form)
+        , weight(weight)
+        , result(result)
+        , terms(layout, form, space.domain, result)
+      {
+      }
+
+      void
+      on_piece(const CellPiece &piece) override
+      {
+        const auto weights = evaluate_weights(piece);
+        if (lumps_mass(form))
+          return terms.add_load(piece.dofs, weights.shapes, weights.values);
+
+        const unsigned int n = weights.shapes.n_dofs;
+        matrix.reinit(n, n);
+        add_mass_integrals(weights.shapes, weights.values, matrix);
+
+        // Round-off could make the matrix of a speck indefinite.
+        constexpr double noise = 1e-12;
+        for (unsigned int i = 0; i < n; ++i)
+          {
+            matrix(i, i) *= piece.is_speck ? 1 + noise : 1;
+            result.robin_terms.push_back(
+              {piece.dofs[i],
+               RobinTerm::in_volume,
+               std::accumulate(&matrix(i, 0), &matrix(i, 0) + n, 0.),
+               0});
+            result.robin_weights.emplace_back(layout.local_index(piece.dofs[i]),
+                                              matrix(i, i));
+          }
+        terms.functions.clear();
+        values->append(piece, {}, terms.functions);
+        terms.add_matrix(matrix, true);
+
+        if (weight == MassWeight::one)
+          {
+            const auto initial = values->evaluate_field(
+              form.materials[piece.material].initial_value, piece);
+            terms.add_load(piece.dofs, initial.shapes, initial.values);
+          }
+      }
+
+      void
+      on_passage(const PiecePair<dim> &passage) override
+      {
+        if (lumps_mass(form))
+          return;
+        const double least = least_weight(passage.pieces[0]);
+        matrix             = values->mass_penalty();
+        matrix *= least;
+        terms.functions.clear();
+        values->append(passage.pieces[0], {}, terms.functions);
+        values->append(passage.pieces[1], passage.shift, terms.functions);
+        terms.add_matrix(matrix, false);
+      }
+
+      const std::unique_ptr<PieceValues<dim>> values;
+
+    private:
+      const Field &
+      weight_in(const CellPiece &piece) const
+      {
+        return weight == MassWeight::one ?
+                 one :
+                 form.materials[piece.material].capacity;
+      }
+
+      typename PieceValues<dim>::FieldValues
+      evaluate_weights(const CellPiece &piece)
+      {
+        const auto weights = values->evaluate_field(weight_in(piece), piece);
+        if (std::any_of(weights.values,
+                        weights.values + weights.shapes.n_points(),
+                        [](const double w) { return w < 0; }))
+          {
+            // This throws, and names the point.
+            std::vector<double> unused;
+            evaluate_non_negative(weight_in(piece),
+                                  values->evaluate(piece).points,
+                                  unused);
+          }
+        return weights;
+      }
+
+      double
+      least_weight(const CellPiece &piece)
+      {
+        if (const Field &field = weight_in(piece); field.is_constant())
+          return field.components()[0].value();
+        const auto         weights = evaluate_weights(piece);
+        const unsigned int n       = weights.shapes.n_points();
+        return n == 0 ? 0 :
+                        *std::min_element(weights.values, weights.values + n);
+      }
+
+      const DofLayout      &layout;
+      const FormParameters &form;
+      const MassWeight      weight;
+      const Field           one = {{1}};
+      Contributions        &result;
+      LocalTerms<dim>       terms;
+      FullMatrix<double>    matrix;
+    };
+  } // namespace
+
+  template <int dim>
+  AssembledSystem
+  assemble_mass(const PieceSpace<dim> &space,
+                const FormParameters  &form,
+                const MassWeight       weight)
+  {
+    const NoStencils                         stencils;
+    std::optional<SystemBuilder<NoStencils>> builder;
+    collectively(space.layout.partition.communicator, [&]() {
+      builder.emplace(space.layout,
+                      std::vector<double>(),
+                      stencils,
+                      lumps_mass(form) ? SystemParts::loads : SystemParts::all);
+      builder->add_chunks(space.n_items,
+                          space.chunk_size,
+                          [&](const std::size_t begin,
+                              const std::size_t end,
+                              Contributions    &result) {
+                            MassAssembler<dim> assembler(space,
+                                                         form,
+                                                         weight,
+                                                         result);
+                            assembler.values->walk(begin, end, assembler);
+                          });
+    });
+    return builder->finish();
+  }
+
+  KERF_INSTANTIATE(assemble_mass);
+} // namespace Kerf
