@@ -212,6 +212,10 @@ namespace Kerf
             shares[to_python(name)] = share;
           blocks.append(py::make_tuple(k, shares));
         }
+      py::dict history;
+      if (result.evolution)
+        for (const auto &[name, values] : result.evolution->history)
+          history[to_python(name)] = Numbers{values};
       const std::string why_unknown =
         result.conductivity ? result.conductivity->why_error_is_unknown : "";
       using py::arg;
@@ -221,6 +225,7 @@ namespace Kerf
                       arg("materials")            = materials,
                       arg("probes")               = probes,
                       arg("blocks")               = blocks,
+                      arg("history")              = history,
                       arg("why_error_is_unknown") = to_python(why_unknown),
                       arg("swept")                = solution.swept(),
                       arg("warnings")             = to_python(result.warnings),

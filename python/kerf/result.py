@@ -80,11 +80,14 @@ class Result:
         why_error_is_unknown: Why there is no k_error though one was asked
             for, or else empty.
         blocks: Those of "Analysis/Blocks", or None.
+        history: For a problem in time, the columns of history.csv by their
+            names, or else None. All else is at the end time.
     """
 
     # Results that an earlier release has pickled lack these.
     why_error_is_unknown: str = ""
     blocks: Blocks | None = None
+    history: dict[str, Floats] | None = None
 
     def __init__(self, solution: _core.Solution, title: str) -> None:
         data = solution.describe()
@@ -97,6 +100,8 @@ class Result:
         self.backend: str = data["backend"]
         self.why_error_is_unknown = data["why_error_is_unknown"]
         self.blocks = _as_blocks(data["blocks"]) if data["blocks"] else None
+        self.history = {name: numpy.frombuffer(values)
+                        for name, values in data["history"].items()} or None
         self._axes = "xyz"[:self.dimension]
         self._probes = {
             (name, axis): _as_samples(
@@ -207,6 +212,7 @@ class Result:
             parts.append("k_error=unknown")
         parts += [f"{name}={self.figures[name]:{form}}"
                   for name, form in [("k_error", ".2g"), ("k_spread", ".2g"),
+                                     ("error_in_time", ".2g"),
                                      ("l2_error", ".6g"), ("dofs", ".6g")]
                   if name in self.figures]
         return f"<kerf.Result {' '.join(parts)}>"

@@ -11,6 +11,28 @@
 
 namespace Kerf
 {
+  namespace
+  {
+    /** What follows the stem of a VTK file, up to the last letter. */
+    constexpr const char *vtk_ending = R"((\.p|\.\d+\.\d+\.|\.)vt)";
+
+    std::vector<std::filesystem::path>
+    files_with_ending(const std::filesystem::path &directory,
+                      const std::string           &stem,
+                      const std::regex            &ending)
+    {
+      std::vector<std::filesystem::path> files;
+      std::error_code                    ignored;
+      for (const auto &entry :
+           std::filesystem::directory_iterator(directory, ignored))
+        if (const std::string name = entry.path().filename();
+            name.rfind(stem, 0) == 0 &&
+            std::regex_match(name.substr(stem.size()), ending))
+          files.push_back(entry.path());
+      return files;
+    }
+  } // namespace
+
   void
   write_file(const std::filesystem::path               &path,
              const std::ios::openmode                   mode,
@@ -47,15 +69,16 @@ namespace Kerf
               const std::string           &stem,
               const std::string           &formats)
   {
-    const std::regex ending(R"((\.p|\.\d+\.\d+\.|\.)vt[)" + formats + ']');
-    std::vector<std::filesystem::path> files;
-    std::error_code                    ignored;
-    for (const auto &entry :
-         std::filesystem::directory_iterator(directory, ignored))
-      if (const std::string name = entry.path().filename();
-          name.rfind(stem, 0) == 0 &&
-          std::regex_match(name.substr(stem.size()), ending))
-        files.push_back(entry.path());
-    return files;
+    return files_with_ending(
+      directory, stem, std::regex(concatenate(vtk_ending, '[', formats, ']')));
+  }
+
+  std::vector<std::filesystem::path>
+  series_files(const std::filesystem::path &directory, const std::string &stem)
+  {
+    return files_with_ending(
+      directory,
+      stem,
+      std::regex(concatenate(R"(\.pvd|-t\d{4})", vtk_ending, "[ipu]")));
   }
 } // namespace Kerf

@@ -30,6 +30,10 @@ namespace Kerf
   field_files(const std::filesystem::path &directory,
               const std::string           &stem,
               const std::string           &formats = "ipu");
+
+  /** The files of a FieldSeries with this @p stem. */
+  std::vector<std::filesystem::path>
+  series_files(const std::filesystem::path &directory, const std::string &stem);
 } // namespace Kerf
 
 #endif

@@ -6,6 +6,7 @@
 
 #include "output/block_output.h"
 #include "output/conductivity_output.h"
+#include "output/history_output.h"
 #include "output/html.h"
 #include "output/plot.h"
 #include "output/report.h"
@@ -218,6 +219,14 @@ namespace Kerf
                                "Effective conductivity",
                                conductivity_tables(*result.conductivity)) +
                        section(tag, "Blocks", block_figures(result));
+          if (result.evolution)
+            content += section(
+              tag,
+              "In time",
+              history_figures(*result.evolution) +
+                snapshot_pictures(result.evolution->snapshots) +
+                Html::text_element("p class=aside",
+                                   "All that follows is at the end time."));
           if (const auto &errors = result.errors)
             content += section(tag,
                                "Error against the exact solution",

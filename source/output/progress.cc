@@ -74,15 +74,19 @@ namespace Kerf
     if (!stage.empty())
       timer_output.enter_subsection(stage);
     current_stage = stage;
+    since_stage.restart();
+    if (has_overall_status)
+      return;
     status.clear();
     task_end.reset();
-    since_stage.restart();
   }
 
   void
   Progress::set_status(const std::string &text)
   {
     const std::lock_guard lock(mutex);
+    if (has_overall_status)
+      return;
     status = text;
     task_end.reset();
   }
@@ -93,12 +97,23 @@ namespace Kerf
     // The first steps of a task say too little of its pace.
     constexpr double      least_share = 0.05;
     const std::lock_guard lock(mutex);
+    if (has_overall_status)
+      return;
     status = text;
     task_end.reset();
     if (share == 0)
       since_task.restart();
     else if (share >= least_share)
       task_end = since_task.wall_time() / share;
+  }
+
+  void
+  Progress::set_overall_status(const std::string &text, const double share)
+  {
+    // Only the thread that sets a status reads the flag.
+    has_overall_status = false;
+    set_status(text, share);
+    has_overall_status = !text.empty();
   }
 
   double

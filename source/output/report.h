@@ -142,6 +142,21 @@ namespace Kerf
     void
     cycle(double estimate);
 
+    /** Add a row to Evolution::history. Of the @p present result, only the
+     * statistics, the fluxes and the probes count. */
+    void
+    time_step(std::vector<NamedValue> figures, const Result &present);
+
+    /** Show how a problem in time has ended, and warn if its @p error is large.
+     */
+    void
+    evolution(double                error,
+              unsigned int          n_rejected,
+              const TimeParameters &time);
+
+    /** Called whenever the backend holds the field of an output time. */
+    std::function<void(double time)> on_output_time = [](double /*time*/) {};
+
     Progress &progress;
     Result   &result;
 

@@ -183,7 +183,8 @@ namespace Kerf
     for (const char *const name : {"k_best_", "k_half_width_"})
       for (unsigned int d = 0; d < dim; ++d)
         columns.push_back(name + std::string(2, "xyz"[d]));
-    columns.emplace_back("k_spread");
+    columns.insert(columns.end(),
+                   {"k_spread", "steps_in_time", "error_in_time", "amount"});
     return columns;
   }
 
@@ -240,6 +241,14 @@ namespace Kerf
         if (const auto spread =
               worst_spread(result.blocks, *result.conductivity))
           row.columns["k_spread"] = *spread;
+      }
+
+    if (const auto &evolution = result.evolution; evolution && evolution->error)
+      {
+        row.columns["steps_in_time"] =
+          static_cast<double>((*evolution)["t"].size() - 1);
+        row.columns["error_in_time"] = *evolution->error;
+        row.columns["amount"]        = (*evolution)["amount"].back();
       }
 
     tabulate_cycles(result.cycles, row);

@@ -196,6 +196,19 @@ namespace Kerf
   } // namespace
 
   std::string
+  snapshot_pictures(const std::vector<Snapshot> &snapshots)
+  {
+    std::string pictures;
+    for (const auto &[time, slice] : snapshots)
+      pictures += picture_of_values(slice,
+                                    concatenate("Solution at t = ", time),
+                                    solution_ramp,
+                                    0,
+                                    std::mem_fn(&Sample::value));
+    return pictures.empty() ? "" : Html::element("div class=figures", pictures);
+  }
+
+  std::string
   slice_pictures(const Result &result)
   {
     const Slice &slice = result.slice.value();

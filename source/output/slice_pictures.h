@@ -9,6 +9,10 @@ namespace Kerf
    * HTML. */
   std::string
   slice_pictures(const Result &result);
+
+  /** The solution at earlier times, each with its own scale of colours. */
+  std::string
+  snapshot_pictures(const std::vector<Snapshot> &snapshots);
 } // namespace Kerf
 
 #endif

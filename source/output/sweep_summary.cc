@@ -335,7 +335,7 @@ namespace Kerf
             "unknown" :
             Html::number(sweep.value(r, "k_error"), 2));
       }
-    add_columns({"k_spread"}, 2, false);
+    add_columns({"k_spread", "error_in_time"}, 2, false);
     add_columns(error_columns, 4, true);
     const std::string errors = sweep.plot("Errors", error_columns);
     if (errors.empty())

@@ -30,6 +30,15 @@ namespace Kerf
     }
   } // namespace
 
+  const std::vector<double> &
+  Evolution::operator[](const std::string &name) const
+  {
+    for (const Series &series : history)
+      if (series.name == name)
+        return series.values;
+    throw input_error("The history has no column ", quote(name), '.');
+  }
+
   unsigned int
   Result::most_iterations() const
   {

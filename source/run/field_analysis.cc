@@ -3,51 +3,12 @@
 #include <kerf/base/communication.h>
 #include <kerf/base/interruption.h>
 
+#include "problems/field_statistics.h"
+
 namespace Kerf
 {
   namespace
   {
-    /**
-     * The axis of each field. A boundary value problem has one field, which has
-     * no axis.
-     */
-    std::vector<std::optional<unsigned int>>
-    axes_of_fields(const FormParameters &form)
-    {
-      if (form.homogenization == Homogenization::none)
-        return {std::nullopt};
-      const std::vector<unsigned int> axes = form.axes();
-      return {axes.begin(), axes.end()};
-    }
-
-    std::vector<MaterialStatistics>
-    find_statistics(const Backend        &backend,
-                    const FormParameters &form,
-                    const MPI_Comm        communicator)
-    {
-      std::vector<MaterialStatistics> list;
-      const std::size_t               n     = form.materials.size();
-      unsigned int                    field = 0;
-      for (const std::optional<unsigned int> &axis : axes_of_fields(form))
-        {
-          std::vector<SolutionSums> own(n), total(n);
-          collectively(communicator,
-                       [&]() { backend.add_solution_sums(field++, own); });
-          const std::vector<SolutionSums> all = join_all(communicator, own);
-          for (std::size_t k = 0; k < all.size(); ++k)
-            total[k % n] += all[k];
-          for (std::size_t m = 0; m < n; ++m)
-            if (total[m].volume > 0)
-              list.push_back(
-                {form.materials[m].name,
-                 axis,
-                 static_cast<double>(total[m].integral / total[m].volume),
-                 total[m].minimum,
-                 total[m].maximum});
-        }
-      return list;
-    }
-
     /**
      * The pixels along both axes of a @p slice. An image gets whole pixels for
      * its voxels, as long as they fit.

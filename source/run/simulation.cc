@@ -10,6 +10,7 @@
 #include "problems/estimates/error_estimate.h"
 #include "run/blocks.h"
 #include "run/field_analysis.h"
+#include "run/time_outputs.h"
 #include "run/uniform_refinement.h"
 
 namespace Kerf
@@ -30,6 +31,8 @@ namespace Kerf
                                 stem,
                                 "ipu",
                                 communicator);
+      if (!parameters.time)
+        remove_series(parameters.output_directory, stem, communicator);
       progress.print(
         "  Solution:     ",
         backend.write_fields(parameters.output_directory, stem, progress)
@@ -94,7 +97,10 @@ namespace Kerf
   void
   Simulation<dim>::solve()
   {
-    Report report(progress, result);
+    Report      report(progress, result);
+    TimeOutputs outputs(
+      *backend, parameters, output_stem, communicator, report);
+    report.on_output_time = [&](const double time) { outputs.take(time); };
     backend->solve(parameters, report);
   }
 

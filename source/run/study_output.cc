@@ -9,6 +9,7 @@
 
 #include "output/block_output.h"
 #include "output/files.h"
+#include "output/history_output.h"
 #include "output/html_report.h"
 #include "output/probe_table.h"
 #include "run/stored_run.h"
@@ -46,6 +47,7 @@ namespace Kerf
         };
       write("probes", probe_table, !result.probes.empty());
       write("blocks", block_table, !result.blocks.empty());
+      write("history", history_table, result.evolution.has_value());
       return written;
     }
   } // namespace
@@ -71,9 +73,10 @@ namespace Kerf
       write_run_tables(*outcome.result, files);
     if (outcome.result->converged &&
         settings.get({SectionKind::output}, "Solution").choice<bool>())
-      for (const auto &file :
-           field_files(files.directory, files.stem("solution")))
-        outputs.push_back(file);
+      for (const auto &list :
+           {field_files(files.directory, files.stem("solution")),
+            series_files(files.directory, files.stem("solution"))})
+        outputs.insert(outputs.end(), list.begin(), list.end());
 
     RunRecord record{input_checksums->of(settings),
                      {},
@@ -101,7 +104,10 @@ namespace Kerf
 
     outcome.columns = std::move(row.columns);
     if (!outcome.is_detailed)
-      outcome.result->probes.clear();
+      {
+        outcome.result->probes.clear();
+        outcome.result->evolution.reset();
+      }
     if (wants_report[run] != 0)
       reported[run] = std::make_shared<ReportedRun>(std::move(outcome));
   }

@@ -56,6 +56,14 @@ namespace Kerf
     set_status(const std::string &text, double share);
 
     /**
+     * As set_status(), for a task that goes through the stages many times.
+     * Until it is set to an empty @p text, this status takes the place of those
+     * of the stages.
+     */
+    void
+    set_overall_status(const std::string &text, double share);
+
+    /**
      * The seconds of the finished stages, in the order in which they first ran.
      */
     const std::vector<std::pair<std::string, double>> &
@@ -89,6 +97,9 @@ namespace Kerf
 
     /** When the task of the #status should end, by the clock #since_task. */
     std::optional<double> task_end;
+
+    /** Whether the #status is that of set_overall_status(). */
+    bool has_overall_status = false;
 
     std::mutex              mutex;
     std::condition_variable wake_up;

@@ -250,6 +250,40 @@ namespace Kerf
     std::vector<std::string> voids;
   };
 
+  /** The solution on a plane, at one of the output times. */
+  struct Snapshot
+  {
+    double time;
+    Slice  slice;
+  };
+
+  /** A figure at t = 0 and after each time step. Where it is not known, it is
+   * not a number. */
+  struct Series
+  {
+    std::string         name;
+    std::vector<double> values;
+  };
+
+  /** What a problem in time yields, besides its figures at the end. */
+  struct Evolution
+  {
+    /** The values of a column of the #history. Throws if there is none of that
+     * name. */
+    const std::vector<double> &
+    operator[](const std::string &name) const;
+
+    /** The columns of history.csv. The first is the time t. */
+    std::vector<Series> history;
+
+    /** The estimated error in time, relative to the spread of the solution. It
+     * is the worst of the output times, and is set once the end is reached. */
+    std::optional<double> error;
+
+    /** Only for the runs that a report shows. */
+    std::vector<Snapshot> snapshots;
+  };
+
   /** The solution at the centres of an image's voxels, with x fastest. */
   struct VoxelField
   {
@@ -358,6 +392,10 @@ namespace Kerf
 
     /** Empty unless <tt>Analysis/Blocks</tt> is above 1. */
     std::vector<BlockConductivity> blocks;
+
+    /** Unset for a steady problem. All other figures are those at the end time.
+     */
+    std::optional<Evolution> evolution;
   };
 } // namespace Kerf
 
