@@ -120,7 +120,8 @@ namespace Kerf
     switch (task.form.homogenization)
       {
         case Homogenization::none:
-          return solve_boundary_value_problem(task);
+          return task.form.time ? solve_in_time(task) :
+                                  solve_boundary_value_problem(task);
         case Homogenization::periodic:
           return solve_periodic_cell_problems(task);
         case Homogenization::insulated_sides:

@@ -28,17 +28,21 @@ namespace Kerf
       , form(parameters)
       , solver(parameters.solver)
       , report(report)
+      , probes(parameters.probes)
+      , wants_statistics(parameters.wants_statistics)
       , wants_condition_number(parameters.compute_condition_number)
       , wants_fields(parameters.keeps_fields() || parameters.wants_pictures)
       , stops_early(stops_on_conductivity(parameters))
     {
     }
 
-    AssemblingBackend      &backend;
-    const FormParameters   &form;
-    const SolverParameters &solver;
-    Report                 &report;
-    bool                    wants_condition_number;
+    AssemblingBackend        &backend;
+    const FormParameters     &form;
+    const SolverParameters   &solver;
+    Report                   &report;
+    const std::vector<Probe> &probes;
+    bool                      wants_statistics;
+    bool                      wants_condition_number;
 
     /** Whether the solutions are to be given to AssemblingBackend::add_field().
      */
@@ -51,6 +55,11 @@ namespace Kerf
   /** Equation (1) with the user's conditions. It yields errors and fluxes. */
   void
   solve_boundary_value_problem(const Task &task);
+
+  /** c du/dt and equation (1), from t = 0 on. It yields a history, and the
+   * errors and fluxes at the end. */
+  void
+  solve_in_time(const Task &task);
 
   /**
    * For each axis d, the solution u_d = x_d + a periodic function. It yields

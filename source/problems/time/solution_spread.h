@@ -1,0 +1,63 @@
+#ifndef kerf_problems_time_solution_spread_h
+#define kerf_problems_time_solution_spread_h
+
+#include <kerf/lac/index_partition.h>
+
+namespace Kerf
+{
+  /**
+   * The size against which errors in time count. It is the solution's present
+   * range in space, or the range through which its mean has passed. So an
+   * offset does not count, and neither does the peak of a short pulse.
+   */
+  class SolutionSpread
+  {
+  public:
+    /** What counts of one solution. */
+    struct Extent
+    {
+      double low, high, mean;
+    };
+
+    /** Refers to the @p visibility of the unknowns. Differences below the @p
+     * resolution times the size of the solution do not count. */
+    SolutionSpread(const std::vector<float> &visibility, double resolution);
+
+    /** The largest visible entry of a @p vector. Collective. */
+    double
+    norm(const VectorType &vector) const;
+
+    /** Collective. */
+    Extent
+    extent(const VectorType &u) const;
+
+    /** The spread of a solution that follows those that were added. */
+    double
+    of(const Extent &next) const;
+
+    /** As of(), but a solution that starts from rest is measured against where
+     * it is heading. */
+    double
+    for_control(const Extent &next) const;
+
+    void
+    add(const Extent &solution);
+
+    /** Take note of a rough guess of a later solution. */
+    void
+    foresee(const Extent &guess);
+
+    /** The least spread of any solution, as long as none gets wider. */
+    double
+    least() const;
+
+  private:
+    const std::vector<float> &visibility;
+    const double              resolution;
+    double                    lowest_mean = std::numeric_limits<double>::max(),
+           highest_mean                   = -lowest_mean;
+    double widest = 0, foreseen = 0;
+  };
+} // namespace Kerf
+
+#endif

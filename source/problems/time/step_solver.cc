@@ -1,0 +1,118 @@
+#include "problems/time/step_solver.h"
+
+#include <kerf/base/interruption.h>
+#include <kerf/solvers/krylov/preconditioning.h>
+
+#include "solvers/krylov/stopping_rule.h"
+
+namespace Kerf
+{
+  namespace
+  {
+    /** Whether three digits of a correction are enough for the fluxes of the
+     * best conductor. */
+    bool
+    has_mild_contrast(const FormParameters &form, const Domain &domain)
+    {
+      constexpr double mild = 1e6;
+      return form.contrast(domain.lengths[0]).value_or(2 * mild) <= mild;
+    }
+  } // namespace
+
+  StepSolver::StepSolver(TransientEquations   &equations,
+                         const SolutionSpread &spread,
+                         const Task           &task,
+                         const VectorType     &model)
+    : residual(model)
+    , correction(model)
+    , equations(equations)
+    , spread(spread)
+    , task(task)
+    , trusts_preconditioner(
+        task.solver.method == SolverMethod::direct ||
+        task.solver.preconditioner_method().estimates_errors(task.solver))
+    , may_stop_early(
+        trusts_preconditioner && !task.solver.has_tolerance &&
+        has_mild_contrast(task.backend.present_form(), task.backend.domain()))
+    , preconditioned(model)
+    , direction(model)
+    , product(model)
+  {
+  }
+
+  void
+  StepSolver::run_cg(const double                       shift,
+                     const unsigned int                 max_steps,
+                     const std::function<bool(double)> &is_done)
+  {
+    // A solution that has decayed would underflow.
+    constexpr double least_square = 1e-250;
+    correction                    = 0;
+    double energy                 = 0;
+    for (unsigned int step = 0; step < max_steps; ++step)
+      {
+        InterruptionWatch::check();
+        equations.precondition(preconditioned, residual);
+        const double square = residual * preconditioned;
+        if (is_done(std::abs(square) < least_square ? 0 : square))
+          return;
+
+        if (step == 0)
+          direction.swap(preconditioned);
+        else
+          direction.sadd(-(preconditioned * product) / energy, preconditioned);
+        equations.multiply(product, 1, shift, direction);
+        energy = direction * product;
+        if (energy < 0)
+          throw indefinite_matrix_error(
+            "CG found a direction of negative energy.");
+        correction.add(square / energy, direction);
+        residual.add(-square / energy, product);
+      }
+  }
+
+  void
+  StepSolver::solve(const double shift, const double negligible)
+  {
+    // A preconditioner for a shift within this factor takes up to 1.7 times the
+    // steps.
+    constexpr double slack = 3, three_digits = 1e-3;
+    prepared_shift =
+      equations.prepare(shift, task.form.time.value().step ? 1.01 : slack);
+    task.report.progress.enter("solve");
+
+    const SolverMonitor no_monitor;
+    StoppingRule        rule(task.solver, no_monitor);
+    std::vector<double> reductions;
+    const double        first_norm = residual.l2_norm();
+    run_cg(shift, numbers::invalid_unsigned_int, [&](const double square) {
+      const bool is_met = rule.is_met(square);
+      if (rule.n_steps > 0)
+        reductions.push_back(rule.last / rule.first);
+      return is_met ||
+             (may_stop_early && rule.last <= three_digits * rule.first &&
+              spread.norm(preconditioned) <= negligible);
+    });
+    n_steps = rule.n_steps;
+    if (n_steps > worst.n_iterations)
+      worst = {n_steps,
+               0,
+               rule.convergence_rate(),
+               residual.l2_norm() / first_norm,
+               reductions};
+    equations.balance(shift, residual, correction);
+  }
+
+  void
+  StepSolver::solve_roughly(const double shift)
+  {
+    unsigned int max_steps = task.solver.max_iterations;
+    if (trusts_preconditioner)
+      max_steps = std::abs(std::log(shift / prepared_shift)) < 0.5 ? 1 : 2;
+    double first = 0;
+    run_cg(shift, max_steps, [&](const double square) {
+      first = std::max(first, square);
+      return square <= 1e-8 * first;
+    });
+  }
+} // namespace Kerf

@@ -1,0 +1,65 @@
+#ifndef kerf_problems_time_step_solver_h
+#define kerf_problems_time_step_solver_h
+
+#include "problems/time/solution_spread.h"
+#include "problems/time/transient_equations.h"
+
+namespace Kerf
+{
+  /** CG for the corrections of time steps, whose matrix is A + shift M. All
+   * functions are collective. */
+  class StepSolver
+  {
+  public:
+    /** Refers to the first three arguments. The vectors are like the @p model.
+     */
+    StepSolver(TransientEquations   &equations,
+               const SolutionSpread &spread,
+               const Task           &task,
+               const VectorType     &model);
+
+    /**
+     * Solve for the #residual. Unless the user has set the solver's tolerance,
+     * CG may stop once the #correction has three digits, and an error below @p
+     * negligible.
+     */
+    void
+    solve(double shift, double negligible);
+
+    /** Solve to about one digit, with the preconditioner of the last solve().
+     */
+    void
+    solve_roughly(double shift);
+
+    VectorType residual, correction;
+
+    /** The steps of the last solve(). */
+    unsigned int n_steps = 0;
+
+    /** The solve() with the most steps. */
+    SolveRecord worst;
+
+  private:
+    /** Iterate until <tt>is_done(r . B r)</tt>, or for at most @p max_steps.
+     * The preconditioner need not be linear. */
+    void
+    run_cg(double                             shift,
+           unsigned int                       max_steps,
+           const std::function<bool(double)> &is_done);
+
+    TransientEquations   &equations;
+    const SolutionSpread &spread;
+    const Task           &task;
+
+    /** Whether the preconditioner alone tells the error, as a multigrid does.
+     */
+    const bool trusts_preconditioner;
+    const bool may_stop_early;
+
+    /** The shift that the preconditioner was set up for. */
+    double     prepared_shift = 0;
+    VectorType preconditioned, direction, product;
+  };
+} // namespace Kerf
+
+#endif

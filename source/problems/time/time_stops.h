@@ -1,0 +1,31 @@
+#ifndef kerf_problems_time_time_stops_h
+#define kerf_problems_time_time_stops_h
+
+#include <kerf/model/parameters.h>
+
+namespace Kerf
+{
+  /** A time on which a step must end. */
+  struct TimeStop
+  {
+    double time;
+    bool   is_output = false;
+
+    /** Whether some data jump right after this time. */
+    bool is_jump = false;
+
+    /** Whether some data may have a kink or a peak here, which a long step
+     * could miss. */
+    bool is_mark = false;
+  };
+
+  /**
+   * The output times of a @p form and the times at which its formulas switch,
+   * ascending. The last is the end. Only the parts of a formula that depend on
+   * t alone are searched.
+   */
+  std::vector<TimeStop>
+  find_time_stops(const FormParameters &form);
+} // namespace Kerf
+
+#endif
