@@ -211,6 +211,22 @@ def check_contact(rows):
                                                  abs=1e-3)
 
 
+def check_flash(rows):
+    capacity = (3e6 * column(rows, "volume_fibre")[0]
+                + 1.8e6 * column(rows, "volume_polymer")[0])
+    assert column(rows, "mean_polymer") == pytest.approx([2.5 / capacity],
+                                                         rel=1e-5)
+    history = kerf.run("flash.prm").history
+    assert numpy.interp(1.25 / capacity, history["solution at point 1"],
+                        history["t"]) == pytest.approx(2.06, abs=0.005)
+
+    Path("steady.prm").write_text(re.sub(
+        r".*(Time/|Flux|Capacity).*", "", Path("flash.prm").read_text()))
+    steady = kerf.run("steady.prm",
+                      {"Analysis/Effective conductivity": "insulated sides"})
+    assert steady.k[0] == pytest.approx(0.587, abs=1e-3)
+
+
 def check_scan(rows, thresholds):
     middle, = column(rows, "k_zz")
     assert column(thresholds, "k_zz") == pytest.approx(
@@ -253,6 +269,8 @@ INPUTS = {
     "An effective conductivity": {
         "Analysis/Effective conductivity": "{periodic | insulated sides}"},
     "A boundary value problem": NO_CONDUCTIVITY,
+    "A problem in time": {**NO_CONDUCTIVITY, "Time/End": 1},
+    "A reaction": {**NO_CONDUCTIVITY, "Material a/Reaction": 1},
     "Level sets": {},
     "Particles": PARTICLES,
     "An STL surface": {**NO_FORMULA, "Dimension": 3,
