@@ -377,10 +377,11 @@ namespace Kerf
         if (canonical(name) == "pi" || name == "_pi")
           return M_PI;
         position = start;
-        throw error((matches.empty() ? "unknown name " : "ambiguous name ") +
-                      quote(name),
-                    name == "t" ? " The time t is known once Time/End is set." :
-                                  suggestion(name, names));
+        throw error(
+          (matches.empty() ? "unknown name " : "ambiguous name ") + quote(name),
+          name == "t" ?
+            " The time t is known once Time/End is set, but not in Constants." :
+            suggestion(name, names));
       }
 
       const std::string &text;

@@ -97,7 +97,8 @@ namespace Kerf
                      "",
                    ", estimated error in time ",
                    std::setprecision(2),
-                   error);
+                   error,
+                   " at the outputs");
     progress.print("  Amount:       ",
                    found["amount"].back(),
                    ", from ",
@@ -110,7 +111,9 @@ namespace Kerf
         error,
         " of the solution's spread. ",
         time.step ? "Shorten Time/Step, or remove it so that the steps adapt." :
-                    "That is above Time/Tolerance. Lower the tolerance."));
+                    "That is above Time/Tolerance. Lower the tolerance. If the "
+                    "solution varies little beside its size, subtract a "
+                    "constant from all values."));
   }
 
   std::string

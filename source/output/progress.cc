@@ -38,8 +38,9 @@ namespace Kerf
       if (!current_stage.empty())
         {
           *out << "  ... " << current_stage << ", "
-               << static_cast<long>(since_stage.wall_time()) << " s"
-               << (status.empty() ? "" : ": ") << status;
+               << static_cast<long>(
+                    (has_overall_status ? since_task : since_stage).wall_time())
+               << " s" << (status.empty() ? "" : ": ") << status;
           if (const double left = task_end.value_or(0) - since_task.wall_time();
               left > 1)
             *out << ", about " << std::lround(left) << " s left";
@@ -110,9 +111,11 @@ namespace Kerf
   void
   Progress::set_overall_status(const std::string &text, const double share)
   {
-    // Only the thread that sets a status reads the flag.
+    std::unique_lock lock(mutex);
     has_overall_status = false;
+    lock.unlock();
     set_status(text, share);
+    lock.lock();
     has_overall_status = !text.empty();
   }
 

@@ -49,11 +49,11 @@ namespace Kerf
       system.reduce(solution);
     SolverParameters parameters = task.solver;
 
-    // The first residual exceeds the solution's energy norm by about this
-    // factor.
-    constexpr double excess = 30;
+    // With this margin, arrays of spheres at the contrast 10 need no refinement
+    // afterwards.
+    constexpr double margin = 30;
     if (task.stops_early)
-      parameters.tolerance = std::sqrt(settled_conductivity) / excess;
+      parameters.tolerance = std::sqrt(settled_conductivity) / margin;
     const SolverReport outcome =
       solve_from_guess(system.matrix,
                        preconditioner(false),

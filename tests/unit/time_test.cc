@@ -311,8 +311,9 @@ namespace Kerf
          {"1e7 * (t > 0.61) * (t < 0.61 + 1e-7)",
           "if(abs(t - 0.61) < 5e-8, 1e7, 0)",
           "exp(-((t - 0.61) / 1e-4)^2) / 1e-4 / sqrt(pi)",
-          "1e4 * max(0, 1 - abs(t - 0.61) / 1e-4)",
-          "if(3*t - floor(3*t) < 1e-3, 1e3, 0)"})
+          "1e6 * max(0, 1 - abs(t - 0.61) / 1e-6)",
+          "if(sin(14*pi*t) > cos(1e-3), pi / 1e-3, 0)",
+          "if(30*t - floor(30*t) < 1e-4, 1e4, 0)"})
       EXPECT_NEAR(solve({"Mesh/Subdivisions = 4",
                          no_flux,
                          setting("Boundary left/Flux = ", flux),
@@ -321,6 +322,24 @@ namespace Kerf
                   1,
                   2e-4)
         << flux;
+  }
+
+  TEST(Time, ANarrowPulseDoesNotLoosenTheTolerance)
+  {
+    for (const char *const initial :
+         {"All materials/Initial value = 0",
+          "All materials/Initial value = cos(pi*x)"})
+      {
+        const Results results = solve({"Mesh/Subdivisions = 4",
+                                       no_flux,
+                                       initial,
+                                       "All materials/Source = exp(-((t - "
+                                       "0.05) / 1e-8)^2) / 1e-8 / sqrt(pi)",
+                                       "Time/End = 0.1",
+                                       "Time/Outputs = 1"});
+        EXPECT_NEAR(results.at("amount"), 1, 1e-4) << initial;
+        EXPECT_LT(results.at("error_in_time"), 1e-4) << initial;
+      }
   }
 
   TEST(Time, AllDataMayDependOnTheTime)
@@ -395,6 +414,51 @@ namespace Kerf
     EXPECT_TRUE(contains(console_output(quench + Input{"Time/Step = 0.05"}),
                          "Shorten Time/Step"));
     EXPECT_FALSE(contains(console_output(quench), "Warning"));
+  }
+
+  TEST(Time, NoEstimateIsBlind)
+  {
+    const Input box = {"Mesh/Subdivisions = 2", no_flux};
+
+    // Each step spans a whole period.
+    for (const char *const source :
+         {"1 + cos(2*pi*t)", "1 + cos(2*pi*t - x / 100)"})
+      EXPECT_NEAR(solve(box + Input{setting("All materials/Source = ", source),
+                                    "Time/End = 20",
+                                    "Time/Step = 1"})
+                    .at("amount"),
+                  20,
+                  1)
+        << source;
+
+    // Round-off on an offset limits the accuracy.
+    const Results shifted =
+      solve(box + Input{"All materials/Initial value = 1e8",
+                        "All materials/Source = exp(-t)",
+                        "Time/End = 1",
+                        "Time/Tolerance = 1e-8"});
+    EXPECT_GT(shifted.at("error_in_time"),
+              std::abs(shifted.at("amount") - 1e8 - 1 + std::exp(-1)));
+  }
+
+  TEST(Time, ASolutionAtRestPassesTheBalance)
+  {
+    EXPECT_NEAR(solve({"All materials/Capacity = 0",
+                       "Boundary left/Value = if(t < 0.5, 1, 0)",
+                       "Time/End = 1"})
+                  .at("max_matrix"),
+                0,
+                1e-9);
+    for (const char *const steps : {"Time/Step = 1e4", "Time/End = 1e10"})
+      {
+        const Results results =
+          solve(grazing_disc + Input{no_flux,
+                                     "Material a/Initial value = 1",
+                                     "Material a/Coefficient = 100",
+                                     "Time/End = 1e5",
+                                     steps});
+        EXPECT_NEAR(results.at("max_b"), results.at("volume_a"), 1e-6) << steps;
+      }
   }
 
   TEST(Time, NamesOfConstantsKeepTheirMeaning)

@@ -236,7 +236,7 @@ namespace Kerf
                                  bytes_per_entry * std::pow(p * (p + 2), dim);
     check_demand(
       {cells,
-       // A problem in time has three matrices.
+       // A problem in time holds A and M beside the matrix of a step.
        parameters.time ? 2 * needed : needed,
        0,
        "Use a coarser mesh, a lower degree or fewer adaptive cycles."},

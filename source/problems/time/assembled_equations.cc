@@ -112,7 +112,7 @@ namespace Kerf
       }
 
       double
-      prepare(double shift, double slack) override;
+      prepare(double shift, double slack, double new_shift) override;
 
       void
       precondition(VectorType &dst, const VectorType &src) const override
@@ -278,7 +278,9 @@ namespace Kerf
     }
 
     double
-    AssembledEquations::prepare(const double shift, const double slack)
+    AssembledEquations::prepare(const double shift,
+                                const double slack,
+                                const double new_shift)
     {
       if (preconditioner && shift <= slack * prepared_shift &&
           prepared_shift <= slack * shift)
@@ -287,8 +289,7 @@ namespace Kerf
       preconditioner.reset();
       shifted.reset();
 
-      // Steps mostly grow, so a set-up for a longer one lasts longer.
-      prepared_shift                  = slack > 2 ? shift / 2 : shift;
+      prepared_shift                  = new_shift;
       const IndexPartition &partition = system.matrix.range;
       AssembledSystem       sum;
       sum.matrix = mass.value().added_to(system.matrix, prepared_shift);
@@ -325,9 +326,10 @@ namespace Kerf
       take_storage(rate);
       Fluxes fluxes = flux_meter(u, correction);
 
-      // At rest, the storage is only the round-off of the amount over the step.
-      constexpr double    round_off = 1e-7;
-      const double *const net       = system.sources().begin(), *const masses =
+      // At rest, all terms are round-off: that of the amount over the step, and
+      // that of A times the correction.
+      constexpr double    of_amount = 1e-5, of_product = 1e-8;
+      const double *const net = system.sources().begin(), *const masses =
                                                             mass.value()
                                                               .row_sums.begin();
       std::vector<double> sums(2);
@@ -336,7 +338,9 @@ namespace Kerf
           sums[0] += net[i];
           sums[1] +=
             std::abs(net[i]) + std::abs(sources.local_element(i)) +
-            round_off * shift * std::abs(masses[i] * u.local_element(i));
+            of_amount * shift * std::abs(masses[i] * u.local_element(i)) +
+            of_product * system.matrix.diagonal(i) *
+              std::abs(correction.local_element(i));
         }
       sum_in_place(u.get_mpi_communicator(), sums);
       if (!(flux_imbalance(fluxes,

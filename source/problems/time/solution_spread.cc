@@ -9,6 +9,14 @@ namespace Kerf
     /** A solution that has shrunk, or has yet to grow, is measured against this
      * share of its largest spread. */
     constexpr double least_share = 1e-3;
+
+    /** A solution that varies by less than this share of its size counts as
+     * constant. */
+    constexpr double least_resolved = 1e-9;
+
+    /** The spread of a solution that is zero throughout, which has no relative
+     * error. */
+    constexpr double zero_spread = 1e-100;
   } // namespace
 
   SolutionSpread::SolutionSpread(const std::vector<float> &visibility,
@@ -60,14 +68,16 @@ namespace Kerf
     return std::max(
       {next.high - next.low,
        std::max(highest_mean, next.mean) - std::min(lowest_mean, next.mean),
-       resolution * std::max(next.high, -next.low),
+       least_resolved * std::max(next.high, -next.low),
        least()});
   }
 
   double
   SolutionSpread::for_control(const Extent &next) const
   {
-    return std::max(of(next), least_share * foreseen);
+    return std::max({of(next),
+                     least_share * foreseen,
+                     resolution * std::max(next.high, -next.low)});
   }
 
   void
@@ -79,15 +89,22 @@ namespace Kerf
   }
 
   void
-  SolutionSpread::foresee(const Extent &guess)
+  SolutionSpread::foresee(const std::optional<Extent> &guess)
   {
-    foreseen = std::max(foreseen, of(guess));
+    foreseen = guess ? of(*guess) : 0;
+  }
+
+  bool
+  SolutionSpread::is_at_rest(const Extent &present) const
+  {
+    return widest <=
+           std::max(2 * least_resolved * std::max(present.high, -present.low),
+                    zero_spread);
   }
 
   double
   SolutionSpread::least() const
   {
-    // A solution that is zero throughout has no relative error.
-    return std::max(least_share * widest, 1e-100);
+    return std::max(least_share * widest, zero_spread);
   }
 } // namespace Kerf

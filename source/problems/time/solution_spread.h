@@ -3,6 +3,8 @@
 
 #include <kerf/lac/index_partition.h>
 
+#include <optional>
+
 namespace Kerf
 {
   /**
@@ -19,8 +21,9 @@ namespace Kerf
       double low, high, mean;
     };
 
-    /** Refers to the @p visibility of the unknowns. Differences below the @p
-     * resolution times the size of the solution do not count. */
+    /** Refers to the @p visibility of the unknowns. For round-off,
+     * for_control() is at least the @p resolution times the size of the
+     * solution. */
     SolutionSpread(const std::vector<float> &visibility, double resolution);
 
     /** The largest visible entry of a @p vector. Collective. */
@@ -43,9 +46,13 @@ namespace Kerf
     void
     add(const Extent &solution);
 
-    /** Take note of a rough guess of a later solution. */
+    /** Replace the rough guess of a later solution, or drop it. */
     void
-    foresee(const Extent &guess);
+    foresee(const std::optional<Extent> &guess);
+
+    /** Whether all solutions up to the @p present one are the same constant. */
+    bool
+    is_at_rest(const Extent &present) const;
 
     /** The least spread of any solution, as long as none gets wider. */
     double

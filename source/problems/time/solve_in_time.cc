@@ -1,5 +1,7 @@
 #include <kerf/solvers/krylov/preconditioning.h>
 
+#include <boost/scope_exit.hpp>
+
 #include "problems/field_statistics.h"
 #include "problems/time/time_stepper.h"
 #include "problems/time/time_stops.h"
@@ -116,18 +118,19 @@ namespace Kerf
                         2e-12 * stepper.time());
       }
 
-      /** If a mark follows the stop @p s or is that stop, learn how large the
-       * solution may be there. */
+      /**
+       * A solution at rest has no spread to measure errors by. So guess its
+       * size at the first possible peak of the data, from the stop @p s on.
+       */
       void
       look_ahead(std::size_t s)
       {
-        constexpr unsigned int most_looks = 10;
-        while (s < stops.size() && !stops[s].is_mark)
+        while (stepper.is_at_rest() && s < stops.size() && !stops[s].may_peak)
           ++s;
-        if (s == stops.size() || stops[s].time <= looked_until ||
-            n_looks++ >= most_looks)
+        if (!stepper.is_at_rest() || s == stops.size() ||
+            stops[s].time <= stepper.foreseen_time())
           return;
-        stepper.attempt(target = looked_until = stops[s].time, 1);
+        stepper.attempt(target = stops[s].time, 1);
         stepper.foresee();
       }
 
@@ -171,11 +174,12 @@ namespace Kerf
       void
       take_adaptive_steps(const double stop)
       {
-        // A source that moves could pass unseen between two long steps.
-        const double longest = has_data_in_time ? time.end / 50 : time.end;
+        const double longest =
+          (has_data_in_time ? longest_step_share : 1) * time.end;
         for (unsigned int n_restarts = 0; stepper.time() < stop;)
           {
-            // An odd share does not fall on the zeros of periodic data.
+            // A simple fraction in place of 0.37 could fall on a zero of
+            // periodic data.
             if (step == 0)
               step = 0.37 * std::min(longest, stop - stepper.time());
             const double t      = end_of_step(std::min(step, longest), stop),
@@ -186,18 +190,26 @@ namespace Kerf
                 fluxes = stepper.accept();
                 record(length);
                 choose_order_and_step(length, error);
-                n_restarts =
-                  stepper.n_past() > TimeStepper::max_order ? 0 : n_restarts;
-                continue;
+                n_restarts = stepper.n_past() > TimeStepper::max_order &&
+                                 step > 100 * instant(stop) ?
+                               0 :
+                               n_restarts;
               }
+            else
+              {
+                ++n_rejected;
+                step = length * step_factor(error, order);
 
-            ++n_rejected;
-            stepper.foresee();
-            step = length * step_factor(error, order);
+                // A long step onto a narrow peak overrates the solution, so its
+                // guess counts only for want of a spread.
+                if (stepper.n_past() == 1 || stepper.is_at_rest() ||
+                    t == stepper.foreseen_time())
+                  stepper.foresee();
+              }
 
             // No step resolves a jump that find_time_stops() has not seen.
             constexpr unsigned int most_restarts = 20;
-            if (step > instant(stop))
+            if (step > instant(stop) || stepper.time() == stop)
               continue;
             if (++n_restarts > most_restarts)
               throw solver_error(
@@ -287,7 +299,6 @@ namespace Kerf
       finish()
       {
         Report &report = task.report;
-        report.progress.set_overall_status("", 0);
         report.progress.enter("analysis");
         double worst = 0;
         for (const auto &[error, spread] : output_errors)
@@ -316,8 +327,7 @@ namespace Kerf
 
       /** Those of the last accepted step. */
       Fluxes       fluxes;
-      unsigned int n_steps = 0, n_rejected = 0, n_looks = 0;
-      double       looked_until = 0;
+      unsigned int n_steps = 0, n_rejected = 0;
 
       /** See leeway(). */
       double restart_time = 0, settling_time = 0;
@@ -335,6 +345,10 @@ namespace Kerf
         "The whole domain is void, so there is nothing to solve.");
     const auto equations = make_assembled_equations(task);
     TimeLoop   loop(*equations, task);
+    BOOST_SCOPE_EXIT_ALL(&)
+    {
+      task.report.progress.set_overall_status("", 0);
+    };
     try
       {
         loop.run();

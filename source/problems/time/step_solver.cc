@@ -31,9 +31,6 @@ namespace Kerf
     , trusts_preconditioner(
         task.solver.method == SolverMethod::direct ||
         task.solver.preconditioner_method().estimates_errors(task.solver))
-    , may_stop_early(
-        trusts_preconditioner && !task.solver.has_tolerance &&
-        has_mild_contrast(task.backend.present_form(), task.backend.domain()))
     , preconditioned(model)
     , direction(model)
     , product(model)
@@ -72,19 +69,26 @@ namespace Kerf
   }
 
   void
-  StepSolver::solve(const double shift, const double negligible)
+  StepSolver::solve(const double                             shift,
+                    const double                             negligible,
+                    const std::function<void(VectorType &)> &make_rhs)
   {
     // A preconditioner for a shift within this factor takes up to 1.7 times the
-    // steps.
+    // iterations. Adaptive steps mostly grow, so a set-up for twice the step
+    // lasts longer.
     constexpr double slack = 3, three_digits = 1e-3;
-    prepared_shift =
-      equations.prepare(shift, task.form.time.value().step ? 1.01 : slack);
+    prepared_shift = task.form.time.value().step ?
+                       equations.prepare(shift, 1.01, shift) :
+                       equations.prepare(shift, slack, shift / 2);
+    const bool may_stop_early =
+      trusts_preconditioner && !task.solver.has_tolerance &&
+      has_mild_contrast(task.backend.present_form(), task.backend.domain());
     task.report.progress.enter("solve");
 
     const SolverMonitor no_monitor;
     StoppingRule        rule(task.solver, no_monitor);
     std::vector<double> reductions;
-    const double        first_norm = residual.l2_norm();
+    make_rhs(residual);
     run_cg(shift, numbers::invalid_unsigned_int, [&](const double square) {
       const bool is_met = rule.is_met(square);
       if (rule.n_steps > 0)
@@ -94,13 +98,18 @@ namespace Kerf
               spread.norm(preconditioned) <= negligible);
     });
     n_steps = rule.n_steps;
-    if (n_steps > worst.n_iterations)
-      worst = {n_steps,
-               0,
-               rule.convergence_rate(),
-               residual.l2_norm() / first_norm,
-               reductions};
     equations.balance(shift, residual, correction);
+    if (n_steps <= worst.n_iterations)
+      return;
+
+    make_rhs(residual);
+    equations.multiply(product, 1, shift, correction);
+    product -= residual;
+    worst = {n_steps,
+             0,
+             rule.convergence_rate(),
+             product.l2_norm() / residual.l2_norm(),
+             reductions};
   }
 
   void

@@ -19,14 +19,17 @@ namespace Kerf
                const VectorType     &model);
 
     /**
-     * Solve for the #residual. Unless the user has set the solver's tolerance,
-     * CG may stop once the #correction has three digits, and an error below @p
-     * negligible.
+     * Solve for the right-hand side that @p make_rhs writes into its argument.
+     * Unless the user has set the solver's tolerance, CG may stop once the
+     * #correction has three digits, and an error below @p negligible.
      */
     void
-    solve(double shift, double negligible);
+    solve(double                                   shift,
+          double                                   negligible,
+          const std::function<void(VectorType &)> &make_rhs);
 
-    /** Solve to about one digit, with the preconditioner of the last solve().
+    /** Solve for the #residual to about one digit, with the preconditioner of
+     * the last solve().
      */
     void
     solve_roughly(double shift);
@@ -54,7 +57,6 @@ namespace Kerf
     /** Whether the preconditioner alone tells the error, as a multigrid does.
      */
     const bool trusts_preconditioner;
-    const bool may_stop_early;
 
     /** The shift that the preconditioner was set up for. */
     double     prepared_shift = 0;

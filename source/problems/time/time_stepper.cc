@@ -13,7 +13,7 @@ namespace Kerf
     }
 
     /** The round-off of a prediction, relative to the solution. */
-    constexpr double prediction_noise = 1e-13;
+    constexpr double prediction_noise = 2e-14;
   } // namespace
 
   TimeStepper::TimeStepper(TransientEquations &equations, const Task &task)
@@ -23,6 +23,7 @@ namespace Kerf
     , spread(equations.visibility(), prediction_noise / allowed)
     , solver(equations, spread, task, solution())
     , extent(spread.extent(solution()))
+    , past_extent(extent)
   {
     for (VectorType *const vector : {&prediction, &rate, &change, &error})
       vector->reinit(solution());
@@ -44,13 +45,14 @@ namespace Kerf
     equations.prescribe(prediction);
     change.sadd(-1, prediction);
     rate.add(shift, change);
-    equations.compute_residual(prediction, rate, solver.residual);
 
     // The solver's error must not pass for an error in time.
     constexpr double margin = 0.03;
     solver.solve(shift,
-                 margin * allowed *
-                   spread.for_control(spread.extent(solution())));
+                 margin * allowed * spread.for_control(past_extent),
+                 [&](VectorType &rhs) {
+                   equations.compute_residual(prediction, rate, rhs);
+                 });
     change += solver.correction;
     rate.add(shift, solver.correction);
 
@@ -63,7 +65,17 @@ namespace Kerf
     // Without a past, the error is about the square of the change.
     if (n_past() == 1)
       return relative * relative / allowed;
-    return relative * (t - time()) / (t - past.time(order)) / allowed;
+    return relative * (t - time()) / reach() / allowed;
+  }
+
+  double
+  TimeStepper::reach() const
+  {
+    // Smooth data would allow the whole distance. But after a kink, a step that
+    // is far shorter than the earlier ones errs by a fixed share of u - p.
+    constexpr double most_over_even = 1.2;
+    return std::min(new_time - past.time(new_order),
+                    most_over_even * (new_order + 1) * (new_time - time()));
   }
 
   Fluxes
@@ -79,9 +91,13 @@ namespace Kerf
     // One step of the implicit Euler method for the error
     if (n_past() > 1)
       {
+        // The first step after a restart has had no defect of its own. Its
+        // error is its length squared times the second divided difference.
+        const double first = n_past() == 2 ? time() - past.time(1) : 0;
         equations.multiply(solver.residual,
                            0,
-                           1 / (new_time - past.time(new_order)),
+                           1 / reach() +
+                             std::pow(first / step, 2) / (step + first),
                            change);
         equations.multiply(change, 1, 0, error);
         solver.residual -= change;
@@ -89,13 +105,18 @@ namespace Kerf
         error += solver.correction;
       }
     past.push(new_time, prediction);
-    spread.add(extent);
+    spread.add(past_extent = extent);
+    if (new_time >= guess_time)
+      spread.foresee({});
     return fluxes;
   }
 
   void
   TimeStepper::foresee()
   {
+    if (new_time < guess_time)
+      return;
+    guess_time = new_time;
     spread.foresee(extent);
   }
 
@@ -107,7 +128,7 @@ namespace Kerf
     prediction += solver.correction;
     past.push(t, prediction);
     past.forget();
-    spread.add(extent);
+    spread.add(past_extent = extent);
   }
 
   double

@@ -36,9 +36,24 @@ namespace Kerf
     accept();
 
     /** Let the last attempt(), which is not accepted, tell how large the
-     * solution will be. */
+     * solution will be. That guess holds until its time is reached, or until an
+     * attempt to that time or a later one replaces it. */
     void
     foresee();
+
+    /** The time of the guess of foresee(), or an earlier one if there is no
+     * guess. */
+    double
+    foreseen_time() const
+    {
+      return guess_time;
+    }
+
+    bool
+    is_at_rest() const
+    {
+      return spread.is_at_rest(past_extent);
+    }
 
     /** Take a step to the time @p t, so short that only the Dirichlet values
      * and the materials without capacity change. It ends the past. */
@@ -76,10 +91,14 @@ namespace Kerf
     double
     present_spread() const
     {
-      return spread.of(extent);
+      return spread.of(past_extent);
     }
 
   private:
+    /** The t - t_oldest in the defect of the last attempt(). */
+    double
+    reach() const;
+
     /** The local error of one step that is allowed, relative to the spread. */
     const double        allowed;
     TransientEquations &equations;
@@ -95,6 +114,11 @@ namespace Kerf
     double                 new_time  = 0;
     unsigned int           new_order = 1;
     SolutionSpread::Extent extent;
+
+    double guess_time = 0;
+
+    /** The extent of the solution(). */
+    SolutionSpread::Extent past_extent;
 
     /** The prediction with its Dirichlet values, to which
      * StepSolver::correction adds. */

@@ -5,6 +5,10 @@
 
 namespace Kerf
 {
+  /** If data depend on t, no adaptive step is longer than this share of the
+   * whole time. A source that moves could pass unseen otherwise. */
+  constexpr double longest_step_share = 0.02;
+
   /** A time on which a step must end. */
   struct TimeStop
   {
@@ -16,7 +20,7 @@ namespace Kerf
 
     /** Whether some data may have a kink or a peak here, which a long step
      * could miss. */
-    bool is_mark = false;
+    bool may_peak = false;
   };
 
   /**

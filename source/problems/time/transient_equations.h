@@ -46,11 +46,11 @@ namespace Kerf
 
     /**
      * Make precondition() fit A + @p shift M. The last set-up stays if A and M
-     * are the same, and if its shift is within a factor of @p slack. Returns
-     * the shift of the set-up.
+     * are the same, and if its shift is within a factor of @p slack. Otherwise
+     * it is made for @p new_shift. Returns the shift of the set-up.
      */
     virtual double
-    prepare(double shift, double slack) = 0;
+    prepare(double shift, double slack, double new_shift) = 0;
 
     virtual void
     precondition(VectorType &dst, const VectorType &src) const = 0;
