@@ -420,16 +420,20 @@ namespace Kerf
   {
     const Input box = {"Mesh/Subdivisions = 2", no_flux};
 
-    // Each step spans a whole period.
+    // Each step would span a whole period, and see the source at its peak
+    // alone.
     for (const char *const source :
          {"1 + cos(2*pi*t)", "1 + cos(2*pi*t - x / 100)"})
-      EXPECT_NEAR(solve(box + Input{setting("All materials/Source = ", source),
-                                    "Time/End = 20",
-                                    "Time/Step = 1"})
-                    .at("amount"),
-                  20,
-                  1)
-        << source;
+      {
+        const Evolution found =
+          evolve(box + Input{setting("All materials/Source = ", source),
+                             "Time/End = 20",
+                             "Time/Step = 1"});
+        EXPECT_GT(found["absolute_error_in_time"].back(),
+                  std::abs(found["amount"].back() - 20))
+          << source;
+        EXPECT_GT(found.error.value(), 0.01) << source;
+      }
 
     // Round-off on an offset limits the accuracy.
     const Results shifted =

@@ -35,7 +35,9 @@ namespace Kerf
         , task(task)
         , time(task.form.time.value())
         , stops(find_time_stops(task.form))
-        , has_data_in_time(!formulas_in_time(task.form).empty())
+        , longest(
+            (formulas_in_time(task.form).empty() ? 1 : longest_step_share) *
+            time.end)
         , stepper(equations, task)
       {
       }
@@ -174,15 +176,14 @@ namespace Kerf
       void
       take_adaptive_steps(const double stop)
       {
-        const double longest =
-          (has_data_in_time ? longest_step_share : 1) * time.end;
+
         for (unsigned int n_restarts = 0; stepper.time() < stop;)
           {
             // A simple fraction in place of 0.37 could fall on a zero of
             // periodic data.
             if (step == 0)
               step = 0.37 * std::min(longest, stop - stepper.time());
-            const double t      = end_of_step(std::min(step, longest), stop),
+            const double t      = end_of_step(step, stop),
                          length = t - stepper.time(),
                          error  = attempt(t) / leeway(t);
             if (error <= 1)
@@ -226,20 +227,28 @@ namespace Kerf
       void
       choose_order_and_step(const double length, const double error)
       {
+        // Among the orders that allow the longest step of all, the least error
+        // wins.
+        const auto merit = [&](const double       its_error,
+                               const unsigned int its_order) {
+          return std::pair(std::min(length * step_factor(its_error, its_order),
+                                    longest),
+                           -its_error);
+        };
         const unsigned int last = order;
-        step                    = length * step_factor(error, last);
+        auto               best = merit(error, last);
         for (const unsigned int other : {last - 1, last + 1})
           if (other >= 1 && other <= TimeStepper::max_order &&
               other + 2 <= stepper.n_past())
-            if (const double next =
-                  length * step_factor(stepper.error_at_order(other) /
-                                         leeway(stepper.time()),
-                                       other);
-                next > step)
+            if (const auto its =
+                  merit(stepper.error_at_order(other) / leeway(stepper.time()),
+                        other);
+                its > best)
               {
-                step  = next;
+                best  = its;
                 order = other;
               }
+        step = best.first;
 
         // The past is too short to tell the error of the highest order, so that
         // order is tried whenever the last one holds the step back.
@@ -317,7 +326,7 @@ namespace Kerf
       const Task                 &task;
       const TimeParameters       &time;
       const std::vector<TimeStop> stops;
-      const bool                  has_data_in_time;
+      const double                longest;
       TimeStepper                 stepper;
 
       /** The order of the next step, and its length if steps adapt, or else

@@ -43,7 +43,7 @@ namespace Kerf
     SolveRecord worst;
 
   private:
-    /** Iterate until <tt>is_done(r . B r)</tt>, or for at most @p max_steps.
+    /** Iterate until @p is_done holds for r . B r, or for at most @p max_steps.
      * The preconditioner need not be linear. */
     void
     run_cg(double                             shift,

@@ -9,7 +9,7 @@ namespace Kerf
     double
     local_tolerance(const TimeParameters &time)
     {
-      return 2 * std::pow(time.tolerance, 1 + 1. / TimeStepper::max_order);
+      return 0.5 * std::pow(time.tolerance, 1 + 1. / TimeStepper::max_order);
     }
 
     /** The round-off of a prediction, relative to the solution. */
