@@ -141,7 +141,7 @@ namespace Kerf
                  const std::size_t                         size,
                  const std::function<void *(std::size_t)> &allocate)
   {
-    const std::uint64_t        own = n;
+    std::uint64_t              own = n;
     std::vector<std::uint64_t> lengths(
       Utilities::MPI::n_mpi_processes(communicator));
     MPI_Allgather(
