@@ -507,6 +507,10 @@ namespace Kerf
       {"Boundary NAME/Material NAME",
        "A different condition where one material meets this boundary.",
        boundary()},
+      {"Time",
+       "With an `End`, the data of materials, interfaces and boundaries may "
+       "depend on the time `t`.",
+       time_stepping()},
       {"Discretization", "The finite element method.", discretization()},
       {"Solver", "The linear solver.", solver()},
       {"Multigrid",
@@ -516,11 +520,7 @@ namespace Kerf
       {"Output", "What to write.", output()},
       {"All interfaces",
        "The default for all pairs of materials.",
-       all_interfaces()},
-      {"Time",
-       "With an `End`, the data of materials, interfaces and boundaries may "
-       "depend on the time `t`.",
-       time_stepping()}};
+       all_interfaces()}};
     return sections;
   }
 

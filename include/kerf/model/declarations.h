@@ -46,13 +46,13 @@ namespace Kerf
     all_boundaries,
     boundary,
     boundary_material,
+    time,
     discretization,
     solver,
     multigrid,
     analysis,
     output,
-    all_interfaces,
-    time
+    all_interfaces
   };
 
   /** A subsection, and the parameters that it takes. */
