@@ -141,11 +141,16 @@ namespace Kerf
                  const std::size_t                         size,
                  const std::function<void *(std::size_t)> &allocate)
   {
-    std::uint64_t              own = n;
-    std::vector<std::uint64_t> lengths(
+    const unsigned long long        own = n;
+    std::vector<unsigned long long> lengths(
       Utilities::MPI::n_mpi_processes(communicator));
-    MPI_Allgather(
-      &own, 1, MPI_UINT64_T, lengths.data(), 1, MPI_UINT64_T, communicator);
+    MPI_Allgather(&own,
+                  1,
+                  MPI_UNSIGNED_LONG_LONG,
+                  lengths.data(),
+                  1,
+                  MPI_UNSIGNED_LONG_LONG,
+                  communicator);
     const std::uint64_t total =
       std::accumulate(lengths.begin(), lengths.end(), std::uint64_t(0));
     if (total > std::numeric_limits<int>::max())

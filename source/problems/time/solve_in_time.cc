@@ -176,7 +176,6 @@ namespace Kerf
       void
       take_adaptive_steps(const double stop)
       {
-
         for (unsigned int n_restarts = 0; stepper.time() < stop;)
           {
             // A simple fraction in place of 0.37 could fall on a zero of
