@@ -120,6 +120,9 @@ namespace Kerf
     switch (task.form.homogenization)
       {
         case Homogenization::none:
+          if (task.backend.is_empty())
+            throw input_error(
+              "The whole domain is void, so there is nothing to solve.");
           return task.form.time ? solve_in_time(task) :
                                   solve_boundary_value_problem(task);
         case Homogenization::periodic:

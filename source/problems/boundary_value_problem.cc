@@ -38,10 +38,6 @@ namespace Kerf
   solve_boundary_value_problem(const Task &task)
   {
     AssemblingBackend &backend = task.backend;
-    if (backend.n_dofs() == 0)
-      throw input_error(
-        "The whole domain is void, so there is nothing to solve.");
-
     task.report.progress.enter("assembly");
     AssembledSystem         assembled = backend.assemble();
     const ConstrainedSystem system(std::move(assembled),

@@ -96,18 +96,22 @@ namespace Kerf
 
       void
       multiply(VectorType       &dst,
-               const double      a,
-               const double      m,
+               const double      shift,
                const VectorType &src) const override
       {
-        if (a == 0)
-          dst = 0;
-        else
-          system.matrix.vmult(dst, src);
-        if (a != 0 && a != 1)
-          dst *= a;
-        if (m != 0)
-          mass.value().multiply_add(dst, m, src);
+        system.matrix.vmult(dst, src);
+        if (shift != 0)
+          mass.value().multiply_add(dst, shift, src);
+        mask(dst);
+      }
+
+      void
+      multiply_by_mass(VectorType       &dst,
+                       const double      factor,
+                       const VectorType &src) const override
+      {
+        dst = 0;
+        mass.value().multiply_add(dst, factor, src);
         mask(dst);
       }
 
@@ -271,9 +275,9 @@ namespace Kerf
       const auto entry = [&](const unsigned int i) {
         return product.local_element(i);
       };
-      multiply(product, 1, 0, ones);
+      multiply(product, 0, ones);
       part_stiffnesses = parts.sum(entry);
-      multiply(product, 0, 1, ones);
+      multiply_by_mass(product, 1, ones);
       part_masses = parts.sum(entry);
     }
 

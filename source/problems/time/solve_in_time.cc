@@ -348,9 +348,6 @@ namespace Kerf
   void
   solve_in_time(const Task &task)
   {
-    if (task.backend.is_empty())
-      throw input_error(
-        "The whole domain is void, so there is nothing to solve.");
     const auto equations = make_assembled_equations(task);
     TimeLoop   loop(*equations, task);
     BOOST_SCOPE_EXIT_ALL(&)

@@ -58,7 +58,7 @@ namespace Kerf
           direction.swap(preconditioned);
         else
           direction.sadd(-(preconditioned * product) / energy, preconditioned);
-        equations.multiply(product, 1, shift, direction);
+        equations.multiply(product, shift, direction);
         energy = direction * product;
         if (energy < 0)
           throw indefinite_matrix_error(
@@ -103,7 +103,7 @@ namespace Kerf
       return;
 
     make_rhs(residual);
-    equations.multiply(product, 1, shift, correction);
+    equations.multiply(product, shift, correction);
     product -= residual;
     worst = {n_steps,
              0,

@@ -94,12 +94,11 @@ namespace Kerf
         // The first step after a restart has had no defect of its own. Its
         // error is its length squared times the second divided difference.
         const double first = n_past() == 2 ? time() - past.time(1) : 0;
-        equations.multiply(solver.residual,
-                           0,
-                           1 / reach() +
-                             std::pow(first / step, 2) / (step + first),
-                           change);
-        equations.multiply(change, 1, 0, error);
+        equations.multiply_by_mass(solver.residual,
+                                   1 / reach() +
+                                     std::pow(first / step, 2) / (step + first),
+                                   change);
+        equations.multiply(change, 0, error);
         solver.residual -= change;
         solver.solve_roughly(1 / step);
         error += solver.correction;

@@ -37,12 +37,15 @@ namespace Kerf
                      const VectorType &rate,
                      VectorType       &residual) = 0;
 
-    /** (@p a A + @p m M) @p src, with zeros at the Dirichlet values. */
+    /** (A + @p shift M) @p src, with zeros at the Dirichlet values. */
     virtual void
-    multiply(VectorType       &dst,
-             double            a,
-             double            m,
-             const VectorType &src) const = 0;
+    multiply(VectorType &dst, double shift, const VectorType &src) const = 0;
+
+    /** @p factor M @p src, with zeros at the Dirichlet values. */
+    virtual void
+    multiply_by_mass(VectorType       &dst,
+                     double            factor,
+                     const VectorType &src) const = 0;
 
     /**
      * Make precondition() fit A + @p shift M. The last set-up stays if A and M
