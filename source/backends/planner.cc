@@ -11,13 +11,24 @@ namespace Kerf
     : parameters(std::move(given))
     , communicator(communicator)
   {
-    if (!parameters.adaptivity.may_change_backend)
-      return;
-    const BackendKind &kind = parameters.discretization.backend_kind();
-    kind.check_size(parameters, communicator);
-    if (const auto obstacle =
-          kind.obstacle_in_geometry(parameters, communicator))
-      change_backend(*obstacle);
+    if (parameters.adaptivity.may_change_backend)
+      {
+        const BackendKind &kind = parameters.discretization.backend_kind();
+        kind.check_size(parameters, communicator);
+        if (const auto obstacle =
+              kind.obstacle_in_geometry(parameters, communicator))
+          change_backend(*obstacle);
+      }
+    if (has_open_solubilities(parameters))
+      {
+        // Only the cut mesh tells which materials touch.
+        Progress silence(nullptr);
+        Result   unused;
+        Report   report(silence, unused);
+        settle_solubilities(
+          parameters,
+          make_backend(parameters, communicator, report)->domain().touching);
+      }
   }
 
   bool

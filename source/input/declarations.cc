@@ -244,10 +244,15 @@ namespace Kerf
         {"Resistance",
          "0",
          "The contact (Kapitza) resistance R [m^2 K/W]. The flux from A into B "
-         "is (u_A - u_B - value jump) / R."},
+         "is (u_A - K u_B - value jump) / R."},
         {"Value jump",
          "0",
-         "The prescribed u_A - u_B, on top of the drop across the resistance."},
+         "The prescribed u_A - K u_B, on top of the drop across the "
+         "resistance."},
+        {"Partition coefficient",
+         "",
+         "The number K in Henry's law: u_A = K u_B in equilibrium. 1 if "
+         "unset."},
         {"Flux jump",
          "0",
          "The source on the interface [W/m^2]: the flux that enters B less the "

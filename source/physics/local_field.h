@@ -110,7 +110,10 @@ namespace Kerf
       samples.resize(shapes.n_points());
       for (unsigned int q = 0; q < shapes.n_points(); ++q)
         {
-          samples[q] = {material, local.value(shapes, q), {}};
+          samples[q] = {material,
+                        medium.materials[material].solubility *
+                          local.value(shapes, q),
+                        {}};
           const Tensor<1, dim> flux =
             -coefficient.apply(0, local.gradient(shapes, q));
           for (unsigned int d = 0; d < dim; ++d)

@@ -185,6 +185,7 @@ namespace Kerf
                               " gives a matrix that is not symmetric.");
       }
     matrix = integrals.matrix;
+    matrix *= material.solubility;
     add_matrix(matrix, true);
     result.blocks.back().is_beyond_stencils = true;
 

@@ -6,6 +6,7 @@
 #include <kerf/solvers/krylov/coarse_spaces.h>
 
 #include "lac/precise_vector.h"
+#include "model/partition.h"
 #include "model/time_dependence.h"
 #include "output/fields/vti_file.h"
 #include "results/measured_fluxes.h"
@@ -34,6 +35,9 @@ namespace Kerf
     /** Points in the features that the backend has found to be too thin for its
      * mesh. */
     std::vector<Position> thin_places = {};
+
+    /** The conducting materials that touch. */
+    MaterialPairs touching = {};
   };
 
   /** A discretization, as the rest of Kerf sees it. Its constructor meshes the

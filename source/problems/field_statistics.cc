@@ -30,13 +30,14 @@ namespace Kerf
         for (std::size_t k = 0; k < all.size(); ++k)
           total[k % n] += all[k];
         for (std::size_t m = 0; m < n; ++m)
-          if (total[m].volume > 0)
+          if (const double s = form.materials[m].solubility;
+              total[m].volume > 0)
             list.push_back(
               {form.materials[m].name,
                axis,
-               static_cast<double>(total[m].integral / total[m].volume),
-               total[m].minimum,
-               total[m].maximum});
+               s * static_cast<double>(total[m].integral / total[m].volume),
+               s * total[m].minimum,
+               s * total[m].maximum});
       }
     return list;
   }

@@ -91,6 +91,7 @@ namespace Kerf
     Report report(progress, result);
     report.input(parameters);
     backend = Kerf::make_backend(parameters, communicator, report);
+    check_solubilities(parameters, backend->domain().touching);
   }
 
   template <int dim>
@@ -119,7 +120,10 @@ namespace Kerf
       parameters,
       thin_places,
       communicator,
-      [&](const Parameters &other) {
+      [&](Parameters other) {
+        // On another mesh, other materials may touch. They keep their
+        // solubilities.
+        other.partition_coefficients.clear();
         Progress silence(nullptr);
         Trial    trial;
         trial.thin_places = simulate(other, communicator, silence, trial.result)

@@ -216,6 +216,13 @@ namespace Kerf
     /** For a problem in time: the c in c du/dt, and u at t = 0. */
     Field capacity = {{1}}, initial_value = {};
 
+    /**
+     * The unknown of this material is u over this factor, which comes from
+     * MediumParameters::partition_coefficients. All other members and all
+     * conditions refer to that unknown, but for the #terms.
+     */
+    double solubility = 1;
+
     bool
     has_diagonal_coefficient() const
     {
@@ -463,6 +470,11 @@ namespace Kerf
      * The conditions for the pairs of materials that are not in #interfaces.
      */
     InterfaceParameters default_interface;
+
+    /** The given K in u_A = K u_B, by (A, B). They act through
+     * MaterialParameters::solubility alone. */
+    std::map<std::pair<unsigned int, unsigned int>, double>
+      partition_coefficients = {};
   };
 
   /** All that the weak form depends on, on any mesh. */

@@ -84,7 +84,8 @@ namespace Kerf
                             medium.half_resistance(material, a, cell) *
                             (offset[a] < 0 ? lower : upper);
         }
-      sample.value = potential.shift + potential.scale * sample.value;
+      sample.value = parameters.materials[material].solubility *
+                     (potential.shift + potential.scale * sample.value);
       return sample;
     };
     return std::visit(reconstruct, network.value(), potential.values);

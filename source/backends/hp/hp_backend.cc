@@ -154,6 +154,24 @@ namespace Kerf
         return sums[1] / (sums[0] + sums[1]);
       }
 
+      /** Collective. */
+      MaterialPairs
+      find_touching() const
+      {
+        const std::size_t   n = parameters.materials.size();
+        std::vector<double> counts(n * n);
+        const auto count = [&](const unsigned int a, const unsigned int b) {
+          ++counts[std::min(a, b) * n + std::max(a, b)];
+        };
+        for (unsigned int c = 0; c < mesh.geometry.size(); ++c)
+          if (mesh.geometry[c].is_cut())
+            count(mesh.material({c, 0}), mesh.material({c, 1}));
+        for (const auto &patch : mesh.face_patches)
+          count(mesh.material(patch.pieces[0]), mesh.material(patch.pieces[1]));
+        sum_in_place(mesh.forest.communicator, counts);
+        return touching_pairs(parameters, counts);
+      }
+
       /** Report on the cut, and refuse it if it is too large for memory. */
       void
       measure_domain(Report &report)
@@ -175,6 +193,7 @@ namespace Kerf
             }
         body             = {{}, {volumes.begin(), volumes.end()}, true};
         body.thin_places = mesh.lost_gaps;
+        body.touching    = find_touching();
         sum_in_place(forest.communicator, body.volumes);
         sum_in_place(forest.communicator, counts);
         for (unsigned int d = 0; d < dim; ++d)

@@ -167,6 +167,7 @@ namespace Kerf
         parameters, mesh.communicator, summary.n_cut_cells, summary.volumes));
 
       Domain result{{}, summary.volumes, cut_mesh.n_bridges == 0};
+      result.touching = touching_pairs(parameters, summary.areas);
       for (unsigned int d = 0; d < dim; ++d)
         {
           result.lengths.push_back(mesh.bounding_box.side_length(d));

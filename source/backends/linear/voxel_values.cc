@@ -71,13 +71,14 @@ namespace Kerf
               weight += accumulate(sites[1], other);
           }
 
+        const double         solubility = medium.materials[material].solubility;
         const Tensor<2, dim> alpha =
           weight > 0 ? coefficient_at(material, sites[0]) / weight :
                        Tensor<2, dim>();
         for (std::size_t f = 0; f < fields.size(); ++f)
           {
-            arrays[2 * f].values.push_back(weight > 0 ? sums[f].first / weight :
-                                                        std::nan(""));
+            arrays[2 * f].values.push_back(
+              weight > 0 ? solubility * sums[f].first / weight : std::nan(""));
             const Tensor<1, dim> flux =
               Tensor<1, dim>() - alpha * sums[f].second;
             for (unsigned int d = 0; d < 3; ++d)

@@ -198,6 +198,7 @@ namespace Kerf
                     domain.volumes,
                     parameters);
     report.interface_areas(census.areas, parameters);
+    domain.touching = touching_pairs(parameters, census.areas);
     if (parameters.image)
       report_shares(census, parameters, report);
     report.empty_materials(domain.volumes, parameters);

@@ -51,6 +51,24 @@ namespace Kerf
             location,
             ": the contacts within one material take only a 'Resistance'.");
       }
+
+      void
+      read_partition_coefficient(const Setting     &setting,
+                                 const unsigned int a,
+                                 const unsigned int b,
+                                 Parameters        &parameters)
+      {
+        if (!setting.is_given())
+          return;
+        const double k = setting.positive_number();
+        if (a == b || parameters.materials[a].is_void() ||
+            parameters.materials[b].is_void())
+          throw setting.error(
+            "this needs two different materials that both conduct.");
+        if (k != 1)
+          check_enrichment(setting.origin(), parameters);
+        parameters.partition_coefficients[{a, b}] = k;
+      }
     } // namespace
 
     void
@@ -93,6 +111,8 @@ namespace Kerf
                               ": a void has no solution, so no jump can be "
                               "prescribed at its surface.");
 
+          read_partition_coefficient(
+            settings.get(section, "Partition coefficient"), a, b, parameters);
           parameters.interfaces[{a, b}] = interface;
           interface.value_jump = Field({-interface.value_jump.components()[0]},
                                        interface.value_jump.origin());

@@ -7,6 +7,7 @@
 
 #include "input/readers/steps.h"
 #include "input/scans/scan_steps.h"
+#include "model/partition.h"
 
 namespace Kerf
 {
@@ -35,6 +36,22 @@ namespace Kerf
       for (unsigned int d = 0; d < names.size(); ++d)
         directions[d] = text.find(names[d]) != std::string::npos;
       return directions;
+    }
+
+    void
+    apply_partition_coefficients(Parameters &parameters)
+    {
+      if (parameters.partition_coefficients.empty())
+        return;
+      scale_by_solubilities(parameters);
+      if (parameters.homogenization != Homogenization::none)
+        parameters.notes.push_back(concatenate(
+          "The conductivity refers to the concentration in ",
+          quote(std::find_if_not(parameters.materials.rbegin(),
+                                 parameters.materials.rend(),
+                                 std::mem_fn(&MaterialParameters::is_void))
+                  ->name),
+          ", the last material that conducts."));
     }
   } // namespace
 
@@ -71,6 +88,7 @@ namespace Kerf
     Readers::read_probes(settings, *this);
     Readers::read_blocks(settings, *this);
     Readers::read_time(settings, *this);
+    apply_partition_coefficients(*this);
     Readers::choose_backend(settings, *this);
     Readers::read_terms(settings, *this);
   }

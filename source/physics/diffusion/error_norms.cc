@@ -44,8 +44,9 @@ namespace Kerf
             l2 += value * value * exact.shapes.JxW[q];
             h1 += gradient.norm_square() * exact.shapes.JxW[q];
           }
-        squares[0] += l2;
-        squares[1] += h1;
+        const double s = form.materials[piece.material].solubility;
+        squares[0] += s * s * l2;
+        squares[1] += s * s * h1;
       }
 
       /** The mean of the derivatives has the weights of the Nitsche variant. */
@@ -64,12 +65,15 @@ namespace Kerf
             const ShapeValues<dim> &shapes = values->patch_shapes[s];
             exact_in(patch.pieces[s]).value_list(shapes.points, exact);
             gather(patch.pieces[s], shapes.n_dofs);
+            const double solubility =
+              form.materials[patch.pieces[s].material].solubility;
             for (unsigned int q = 0; q < n; ++q)
               {
                 const auto [value, gradient] =
                   error_at({shapes, exact.data(), n}, q);
-                jump[q] += s == 0 ? value : -value;
-                mean[q] += weights[s] * (gradient * surface.normals[q]);
+                jump[q] += solubility * (s == 0 ? value : -value);
+                mean[q] +=
+                  solubility * weights[s] * (gradient * surface.normals[q]);
               }
           }
         const double h = values->patch_diameter;

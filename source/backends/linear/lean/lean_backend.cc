@@ -245,6 +245,7 @@ namespace Kerf
     body.origin              = parameters.mesh.lower_corner;
     body.volumes             = summary.volumes;
     body.has_perfect_contact = n_bridges == 0;
+    body.touching            = touching_pairs(parameters, summary.areas);
     for (const Point<3> &point : thin_places)
       body.thin_places.push_back({{point[0], point[1], point[2]}});
     for (const std::vector<double> &along_axis : lines)

@@ -113,6 +113,7 @@ namespace Kerf
             }
           const auto [first, u] = gather(*potentials[f], cell_dofs, position);
           value = first + (u[1] + u[2] + u[3] + u[4] + u[5] + u[6] + u[7]) / 8;
+          value *= medium.parameters.materials[material].solubility;
           flux[0] = factors[material][0] *
                     (u[2] + u[4] + u[6] - u[1] - u[3] - u[5] - u[7]);
           flux[1] = factors[material][1] *
