@@ -17,12 +17,17 @@ namespace Kerf
     double                  value;
     std::vector<Expression> operands;
     unsigned int            depth;
-    Lookup                  lookup   = {};
-    bool                    has_time = false, has_position = false;
+    Lookup                  lookup = {};
+
+    /** A bit for the direction of each coordinate that occurs. */
+    unsigned int directions = 0;
   };
 
   namespace
   {
+    /** The bits of x, y and z. */
+    constexpr unsigned int space_directions = 7;
+
     Expression
     unary(const Op operation, const Expression &a)
     {
@@ -166,14 +171,15 @@ namespace Kerf
       return known[f.identity()] = chain_rule(f, derivatives);
     }
 
-    /** See Expression::at_time(). @p known remembers the results for shared
-     * nodes. */
+    /** @p f with a @p replacement for the coordinate of a @p direction. @p
+     * known remembers the results for shared nodes. */
     Expression
-    replace_time(const Expression                   &f,
-                 const Expression                   &replacement,
-                 std::map<const void *, Expression> &known)
+    replace_coordinate(const Expression                   &f,
+                       const unsigned int                  direction,
+                       const Expression                   &replacement,
+                       std::map<const void *, Expression> &known)
     {
-      if (!f.depends_on_time())
+      if (!f.depends_on(direction))
         return f;
       if (f.operands().empty())
         return replacement;
@@ -182,7 +188,8 @@ namespace Kerf
 
       std::vector<Expression> operands;
       for (const Expression &operand : f.operands())
-        operands.push_back(replace_time(operand, replacement, known));
+        operands.push_back(
+          replace_coordinate(operand, direction, replacement, known));
       return known[f.identity()] = Expression::apply(f.operation(), operands);
     }
   } // namespace
@@ -200,22 +207,20 @@ namespace Kerf
   Expression
   Expression::coordinate(const unsigned int direction)
   {
-    const bool is_time = direction == time_direction;
     return Expression(
       std::make_shared<Node>(Node{Op::coordinate,
                                   static_cast<double>(direction),
                                   {},
                                   1,
                                   {},
-                                  is_time,
-                                  !is_time}));
+                                  1U << direction}));
   }
 
   Expression
   Expression::lookup(Lookup function)
   {
     return Expression(std::make_shared<const Node>(
-      Node{Op::lookup, 0, {}, 1, std::move(function), false, true}));
+      Node{Op::lookup, 0, {}, 1, std::move(function), space_directions}));
   }
 
   const Expression::Lookup *
@@ -247,8 +252,7 @@ namespace Kerf
     for (const Expression &operand : operands)
       {
         result.depth = std::max(result.depth, operand.depth() + 1);
-        result.has_time |= operand.depends_on_time();
-        result.has_position |= operand.depends_on_position();
+        result.directions |= operand.node->directions;
       }
     return Expression(std::make_shared<Node>(std::move(result)));
   }
@@ -362,19 +366,38 @@ namespace Kerf
   Expression::at_time(const Expression &replacement) const
   {
     std::map<const void *, Expression> known;
-    return replace_time(*this, replacement, known);
+    return replace_coordinate(*this, time_direction, replacement, known);
+  }
+
+  Expression
+  Expression::at_solution(const Expression &replacement) const
+  {
+    std::map<const void *, Expression> known;
+    return replace_coordinate(*this, solution_direction, replacement, known);
+  }
+
+  bool
+  Expression::depends_on(const unsigned int direction) const
+  {
+    return (node->directions >> direction & 1) != 0;
   }
 
   bool
   Expression::depends_on_time() const
   {
-    return node->has_time;
+    return depends_on(time_direction);
+  }
+
+  bool
+  Expression::depends_on_solution() const
+  {
+    return depends_on(solution_direction);
   }
 
   bool
   Expression::depends_on_position() const
   {
-    return node->has_position;
+    return (node->directions & space_directions) != 0;
   }
 
   Expression

@@ -366,10 +366,13 @@ namespace Kerf
         Operands                 matches;
         for (const auto &[other, value] : symbols)
           {
-            names.push_back(other);
+            if (!value.depends_on_solution())
+              names.push_back(other);
 
-            // T is more likely to stand for a temperature than for the time.
-            if (canonical(other) == canonical(name) && !value.depends_on_time())
+            // T is more likely to stand for a temperature than for the time,
+            // and U for a missing constant than for the solution.
+            if (canonical(other) == canonical(name) &&
+                !value.depends_on_time() && !value.depends_on_solution())
               matches.push_back(value);
           }
         if (matches.size() == 1)
@@ -381,7 +384,8 @@ namespace Kerf
           (matches.empty() ? "unknown name " : "ambiguous name ") + quote(name),
           name == "t" ?
             " The time t is known once Time/End is set, but not in Constants." :
-            suggestion(name, names));
+          name == "T" && symbols.count("u") > 0 ? " The solution is called u." :
+                                                  suggestion(name, names));
       }
 
       const std::string &text;

@@ -56,6 +56,9 @@ namespace Kerf
                     expressions.end(),
                     std::mem_fn(&Expression::depends_on_time)))
       in_time = expressions;
+    has_solution = std::any_of(expressions.begin(),
+                               expressions.end(),
+                               std::mem_fn(&Expression::depends_on_solution));
   }
 
   bool
@@ -72,6 +75,13 @@ namespace Kerf
     now.in_time = std::move(in_time);
     *this       = std::move(now);
     return is_new;
+  }
+
+  std::string
+  Field::describe_solution(const double *const solution,
+                           const std::size_t   q) const
+  {
+    return has_solution ? concatenate(", where u = ", solution[q]) : "";
   }
 
   bool
@@ -94,7 +104,8 @@ namespace Kerf
   void
   Field::evaluate_unchecked(const Point<dim> *const points,
                             const std::size_t       n_points,
-                            double *const           values) const
+                            double *const           values,
+                            const double *const     solution) const
   {
     // Small enough for the registers to stay in the first-level cache.
     const std::size_t batch = std::min<std::size_t>(n_points, 96);
@@ -111,6 +122,11 @@ namespace Kerf
             if (operation == Op::coordinate &&
                 value == Expression::time_direction)
               std::fill_n(result, n, 0.);
+            else if (operation == Op::coordinate &&
+                     value == Expression::solution_direction)
+              for (unsigned int q = 0; q < n; ++q)
+                result[q] =
+                  solution != nullptr ? solution[first + q] : std::nan("");
             else if (operation == Op::coordinate)
               for (unsigned int q = 0, d = static_cast<unsigned int>(value);
                    q < n;
@@ -146,24 +162,41 @@ namespace Kerf
   void
   Field::evaluate(const Point<dim> *const points,
                   const std::size_t       n_points,
-                  double *const           values) const
+                  double *const           values,
+                  const double *const     solution) const
   {
-    evaluate_unchecked(points, n_points, values);
+    if (has_solution && solution == nullptr && n_points > 0)
+      throw input_error(parameter, ": this cannot depend on the solution u.");
+    evaluate_unchecked(points, n_points, values, solution);
     for (std::size_t i = 0; i < n_points * result_registers.size(); ++i)
       if (!(std::abs(values[i]) <= std::numeric_limits<double>::max()))
         throw input_error(parameter,
                           ": the expression is not finite at (",
                           points[i % n_points],
-                          "). Look for a division by zero, or a root or "
+                          ')',
+                          describe_solution(solution, i % n_points),
+                          ". Look for a division by zero, or a root or "
                           "logarithm of a negative number.");
   }
 
   template void
-  Field::evaluate_unchecked<2>(const Point<2> *, std::size_t, double *) const;
+  Field::evaluate_unchecked<2>(const Point<2> *,
+                               std::size_t,
+                               double *,
+                               const double *) const;
   template void
-  Field::evaluate_unchecked<3>(const Point<3> *, std::size_t, double *) const;
+  Field::evaluate_unchecked<3>(const Point<3> *,
+                               std::size_t,
+                               double *,
+                               const double *) const;
   template void
-  Field::evaluate<2>(const Point<2> *, std::size_t, double *) const;
+  Field::evaluate<2>(const Point<2> *,
+                     std::size_t,
+                     double *,
+                     const double *) const;
   template void
-  Field::evaluate<3>(const Point<3> *, std::size_t, double *) const;
+  Field::evaluate<3>(const Point<3> *,
+                     std::size_t,
+                     double *,
+                     const double *) const;
 } // namespace Kerf

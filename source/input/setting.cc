@@ -134,6 +134,18 @@ namespace Kerf
   Setting::expression_in_time(const std::string &formula,
                               const unsigned int dim) const
   {
+    Expression result = expression_of_solution(formula, dim);
+    if (result.depends_on_solution())
+      throw error(
+        "this cannot depend on the solution u. Only a Coefficient, a Capacity, "
+        "a Source, a Reaction, a Flux and a Transfer coefficient can.");
+    return result;
+  }
+
+  Expression
+  Setting::expression_of_solution(const std::string &formula,
+                                  const unsigned int dim) const
+  {
     Symbols symbols = coordinate_symbols(dim);
     symbols.insert(constants.begin(), constants.end());
     Expression result = parse_expression(formula, symbols, where);

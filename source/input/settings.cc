@@ -134,6 +134,11 @@ namespace Kerf
     if (get({SectionKind::time}, "End").is_given())
       constants.emplace("t",
                         Expression::coordinate(Expression::time_direction));
+
+    // Released files may write their constant U as u.
+    if (constants.count("U") == 0)
+      constants.emplace("u",
+                        Expression::coordinate(Expression::solution_direction));
   }
 
   void

@@ -99,21 +99,26 @@ namespace Kerf
     const std::vector<Sample> &
     sample(const OutputField &field)
     {
-      Point<dim> center;
-      for (const Point<dim> &point : shapes.points)
-        center += point / static_cast<double>(shapes.n_points());
-      coefficient.reinit(medium.materials[material].coefficient,
-                         {center},
-                         shapes.cell_center);
       local.reinit(layout, field, functions);
+      const MaterialParameters &own = medium.materials[material];
+      Point<dim>                center;
+      double                    mean = 0;
+      for (unsigned int q = 0, n = shapes.n_points(); q < n; ++q)
+        {
+          center += shapes.points[q] / static_cast<double>(n);
+          if (own.coefficient.depends_on_solution())
+            mean += own.solubility * local.value(shapes, q) / n;
+        }
+      solution.assign(1, mean);
+      coefficient.reinit(own.coefficient,
+                         {center},
+                         shapes.cell_center,
+                         solution);
 
       samples.resize(shapes.n_points());
       for (unsigned int q = 0; q < shapes.n_points(); ++q)
         {
-          samples[q] = {material,
-                        medium.materials[material].solubility *
-                          local.value(shapes, q),
-                        {}};
+          samples[q] = {material, own.solubility * local.value(shapes, q), {}};
           const Tensor<1, dim> flux =
             -coefficient.apply(0, local.gradient(shapes, q));
           for (unsigned int d = 0; d < dim; ++d)
@@ -131,6 +136,7 @@ namespace Kerf
     const MediumParameters &medium;
     CoefficientValues<dim>  coefficient;
     LocalField<dim>         local;
+    std::vector<double>     solution;
     std::vector<Sample>     samples;
   };
 

@@ -20,7 +20,10 @@ namespace Kerf
     {
       constexpr double       most_biot_number = 1e8;
       CoefficientValues<dim> alpha;
-      alpha.reinit(coefficient, {shapes.points[0]}, shapes.cell_center);
+      alpha.reinit(coefficient,
+                   {shapes.points[0]},
+                   shapes.cell_center,
+                   shapes.iterate);
       const double width =
         std::pow(std::accumulate(shapes.JxW.begin(), shapes.JxW.end(), 0.),
                  1. / (dim - 1));
@@ -38,15 +41,18 @@ namespace Kerf
   void
   evaluate_non_negative(const Field                   &field,
                         const std::vector<Point<dim>> &points,
-                        std::vector<double>           &values)
+                        std::vector<double>           &values,
+                        const std::vector<double>     &solution)
   {
-    field.value_list(points, values);
+    field.value_list(points, values, solution);
     for (std::size_t q = 0; q < points.size(); ++q)
       if (values[q] < 0)
         throw input_error(field.origin(),
                           ": the value is negative at (",
                           points[q],
-                          ").");
+                          ')',
+                          field.describe_solution(solution.data(), q),
+                          '.');
   }
 
   template <int dim>
@@ -212,10 +218,11 @@ namespace Kerf
   {
     const BoundaryCondition &condition = boundary.conditions[material];
     std::vector<double>      flux, transfer, ambient(shapes.n_points());
-    condition.flux.value_list(shapes.points, flux);
+    condition.flux.value_list(shapes.points, flux, shapes.iterate);
     evaluate_non_negative(condition.transfer_coefficient,
                           shapes.points,
-                          transfer);
+                          transfer,
+                          shapes.iterate);
     if (condition.type == BoundaryType::robin)
       condition.value.value_list(shapes.points, ambient);
 
@@ -324,7 +331,8 @@ namespace Kerf
         std::vector<double> transfer, flux;
         evaluate_non_negative(condition.transfer_coefficient,
                               shapes.points,
-                              transfer);
+                              transfer,
+                              shapes.iterate);
         const PatchData::Side &side = mirrored.sides[0];
         const double           largest =
           *std::max_element(transfer.begin(), transfer.end());
@@ -336,7 +344,7 @@ namespace Kerf
 
         // Where the transfer coefficient is small, Nitsche's form is the plain
         // one. The bound keeps the resistance finite.
-        condition.flux.value_list(shapes.points, flux);
+        condition.flux.value_list(shapes.points, flux, shapes.iterate);
         for (unsigned int q = 0; q < shapes.n_points(); ++q)
           {
             conditions.resistance[q] =

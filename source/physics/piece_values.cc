@@ -16,6 +16,8 @@ namespace Kerf
         normal = -normal;
     if (patch.void_side)
       patch_shapes[*patch.void_side] = patch_shapes[1 - *patch.void_side];
+    for (unsigned int s = 0; s < 2; ++s)
+      evaluate_iterate(patch.pieces[s], patch_shapes[s]);
 
     PatchData &data = patch_data;
     data.JxW        = patch_shapes[0].JxW;

@@ -144,6 +144,13 @@ namespace Kerf
       bool is_in_stencils = false;
     };
 
+    /** Refers to both arguments. */
+    PieceValues(const DofLayout &layout, const MediumParameters &medium)
+      : layout(layout)
+      , medium(medium)
+    {
+    }
+
     virtual ~PieceValues() = default;
 
     /**
@@ -168,7 +175,10 @@ namespace Kerf
     evaluate(const CellPiece &piece)
     {
       if (std::exchange(evaluated, piece.number) != piece.number)
-        evaluate_volume(piece, volume_shapes);
+        {
+          evaluate_volume(piece, volume_shapes);
+          evaluate_iterate(piece, volume_shapes);
+        }
       return volume_shapes;
     }
 
@@ -176,7 +186,9 @@ namespace Kerf
     virtual FieldValues
     evaluate_field(const Field &field, const CellPiece &piece)
     {
-      field.value_list(evaluate(piece).points, field_values);
+      field.value_list(evaluate(piece).points,
+                       field_values,
+                       volume_shapes.iterate);
       return {volume_shapes, field_values.data(), volume_shapes.n_points()};
     }
 
@@ -239,6 +251,15 @@ namespace Kerf
     virtual void
     evaluate_volume(const CellPiece &piece, ShapeValues<dim> &shapes) = 0;
 
+    /** See ShapeValues::evaluate_iterate(). */
+    void
+    evaluate_iterate(const CellPiece &piece, ShapeValues<dim> &shapes) const
+    {
+      shapes.evaluate_iterate(layout,
+                              piece.dofs,
+                              medium.materials[piece.material].solubility);
+    }
+
     /** The rest of evaluate_patch(), once the conducting sides have their shape
      * values, weights and normals. */
     bool
@@ -246,9 +267,11 @@ namespace Kerf
                    const std::array<Support, 2> &supports);
 
   private:
-    unsigned int        evaluated = numbers::invalid_unsigned_int;
-    ShapeValues<dim>    volume_shapes;
-    std::vector<double> field_values;
+    const DofLayout        &layout;
+    const MediumParameters &medium;
+    unsigned int            evaluated = numbers::invalid_unsigned_int;
+    ShapeValues<dim>        volume_shapes;
+    std::vector<double>     field_values;
   };
 
   /** A finite element space on a cut mesh, as a physics sees it. */

@@ -104,13 +104,39 @@ namespace Kerf
 
   template <int dim>
   void
+  ShapeValues<dim>::evaluate_iterate(const DofLayout         &layout,
+                                     const GlobalIndex *const dofs,
+                                     const double             solubility)
+  {
+    if (layout.iterate.empty())
+      return;
+
+    // Taken as differences, a constant stays exact.
+    const double first =
+      solubility * layout.iterate[layout.local_index(dofs[0])];
+    iterate.assign(n_points(), first);
+    for (unsigned int i = 1; i < n_dofs; ++i)
+      {
+        const double difference =
+          solubility * layout.iterate[layout.local_index(dofs[i])] - first;
+        for (unsigned int q = 0; q < n_points(); ++q)
+          iterate[q] += difference * value(i, q);
+      }
+  }
+
+  template <int dim>
+  void
   CoefficientValues<dim>::reinit(const Field                   &coefficient,
-                                 const std::vector<Point<dim>> &points)
+                                 const std::vector<Point<dim>> &points,
+                                 const std::vector<double>     &solution)
   {
     n_points =
       std::min(points.size(), coefficient.is_constant() ? 1 : points.size());
     values.resize(n_points * coefficient.components().size());
-    coefficient.evaluate(points.data(), n_points, values.data());
+    coefficient.evaluate(points.data(),
+                         n_points,
+                         values.data(),
+                         solution.empty() ? nullptr : solution.data());
 
     for (unsigned int q = 0; q < n_points; ++q)
       {
@@ -127,7 +153,11 @@ namespace Kerf
             values.size() > n_points ? " definite" : "",
             " at (",
             points[q],
-            "). A void needs a material of its own, with Coefficient = 0.");
+            ')',
+            coefficient.describe_solution(solution.data(), q),
+            coefficient.depends_on_solution() ?
+              ". Keep it above 0, as with max(..., 1e-6)." :
+              ". A void needs a material of its own, with Coefficient = 0.");
       }
   }
 
@@ -135,12 +165,13 @@ namespace Kerf
   void
   CoefficientValues<dim>::reinit(const Field                   &coefficient,
                                  const std::vector<Point<dim>> &points,
-                                 const Point<dim>              &cell_center)
+                                 const Point<dim>              &cell_center,
+                                 const std::vector<double>     &solution)
   {
     if (coefficient.varies_by_voxel())
       reinit(coefficient, {cell_center});
     else
-      reinit(coefficient, points);
+      reinit(coefficient, points, solution);
   }
 
   template <int dim>

@@ -11,9 +11,10 @@
 namespace Kerf
 {
   /**
-   * An immutable expression tree in x, y, z and the time t. Constant parts are
-   * folded as it is built. Unlike deal.II's FunctionParser it can be
-   * differentiated exactly and taken apart, which the cut geometry relies on.
+   * An immutable expression tree in x, y, z, the time t and the solution u.
+   * Constant parts are folded as it is built. Unlike deal.II's FunctionParser
+   * it can be differentiated exactly and taken apart, which the cut geometry
+   * relies on.
    */
   class Expression
   {
@@ -67,8 +68,8 @@ namespace Kerf
      * must be thread-safe. */
     using Lookup = std::function<double(const std::array<double, 3> &)>;
 
-    /** The direction of the coordinate t. */
-    static constexpr unsigned int time_direction = 3;
+    /** The directions of the coordinates t and u. */
+    static constexpr unsigned int time_direction = 3, solution_direction = 4;
 
     /** A constant. Implicit, so that formulas read naturally. */
     Expression(double value = 0);
@@ -131,8 +132,20 @@ namespace Kerf
     Expression
     at_time(const Expression &replacement) const;
 
+    /** This expression with a @p replacement for u. */
+    Expression
+    at_solution(const Expression &replacement) const;
+
+    /** Whether the coordinate of this @p direction occurs. A lookup has x, y
+     * and z. */
+    bool
+    depends_on(unsigned int direction) const;
+
     bool
     depends_on_time() const;
+
+    bool
+    depends_on_solution() const;
 
     bool
     depends_on_position() const;

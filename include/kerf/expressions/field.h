@@ -16,7 +16,8 @@ namespace Kerf
    * One or more expressions, compiled to be evaluated together at many points.
    * Common subexpressions are computed once, and each operation runs as one
    * loop over a batch of points. Evaluation is thread-safe.
-   * The time t is 0 until set_time() is called.
+   * The time t is 0 until set_time() is called. A field that depends on u needs
+   * the solution at its points.
    */
   class Field
   {
@@ -52,6 +53,12 @@ namespace Kerf
       return has_lookup;
     }
 
+    bool
+    depends_on_solution() const
+    {
+      return has_solution;
+    }
+
     /** The components as functions of t, whatever time is set. The list is
      * empty if none depends on t. */
     const std::vector<Expression> &
@@ -72,10 +79,14 @@ namespace Kerf
     template <int dim>
     void
     value_list(const std::vector<Point<dim>> &points,
-               std::vector<double>           &values) const
+               std::vector<double>           &values,
+               const std::vector<double>     &solution = {}) const
     {
       values.resize(points.size() * expressions.size());
-      evaluate<dim>(points.data(), points.size(), values.data());
+      evaluate<dim>(points.data(),
+                    points.size(),
+                    values.data(),
+                    solution.empty() ? nullptr : solution.data());
     }
 
     /** The value of a field with one component. */
@@ -94,14 +105,22 @@ namespace Kerf
     void
     evaluate(const Point<dim> *points,
              std::size_t       n_points,
-             double           *values) const;
+             double           *values,
+             const double     *solution = nullptr) const;
 
-    /** Like evaluate(), but values that are not finite are no error. */
+    /** Like evaluate(), but values that are not finite are no error. Without a
+     * @p solution, u is not a number. */
     template <int dim>
     void
     evaluate_unchecked(const Point<dim> *points,
                        std::size_t       n_points,
-                       double           *values) const;
+                       double           *values,
+                       const double     *solution = nullptr) const;
+
+    /** For a message: the @p solution at the point @p q, if the field depends
+     * on it. */
+    std::string
+    describe_solution(const double *solution, std::size_t q) const;
 
   private:
     /** Instruction i writes to register i. */
@@ -124,7 +143,7 @@ namespace Kerf
     std::string               parameter;
     std::vector<Instruction>  instructions;
     std::vector<unsigned int> result_registers;
-    bool                      has_lookup = false;
+    bool                      has_lookup = false, has_solution = false;
     std::vector<Expression>   in_time;
   };
 } // namespace Kerf

@@ -97,6 +97,10 @@ namespace Kerf
     Expression
     expression_in_time(const std::string &formula, unsigned int dim) const;
 
+    /** As expression_in_time(), but the @p formula may also depend on u. */
+    Expression
+    expression_of_solution(const std::string &formula, unsigned int dim) const;
+
     /** The input file @p name, which is part of this setting. It must exist. */
     std::filesystem::path
     input_path(const std::string &name) const;

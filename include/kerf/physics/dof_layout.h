@@ -37,6 +37,10 @@ namespace Kerf
 
     IndexPartition partition;
     GhostIndices   ghosts;
+
+    /** In a nonlinear problem, the solution that u stands for in the formulas,
+     * as from ghosted(). */
+    std::vector<double> iterate;
   };
 
   /** The shape functions of one or two pieces, by their unknowns. */

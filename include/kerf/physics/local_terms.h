@@ -16,7 +16,8 @@ namespace Kerf
   void
   evaluate_non_negative(const Field                   &field,
                         const std::vector<Point<dim>> &points,
-                        std::vector<double>           &values);
+                        std::vector<double>           &values,
+                        const std::vector<double>     &solution = {});
 
   /** What a range of cells or contacts contributes, ready to be added. Indices
    * are those of DofLayout::local_index(). */

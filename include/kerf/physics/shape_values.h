@@ -3,6 +3,7 @@
 
 #include <kerf/expressions/field.h>
 #include <kerf/geometry/cutting/cell_partition.h>
+#include <kerf/physics/dof_layout.h>
 
 namespace Kerf
 {
@@ -81,6 +82,16 @@ namespace Kerf
     /** Set by reinit(), but not by resize(). */
     Point<dim> cell_center;
 
+    /** In a nonlinear problem, u at the #points. See evaluate_iterate(). */
+    std::vector<double> iterate;
+
+    /** Set #iterate from DofLayout::iterate, if there is one. The functions
+     * have the unknowns @p dofs, in a material of this @p solubility. */
+    void
+    evaluate_iterate(const DofLayout   &layout,
+                     const GlobalIndex *dofs,
+                     double             solubility);
+
   private:
     void
     evaluate(const CellMapping<dim>        &mapping,
@@ -101,8 +112,12 @@ namespace Kerf
   class CoefficientValues
   {
   public:
+    /** A coefficient that depends on u needs the @p solution at the @p points.
+     */
     void
-    reinit(const Field &coefficient, const std::vector<Point<dim>> &points);
+    reinit(const Field                   &coefficient,
+           const std::vector<Point<dim>> &points,
+           const std::vector<double>     &solution = {});
 
     /**
      * Evaluate at points that may lie on the faces of a cell. A coefficient
@@ -111,7 +126,8 @@ namespace Kerf
     void
     reinit(const Field                   &coefficient,
            const std::vector<Point<dim>> &points,
-           const Point<dim>              &cell_center);
+           const Point<dim>              &cell_center,
+           const std::vector<double>     &solution = {});
 
     /** alpha times @p vector, at point @p q. */
     Tensor<1, dim>

@@ -12,24 +12,35 @@ namespace Kerf
      * outside its material. */
     template <int dim>
     CoefficientValues<dim>
-    coefficient_within(const CutForest<dim>                 &mesh,
+    coefficient_within(const HpSpace<dim>                   &space,
                        const typename CutForest<dim>::Piece &piece,
-                       ImmersedRules<dim>                   &rules)
+                       ImmersedRules<dim>                   &rules,
+                       PieceEvaluator<dim>                  &evaluator)
     {
-      const Field &field =
-        mesh.parameters.materials[mesh.material(piece)].coefficient;
-      Point<dim> inside;
-      if (!field.is_constant())
+      const CutForest<dim>     &mesh = space.mesh;
+      const MaterialParameters &material =
+        mesh.parameters.materials[mesh.material(piece)];
+      Point<dim>       inside;
+      ShapeValues<dim> shapes;
+      if (!material.coefficient.is_constant())
         {
           rules.reinit(mesh.geometry[piece.cell].level_set.get());
           const VolumeRule<dim> &rule = rules.on_side(piece.side);
-          inside = mesh.forest.cells[piece.cell].box.unit_to_real(
+          const Point<dim>       reference =
             rule.points[std::max_element(rule.weights.begin(),
                                          rule.weights.end()) -
-                        rule.weights.begin()]);
+                        rule.weights.begin()];
+          inside = mesh.forest.cells[piece.cell].box.unit_to_real(reference);
+          if (material.coefficient.depends_on_solution())
+            {
+              evaluator.evaluate(piece, std::vector{reference}, shapes);
+              shapes.evaluate_iterate(space,
+                                      space.dofs(piece).begin(),
+                                      material.solubility);
+            }
         }
       CoefficientValues<dim> coefficient;
-      coefficient.reinit(field, {inside});
+      coefficient.reinit(material.coefficient, {inside}, shapes.iterate);
       return coefficient;
     }
 
@@ -62,8 +73,10 @@ namespace Kerf
     const CutForest<dim> &mesh = space.mesh;
     const auto           &link = passage.link;
     const double epsilon       = mesh.parameters.discretization.ghost_penalty;
-    const CoefficientValues<dim> coefficient =
-      coefficient_within(mesh, passage.pieces[0], rules);
+    CoefficientValues<dim> coefficient;
+    if (!of_mass)
+      coefficient =
+        coefficient_within(space, passage.pieces[0], rules, evaluator);
     std::array<ShapeValues<dim>, 2> shapes;
     FullMatrix<double>              matrix;
 

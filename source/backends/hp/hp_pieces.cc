@@ -12,7 +12,8 @@ namespace Kerf
     public:
       HpPieceValues(const HpSpace<dim> &space,
                     const unsigned int  n_extra_points)
-        : space(space)
+        : PieceValues<dim>(space, space.mesh.parameters)
+        , space(space)
         , mesh(space.mesh)
         , evaluator(space)
         , rules(space.degree, n_extra_points)
@@ -88,6 +89,7 @@ namespace Kerf
                            rules.on_face(level_set(piece.cell),
                                          face.face)[piece.side],
                            face_shapes);
+        this->evaluate_iterate(face.piece, face_shapes);
         return face_shapes;
       }
 

@@ -16,13 +16,14 @@ namespace Kerf
 
   template <int dim>
   const FullMatrix<double> &
-  GhostPenalty<dim>::matrix(const typename CutMesh<dim>::Contact &passage)
+  GhostPenalty<dim>::matrix(const typename CutMesh<dim>::Contact &passage,
+                            const EnrichedSpace<dim> *const       space)
   {
     const auto        &lattice  = cut_mesh.mesh.lattice;
     const unsigned int material = cut_mesh.material(passage.pieces[0]);
     if (!lattice || !parameters.materials[material].coefficient.is_constant())
       {
-        integrate(passage, latest);
+        integrate(passage, space, latest);
         return latest;
       }
     const unsigned int shapes_and_face =
@@ -33,13 +34,14 @@ namespace Kerf
     FullMatrix<double> &known = shared[{
       {material, passage.cells[0] % lattice->cells_per_box, shapes_and_face}}];
     if (known.empty())
-      integrate(passage, known);
+      integrate(passage, space, known);
     return known;
   }
 
   template <int dim>
   void
   GhostPenalty<dim>::integrate(const typename CutMesh<dim>::Contact &passage,
+                               const EnrichedSpace<dim> *const       space,
                                FullMatrix<double>                   &matrix)
   {
     const BackgroundMesh<dim> &mesh  = cut_mesh.mesh;
@@ -65,9 +67,18 @@ namespace Kerf
     Point<dim> inside;
     for (const Point<dim> &corner : partition.positions(tile->corners))
       inside += corner / (dim + 1);
-    coefficient.reinit(
-      parameters.materials[cut_mesh.material(passage.pieces[0])].coefficient,
-      {first.to_real(inside)});
+    const MaterialParameters &material =
+      parameters.materials[cut_mesh.material(passage.pieces[0])];
+    if (space != nullptr && material.coefficient.depends_on_solution())
+      {
+        within.reinit(first, VolumeRule<dim>{{inside}, {1}});
+        within.evaluate_iterate(*space,
+                                space->dofs(passage.pieces[0]),
+                                material.solubility);
+      }
+    coefficient.reinit(material.coefficient,
+                       {first.to_real(inside)},
+                       within.iterate);
 
     const double h =
       ghost_penalty_length(first,

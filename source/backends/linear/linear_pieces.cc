@@ -33,7 +33,8 @@ namespace Kerf
                                             const FormParameters     &form,
                                             const BulkStencils<dim>  *stencils,
                                             const unsigned int n_extra_points)
-    : space(space)
+    : PieceValues<dim>(space, form)
+    , space(space)
     , cut_mesh(space.cut_mesh)
     , form(form)
     , stencils(stencils)
@@ -175,7 +176,7 @@ namespace Kerf
     const unsigned int cell = piece.cell;
     if (&field != batch_field || cell < batch.begin || cell >= batch.end)
       {
-        if (!batch.reinit(cell, end_of_walk))
+        if (field.depends_on_solution() || !batch.reinit(cell, end_of_walk))
           return PieceValues<dim>::evaluate_field(field, piece);
 
         // One cell's values of a constant serve all.
@@ -245,6 +246,7 @@ namespace Kerf
     const CellPiece &piece = face.piece;
     face_shapes.reinit(space.mesh.mapping(piece.cell),
                        rules.on_face(piece.cell, face.face, piece.number));
+    this->evaluate_iterate(piece, face_shapes);
     return face_shapes;
   }
 

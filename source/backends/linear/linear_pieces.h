@@ -68,7 +68,7 @@ namespace Kerf
     const FullMatrix<double> &
     ghost_penalty() override
     {
-      return penalty.matrix(*contact);
+      return penalty.matrix(*contact, &space);
     }
 
   protected:

@@ -73,7 +73,10 @@ namespace Kerf
 
         const double         solubility = medium.materials[material].solubility;
         const Tensor<2, dim> alpha =
-          weight > 0 ? coefficient_at(material, sites[0]) / weight :
+          weight > 0 ? coefficient_at(material,
+                                      sites[0],
+                                      solubility * sums[0].first / weight) /
+                         weight :
                        Tensor<2, dim>();
         for (std::size_t f = 0; f < fields.size(); ++f)
           {
@@ -106,13 +109,17 @@ namespace Kerf
       }
 
       const Tensor<2, dim> &
-      coefficient_at(const unsigned int material, const Site &site)
+      coefficient_at(const unsigned int material,
+                     const Site        &site,
+                     const double       u)
       {
         if (const Field &alpha = medium.materials[material].coefficient;
             !tensors[material] || !alpha.is_constant())
           {
-            coefficient.reinit(
-              alpha, {space.mesh.mapping(site.cell).to_real(site.reference)});
+            coefficient.reinit(alpha,
+                               {space.mesh.mapping(site.cell).to_real(
+                                 site.reference)},
+                               std::vector<double>{u});
             tensors[material] = coefficient.tensor(0);
           }
         return *tensors[material];

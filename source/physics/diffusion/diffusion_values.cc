@@ -16,7 +16,8 @@ namespace Kerf
       return matrix = *known.stiffness;
     const ShapeValues<dim> &shapes = values.evaluate(piece);
     coefficient.reinit(medium.materials[piece.material].coefficient,
-                       shapes.points);
+                       shapes.points,
+                       shapes.iterate);
     integrate_stiffness(shapes, coefficient, matrix);
     return matrix;
   }
@@ -50,7 +51,8 @@ namespace Kerf
         coefficient.reinit(
           medium.materials[patch.pieces[s].material].coefficient,
           shapes.points,
-          shapes.cell_center);
+          shapes.cell_center,
+          shapes.iterate);
         describe_side(shapes, values.patch_shapes[0], coefficient, side);
       }
     return has_area;

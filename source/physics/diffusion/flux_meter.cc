@@ -43,8 +43,9 @@ namespace Kerf
           parameters.boundaries[boundary].conditions[material];
         coefficient.reinit(parameters.materials[material].coefficient,
                            shapes.points,
-                           shapes.cell_center);
-        condition.flux.value_list(shapes.points, inflow);
+                           shapes.cell_center,
+                           shapes.iterate);
+        condition.flux.value_list(shapes.points, inflow, shapes.iterate);
 
         differences.resize(shapes.n_dofs);
         for (unsigned int i = 1; i < shapes.n_dofs; ++i)

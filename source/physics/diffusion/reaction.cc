@@ -27,7 +27,8 @@ namespace Kerf
         std::vector<double> rates;
         evaluate_non_negative(material.term_values.at("Reaction"),
                               shapes.points,
-                              rates);
+                              rates,
+                              shapes.iterate);
         add_mass_integrals(shapes, rates.data(), integrals.matrix);
       }
     };

@@ -1,6 +1,7 @@
 #ifndef kerf_backends_linear_ghost_penalty_h
 #define kerf_backends_linear_ghost_penalty_h
 
+#include <kerf/backends/linear/enriched_space.h>
 #include <kerf/geometry/cutting/cut_quadrature.h>
 #include <kerf/physics/shape_values.h>
 
@@ -23,18 +24,22 @@ namespace Kerf
     GhostPenalty(const CutMesh<dim>   &cut_mesh,
                  const FormParameters &parameters);
 
-    /** The matrix for the functions of the first piece and then the second. */
+    /** The matrix for the functions of the first piece and then the second. A
+     * coefficient that depends on u needs the @p space, for its iterate. */
     const FullMatrix<double> &
-    matrix(const typename CutMesh<dim>::Contact &passage);
+    matrix(const typename CutMesh<dim>::Contact &passage,
+           const EnrichedSpace<dim>             *space = nullptr);
 
   private:
     void
                         integrate(const typename CutMesh<dim>::Contact &passage,
+                                  const EnrichedSpace<dim>             *space,
                                   FullMatrix<double>                   &matrix);
     const CutMesh<dim> &cut_mesh;
     const FormParameters           &parameters;
     const CutQuadratureRules<dim>   rules;
     std::array<ShapeValues<dim>, 2> shapes;
+    ShapeValues<dim>                within;
     CoefficientValues<dim>          coefficient;
     FullMatrix<double>              latest;
 

@@ -112,7 +112,7 @@ namespace Kerf
       take_blocks(&face.piece);
 
       const ShapeValues<3> &shapes = assembler.values->evaluate_face(face);
-      condition.flux.value_list(shapes.points, inflows);
+      condition.flux.value_list(shapes.points, inflows, shapes.iterate);
       for (unsigned int q = 0; q < shapes.n_points(); ++q)
         given_fluxes[boundary].add(-inflows[q] * shapes.JxW[q]);
       side_faces.push_back(
@@ -130,7 +130,8 @@ namespace Kerf
         result.dofs[v] = owner.lattice_dofs[face.piece.dofs[v]];
       coefficient.reinit(parameters.materials[face.piece.material].coefficient,
                          shapes.points,
-                         shapes.cell_center);
+                         shapes.cell_center,
+                         shapes.iterate);
       const double squared_diameter =
         parameters.mesh.cell_widths<3>().norm_square();
       for (unsigned int q = 0; q < shapes.n_points(); ++q)
