@@ -30,7 +30,7 @@ namespace Kerf
     class TimeLoop
     {
     public:
-      TimeLoop(TransientEquations &equations, const Task &task)
+      TimeLoop(DiscreteEquations &equations, const Task &task)
         : equations(equations)
         , task(task)
         , time(task.form.time.value())
@@ -321,7 +321,7 @@ namespace Kerf
         report.fluxes(fluxes, task.form);
       }
 
-      TransientEquations         &equations;
+      DiscreteEquations          &equations;
       const Task                 &task;
       const TimeParameters       &time;
       const std::vector<TimeStop> stops;

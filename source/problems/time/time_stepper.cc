@@ -16,7 +16,7 @@ namespace Kerf
     constexpr double prediction_noise = 2e-14;
   } // namespace
 
-  TimeStepper::TimeStepper(TransientEquations &equations, const Task &task)
+  TimeStepper::TimeStepper(DiscreteEquations &equations, const Task &task)
     : allowed(local_tolerance(task.form.time.value()))
     , equations(equations)
     , past(task.form.time->step ? 3 : max_order + 1, equations.start())

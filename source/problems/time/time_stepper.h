@@ -1,8 +1,8 @@
 #ifndef kerf_problems_time_time_stepper_h
 #define kerf_problems_time_time_stepper_h
 
+#include "problems/equations/correction_solver.h"
 #include "problems/time/past_solutions.h"
-#include "problems/time/step_solver.h"
 
 namespace Kerf
 {
@@ -21,7 +21,7 @@ namespace Kerf
     static constexpr unsigned int max_order = 4;
 
     /** Refers to both arguments, and starts at t = 0. */
-    TimeStepper(TransientEquations &equations, const Task &task);
+    TimeStepper(DiscreteEquations &equations, const Task &task);
 
     /**
      * Solve for the time @p t at an @p order of at most max(1, n_past() - 1).
@@ -100,13 +100,13 @@ namespace Kerf
     reach() const;
 
     /** The local error of one step that is allowed, relative to the spread. */
-    const double        allowed;
-    TransientEquations &equations;
-    PastSolutions       past;
+    const double       allowed;
+    DiscreteEquations &equations;
+    PastSolutions      past;
 
   public:
-    SolutionSpread spread;
-    StepSolver     solver;
+    SolutionSpread   spread;
+    CorrectionSolver solver;
 
   private:
     /** The time and the order of the last attempt(), and the extent of its
@@ -121,7 +121,7 @@ namespace Kerf
     SolutionSpread::Extent past_extent;
 
     /** The prediction with its Dirichlet values, to which
-     * StepSolver::correction adds. */
+     * CorrectionSolver::correction adds. */
     VectorType prediction;
 
     /** du/dt, u - p and e. */

@@ -1,8 +1,8 @@
 #include <kerf/base/communication.h>
 #include <kerf/solvers/krylov/preconditioning.h>
 
-#include "problems/time/mass_matrix.h"
-#include "problems/time/transient_equations.h"
+#include "problems/equations/discrete_equations.h"
+#include "problems/equations/mass_matrix.h"
 #include "results/result_checks.h"
 
 namespace Kerf
@@ -32,7 +32,7 @@ namespace Kerf
     }
 
     /** See make_assembled_equations(). */
-    class AssembledEquations : public TransientEquations
+    class AssembledEquations : public DiscreteEquations
     {
     public:
       /** The flux meter is made while t is still unknown, since it skips the
@@ -361,7 +361,7 @@ namespace Kerf
     }
   } // namespace
 
-  std::unique_ptr<TransientEquations>
+  std::unique_ptr<DiscreteEquations>
   make_assembled_equations(const Task &task)
   {
     return std::make_unique<AssembledEquations>(task);

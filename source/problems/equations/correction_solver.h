@@ -1,22 +1,22 @@
-#ifndef kerf_problems_time_step_solver_h
-#define kerf_problems_time_step_solver_h
+#ifndef kerf_problems_equations_correction_solver_h
+#define kerf_problems_equations_correction_solver_h
 
-#include "problems/time/solution_spread.h"
-#include "problems/time/transient_equations.h"
+#include "problems/equations/discrete_equations.h"
+#include "problems/equations/solution_spread.h"
 
 namespace Kerf
 {
   /** CG for the corrections of time steps, whose matrix is A + shift M. All
    * functions are collective. */
-  class StepSolver
+  class CorrectionSolver
   {
   public:
     /** Refers to the first three arguments. The vectors are like the @p model.
      */
-    StepSolver(TransientEquations   &equations,
-               const SolutionSpread &spread,
-               const Task           &task,
-               const VectorType     &model);
+    CorrectionSolver(DiscreteEquations    &equations,
+                     const SolutionSpread &spread,
+                     const Task           &task,
+                     const VectorType     &model);
 
     /**
      * Solve for the right-hand side that @p make_rhs writes into its argument.
@@ -50,7 +50,7 @@ namespace Kerf
            unsigned int                       max_steps,
            const std::function<bool(double)> &is_done);
 
-    TransientEquations   &equations;
+    DiscreteEquations    &equations;
     const SolutionSpread &spread;
     const Task           &task;
 

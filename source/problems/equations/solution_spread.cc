@@ -1,4 +1,4 @@
-#include "problems/time/solution_spread.h"
+#include "problems/equations/solution_spread.h"
 
 #include <kerf/base/communication.h>
 

@@ -1,5 +1,5 @@
-#ifndef kerf_problems_time_mass_matrix_h
-#define kerf_problems_time_mass_matrix_h
+#ifndef kerf_problems_equations_mass_matrix_h
+#define kerf_problems_equations_mass_matrix_h
 
 #include "problems/backend.h"
 

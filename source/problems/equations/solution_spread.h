@@ -1,5 +1,5 @@
-#ifndef kerf_problems_time_solution_spread_h
-#define kerf_problems_time_solution_spread_h
+#ifndef kerf_problems_equations_solution_spread_h
+#define kerf_problems_equations_solution_spread_h
 
 #include <kerf/lac/index_partition.h>
 

@@ -1,4 +1,4 @@
-#include "problems/time/step_solver.h"
+#include "problems/equations/correction_solver.h"
 
 #include <kerf/base/interruption.h>
 #include <kerf/solvers/krylov/preconditioning.h>
@@ -19,10 +19,10 @@ namespace Kerf
     }
   } // namespace
 
-  StepSolver::StepSolver(TransientEquations   &equations,
-                         const SolutionSpread &spread,
-                         const Task           &task,
-                         const VectorType     &model)
+  CorrectionSolver::CorrectionSolver(DiscreteEquations    &equations,
+                                     const SolutionSpread &spread,
+                                     const Task           &task,
+                                     const VectorType     &model)
     : residual(model)
     , correction(model)
     , equations(equations)
@@ -38,9 +38,9 @@ namespace Kerf
   }
 
   void
-  StepSolver::run_cg(const double                       shift,
-                     const unsigned int                 max_steps,
-                     const std::function<bool(double)> &is_done)
+  CorrectionSolver::run_cg(const double                       shift,
+                           const unsigned int                 max_steps,
+                           const std::function<bool(double)> &is_done)
   {
     // A solution that has decayed would underflow.
     constexpr double least_square = 1e-250;
@@ -69,9 +69,9 @@ namespace Kerf
   }
 
   void
-  StepSolver::solve(const double                             shift,
-                    const double                             negligible,
-                    const std::function<void(VectorType &)> &make_rhs)
+  CorrectionSolver::solve(const double                             shift,
+                          const double                             negligible,
+                          const std::function<void(VectorType &)> &make_rhs)
   {
     // A preconditioner for a shift within this factor takes up to 1.7 times the
     // iterations. Adaptive steps mostly grow, so a set-up for twice the step
@@ -113,7 +113,7 @@ namespace Kerf
   }
 
   void
-  StepSolver::solve_roughly(const double shift)
+  CorrectionSolver::solve_roughly(const double shift)
   {
     unsigned int max_steps = task.solver.max_iterations;
     if (trusts_preconditioner)

@@ -1,4 +1,4 @@
-#include "problems/time/mass_matrix.h"
+#include "problems/equations/mass_matrix.h"
 
 namespace Kerf
 {

@@ -1,5 +1,5 @@
-#ifndef kerf_problems_time_transient_equations_h
-#define kerf_problems_time_transient_equations_h
+#ifndef kerf_problems_equations_discrete_equations_h
+#define kerf_problems_equations_discrete_equations_h
 
 #include "problems/drivers.h"
 
@@ -10,10 +10,10 @@ namespace Kerf
    * A *correction* is a vector that is zero at the Dirichlet values. All
    * functions are collective, but for visibility().
    */
-  class TransientEquations
+  class DiscreteEquations
   {
   public:
-    virtual ~TransientEquations() = default;
+    virtual ~DiscreteEquations() = default;
 
     /** The solution at t = 0. Call this first, and once. */
     virtual VectorType
@@ -91,7 +91,7 @@ namespace Kerf
   };
 
   /** The equations of the backend of a @p task, with assembled matrices. */
-  std::unique_ptr<TransientEquations>
+  std::unique_ptr<DiscreteEquations>
   make_assembled_equations(const Task &task);
 } // namespace Kerf
 
