@@ -179,7 +179,7 @@ namespace Kerf
                        const Expression                   &replacement,
                        std::map<const void *, Expression> &known)
     {
-      if (!f.depends_on(direction))
+      if (!f.depends_on(direction) || f.operation() == Op::lookup)
         return f;
       if (f.operands().empty())
         return replacement;
@@ -363,17 +363,23 @@ namespace Kerf
   }
 
   Expression
-  Expression::at_time(const Expression &replacement) const
+  Expression::substitute(const unsigned int direction,
+                         const Expression  &replacement) const
   {
     std::map<const void *, Expression> known;
-    return replace_coordinate(*this, time_direction, replacement, known);
+    return replace_coordinate(*this, direction, replacement, known);
+  }
+
+  Expression
+  Expression::at_time(const Expression &replacement) const
+  {
+    return substitute(time_direction, replacement);
   }
 
   Expression
   Expression::at_solution(const Expression &replacement) const
   {
-    std::map<const void *, Expression> known;
-    return replace_coordinate(*this, solution_direction, replacement, known);
+    return substitute(solution_direction, replacement);
   }
 
   bool

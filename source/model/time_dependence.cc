@@ -10,11 +10,11 @@ namespace Kerf
 
     /** Call <tt>visit(field, part)</tt> for each field that enters a part of
      * the equations. */
-    template <typename Function>
+    template <typename Form, typename Function>
     void
-    for_each_field(FormParameters &form, const Function &visit)
+    for_each_field(Form &form, const Function &visit)
     {
-      for (MaterialParameters &material : form.materials)
+      for (auto &material : form.materials)
         if (!material.is_void())
           {
             visit(material.coefficient, &FormChanges::stiffness);
@@ -32,8 +32,8 @@ namespace Kerf
           visit(interface.flux_jump, &FormChanges::loads);
         }
 
-      for (BoundaryParameters &boundary : form.boundaries)
-        for (BoundaryCondition &condition : boundary.conditions)
+      for (auto &boundary : form.boundaries)
+        for (auto &condition : boundary.conditions)
           {
             visit(condition.transfer_coefficient, &FormChanges::stiffness);
             visit(condition.flux, &FormChanges::loads);
@@ -69,7 +69,7 @@ namespace Kerf
   }
 
   std::vector<Expression>
-  formulas_in_time(FormParameters form)
+  formulas_in_time(const FormParameters &form)
   {
     std::vector<Expression> formulas;
     for_each_field(form, [&](const Field &field, Part /*part*/) {
@@ -78,5 +78,44 @@ namespace Kerf
                       field.components_in_time().end());
     });
     return formulas;
+  }
+
+  FormChanges
+  changes_with_solution(const FormParameters &form)
+  {
+    FormChanges changes;
+    for_each_field(form, [&](const Field &field, const Part part) {
+      if (field.depends_on_solution())
+        changes.*part = changes.loads = true;
+    });
+    return changes;
+  }
+
+  void
+  freeze_initial_values(FormParameters &form)
+  {
+    for (unsigned int m = 0; m < form.materials.size(); ++m)
+      {
+        MaterialParameters &material = form.materials[m];
+        const auto          freeze =
+          [u = material.solubility *
+               material.initial_value.components()[0]](Field &field) {
+            if (!field.depends_on_solution())
+              return;
+            std::vector<Expression> components = field.components();
+            for (Expression &component : components)
+              component = component.at_solution(u);
+            field = Field(components, field.origin());
+          };
+        freeze(material.coefficient);
+        freeze(material.source);
+        for (auto &[name, value] : material.term_values)
+          freeze(value);
+        for (BoundaryParameters &boundary : form.boundaries)
+          {
+            freeze(boundary.conditions[m].flux);
+            freeze(boundary.conditions[m].transfer_coefficient);
+          }
+      }
   }
 } // namespace Kerf

@@ -5,9 +5,31 @@
 
 namespace Kerf
 {
+  /** Whether a @p form goes to solve_equations() with any backend. */
+  inline bool
+  needs_discrete_equations(const FormParameters &form)
+  {
+    return form.time || form.is_nonlinear || form.electrode;
+  }
+
   /** Which parts of the discrete problem must be computed anew. */
   struct FormChanges
   {
+    void
+    operator|=(const FormChanges &other)
+    {
+      stiffness |= other.stiffness;
+      capacity |= other.capacity;
+      loads |= other.loads;
+      dirichlet_values |= other.dirichlet_values;
+    }
+
+    bool
+    any() const
+    {
+      return stiffness || capacity || loads || dirichlet_values;
+    }
+
     /** The operator A, and with it the loads. */
     bool stiffness        = false;
     bool capacity         = false;
@@ -22,7 +44,16 @@ namespace Kerf
 
   /** The formulas of a @p form that depend on t and enter its equations. */
   std::vector<Expression>
-  formulas_in_time(FormParameters form);
+  formulas_in_time(const FormParameters &form);
+
+  /** What changes with the iterate of a @p form. The loads are marked whenever
+   * the stiffness is, and the capacity never is. */
+  FormChanges
+  changes_with_solution(const FormParameters &form);
+
+  /** Put each material's initial value in place of u in a @p form. */
+  void
+  freeze_initial_values(FormParameters &form);
 } // namespace Kerf
 
 #endif

@@ -128,6 +128,11 @@ namespace Kerf
     Expression
     derivative(unsigned int direction) const;
 
+    /** This expression with a @p replacement for the coordinate of a @p
+     * direction. A lookup stays as it is. */
+    Expression
+    substitute(unsigned int direction, const Expression &replacement) const;
+
     /** This expression with a @p replacement for t. */
     Expression
     at_time(const Expression &replacement) const;

@@ -223,6 +223,9 @@ namespace Kerf
      */
     double solubility = 1;
 
+    /** The factor of c that depends on u, which is not in the #capacity. */
+    Field capacity_factor = {{1}};
+
     bool
     has_diagonal_coefficient() const
     {
@@ -388,6 +391,33 @@ namespace Kerf
     std::vector<double> outputs;
   };
 
+  /**
+   * A blocking electrode. Its form has the value 0 at the #inlet, and on each
+   * wall a flux that equals the capacitance.
+   */
+  struct ElectrodeParameters
+  {
+    /** The side of the box, by its boundary id. */
+    unsigned int inlet = 0;
+
+    /** In Hz, unless they are to be chosen. */
+    std::vector<double> frequencies;
+    bool                chooses_frequencies = false;
+  };
+
+  /** Where a problem in time keeps its state at the last output time. */
+  struct CheckpointParameters
+  {
+    /** The start of the files' names, in the output directory. */
+    std::string stem;
+
+    /** A text that differs whenever the parameters or the input files do. */
+    std::string fingerprint;
+
+    /** Whether to go on from a state that has this #fingerprint. */
+    bool resumes = false;
+  };
+
   /** A point, or evenly spaced points of a line, at which to give the solution.
    */
   struct Probe
@@ -497,6 +527,13 @@ namespace Kerf
 
     /** Unset for a steady problem. */
     std::optional<TimeParameters> time = {};
+
+    /** Whether any data depend on u. Sources and fluxes then come with the
+     * terms of Newton's method. */
+    bool is_nonlinear = false;
+
+    /** Unset unless an electrode is analyzed. */
+    std::optional<ElectrodeParameters> electrode = {};
   };
 
   /**
@@ -578,6 +615,9 @@ namespace Kerf
      * too.
      */
     unsigned int n_blocks = 1;
+
+    /** If this is unset, a problem in time keeps no state. */
+    std::optional<CheckpointParameters> checkpoint;
   };
 
   /** The bytes that the image and what is derived from it take on all ranks. A

@@ -4,6 +4,7 @@
 #include <kerf/base/config.h>
 
 #include <array>
+#include <complex>
 #include <cstdint>
 #include <map>
 #include <optional>
@@ -284,6 +285,25 @@ namespace Kerf
     std::vector<Snapshot> snapshots;
   };
 
+  /** What a blocking electrode shows at its inlet. In 2D, all is per unit of
+   * depth. */
+  struct Electrode
+  {
+    /** Three times the real part of the impedance at low frequencies. */
+    double ionic_resistance;
+
+    /** The #ionic_resistance over that of straight pores with the same volume.
+     * It needs the means of the coefficients. */
+    std::optional<double> tortuosity;
+
+    /** That of the walls which the inlet reaches. */
+    double capacitance;
+
+    /** The spectrum, with its frequencies in Hz. */
+    std::vector<double>               frequencies = {};
+    std::vector<std::complex<double>> impedances  = {};
+  };
+
   /** The solution at the centres of an image's voxels, with x fastest. */
   struct VoxelField
   {
@@ -396,6 +416,12 @@ namespace Kerf
     /** Unset for a steady problem. All other figures are those at the end time.
      */
     std::optional<Evolution> evolution;
+
+    /** The linear problems that a nonlinear one took. In time, the most of any
+     * step. */
+    std::optional<unsigned int> n_nonlinear_iterations;
+
+    std::optional<Electrode> electrode;
   };
 } // namespace Kerf
 

@@ -1,10 +1,8 @@
-#include "problems/time/time_stops.h"
+#include "model/time_stops.h"
 
 #include <kerf/base/exceptions.h>
 
 #include <set>
-
-#include "model/time_dependence.h"
 
 namespace Kerf
 {
@@ -44,7 +42,7 @@ namespace Kerf
         const Expression &a = f.operands().front(), &b = f.operands().back();
         if (operation == Op::sin || operation == Op::cos)
           follow_oscillation(f);
-        if (f.depends_on_position())
+        if (f.depends_on_position() || f.depends_on_solution())
           return;
 
         if (operation == Op::less)
@@ -75,7 +73,7 @@ namespace Kerf
       void
       follow_oscillation(Expression f)
       {
-        if (f.depends_on_position())
+        if (f.depends_on_position() || f.depends_on_solution())
           {
             const Expression frequency =
               f.operands()[0].derivative(Expression::time_direction);
@@ -191,11 +189,11 @@ namespace Kerf
   } // namespace
 
   std::vector<TimeStop>
-  find_time_stops(const FormParameters &form)
+  find_time_stops(const std::vector<Expression> &formulas,
+                  const TimeParameters          &time)
   {
-    const TimeParameters &time = form.time.value();
-    SwitchFinder          finder(time);
-    for (const Expression &formula : formulas_in_time(form))
+    SwitchFinder finder(time);
+    for (const Expression &formula : formulas)
       finder.search(formula);
     std::vector<TimeStop> &found = finder.stops;
     for (const double output : time.outputs)

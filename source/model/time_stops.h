@@ -1,5 +1,5 @@
-#ifndef kerf_problems_time_time_stops_h
-#define kerf_problems_time_time_stops_h
+#ifndef kerf_model_time_stops_h
+#define kerf_model_time_stops_h
 
 #include <kerf/model/parameters.h>
 
@@ -24,12 +24,13 @@ namespace Kerf
   };
 
   /**
-   * The output times of a @p form and the times at which its formulas switch,
+   * The output times and the times at which some @p formulas switch,
    * ascending. The last is the end. Only the parts of a formula that depend on
    * t alone are searched.
    */
   std::vector<TimeStop>
-  find_time_stops(const FormParameters &form);
+  find_time_stops(const std::vector<Expression> &formulas,
+                  const TimeParameters          &time);
 } // namespace Kerf
 
 #endif
