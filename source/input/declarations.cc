@@ -210,7 +210,8 @@ namespace Kerf
                {"Initial value",
                 "",
                 "For a problem in time, u at t = 0. If unset, the exact "
-                "solution, or else 0."}} +
+                "solution, or else 0. A steady problem whose data depend on u "
+                "starts its iteration here."}} +
              of_terms;
     }
 
@@ -287,7 +288,11 @@ namespace Kerf
               {"Transfer coefficient",
                "",
                "The h [W/(m^2 K)] of a Robin condition: the inward flux is h "
-               "(Value - u) + Flux."}};
+               "(Value - u) + Flux."},
+              {"Capacitance",
+               "",
+               "For an electrode, the capacitance per area [F/m^2] of a void's "
+               "surface. 1 if unset, and 0 for a void that is Outside."}};
     }
 
     Declarations
@@ -424,10 +429,20 @@ namespace Kerf
          "1",
          "Also solve each of n x n (x n) equal parts of a scan. Their spread "
          "k_spread tells whether the sample is large enough."},
+        {"Electrode inlet",
+         "",
+         "The side of the box that faces the separator, such as 'left'. It "
+         "makes the sample a blocking electrode, and sets the boundary "
+         "conditions."},
+        {"Frequencies",
+         "",
+         "For an electrode, the frequencies [Hz] at which to give the "
+         "impedance: a list, or 'automatic' for 50 that the mesh resolves."},
         {"Statistics",
          "automatic",
          "Give the mean, the minimum and the maximum of the solution in each "
-         "material. 'automatic' does so unless a conductivity is asked for.",
+         "material. 'automatic' does so unless a conductivity or an electrode "
+         "is asked for.",
          {"automatic", "false", "true"}},
         {"Probe points",
          "",

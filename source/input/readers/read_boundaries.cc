@@ -57,13 +57,11 @@ namespace Kerf
         for (unsigned int b = 0; b < parameters.boundaries.size(); ++b)
           {
             const BoundaryParameters &boundary = parameters.boundaries[b];
-            std::vector<std::string>  aliases  = {boundary.name,
-                                                  std::to_string(boundary.id)};
-            if (!parameters.mesh.file)
-              for (const char *const gap : {"", " ", "_"})
-                aliases.push_back(
-                  concatenate("xyz"[b / 2], gap, b % 2 == 0 ? "min" : "max"));
-            if (find_name(section.boundary, aliases))
+            if (parameters.mesh.file ?
+                  find_name(section.boundary,
+                            {boundary.name, std::to_string(boundary.id)})
+                    .has_value() :
+                  find_side(section.boundary, parameters) == b)
               return b;
             names.push_back(boundary.name);
           }
@@ -103,12 +101,12 @@ namespace Kerf
                       flux     = settings.get(section, "Flux"),
                       transfer = settings.get(section, "Transfer coefficient");
 
-        BoundaryCondition condition{BoundaryType::dirichlet,
-                                    value.is_given() ?
-                                      read_field_in_time(value, dim) :
-                                      material.boundary_value,
-                                    read_field_in_time(flux, dim),
-                                    read_non_negative_field(transfer, dim)};
+        BoundaryCondition condition{
+          BoundaryType::dirichlet,
+          value.is_given() ? read_field_in_time(value, dim) :
+                             material.boundary_value,
+          read_field_of_solution(flux, dim),
+          non_negative(transfer, read_field_of_solution(transfer, dim))};
         if (type.is_given())
           condition.type = type.choice<BoundaryType>();
         else if (transfer.is_given())
@@ -321,6 +319,22 @@ namespace Kerf
                            parameters);
       }
     } // namespace
+
+    std::optional<unsigned int>
+    find_side(const std::string &name, const Parameters &parameters)
+    {
+      for (unsigned int side = 0; side < 2 * parameters.dimension; ++side)
+        {
+          std::vector<std::string> aliases = {parameters.boundaries[side].name,
+                                              std::to_string(side)};
+          for (const char *const gap : {"", " ", "_"})
+            aliases.push_back(
+              concatenate("xyz"[side / 2], gap, side % 2 == 0 ? "min" : "max"));
+          if (find_name(name, aliases))
+            return side;
+        }
+      return {};
+    }
 
     void
     read_boundaries(const Settings &settings, Parameters &parameters)

@@ -28,7 +28,8 @@ namespace Kerf
       read_resistance(const Setting &setting, const Parameters &parameters)
       {
         Field resistance =
-          read_non_negative_field(setting, parameters.dimension);
+          non_negative(setting,
+                       read_field_in_time(setting, parameters.dimension));
         if (!resistance.is_zero())
           check_enrichment(setting.origin(), parameters);
         return resistance;

@@ -20,9 +20,12 @@ namespace Kerf
                 const std::string &origin)
       {
         const Point<3>   arbitrary(0.31830988, 0.57721566, 0.69314718);
-        constexpr double time = 0.41421356;
-        const double first  = Field({a.at_time(time)}, origin).value(arbitrary),
-                     second = Field({b.at_time(time)}, origin).value(arbitrary);
+        constexpr double time = 0.41421356, u = 0.73205081;
+        const double
+          first =
+            Field({a.at_time(time).at_solution(u)}, origin).value(arbitrary),
+          second =
+            Field({b.at_time(time).at_solution(u)}, origin).value(arbitrary);
         return std::abs(first - second) <= 1e-12 * std::abs(first);
       }
 
@@ -56,7 +59,7 @@ namespace Kerf
         std::vector<Expression> values;
         values.reserve(formulas.size());
         for (const std::string &formula : formulas)
-          values.push_back(setting.expression_in_time(formula, dim));
+          values.push_back(setting.expression_of_solution(formula, dim));
 
         if (values.size() == dim)
           {
@@ -121,8 +124,10 @@ namespace Kerf
         for (unsigned int i = 0; i < dim; ++i)
           for (unsigned int j = 0; j < dim; ++j)
             if (!alpha.is_scalar() || i == j)
-              source = source - (alpha.entry(i, j) * u[1 + j]).derivative(i);
-        return source;
+              source =
+                source -
+                (alpha.entry(i, j).at_solution(u[0]) * u[1 + j]).derivative(i);
+        return source.at_solution(u[0]);
       }
 
       /**
@@ -238,14 +243,17 @@ namespace Kerf
           material.initial_value = read_field_in_time(value, dim);
         material.initial_value.set_time(0);
         if (const Setting capacity = get("Capacity"); capacity.is_given())
-          material.capacity = read_non_negative_field(capacity, dim);
+          material.capacity =
+            non_negative(capacity, read_field_of_solution(capacity, dim));
         if (const Setting value = get("Boundary value"); value.is_given())
           material.boundary_value = read_field_in_time(value, dim);
 
-        const Field   reaction = read_non_negative_field(get("Reaction"), dim);
-        const Setting source   = get("Source");
+        const Field reaction =
+          non_negative(get("Reaction"),
+                       read_field_of_solution(get("Reaction"), dim));
+        const Setting source = get("Source");
         if (canonical(source.text()) != "manufactured")
-          material.source = read_field_in_time(source, dim);
+          material.source = read_field_of_solution(source, dim);
         else if (material.exact_solution)
           material.source =
             Field({manufactured_source(material, reaction, dim)},
@@ -302,9 +310,17 @@ namespace Kerf
     }
 
     Field
-    read_non_negative_field(const Setting &setting, const unsigned int dim)
+    read_field_of_solution(const Setting &setting, const unsigned int dim)
     {
-      Field field = read_field_in_time(setting, dim);
+      return {{setting.text().empty() ?
+                 0 :
+                 setting.expression_of_solution(setting.text(), dim)},
+              setting.origin()};
+    }
+
+    Field
+    non_negative(const Setting &setting, Field field)
+    {
       if (field.is_constant() && field.components()[0].value() < 0)
         throw setting.error(quote(setting.text()), " must not be negative.");
       return field;

@@ -87,9 +87,11 @@ namespace Kerf
           kind->complete(settings, m, *this);
     Readers::read_probes(settings, *this);
     Readers::read_blocks(settings, *this);
+    Readers::read_terms(settings, *this);
+    Readers::read_electrode(settings, *this);
     Readers::read_time(settings, *this);
+    Readers::read_nonlinearity(settings, *this);
     apply_partition_coefficients(*this);
     Readers::choose_backend(settings, *this);
-    Readers::read_terms(settings, *this);
   }
 } // namespace Kerf

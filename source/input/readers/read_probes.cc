@@ -78,7 +78,8 @@ namespace Kerf
       parameters.wants_statistics =
         statistics == Switch::yes ||
         (statistics == Switch::automatic &&
-         parameters.homogenization == Homogenization::none);
+         parameters.homogenization == Homogenization::none &&
+         !get("Electrode inlet").is_given());
 
       const std::size_t dim = parameters.dimension;
       const Setting points = get("Probe points"), lines = get("Probe lines");

@@ -9,12 +9,14 @@ namespace Kerf
     namespace
     {
       void
-      check_that_term_acts(const Setting &setting, const Parameters &parameters)
+      check_that_term_acts(const Settings   &settings,
+                           const Setting    &setting,
+                           const Parameters &parameters)
       {
         if (parameters.homogenization != Homogenization::none)
           throw setting.error("an 'Effective conductivity' is that of "
                               "diffusion alone, and takes no further term.");
-        if (parameters.adaptivity.max_cycles > 0)
+        if (settings.get({SectionKind::mesh}, "Adaptive cycles").number() != 0)
           throw setting.error("the estimate that steers 'Adaptive cycles' "
                               "knows diffusion alone. Use Mesh/Refinements.");
       }
@@ -31,10 +33,10 @@ namespace Kerf
           {
             const Setting setting = settings.of_material(m, parameter.name);
             material.term_values[parameter.name] =
-              read_field_in_time(setting, parameters.dimension);
+              read_field_of_solution(setting, parameters.dimension);
             if (setting.is_given())
               {
-                check_that_term_acts(setting, parameters);
+                check_that_term_acts(settings, setting, parameters);
                 acts = true;
               }
           }

@@ -1,6 +1,7 @@
 #include <kerf/base/text.h>
 
 #include "input/readers/steps.h"
+#include "model/time_dependence.h"
 
 namespace Kerf
 {
@@ -64,72 +65,19 @@ namespace Kerf
           if (const Setting setting = settings.get({SectionKind::time}, name);
               setting.is_given())
             throw setting.error("a problem in time needs a Time/End.");
-        for (const char *const name : {"Capacity", "Initial value"})
-          for (unsigned int m = 0; m < parameters.materials.size(); ++m)
-            if (settings.of_material(m, name).is_given())
-              {
-                parameters.notes.emplace_back(
-                  "Time/End is not set, so the problem is steady, and "
-                  "capacities and initial values have no effect.");
-                return;
-              }
-      }
-
-      /** Refuse the settings that a problem in time cannot follow. */
-      void
-      check_analyses(const Settings &settings, const Parameters &parameters)
-      {
-        const auto refuse = [&](const bool        is_set,
-                                const SectionKind section,
-                                const char *const name) {
-          if (is_set)
-            throw settings.get({section}, name)
-              .error(
-                "this is for steady problems. Remove this line, or Time/End.");
-        };
-        refuse(parameters.homogenization != Homogenization::none,
-               SectionKind::analysis,
-               "Effective conductivity");
-        refuse(parameters.compute_condition_number,
-               SectionKind::analysis,
-               "Condition number");
-        refuse(settings.get({SectionKind::mesh}, "Adaptive cycles").number() !=
-                 0,
-               SectionKind::mesh,
-               "Adaptive cycles");
-        refuse(parameters.solver.method == SolverMethod::richardson,
-               SectionKind::solver,
-               "Method");
-        refuse(parameters.solver.stopping_norm != StoppingNorm::preconditioned,
-               SectionKind::solver,
-               "Stopping norm");
-      }
-
-      /** The conductance of a neck is found once, from the coefficients and the
-       * resistances round it. */
-      void
-      check_necks(const Parameters &parameters)
-      {
-        const auto &materials = parameters.materials;
-        if (!parameters.discretization.models_necks ||
-            std::none_of(materials.begin(),
-                         materials.end(),
-                         [](const MaterialParameters &material) {
-                           return material.particles != nullptr;
-                         }))
-          return;
-        const auto check = [](const Field &field) {
-          if (!field.components_in_time().empty())
-            throw input_error(
-              field.origin(),
-              ": the model of the necks between particles takes no value that "
-              "depends on t. Set Discretization/Necks = meshed.");
-        };
-        for (const MaterialParameters &material : materials)
-          check(material.coefficient);
-        check(parameters.default_interface.resistance);
-        for (const auto &[pair, interface] : parameters.interfaces)
-          check(interface.resistance);
+        const bool is_nonlinear = changes_with_solution(parameters).any();
+        for (unsigned int m = 0; m < parameters.materials.size(); ++m)
+          if (settings.of_material(m, "Capacity").is_given() ||
+              (settings.of_material(m, "Initial value").is_given() &&
+               !is_nonlinear))
+            {
+              parameters.notes.push_back(
+                concatenate("Time/End is not set, so the problem is steady, "
+                            "and capacities ",
+                            is_nonlinear ? "" : "and initial values ",
+                            "have no effect."));
+              return;
+            }
       }
     } // namespace
 
@@ -139,7 +87,7 @@ namespace Kerf
       const auto get = settings.in({SectionKind::time});
       if (!get("End").is_given())
         return check_steady(settings, parameters);
-      check_analyses(settings, parameters);
+      check_analyses(settings, parameters, "a problem in time");
       check_necks(parameters);
       if (!get("End").expression_in_time("t", 0).depends_on_time())
         parameters.warnings.emplace_back(

@@ -37,7 +37,7 @@ namespace Kerf
     read_blocks(const Settings &settings, Parameters &parameters);
 
     /** Set MaterialParameters::terms, and refuse a run that would leave one
-     * out. The adaptivity must have been read. */
+     * out. */
     void
     read_terms(const Settings &settings, Parameters &parameters);
 
@@ -45,14 +45,44 @@ namespace Kerf
     Field
     read_field_in_time(const Setting &setting, unsigned int dim);
 
-    /** As read_field_in_time(), but a negative constant is refused. */
+    /** As read_field_in_time(), for data that may also depend on u. */
     Field
-    read_non_negative_field(const Setting &setting, unsigned int dim);
+    read_field_of_solution(const Setting &setting, unsigned int dim);
+
+    /** The @p field of a @p setting. A negative constant is refused. */
+    Field
+    non_negative(const Setting &setting, Field field);
 
     /** Set FormParameters::time. The materials, the interfaces and the analyses
      * must have been read. */
     void
     read_time(const Settings &settings, Parameters &parameters);
+
+    /** The boundary id of a side of the box, by any of its names. */
+    std::optional<unsigned int>
+    find_side(const std::string &name, const Parameters &parameters);
+
+    /** Set FormParameters::electrode, and the conditions of its form. This
+     * follows read_boundaries() and read_terms(). */
+    void
+    read_electrode(const Settings &settings, Parameters &parameters);
+
+    /** Set FormParameters::is_nonlinear, and give the form what its iteration
+     * needs. This follows read_time() and read_terms(). */
+    void
+    read_nonlinearity(const Settings &settings, Parameters &parameters);
+
+    /** Refuse the settings that only a steady, linear problem can follow. The
+     * message calls this run a @p problem such as "a problem in time". */
+    void
+    check_analyses(const Settings    &settings,
+                   const Parameters  &parameters,
+                   const std::string &problem);
+
+    /** Refuse modelled necks if the coefficients or the resistances round them
+     * change, since their conductance is found once. */
+    void
+    check_necks(const Parameters &parameters);
 
     /** The choices "automatic", "false" and "true" of a Setting. */
     enum class Switch

@@ -1,0 +1,234 @@
+#include <kerf/base/text.h>
+#include <kerf/model/extensions.h>
+
+#include <regex>
+
+#include "input/readers/steps.h"
+#include "model/time_dependence.h"
+
+namespace Kerf
+{
+  namespace Readers
+  {
+    namespace
+    {
+      using Op = Expression::Operation;
+
+      const Expression &
+      formula_of(const Field &field)
+      {
+        return field.components()[0];
+      }
+
+      Expression
+      slope_of(const Field &field)
+      {
+        return formula_of(field).derivative(Expression::solution_direction);
+      }
+
+      /** A @p slope where it is positive and finite, and else 0. */
+      Expression
+      positive_part(const Expression &slope)
+      {
+        constexpr double huge = 1e100;
+        const auto is_below   = [](const Expression &a, const Expression &b) {
+          return Expression::apply(Op::less, {a, b});
+        };
+        return Expression::apply(
+          Op::select, {is_below(0, slope) * is_below(slope, huge), slope, 0});
+      }
+
+      /**
+       * Newton's method for a net sink s(u) = r u - f takes s(w) + s'(w) (u -
+       * w) at the iterate w. So what s' exceeds r by joins r, and f makes up
+       * for it. A negative excess stays out, which keeps the matrix definite.
+       */
+      void
+      linearize_source(MaterialParameters &material)
+      {
+        const Expression u =
+          Expression::coordinate(Expression::solution_direction);
+        Field           &reaction = material.term_values.at("Reaction");
+        const Expression excess =
+          positive_part(slope_of(reaction) * u - slope_of(material.source));
+        if (excess.is(0))
+          return;
+        material.source = Field({formula_of(material.source) + excess * u},
+                                material.source.origin());
+        reaction        = Field({formula_of(reaction) + excess},
+                         reaction.is_zero() ? material.source.origin() :
+                                                     reaction.origin());
+        for (const VolumeTerm *const term : Registry<VolumeTerm>::all())
+          if (term->name == "reaction" &&
+              std::count(material.terms.begin(), material.terms.end(), term) ==
+                0)
+            material.terms.push_back(term);
+      }
+
+      /** As linearize_source(): a flux that falls with u becomes a Robin
+       * condition. */
+      void
+      linearize_flux(BoundaryCondition &condition)
+      {
+        const Expression excess = positive_part(-slope_of(condition.flux));
+        if (excess.is(0))
+          return;
+        if (std::exchange(condition.type, BoundaryType::robin) !=
+            BoundaryType::robin)
+          {
+            condition.value = {};
+            condition.transfer_coefficient =
+              Field({0}, condition.flux.origin());
+          }
+        const Expression u =
+          Expression::coordinate(Expression::solution_direction);
+        condition.flux = Field({formula_of(condition.flux) +
+                                excess * (u - formula_of(condition.value))},
+                               condition.flux.origin());
+        condition.transfer_coefficient =
+          Field({formula_of(condition.transfer_coefficient) + excess},
+                condition.transfer_coefficient.origin());
+      }
+
+      /** Write @p f as @p rest times a @p factor that depends on u alone.
+       * Returns false if that fails. */
+      bool
+      split_product(const Expression &f, Expression &rest, Expression &factor)
+      {
+        rest = factor = 1;
+        if (!f.depends_on_solution())
+          rest = f;
+        else if (!f.depends_on_position() && !f.depends_on_time())
+          factor = f;
+        else
+          {
+            Expression other_rest, other_factor;
+            if ((f.operation() != Op::multiply &&
+                 f.operation() != Op::divide) ||
+                !split_product(f.operands()[0], rest, factor) ||
+                !split_product(f.operands()[1], other_rest, other_factor))
+              return false;
+            rest   = Expression::apply(f.operation(), {rest, other_rest});
+            factor = Expression::apply(f.operation(), {factor, other_factor});
+          }
+        return true;
+      }
+
+      void
+      split_capacity(MaterialParameters &material, const Parameters &parameters)
+      {
+        const std::string origin = material.capacity.origin();
+        Expression        rest, factor;
+        if (!split_product(formula_of(material.capacity), rest, factor))
+          throw input_error(
+            origin,
+            ": a capacity that depends on u must be a product, such as (1 + x) "
+            "* (2 + u), in which u shares no factor with x, y, z or t. Use "
+            "several materials for several laws.");
+        if (!parameters.discretization.method().is_enriched())
+          throw input_error(origin,
+                            ": Method = ",
+                            parameters.discretization.method().name,
+                            " takes no capacity that depends on u. Use the "
+                            "default method.");
+        material.capacity        = Field({rest}, origin);
+        material.capacity_factor = Field({factor}, origin);
+      }
+
+      /** The mean of the prescribed and the ambient values, or else 1, at which
+       * most laws are defined and radiation has a slope. */
+      double
+      typical_value(const Parameters &parameters)
+      {
+        const Point<3> center = parameters.mesh.box<3>().center();
+        double         sum = 0, count = 0;
+        for (const BoundaryParameters &boundary : parameters.boundaries)
+          for (const BoundaryCondition &condition : boundary.conditions)
+            {
+              double value = 0;
+              condition.value.evaluate_unchecked(&center, 1, &value);
+              if (std::isfinite(value) &&
+                  (condition.type == BoundaryType::dirichlet ||
+                   condition.type == BoundaryType::robin))
+                {
+                  sum += value;
+                  ++count;
+                }
+            }
+        return count > 0 ? sum / count : 1;
+      }
+
+      /** Warn if a formula that could depend on u gets the constant U. */
+      void
+      check_hidden_solution(const Settings &settings, Parameters &parameters)
+      {
+        const auto constants = split_assignments(settings.get({}, "Constants"));
+        if (std::none_of(constants.begin(),
+                         constants.end(),
+                         [](const auto &constant) {
+                           return constant.first == "U";
+                         }))
+          return;
+        std::vector<Setting> formulas;
+        for (unsigned int m = 0; m < parameters.materials.size(); ++m)
+          for (const char *const name :
+               {"Coefficient", "Capacity", "Source", "Reaction"})
+            formulas.push_back(settings.of_material(m, name));
+        for (const SectionKind kind : {SectionKind::all_boundaries,
+                                       SectionKind::boundary,
+                                       SectionKind::boundary_material})
+          for (const Settings::Section &section : settings.sections(kind))
+            for (const char *const name : {"Flux", "Transfer coefficient"})
+              formulas.push_back(settings.get(section, name));
+        const std::regex word("\\bu\\b");
+        for (const Setting &setting : formulas)
+          if (std::regex_search(setting.text(), word))
+            parameters.warnings.push_back(
+              setting.origin() + ": 'u' stands for your constant here. If you "
+                                 "mean the solution, rename the constant 'U'.");
+      }
+    } // namespace
+
+    void
+    read_nonlinearity(const Settings &settings, Parameters &parameters)
+    {
+      check_hidden_solution(settings, parameters);
+      for (MaterialParameters &material : parameters.materials)
+        if (!parameters.time || material.is_void())
+          material.capacity = {{1}};
+        else if (material.capacity.depends_on_solution())
+          {
+            split_capacity(material, parameters);
+            parameters.is_nonlinear = true;
+          }
+      parameters.is_nonlinear =
+        parameters.is_nonlinear || changes_with_solution(parameters).any();
+
+      // A steady problem starts from the initial values, and its floating parts
+      // keep their means.
+      const double typical =
+        parameters.is_nonlinear ? typical_value(parameters) : 0;
+      for (unsigned int m = 0;
+           m < parameters.materials.size() && !parameters.time;
+           ++m)
+        if (MaterialParameters &material = parameters.materials[m];
+            !parameters.is_nonlinear ||
+            !settings.of_material(m, "Initial value").is_given())
+          material.initial_value =
+            material.exact_solution ?
+              Field({formula_of(*material.exact_solution)},
+                    material.exact_solution->origin()) :
+              Field({typical});
+      if (!parameters.is_nonlinear)
+        return;
+
+      check_analyses(settings, parameters, "a problem whose data depend on u");
+      check_necks(parameters);
+      for (MaterialParameters &material : parameters.materials)
+        linearize_source(material);
+      for (BoundaryParameters &boundary : parameters.boundaries)
+        for (BoundaryCondition &condition : boundary.conditions)
+          linearize_flux(condition);
+    }
+  } // namespace Readers
+} // namespace Kerf
