@@ -132,6 +132,23 @@ namespace Kerf
         c(j, i) = c(i, j);
   }
 
+  void
+  solve_small(FullMatrix<double> &matrix, std::vector<double> &x)
+  {
+    const unsigned int n = x.size();
+    for (unsigned int k = 0; k < n; ++k)
+      for (unsigned int i = 0; i < n && matrix(k, k) > 0; ++i)
+        if (i != k)
+          {
+            const double factor = matrix(i, k) / matrix(k, k);
+            for (unsigned int j = k; j < n; ++j)
+              matrix(i, j) -= factor * matrix(k, j);
+            x[i] -= factor * x[k];
+          }
+    for (unsigned int i = 0; i < n; ++i)
+      x[i] = matrix(i, i) > 0 ? x[i] / matrix(i, i) : 0;
+  }
+
   double
   largest_eigenvalue(FullMatrix<double> &matrix)
   {

@@ -29,6 +29,11 @@ namespace Kerf
                  bool                           is_symmetric,
                  FullMatrix<double>            &c);
 
+  /** Overwrite @p x with the solution of <tt>matrix solution = x</tt>, for a
+   * positive definite @p matrix, which is destroyed. */
+  void
+  solve_small(FullMatrix<double> &matrix, std::vector<double> &x);
+
   /**
    * The largest eigenvalue of a symmetric positive semidefinite @p matrix,
    * which is overwritten.

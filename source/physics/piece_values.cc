@@ -36,6 +36,48 @@ namespace Kerf
     return data.area > 0;
   }
 
+  template <int dim>
+  std::array<double, 3>
+  locate_unknown(const PieceSpace<dim> &space, const GlobalIndex dof)
+  {
+    struct Search : PieceWorker<dim>
+    {
+      void
+      on_piece(const CellPiece &piece) override
+      {
+        functions.clear();
+        values->append(piece, {}, functions);
+        const unsigned int i =
+          std::find(functions.dofs.begin(), functions.dofs.end(), dof) -
+          functions.dofs.begin();
+        if (i == functions.dofs.size())
+          return;
+        const ShapeValues<dim> &shapes = values->evaluate(piece);
+        for (unsigned int q = 0; q < shapes.n_points(); ++q)
+          if (shapes.value(i, q) > largest)
+            {
+              largest = shapes.value(i, q);
+              point   = shapes.points[q];
+            }
+      }
+
+      std::unique_ptr<PieceValues<dim>> values;
+      GlobalIndex                       dof = 0;
+      LocalFunctions<dim>               functions;
+      double                            largest = -1;
+      Point<dim>                        point;
+    } search;
+    search.values = space.make_values(0);
+    search.dof    = dof;
+    search.point  = space.domain.center();
+    search.values->walk(0, space.n_items, search);
+
+    std::array<double, 3> position{};
+    std::copy_n(&search.point[0], dim, position.begin());
+    return position;
+  }
+
+  KERF_INSTANTIATE(locate_unknown);
   template class PieceValues<2>;
   template class PieceValues<3>;
 } // namespace Kerf

@@ -294,6 +294,13 @@ namespace Kerf
      */
     std::function<std::unique_ptr<PieceValues<dim>>(unsigned int)> make_values;
   };
+
+  /** A point in one of this rank's pieces that has the unknown @p dof, near the
+   * node of that unknown. If only other ranks have such pieces, the centre of
+   * the domain. */
+  template <int dim>
+  std::array<double, 3>
+  locate_unknown(const PieceSpace<dim> &space, GlobalIndex dof);
 } // namespace Kerf
 
 #endif

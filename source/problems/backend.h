@@ -99,7 +99,10 @@ namespace Kerf
   enum class MassWeight
   {
     capacity,
-    one
+    one,
+
+    /** The capacitance of an electrode, on its walls alone. */
+    walls
   };
 
   /**
@@ -124,6 +127,9 @@ namespace Kerf
      * the shape function nearly vanishes on its pieces, as beyond a sliver.
      */
     std::vector<float> visibility;
+
+    /** The material of each unknown. Without enrichment, one of them. */
+    std::vector<std::uint16_t> materials = {};
   };
 
   /**
@@ -204,6 +210,14 @@ namespace Kerf
     /** From now on, all functions take the data at this @p time. */
     virtual FormChanges
     set_time(double time) = 0;
+
+    /** From now on, u in the formulas stands for this @p solution. */
+    virtual void
+    set_iterate(const VectorType &solution) = 0;
+
+    /** A point in a piece that has an owned unknown. It is not collective. */
+    virtual Position
+    locate(unsigned int row) const = 0;
 
     /** The backend's own form, at the time that is set. */
     virtual const FormParameters &

@@ -139,6 +139,12 @@ namespace Kerf
         return hp_pieces(*space);
       }
 
+      DofLayout &
+      layout() override
+      {
+        return *space;
+      }
+
       /**
        * The share of the sum of @p errors that lies in cells of the finest
        * level allowed.
@@ -256,7 +262,7 @@ namespace Kerf
     check_demand(
       {cells,
        // A problem in time holds A and M beside the matrix of a step.
-       parameters.time ? 2 * needed : needed,
+       needs_discrete_equations(parameters) ? 2 * needed : needed,
        0,
        "Use a coarser mesh, a lower degree or fewer adaptive cycles."},
       communicator);

@@ -96,6 +96,18 @@ namespace Kerf
       return Kerf::set_time(parameters, time);
     }
 
+    void
+    set_iterate(const VectorType &solution) final
+    {
+      layout().iterate = layout().ghosted(solution);
+    }
+
+    Position
+    locate(const unsigned int row) const final
+    {
+      return locate_unknown(pieces(), pieces().layout.partition.first + row);
+    }
+
     AssembledSystem
     assemble_mass(const MassWeight weight) const final
     {
@@ -111,6 +123,10 @@ namespace Kerf
   protected:
     virtual PieceSpace<dim>
     pieces() const = 0;
+
+    /** That of the pieces(). */
+    virtual DofLayout &
+    layout() = 0;
 
     /** Only set_time() changes them. */
     GeometryParameters       parameters;

@@ -6,6 +6,8 @@
 
 #include <set>
 
+#include "lac/small_matrices.h"
+
 namespace Kerf
 {
   namespace
@@ -28,25 +30,6 @@ namespace Kerf
                          });
     }
 
-    /** Overwrite @p x with the solution of <tt>matrix solution = x</tt>, for a
-     * positive definite @p matrix, which is destroyed. */
-    void
-    solve_small(FullMatrix<double> &matrix, std::vector<double> &x)
-    {
-      const unsigned int n = x.size();
-      for (unsigned int k = 0; k < n; ++k)
-        for (unsigned int i = 0; i < n && matrix(k, k) > 0; ++i)
-          if (i != k)
-            {
-              const double factor = matrix(i, k) / matrix(k, k);
-              for (unsigned int j = k; j < n; ++j)
-                matrix(i, j) -= factor * matrix(k, j);
-              x[i] -= factor * x[k];
-            }
-      for (unsigned int i = 0; i < n; ++i)
-        x[i] = matrix(i, i) > 0 ? x[i] / matrix(i, i) : 0;
-    }
-
     /** Fits the initial value on each piece. Each thread has its own object. */
     template <int dim>
     class InitialValueFitter : public PieceWorker<dim>
@@ -55,7 +38,7 @@ namespace Kerf
       /** What a piece says of one unknown. */
       struct Vote
       {
-        unsigned int index;
+        unsigned int index, material;
         double       value, weight, visibility;
       };
 
@@ -97,6 +80,7 @@ namespace Kerf
                 largest = std::max(largest, std::abs(phi));
               }
             votes.push_back({layout.local_index(piece.dofs[i]),
+                             piece.material,
                              initial(0, 0),
                              weights[i],
                              largest});
@@ -141,9 +125,17 @@ namespace Kerf
     };
   } // namespace
 
+  InitialSums::InitialSums(const std::size_t size)
+  {
+    for (std::vector<double> &list : lists)
+      list.resize(size);
+  }
+
   template <int dim>
-  InitialValues
-  fit_initial_values(const PieceSpace<dim> &space, const FormParameters &form)
+  void
+  InitialSums::add(const PieceSpace<dim>           &space,
+                   const FormParameters            &form,
+                   const std::vector<unsigned int> &targets)
   {
     std::vector<char> jumps;
     for (const MaterialParameters &material : form.materials)
@@ -153,36 +145,60 @@ namespace Kerf
           may_jump(material.initial_value.components()[0], seen) ? 1 : 0);
       }
 
-    const DofLayout    &layout = space.layout;
-    std::vector<double> sums(layout.n_local()), weights(sums),
-      visibilities(sums);
-    collectively(layout.partition.communicator, [&]() {
-      parallel_loop(space.n_items,
-                    space.chunk_size,
-                    [&](const std::size_t begin, const std::size_t end) {
-                      InitialValueFitter<dim> fitter(space, form, jumps);
-                      fitter.values->walk(begin, end, fitter);
-                      return [&, votes = std::move(fitter.votes)]() {
-                        for (const auto &[index, value, weight, visibility] :
-                             votes)
-                          {
-                            sums[index] += weight * value;
-                            weights[index] += weight;
-                            visibilities[index] += visibility;
-                          }
-                      };
-                    });
-    });
+    parallel_loop(
+      space.n_items,
+      space.chunk_size,
+      [&](const std::size_t begin, const std::size_t end) {
+        InitialValueFitter<dim> fitter(space, form, jumps);
+        fitter.values->walk(begin, end, fitter);
+        return [&, votes = std::move(fitter.votes)]() {
+          for (const auto &[index, material, value, weight, visibility] : votes)
+            {
+              const unsigned int i = targets.empty() ? index : targets[index];
+              lists[weighted_values][i] += weight * value;
+              lists[weights][i] += weight;
+              lists[visibilities][i] += visibility;
+              lists[weighted_materials][i] += weight * material;
+            }
+        };
+      });
+  }
 
-    InitialValues    result{layout.compress(std::move(sums)), {}};
-    const VectorType total = layout.compress(std::move(weights));
-    for (unsigned int i = 0; i < layout.partition.n_owned; ++i)
-      if (total.local_element(i) > 0)
-        result.values.local_element(i) /= total.local_element(i);
-    for (const double sum : layout.compress(std::move(visibilities)))
+  InitialValues
+  InitialSums::finish(
+    const std::function<VectorType(std::vector<double> &&)> &compress)
+  {
+    InitialValues    result{compress(std::move(lists[weighted_values])), {}};
+    const VectorType total     = compress(std::move(lists[weights])),
+                     materials = compress(std::move(lists[weighted_materials]));
+    result.materials.resize(total.locally_owned_size());
+    for (unsigned int i = 0; i < result.materials.size(); ++i)
+      if (const double weight = total.local_element(i); weight > 0)
+        {
+          result.values.local_element(i) /= weight;
+          result.materials[i] = static_cast<std::uint16_t>(
+            std::lround(materials.local_element(i) / weight));
+        }
+    for (const double sum : compress(std::move(lists[visibilities])))
       result.visibility.push_back(static_cast<float>(std::min(1., 2 * sum)));
     return result;
   }
 
+  template <int dim>
+  InitialValues
+  fit_initial_values(const PieceSpace<dim> &space, const FormParameters &form)
+  {
+    InitialSums sums(space.layout.n_local());
+    collectively(space.layout.partition.communicator,
+                 [&]() { sums.add(space, form, {}); });
+    return sums.finish([&](std::vector<double> &&list) {
+      return space.layout.compress(std::move(list));
+    });
+  }
+
   KERF_INSTANTIATE(fit_initial_values);
+  template void
+  InitialSums::add(const PieceSpace<3> &,
+                   const FormParameters &,
+                   const std::vector<unsigned int> &);
 } // namespace Kerf

@@ -31,13 +31,62 @@ namespace Kerf
       void
       on_piece(const CellPiece &piece) override
       {
+        if (weight == MassWeight::walls && lumps_mass(form))
+          return;
         const auto weights = evaluate_weights(piece);
-        if (lumps_mass(form))
-          return terms.add_load(piece.dofs, weights.shapes, weights.values);
+        add(piece, weights.shapes, weights.values);
+        if (weight == MassWeight::one)
+          {
+            const auto initial = values->evaluate_field(
+              form.materials[piece.material].initial_value, piece);
+            terms.add_load(piece.dofs, initial.shapes, initial.values);
+          }
+      }
 
-        const unsigned int n = weights.shapes.n_dofs;
+      /** The flux on an electrode's wall is its capacitance. */
+      void
+      on_patch(const PiecePair<dim> &patch) override
+      {
+        if (weight != MassWeight::walls || !patch.void_side ||
+            !values->evaluate_patch(patch))
+          return;
+        const ShapeValues<dim> &shapes = values->patch_shapes[0];
+        form.surface_of(patch.void_material)
+          ->conditions[patch.pieces[0].material]
+          .flux.value_list(shapes.points, capacitances);
+        add(patch.pieces[0], shapes, capacitances.data());
+      }
+
+      void
+      on_passage(const PiecePair<dim> &passage) override
+      {
+        if (lumps_mass(form) || weight == MassWeight::walls)
+          return;
+        const double least = least_weight(passage.pieces[0]);
+        matrix             = values->mass_penalty();
+        matrix *= least;
+        terms.functions.clear();
+        values->append(passage.pieces[0], {}, terms.functions);
+        values->append(passage.pieces[1], passage.shift, terms.functions);
+        terms.add_matrix(matrix, false);
+      }
+
+      const std::unique_ptr<PieceValues<dim>> values;
+
+    private:
+      /** Add the integrals with some @p weights, for the functions of a @p
+       * piece. */
+      void
+      add(const CellPiece        &piece,
+          const ShapeValues<dim> &shapes,
+          const double *const     weights)
+      {
+        if (lumps_mass(form))
+          return terms.add_load(piece.dofs, shapes, weights);
+
+        const unsigned int n = shapes.n_dofs;
         matrix.reinit(n, n);
-        add_mass_integrals(weights.shapes, weights.values, matrix);
+        add_mass_integrals(shapes, weights, matrix);
 
         // Round-off could make the matrix of a speck indefinite.
         constexpr double noise = 1e-12;
@@ -55,35 +104,13 @@ namespace Kerf
         terms.functions.clear();
         values->append(piece, {}, terms.functions);
         terms.add_matrix(matrix, true);
-
-        if (weight == MassWeight::one)
-          {
-            const auto initial = values->evaluate_field(
-              form.materials[piece.material].initial_value, piece);
-            terms.add_load(piece.dofs, initial.shapes, initial.values);
-          }
       }
 
-      void
-      on_passage(const PiecePair<dim> &passage) override
-      {
-        if (lumps_mass(form))
-          return;
-        const double least = least_weight(passage.pieces[0]);
-        matrix             = values->mass_penalty();
-        matrix *= least;
-        terms.functions.clear();
-        values->append(passage.pieces[0], {}, terms.functions);
-        values->append(passage.pieces[1], passage.shift, terms.functions);
-        terms.add_matrix(matrix, false);
-      }
-
-      const std::unique_ptr<PieceValues<dim>> values;
-
-    private:
       const Field &
       weight_in(const CellPiece &piece) const
       {
+        if (weight == MassWeight::walls)
+          return zero;
         return weight == MassWeight::one ?
                  one :
                  form.materials[piece.material].capacity;
@@ -120,10 +147,11 @@ namespace Kerf
       const DofLayout      &layout;
       const FormParameters &form;
       const MassWeight      weight;
-      const Field           one = {{1}};
+      const Field           zero = {{0}}, one = {{1}};
       Contributions        &result;
       LocalTerms<dim>       terms;
       FullMatrix<double>    matrix;
+      std::vector<double>   capacitances;
     };
   } // namespace
 
@@ -153,6 +181,29 @@ namespace Kerf
                           });
     });
     return builder->finish();
+  }
+
+  void
+  add_lumped_masses(const PieceSpace<3>             &space,
+                    const FormParameters            &form,
+                    const std::vector<unsigned int> &targets,
+                    std::vector<double>             &masses)
+  {
+    Assert(lumps_mass(form), ExcNotImplemented());
+    parallel_loop(space.n_items,
+                  space.chunk_size,
+                  [&](const std::size_t begin, const std::size_t end) {
+                    Contributions    result;
+                    MassAssembler<3> assembler(space,
+                                               form,
+                                               MassWeight::capacity,
+                                               result);
+                    assembler.values->walk(begin, end, assembler);
+                    return [&, loads = std::move(result.loads)]() {
+                      for (const Contributions::Load &load : loads)
+                        masses[targets[load.index]] += load.rhs;
+                    };
+                  });
   }
 
   KERF_INSTANTIATE(assemble_mass);

@@ -12,6 +12,14 @@ namespace Kerf
   assemble_mass(const PieceSpace<dim> &space,
                 const FormParameters  &form,
                 MassWeight             weight);
+
+  /** Add the integral of c times each shape function of a @p space to the @p
+   * masses, in which its unknowns have the positions @p targets. */
+  void
+  add_lumped_masses(const PieceSpace<3>             &space,
+                    const FormParameters            &form,
+                    const std::vector<unsigned int> &targets,
+                    std::vector<double>             &masses);
 } // namespace Kerf
 
 #endif
