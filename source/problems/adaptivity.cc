@@ -123,8 +123,7 @@ namespace Kerf
           if (task.backend.is_empty())
             throw input_error(
               "The whole domain is void, so there is nothing to solve.");
-          return task.form.time ? solve_in_time(task) :
-                                  solve_boundary_value_problem(task);
+          return solve_boundary_value_problem(task);
         case Homogenization::periodic:
           return solve_periodic_cell_problems(task);
         case Homogenization::insulated_sides:
@@ -135,7 +134,10 @@ namespace Kerf
   void
   AssemblingBackend::solve(const Parameters &parameters, Report &report)
   {
-    solve_problem({*this, parameters, report});
+    if (needs_discrete_equations(parameters))
+      solve_assembled_equations(*this, parameters, report);
+    else
+      solve_problem({*this, parameters, report});
   }
 
   void

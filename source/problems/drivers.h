@@ -56,11 +56,6 @@ namespace Kerf
   void
   solve_boundary_value_problem(const Task &task);
 
-  /** c du/dt and equation (1), from t = 0 on. It yields a history, and the
-   * errors and fluxes at the end. */
-  void
-  solve_in_time(const Task &task);
-
   /**
    * For each axis d, the solution u_d = x_d + a periodic function. It yields
    * the tensor k_de = a(u_d, u_e) / volume.
@@ -78,6 +73,32 @@ namespace Kerf
   /** Call the driver for the kind of problem that the form asks for. */
   void
   solve_problem(const Task &task);
+
+  class DiscreteEquations;
+
+  /** Call one of the three drivers below, as the form asks. */
+  void
+  solve_equations(DiscreteEquations &equations);
+
+  /** solve_equations() with assembled matrices. */
+  void
+  solve_assembled_equations(AssemblingBackend &backend,
+                            const Parameters  &parameters,
+                            Report            &report);
+
+  /** c du/dt and equation (1), from t = 0 on. It yields a history, and the
+   * errors and fluxes at the end. */
+  void
+  solve_in_time(DiscreteEquations &equations);
+
+  /** As solve_boundary_value_problem(), but the data may depend on u. */
+  void
+  solve_steady_state(DiscreteEquations &equations);
+
+  /** The pencil A + i omega M, with the capacitance M of the walls. It yields
+   * an Electrode. */
+  void
+  solve_electrode(DiscreteEquations &equations);
 
   /** Withdraw the conductivity of a @p result whose last cycle has missed the
    * @p accuracy, and return the failure. */

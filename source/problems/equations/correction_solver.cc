@@ -3,34 +3,17 @@
 #include <kerf/base/interruption.h>
 #include <kerf/solvers/krylov/preconditioning.h>
 
-#include "solvers/krylov/stopping_rule.h"
-
 namespace Kerf
 {
-  namespace
-  {
-    /** Whether three digits of a correction are enough for the fluxes of the
-     * best conductor. */
-    bool
-    has_mild_contrast(const FormParameters &form, const Domain &domain)
-    {
-      constexpr double mild = 1e6;
-      return form.contrast(domain.lengths[0]).value_or(2 * mild) <= mild;
-    }
-  } // namespace
-
-  CorrectionSolver::CorrectionSolver(DiscreteEquations    &equations,
-                                     const SolutionSpread &spread,
-                                     const Task           &task,
-                                     const VectorType     &model)
+  CorrectionSolver::CorrectionSolver(DiscreteEquations &equations,
+                                     const VectorType  &model)
     : residual(model)
     , correction(model)
     , equations(equations)
-    , spread(spread)
-    , task(task)
+    , parameters(equations.parameters.solver)
     , trusts_preconditioner(
-        task.solver.method == SolverMethod::direct ||
-        task.solver.preconditioner_method().estimates_errors(task.solver))
+        parameters.method == SolverMethod::direct ||
+        parameters.preconditioner_method().estimates_errors(parameters))
     , preconditioned(model)
     , direction(model)
     , product(model)
@@ -69,33 +52,20 @@ namespace Kerf
   }
 
   void
-  CorrectionSolver::solve(const double                             shift,
-                          const double                             negligible,
-                          const std::function<void(VectorType &)> &make_rhs)
+  CorrectionSolver::solve(const double         shift,
+                          const RightHandSide &make_rhs,
+                          const IsEnough      &is_enough,
+                          const SolverMonitor &monitor)
   {
-    // A preconditioner for a shift within this factor takes up to 1.7 times the
-    // iterations. Adaptive steps mostly grow, so a set-up for twice the step
-    // lasts longer.
-    constexpr double slack = 3, three_digits = 1e-3;
-    prepared_shift = task.form.time.value().step ?
-                       equations.prepare(shift, 1.01, shift) :
-                       equations.prepare(shift, slack, shift / 2);
-    const bool may_stop_early =
-      trusts_preconditioner && !task.solver.has_tolerance &&
-      has_mild_contrast(task.backend.present_form(), task.backend.domain());
-    task.report.progress.enter("solve");
-
-    const SolverMonitor no_monitor;
-    StoppingRule        rule(task.solver, no_monitor);
+    StoppingRule        rule(parameters, monitor);
     std::vector<double> reductions;
     make_rhs(residual);
     run_cg(shift, numbers::invalid_unsigned_int, [&](const double square) {
       const bool is_met = rule.is_met(square);
       if (rule.n_steps > 0)
         reductions.push_back(rule.last / rule.first);
-      return is_met ||
-             (may_stop_early && rule.last <= three_digits * rule.first &&
-              spread.norm(preconditioned) <= negligible);
+      return is_met || (trusts_preconditioner && is_enough &&
+                        is_enough(rule, preconditioned));
     });
     n_steps = rule.n_steps;
     equations.balance(shift, residual, correction);
@@ -115,9 +85,10 @@ namespace Kerf
   void
   CorrectionSolver::solve_roughly(const double shift)
   {
-    unsigned int max_steps = task.solver.max_iterations;
+    unsigned int max_steps = parameters.max_iterations;
     if (trusts_preconditioner)
-      max_steps = std::abs(std::log(shift / prepared_shift)) < 0.5 ? 1 : 2;
+      max_steps =
+        std::abs(std::log(shift / equations.prepared_shift)) < 0.5 ? 1 : 2;
     double first = 0;
     run_cg(shift, max_steps, [&](const double square) {
       first = std::max(first, square);

@@ -2,31 +2,35 @@
 #define kerf_problems_equations_correction_solver_h
 
 #include "problems/equations/discrete_equations.h"
-#include "problems/equations/solution_spread.h"
+#include "solvers/krylov/stopping_rule.h"
 
 namespace Kerf
 {
-  /** CG for the corrections of time steps, whose matrix is A + shift M. All
-   * functions are collective. */
+  /** CG for the corrections of DiscreteEquations, whose matrix is A + shift M.
+   * The equations must be prepared. All functions are collective. */
   class CorrectionSolver
   {
   public:
-    /** Refers to the first three arguments. The vectors are like the @p model.
-     */
-    CorrectionSolver(DiscreteEquations    &equations,
-                     const SolutionSpread &spread,
-                     const Task           &task,
-                     const VectorType     &model);
+    /** Writes the right-hand side into its argument. */
+    using RightHandSide = std::function<void(VectorType &)>;
+
+    /** Whether CG may stop, given its progress and the preconditioner's
+     * estimate of the error. */
+    using IsEnough =
+      std::function<bool(const StoppingRule &, const VectorType &)>;
+
+    /** Refers to the @p equations. The vectors are like the @p model. */
+    CorrectionSolver(DiscreteEquations &equations, const VectorType &model);
 
     /**
-     * Solve for the right-hand side that @p make_rhs writes into its argument.
-     * Unless the user has set the solver's tolerance, CG may stop once the
-     * #correction has three digits, and an error below @p negligible.
+     * Solve to the user's tolerance, or until @p is_enough. The latter counts
+     * only if the preconditioner tells the error, as a multigrid does.
      */
     void
-    solve(double                                   shift,
-          double                                   negligible,
-          const std::function<void(VectorType &)> &make_rhs);
+    solve(double               shift,
+          const RightHandSide &make_rhs,
+          const IsEnough      &is_enough = {},
+          const SolverMonitor &monitor   = {});
 
     /** Solve for the #residual to about one digit, with the preconditioner of
      * the last solve().
@@ -50,17 +54,10 @@ namespace Kerf
            unsigned int                       max_steps,
            const std::function<bool(double)> &is_done);
 
-    DiscreteEquations    &equations;
-    const SolutionSpread &spread;
-    const Task           &task;
-
-    /** Whether the preconditioner alone tells the error, as a multigrid does.
-     */
-    const bool trusts_preconditioner;
-
-    /** The shift that the preconditioner was set up for. */
-    double     prepared_shift = 0;
-    VectorType preconditioned, direction, product;
+    DiscreteEquations      &equations;
+    const SolverParameters &parameters;
+    const bool              trusts_preconditioner;
+    VectorType              preconditioned, direction, product;
   };
 } // namespace Kerf
 

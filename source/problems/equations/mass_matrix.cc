@@ -1,5 +1,7 @@
 #include "problems/equations/mass_matrix.h"
 
+#include <kerf/base/communication.h>
+
 namespace Kerf
 {
   namespace
@@ -19,15 +21,57 @@ namespace Kerf
     }
   } // namespace
 
-  MassMatrix::MassMatrix(const AssemblingBackend &backend)
+  void
+  MassMatrix::reinit(AssembledSystem &&system, const bool is_lumped)
   {
-    AssembledSystem system = backend.assemble_mass(MassWeight::capacity);
     row_sums.swap(system.rhs);
-    if (lumps_mass(backend.present_form()))
+    if (is_lumped)
       return;
     matrix = std::move(system.matrix);
     for (unsigned int i = 0; i < matrix->range.n_owned; ++i)
       row_sums.local_element(i) = matrix->row_sum(i);
+  }
+
+  bool
+  MassMatrix::set_slopes(const VectorType &slopes)
+  {
+    if (roots.size() == 0)
+      roots.reinit(slopes);
+    bool has_changed = false;
+    for (unsigned int i = 0; i < slopes.locally_owned_size(); ++i)
+      {
+        const double root = std::sqrt(slopes.local_element(i));
+        has_changed |= std::exchange(roots.local_element(i), root) != root;
+      }
+    return on_any_rank(slopes.get_mpi_communicator(), has_changed);
+  }
+
+  void
+  MassMatrix::apply_slopes(VectorType &vector) const
+  {
+    for (unsigned int i = 0; i < roots.locally_owned_size(); ++i)
+      vector.local_element(i) *=
+        roots.local_element(i) * roots.local_element(i);
+  }
+
+  void
+  MassMatrix::multiply_add_with_slopes(VectorType       &dst,
+                                       const double      factor,
+                                       const VectorType &src) const
+  {
+    if (roots.size() == 0)
+      return multiply_add(dst, factor, src);
+    if (!matrix)
+      {
+        for (unsigned int i = 0; i < dst.locally_owned_size(); ++i)
+          dst.local_element(i) += factor * diagonal(i) * src.local_element(i);
+        return;
+      }
+    VectorType scaled = src, product = matrix->range.make_vector();
+    scaled.scale(roots);
+    matrix->vmult(product, scaled);
+    product.scale(roots);
+    dst.add(factor, product);
   }
 
   void
@@ -56,16 +100,32 @@ namespace Kerf
     const IndexPartition  &partition = stiffness.range;
     StencilMatrix::Builder builder(partition);
     builder.reserve(stiffness.values.size(), stiffness.runs.size());
-    SparseRow entries, masses;
+    SparseRow           entries, masses;
+    std::vector<double> ghost_roots;
+    if (approximates_slopes())
+      matrix->ghosts.import(roots.begin(), ghost_roots);
+    const auto root = [&](const GlobalIndex column) {
+      if (roots.size() == 0)
+        return 1.;
+      return partition.is_owned(column) ?
+               roots.local_element(column - partition.first) :
+               ghost_roots[matrix->ghosts.position(column)];
+    };
     for (unsigned int i = 0, length = 1; i < partition.n_owned; i += length)
       {
-        const double mass = row_sums.local_element(i);
+        double mass = diagonal(i);
         stiffness.copy_row(i, entries);
         if (matrix)
           {
             matrix->copy_row(i, masses);
+            mass = 0;
             for (const auto &[column, value] : masses)
-              entries.emplace_back(column, shift * value);
+              {
+                const double entry =
+                  root(partition.first + i) * value * root(column);
+                entries.emplace_back(column, shift * entry);
+                mass += entry;
+              }
             merge_columns(entries);
           }
         else
@@ -73,9 +133,8 @@ namespace Kerf
             for (auto &[column, value] : entries)
               value += column == partition.first + i ? shift * mass : 0;
             const unsigned int most = stiffness.row(i).n_remaining;
-            for (length = 1;
-                 length < most && std::abs(row_sums.local_element(i + length) -
-                                           mass) <= alike * mass;)
+            for (length = 1; length < most && std::abs(diagonal(i + length) -
+                                                       mass) <= alike * mass;)
               ++length;
           }
         builder.add_run(i,

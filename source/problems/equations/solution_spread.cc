@@ -19,22 +19,38 @@ namespace Kerf
     constexpr double zero_spread = 1e-100;
   } // namespace
 
-  SolutionSpread::SolutionSpread(const std::vector<float> &visibility,
-                                 const double              resolution)
-    : visibility(visibility)
+  SolutionSpread::SolutionSpread(const InitialValues    &unknowns,
+                                 const MediumParameters &medium,
+                                 const double            resolution)
+    : visibility(unknowns.visibility)
+    , materials(unknowns.materials)
     , resolution(resolution)
   {
+    for (const MaterialParameters &material : medium.materials)
+      solubilities.push_back(material.solubility);
+    if (medium.partition_coefficients.empty())
+      solubilities.clear();
   }
 
   double
-  SolutionSpread::norm(const VectorType &vector) const
+  SolutionSpread::norm(const VectorType       &vector,
+                       const VectorType *const slopes) const
   {
     AssertDimension(vector.locally_owned_size(), visibility.size());
     const double *const values  = vector.begin();
     double              largest = 0;
+    if (slopes == nullptr && solubilities.empty())
+      {
 #pragma omp simd reduction(max : largest)
-    for (std::size_t i = 0; i < visibility.size(); ++i)
-      largest = std::max(largest, visibility[i] * std::abs(values[i]));
+        for (std::size_t i = 0; i < visibility.size(); ++i)
+          largest = std::max(largest, visibility[i] * std::abs(values[i]));
+      }
+    else
+      for (std::size_t i = 0; i < visibility.size(); ++i)
+        largest =
+          std::max(largest,
+                   visibility[i] * std::abs(values[i]) * solubility(i) /
+                     (slopes != nullptr ? slopes->local_element(i) : 1));
     return Utilities::MPI::max(largest, vector.get_mpi_communicator());
   }
 
@@ -47,7 +63,8 @@ namespace Kerf
     double low = std::numeric_limits<double>::max(), high = -low, sum = 0,
            count = 0;
     for (std::size_t i = 0; i < visibility.size(); ++i)
-      if (const double value = u.local_element(i); visibility[i] >= visible)
+      if (const double value = solubility(i) * u.local_element(i);
+          visibility[i] >= visible)
         {
           low  = std::min(low, value);
           high = std::max(high, value);

@@ -1,9 +1,7 @@
 #ifndef kerf_problems_equations_solution_spread_h
 #define kerf_problems_equations_solution_spread_h
 
-#include <kerf/lac/index_partition.h>
-
-#include <optional>
+#include "problems/backend.h"
 
 namespace Kerf
 {
@@ -21,14 +19,17 @@ namespace Kerf
       double low, high, mean;
     };
 
-    /** Refers to the @p visibility of the unknowns. For round-off,
-     * for_control() is at least the @p resolution times the size of the
-     * solution. */
-    SolutionSpread(const std::vector<float> &visibility, double resolution);
+    /** Refers to the visibility and the materials of the @p unknowns. For
+     * round-off, for_control() is at least the @p resolution times the size of
+     * the solution. */
+    SolutionSpread(const InitialValues    &unknowns,
+                   const MediumParameters &medium,
+                   double                  resolution);
 
-    /** The largest visible entry of a @p vector. Collective. */
+    /** The largest visible entry of a @p vector, in the unit of u. Entries that
+     * are enthalpies need their @p slopes. Collective. */
     double
-    norm(const VectorType &vector) const;
+    norm(const VectorType &vector, const VectorType *slopes = nullptr) const;
 
     /** Collective. */
     Extent
@@ -58,11 +59,29 @@ namespace Kerf
     double
     least() const;
 
+    /** Store or restore what has been added. See CheckpointFile. */
+    template <typename File>
+    void
+    transfer(File &file)
+    {
+      file(lowest_mean, highest_mean, widest, foreseen);
+    }
+
   private:
-    const std::vector<float> &visibility;
-    const double              resolution;
-    double                    lowest_mean = std::numeric_limits<double>::max(),
-           highest_mean                   = -lowest_mean;
+    double
+    solubility(const std::size_t i) const
+    {
+      return solubilities.empty() ? 1 : solubilities[materials[i]];
+    }
+
+    const std::vector<float>         &visibility;
+    const std::vector<std::uint16_t> &materials;
+
+    /** Empty if all are 1. */
+    std::vector<double> solubilities;
+    const double        resolution;
+    double              lowest_mean = std::numeric_limits<double>::max(),
+           highest_mean             = -lowest_mean;
     double widest = 0, foreseen = 0;
   };
 } // namespace Kerf
