@@ -7,7 +7,9 @@
 #include <cerrno>
 #include <cstring>
 #include <fstream>
+#include <iomanip>
 #include <regex>
+#include <set>
 
 namespace Kerf
 {
@@ -80,5 +82,36 @@ namespace Kerf
       directory,
       stem,
       std::regex(concatenate(R"(\.pvd|-t\d{4})", vtk_ending, "[ipu]")));
+  }
+
+  std::string
+  series_stem(const std::string &stem, const std::size_t number)
+  {
+    return concatenate(stem, "-t", std::setfill('0'), std::setw(4), number);
+  }
+
+  bool
+  has_series(const std::filesystem::path &directory,
+             const std::string           &stem,
+             const std::size_t            n)
+  {
+    std::set<std::string> starts;
+    for (const std::filesystem::path &file : series_files(directory, stem))
+      starts.insert(
+        file.filename().string().substr(0, series_stem(stem, 0).size()));
+    for (std::size_t number = 0; number < n; ++number)
+      if (starts.count(series_stem(stem, number)) == 0)
+        return false;
+    return true;
+  }
+
+  void
+  remove_checkpoints(const std::filesystem::path &directory,
+                     const std::string           &stem)
+  {
+    std::error_code ignored;
+    for (const auto &file : files_with_ending(
+           directory, stem, std::regex(R"(-t\d+\.\d+\.checkpoint)")))
+      std::filesystem::remove(file, ignored);
   }
 } // namespace Kerf

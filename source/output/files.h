@@ -31,9 +31,24 @@ namespace Kerf
               const std::string           &stem,
               const std::string           &formats = "ipu");
 
-  /** The files of a FieldSeries with this @p stem. */
+  /** The fields of the output times with this @p stem, and their list. */
   std::vector<std::filesystem::path>
   series_files(const std::filesystem::path &directory, const std::string &stem);
+
+  /** Such as "solution-t0003", for the output time with this @p number. */
+  std::string
+  series_stem(const std::string &stem, std::size_t number);
+
+  /** Whether a series has fields for its first @p n output times. */
+  bool
+  has_series(const std::filesystem::path &directory,
+             const std::string           &stem,
+             std::size_t                  n);
+
+  /** Remove the files of the Checkpoints with this @p stem. */
+  void
+  remove_checkpoints(const std::filesystem::path &directory,
+                     const std::string           &stem);
 } // namespace Kerf
 
 #endif

@@ -133,6 +133,14 @@ namespace Kerf
   }
 
   std::string
+  text_checksum(const std::string &text)
+  {
+    ByteChecksum checksum;
+    checksum.add(text.data(), text.size());
+    return checksum.text();
+  }
+
+  std::string
   output_checksum(const std::filesystem::path &path)
   {
     std::error_code failure;

@@ -62,6 +62,9 @@ namespace Kerf
     std::map<std::filesystem::path, std::string> by_path;
   };
 
+  std::string
+  text_checksum(const std::string &text);
+
   /** The size of a file, and a checksum of its first megabyte: fields can take
    * too long to read again. Empty if there is no such file. */
   std::string

@@ -5,6 +5,7 @@
 
 #include "backends/planner.h"
 #include "output/conductivity_output.h"
+#include "output/fields/field_series.h"
 #include "output/fields/vtk_xml.h"
 #include "problems/drivers.h"
 #include "problems/estimates/error_estimate.h"
@@ -98,10 +99,11 @@ namespace Kerf
   void
   Simulation<dim>::solve()
   {
-    Report      report(progress, result);
-    TimeOutputs outputs(
-      *backend, parameters, output_stem, communicator, report);
-    report.on_output_time = [&](const double time) { outputs.take(time); };
+    Report report(progress, result);
+    report.on_output_time = [&](const std::size_t number) {
+      output_at_time(
+        number, *backend, parameters, output_stem, communicator, report);
+    };
     backend->solve(parameters, report);
   }
 

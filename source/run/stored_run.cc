@@ -99,6 +99,26 @@ namespace Kerf
       "--resume.");
   }
 
+  std::string
+  run_fingerprint(const Settings &settings,
+                  const RunFiles &files,
+                  InputChecksums &checksums)
+  {
+    // The defaults are left out, since a later release may have more of them.
+    auto meanings = meanings_without_files(
+      read_parameter_text(settings.print(), files.parameters()));
+    const auto defaults = Settings({}).meanings();
+    meanings.erase("output/directory");
+    meanings.erase("output/report");
+    std::vector<std::string> lines;
+    for (const auto &[name, meaning] : meanings)
+      if (defaults.count(name) == 0 || defaults.at(name) != meaning)
+        lines.push_back(concatenate(name, '=', meaning));
+    for (const auto &[name, checksum] : checksums.of(settings))
+      lines.push_back(concatenate(name, '=', checksum));
+    return text_checksum(join(lines, "\n"));
+  }
+
   StoredRun::StoredRun(RunFiles            run_files,
                        const ResultsTable &table,
                        const unsigned int  row)

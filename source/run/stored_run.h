@@ -53,6 +53,12 @@ namespace Kerf
     std::string suffix;
   };
 
+  /** See CheckpointParameters::fingerprint. */
+  std::string
+  run_fingerprint(const Settings &settings,
+                  const RunFiles &files,
+                  InputChecksums &checksums);
+
   /** What an earlier call has left of a run that has a row. */
   class StoredRun
   {

@@ -166,7 +166,7 @@ namespace Kerf
   }
 
   ExitStatus
-  Study::run_variant(const std::size_t run)
+  Study::run_variant(const std::size_t run, const bool resume)
   {
     const Variant &variant = variants[run];
     ReportedRun    outcome{run + 1, swept_values(variant)};
@@ -198,6 +198,19 @@ namespace Kerf
       {
         Parameters parameters     = parameters_of(run);
         parameters.wants_pictures = outcome.is_detailed;
+        if (parameters.time)
+          {
+            std::string fingerprint;
+            collectively(communicator, [&]() {
+              if (is_root)
+                fingerprint =
+                  run_fingerprint(settings, files_of(run), *input_checksums);
+            });
+            parameters.checkpoint = {files_of(run).stem("solution"),
+                                     Utilities::MPI::broadcast(communicator,
+                                                               fingerprint),
+                                     resume};
+          }
         simulate(parameters,
                  communicator,
                  progress,
@@ -241,7 +254,7 @@ namespace Kerf
 
     for (std::size_t run = 0; run < n_runs(); ++run)
       if (is_done[run] == 0)
-        if (const ExitStatus status = run_variant(run);
+        if (const ExitStatus status = run_variant(run, resume);
             status != ExitStatus::solved && n_failed++ == 0)
           first_failure = status;
 

@@ -8,6 +8,7 @@
 #include <iostream>
 
 #include "output/block_output.h"
+#include "output/electrode_output.h"
 #include "output/files.h"
 #include "output/history_output.h"
 #include "output/html_report.h"
@@ -48,6 +49,9 @@ namespace Kerf
       write("probes", probe_table, !result.probes.empty());
       write("blocks", block_table, !result.blocks.empty());
       write("history", history_table, result.evolution.has_value());
+      write("impedance",
+            impedance_table,
+            result.electrode && !result.electrode->impedances.empty());
       return written;
     }
   } // namespace
@@ -101,6 +105,9 @@ namespace Kerf
         write_whole_file(files.parameters(), saved);
         table.add_row(outcome.swept_values, row);
       }
+
+    if (record.is_final)
+      remove_checkpoints(files.directory, files.stem("solution"));
 
     outcome.columns = std::move(row.columns);
     if (!outcome.is_detailed)

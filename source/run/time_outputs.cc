@@ -1,37 +1,39 @@
 #include "run/time_outputs.h"
 
+#include "output/fields/field_series.h"
+#include "output/files.h"
 #include "run/field_analysis.h"
 
 namespace Kerf
 {
-  TimeOutputs::TimeOutputs(const Backend    &backend,
-                           const Parameters &parameters,
-                           std::string       stem,
-                           const MPI_Comm    communicator,
-                           Report           &report)
-    : backend(backend)
-    , parameters(parameters)
-    , stem(std::move(stem))
-    , communicator(communicator)
-    , report(report)
-  {
-  }
-
   void
-  TimeOutputs::take(const double time)
+  output_at_time(const std::size_t  number,
+                 const Backend     &backend,
+                 const Parameters  &parameters,
+                 const std::string &stem,
+                 const MPI_Comm     communicator,
+                 Report            &report)
   {
-    const std::size_t number = n_taken++,
-                      last   = parameters.time.value().outputs.size();
+    std::vector<double> times = parameters.time.value().outputs;
+    const std::size_t   last  = times.size();
+    times.insert(times.begin(), 0);
+    times.resize(number + 1);
     if (parameters.write_solution)
       {
         report.progress.enter("output");
-        if (!series)
-          series.emplace(parameters.output_directory, stem, communicator);
-        const std::filesystem::path list =
-          series->add(time,
-                      backend.write_fields(parameters.output_directory,
-                                           series->next_stem(),
-                                           report.progress));
+        const std::filesystem::path &directory = parameters.output_directory;
+        if (number == 0)
+          remove_series(directory, stem, communicator);
+        const std::filesystem::path file =
+                                      backend.write_fields(directory,
+                                                           series_stem(stem,
+                                                                       number),
+                                                           report.progress),
+                                    list = write_series_list(directory,
+                                                             stem,
+                                                             times,
+                                                             file.extension(),
+                                                             communicator);
         if (number == last)
           report.progress.print("  Series:       ", list.string());
       }
@@ -46,7 +48,7 @@ namespace Kerf
         add_slice(backend, parameters, result);
         if (auto slice = std::exchange(result.slice, {}))
           result.evolution.value().snapshots.push_back(
-            {time, std::move(*slice)});
+            {times.back(), std::move(*slice)});
       }
   }
 } // namespace Kerf

@@ -1,38 +1,21 @@
 #ifndef kerf_run_time_outputs_h
 #define kerf_run_time_outputs_h
 
-#include "output/fields/field_series.h"
 #include "output/report.h"
 #include "problems/backend.h"
 
 namespace Kerf
 {
-  /** Writes the fields of a problem in time, and takes the snapshots for its
-   * report. */
-  class TimeOutputs
-  {
-  public:
-    /** Refers to the @p backend, the @p parameters and the @p report. */
-    TimeOutputs(const Backend    &backend,
-                const Parameters &parameters,
-                std::string       stem,
-                MPI_Comm          communicator,
-                Report           &report);
-
-    /** Call at t = 0 and at each output time, while the backend holds the
-     * field. Collective. */
-    void
-    take(double time);
-
-  private:
-    const Backend             &backend;
-    const Parameters          &parameters;
-    const std::string          stem;
-    const MPI_Comm             communicator;
-    Report                    &report;
-    std::optional<FieldSeries> series;
-    std::size_t                n_taken = 0;
-  };
+  /** Write the field that the @p backend holds at the output time with this @p
+   * number, and take its snapshot for the report. The number is 0 at t = 0.
+   * Collective. */
+  void
+  output_at_time(std::size_t        number,
+                 const Backend     &backend,
+                 const Parameters  &parameters,
+                 const std::string &stem,
+                 MPI_Comm           communicator,
+                 Report            &report);
 } // namespace Kerf
 
 #endif

@@ -86,7 +86,7 @@ namespace Kerf
      * Collective.
      */
     ExitStatus
-    run_variant(std::size_t run);
+    run_variant(std::size_t run, bool resume);
 
     const MPI_Comm              communicator;
     const bool                  is_root;

@@ -22,32 +22,22 @@ namespace Kerf
     });
   }
 
-  FieldSeries::FieldSeries(std::filesystem::path folder,
-                           std::string           name,
-                           const MPI_Comm        communicator)
-    : directory(std::move(folder))
-    , stem(std::move(name))
-    , communicator(communicator)
-  {
-    remove_series(directory, stem, communicator);
-  }
-
-  std::string
-  FieldSeries::next_stem() const
-  {
-    return concatenate(stem, "-t", std::setfill('0'), std::setw(4), n_times);
-  }
-
   std::filesystem::path
-  FieldSeries::add(const double time, const std::filesystem::path &file)
+  write_series_list(const std::filesystem::path &directory,
+                    const std::string           &stem,
+                    const std::vector<double>   &times,
+                    const std::string           &extension,
+                    const MPI_Comm               communicator)
   {
-    ++n_times;
-    elements += concatenate("<DataSet timestep=\"",
-                            std::setprecision(13),
-                            time,
-                            "\" file=\"",
-                            Html::escaped(file.filename()),
-                            "\"/>\n");
+    std::string elements;
+    for (std::size_t number = 0; number < times.size(); ++number)
+      elements +=
+        concatenate("<DataSet timestep=\"",
+                    std::setprecision(13),
+                    times[number],
+                    "\" file=\"",
+                    Html::escaped(series_stem(stem, number) + extension),
+                    "\"/>\n");
     std::filesystem::path list = directory / (stem + ".pvd");
     collectively(communicator, [&]() {
       if (Utilities::MPI::this_mpi_process(communicator) == 0)

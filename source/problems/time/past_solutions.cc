@@ -78,4 +78,16 @@ namespace Kerf
   {
     times.resize(1);
   }
+
+  void
+  PastSolutions::transfer(CheckpointFile &file)
+  {
+    file(times);
+    for (unsigned int k = 0; k < size(); ++k)
+      {
+        if (differences[k].size() == 0)
+          differences[k].reinit(differences[0]);
+        file(differences[k]);
+      }
+  }
 } // namespace Kerf

@@ -1,7 +1,7 @@
 #ifndef kerf_problems_time_past_solutions_h
 #define kerf_problems_time_past_solutions_h
 
-#include <kerf/lac/index_partition.h>
+#include "problems/time/checkpoint.h"
 
 namespace Kerf
 {
@@ -67,6 +67,9 @@ namespace Kerf
     /** Keep only the last solution. */
     void
     forget();
+
+    void
+    transfer(CheckpointFile &file);
 
   private:
     const unsigned int      capacity;
