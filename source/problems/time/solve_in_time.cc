@@ -1,10 +1,11 @@
-#include <kerf/solvers/krylov/preconditioning.h>
+#include <kerf/base/interruption.h>
+#include <kerf/model/extensions.h>
 
 #include <boost/scope_exit.hpp>
 
+#include "model/time_stops.h"
 #include "problems/field_statistics.h"
 #include "problems/time/time_stepper.h"
-#include "problems/time/time_stops.h"
 
 namespace Kerf
 {
@@ -14,6 +15,9 @@ namespace Kerf
      * stable below it. */
     constexpr std::array<double, TimeStepper::max_order + 1> max_growth = {
       {0, 5, 2, 1.4, 1.25}};
+
+    /** The divisor of a step whose nonlinear problem has failed. */
+    constexpr double after_failure = 3;
 
     /** The factor on a step that brings its @p error, over the allowed one,
      * safely below 1. */
@@ -30,26 +34,36 @@ namespace Kerf
     class TimeLoop
     {
     public:
-      TimeLoop(DiscreteEquations &equations, const Task &task)
+      explicit TimeLoop(DiscreteEquations &equations)
         : equations(equations)
-        , task(task)
-        , time(task.form.time.value())
-        , stops(find_time_stops(task.form))
+        , parameters(equations.parameters)
+        , report(equations.report)
+        , time(parameters.time.value())
+        , stops(find_time_stops(formulas_in_time(parameters), time))
         , longest(
-            (formulas_in_time(task.form).empty() ? 1 : longest_step_share) *
+            (formulas_in_time(parameters).empty() ? 1 : longest_step_share) *
             time.end)
-        , stepper(equations, task)
+        , stepper(equations)
+        , checkpoints(parameters,
+                      stepper.solution(),
+                      concatenate(parameters.discretization.method().name,
+                                  ", ",
+                                  equations.preconditioner_name))
       {
       }
 
       void
       run()
       {
-        task.report.progress.set_overall_status("", 0);
-        record(0);
-        task.report.on_output_time(0);
-        for (std::size_t s = 0; s < stops.size(); ++s)
+        report.progress.set_overall_status("", 0);
+        if (!resume())
           {
+            record(0);
+            report.on_output_time(0);
+          }
+        while (next_stop < stops.size())
+          {
+            const std::size_t s = next_stop++;
             if (s == 0 || stops[s - 1].is_jump)
               restart(stops[s].time, 0);
             if (time.step)
@@ -63,7 +77,13 @@ namespace Kerf
               {
                 output_errors.push_back(
                   {{stepper.estimated_error(), stepper.present_spread()}});
-                task.report.on_output_time(stops[s].time);
+                report.on_output_time(output_errors.size());
+                report.progress.enter("output");
+                if (next_stop < stops.size())
+                  checkpoints.save(output_errors.size(),
+                                   [&](CheckpointFile &file) {
+                                     transfer(file);
+                                   });
               }
           }
         finish();
@@ -73,10 +93,68 @@ namespace Kerf
       double target = 0;
 
     private:
-      double
-      attempt(const double t)
+      /** Store or restore the state at an output time. A change to this list
+       * needs a new version of the format, and a reader for the old. */
+      void
+      transfer(CheckpointFile &file)
       {
-        return stepper.attempt(target = t, order);
+        Evolution &evolution = report.result.evolution.value();
+        file(next_stop,
+             order,
+             step,
+             n_steps,
+             n_rejected,
+             restart_time,
+             settling_time,
+             output_errors);
+        file(evolution.history, evolution.snapshots);
+        stepper.transfer(file);
+      }
+
+      /** Go on from the last output time of an earlier call, if there is one.
+       */
+      bool
+      resume()
+      {
+        std::string obstacle;
+        const bool  resumes = checkpoints.load(
+          [&](CheckpointFile &file) {
+            report.result.evolution.emplace();
+            transfer(file);
+          },
+          obstacle);
+        if (resumes)
+          report.progress.print("  Resumed:      at t = ", stepper.time());
+        else if (!obstacle.empty())
+          report.note("The run starts again at t = 0, since its checkpoint " +
+                      obstacle + '.');
+        return resumes;
+      }
+
+      /**
+       * See TimeStepper::attempt(). Returns nothing if a nonlinear problem has
+       * failed, and a shorter step may still help.
+       */
+      std::optional<double>
+      attempt(const double t, const unsigned int its_order, const double stop)
+      {
+        try
+          {
+            return stepper.attempt(target = t, its_order);
+          }
+        catch (const Error &error)
+          {
+            InterruptionWatch::check();
+            if (!parameters.is_nonlinear || error.status == ExitStatus::failure)
+              throw;
+            constexpr double least_share = 1e-6;
+            if (t - stepper.time() <=
+                std::max(least_share * (stepper.time() - restart_time),
+                         10 * instant(stop)))
+              throw solver_error(error.what());
+            ++n_rejected;
+            return {};
+          }
       }
 
       /**
@@ -92,7 +170,7 @@ namespace Kerf
                    (now + stop) / 2);
         stepper.restart(target);
         restart_time  = target;
-        settling_time = std::min(equations.cell_time(), 0.01 * (stop - target));
+        settling_time = std::min(cell_time(), 0.01 * (stop - target));
         order         = 1;
         step          = 0;
       }
@@ -110,6 +188,19 @@ namespace Kerf
         return std::clamp(std::pow(settling_time / (t - restart_time), 2),
                           1.,
                           most);
+      }
+
+      /** The trace of M over that of A: roughly the time in which u crosses a
+       * cell of the fastest material. */
+      double
+      cell_time() const
+      {
+        const VectorType &masses = equations.mass.row_sums;
+        double            sum    = 0;
+        for (unsigned int i = 0; i < masses.locally_owned_size(); ++i)
+          sum += std::abs(equations.mass.diagonal(i));
+        return Utilities::MPI::sum(sum, masses.get_mpi_communicator()) /
+               static_cast<double>(masses.size()) / equations.mean_diagonal;
       }
 
       /** A time that is negligible on the way to a @p stop. */
@@ -132,8 +223,8 @@ namespace Kerf
         if (!stepper.is_at_rest() || s == stops.size() ||
             stops[s].time <= stepper.foreseen_time())
           return;
-        stepper.attempt(target = stops[s].time, 1);
-        stepper.foresee();
+        if (attempt(stops[s].time, 1, stops[s].time))
+          stepper.foresee();
       }
 
       /** The end of a step of at most this @p length that leaves no sliver
@@ -166,8 +257,10 @@ namespace Kerf
                                                          max_growth[2] * step,
                                              until);
                 step = t - stepper.time();
-                attempt(t);
-                fluxes = stepper.accept();
+                if (attempt(t, order, stop))
+                  fluxes = stepper.accept();
+                else
+                  step /= max_growth[2] * after_failure;
               }
             record(until - from);
           }
@@ -182,10 +275,15 @@ namespace Kerf
             // periodic data.
             if (step == 0)
               step = 0.37 * std::min(longest, stop - stepper.time());
-            const double t      = end_of_step(step, stop),
-                         length = t - stepper.time(),
-                         error  = attempt(t) / leeway(t);
-            if (error <= 1)
+            const double t                    = end_of_step(step, stop),
+                         length               = t - stepper.time();
+            const std::optional<double> found = attempt(t, order, stop);
+            if (!found)
+              {
+                step = length / after_failure;
+                continue;
+              }
+            if (const double error = *found / leeway(t); error <= 1)
               {
                 fluxes = stepper.accept();
                 record(length);
@@ -262,33 +360,34 @@ namespace Kerf
       void
       record(const double length)
       {
-        Report &report = task.report;
         report.progress.enter("analysis");
         const VectorType &u = stepper.solution();
-        equations.show(u);
+        equations.show(u, nullptr);
 
         Result present;
-        if (task.wants_statistics)
-          present.statistics =
-            find_statistics(task.backend, task.form, u.get_mpi_communicator());
-        for (const Probe &probe : task.probes)
+        if (parameters.wants_statistics)
+          present.statistics = find_statistics(equations.backend,
+                                               parameters,
+                                               u.get_mpi_communicator());
+        for (const Probe &probe : parameters.probes)
           if (probe.points.size() == 1)
-            present.probes.push_back({probe.name,
-                                      {},
-                                      probe.points,
-                                      task.backend.sample(0, probe.points)});
+            present.probes.push_back(
+              {probe.name,
+               {},
+               probe.points,
+               equations.backend.sample(0, probe.points)});
         if (length > 0)
           {
             Progress silence(nullptr);
-            Report(silence, present).fluxes(fluxes, task.form);
+            Report(silence, present).fluxes(fluxes, parameters);
           }
         const double t = stepper.time();
         report.time_step({{"t", t},
                           {"step", length},
                           {"iterations",
-                           static_cast<double>(stepper.solver.n_steps)},
+                           static_cast<double>(stepper.n_cg_steps)},
                           {"absolute_error_in_time", stepper.estimated_error()},
-                          {"amount", equations.amount(u)}},
+                          {"amount", stepper.amount()}},
                          present);
 
         // Adaptive steps tend to grow in proportion to the time.
@@ -306,7 +405,6 @@ namespace Kerf
       void
       finish()
       {
-        Report &report = task.report;
         report.progress.enter("analysis");
         double worst = 0;
         for (const auto &[error, spread] : output_errors)
@@ -314,19 +412,26 @@ namespace Kerf
             std::max(worst, error / std::max(spread, stepper.spread.least()));
         report.solve(stepper.solver.worst,
                      false,
-                     preconditioner_name(task.solver));
+                     equations.preconditioner_name);
+        if (parameters.is_nonlinear)
+          report.nonlinear_iterations(stepper.most_nonlinear_iterations);
         report.evolution(worst, n_rejected, time);
-        if (task.form.has_exact_solution())
-          report.errors(task.backend.measure_errors(stepper.solution()));
-        report.fluxes(fluxes, task.form);
+        if (parameters.has_exact_solution())
+          report.errors(equations.measure_errors(stepper.solution()));
+        report.fluxes(fluxes, parameters);
       }
 
       DiscreteEquations          &equations;
-      const Task                 &task;
+      const Parameters           &parameters;
+      Report                     &report;
       const TimeParameters       &time;
       const std::vector<TimeStop> stops;
       const double                longest;
       TimeStepper                 stepper;
+      const Checkpoints           checkpoints;
+
+      /** The first of the #stops that has not been reached. */
+      std::size_t next_stop = 0;
 
       /** The order of the next step, and its length if steps adapt, or else
        * that of the last. The length is 0 after a restart. */
@@ -346,13 +451,12 @@ namespace Kerf
   } // namespace
 
   void
-  solve_in_time(const Task &task)
+  solve_in_time(DiscreteEquations &equations)
   {
-    const auto equations = make_assembled_equations(task);
-    TimeLoop   loop(*equations, task);
+    TimeLoop loop(equations);
     BOOST_SCOPE_EXIT_ALL(&)
     {
-      task.report.progress.set_overall_status("", 0);
+      equations.report.progress.set_overall_status("", 0);
     };
     try
       {

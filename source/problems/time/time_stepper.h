@@ -2,6 +2,8 @@
 #define kerf_problems_time_time_stepper_h
 
 #include "problems/equations/correction_solver.h"
+#include "problems/equations/solution_spread.h"
+#include "problems/nonlinear/enthalpy.h"
 #include "problems/time/past_solutions.h"
 
 namespace Kerf
@@ -12,7 +14,8 @@ namespace Kerf
    *
    * A BDF errs in du/dt by the *defect* d = (u - p) / (t - t_oldest), where p
    * is the prediction. The error e of the solution then follows M de/dt + A e =
-   * M d, which is solved alongside.
+   * M d, which is solved alongside. If a capacity depends on u, the BDF and its
+   * errors are those of the Enthalpy H.
    */
   class TimeStepper
   {
@@ -20,13 +23,14 @@ namespace Kerf
     /** The highest order of adaptive steps. Fixed steps have order 2. */
     static constexpr unsigned int max_order = 4;
 
-    /** Refers to both arguments, and starts at t = 0. */
-    TimeStepper(DiscreteEquations &equations, const Task &task);
+    /** Refers to the @p equations, and starts at t = 0. */
+    explicit TimeStepper(DiscreteEquations &equations);
 
     /**
      * Solve for the time @p t at an @p order of at most max(1, n_past() - 1).
      * Returns the local error over the allowed one. The step counts only once
-     * it is accepted.
+     * it is accepted. After an Error from a nonlinear problem, a shorter step
+     * may be tried.
      */
     double
     attempt(double t, unsigned int order);
@@ -80,7 +84,14 @@ namespace Kerf
     const VectorType &
     solution() const
     {
-      return past.difference(0);
+      return enthalpy ? unknowns.values : past.difference(0);
+    }
+
+    /** The integral of c u, or of H. */
+    double
+    amount() const
+    {
+      return equations.mass.row_sums * past.difference(0);
     }
 
     /** The estimated largest error of the solution() from all steps so far. */
@@ -94,7 +105,61 @@ namespace Kerf
       return spread.of(past_extent);
     }
 
+    /** Store or restore all that the next steps depend on. */
+    void
+    transfer(CheckpointFile &file);
+
+    /** The steps of CG in the last attempt(), and the linear problems of the
+     * attempt that took the most. */
+    unsigned int n_cg_steps = 0, most_nonlinear_iterations = 0;
+
   private:
+    /** Turn the predicted H in #change and the predicted #rate into those of
+     * the #prediction. */
+    void
+    set_rate();
+
+    /** Solve for the correction of the #prediction. Unless the user has set the
+     * solver's tolerance, CG may stop after this @p reduction. */
+    void
+    solve(double reduction);
+
+    /** Improve the #prediction of a nonlinear problem, until its correction is
+     * negligible(). */
+    void
+    iterate();
+
+    /** The error that the solvers may leave in a @p solution. */
+    double
+    negligible(const SolutionSpread::Extent &solution) const;
+
+    /** Throw unless the @p fluxes balance the sources and the storage. */
+    void
+    check_balance(const Fluxes &fluxes);
+
+    /** The Jacobian of A u - f times the error of u. It overwrites the vectors
+     * of the last attempt(). */
+    void
+    multiply_error(VectorType &product);
+
+    /** Add next() to the #past. */
+    void
+    push();
+
+    /** The H of the last attempt(). */
+    VectorType &
+    next()
+    {
+      return solver.residual;
+    }
+
+    /** That of a @p vector in the unit of H. */
+    double
+    norm(const VectorType &vector) const
+    {
+      return spread.norm(vector, enthalpy ? &enthalpy->slopes : nullptr);
+    }
+
     /** The t - t_oldest in the defect of the last attempt(). */
     double
     reach() const;
@@ -102,7 +167,11 @@ namespace Kerf
     /** The local error of one step that is allowed, relative to the spread. */
     const double       allowed;
     DiscreteEquations &equations;
-    PastSolutions      past;
+
+    /** With an #enthalpy, their values are the solution(), and else empty. */
+    InitialValues           unknowns;
+    std::optional<Enthalpy> enthalpy;
+    PastSolutions           past;
 
   public:
     SolutionSpread   spread;
@@ -124,7 +193,7 @@ namespace Kerf
      * CorrectionSolver::correction adds. */
     VectorType prediction;
 
-    /** du/dt, u - p and e. */
+    /** dH/dt, H - p and e. */
     VectorType rate, change, error;
   };
 } // namespace Kerf
