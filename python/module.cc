@@ -216,6 +216,14 @@ namespace Kerf
       if (result.evolution)
         for (const auto &[name, values] : result.evolution->history)
           history[to_python(name)] = Numbers{values};
+      Numbers spectrum;
+      for (std::size_t k = 0;
+           result.electrode && k < result.electrode->impedances.size();
+           ++k)
+        spectrum.values.insert(spectrum.values.end(),
+                               {result.electrode->frequencies[k],
+                                result.electrode->impedances[k].real(),
+                                result.electrode->impedances[k].imag()});
       const std::string why_unknown =
         result.conductivity ? result.conductivity->why_error_is_unknown : "";
       using py::arg;
@@ -226,6 +234,7 @@ namespace Kerf
                       arg("probes")               = probes,
                       arg("blocks")               = blocks,
                       arg("history")              = history,
+                      arg("spectrum")             = spectrum,
                       arg("why_error_is_unknown") = to_python(why_unknown),
                       arg("swept")                = solution.swept(),
                       arg("warnings")             = to_python(result.warnings),

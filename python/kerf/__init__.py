@@ -10,8 +10,8 @@ entry per axis, such as a voxel size or r.k, is in the order x, y, z.
 from ._core import version as __version__
 from .errors import ConvergenceError, Error, InputError, ResultWarning
 from .result import Blocks, Result, Samples, write_report
-from .solving import conductivity, run
+from .solving import conductivity, electrode, run
 
 __all__ = ["Blocks", "ConvergenceError", "Error", "InputError", "Result",
-           "ResultWarning", "Samples", "__version__", "conductivity", "run",
-           "write_report"]
+           "ResultWarning", "Samples", "__version__", "conductivity",
+           "electrode", "run", "write_report"]

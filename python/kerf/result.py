@@ -82,12 +82,16 @@ class Result:
         blocks: Those of "Analysis/Blocks", or None.
         history: For a problem in time, the columns of history.csv by their
             names, or else None. All else is at the end time.
+        frequencies, impedance: For an electrode, its spectrum: the frequencies
+            in Hz, and the complex impedance at each. Else None.
     """
 
     # Results that an earlier release has pickled lack these.
     why_error_is_unknown: str = ""
     blocks: Blocks | None = None
     history: dict[str, Floats] | None = None
+    frequencies: Floats | None = None
+    impedance: NDArray[numpy.complex128] | None = None
 
     def __init__(self, solution: _core.Solution, title: str) -> None:
         data = solution.describe()
@@ -102,6 +106,10 @@ class Result:
         self.blocks = _as_blocks(data["blocks"]) if data["blocks"] else None
         self.history = {name: numpy.frombuffer(values)
                         for name, values in data["history"].items()} or None
+        spectrum = numpy.frombuffer(data["spectrum"]).reshape(-1, 3)
+        if len(spectrum):
+            self.frequencies = spectrum[:, 0].copy()
+            self.impedance = spectrum[:, 1] + 1j * spectrum[:, 2]
         self._axes = "xyz"[:self.dimension]
         self._probes = {
             (name, axis): _as_samples(
@@ -153,6 +161,16 @@ class Result:
     def tortuosity(self) -> Floats:
         """The tortuosity factor along each axis. NaN where k is 0."""
         return self._by_axis("tortuosity_")
+
+    @property
+    def ionic_resistance(self) -> float:
+        """That of an electrode, and else NaN."""
+        return self.figures.get("ionic_resistance", numpy.nan)
+
+    @property
+    def electrode_tortuosity(self) -> float:
+        """The ionic resistance over that of straight pores, or NaN."""
+        return self.figures.get("electrode_tortuosity", numpy.nan)
 
     def solution(self, direction: str | None = None) -> Floats:
         """u at the centres of the voxels, shaped like the image.
@@ -213,6 +231,8 @@ class Result:
         parts += [f"{name}={self.figures[name]:{form}}"
                   for name, form in [("k_error", ".2g"), ("k_spread", ".2g"),
                                      ("error_in_time", ".2g"),
+                                     ("ionic_resistance", ".5g"),
+                                     ("electrode_tortuosity", ".5g"),
                                      ("l2_error", ".6g"), ("dofs", ".6g")]
                   if name in self.figures]
         return f"<kerf.Result {' '.join(parts)}>"

@@ -1,4 +1,4 @@
-"""The two ways to start a run."""
+"""The ways to start a run."""
 
 from __future__ import annotations
 
@@ -71,6 +71,38 @@ def _asks_for_depth(settings: Mapping[str, object]) -> bool:
     return False
 
 
+def _image_problem(image: ArrayLike | os.PathLike[str],
+                   coefficients: Mapping[Any, object] | Literal["image"],
+                   settings: Mapping[str, object] | None,
+                   others: dict[str, Mapping[str, object]]) -> _core.Problem:
+    """The others are the settings that each further argument stands for."""
+    settings = {} if settings is None else settings
+    source = ImageSource(image, settings)
+    if isinstance(coefficients, str) and coefficients == "image":
+        materials = source.coefficient_settings()
+    else:
+        materials = material_settings(coefficients)
+
+    by_argument: dict[str, Mapping[str, object]] = {
+        "image": {"Image/File": source.value, "Dimension": source.n_axes},
+        "coefficients": materials, **others, "settings": settings}
+    problem = _core.Problem()
+    for origin, values in by_argument.items():
+        _settings.apply(problem, values, origin)
+    if (source.is_file and not source.has_given_dimension
+            and any(map(_asks_for_depth, by_argument.values()))):
+        problem.set("Dimension", "3", "image")
+    return problem
+
+
+def _lone_run(problem: _core.Problem, function: str) -> list[_core.Problem]:
+    runs = problem.runs()
+    if len(runs) > 1:
+        raise InputError(f"settings: {function}() takes no sweep. Call it "
+                         "for each value.")
+    return runs
+
+
 def run(file: str | os.PathLike[str],
         settings: Mapping[str, object] | None = None, *,
         progress: bool | None = None) -> Result | list[Result]:
@@ -124,29 +156,41 @@ def conductivity(image: ArrayLike | os.PathLike[str],
     Raises:
         InputError, ConvergenceError or Error.
     """
-    settings = {} if settings is None else settings
-    source = ImageSource(image, settings)
-    if isinstance(coefficients, str) and coefficients == "image":
-        materials = source.coefficient_settings()
-    else:
-        materials = material_settings(coefficients)
-
-    by_argument: dict[str, Mapping[str, object]] = {
-        "image": {"Image/File": source.value, "Dimension": source.n_axes},
-        "coefficients": materials,
+    problem = _image_problem(image, coefficients, settings, {
         "voxel_size": {"Image/Voxel size": voxel_size},
         "directions": {"Analysis/Directions": directions},
         "periodic": {"Analysis/Effective conductivity":
-                     "periodic" if periodic else "insulated sides"},
-        "settings": settings}
-    problem = _core.Problem()
-    for origin, values in by_argument.items():
-        _settings.apply(problem, values, origin)
-    if (source.is_file and not source.has_given_dimension
-            and any(map(_asks_for_depth, by_argument.values()))):
-        problem.set("Dimension", "3", "image")
-    runs = problem.runs()
-    if len(runs) > 1:
-        raise InputError("settings: conductivity() takes no sweep. Call it "
-                         "for each value.")
-    return _solve(runs, "Effective conductivity", progress)[0]
+                     "periodic" if periodic else "insulated sides"}})
+    return _solve(_lone_run(problem, "conductivity"), "Effective conductivity",
+                  progress)[0]
+
+
+def electrode(image: ArrayLike | os.PathLike[str],
+              coefficients: Mapping[Any, object] | Literal["image"], *,
+              inlet: str,
+              frequencies: ArrayLike | Literal["automatic"] | None = None,
+              capacitance: float = 1.0,
+              voxel_size: float | Sequence[float] | None = None,
+              settings: Mapping[str, object] | None = None,
+              progress: bool | None = None) -> Result:
+    """The ionic resistance, tortuosity and spectrum of a blocking electrode.
+
+    Args:
+        image, voxel_size, settings, progress: As for conductivity().
+        coefficients: As for conductivity(). The pores have the conductivity of
+            the electrolyte, and the solids have 0.
+        inlet: The side that faces the separator: "xmin", "xmax", "ymin" and so
+            on, or a name such as "left".
+        frequencies: Those of the spectrum in Hz, or "automatic". By default
+            there is no spectrum.
+        capacitance: That of the walls of all solids, per area.
+
+    Raises:
+        InputError, ConvergenceError or Error.
+    """
+    problem = _image_problem(image, coefficients, settings, {
+        "voxel_size": {"Image/Voxel size": voxel_size},
+        "inlet": {"Analysis/Electrode inlet": inlet},
+        "frequencies": {"Analysis/Frequencies": frequencies},
+        "capacitance": {"All boundaries/Capacitance": capacitance}})
+    return _solve(_lone_run(problem, "electrode"), "Electrode", progress)[0]

@@ -6,6 +6,7 @@
 
 #include "output/block_output.h"
 #include "output/conductivity_output.h"
+#include "output/electrode_output.h"
 #include "output/history_output.h"
 #include "output/html.h"
 #include "output/plot.h"
@@ -219,6 +220,9 @@ namespace Kerf
                                "Effective conductivity",
                                conductivity_tables(*result.conductivity)) +
                        section(tag, "Blocks", block_figures(result));
+          if (result.electrode)
+            content +=
+              section(tag, "Electrode", electrode_figures(*result.electrode));
           if (result.evolution)
             content += section(
               tag,

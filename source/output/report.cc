@@ -217,13 +217,28 @@ namespace Kerf
 
   void
   Report::floating_parts(const unsigned int n_parts,
-                         const bool         has_exact_solution)
+                         const bool         has_exact_solution,
+                         const bool         is_nonlinear)
   {
+    const char *mean = "zero mean";
+    if (is_nonlinear)
+      mean = "the mean of their initial value";
+    else if (has_exact_solution)
+      mean = "the mean of the exact solution";
     progress.print("  Floating:     ",
                    n_parts,
                    " part(s) of the domain have no prescribed value, and get ",
-                   has_exact_solution ? "the mean of the exact solution" :
-                                        "zero mean");
+                   mean);
+  }
+
+  void
+  Report::nonlinear_iterations(const unsigned int n)
+  {
+    result.n_nonlinear_iterations = n;
+    progress.print("  Nonlinear:    ",
+                   n,
+                   " iterations",
+                   result.evolution ? " at most, in a step" : "");
   }
 
   std::size_t

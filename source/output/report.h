@@ -97,7 +97,20 @@ namespace Kerf
     unknowns(std::uint64_t n_dofs);
 
     void
-    floating_parts(unsigned int n_parts, bool has_exact_solution);
+    floating_parts(unsigned int n_parts,
+                   bool         has_exact_solution,
+                   bool         is_nonlinear = false);
+
+    void
+    nonlinear_iterations(unsigned int n);
+
+    void
+    electrode(const Electrode &found);
+
+    /** Enter an electrode with its spectrum, and warn of the frequencies above
+     * the @p resolved_frequency. */
+    void
+    spectrum(const Electrode &found, double resolved_frequency);
 
     /**
      * Record a solve, and return its number. A solve that has failed is not
@@ -154,8 +167,10 @@ namespace Kerf
               unsigned int          n_rejected,
               const TimeParameters &time);
 
-    /** Called whenever the backend holds the field of an output time. */
-    std::function<void(double time)> on_output_time = [](double /*time*/) {};
+    /** Called whenever the backend holds the field of an output time. The @p
+     * number is 0 at t = 0. */
+    std::function<void(std::size_t number)> on_output_time =
+      [](std::size_t /*number*/) {};
 
     Progress &progress;
     Result   &result;

@@ -184,7 +184,13 @@ namespace Kerf
       for (unsigned int d = 0; d < dim; ++d)
         columns.push_back(name + std::string(2, "xyz"[d]));
     columns.insert(columns.end(),
-                   {"k_spread", "steps_in_time", "error_in_time", "amount"});
+                   {"k_spread",
+                    "steps_in_time",
+                    "error_in_time",
+                    "amount",
+                    "ionic_resistance",
+                    "electrode_tortuosity",
+                    "capacitance"});
     return columns;
   }
 
@@ -250,6 +256,17 @@ namespace Kerf
         row.columns["error_in_time"] = *evolution->error;
         row.columns["amount"]        = (*evolution)["amount"].back();
       }
+
+    if (const auto &electrode = result.electrode; electrode && result.converged)
+      {
+        row.columns["ionic_resistance"] = electrode->ionic_resistance;
+        row.columns["capacitance"]      = electrode->capacitance;
+        if (electrode->tortuosity)
+          row.columns["electrode_tortuosity"] = *electrode->tortuosity;
+      }
+    if (result.n_nonlinear_iterations)
+      row.details.emplace_back("nonlinear_iterations",
+                               *result.n_nonlinear_iterations);
 
     tabulate_cycles(result.cycles, row);
     tabulate_fields(result, row);
