@@ -56,6 +56,28 @@ namespace Kerf
     return place == places.end() ? part : place->second.first_of_cluster;
   }
 
+  std::pair<unsigned int, std::vector<unsigned int>>
+  JoinedParts::number_clusters(const unsigned int n_parts) const
+  {
+    // A part that is the first of its cluster opens a number.
+    std::map<std::uint64_t, unsigned int> numbers;
+    const std::vector<unsigned int>       by_rank =
+      Utilities::MPI::all_gather(communicator, n_parts);
+    std::vector<unsigned int> of_own_part;
+    for (unsigned int rank = 0; rank < by_rank.size(); ++rank)
+      for (unsigned int part = 0; part < by_rank[rank]; ++part)
+        {
+          const unsigned int number =
+            numbers
+              .try_emplace(first_of_cluster(part_name(rank, part)),
+                           numbers.size())
+              .first->second;
+          if (rank == Utilities::MPI::this_mpi_process(communicator))
+            of_own_part.push_back(number);
+        }
+    return {numbers.size(), of_own_part};
+  }
+
   void
   JoinedParts::spread(std::vector<Reach::Bits> &reaches) const
   {

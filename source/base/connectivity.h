@@ -89,6 +89,11 @@ namespace Kerf
     void
     spread(std::vector<Reach::Bits> &reaches) const;
 
+    /** The number of all clusters, and the cluster of each of this rank's
+     * @p n_parts, which are named by part_name(). Collective. */
+    std::pair<unsigned int, std::vector<unsigned int>>
+    number_clusters(unsigned int n_parts) const;
+
     /** The axes round which each cluster winds. */
     std::vector<Reach::Bits> windings;
 

@@ -89,19 +89,36 @@ namespace Kerf
   finite_volume_demand(const GeometryParameters &parameters,
                        const MPI_Comm            communicator,
                        const std::size_t         bytes_per_number,
-                       const bool                keeps_fields)
+                       const bool                keeps_fields,
+                       const double              n_unknowns)
   {
     // Three links and four vectors, and the coarse levels
     constexpr double numbers_per_cell = 8.4, further_bytes = 9;
     double           n_entries = 1;
     for (unsigned int d = 0; d < parameters.dimension; ++d)
       n_entries *= parameters.mesh.n_cells(d) + 2;
-    const double n_cells = count_box_cells(parameters),
-                 n_kept  = keeps_fields || parameters.homogenization ==
+    const double n_cells = count_box_cells(parameters);
+    if (parameters.homogenization == Homogenization::none)
+      {
+        constexpr double per_cell    = 32;
+        double           per_unknown = parameters.time ? 200 : 140;
+        if (const auto &electrode = parameters.electrode;
+            electrode &&
+            (electrode->chooses_frequencies || !electrode->frequencies.empty()))
+          per_unknown += 50;
+        return {n_cells,
+                n_entries *
+                    (numbers_per_cell * static_cast<double>(bytes_per_number) +
+                     per_cell) +
+                  per_unknown * n_unknowns +
+                  image_bytes(parameters, communicator),
+                n_cells};
+      }
+    const double n_kept = keeps_fields || parameters.homogenization ==
                                             Homogenization::periodic ?
-                             parameters.axes().size() - 1. :
-                             0,
-                 needed  = n_entries * ((numbers_per_cell + n_kept) *
+                            parameters.axes().size() - 1. :
+                            0,
+                 needed = n_entries * ((numbers_per_cell + n_kept) *
                                          static_cast<double>(bytes_per_number) +
                                        further_bytes) +
                           image_bytes(parameters, communicator);

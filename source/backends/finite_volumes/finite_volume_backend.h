@@ -1,6 +1,7 @@
 #ifndef kerf_backends_finite_volumes_finite_volume_backend_h
 #define kerf_backends_finite_volumes_finite_volume_backend_h
 
+#include "backends/finite_volumes/cell_data.h"
 #include "backends/voxels/energy_solver.h"
 #include "backends/voxels/voxel_backend.h"
 #include "backends/voxels/voxel_census.h"
@@ -24,6 +25,9 @@ namespace Kerf
     FiniteVolumeBackend(const Parameters &input,
                         MPI_Comm          communicator,
                         Report           &report);
+
+    void
+    solve(const Parameters &given, Report &report) override;
 
     std::vector<double>
     solve_cell_problems(const SolverParameters &solver,
@@ -49,6 +53,9 @@ namespace Kerf
                       std::vector<SolutionSums> &sums) const override;
 
   private:
+    template <typename Number>
+    class Equations;
+
     /** See solve_cell_problems(). It returns nothing if floats do not suffice.
      */
     template <typename Number>
@@ -69,6 +76,11 @@ namespace Kerf
              unsigned int                 material,
              const std::array<double, 3> &offset) const;
 
+    /** What leaves a cell with the value @p u through a @p face that has a
+     * BoundaryLink, and else 0. */
+    double
+    outflow(unsigned int place, unsigned int face, double u) const;
+
     /** The empty_arrays(), filled for the layer @p z. */
     std::vector<VtkArray>
     tabulate(unsigned int z) const;
@@ -86,14 +98,19 @@ namespace Kerf
     mutable std::optional<
       std::variant<LatticeNetwork<float>, LatticeNetwork<double>>>
       network;
+
+    /** Those of a boundary value problem. */
+    std::vector<BoundaryLink> boundary_links;
   };
 
-  /** What finite volumes need, at the given size of a number. */
+  /** What finite volumes need, at the given size of a number. A boundary value
+   * problem needs more for each of its @p n_unknowns. */
   Demand
   finite_volume_demand(const GeometryParameters &parameters,
                        MPI_Comm                  communicator,
                        std::size_t bytes_per_number = sizeof(float),
-                       bool        keeps_fields     = false);
+                       bool        keeps_fields     = false,
+                       double      n_unknowns       = 0);
 } // namespace Kerf
 
 #endif

@@ -54,9 +54,28 @@ namespace Kerf
   void
   FiniteVolumeBackend::drive(const Potential &potential) const
   {
-    const unsigned int axis =
-      Brick::axis_of(potential.axis.value(), medium.dim);
+    if (!potential.axis)
+      return;
+    const unsigned int axis = Brick::axis_of(*potential.axis, medium.dim);
     std::visit([axis](auto &faces) { faces.drive(axis); }, network.value());
+  }
+
+  double
+  FiniteVolumeBackend::outflow(const unsigned int place,
+                               const unsigned int face,
+                               const double       u) const
+  {
+    const auto link =
+      std::partition_point(boundary_links.begin(),
+                           boundary_links.end(),
+                           [&](const BoundaryLink &other) {
+                             return other.place < place ||
+                                    (other.place == place && other.face < face);
+                           });
+    return link != boundary_links.end() && link->place == place &&
+               link->face == face ?
+             link->outflow(u) :
+             0;
   }
 
   Sample
@@ -73,8 +92,15 @@ namespace Kerf
         {
           const unsigned int a    = Brick::axis_of(e, medium.dim);
           const std::size_t  step = brick.stride[a];
-          const double lower = faces.links[a][i - step] * (u[i - step] - u[i]),
-                       upper = faces.links[a][i] * (u[i] - u[i + step]);
+          double lower = faces.links[a][i - step] * (u[i - step] - u[i]),
+                 upper = faces.links[a][i] * (u[i] - u[i + step]);
+          if (!boundary_links.empty() && medium.conducts(material))
+            {
+              if (faces.links[a][i - step] == 0)
+                lower = -outflow(i, 2 * a, u[i]);
+              if (faces.links[a][i] == 0)
+                upper = outflow(i, 2 * a + 1, u[i]);
+            }
           sample.flux[e] =
             potential.scale * medium.unit * medium.widths[a] /
             medium.cell_volume() *

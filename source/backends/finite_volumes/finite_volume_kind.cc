@@ -8,6 +8,28 @@ namespace Kerf
 {
   namespace
   {
+    /** What finite volumes cannot take of a boundary value problem, or null. */
+    const char *
+    obstacle_in_form(const Parameters &parameters)
+    {
+      if (parameters.mesh.file)
+        return "takes no mesh file";
+      if (parameters.is_nonlinear)
+        return "takes no data that depend on u";
+      if (const auto &periodic = parameters.mesh.periodic;
+          parameters.homogenization == Homogenization::none &&
+          std::count(periodic.begin(), periodic.end(), true) > 0)
+        return "takes periodic sides only for an effective conductivity";
+      for (const auto &[materials, interface] : parameters.interfaces)
+        if (!interface.value_jump.is_zero() || !interface.flux_jump.is_zero())
+          return "takes no 'Value jump' and no 'Flux jump'";
+      for (const MaterialParameters &material : parameters.materials)
+        for (const VolumeTerm *const term : material.terms)
+          if (term->name != "reaction")
+            return "takes no term beside diffusion but a reaction";
+      return nullptr;
+    }
+
     class FiniteVolumeKind : public BackendKind
     {
     public:
@@ -31,11 +53,13 @@ namespace Kerf
                    what,
                    ". The backend 'linear' does.");
         };
-        if (parameters.homogenization == Homogenization::none)
-          return refuse(
-            {SectionKind::discretization},
-            "Backend",
-            "needs an 'Effective conductivity', and solves no other problems");
+        if (const char *const what = obstacle_in_form(parameters))
+          return refuse({SectionKind::discretization}, "Backend", what);
+        if (parameters.homogenization == Homogenization::none &&
+            parameters.solver.stopping_norm != StoppingNorm::preconditioned)
+          return refuse({SectionKind::solver},
+                        "Stopping norm",
+                        "takes no other norm");
         if (parameters.mesh.cell_shape == CellShape::simplex)
           return refuse({SectionKind::mesh},
                         "Cell shape",
@@ -84,7 +108,9 @@ namespace Kerf
         report.backend("finite volumes");
         report.progress.enter("mesh");
         if (parameters.image && !parameters.image->is_segmented() &&
-            parameters.has_resistance() &&
+            (parameters.has_resistance() ||
+             (!parameters.boundaries.empty() &&
+              parameters.boundaries.back().void_material)) &&
             std::any_of(parameters.materials.begin(),
                         parameters.materials.end(),
                         [](const MaterialParameters &material) {
@@ -94,7 +120,8 @@ namespace Kerf
             const char *const cause =
               "Finite volumes read a grey image as a staircase of voxels, "
               "which has more area than a smooth interface. A resistance then "
-              "acts too weakly, and k_error does not see that. The backend "
+              "acts too weakly, and a flux or a capacitance on a wall too "
+              "strongly. k_error does not see that. The backend "
               "'linear' follows the smooth interface.";
             if (parameters.adaptivity.accuracy)
               throw input_error("Analysis/Accuracy: ", cause);
@@ -107,9 +134,9 @@ namespace Kerf
       }
     };
 
-    const Registration<FiniteVolumeKind> finite_volume_registration(
-      "finite volumes",
-      "one unknown per voxel, for effective conductivities.",
-      BackendType::finite_volumes);
+    const Registration<FiniteVolumeKind>
+      finite_volume_registration("finite volumes",
+                                 "one unknown per voxel.",
+                                 BackendType::finite_volumes);
   } // namespace
 } // namespace Kerf

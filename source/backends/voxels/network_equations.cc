@@ -94,9 +94,16 @@ namespace Kerf
     for (const auto &end : lattice.terminals[axis])
       for (const auto &[point, conductance] : end)
         ground[point] += conductance;
+    set_ground(ground);
+    return lattice.uniform_potential();
+  }
+
+  template <typename Number>
+  void
+  NetworkEquations<Number>::set_ground(const Vector &ground)
+  {
     restrict_residual(Vector(ground.size()), ground);
     coarse->set_ground();
-    return lattice.uniform_potential();
   }
 
   template <typename Number>

@@ -23,6 +23,11 @@ namespace Kerf
     Vector
     drive(unsigned int axis) override;
 
+    /** Give the coarse levels the conductances from the points to fixed
+     * potentials. Collective. */
+    void
+    set_ground(const Vector &ground);
+
     void
     update_potential(Vector &u) const override
     {

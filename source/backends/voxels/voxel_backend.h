@@ -90,10 +90,11 @@ namespace Kerf
       return field_arrays(suffixes);
     }
 
-    const GeometryParameters parameters;
-    const MPI_Comm           communicator;
-    Domain                   body;
-    std::uint64_t            n_unknowns = 0;
+    /** Only set_time() changes them. */
+    GeometryParameters parameters;
+    const MPI_Comm     communicator;
+    Domain             body;
+    std::uint64_t      n_unknowns = 0;
 
     /** The fields, which solve_cell_problems() keeps if they are wanted. */
     std::vector<Potential> potentials;

@@ -147,10 +147,20 @@ namespace Kerf
                     const Number *const rhs = &b[start];
                     const int           n   = line.n,
                               parity = static_cast<int>(y + layer + color);
+                    if (grounds.empty())
 #pragma omp simd
-                    for (std::ptrdiff_t i = 0; i < line.n; ++i)
-                      scratch[i] = (rhs[i] - line.outflow(u, i)) /
-                                   (line.diagonal(i) + tiny);
+                      for (std::ptrdiff_t i = 0; i < line.n; ++i)
+                        scratch[i] = (rhs[i] - line.outflow(u, i)) /
+                                     (line.diagonal(i) + tiny);
+                    else
+                      {
+                        const Number *const g = &grounds[start];
+#pragma omp simd
+                        for (std::ptrdiff_t i = 0; i < line.n; ++i)
+                          scratch[i] =
+                            (rhs[i] - g[i] * u[i] - line.outflow(u, i)) /
+                            (line.diagonal(i) + g[i] + tiny);
+                      }
 #pragma omp simd
                     for (int i = 0; i < n; ++i)
                       u[i] +=
@@ -194,6 +204,12 @@ namespace Kerf
 #pragma omp simd
       for (std::ptrdiff_t i = 0; i < line.n; ++i)
         r[i] = rhs[i] - line.outflow(u, i);
+      if (grounds.empty())
+        return;
+      const Number *const g = &grounds[start];
+#pragma omp simd
+      for (std::ptrdiff_t i = 0; i < line.n; ++i)
+        r[i] -= g[i] * u[i];
     });
   }
 

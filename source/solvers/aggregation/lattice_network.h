@@ -82,6 +82,10 @@ namespace Kerf
      */
     std::array<std::array<std::vector<Terminal>, 2>, 3> terminals;
 
+    /** For each point, a conductance to the potential 0, or empty. Only sweep()
+     * and line_residual() know of it. */
+    Vector grounds;
+
     /** The conductance along each axis in the bulk, up to a factor. */
     std::array<double, 3> strengths = {{1, 1, 1}};
 

@@ -112,28 +112,10 @@ namespace Kerf
   ConnectedComponents
   find_components(const LeanOperator &form)
   {
-    const MPI_Comm    communicator = form.dofs.brick.communicator;
-    LatticeParts      local(form);
-    const JoinedParts joined(local.junctions, communicator);
-
-    // A part that is the first of its cluster opens a component.
-    std::map<std::uint64_t, unsigned int> numbers;
-    const std::vector<unsigned int>       n_parts =
-      Utilities::MPI::all_gather(communicator, local.n_parts);
-    std::vector<unsigned int> of_own_part;
-    for (unsigned int rank = 0; rank < n_parts.size(); ++rank)
-      for (unsigned int part = 0; part < n_parts[rank]; ++part)
-        {
-          const unsigned int component =
-            numbers
-              .try_emplace(joined.first_of_cluster(part_name(rank, part)),
-                           numbers.size())
-              .first->second;
-          if (rank == Utilities::MPI::this_mpi_process(communicator))
-            of_own_part.push_back(component);
-        }
-
-    const auto last = static_cast<unsigned int>(numbers.size());
+    const MPI_Comm communicator = form.dofs.brick.communicator;
+    LatticeParts   local(form);
+    const auto [last, of_own_part] =
+      JoinedParts(local.junctions, communicator).number_clusters(local.n_parts);
     for (std::size_t dof = 0; dof < local.parts.size(); ++dof)
       local.parts[dof] =
         local.is_unknown[dof] != 0 ? of_own_part[local.parts[dof]] : last;
