@@ -11,6 +11,7 @@
 #include "backends/linear/linear_coarse_spaces.h"
 #include "backends/linear/linear_pieces.h"
 #include "backends/linear/solution_statistics.h"
+#include "backends/linear/statistics_table.h"
 #include "backends/linear/voxel_values.h"
 #include "physics/diffusion/diffusion_backend.h"
 
@@ -94,7 +95,11 @@ namespace Kerf
       add_solution_sums(const unsigned int         field,
                         std::vector<SolutionSums> &sums) const override
       {
-        Kerf::add_solution_sums(space, fields.at(field), sums);
+        if (!has_statistics_table(parameters))
+          return Kerf::add_solution_sums(space, fields.at(field), sums);
+        if (!statistics)
+          statistics.emplace(space.n_local()).add(space, {});
+        statistics->add_solution_sums(fields.at(field).values, sums);
       }
 
       bool
@@ -119,6 +124,12 @@ namespace Kerf
       pieces() const override
       {
         return pieces_of(space, parameters);
+      }
+
+      DofLayout &
+      layout() override
+      {
+        return space;
       }
 
       // The stages of the constructor. Each uses only the members that are
@@ -149,12 +160,13 @@ namespace Kerf
         return {cut_mesh, parameters.discretization.method().is_enriched()};
       }
 
-      const BackgroundMesh<dim>     mesh;
-      const CutMesh<dim>            cut_mesh;
-      const Domain                  body;
-      const EnrichedSpace<dim>      space;
-      const LinearCoarseSpaces<dim> hierarchy;
-      mutable PieceLocator<dim>     locator;
+      const BackgroundMesh<dim>                   mesh;
+      const CutMesh<dim>                          cut_mesh;
+      const Domain                                body;
+      EnrichedSpace<dim>                          space;
+      const LinearCoarseSpaces<dim>               hierarchy;
+      mutable PieceLocator<dim>                   locator;
+      mutable std::optional<StatisticsTable<dim>> statistics;
     };
 
     template <int dim>

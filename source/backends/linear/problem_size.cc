@@ -7,6 +7,7 @@
 
 #include "base/memory_check.h"
 #include "model/box_cells.h"
+#include "model/time_dependence.h"
 
 namespace Kerf
 {
@@ -107,7 +108,8 @@ namespace Kerf
          at_faces + n_cut_cells / cells_per_node * bytes_per_cut_cell);
 
     // A problem in time keeps its past solutions, and the matrix twice.
-    const double needed = parameters.time ? 1.7 * steady : steady;
+    const double needed =
+      needs_discrete_equations(parameters) ? 1.7 * steady : steady;
     check_demand({n_cells, needed}, communicator);
     if (n_cells / n_ranks > 2e9 ||
         n_nodes > 0.5 * static_cast<double>(

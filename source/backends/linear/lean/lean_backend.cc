@@ -16,21 +16,31 @@
 
 namespace Kerf
 {
+  namespace
+  {
+    GeometryParameters
+    without_iterate(GeometryParameters parameters)
+    {
+      freeze_initial_values(parameters);
+      return parameters;
+    }
+  } // namespace
+
   LeanBackend::LeanBackend(const Parameters &given,
                            const MPI_Comm    communicator,
                            Report           &report)
     : VoxelBackend(given, communicator)
     , plan(given)
-    , form(make_operator(given, report))
-    , brick(form->dofs.brick)
+    , survey(survey_medium(given, report))
+    , brick(Utilities::MPI::n_mpi_processes(communicator) > 1 ?
+              balanced_brick(parameters, need_layout(), communicator) :
+              even_brick(parameters.mesh, communicator))
+    , form(std::in_place, parameters, survey, brick, plan.digits)
     , lines(form->coordinates)
   {
     if (parameters.homogenization == Homogenization::none)
       loads.emplace(parameters);
-    if (has_label_terms(parameters))
-      build_from_labels(report);
-    else
-      build_from_cuts(report);
+    build(without_iterate(parameters), report);
     n_unknowns = Utilities::MPI::sum(form->dofs.n_owned, communicator);
     report.unknowns(n_unknowns);
   }
@@ -44,23 +54,38 @@ namespace Kerf
     return *layout;
   }
 
-  LeanOperator
-  LeanBackend::make_operator(const Parameters &given, Report &report)
+  MediumSurvey
+  LeanBackend::survey_medium(const Parameters &given, Report &report)
   {
-    MediumSurvey survey(parameters);
+    MediumSurvey found(parameters);
     if (!has_label_terms(parameters))
       collectively(communicator, [&, &shapes = need_layout()]() {
-        survey = MediumSurvey(parameters, shapes);
+        found = MediumSurvey(without_iterate(parameters), shapes);
       });
-    const Demand demand = lean_demand(given, survey, communicator);
+    const Demand demand = lean_demand(given, found, communicator);
     check_demand(demand, communicator);
     report.memory(demand.bytes);
-    return {parameters,
-            survey,
-            Utilities::MPI::n_mpi_processes(communicator) > 1 ?
-              balanced_brick(parameters, need_layout(), communicator) :
-              even_brick(parameters.mesh, communicator),
-            plan.digits};
+    return found;
+  }
+
+  void
+  LeanBackend::build(const GeometryParameters &data, Report &report)
+  {
+    if (has_label_terms(data))
+      build_from_labels(data, report);
+    else
+      build_from_cuts(data, report);
+  }
+
+  void
+  LeanBackend::rebuild(const std::vector<double> &iterate)
+  {
+    Progress silence(nullptr);
+    Result   unused;
+    Report   report(silence, unused);
+    form.emplace(parameters, survey, brick, plan.digits);
+    loads.emplace(parameters).iterate = iterate;
+    build(iterate.empty() ? without_iterate(parameters) : parameters, report);
   }
 
   std::vector<double>
@@ -172,7 +197,9 @@ namespace Kerf
   void
   LeanBackend::solve(const Parameters &given, Report &report)
   {
-    if (loads)
+    if (needs_discrete_equations(given))
+      solve_discrete_equations(given, report);
+    else if (loads)
       solve_boundary_value_problem(given, report);
     else
       VoxelBackend::solve(given, report);
@@ -190,6 +217,7 @@ namespace Kerf
                                      parameters,
                                      form.value(),
                                      std::move(loads.value()));
+    system->check_balance();
     if (system->n_floating() > 0)
       report.floating_parts(system->n_floating(), is_known);
 
@@ -214,9 +242,9 @@ namespace Kerf
   }
 
   void
-  LeanBackend::build_from_labels(Report &report)
+  LeanBackend::build_from_labels(const GeometryParameters &data, Report &report)
   {
-    const VoxelMedium medium(parameters);
+    const VoxelMedium medium(data);
     const VoxelCensus census(medium, communicator);
     body       = report_census(medium, census, report);
     percolates = census.percolates;
@@ -227,16 +255,16 @@ namespace Kerf
     if (!loads)
       return;
     collectively(communicator, [&, &shapes = need_layout()]() {
-      add_side_loads(parameters, shapes, *form, *loads);
+      add_side_loads(data, shapes, *form, *loads);
     });
     finish_loads(*loads, *form);
   }
 
   void
-  LeanBackend::build_from_cuts(Report &report)
+  LeanBackend::build_from_cuts(const GeometryParameters &data, Report &report)
   {
     const auto [summary, notes, thin_places, n_bridges] = add_cut_terms(
-      parameters, *layout, *form, report.progress, loads ? &*loads : nullptr);
+      data, need_layout(), *form, report.progress, loads ? &*loads : nullptr);
     report.geometry(std::uint64_t(form->n_cells[0]) * form->n_cells[1] *
                       form->n_cells[2],
                     summary,
@@ -246,6 +274,8 @@ namespace Kerf
     body.volumes             = summary.volumes;
     body.has_perfect_contact = n_bridges == 0;
     body.touching            = touching_pairs(parameters, summary.areas);
+    body.thin_places.clear();
+    body.lengths.clear();
     for (const Point<3> &point : thin_places)
       body.thin_places.push_back({{point[0], point[1], point[2]}});
     for (const std::vector<double> &along_axis : lines)

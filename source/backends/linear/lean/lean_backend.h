@@ -6,6 +6,7 @@
 #include "backends/linear/lean/lean_plan.h"
 #include "backends/linear/lean/operator/cut_layers.h"
 #include "backends/linear/lean/operator/lean_loads.h"
+#include "backends/linear/statistics_table.h"
 #include "backends/voxels/voxel_backend.h"
 #include "physics/vtu_writer.h"
 
@@ -44,14 +45,29 @@ namespace Kerf
     visit_voxels(unsigned int field, const VoxelVisitor &visit) const override;
 
   private:
+    class Equations;
+
     /** Make the #layout, unless there is one. Collective. */
     const MaterialLayout<3> &
     need_layout();
 
-    /** An operator with no terms yet. Refuses a medium that does not fit into
-     * memory. Collective. */
-    LeanOperator
-    make_operator(const Parameters &given, Report &report);
+    /** Refuses a medium that does not fit into memory. Collective. */
+    MediumSurvey
+    survey_medium(const Parameters &given, Report &report);
+
+    /** Fill the empty #form, and any #loads, with the terms of some @p data.
+     * Collective. */
+    void
+    build(const GeometryParameters &data, Report &report);
+
+    /** Make the #form and the #loads anew, for the present data. Without an @p
+     * iterate, u is the initial value. Collective. */
+    void
+    rebuild(const std::vector<double> &iterate);
+
+    /** See solve_equations(). */
+    void
+    solve_discrete_equations(const Parameters &given, Report &report);
 
     /** See Kerf::solve_boundary_value_problem(). */
     void
@@ -98,10 +114,10 @@ namespace Kerf
     fields_on(const CutLayers &layers) const;
 
     void
-    build_from_labels(Report &report);
+    build_from_labels(const GeometryParameters &data, Report &report);
 
     void
-    build_from_cuts(Report &report);
+    build_from_cuts(const GeometryParameters &data, Report &report);
 
     /** A field on the nodes of the window of @p layers, which this rank must
      * hold. */
@@ -119,9 +135,11 @@ namespace Kerf
     /** Null until need_layout() is called. */
     std::unique_ptr<MaterialLayout<3>> layout;
 
+    const MediumSurvey survey;
+    const Brick        brick;
+
     /** The operator, until it has been solved. */
     std::optional<LeanOperator> form;
-    const Brick                 brick;
     std::array<bool, 3>         percolates = {{true, true, true}};
 
     /** The loads of a boundary value problem, until it is solved. */
@@ -138,6 +156,9 @@ namespace Kerf
 
     /** This rank's part of the statistics, if they are known already. */
     std::vector<SolutionSums> known_sums;
+
+    /** For a problem in time, whose steps must not cut the layers anew. */
+    std::optional<StatisticsTable<3>> statistics;
   };
 } // namespace Kerf
 

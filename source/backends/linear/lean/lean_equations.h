@@ -23,6 +23,13 @@ namespace Kerf
     void
     fix_sides(unsigned int sides);
 
+    /** Count the cycles anew, after which floats are given up. */
+    void
+    start_solve()
+    {
+      n_cycles = 0;
+    }
+
     /** A x, for a correction @p x with its ghosts. The result holds until the
      * next call of any function. Collective. */
     const Vector &

@@ -17,6 +17,9 @@ namespace Kerf
     if (!known_sums.empty())
       for (std::size_t m = 0; m < sums.size(); ++m)
         sums[m] += known_sums[m];
+    else if (statistics)
+      statistics->add_solution_sums(
+        std::get<std::vector<double>>(potentials.at(field).values), sums);
     else if (has_label_fields(parameters))
       LabelFields(parameters, dofs.value())
         .add_solution_sums(potentials.at(field), sums);

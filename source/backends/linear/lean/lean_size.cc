@@ -57,6 +57,9 @@ namespace Kerf
       form += 44 * n_unknowns + 280 * 6 * std::pow(n_cells, 2. / 3) +
               (has_walls ? on_faces({{70, 0}}, {{650, 0}}) : 0);
 
+    if (needs_discrete_equations(parameters))
+      form += (parameters.time ? 130 : 70) * n_unknowns;
+
     const auto [narrowest, widest] = mesh.width_range(3);
     const double n_in_band =
       widest > 1.1 * narrowest ?

@@ -19,6 +19,8 @@ namespace Kerf
         return "cells that are stretched beyond 10:1";
       if (parameters.adaptivity.accuracy.value_or(1) < least_accuracy)
         return "Analysis/Accuracy below 1e-5";
+      if (!formulas_in_time(parameters).empty() || parameters.is_nonlinear)
+        return "data that depend on t or u";
       if (!is_large_scan(parameters) &&
           (multigrid.n_levels || multigrid.smoothing_steps ||
            multigrid.w_cycle || !multigrid.coarse_subdivisions.empty() ||
@@ -38,8 +40,6 @@ namespace Kerf
     const MeshParameters &mesh = parameters.mesh;
     if (parameters.dimension != 3)
       return "problem in 2D";
-    if (parameters.time)
-      return "problem in time";
     if (mesh.file)
       return "mesh file";
     if (mesh.cell_shape == CellShape::simplex)

@@ -44,9 +44,9 @@ namespace Kerf
                          const LeanOperator       &form,
                          LeanLoads               &&assembled)
     : form(form)
-    , parameters(parameters)
     , loads(std::move(assembled))
     , components(find_components(form))
+    , parameters(parameters)
     , floating(
         components,
         [supports = find_supports()](const unsigned int dof) {
@@ -56,6 +56,11 @@ namespace Kerf
          widths = parameters.mesh.cell_widths<3>()](const unsigned int dof) {
           return loads.masses[dof] * widths[0] * widths[1] * widths[2];
         })
+  {
+  }
+
+  void
+  LeanSystem::check_balance()
   {
     floating.check_balance(
       [&](const unsigned int dof) { return form.unit * loads.sources[dof]; },

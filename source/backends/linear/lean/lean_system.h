@@ -27,11 +27,14 @@ namespace Kerf
   class LeanSystem
   {
   public:
-    /** Refers to the @p parameters and the @p form. Throws if a floating part
-     * has no steady state. */
+    /** Refers to the @p parameters and the @p form. */
     LeanSystem(const GeometryParameters &parameters,
                const LeanOperator       &form,
                LeanLoads               &&assembled);
+
+    /** Throw if a floating part has no steady state. Call this once at most. */
+    void
+    check_balance();
 
     /** The Dirichlet values, and zero elsewhere. */
     LeanSolution
@@ -75,6 +78,10 @@ namespace Kerf
     }
 
     const LeanOperator &form;
+    LeanLoads           loads;
+
+    /** The last component holds the entries that are no unknowns. */
+    const ConnectedComponents components;
 
   private:
     class Differences;
@@ -94,8 +101,6 @@ namespace Kerf
     measure_interfaces(const Differences &u, Fluxes &fluxes) const;
 
     const GeometryParameters &parameters;
-    LeanLoads                 loads;
-    const ConnectedComponents components;
     const FloatingParts       floating;
   };
 } // namespace Kerf

@@ -109,10 +109,10 @@ namespace Kerf
         .copy(space.dofs(piece)[v]);
     }
 
-    const CellWindow       window;
-    BackgroundMesh<3>      mesh;
-    CutMesh<3>             cut_mesh;
-    const EnrichedSpace<3> space;
+    const CellWindow  window;
+    BackgroundMesh<3> mesh;
+    CutMesh<3>        cut_mesh;
+    EnrichedSpace<3>  space;
 
   private:
     static constexpr std::uint8_t no_uncut_cell = 255;

@@ -98,6 +98,10 @@ namespace Kerf
 
     std::vector<SideFace> side_faces;
 
+    /** In a nonlinear problem, the solution at which all terms are taken, with
+     * its ghosts. */
+    std::vector<double> iterate;
+
     /** The part of each flux that does not depend on the solution. */
     Fluxes given_fluxes;
   };

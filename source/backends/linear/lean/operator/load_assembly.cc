@@ -169,7 +169,7 @@ namespace Kerf
   };
 
   LoadAssembly::LoadAssembly(const GeometryParameters         &parameters,
-                             const CutLayers                  &layers,
+                             CutLayers                        &layers,
                              LeanOperator                     &form,
                              LeanLoads                        &loads,
                              const std::optional<unsigned int> side)
@@ -182,6 +182,10 @@ namespace Kerf
     , last_robin_terms(lattice_dofs.size(), numbers::invalid_unsigned_int)
   {
     loads.resize(form.dofs);
+    if (!loads.iterate.empty())
+      for (const unsigned int dof : lattice_dofs)
+        layers.space.iterate.push_back(
+          dof == numbers::invalid_unsigned_int ? 0 : loads.iterate[dof]);
   }
 
   std::function<void()>
@@ -275,8 +279,8 @@ namespace Kerf
         if (window[d][0] >= window[d][1] || brick.owned[2] == 0)
           continue;
 
-        const CutLayers layers(parameters, layout, window);
-        LoadAssembly    assembly(parameters, layers, form, loads, side);
+        CutLayers    layers(parameters, layout, window);
+        LoadAssembly assembly(parameters, layers, form, loads, side);
         assembly.add_dirichlet_values();
         parallel_loop(layers.n_cell_layers(),
                       1,

@@ -14,11 +14,12 @@ namespace Kerf
   class LoadAssembly
   {
   public:
-    /** The @p form must have the unknowns of the @p layers. Given a @p side of
-     * the box, only its faces count, and the layers need hold no other cells.
+    /** The @p form must have the unknowns of the @p layers, which get any
+     * LeanLoads::iterate. Given a @p side of the box, only its faces count, and
+     * the layers need hold no other cells.
      */
     LoadAssembly(const GeometryParameters   &parameters,
-                 const CutLayers            &layers,
+                 CutLayers                  &layers,
                  LeanOperator               &form,
                  LeanLoads                  &loads,
                  std::optional<unsigned int> side = {});
