@@ -164,9 +164,9 @@ namespace Kerf
       }
 
       /** Solve for a real @p shift, as far as the @p pencil has not, and add
-       * the solution to the pencil. Returns the relative fall of the
-       * admittance. */
-      double
+       * the solution to the pencil. Returns false if the pencil had the
+       * relative @p accuracy there already. */
+      bool
       enrich(ReducedPencil &pencil, const double shift, const double accuracy)
       {
         const double before = pencil.admittance(shift).real();
@@ -180,15 +180,15 @@ namespace Kerf
             rhs.sadd(-1, shift, load);
           },
           [&](const StoppingRule &rule, const VectorType & /*error*/) {
-            gain = rule.first * rule.first / before;
-            return equations.has_mild_contrast() &&
-                   rule.last * rule.last <=
-                     accuracy * before * std::max(0.01, 1 - 2 * gain);
+            gain                = rule.first * rule.first / before;
+            const double margin = equations.has_mild_contrast() ? 1 : 1e-4;
+            return rule.last * rule.last <=
+                   margin * accuracy * before * std::max(0.01, 1 - 2 * gain);
           });
         if (solver.n_steps == 0)
-          return 0;
+          return false;
         pencil.add(solver.correction, solver.residual);
-        return 1 - pencil.admittance(shift).real() / before;
+        return gain > accuracy;
       }
 
       void
@@ -210,20 +210,21 @@ namespace Kerf
         pencil.add(potential, solver.residual);
 
         // Shifts with the ratio q leave an error below 2 exp(-pi^2 / log q), by
-        // Zolotarev's bound.
-        const double error =
-                       parameters.solver.has_tolerance ?
-                         std::clamp(parameters.solver.tolerance, 1e-7, 4e-3) :
-                         4e-3,
+        // Zolotarev's bound. They must reach well beyond the frequencies.
+        constexpr double usual_error = 2e-3, least_error = 1e-7;
+        const double     error = parameters.solver.has_tolerance ?
+                                   std::clamp(parameters.solver.tolerance,
+                                          least_error,
+                                          usual_error) :
+                                   usual_error,
                      ratio =
                        std::exp(std::pow(numbers::PI, 2) / std::log(2 / error)),
-                     accuracy = error / 200;
-        const auto [slowest, fastest] =
-          std::minmax_element(found.frequencies.begin(),
-                              found.frequencies.end());
-        const double lowest  = radians_per_cycle * *slowest / ratio,
-                     highest = radians_per_cycle * *fastest * ratio,
-                     first   = std::clamp(turning_rate(), lowest, highest);
+                     accuracy = error / 4000,
+                     fastest  = radians_per_cycle *
+                               *std::max_element(found.frequencies.begin(),
+                                                 found.frequencies.end()),
+                     highest = fastest * 5 / std::sqrt(error),
+                     first   = std::min(turning_rate(), highest);
         for (double shift = first; shift <= highest; shift *= ratio)
           {
             report.progress.set_overall_status(
@@ -234,8 +235,7 @@ namespace Kerf
           }
 
         // Pores behind narrow throats charge far more slowly than the rest.
-        for (double shift = first / ratio;
-             shift >= lowest && enrich(pencil, shift, accuracy) > 0;)
+        for (double shift = first / ratio; enrich(pencil, shift, accuracy);)
           shift /= ratio;
 
         for (const double frequency : found.frequencies)

@@ -149,9 +149,10 @@ namespace Kerf
               {
                 InterruptionWatch::check();
                 if (n_setbacks >= max_setbacks)
-                  throw solver_error(error.what(),
-                                     "\nThe nonlinear iteration keeps running "
-                                     "into that value.");
+                  throw solver_error(
+                    error.what(),
+                    "\nThe nonlinear iteration keeps running into that value. ",
+                    map.advice);
               }
             if (++n_setbacks > 2 * max_setbacks)
               refuse_step(map, equations, materials, start, step);

@@ -121,13 +121,14 @@ namespace Kerf
     };
 
     constexpr unsigned int max_iterations = 30;
+    const char *const      advice =
+      enthalpy && !lumps_mass(equations.parameters) ?
+             "A narrow peak of the capacity needs Discretization/Degree = 1." :
+             "Look for a solution that blows up there, and smooth any jump of the "
+        "data in u.";
     most_nonlinear_iterations =
       std::max(most_nonlinear_iterations,
-               find_fixed_point({linearize,
-                                 find_step,
-                                 max_iterations,
-                                 "Look for a solution that blows up there, and "
-                                 "smooth any jump of the data in u."},
+               find_fixed_point({linearize, find_step, max_iterations, advice},
                                 equations,
                                 unknowns.materials,
                                 prediction));

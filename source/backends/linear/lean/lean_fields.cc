@@ -62,11 +62,19 @@ namespace Kerf
   LeanBackend::for_each_run(const std::function<void(const CutLayers &)> &visit,
                             Progress *const progress) const
   {
-    cut_in_runs(
-      parameters, *layout, cells_of(brick), {}, visit, [&](const double share) {
-        if (progress != nullptr)
-          progress->set_status(describe_share(share), share);
-      });
+    const auto give_iterate = [&](CutLayers &layers) {
+      if (parameters.is_nonlinear && !potentials.empty())
+        layers.space.iterate = field_on(layers, 0).values;
+    };
+    cut_in_runs(parameters,
+                *layout,
+                cells_of(brick),
+                give_iterate,
+                visit,
+                [&](const double share) {
+                  if (progress != nullptr)
+                    progress->set_status(describe_share(share), share);
+                });
   }
 
   OutputField
