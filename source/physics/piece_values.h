@@ -27,6 +27,9 @@ namespace Kerf
      * dependent on it, but for round-off.
      */
     bool is_speck = false;
+
+    /** Whether its cell has other pieces. */
+    bool is_cut = false;
   };
 
   /** The part of a face of the mesh's boundary that belongs to one piece. */

@@ -6,6 +6,7 @@
 #include <kerf/physics/local_terms.h>
 
 #include "physics/block_summation.h"
+#include "physics/piece_values.h"
 
 namespace Kerf
 {
@@ -325,6 +326,23 @@ namespace Kerf
     /** The entries across periodic sides, which are not in #rows. */
     std::vector<PeriodicEntry> wrapped;
   };
+
+  /** Run a SystemBuilder over all items of a @p space. Collective. */
+  template <int dim, typename Stencils, typename Function>
+  AssembledSystem
+  build_system(const PieceSpace<dim>     &space,
+               const std::vector<double> &periods,
+               const Stencils            &stencils,
+               const SystemParts          parts,
+               const Function            &integrate)
+  {
+    std::optional<SystemBuilder<Stencils>> builder;
+    collectively(space.layout.partition.communicator, [&]() {
+      builder.emplace(space.layout, periods, stencils, parts);
+      builder->add_chunks(space.n_items, space.chunk_size, integrate);
+    });
+    return builder->finish();
+  }
 } // namespace Kerf
 
 #endif

@@ -116,6 +116,19 @@ namespace Kerf
     return form.discretization.degree == 1;
   }
 
+  /**
+   * Whether cut cells are spared most of lumps_mass(), which there moves mass
+   * to nodes beyond the interface. That takes a fifth off the error of a thin
+   * boundary layer. Lean storage and the Enthalpy need a diagonal matrix, so 3D
+   * and nonlinear problems go without.
+   */
+  inline bool
+  links_mass(const FormParameters &form)
+  {
+    return lumps_mass(form) && form.time && form.dimension == 2 &&
+           !form.is_nonlinear;
+  }
+
   /** What AssemblingBackend::fit_initial_values() finds for the owned unknowns.
    */
   struct InitialValues
@@ -225,8 +238,8 @@ namespace Kerf
 
     /**
      * The mass matrix with its ghost penalty. For the @p weight one, the load
-     * is that of the initial values. If lumps_mass(), there is no matrix, and
-     * the load holds its row sums.
+     * is that of the initial values. If lumps_mass(), the load holds the row
+     * sums. There is a matrix then only if links_mass(), and it holds the rest.
      */
     virtual AssembledSystem
     assemble_mass(MassWeight weight) const = 0;

@@ -145,7 +145,8 @@ namespace Kerf
                 piece.number(),
                 mesh.material(piece),
                 mesh.conducts(piece) ? space.dofs(piece).begin() : nullptr,
-                space.degree > 1 && mesh.backing[piece.number()] == 0};
+                space.degree > 1 && mesh.backing[piece.number()] == 0,
+                mesh.geometry[piece.cell].is_cut()};
       }
 
       static Piece

@@ -52,7 +52,9 @@ namespace Kerf
     return {cell,
             number,
             cut_mesh.material(number),
-            cut_mesh.conducts(number) ? space.dofs(number) : nullptr};
+            cut_mesh.conducts(number) ? space.dofs(number) : nullptr,
+            false,
+            cut_mesh.is_cut(cell)};
   }
 
   template <int dim>

@@ -92,22 +92,16 @@ namespace Kerf
                      const SystemParts      parts,
                      const Stencils        &stencils = {})
   {
-    std::optional<SystemBuilder<Stencils>> builder;
-    collectively(space.layout.partition.communicator, [&]() {
-      builder.emplace(space.layout,
-                      periods_of(form, space.domain),
-                      stencils,
-                      parts);
-      builder->add_chunks(space.n_items,
-                          space.chunk_size,
-                          [&](const std::size_t begin,
-                              const std::size_t end,
-                              Contributions    &result) {
-                            DiffusionAssembler<dim>(space, form, parts, result)
-                              .assemble(begin, end);
-                          });
-    });
-    return builder->finish();
+    return build_system(space,
+                        periods_of(form, space.domain),
+                        stencils,
+                        parts,
+                        [&](const std::size_t begin,
+                            const std::size_t end,
+                            Contributions    &result) {
+                          DiffusionAssembler<dim>(space, form, parts, result)
+                            .assemble(begin, end);
+                        });
   }
 } // namespace Kerf
 

@@ -10,6 +10,32 @@ namespace Kerf
 {
   namespace
   {
+    /** For SystemBuilder: the rows that no term reaches are zero, and form
+     * runs. */
+    struct ZeroStencils
+    {
+      bool
+      has_stencil(GlobalIndex /*dof*/) const
+      {
+        return is_used;
+      }
+
+      void
+      get_row(const unsigned int row, SparseRow &entries) const
+      {
+        entries.assign(1, {first_row + row, 0});
+      }
+
+      static bool
+      continues_run(unsigned int /*row*/)
+      {
+        return true;
+      }
+
+      bool        is_used;
+      GlobalIndex first_row;
+    };
+
     /** Integrates a mass matrix. Each thread has its own object. */
     template <int dim>
     class MassAssembler : public PieceWorker<dim>
@@ -82,11 +108,25 @@ namespace Kerf
           const double *const     weights)
       {
         if (lumps_mass(form))
-          return terms.add_load(piece.dofs, shapes, weights);
+          terms.add_load(piece.dofs, shapes, weights);
+        if (lumps_mass(form) && !(links_mass(form) && piece.is_cut))
+          return;
 
         const unsigned int n = shapes.n_dofs;
         matrix.reinit(n, n);
         add_mass_integrals(shapes, weights, matrix);
+        terms.functions.clear();
+        values->append(piece, {}, terms.functions);
+        if (lumps_mass(form))
+          {
+            // The share that stays lumped spares slivers a ghost penalty.
+            constexpr double unlumped_share = 0.9;
+            for (unsigned int i = 0; i < n; ++i)
+              matrix(i, i) -=
+                std::accumulate(&matrix(i, 0), &matrix(i, 0) + n, 0.);
+            matrix *= unlumped_share;
+            return terms.add_matrix(matrix, false);
+          }
 
         // Round-off could make the matrix of a speck indefinite.
         constexpr double noise = 1e-12;
@@ -101,8 +141,6 @@ namespace Kerf
             result.robin_weights.emplace_back(layout.local_index(piece.dofs[i]),
                                               matrix(i, i));
           }
-        terms.functions.clear();
-        values->append(piece, {}, terms.functions);
         terms.add_matrix(matrix, true);
       }
 
@@ -161,26 +199,18 @@ namespace Kerf
                 const FormParameters  &form,
                 const MassWeight       weight)
   {
-    const NoStencils                         stencils;
-    std::optional<SystemBuilder<NoStencils>> builder;
-    collectively(space.layout.partition.communicator, [&]() {
-      builder.emplace(space.layout,
-                      std::vector<double>(),
-                      stencils,
-                      lumps_mass(form) ? SystemParts::loads : SystemParts::all);
-      builder->add_chunks(space.n_items,
-                          space.chunk_size,
-                          [&](const std::size_t begin,
-                              const std::size_t end,
-                              Contributions    &result) {
-                            MassAssembler<dim> assembler(space,
-                                                         form,
-                                                         weight,
-                                                         result);
-                            assembler.values->walk(begin, end, assembler);
-                          });
-    });
-    return builder->finish();
+    return build_system(
+      space,
+      {},
+      ZeroStencils{links_mass(form), space.layout.partition.first},
+      lumps_mass(form) && !links_mass(form) ? SystemParts::loads :
+                                              SystemParts::all,
+      [&](const std::size_t begin,
+          const std::size_t end,
+          Contributions    &result) {
+        MassAssembler<dim> assembler(space, form, weight, result);
+        assembler.values->walk(begin, end, assembler);
+      });
   }
 
   void

@@ -190,7 +190,7 @@ namespace Kerf
         mass.reinit(assembler.assemble_mass(parameters.electrode ?
                                               MassWeight::walls :
                                               MassWeight::capacity),
-                    lumps_mass(parameters));
+                    parameters);
       if (changes.dirichlet_values)
         {
           const DirichletValues dirichlet =

@@ -22,13 +22,15 @@ namespace Kerf
   } // namespace
 
   void
-  MassMatrix::reinit(AssembledSystem &&system, const bool is_lumped)
+  MassMatrix::reinit(AssembledSystem &&system, const FormParameters &form)
   {
     row_sums.swap(system.rhs);
-    if (is_lumped)
+    is_lumped = lumps_mass(form);
+    if (is_lumped && !links_mass(form))
       return;
     matrix = std::move(system.matrix);
-    for (unsigned int i = 0; i < matrix->range.n_owned; ++i)
+    product.reinit(row_sums);
+    for (unsigned int i = 0; i < matrix->range.n_owned && !is_lumped; ++i)
       row_sums.local_element(i) = matrix->row_sum(i);
   }
 
@@ -67,7 +69,8 @@ namespace Kerf
           dst.local_element(i) += factor * diagonal(i) * src.local_element(i);
         return;
       }
-    VectorType scaled = src, product = matrix->range.make_vector();
+    Assert(!is_lumped, ExcNotImplemented());
+    VectorType scaled = src;
     scaled.scale(roots);
     matrix->vmult(product, scaled);
     product.scale(roots);
@@ -81,10 +84,11 @@ namespace Kerf
   {
     if (matrix)
       {
-        VectorType product = matrix->range.make_vector();
         matrix->vmult(product, src);
-        return dst.add(factor, product);
+        dst.add(factor, product);
       }
+    if (!is_lumped)
+      return;
     const double *const masses = row_sums.begin(), *const x = src.begin();
     double *const y = dst.begin();
     for (std::size_t i = 0, n = dst.locally_owned_size(); i < n; ++i)
@@ -113,30 +117,27 @@ namespace Kerf
     };
     for (unsigned int i = 0, length = 1; i < partition.n_owned; i += length)
       {
-        double mass = diagonal(i);
+        double mass = is_lumped ? diagonal(i) : 0;
         stiffness.copy_row(i, entries);
+        for (auto &[column, value] : entries)
+          value += column == partition.first + i ? shift * mass : 0;
+        unsigned int most = stiffness.row(i).n_remaining;
         if (matrix)
           {
+            most = is_lumped ? std::min(most, matrix->row(i).n_remaining) : 1;
             matrix->copy_row(i, masses);
-            mass = 0;
             for (const auto &[column, value] : masses)
               {
                 const double entry =
                   root(partition.first + i) * value * root(column);
                 entries.emplace_back(column, shift * entry);
-                mass += entry;
+                mass += is_lumped ? 0 : entry;
               }
             merge_columns(entries);
           }
-        else
-          {
-            for (auto &[column, value] : entries)
-              value += column == partition.first + i ? shift * mass : 0;
-            const unsigned int most = stiffness.row(i).n_remaining;
-            for (length = 1; length < most && std::abs(diagonal(i + length) -
-                                                       mass) <= alike * mass;)
-              ++length;
-          }
+        for (length = 1; length < most &&
+                         std::abs(diagonal(i + length) - mass) <= alike * mass;)
+          ++length;
         builder.add_run(i,
                         length,
                         entries,

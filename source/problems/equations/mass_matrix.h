@@ -6,16 +6,16 @@
 namespace Kerf
 {
   /**
-   * The matrix M of (c u, v), which is diagonal if lumps_mass(). If the
-   * capacity depends on u, it also holds the diagonal matrix D of the *slopes*
-   * dH/du. Otherwise D is the identity.
+   * The matrix M of (c u, v), which is diagonal if lumps_mass(), but for
+   * links_mass(). If the capacity depends on u, it also holds the diagonal
+   * matrix D of the *slopes* dH/du. Otherwise D is the identity.
    */
   class MassMatrix
   {
   public:
     /** Take the result of AssemblingBackend::assemble_mass(). */
     void
-    reinit(AssembledSystem &&system, bool is_lumped);
+    reinit(AssembledSystem &&system, const FormParameters &form);
 
     /** Returns whether the @p slopes have changed. Collective. */
     bool
@@ -61,7 +61,12 @@ namespace Kerf
     VectorType row_sums;
 
   private:
+    /** All of M, or with links_mass() what M exceeds its #row_sums by. */
     std::optional<StencilMatrix> matrix;
+    bool                         is_lumped = true;
+
+    /** For temporary use. */
+    mutable VectorType product;
 
     /** D^1/2, or empty. */
     VectorType roots;
