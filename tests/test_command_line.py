@@ -92,7 +92,8 @@ class Results(Case):
             "closed_disc,closed_matrix,area_disc,area_matrix,mean_disc,"
             "mean_matrix,min_disc,min_matrix,max_disc,max_matrix,k_best_xx,"
             "k_best_yy,k_half_width_xx,k_half_width_yy,k_spread,"
-            "steps_in_time,error_in_time,amount")
+            "steps_in_time,error_in_time,amount,ionic_resistance,"
+            "electrode_tortuosity,capacitance")
         self.assertEqual(self.column("Solver/Method"), ["cg", "direct"] * 2)
         self.assertEqual(self.column("k_xx"), [""] * 4)
 

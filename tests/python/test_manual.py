@@ -227,6 +227,43 @@ def check_flash(rows):
     assert steady.k[0] == pytest.approx(0.587, abs=1e-3)
 
 
+def check_release(rows):
+    # Shells of equal thickness, in the unknown u / s, and their modes in time.
+    radii = numpy.linspace(0, 0.5e-3, 201)
+    middles = (radii[1:] + radii[:-1]) / 2
+    in_core = middles < 0.4e-3
+    masses = numpy.where(in_core, 4, 1) * numpy.diff(radii**3) / 3
+    halves = radii[1] / 2 / numpy.where(in_core, 4 * 5e-10, 2e-12)
+    links = radii[1:]**2 / (halves + numpy.append(halves[1:], 0))
+    matrix = (numpy.diag(links + numpy.append(0, links[:-1]))
+              - numpy.diag(links[:-1], 1) - numpy.diag(links[:-1], -1))
+    roots = numpy.sqrt(masses)
+    rates, modes = numpy.linalg.eigh(matrix / numpy.outer(roots, roots))
+    weights = (roots @ modes) * ((roots * in_core) @ modes)
+
+    def left(t):
+        return weights @ numpy.exp(-rates * t) / weights.sum()
+
+    history = kerf.run("release.prm").history
+    assert history["amount"] / history["amount"][0] == pytest.approx(
+        [left(t) for t in history["t"]], abs=3e-3)
+    assert left(4.6 * 3600) == pytest.approx(0.5, abs=3e-3)
+
+
+def check_electrode(bottom, top):
+    r = kerf.electrode(
+        numpy.load("parameter_files/examples/fibres.npy"),
+        {(0, 119): 1.0, (120, 255): 0}, inlet="zmin", voxel_size=1e-6,
+        capacitance=0.2, frequencies=[10])
+    assert [r.ionic_resistance] == pytest.approx(
+        column(bottom, "ionic_resistance"), rel=1e-4)
+    z, = r.impedance
+    assert z.real == pytest.approx(r.ionic_resistance / 3, rel=1e-4)
+    assert -1 / z.imag == pytest.approx(
+        2 * numpy.pi * 10 * 0.2 * column(top, "area_carbon")[0], rel=1e-4)
+    assert "Nyquist plot" in Path("output/report.html").read_text()
+
+
 def check_scan(rows, thresholds):
     middle, = column(rows, "k_zz")
     assert column(thresholds, "k_zz") == pytest.approx(
@@ -270,6 +307,14 @@ INPUTS = {
         "Analysis/Effective conductivity": "{periodic | insulated sides}"},
     "A boundary value problem": NO_CONDUCTIVITY,
     "A problem in time": {**NO_CONDUCTIVITY, "Time/End": 1},
+    "Data that depend on u": {**NO_CONDUCTIVITY, "Material a/Source": "-u^3"},
+    "An electrode": {**NO_CONDUCTIVITY, "Material a/Coefficient": 0,
+                     "Analysis/Electrode inlet": "top"},
+    "A partition coefficient": {"Interface a and b/Partition coefficient": 2},
+    "A Value jump or a Flux jump": {
+        **NO_CONDUCTIVITY, "Interface a and b/Value jump": 1},
+    "Periodic sides without a conductivity": {
+        **NO_CONDUCTIVITY, "All boundaries/Type": "periodic"},
     "A reaction": {**NO_CONDUCTIVITY, "Material a/Reaction": 1},
     "Level sets": {},
     "Particles": PARTICLES,
