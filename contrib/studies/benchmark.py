@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import median
 from typing import Sequence
 
-from . import fans, ranks, shapes
+from . import fans, ranks, shapes, transients
 from .runner import (PARAMETER_FILES, Row, executable, group, iterations, run,
                      table)
 from .scans import Scans
@@ -277,6 +277,9 @@ class Benchmark:
     def whole(self) -> str:
         return self.scan_runs().whole_runs()
 
+    def time(self) -> str:
+        return transients.report(self.scan_runs())
+
     def periodic(self) -> str:
         if self.fans is None:
             return "The periodic images need --fans.\n\n"
@@ -313,7 +316,8 @@ class Benchmark:
 
 def main() -> None:
     parts = ["solvers", "degree", "robustness", "scaling", "storage",
-             "scans", "whole", "periodic", "shapes", "components", "ranks"]
+             "scans", "whole", "time", "periodic", "shapes", "components",
+             "ranks"]
     parser = argparse.ArgumentParser("benchmark", description=__doc__)
     parser.add_argument("--only", choices=[*parts, "tuning"],
                         help="one part; 'tuning' varies the peers' settings")

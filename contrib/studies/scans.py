@@ -119,14 +119,18 @@ class Scans:
              "Speed over the peer"], lines)
             + table(["Voxels", "Read as", *header], sizes))
 
+    def large_labels(self) -> list[str]:
+        """The whole electrode if there is one, and else a felt as large."""
+        n = 256 >> self.shrink
+        if not self.public:
+            return [*self.felt_of(n), KINDS["labels"]]
+        return [f"Image/File = {self.public.resolve()}/electrode.tiff",
+                "Image/Crop = " + ", ".join([f"0, {n - 1}"] * 3),
+                "Material pore/Grey values = 0", KINDS["labels"]]
+
     def whole_runs(self) -> str:
         """What defaults and a reacting wall add to a bare conductivity."""
-        n = 256 >> self.shrink
-        image = [*self.felt_of(n), KINDS["labels"]]
-        if self.public:
-            image = [f"Image/File = {self.public.resolve()}/electrode.tiff",
-                     "Image/Crop = " + ", ".join([f"0, {n - 1}"] * 3),
-                     "Material pore/Grey values = 0", KINDS["labels"]]
+        image = self.large_labels()
         rows = {name: self.solve([*image, *settings], self.repeats)
                 for name, settings in WHOLE_RUNS.items()}
         one_axis = float(rows["One axis"]["time_total"])

@@ -124,7 +124,16 @@ namespace Kerf
           },
           obstacle);
         if (resumes)
-          report.progress.print("  Resumed:      at t = ", stepper.time());
+          {
+            report.progress.print("  Resumed:      at t = ", stepper.time());
+
+            // With the same preconditioner, the same steps follow.
+            equations.set_time(stepper.time());
+            if (!parameters.is_nonlinear)
+              equations.prepare(equations.prepared_shift,
+                                1,
+                                equations.prepared_shift);
+          }
         else if (!obstacle.empty())
           report.note("The run starts again at t = 0, since its checkpoint " +
                       obstacle + '.');

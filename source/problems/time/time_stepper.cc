@@ -125,7 +125,7 @@ namespace Kerf
       enthalpy && !lumps_mass(equations.parameters) ?
              "A narrow peak of the capacity needs Discretization/Degree = 1." :
              "Look for a solution that blows up there, and smooth any jump of the "
-        "data in u.";
+             "data in u.";
     most_nonlinear_iterations =
       std::max(most_nonlinear_iterations,
                find_fixed_point({linearize, find_step, max_iterations, advice},
@@ -348,7 +348,7 @@ namespace Kerf
          worst.convergence_rate,
          worst.true_residual,
          worst.residuals);
-    file(most_nonlinear_iterations);
+    file(most_nonlinear_iterations, equations.prepared_shift);
     if (enthalpy)
       file(unknowns.values);
   }

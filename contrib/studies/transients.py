@@ -1,0 +1,69 @@
+"""Problems in time beside steady ones, and electrodes beside a conductivity."""
+
+from pathlib import Path
+
+from .runner import PARAMETER_FILES, Row, run, table
+from .scans import KINDS, Scans
+
+# Title: the file, and the cells per side that give a million unknowns.
+MESHES = {"Disc": ("circle.prm", 1000), "Sphere": ("sphere.prm", 100)}
+
+STEPS = {"Steady": [],
+         "100 fixed steps": ["Time/End = 0.1", "Time/Step = 0.001"],
+         "Adaptive steps": ["Time/End = 0.1"]}
+
+ELECTRODE = ["Analysis/Effective conductivity = none",
+             "Analysis/Electrode inlet = bottom"]
+ANALYSES = {"Conductivity along z": ["Analysis/Directions = z"],
+            "Electrode": ELECTRODE,
+            "Electrode, 50 frequencies": [
+                *ELECTRODE, "Analysis/Frequencies = automatic"]}
+
+
+def costs(rows: dict[str, Row]) -> list[list[str]]:
+    """The seconds and the peak of each row, also over those of the first."""
+    first = next(iter(rows.values()))
+    return [[name, *(text for column, digits in [("time_total", 1),
+                                                 ("peak_memory_mb", 0)]
+                     for text in (
+                         f"{float(row[column]):.{digits}f}",
+                         f"{float(row[column]) / float(first[column]):.2f}"))]
+            for name, row in rows.items()]
+
+
+def in_time(output: Path, shrink: int, repeats: int) -> str:
+    """A body warms up from 0 toward the steady solution."""
+    lines = []
+    for title, (file, n) in MESHES.items():
+        rows = {name: min(
+            (run(PARAMETER_FILES / "benchmark" / file, output / "runs", [
+                f"Mesh/Subdivisions = {n >> shrink}", "Mesh/Refinements = 0",
+                "Solver/Tolerance = ", "All materials/Initial value = 0",
+                *settings])[0]
+             for _ in range(1 if settings else repeats)),
+            key=lambda row: float(row["time_total"]))
+            for name, settings in STEPS.items()}
+        lines += [[f"{title}: {rows[name]['dofs']}" if name == "Steady" else "",
+                   name, rows[name]["steps_in_time"], *figures]
+                  for name, *figures in costs(rows)]
+    return table(["Case: unknowns", "Run", "Steps in time", "Seconds",
+                  "Over steady", "Peak (MB)", "Over steady"], lines)
+
+
+def electrodes(scans: Scans) -> str:
+    image = scans.large_labels()
+    lines = []
+    for kind in "finite volumes", "labels":
+        rows = {name: scans.solve([*image, KINDS[kind], *settings],
+                                  scans.repeats)
+                for name, settings in ANALYSES.items()}
+        lines += [["" if number else kind, *line]
+                  for number, line in enumerate(costs(rows))]
+    return table(["Read as", "Run", "Seconds", "Over the conductivity",
+                  "Peak (MB)", "Over the conductivity"], lines)
+
+
+def report(scans: Scans) -> str:
+    return ("## Time and electrodes\n\n"
+            + in_time(scans.output, scans.shrink, scans.repeats)
+            + electrodes(scans))
