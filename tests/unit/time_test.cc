@@ -47,6 +47,8 @@ namespace Kerf
        * the radial modes. */
       std::array<double, 6> means;
 
+      Input further_data = {};
+
       void
       check(const Input &mesh, const double tolerance) const
       {
@@ -54,7 +56,7 @@ namespace Kerf
                                      "sqrt((x-0.5)^2 + (y-0.5)^2)" :
                                      "sqrt((x-0.5)^2 + (y-0.5)^2 + (z-0.5)^2)";
         const Evolution   found  = evolve(
-          mesh +
+          mesh + further_data +
           Input{setting("Dimension = ", dim),
                 "Materials = core, shell, air",
                 "Material core/Level set = " + radius + " - 0.2",
@@ -100,6 +102,32 @@ namespace Kerf
            10,
            {{0.999929, 0.875601, 0.771706, 0.426724, 0.009163, 0.004833}}};
 
+    // Thin layers form in a poor conductor, and where a core takes up a solute.
+    const CoatedBody poor_core{
+      2,
+      0.01,
+      0.5,
+      0,
+      1000,
+      {{0.999908, 0.686408, 0.898830, 0.166713, 0.424295, 0.003791}}},
+      soluble_core{
+        2,
+        0.5,
+        1,
+        0,
+        10,
+        {{1.331666, 0.791596, 1.748651, 0.272335, 0.430917, 0.046070}},
+        {"Interface core and shell/Partition coefficient = 5"}},
+      reacting_ball{
+        3,
+        0.1,
+        2,
+        0.05,
+        5,
+        {{1.127129, 0.884167, 1.322759, 0.411217, 0.365632, 0.032123}},
+        {"Interface core and shell/Partition coefficient = 3",
+         "Material shell/Reaction = 4"}};
+
     // By symmetry, a quarter or an eighth of the box will do.
     for (const CoatedBody &body : {good_core, loose_core})
       {
@@ -110,6 +138,18 @@ namespace Kerf
                    3e-5);
       }
     ball.check({"Mesh/Upper corner = 0.5", "Mesh/Subdivisions = 24"}, 2e-3);
+    for (const CoatedBody &body : {poor_core, soluble_core})
+      {
+        body.check({"Mesh/Upper corner = 0.5", "Mesh/Subdivisions = 64"}, 2e-3);
+        body.check({"Mesh/Upper corner = 0.5",
+                    "Mesh/Subdivisions = 16",
+                    "Discretization/Degree = 3"},
+                   3e-5);
+      }
+    reacting_ball.check({"Mesh/Upper corner = 0.5",
+                         "Mesh/Subdivisions = 24",
+                         "Mesh/Storage = lean"},
+                        2e-2);
   }
 
   TEST(TimeAccuracy, OrdersInSpace)
@@ -231,7 +271,10 @@ namespace Kerf
     for (const Input &mesh :
          {Input{"Mesh/Subdivisions = 64"},
           Input{"Mesh/Subdivisions = 16", "Discretization/Degree = 2"},
-          Input{"Mesh/Subdivisions = 16", "Dimension = 3"}})
+          Input{"Mesh/Subdivisions = 16", "Dimension = 3"},
+          Input{"Mesh/Subdivisions = 16",
+                "Dimension = 3",
+                "Mesh/Storage = lean"}})
       for (const double contrast : {1e-6, 1., 1e6})
         {
           const Input problem =
@@ -295,6 +338,9 @@ namespace Kerf
                 "Interface a and b/Resistance = 0.1"},
           Input{"Discretization/Degree = 2", "Time/Step = 0.25"},
           Input{"All boundaries/Flux = ", "All boundaries/Type = periodic"},
+          Input{"Dimension = 3",
+                "Mesh/Storage = lean",
+                "Interface a and b/Partition coefficient = 30"},
           Input{"Material b/Capacity = 0"}})
       {
         SCOPED_TRACE(join(change.lines, "; "));
@@ -303,6 +349,49 @@ namespace Kerf
         for (const double amount : amounts)
           ASSERT_NEAR(amount / amounts[0], 1, 1e-10);
       }
+  }
+
+  TEST(Time, BothStoragesAgree)
+  {
+    const Input labels =
+      raw_image({{6, 5, 7}},
+                [](const unsigned int x,
+                   const unsigned int y,
+                   const unsigned int z) { return (x * y + z) % 3; }) +
+      Input{"Materials = a, hole, b",
+            "Material a/Labels = 0",
+            "Material hole/Labels = 1",
+            "Material hole/Coefficient = 0",
+            "Boundary hole/Transfer coefficient = 0.3"};
+    for (const Input &shape :
+         {grazing_disc + Input{"Dimension = 3", "Mesh/Subdivisions = 6"},
+          labels})
+      for (const Input &data : {Input{"Material a/Initial value = x",
+                                      "Boundary left/Value = 2",
+                                      "Material b/Reaction = 2"},
+                                Input{"All boundaries/Value = sin(20*t) * y",
+                                      "Material a/Source = t",
+                                      "Material b/Coefficient = 1 + t",
+                                      "Material b/Capacity = 1 + t"}})
+        {
+          const Input problem = shape + data +
+                                Input{"Material a/Capacity = 3",
+                                      "Analysis/Probe points = 0.5, 0.5, 0.5",
+                                      "Time/End = 0.05",
+                                      "Time/Step = 0.01"};
+          const Evolution assembled =
+                            evolve(problem + Input{"Mesh/Storage = assembled"}),
+                          lean = evolve(problem + Input{"Mesh/Storage = lean"});
+          ASSERT_EQ(lean.history.size(), assembled.history.size());
+          for (const auto &[name, values] : assembled.history)
+            if (name != "iterations" && name != "absolute_error_in_time")
+              {
+                EXPECT_NEAR(lean[name].back(),
+                            values.back(),
+                            1e-5 * (1 + std::abs(values.back())))
+                  << name;
+              }
+        }
   }
 
   TEST(Time, NoPulseIsMissed)
