@@ -6,8 +6,8 @@
 #include <kerf/solvers/krylov/coarse_spaces.h>
 
 #include "lac/precise_vector.h"
+#include "model/form_changes.h"
 #include "model/partition.h"
-#include "model/time_dependence.h"
 #include "output/fields/vti_file.h"
 #include "results/measured_fluxes.h"
 #include "results/solution_sums.h"
@@ -123,7 +123,7 @@ namespace Kerf
    * and nonlinear problems go without.
    */
   inline bool
-  links_mass(const FormParameters &form)
+  keeps_cut_cell_mass(const FormParameters &form)
   {
     return lumps_mass(form) && form.time && form.dimension == 2 &&
            !form.is_nonlinear;
@@ -239,7 +239,8 @@ namespace Kerf
     /**
      * The mass matrix with its ghost penalty. For the @p weight one, the load
      * is that of the initial values. If lumps_mass(), the load holds the row
-     * sums. There is a matrix then only if links_mass(), and it holds the rest.
+     * sums. There is a matrix then only if keeps_cut_cell_mass(), and it holds
+     * the rest.
      */
     virtual AssembledSystem
     assemble_mass(MassWeight weight) const = 0;

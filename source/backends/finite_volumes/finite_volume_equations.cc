@@ -50,7 +50,8 @@ namespace Kerf
       if (owner.potentials.empty())
         owner.potentials.push_back(
           {{}, 0, 1, std::vector<double>(brick.n_entries)});
-      spread(high, std::get<std::vector<double>>(owner.potentials[0].values));
+      scatter_with_ghosts(
+        high, std::get<std::vector<double>>(owner.potentials[0].values));
     }
 
     ErrorNorms
@@ -149,7 +150,8 @@ namespace Kerf
 
     /** scatter(), with the ghosts. */
     void
-    spread(const VectorType &vector, std::vector<double> &array) const
+    scatter_with_ghosts(const VectorType    &vector,
+                        std::vector<double> &array) const
     {
       scatter(vector, array);
       brick.update_ghosts(array);
@@ -175,7 +177,7 @@ namespace Kerf
                      const VectorType &diagonal,
                      VectorType       &result)
     {
-      spread(u, values);
+      scatter_with_ghosts(u, values);
       const auto &links = network().links;
       for_each_unknown(
         [unit = medium.unit,
@@ -353,7 +355,7 @@ namespace Kerf
     std::vector<double> drops(interface_links->size());
     for (const VectorType *const part : {&high, &low})
       {
-        spread(*part, values);
+        scatter_with_ghosts(*part, values);
         auto drop = drops.begin();
         for (const auto &[place, axis] : *interface_links)
           *drop++ += values[place] - values[place + brick.stride[axis]];

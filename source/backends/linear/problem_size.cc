@@ -7,7 +7,7 @@
 
 #include "base/memory_check.h"
 #include "model/box_cells.h"
-#include "model/time_dependence.h"
+#include "model/form_changes.h"
 
 namespace Kerf
 {

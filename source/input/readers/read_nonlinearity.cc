@@ -4,7 +4,7 @@
 #include <regex>
 
 #include "input/readers/steps.h"
-#include "model/time_dependence.h"
+#include "model/form_changes.h"
 
 namespace Kerf
 {

@@ -1,7 +1,7 @@
 #include <kerf/base/text.h>
 
 #include "input/readers/steps.h"
-#include "model/time_dependence.h"
+#include "model/form_changes.h"
 
 namespace Kerf
 {

@@ -109,7 +109,7 @@ namespace Kerf
       {
         if (lumps_mass(form))
           terms.add_load(piece.dofs, shapes, weights);
-        if (lumps_mass(form) && !(links_mass(form) && piece.is_cut))
+        if (lumps_mass(form) && !(keeps_cut_cell_mass(form) && piece.is_cut))
           return;
 
         const unsigned int n = shapes.n_dofs;
@@ -202,9 +202,9 @@ namespace Kerf
     return build_system(
       space,
       {},
-      ZeroStencils{links_mass(form), space.layout.partition.first},
-      lumps_mass(form) && !links_mass(form) ? SystemParts::loads :
-                                              SystemParts::all,
+      ZeroStencils{keeps_cut_cell_mass(form), space.layout.partition.first},
+      lumps_mass(form) && !keeps_cut_cell_mass(form) ? SystemParts::loads :
+                                                       SystemParts::all,
       [&](const std::size_t begin,
           const std::size_t end,
           Contributions    &result) {

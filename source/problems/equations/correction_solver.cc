@@ -68,7 +68,7 @@ namespace Kerf
                         is_enough(rule, preconditioned));
     });
     n_steps = rule.n_steps;
-    equations.balance(shift, residual, correction);
+    equations.conserve_amount(shift, residual, correction);
     if (n_steps <= worst.n_iterations)
       return;
 

@@ -229,9 +229,9 @@ namespace Kerf
   }
 
   void
-  DiscreteEquations::balance(const double      shift,
-                             const VectorType &residual,
-                             VectorType       &correction) const
+  DiscreteEquations::conserve_amount(const double      shift,
+                                     const VectorType &residual,
+                                     VectorType       &correction) const
   {
     const VectorType         *rest = &residual;
     std::optional<VectorType> exact;

@@ -82,9 +82,9 @@ namespace Kerf
      * The amount is then kept, whatever the solver has left.
      */
     void
-    balance(double            shift,
-            const VectorType &residual,
-            VectorType       &correction) const;
+    conserve_amount(double            shift,
+                    const VectorType &residual,
+                    VectorType       &correction) const;
 
     /** The fluxes of @p high + @p low, whose H changes at this @p rate. A null
      * @p rate is zero. */

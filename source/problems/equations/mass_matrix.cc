@@ -26,7 +26,7 @@ namespace Kerf
   {
     row_sums.swap(system.rhs);
     is_lumped = lumps_mass(form);
-    if (is_lumped && !links_mass(form))
+    if (is_lumped && !keeps_cut_cell_mass(form))
       return;
     matrix = std::move(system.matrix);
     product.reinit(row_sums);

@@ -7,8 +7,8 @@ namespace Kerf
 {
   /**
    * The matrix M of (c u, v), which is diagonal if lumps_mass(), but for
-   * links_mass(). If the capacity depends on u, it also holds the diagonal
-   * matrix D of the *slopes* dH/du. Otherwise D is the identity.
+   * keeps_cut_cell_mass(). If the capacity depends on u, it also holds the
+   * diagonal matrix D of the *slopes* dH/du. Otherwise D is the identity.
    */
   class MassMatrix
   {
@@ -61,7 +61,8 @@ namespace Kerf
     VectorType row_sums;
 
   private:
-    /** All of M, or with links_mass() what M exceeds its #row_sums by. */
+    /** All of M, or with keeps_cut_cell_mass() what M exceeds its #row_sums by.
+     */
     std::optional<StencilMatrix> matrix;
     bool                         is_lumped = true;
 

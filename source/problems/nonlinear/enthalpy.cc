@@ -82,16 +82,17 @@ namespace Kerf
   Enthalpy::limit(const VectorType &u,
                   const VectorType &correction,
                   VectorType       &step,
-                  VectorType       &reach)
+                  VectorType       &longer_move)
   {
-    reach = correction;
-    reach.scale(slopes);
-    reach += values;
-    invert(reach);
-    reach -= u;
+    longer_move = correction;
+    longer_move.scale(slopes);
+    longer_move += values;
+    invert(longer_move);
+    longer_move -= u;
     step = correction;
     for (unsigned int i = 0; i < materials.size(); ++i)
-      if (std::abs(reach.local_element(i)) < std::abs(step.local_element(i)))
-        std::swap(reach.local_element(i), step.local_element(i));
+      if (std::abs(longer_move.local_element(i)) <
+          std::abs(step.local_element(i)))
+        std::swap(longer_move.local_element(i), step.local_element(i));
   }
 } // namespace Kerf

@@ -35,13 +35,13 @@ namespace Kerf
     /**
      * Newton's @p correction to the @p u of evaluate() may be applied to u or
      * to H. Set the @p step to the shorter of the two moves, which stops at a
-     * peak of c, and the @p reach to the longer one.
+     * peak of c, and the @p longer_move to the longer one.
      */
     void
     limit(const VectorType &u,
           const VectorType &correction,
           VectorType       &step,
-          VectorType       &reach);
+          VectorType       &longer_move);
 
     /** H and dH/du. */
     VectorType values, slopes;

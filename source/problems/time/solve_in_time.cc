@@ -394,7 +394,7 @@ namespace Kerf
         report.time_step({{"t", t},
                           {"step", length},
                           {"iterations",
-                           static_cast<double>(stepper.n_cg_steps)},
+                           static_cast<double>(stepper.n_cg_iterations)},
                           {"absolute_error_in_time", stepper.estimated_error()},
                           {"amount", stepper.amount()}},
                          present);

@@ -85,7 +85,7 @@ namespace Kerf
                (parameters.is_nonlinear ||
                 spread.norm(solver_error) <= negligible(past_extent));
       });
-    n_cg_steps += solver.n_steps;
+    n_cg_iterations += solver.n_steps;
   }
 
   double
@@ -139,9 +139,9 @@ namespace Kerf
   {
     Assert(order >= 1 && order <= std::max(1U, n_past() - 1),
            ExcInternalError());
-    new_time   = t;
-    new_order  = order;
-    n_cg_steps = 0;
+    new_time        = t;
+    new_order       = order;
+    n_cg_iterations = 0;
     equations.set_time(t);
 
     past.predict(t, order, change, rate);
@@ -177,11 +177,11 @@ namespace Kerf
     // Without a past, the error is about the square of the change.
     if (n_past() == 1)
       return relative * relative / allowed;
-    return relative * (t - time()) / reach() / allowed;
+    return relative * (t - time()) / defect_span() / allowed;
   }
 
   double
-  TimeStepper::reach() const
+  TimeStepper::defect_span() const
   {
     // Smooth data would allow the whole distance. But after a kink, a step that
     // is far shorter than the earlier ones errs by a fixed share of u - p.
@@ -282,9 +282,10 @@ namespace Kerf
     const bool   has_defect = n_past() > 1;
     const double step       = new_time - time(),
                  first      = n_past() == 2 ? time() - past.time(1) : 0,
-                 weight = has_defect ? 1 / reach() + std::pow(first / step, 2) /
-                                                       (step + first) :
-                                       0;
+                 weight     = has_defect ?
+                                1 / defect_span() +
+                              std::pow(first / step, 2) / (step + first) :
+                                0;
     push();
     if (new_time >= guess_time)
       spread.foresee({});

@@ -111,7 +111,7 @@ namespace Kerf
 
     /** The steps of CG in the last attempt(), and the linear problems of the
      * attempt that took the most. */
-    unsigned int n_cg_steps = 0, most_nonlinear_iterations = 0;
+    unsigned int n_cg_iterations = 0, most_nonlinear_iterations = 0;
 
   private:
     /** Turn the predicted H in #change and the predicted #rate into those of
@@ -162,7 +162,7 @@ namespace Kerf
 
     /** The t - t_oldest in the defect of the last attempt(). */
     double
-    reach() const;
+    defect_span() const;
 
     /** The local error of one step that is allowed, relative to the spread. */
     const double       allowed;

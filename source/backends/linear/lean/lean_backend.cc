@@ -19,9 +19,9 @@ namespace Kerf
   namespace
   {
     GeometryParameters
-    without_iterate(GeometryParameters parameters)
+    at_initial_values(GeometryParameters parameters)
     {
-      freeze_initial_values(parameters);
+      substitute_initial_values(parameters);
       return parameters;
     }
   } // namespace
@@ -40,7 +40,7 @@ namespace Kerf
   {
     if (parameters.homogenization == Homogenization::none)
       loads.emplace(parameters);
-    build(without_iterate(parameters), report);
+    build(at_initial_values(parameters), report);
     n_unknowns = Utilities::MPI::sum(form->dofs.n_owned, communicator);
     report.unknowns(n_unknowns);
   }
@@ -60,7 +60,7 @@ namespace Kerf
     MediumSurvey found(parameters);
     if (!has_label_terms(parameters))
       collectively(communicator, [&, &shapes = need_layout()]() {
-        found = MediumSurvey(without_iterate(parameters), shapes);
+        found = MediumSurvey(at_initial_values(parameters), shapes);
       });
     const Demand demand = lean_demand(given, found, communicator);
     check_demand(demand, communicator);
@@ -85,7 +85,7 @@ namespace Kerf
     Report   report(silence, unused);
     form.emplace(parameters, survey, brick, plan.digits);
     loads.emplace(parameters).iterate = iterate;
-    build(iterate.empty() ? without_iterate(parameters) : parameters, report);
+    build(iterate.empty() ? at_initial_values(parameters) : parameters, report);
   }
 
   std::vector<double>

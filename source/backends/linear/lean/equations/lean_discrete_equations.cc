@@ -22,10 +22,10 @@ namespace Kerf
     Equations(LeanBackend &owner, const Parameters &given, Report &report)
       : VoxelEquations(owner, given, report)
       , owner(owner)
-      , dofs(owner.dofs.emplace(form().dofs))
+      , dofs(owner.dofs.emplace(lean_operator().dofs))
       , system(std::in_place,
                owner.parameters,
-               form(),
+               lean_operator(),
                std::move(owner.loads.value()))
       , is_current(formulas_in_time(given).empty() &&
                    !changes_with_solution(given).any())
@@ -48,7 +48,7 @@ namespace Kerf
         set_up_preconditioner();
       scatter(src, work);
       multigrid->precondition(u.high, work);
-      gather(u.high, dst, 1 / form().unit);
+      gather(u.high, dst, 1 / lean_operator().unit);
       mask(dst);
     }
 
@@ -57,9 +57,10 @@ namespace Kerf
     {
       if (owner.potentials.empty())
         owner.potentials.push_back({{}, 0, 1, std::vector<double>()});
-      spread(high, std::get<std::vector<double>>(owner.potentials[0].values));
+      scatter_with_ghosts(
+        high, std::get<std::vector<double>>(owner.potentials[0].values));
       if (low != nullptr)
-        spread(*low, owner.potentials[0].remainders);
+        scatter_with_ghosts(*low, owner.potentials[0].remainders);
       double least = std::numeric_limits<double>::max(), greatest = -least;
       for (const double value : high)
         {
@@ -102,7 +103,7 @@ namespace Kerf
     void
     set_iterate(const VectorType &solution) override
     {
-      spread(solution, iterate);
+      scatter_with_ghosts(solution, iterate);
     }
 
     InitialValues
@@ -155,38 +156,40 @@ namespace Kerf
     compute_imbalance(const VectorType &solution,
                       VectorType       &imbalance) override
     {
-      spread(solution, u.high);
+      scatter_with_ghosts(solution, u.high);
       u.low.assign(dofs.size(), 0);
       system.value().compute_residual(u, work);
-      gather(work, imbalance, form().unit);
+      gather(work, imbalance, lean_operator().unit);
     }
 
     void
     multiply_by_stiffness(VectorType &dst, const VectorType &src) override
     {
-      spread(src, u.high);
+      scatter_with_ghosts(src, u.high);
       std::fill(work.begin(), work.end(), 0);
-      form().add_currents(work, u.high);
+      lean_operator().add_currents(work, u.high);
       dofs.compress(work);
       for (std::size_t dof = 0; dof < row_sums.size(); ++dof)
         work[dof] += row_sums[dof] * u.high[dof];
-      gather(work, dst, form().unit);
+      gather(work, dst, lean_operator().unit);
     }
 
     void
     set_up_preconditioner() override
     {
       multigrid.reset();
-      std::vector<double> &shifted = form().row_sums = row_sums;
+      std::vector<double> &shifted = lean_operator().row_sums = row_sums;
       if (prepared_shift > 0)
         {
           shifted.resize(dofs.size());
-          for_each_unknown([&, factor = prepared_shift / form().unit](
+          for_each_unknown([&, factor = prepared_shift / lean_operator().unit](
                              const std::size_t row, const std::size_t place) {
             shifted[place] += factor * mass.diagonal(row);
           });
         }
-      multigrid.emplace(form(), owner.plan.cycle_for(form(), owner.parameters));
+      multigrid.emplace(lean_operator(),
+                        owner.plan.cycle_for(lean_operator(),
+                                             owner.parameters));
       multigrid->fix_sides(LeanOperator::prescribed_side);
       report.result.n_levels = multigrid->n_levels();
     }
@@ -202,17 +205,17 @@ namespace Kerf
               const VectorType &low,
               VectorType      &&net) override
     {
-      spread(high, u.high);
-      spread(low, u.low);
+      scatter_with_ghosts(high, u.high);
+      scatter_with_ghosts(low, u.low);
       system.value().compute_residual(u, work);
       net -= sources;
       for (const auto &[row, value] : prescribed)
-        work[places[row]] += net.local_element(row) / form().unit;
+        work[places[row]] += net.local_element(row) / lean_operator().unit;
       return system->measure_fluxes(u.high, u.low, work);
     }
 
     LeanOperator &
-    form() const
+    lean_operator() const
     {
       return owner.form.value();
     }
@@ -226,7 +229,8 @@ namespace Kerf
 
     /** scatter(), with the ghosts. */
     void
-    spread(const VectorType &vector, std::vector<double> &array) const
+    scatter_with_ghosts(const VectorType    &vector,
+                        std::vector<double> &array) const
     {
       array.resize(dofs.size());
       scatter(vector, array);
@@ -247,11 +251,12 @@ namespace Kerf
     const LatticeDofs        &dofs;
     std::optional<LeanSystem> system;
 
-    /** Whether the form() that the backend has made first still holds. */
+    /** Whether the lean_operator() that the backend has made first still holds.
+     */
     bool is_current;
     bool has_masses = false;
 
-    /** Those of the form(), without the mass. */
+    /** Those of the lean_operator(), without the mass. */
     std::vector<double> row_sums;
 
     /** See LeanLoads::iterate. */
@@ -304,21 +309,21 @@ namespace Kerf
         multigrid.reset();
         system.reset();
         owner.rebuild(iterate);
-        AssertDimension(form().dofs.size(), dofs.size());
+        AssertDimension(lean_operator().dofs.size(), dofs.size());
         system.emplace(owner.parameters,
-                       form(),
+                       lean_operator(),
                        std::move(owner.loads.value()));
       }
-    row_sums = form().row_sums;
-    gather(system->loads.sources, sources, form().unit);
+    row_sums = lean_operator().row_sums;
+    gather(system->loads.sources, sources, lean_operator().unit);
     if (parameters.electrode)
       mass.row_sums = sources;
     prescribed.clear();
     for (const auto &[dof, value] : system->loads.dirichlet_values)
       prescribed.emplace_back(row_of(dof), value);
-    const std::vector<float> diagonal = form().diagonal();
+    const std::vector<float> diagonal = lean_operator().diagonal();
     mean_diagonal =
-      form().unit *
+      lean_operator().unit *
       Utilities::MPI::sum(std::accumulate(diagonal.begin(), diagonal.end(), 0.),
                           owner.communicator) /
       static_cast<double>(partition.size());

@@ -1,5 +1,5 @@
-#ifndef kerf_model_time_dependence_h
-#define kerf_model_time_dependence_h
+#ifndef kerf_model_form_changes_h
+#define kerf_model_form_changes_h
 
 #include <kerf/model/parameters.h>
 
@@ -53,7 +53,7 @@ namespace Kerf
 
   /** Put each material's initial value in place of u in a @p form. */
   void
-  freeze_initial_values(FormParameters &form);
+  substitute_initial_values(FormParameters &form);
 } // namespace Kerf
 
 #endif

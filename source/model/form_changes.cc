@@ -1,4 +1,4 @@
-#include "model/time_dependence.h"
+#include "model/form_changes.h"
 
 #include <kerf/base/exceptions.h>
 
@@ -92,12 +92,12 @@ namespace Kerf
   }
 
   void
-  freeze_initial_values(FormParameters &form)
+  substitute_initial_values(FormParameters &form)
   {
     for (unsigned int m = 0; m < form.materials.size(); ++m)
       {
         MaterialParameters &material = form.materials[m];
-        const auto          freeze =
+        const auto          substitute =
           [u = material.solubility *
                material.initial_value.components()[0]](Field &field) {
             if (!field.depends_on_solution())
@@ -107,14 +107,14 @@ namespace Kerf
               component = component.at_solution(u);
             field = Field(components, field.origin());
           };
-        freeze(material.coefficient);
-        freeze(material.source);
+        substitute(material.coefficient);
+        substitute(material.source);
         for (auto &[name, value] : material.term_values)
-          freeze(value);
+          substitute(value);
         for (BoundaryParameters &boundary : form.boundaries)
           {
-            freeze(boundary.conditions[m].flux);
-            freeze(boundary.conditions[m].transfer_coefficient);
+            substitute(boundary.conditions[m].flux);
+            substitute(boundary.conditions[m].transfer_coefficient);
           }
       }
   }
