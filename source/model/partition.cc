@@ -91,7 +91,6 @@ namespace Kerf
         }
       scale(material.coefficient, factor);
       material.coefficient = Coefficient(Field(material.coefficient), means);
-      scale(material.capacity, factor);
       scale(material.initial_value, 1 / factor);
       scale(material.boundary_value, 1 / factor);
       if (material.exact_solution)
@@ -125,6 +124,8 @@ namespace Kerf
       {
         factors[m] /= form.materials[m].solubility;
         scale_material(form.materials[m], factors[m]);
+        if (form.time)
+          scale(form.materials[m].capacity, factors[m]);
         for (BoundaryParameters &boundary : form.boundaries)
           {
             scale(boundary.conditions[m].value, 1 / factors[m]);

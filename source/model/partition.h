@@ -6,7 +6,8 @@
 // Henry's law. Each material has a solubility s, such that the partition
 // coefficient from A to B is K = s_A / s_B. The unknown v = u / s is continuous
 // in equilibrium, and solves equation (1) with the coefficient s alpha. So the
-// form stays symmetric, and no backend knows of K.
+// form stays symmetric. See MaterialParameters::solubility for where a backend
+// must apply s.
 
 namespace Kerf
 {

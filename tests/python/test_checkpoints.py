@@ -52,7 +52,8 @@ def files():
     ([], 1), ([], 2), (["Time/Step = 0.01"], 1),
     (["Discretization/Degree = 2"], 1),
     (["Material core/Capacity = 2 + u", "Boundary top/Flux = -u^3"], 1),
-    (["Dimension = 3", "Mesh/Storage = lean", "Boundary left/Flux = 0"], 2),
+    (["Dimension = 3", "Mesh/Storage = lean",
+      "Analysis/Probe points = 0.5, 0.5, 0.5"], 2),
     (["Discretization/Backend = finite volumes"], 1)])
 def test_the_same_steps_follow(settings, ranks):
     call(*settings, ranks=ranks)

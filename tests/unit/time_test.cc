@@ -370,7 +370,8 @@ namespace Kerf
                                       "Boundary left/Value = 2",
                                       "Material b/Reaction = 2"},
                                 Input{"All boundaries/Value = sin(20*t) * y",
-                                      "Material a/Source = t",
+                                      "Material a/Source = t"},
+                                Input{"Boundary top/Value = 1",
                                       "Material b/Coefficient = 1 + t",
                                       "Material b/Capacity = 1 + t"}})
         {

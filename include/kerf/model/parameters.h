@@ -218,8 +218,10 @@ namespace Kerf
 
     /**
      * The unknown of this material is u over this factor, which comes from
-     * MediumParameters::partition_coefficients. All other members and all
-     * conditions refer to that unknown, but for the #terms.
+     * MediumParameters::partition_coefficients. All data are scaled to suit
+     * that unknown. A backend must still multiply by the solubility: the
+     * matrices of the #terms, the unknown where it stands for u in a formula,
+     * and all values and errors that it shows.
      */
     double solubility = 1;
 

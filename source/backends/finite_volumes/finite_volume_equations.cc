@@ -22,7 +22,7 @@ namespace Kerf
     Equations(FiniteVolumeBackend &owner,
               const Parameters    &given,
               Report              &report)
-      : VoxelEquations(owner, given, report)
+      : VoxelEquations(owner, owner.parameters, given, report)
       , owner(owner)
       , medium(owner.medium)
       , brick(owner.brick)
@@ -47,6 +47,10 @@ namespace Kerf
     void
     show(const VectorType &high, const VectorType * /*low*/) override
     {
+      // The field at t = 0 is shown before anything is assembled.
+      if (!owner.network)
+        owner.network.emplace(
+          make_face_network<Number>(medium, brick.communicator));
       if (owner.potentials.empty())
         owner.potentials.push_back(
           {{}, 0, 1, std::vector<double>(brick.n_entries)});
@@ -57,19 +61,7 @@ namespace Kerf
     ErrorNorms
     measure_errors(const VectorType & /*u*/) override;
 
-    const FormParameters &
-    present_form() const override
-    {
-      return owner.parameters;
-    }
-
   private:
-    FormChanges
-    change_time(const double time) override
-    {
-      return Kerf::set_time(owner.parameters, time);
-    }
-
     InitialValues
     fit_initial_values() override
     {
@@ -203,9 +195,11 @@ namespace Kerf
     const Brick         &brick;
     const CellData       data;
 
-    /** The integral of r over each cell, or empty. And what A gives for a
-     * constant. */
-    VectorType reactions, grounds;
+    /** The integral of r over each cell, or empty. */
+    VectorType reactions;
+
+    /** The row sums of A. */
+    VectorType grounds;
 
     std::optional<std::vector<InterfaceLink>> interface_links;
     std::optional<NetworkEquations<Number>>   multigrid;
@@ -233,6 +227,8 @@ namespace Kerf
                  [&]() { owner.boundary_links = data.find_boundary_links(); });
     for (const BoundaryLink &link : owner.boundary_links)
       sources.local_element(link.row) += medium.unit * link.inflow;
+
+    // The flux on an electrode's walls is their capacitance.
     if (parameters.electrode)
       mass.row_sums = sources;
     if (!changes.stiffness)
@@ -278,11 +274,11 @@ namespace Kerf
   ConnectedComponents
   FiniteVolumeBackend::Equations<Number>::find_components() const
   {
-    // A cell's part is final once all cells are joined, and is numbered by its
-    // first cell.
+    // A cell joins the sets of its lower neighbors, or opens a set.
     const auto               &links = network().links;
     std::vector<unsigned int> parts(brick.n_entries);
     DisjointSets              sets(0);
+    unsigned int              n_sets      = 0;
     const std::size_t         first_owned = brick.stride[2];
     for (const unsigned int place : places)
       {
@@ -297,12 +293,10 @@ namespace Kerf
                 sets.unite(parts[place], parts[below]);
             }
         if (!is_joined)
-          parts[place] = sets.add();
+          n_sets = 1 + (parts[place] = sets.add());
       }
-    std::vector<unsigned int> numbers(sets.add(),
-                                      numbers::invalid_unsigned_int),
-      of_row(places.size());
-    unsigned int n_parts = 0;
+    std::vector<unsigned int> numbers(n_sets), of_row(places.size());
+    unsigned int              n_parts = 0;
     for (unsigned int set = 0; set < numbers.size(); ++set)
       numbers[set] =
         sets.find(set) == set ? n_parts++ : numbers[sets.find(set)];

@@ -261,7 +261,7 @@ namespace Kerf
                                  bytes_per_entry * std::pow(p * (p + 2), dim);
     check_demand(
       {cells,
-       // A problem in time holds A and M beside the matrix of a step.
+       // DiscreteEquations hold A and M beside their sum.
        needs_discrete_equations(parameters) ? 2 * needed : needed,
        0,
        "Use a coarser mesh, a lower degree or fewer adaptive cycles."},

@@ -107,7 +107,7 @@ namespace Kerf
          at_faces :
          at_faces + n_cut_cells / cells_per_node * bytes_per_cut_cell);
 
-    // A problem in time keeps its past solutions, and the matrix twice.
+    // DiscreteEquations keep more vectors, and the matrix twice.
     const double needed =
       needs_discrete_equations(parameters) ? 1.7 * steady : steady;
     check_demand({n_cells, needed}, communicator);

@@ -12,12 +12,28 @@ namespace Kerf
    */
   class VoxelEquations : public DiscreteEquations
   {
+  public:
+    const FormParameters &
+    present_form() const final
+    {
+      return own_form;
+    }
+
   protected:
+    /** The @p own_form is that of the @p backend. */
     VoxelEquations(const Backend    &backend,
+                   FormParameters   &own_form,
                    const Parameters &parameters,
                    Report           &report)
       : DiscreteEquations(backend, parameters, report, aggregation_multigrid)
+      , own_form(own_form)
     {
+    }
+
+    FormChanges
+    change_time(const double time) final
+    {
+      return Kerf::set_time(own_form, time);
     }
 
     /** Call <tt>visit(row, place)</tt> for all unknowns, on all threads. */
@@ -63,6 +79,9 @@ namespace Kerf
     /** For each owned unknown, its entry in the arrays. They ascend. */
     std::vector<unsigned int> places;
     IndexPartition            partition;
+
+  private:
+    FormParameters &own_form;
   };
 } // namespace Kerf
 

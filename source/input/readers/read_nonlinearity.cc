@@ -5,6 +5,7 @@
 
 #include "input/readers/steps.h"
 #include "model/form_changes.h"
+#include "model/newton_terms.h"
 
 namespace Kerf
 {
@@ -13,82 +14,6 @@ namespace Kerf
     namespace
     {
       using Op = Expression::Operation;
-
-      const Expression &
-      formula_of(const Field &field)
-      {
-        return field.components()[0];
-      }
-
-      Expression
-      slope_of(const Field &field)
-      {
-        return formula_of(field).derivative(Expression::solution_direction);
-      }
-
-      /** A @p slope where it is positive and finite, and else 0. */
-      Expression
-      positive_part(const Expression &slope)
-      {
-        constexpr double huge = 1e100;
-        const auto is_below   = [](const Expression &a, const Expression &b) {
-          return Expression::apply(Op::less, {a, b});
-        };
-        return Expression::apply(
-          Op::select, {is_below(0, slope) * is_below(slope, huge), slope, 0});
-      }
-
-      /**
-       * Newton's method for a net sink s(u) = r u - f takes s(w) + s'(w) (u -
-       * w) at the iterate w. So what s' exceeds r by joins r, and f makes up
-       * for it. A negative excess stays out, which keeps the matrix definite.
-       */
-      void
-      linearize_source(MaterialParameters &material)
-      {
-        const Expression u =
-          Expression::coordinate(Expression::solution_direction);
-        Field           &reaction = material.term_values.at("Reaction");
-        const Expression excess =
-          positive_part(slope_of(reaction) * u - slope_of(material.source));
-        if (excess.is(0))
-          return;
-        material.source = Field({formula_of(material.source) + excess * u},
-                                material.source.origin());
-        reaction        = Field({formula_of(reaction) + excess},
-                         reaction.is_zero() ? material.source.origin() :
-                                                     reaction.origin());
-        for (const VolumeTerm *const term : Registry<VolumeTerm>::all())
-          if (term->name == "reaction" &&
-              std::count(material.terms.begin(), material.terms.end(), term) ==
-                0)
-            material.terms.push_back(term);
-      }
-
-      /** As linearize_source(): a flux that falls with u becomes a Robin
-       * condition. */
-      void
-      linearize_flux(BoundaryCondition &condition)
-      {
-        const Expression excess = positive_part(-slope_of(condition.flux));
-        if (excess.is(0))
-          return;
-        if (std::exchange(condition.type, BoundaryType::robin) !=
-            BoundaryType::robin)
-          {
-            condition.value = {};
-            condition.transfer_coefficient =
-              Field({0}, condition.flux.origin());
-          }
-        const Expression u =
-          Expression::coordinate(Expression::solution_direction);
-        condition.flux = Field({formula_of(condition.flux) +
-                                excess * (u - formula_of(condition.value))},
-                               condition.flux.origin());
-        condition.transfer_coefficient =
-          Field({formula_of(condition.transfer_coefficient) + excess},
-                condition.transfer_coefficient.origin());
-      }
 
       /** Write @p f as @p rest times a @p factor that depends on u alone.
        * Returns false if that fails. */
@@ -119,7 +44,7 @@ namespace Kerf
       {
         const std::string origin = material.capacity.origin();
         Expression        rest, factor;
-        if (!split_product(formula_of(material.capacity), rest, factor))
+        if (!split_product(material.capacity.components()[0], rest, factor))
           throw input_error(
             origin,
             ": a capacity that depends on u must be a product, such as (1 + x) "
@@ -216,7 +141,7 @@ namespace Kerf
             !settings.of_material(m, "Initial value").is_given())
           material.initial_value =
             material.exact_solution ?
-              Field({formula_of(*material.exact_solution)},
+              Field({material.exact_solution->components()[0]},
                     material.exact_solution->origin()) :
               Field({typical});
       if (!parameters.is_nonlinear)
@@ -224,11 +149,7 @@ namespace Kerf
 
       check_analyses(settings, parameters, "a problem whose data depend on u");
       check_necks(parameters);
-      for (MaterialParameters &material : parameters.materials)
-        linearize_source(material);
-      for (BoundaryParameters &boundary : parameters.boundaries)
-        for (BoundaryCondition &condition : boundary.conditions)
-          linearize_flux(condition);
+      add_newton_terms(parameters);
     }
   } // namespace Readers
 } // namespace Kerf

@@ -1,7 +1,5 @@
 #include <kerf/base/text.h>
 
-#include <boost/scope_exit.hpp>
-
 #include "problems/electrode/reduced_pencil.h"
 #include "problems/equations/correction_solver.h"
 
@@ -172,7 +170,6 @@ namespace Kerf
         const double before = pencil.admittance(shift).real();
         pencil.approximate(shift, potential);
         equations.prepare(shift, 1, shift);
-        double gain = 0;
         solver.solve(
           shift,
           [&](VectorType &rhs) {
@@ -180,7 +177,7 @@ namespace Kerf
             rhs.sadd(-1, shift, load);
           },
           [&](const StoppingRule &rule, const VectorType & /*error*/) {
-            gain                = rule.first * rule.first / before;
+            const double gain   = rule.first * rule.first / before;
             const double margin = equations.has_mild_contrast() ? 1 : 1e-4;
             return rule.last * rule.last <=
                    margin * accuracy * before * std::max(0.01, 1 - 2 * gain);
@@ -188,16 +185,12 @@ namespace Kerf
         if (solver.n_steps == 0)
           return false;
         pencil.add(solver.correction, solver.residual);
-        return gain > accuracy;
+        return pencil.admittance(shift).real() < (1 - accuracy) * before;
       }
 
       void
       find_spectrum()
       {
-        BOOST_SCOPE_EXIT_ALL(&)
-        {
-          report.progress.set_overall_status("", 0);
-        };
         ReducedPencil pencil(
           [&](VectorType &dst, const VectorType &src) {
             equations.multiply(dst, 0, src);

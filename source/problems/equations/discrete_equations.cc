@@ -2,6 +2,8 @@
 
 #include <kerf/base/communication.h>
 
+#include <boost/scope_exit.hpp>
+
 namespace Kerf
 {
   DiscreteEquations::DiscreteEquations(const Backend    &backend,
@@ -283,6 +285,10 @@ namespace Kerf
   void
   solve_equations(DiscreteEquations &equations)
   {
+    BOOST_SCOPE_EXIT_ALL(&)
+    {
+      equations.report.progress.set_overall_status("", 0);
+    };
     if (equations.parameters.electrode)
       solve_electrode(equations);
     else if (equations.parameters.time)

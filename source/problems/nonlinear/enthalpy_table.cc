@@ -1,5 +1,7 @@
 #include "problems/nonlinear/enthalpy_table.h"
 
+#include <kerf/base/exceptions.h>
+
 #include "model/time_stops.h"
 
 namespace Kerf
@@ -19,24 +21,32 @@ namespace Kerf
     : field({material.capacity_factor.components()[0].at_solution(
         material.solubility * Expression::coordinate(0))})
     , typical(typical)
+    , least_capacity(1e-12 * std::abs(raw_capacity(typical)))
     , ends{{typical, typical}}
   {
     // A capacity such as u^3 or 1/u ends beside 0.
     const unsigned int side = typical > 0 ? 0 : 1;
     if (const auto at_zero = evaluate(0))
       offset = -(*at_zero)[0];
-    else if (std::abs(ends[side]) < 1e-9 * std::abs(typical) &&
+    else if (std::abs(ends[side]) < 1e-3 * std::abs(typical) &&
              capacity(ends[side]) < capacity(typical))
       offset = -end_enthalpies[side];
   }
 
   double
-  EnthalpyTable::capacity(const double u) const
+  EnthalpyTable::raw_capacity(const double u) const
   {
     const Point<2> point(u, 0);
     double         c = 0;
     field.evaluate_unchecked(&point, 1, &c);
-    return c > 0 && std::isfinite(c) ? c : std::nan("");
+    return c;
+  }
+
+  double
+  EnthalpyTable::capacity(const double u) const
+  {
+    const double c = raw_capacity(u);
+    return c > least_capacity && std::isfinite(c) ? c : std::nan("");
   }
 
   void
@@ -45,13 +55,18 @@ namespace Kerf
                            const std::array<double, 3> &c,
                            std::vector<Interval>       &list) const
   {
-    constexpr double tolerance = 1e-8, resolution = 1e-14;
-    const Interval   whole{a, b - a, c, 0};
-    const double     first = capacity(a + (b - a) / 4),
+    constexpr double      tolerance = 1e-8, resolution = 1e-15;
+    constexpr std::size_t most_intervals = 1000000;
+    if (list.size() > most_intervals)
+      return list.push_back({a, b - a, {{std::nan(""), 0, 0}}, 0});
+
+    const Interval whole{a, b - a, c, 0};
+    const double   first   = capacity(a + (b - a) / 4),
                  third     = capacity(b - (b - a) / 4);
-    const bool is_resolved =
-      std::abs(whole.at(0.25)[1] - first) <= tolerance * first &&
-      std::abs(whole.at(0.75)[1] - third) <= tolerance * third;
+    const bool is_resolved = std::abs(whole.at(0.25)[1] - first) <=
+                               tolerance * first + least_capacity / 100 &&
+                             std::abs(whole.at(0.75)[1] - third) <=
+                               tolerance * third + least_capacity / 100;
     if (is_resolved ||
         (std::isnan(c[0]) && std::isnan(c[1]) && std::isnan(c[2])))
       list.push_back(whole);
@@ -92,9 +107,19 @@ namespace Kerf
       range.outputs.push_back(share * length);
     const Expression formula = field.components()[0].substitute(
       0, begin + Expression::coordinate(Expression::time_direction));
+    std::vector<TimeStop> stops;
+    try
+      {
+        stops = find_time_stops({formula}, range);
+      }
+    catch (const Error &)
+      {
+        // Only a wild guess lies thousands of turns of c away.
+        is_closed[side] = true;
+      }
     std::vector<Interval> list;
     double                a = begin;
-    for (const TimeStop &stop : find_time_stops({formula}, range))
+    for (const TimeStop &stop : stops)
       if (const double b =
             side == 0 && stop.time >= length ? ends[0] : begin + stop.time;
           b > a)

@@ -56,13 +56,19 @@ namespace Kerf
               const std::array<double, 3> &c,
               std::vector<Interval>       &list) const;
 
-    /** It is not a number unless it is positive and finite. */
+    double
+    raw_capacity(double u) const;
+
+    /** c, or not a number unless it is finite and above the #least_capacity. */
     double
     capacity(double u) const;
 
     /** c, with the unknown in place of x. */
-    const Field          field;
-    const double         typical;
+    const Field  field;
+    const double typical;
+
+    /** Below this, c may be round-off, and counts as 0. */
+    const double         least_capacity;
     std::deque<Interval> intervals;
 
     /** For the lower and the upper side: where the table ends, H there, and

@@ -116,13 +116,15 @@ namespace Kerf
                    VectorType                       &u)
   {
     constexpr unsigned int max_setbacks = 40;
-    constexpr double       max_growth = 10, shortening = 4;
+    constexpr double max_growth = 10, max_mixed_growth = 4, shortening = 4;
 
     double        largest_residual = map.linearize(u);
     unsigned int  n_setbacks       = 0;
     AndersonMixer mixer;
-    VectorType    step, mixed, start;
+    VectorType    step, mixed, start, last_step;
     step.reinit(u, true);
+    bool         is_mixed   = false;
+    unsigned int next_mixed = 0;
     for (unsigned int iteration = 1;; ++iteration)
       {
         if (map.find_step(u, step))
@@ -130,8 +132,27 @@ namespace Kerf
         if (iteration == map.max_iterations)
           refuse_step(map, equations, materials, u, step);
 
-        bool is_mixed = mixer.mix(u, step, mixed);
-        start         = u;
+        // A mix that has led astray is taken back, and plain steps follow.
+        if (is_mixed && step.l2_norm() > max_mixed_growth * last_step.l2_norm())
+          {
+            u          = start;
+            step       = last_step;
+            next_mixed = iteration + 3;
+          }
+
+        // Where a loss is still flat, as radiation is in the cold, Newton's
+        // step is far too long.
+        const double size = u.linfty_norm(), length = step.linfty_norm();
+        if (map.limits_growth && size > 0 && length > max_growth * size)
+          {
+            step *= max_growth * size / length;
+            next_mixed = iteration + 2;
+          }
+        if (iteration < next_mixed)
+          mixer.forget();
+        is_mixed  = mixer.mix(u, step, mixed);
+        start     = u;
+        last_step = step;
         for (double share = 1;;)
           {
             u = start;

@@ -21,6 +21,9 @@ namespace Kerf
 
     /** The sentence that ends the error of an iteration that fails. */
     const char *advice;
+
+    /** Whether no step may be far larger than u, which is then a mere guess. */
+    bool limits_growth = false;
   };
 
   /**

@@ -33,6 +33,7 @@ namespace Kerf
           iterate();
         else
           check_floating_parts();
+        report.progress.set_overall_status("", 0);
         if (const unsigned int n = equations.floating_parts().size(); n > 0)
           report.floating_parts(n,
                                 parameters.has_exact_solution(),
@@ -156,11 +157,11 @@ namespace Kerf
            find_step,
            max_iterations,
            "There may be no steady state. Smooth any jump of the data in u, "
-           "give an Initial value near the solution, or solve in time."},
+           "give an Initial value near the solution, or solve in time.",
+           true},
           equations,
           unknowns.materials,
           u.high));
-        report.progress.set_overall_status("", 0);
       }
 
       /** The sources outside the floating parts. */
@@ -222,7 +223,7 @@ namespace Kerf
       const Parameters  &parameters;
       Report            &report;
 
-      /** Their values have moved to #u. */
+      /** The material and the visibility of each unknown. */
       InitialValues    unknowns;
       PreciseVector    u;
       CorrectionSolver solver;

@@ -1,8 +1,6 @@
 #include <kerf/base/interruption.h>
 #include <kerf/model/extensions.h>
 
-#include <boost/scope_exit.hpp>
-
 #include "model/time_stops.h"
 #include "problems/field_statistics.h"
 #include "problems/time/time_stepper.h"
@@ -154,7 +152,8 @@ namespace Kerf
         catch (const Error &error)
           {
             InterruptionWatch::check();
-            if (!parameters.is_nonlinear || error.status == ExitStatus::failure)
+            if (!parameters.is_nonlinear || error.is_indefinite ||
+                error.status == ExitStatus::failure)
               throw;
             constexpr double least_share = 1e-6;
             if (t - stepper.time() <=
@@ -463,10 +462,6 @@ namespace Kerf
   solve_in_time(DiscreteEquations &equations)
   {
     TimeLoop loop(equations);
-    BOOST_SCOPE_EXIT_ALL(&)
-    {
-      equations.report.progress.set_overall_status("", 0);
-    };
     try
       {
         loop.run();

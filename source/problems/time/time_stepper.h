@@ -153,7 +153,7 @@ namespace Kerf
       return solver.residual;
     }
 
-    /** That of a @p vector in the unit of H. */
+    /** The size of a change in H, converted to u. */
     double
     norm(const VectorType &vector) const
     {

@@ -31,6 +31,7 @@ namespace Kerf
                            Report           &report)
     : VoxelBackend(given, communicator)
     , plan(given)
+    , has_labels(has_label_terms(parameters))
     , survey(survey_medium(given, report))
     , brick(Utilities::MPI::n_mpi_processes(communicator) > 1 ?
               balanced_brick(parameters, need_layout(), communicator) :
@@ -58,7 +59,7 @@ namespace Kerf
   LeanBackend::survey_medium(const Parameters &given, Report &report)
   {
     MediumSurvey found(parameters);
-    if (!has_label_terms(parameters))
+    if (!has_labels)
       collectively(communicator, [&, &shapes = need_layout()]() {
         found = MediumSurvey(at_initial_values(parameters), shapes);
       });
@@ -71,7 +72,7 @@ namespace Kerf
   void
   LeanBackend::build(const GeometryParameters &data, Report &report)
   {
-    if (has_label_terms(data))
+    if (has_labels)
       build_from_labels(data, report);
     else
       build_from_cuts(data, report);

@@ -135,6 +135,8 @@ namespace Kerf
     /** Null until need_layout() is called. */
     std::unique_ptr<MaterialLayout<3>> layout;
 
+    /** Whether the terms come from labels, at all times. */
+    const bool         has_labels;
     const MediumSurvey survey;
     const Brick        brick;
 

@@ -20,7 +20,7 @@ namespace Kerf
   {
   public:
     Equations(LeanBackend &owner, const Parameters &given, Report &report)
-      : VoxelEquations(owner, given, report)
+      : VoxelEquations(owner, owner.parameters, given, report)
       , owner(owner)
       , dofs(owner.dofs.emplace(lean_operator().dofs))
       , system(std::in_place,
@@ -44,6 +44,7 @@ namespace Kerf
     void
     precondition(VectorType &dst, const VectorType &src) override
     {
+      // A change of the loads alone has dropped the multigrid too.
       if (!multigrid)
         set_up_preconditioner();
       scatter(src, work);
@@ -87,19 +88,7 @@ namespace Kerf
                owner.lines[2][node[2]]}};
     }
 
-    const FormParameters &
-    present_form() const override
-    {
-      return owner.parameters;
-    }
-
   private:
-    FormChanges
-    change_time(const double time) override
-    {
-      return Kerf::set_time(owner.parameters, time);
-    }
-
     void
     set_iterate(const VectorType &solution) override
     {
@@ -197,7 +186,8 @@ namespace Kerf
     void
     start_solve() override
     {
-      multigrid.value().start_solve();
+      if (multigrid)
+        multigrid->start_solve();
     }
 
     Fluxes
@@ -256,7 +246,7 @@ namespace Kerf
     bool is_current;
     bool has_masses = false;
 
-    /** Those of the lean_operator(), without the mass. */
+    /** The operator's row sums, before the mass is added. */
     std::vector<double> row_sums;
 
     /** See LeanLoads::iterate. */
@@ -308,7 +298,11 @@ namespace Kerf
       {
         multigrid.reset();
         system.reset();
-        owner.rebuild(iterate);
+
+        // An iterate at which the data are invalid must not be used again.
+        std::vector<double> trial = std::exchange(iterate, {});
+        owner.rebuild(trial);
+        iterate = std::move(trial);
         AssertDimension(lean_operator().dofs.size(), dofs.size());
         system.emplace(owner.parameters,
                        lean_operator(),
@@ -316,6 +310,8 @@ namespace Kerf
       }
     row_sums = lean_operator().row_sums;
     gather(system->loads.sources, sources, lean_operator().unit);
+
+    // The flux on an electrode's walls is their capacitance.
     if (parameters.electrode)
       mass.row_sums = sources;
     prescribed.clear();
