@@ -56,6 +56,8 @@ namespace Kerf
           add_stops(sign_changes(a - b), false);
         else if (operation == Op::add || operation == Op::subtract)
           add_stops(sign_changes(f), false);
+        else if (operation == Op::exp || operation == Op::cosh)
+          add_stops(extremes(a), false);
       }
 
       std::vector<TimeStop> stops;

@@ -7,186 +7,124 @@
 namespace Kerf
 {
   std::array<double, 2>
-  EnthalpyTable::Interval::at(const double s) const
+  IntegralTable::Interval::at(const double s) const
   {
     const double linear    = 4 * c[1] - 3 * c[0] - c[2],
                  quadratic = 2 * (c[0] - 2 * c[1] + c[2]);
     return {
-      {enthalpy + width * s * (c[0] + s * (linear / 2 + s * quadratic / 3)),
+      {integral + width * s * (c[0] + s * (linear / 2 + s * quadratic / 3)),
        c[0] + s * (linear + s * quadratic)}};
   }
 
-  EnthalpyTable::EnthalpyTable(const MaterialParameters &material,
-                               const double              typical)
-    : field({material.capacity_factor.components()[0].at_solution(
-        material.solubility * Expression::coordinate(0))})
-    , typical(typical)
-    , least_capacity(1e-12 * std::abs(raw_capacity(typical)))
-    , ends{{typical, typical}}
+  IntegralTable::IntegralTable(const Expression &function, const double length)
+    : field({function})
+    , first_length(length)
   {
-    // A capacity such as u^3 or 1/u ends beside 0.
-    const unsigned int side = typical > 0 ? 0 : 1;
-    if (const auto at_zero = evaluate(0))
-      offset = -(*at_zero)[0];
-    else if (std::abs(ends[side]) < 1e-3 * std::abs(typical) &&
-             capacity(ends[side]) < capacity(typical))
-      offset = -end_enthalpies[side];
+    negligible = 1e-12 * value(0);
   }
 
   double
-  EnthalpyTable::raw_capacity(const double u) const
+  IntegralTable::value(const double x) const
   {
-    const Point<2> point(u, 0);
+    const Point<2> point(x, 0);
     double         c = 0;
     field.evaluate_unchecked(&point, 1, &c);
-    return c;
-  }
-
-  double
-  EnthalpyTable::capacity(const double u) const
-  {
-    const double c = raw_capacity(u);
-    return c > least_capacity && std::isfinite(c) ? c : std::nan("");
+    return c > negligible && std::isfinite(c) ? c : std::nan("");
   }
 
   void
-  EnthalpyTable::subdivide(const double                 a,
+  IntegralTable::subdivide(const double                 a,
                            const double                 b,
-                           const std::array<double, 3> &c,
-                           std::vector<Interval>       &list) const
+                           const std::array<double, 3> &c)
   {
-    constexpr double      tolerance = 1e-8, resolution = 1e-15;
     constexpr std::size_t most_intervals = 1000000;
-    if (list.size() > most_intervals)
-      return list.push_back({a, b - a, {{std::nan(""), 0, 0}}, 0});
+    is_closed =
+      is_closed || std::isnan(c[0]) || intervals.size() > most_intervals;
+    if (is_closed)
+      return;
 
-    const Interval whole{a, b - a, c, 0};
-    const double   first   = capacity(a + (b - a) / 4),
-                 third     = capacity(b - (b - a) / 4);
+    // In a very short interval, the formula's own round-off may exceed the
+    // tolerance.
+    const double width = b - a, scale = first_length + b,
+                 tolerance = width < 1e-10 * scale ? 1e-3 : 1e-8,
+                 first = value(a + width / 4), third = value(b - width / 4);
+    Interval   whole{a, width, c, total};
     const bool is_resolved = std::abs(whole.at(0.25)[1] - first) <=
-                               tolerance * first + least_capacity / 100 &&
+                               tolerance * first + negligible / 100 &&
                              std::abs(whole.at(0.75)[1] - third) <=
-                               tolerance * third + least_capacity / 100;
-    if (is_resolved ||
-        (std::isnan(c[0]) && std::isnan(c[1]) && std::isnan(c[2])))
-      list.push_back(whole);
-    else if (b - a <= resolution * std::max({std::abs(a),
-                                             std::abs(b),
-                                             1e-3 * (ends[1] - ends[0]),
-                                             std::abs(typical),
-                                             1e-16}))
+                               tolerance * third + negligible / 100;
+    if (!is_resolved && width > 5e-16 * scale)
       {
-        // At a jump, a parabola could turn negative.
-        const double least = std::isnan(c[0] + c[1] + c[2]) ?
-                               std::nan("") :
-                               std::min({c[0], c[1], c[2]});
-        list.push_back({a, b - a, {{least, least, least}}, 0});
+        subdivide(a, (a + b) / 2, {{c[0], first, c[1]}});
+        return subdivide((a + b) / 2, b, {{c[1], third, c[2]}});
       }
-    else
-      {
-        subdivide(a, (a + b) / 2, {{c[0], first, c[1]}}, list);
-        subdivide((a + b) / 2, b, {{c[1], third, c[2]}}, list);
-      }
+
+    is_closed = std::isnan(c[1] + c[2]);
+    if (is_closed)
+      return;
+
+    // At a jump, a parabola could turn negative.
+    if (!is_resolved)
+      whole.c.fill(c[1]);
+    intervals.push_back(whole);
+    end   = b;
+    total = whole.at(1)[0];
   }
 
   bool
-  EnthalpyTable::grow(const unsigned int side)
+  IntegralTable::grow()
   {
     constexpr double farthest = 1e30;
-    const double     length   = std::max(std::abs(ends[side] - typical),
-                                   typical == 0 ? 1 : std::abs(typical));
-    if (is_closed[side] || length > farthest)
+    if (is_closed || end > farthest)
       return false;
 
-    // The search for switches in time serves, with u = begin + t. The outputs
+    // The search for switches in time serves, with x = begin + t. The outputs
     // are uneven, so that no period of c hides between them.
-    const double   begin = side == 0 ? ends[0] - length : ends[1];
+    const double   begin = end;
     TimeParameters range;
-    range.end = length;
+    range.end = std::max(begin, first_length);
     for (const double share : {0.13, 0.31, 0.47, 0.71, 0.89, 1.})
-      range.outputs.push_back(share * length);
+      range.outputs.push_back(share * range.end);
     const Expression formula = field.components()[0].substitute(
       0, begin + Expression::coordinate(Expression::time_direction));
-    std::vector<TimeStop> stops;
     try
       {
-        stops = find_time_stops({formula}, range);
+        for (const TimeStop &stop : find_time_stops({formula}, range))
+          if (const double b = begin + stop.time; b > end)
+            subdivide(end, b, {{value(end), value((end + b) / 2), value(b)}});
       }
     catch (const Error &)
       {
         // Only a wild guess lies thousands of turns of c away.
-        is_closed[side] = true;
-      }
-    std::vector<Interval> list;
-    double                a = begin;
-    for (const TimeStop &stop : stops)
-      if (const double b =
-            side == 0 && stop.time >= length ? ends[0] : begin + stop.time;
-          b > a)
-        {
-          subdivide(a,
-                    b,
-                    {{capacity(a), capacity((a + b) / 2), capacity(b)}},
-                    list);
-          a = b;
-        }
-
-    if (side == 0)
-      std::reverse(list.begin(), list.end());
-    for (Interval &interval : list)
-      {
-        const double integral = interval.at(1)[0];
-        is_closed[side]       = std::isnan(integral);
-        if (is_closed[side])
-          break;
-        if (side == 0)
-          {
-            ends[0]           = interval.begin;
-            interval.enthalpy = end_enthalpies[0] -= integral;
-            intervals.push_front(interval);
-          }
-        else
-          {
-            ends[1]           = interval.begin + interval.width;
-            interval.enthalpy = end_enthalpies[1];
-            end_enthalpies[1] += integral;
-            intervals.push_back(interval);
-          }
+        is_closed = true;
       }
     return true;
   }
 
   std::optional<std::array<double, 2>>
-  EnthalpyTable::evaluate(const double u)
+  IntegralTable::evaluate(const double x)
   {
-    while ((u <= ends[0] && grow(0)) || (u >= ends[1] && grow(1)))
+    while (x >= end && grow())
       continue;
-    if (intervals.empty() || !(u >= ends[0] && u <= ends[1]))
+    if (intervals.empty() || !(x <= end))
       return {};
     const Interval &interval = *std::prev(std::partition_point(
       intervals.begin() + 1, intervals.end(), [&](const Interval &other) {
-        return other.begin <= u;
+        return other.begin <= x;
       }));
-    const auto [enthalpy, c] =
-      interval.at(std::min(1., (u - interval.begin) / interval.width));
-    return {{{enthalpy + offset, c}}};
+    return interval.at((x - interval.begin) / interval.width);
   }
 
   double
-  EnthalpyTable::invert(double enthalpy)
+  IntegralTable::invert(const double integral)
   {
-    enthalpy -= offset;
-    while ((enthalpy <= end_enthalpies[0] && grow(0)) ||
-           (enthalpy >= end_enthalpies[1] && grow(1)))
+    while (integral >= total && grow())
       continue;
-    const double beyond = 1e-9 * (ends[1] - ends[0]) + 1e-300;
-    if (intervals.empty() || !(enthalpy >= end_enthalpies[0]))
-      return ends[0] - beyond;
-    if (enthalpy > end_enthalpies[1])
-      return ends[1] + beyond;
+    if (intervals.empty() || !(integral <= total))
+      return end + 1e-9 * (first_length + end);
     const Interval &interval = *std::prev(std::partition_point(
       intervals.begin() + 1, intervals.end(), [&](const Interval &other) {
-        return other.enthalpy <= enthalpy;
+        return other.integral <= integral;
       }));
 
     // Newton's method, within the interval
@@ -194,12 +132,62 @@ namespace Kerf
     double                 s         = 0;
     for (unsigned int step = 0; step < max_steps; ++step)
       {
-        const auto [value, c] = interval.at(s);
+        const auto [found, c] = interval.at(s);
         const double last     = s;
-        s = std::clamp(s + (enthalpy - value) / (c * interval.width), 0., 1.);
+        s = std::clamp(s + (integral - found) / (c * interval.width), 0., 1.);
         if (std::abs(s - last) < 1e-9)
           break;
       }
     return interval.begin + s * interval.width;
+  }
+
+  namespace
+  {
+    /** The table of c from a @p typical value on, in the direction of the @p
+     * sign. */
+    IntegralTable
+    table_from(const MaterialParameters &material,
+               const double              typical,
+               const double              sign)
+    {
+      return {material.capacity_factor.components()[0].at_solution(
+                material.solubility *
+                (typical + sign * Expression::coordinate(0))),
+              typical == 0 ? 1 : std::abs(typical)};
+    }
+  } // namespace
+
+  EnthalpyTable::EnthalpyTable(const MaterialParameters &material,
+                               const double              typical)
+    : typical(typical)
+    , below(table_from(material, typical, -1))
+    , above(table_from(material, typical, 1))
+  {
+    // A capacity such as u^3 ends just before 0, and adds nothing from there
+    // on.
+    constexpr double nearly_all = 0.999;
+    IntegralTable   &to_zero    = typical > 0 ? below : above;
+    if (const auto at_zero = to_zero.evaluate(std::abs(typical)))
+      offset = std::copysign((*at_zero)[0], typical);
+    else if (const auto before =
+               to_zero.evaluate(nearly_all * std::abs(typical));
+             before && (*before)[1] < to_zero.evaluate(0).value()[1])
+      offset = std::copysign(to_zero.total, typical);
+  }
+
+  std::optional<std::array<double, 2>>
+  EnthalpyTable::evaluate(const double u)
+  {
+    auto found = (u < typical ? below : above).evaluate(std::abs(u - typical));
+    if (found)
+      (*found)[0] = offset + std::copysign((*found)[0], u - typical);
+    return found;
+  }
+
+  double
+  EnthalpyTable::invert(const double enthalpy)
+  {
+    return enthalpy < offset ? typical - below.invert(offset - enthalpy) :
+                               typical + above.invert(enthalpy - offset);
   }
 } // namespace Kerf

@@ -3,15 +3,69 @@
 
 #include <kerf/model/parameters.h>
 
-#include <deque>
-
 namespace Kerf
 {
   /**
-   * The integral H of a material's MaterialParameters::capacity_factor c over
-   * its unknown. The table is piecewise cubic, and grows on demand. It resolves
-   * any peak of c at which a sum or a condition in its formula changes.
+   * The integral of a positive function c from 0 to x >= 0. The table is
+   * piecewise cubic, and grows on demand, as far as c stays positive. It
+   * resolves each peak of c that find_time_stops() would find.
    */
+  class IntegralTable
+  {
+  public:
+    /** The @p function is c, of the coordinate x. The first stretch of the
+     * table has this @p length. */
+    IntegralTable(const Expression &function, double length);
+
+    /** The integral and c. Returns nothing beyond the end of the table. */
+    std::optional<std::array<double, 2>>
+    evaluate(double x);
+
+    /** The x that has this @p integral, or else one just beyond the end. */
+    double
+    invert(double integral);
+
+    /** Where the table ends so far, and the integral there. */
+    double end = 0, total = 0;
+
+  private:
+    /** On an interval, c is the parabola through its ends and its middle. */
+    struct Interval
+    {
+      /** The integral and c at the share @p s of the #width. */
+      std::array<double, 2>
+      at(double s) const;
+
+      double                begin, width;
+      std::array<double, 3> c;
+
+      /** Up to the #begin. */
+      double integral;
+    };
+
+    /** Double the length of the table. Returns false if it cannot grow. */
+    bool
+    grow();
+
+    /** Append intervals from @p a to @p b, given @p c at both and between. */
+    void
+    subdivide(double a, double b, const std::array<double, 3> &c);
+
+    /** c, or not a number unless it is finite and above #negligible. */
+    double
+    value(double x) const;
+
+    const Field  field;
+    const double first_length;
+
+    /** Below this, c may be round-off, and counts as 0. */
+    double                negligible = 0;
+    std::vector<Interval> intervals;
+    bool                  is_closed = false;
+  };
+
+  /** The integral H of a material's MaterialParameters::capacity_factor c over
+   * its unknown. */
   class EnthalpyTable
   {
   public:
@@ -30,53 +84,13 @@ namespace Kerf
     invert(double enthalpy);
 
   private:
-    /** On an interval, c is the parabola through its ends and its middle. */
-    struct Interval
-    {
-      /** H and c at the share @p s of the #width. */
-      std::array<double, 2>
-      at(double s) const;
-
-      double                begin, width;
-      std::array<double, 3> c;
-
-      /** H at the #begin. */
-      double enthalpy;
-    };
-
-    /** Double the reach of the table towards its lower or its upper @p side.
-     * Returns false if it cannot grow. */
-    bool
-    grow(unsigned int side);
-
-    /** Append intervals from @p a to @p b to the @p list. */
-    void
-    subdivide(double                       a,
-              double                       b,
-              const std::array<double, 3> &c,
-              std::vector<Interval>       &list) const;
-
-    double
-    raw_capacity(double u) const;
-
-    /** c, or not a number unless it is finite and above the #least_capacity. */
-    double
-    capacity(double u) const;
-
-    /** c, with the unknown in place of x. */
-    const Field  field;
     const double typical;
 
-    /** Below this, c may be round-off, and counts as 0. */
-    const double         least_capacity;
-    std::deque<Interval> intervals;
+    /** They lead away from the typical value, and so keep all digits of a small
+     * distance from it. */
+    IntegralTable below, above;
 
-    /** For the lower and the upper side: where the table ends, H there, and
-     * whether c stops being positive there. */
-    std::array<double, 2> ends, end_enthalpies = {{0, 0}};
-    std::array<bool, 2>   is_closed = {{false, false}};
-
-    /** What evaluate() adds to the H of the #intervals. */
+    /** H at the typical value. */
     double offset = 0;
   };
 } // namespace Kerf
