@@ -91,6 +91,21 @@ namespace Kerf
     return changes;
   }
 
+  bool
+  loads_depend_on_solution(const FormParameters &form,
+                           const unsigned int    material)
+  {
+    bool depends = form.materials[material].source.depends_on_solution();
+    for (const auto &[name, value] : form.materials[material].term_values)
+      depends = depends || value.depends_on_solution();
+    for (const BoundaryParameters &boundary : form.boundaries)
+      depends = depends ||
+                boundary.conditions[material].flux.depends_on_solution() ||
+                boundary.conditions[material]
+                  .transfer_coefficient.depends_on_solution();
+    return depends;
+  }
+
   void
   substitute_initial_values(FormParameters &form)
   {

@@ -51,6 +51,11 @@ namespace Kerf
   FormChanges
   changes_with_solution(const FormParameters &form);
 
+  /** Whether a source, a term or a boundary condition of a @p material depends
+   * on u. */
+  bool
+  loads_depend_on_solution(const FormParameters &form, unsigned int material);
+
   /** Put each material's initial value in place of u in a @p form. */
   void
   substitute_initial_values(FormParameters &form);

@@ -33,6 +33,24 @@ namespace Kerf
     }
 
     /**
+     * How fast a @p gain falls with u, where it does. Newton's method
+     * overshoots on a loss that saturates, such as u / (K + u). So if the gain
+     * vanishes with u, the secant from there counts where it is steeper.
+     */
+    Expression
+    fall_of(const Field &gain)
+    {
+      const Expression u =
+                         Expression::coordinate(Expression::solution_direction),
+                       tangent = -slope_of(gain);
+      if (tangent.is_constant() || !formula_of(gain).at_solution(0).is(0))
+        return tangent;
+      return Expression::apply(Op::max,
+                               {positive_part(tangent),
+                                positive_part(-formula_of(gain) / u)});
+    }
+
+    /**
      * Newton's method for a net sink s(u) = r u - f takes s(w) + s'(w) (u -
      * w) at the iterate w. So what s' exceeds r by joins r, and f makes up
      * for it. A negative excess stays out, which keeps the matrix definite.
@@ -44,7 +62,7 @@ namespace Kerf
         Expression::coordinate(Expression::solution_direction);
       Field           &reaction = material.term_values.at("Reaction");
       const Expression excess =
-        positive_part(slope_of(reaction) * u - slope_of(material.source));
+        positive_part(slope_of(reaction) * u + fall_of(material.source));
       if (excess.is(0))
         return;
       material.source = Field({formula_of(material.source) + excess * u},
@@ -63,7 +81,7 @@ namespace Kerf
     void
     linearize_flux(BoundaryCondition &condition)
     {
-      const Expression excess = positive_part(-slope_of(condition.flux));
+      const Expression excess = positive_part(fall_of(condition.flux));
       if (excess.is(0))
         return;
       if (std::exchange(condition.type, BoundaryType::robin) !=

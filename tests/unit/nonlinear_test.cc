@@ -201,6 +201,14 @@ namespace Kerf
           {Input{"All materials/Source = 3", "All materials/Capacity = 1 / u"},
            std::exp(1.5)},
           {Input{
+             "All materials/Source = 2 * (log(1 + exp(-2)) - log(1 + exp(-4)))",
+             "All materials/Capacity = 1 - tanh(u)"},
+           2.},
+          {Input{"All materials/Source = 2",
+                 "All materials/Capacity = 1 + 1e3 * exp(-(log(u / 1.53) * "
+                 "1.53e4)^2)"},
+           2 - 0.1 * std::sqrt(M_PI)},
+          {Input{
              "All materials/Source = 8",
              "All materials/Capacity = 1 + if(abs(u - 2.3) < 1e-7, 1e7, 0)"},
            3.}})
@@ -215,6 +223,88 @@ namespace Kerf
             1e-7)
           << data.lines.back();
       }
+  }
+
+  TEST(Nonlinear, ASmallSolutionGrows)
+  {
+    // u^2 grows logistically. A long implicit step would turn u over.
+    const Input seed = {"Mesh/Subdivisions = 2",
+                        insulated_box,
+                        "All materials/Source = u * (1 - u^2)"};
+    for (const Input &steps :
+         {Input{"All materials/Initial value = 1e-6", "Time/End = 1e4"},
+          Input{"All materials/Initial value = 1e-9", "Time/End = 3e3"},
+          Input{"All materials/Initial value = 0.01",
+                "Time/End = 2000",
+                "Time/Step = 100"}})
+      EXPECT_NEAR(solve(seed + steps).at("mean_matrix"), 1, 1e-3)
+        << steps.lines[0];
+
+    const Results midway = solve(
+      seed + Input{"All materials/Initial value = 1e-6", "Time/End = 14"});
+    EXPECT_NEAR(midway.at("mean_matrix"),
+                1 / std::sqrt(1 + 1e12 * std::exp(-28)),
+                midway.at("error_in_time"));
+  }
+
+  TEST(Nonlinear, AStartFromRest)
+  {
+    EXPECT_NEAR(solve({"Materials = a, b",
+                       "Material a/Level set = x - 0.4",
+                       "Material a/Source = sin(10*pi*t)^2",
+                       "Material b/Capacity = 1 + u^2",
+                       insulated_box,
+                       "Mesh/Subdivisions = 4",
+                       "Time/End = 0.1",
+                       "Time/Tolerance = 1e-7"})
+                  .at("amount"),
+                0.02,
+                1e-7);
+  }
+
+  TEST(Nonlinear, TheFirstGuessNeedNotTieABodyDown)
+  {
+    const Input lump = {"Mesh/Subdivisions = 2",
+                        "All materials/Coefficient = 1e7",
+                        insulated_box,
+                        "Boundary left/Flux = 100",
+                        "Boundary right/Flux = -99"};
+    for (const auto &[data, mean] :
+         {std::pair{Input{"All materials/Source = -max(0, u - 30)"}, 31.},
+          {Input{"All materials/Source = -1 - tanh(u - 30)"}, 30.},
+          {Input{"All materials/Source = 0.01 * u * (15 - u)"}, 20.},
+          {Input{"Boundary top/Transfer coefficient = abs(u - 20)^(1/3) / 16",
+                 "Boundary top/Value = 20"},
+           28.},
+          {Input{"Boundary top/Flux = -(u / 400)^4",
+                 "All materials/Initial value = 0"},
+           400.},
+          {Input{"Boundary top/Flux = -(u / 400)^4",
+                 "All materials/Initial value = 3000"},
+           400.}})
+      EXPECT_NEAR(solve(lump + data).at("mean_matrix"), mean, 1e-4)
+        << join(data.lines, "; ");
+
+    // No value balances this sink.
+    std::string       output;
+    const std::string error = error_message([&]() {
+      output = console_output({"Mesh/Subdivisions = 2",
+                               insulated_box,
+                               "All materials/Source = -exp(u)"});
+    });
+    EXPECT_TRUE(error != "no error" || contains(output, "has run away"));
+  }
+
+  TEST(Nonlinear, AnUptakeThatSaturates)
+  {
+    // The first integral: flux^2 / 2 is the integral of the uptake up to u = 1.
+    EXPECT_NEAR(solve({"Mesh/Subdivisions = 200, 1",
+                       insulated_box,
+                       "Boundary left/Value = 1",
+                       "All materials/Source = -50 * u / (1e-3 + abs(u))"})
+                  .at("flux out of left"),
+                -std::sqrt(100 * (1 - 1e-3 * std::log(1001))),
+                2e-3);
   }
 
   TEST(Nonlinear, AnInsulatedBodyKeepsItsEnthalpy)

@@ -69,6 +69,42 @@ namespace Kerf
       std::deque<std::array<VectorType, 2>> history;
     };
 
+    /** Where a loss is flat, as radiation is in the cold, Newton's step is far
+     * too long. A trust region then makes a bisection of it. */
+    class TrustRegion
+    {
+    public:
+      /** The longest step from @p u. */
+      double
+      radius(const VectorType &u) const
+      {
+        constexpr double most_over_size = 10;
+        const double     size           = u.linfty_norm();
+        return size > 0 ? std::min(bracket, most_over_size * size) : bracket;
+      }
+
+      /** Returns whether the @p step from @p u was too long. The @p last one
+       * may be empty. */
+      bool
+      shorten(const VectorType &u, const VectorType &last, VectorType &step)
+      {
+        constexpr double widening = 1.3;
+        const double     length   = step.linfty_norm();
+        if (last.size() > 0 && length > 2 * last.linfty_norm() &&
+            step * last < 0)
+          bracket = last.linfty_norm() / 2;
+        else
+          bracket *= widening;
+        const double share = radius(u) / length;
+        if (share < 1)
+          step *= share;
+        return share < 1;
+      }
+
+    private:
+      double bracket = std::numeric_limits<double>::infinity();
+    };
+
     /** Throw the error that names the largest entry of a @p step. */
     void
     refuse_step(const FixedPointMap              &map,
@@ -121,6 +157,7 @@ namespace Kerf
     double        largest_residual = map.linearize(u);
     unsigned int  n_setbacks       = 0;
     AndersonMixer mixer;
+    TrustRegion   trust;
     VectorType    step, mixed, start, last_step;
     step.reinit(u, true);
     bool         is_mixed   = false;
@@ -140,17 +177,13 @@ namespace Kerf
             next_mixed = iteration + 3;
           }
 
-        // Where a loss is still flat, as radiation is in the cold, Newton's
-        // step is far too long.
-        const double size = u.linfty_norm(), length = step.linfty_norm();
-        if (map.limits_growth && size > 0 && length > max_growth * size)
-          {
-            step *= max_growth * size / length;
-            next_mixed = iteration + 2;
-          }
+        if (map.limits_growth && trust.shorten(u, last_step, step))
+          next_mixed = iteration + 2;
         if (iteration < next_mixed)
           mixer.forget();
-        is_mixed  = mixer.mix(u, step, mixed);
+        is_mixed =
+          mixer.mix(u, step, mixed) &&
+          !(map.limits_growth && mixed.linfty_norm() > trust.radius(u));
         start     = u;
         last_step = step;
         for (double share = 1;;)

@@ -57,23 +57,52 @@ namespace Kerf
       check_floating_parts() const
       {
         const auto source = [&](const unsigned int i) {
-          return equations.sources.local_element(i);
+          return responds(i) ? 0 : equations.sources.local_element(i);
         };
-        try
-          {
-            equations.floating_parts().check_balance(
-              source,
-              [&](const unsigned int i) { return std::abs(source(i)); });
-          }
-        catch (const Error &error)
-          {
-            throw error.reworded(
-              "",
-              parameters.is_nonlinear ?
-                "\nIf a loss that grows with u should tie that part down, set "
-                "an Initial value at which it does grow." :
-                "");
-          }
+        equations.floating_parts().check_balance(source,
+                                                 [&](const unsigned int i) {
+                                                   return std::abs(source(i));
+                                                 });
+      }
+
+      /** Whether the sources or the fluxes of an unknown's part may depend on
+       * u. */
+      bool
+      responds(const unsigned int row) const
+      {
+        return !responses.empty() &&
+               responses[equations.parts().of_row[row]] > 0;
+      }
+
+      /**
+       * A floating part may be tied down at another level, by a loss that is
+       * flat at the present one. So give each such part whose sources do not
+       * balance a long @p step in their direction. Returns whether there is
+       * one.
+       */
+      bool
+      seek_ties(VectorType &step) const
+      {
+        const ConnectedComponents &parts  = equations.parts();
+        const auto                 source = [&](const unsigned int i) {
+          return responds(i) && equations.floating_parts().floats(i) ?
+                                   equations.sources.local_element(i) :
+                                   0;
+        };
+        const std::vector<double> net   = parts.sum(source),
+                                  gross = parts.sum([&](const unsigned int i) {
+                                    return std::abs(source(i));
+                                  });
+        const double far   = 100 * std::max(1., u.high.linfty_norm());
+        bool         seeks = false;
+        for (unsigned int i = 0; i < parts.of_row.size(); ++i)
+          if (const unsigned int c = parts.of_row[i];
+              std::abs(net[c]) > result_accuracy({}) * gross[c])
+            {
+              step.local_element(i) = std::copysign(far, net[c]);
+              seeks                 = true;
+            }
+        return on_any_rank(parts.communicator, seeks);
       }
 
       void
@@ -123,6 +152,10 @@ namespace Kerf
       void
       iterate()
       {
+        std::vector<double> has_response;
+        for (unsigned int m = 0; m < parameters.materials.size(); ++m)
+          has_response.push_back(loads_depend_on_solution(parameters, m) ? 1 :
+                                                                           0);
         const SolutionSpread spread(unknowns, parameters, 1e-3);
         double               last_change = 1;
         unsigned int         n_steps     = 0;
@@ -133,7 +166,14 @@ namespace Kerf
         };
         const auto find_step = [&](const VectorType &iterate,
                                    VectorType       &step) {
+          if (responses.empty())
+            responses = equations.parts().sum([&](const unsigned int i) {
+              return has_response[unknowns.materials[i]];
+            });
           check_floating_parts();
+          step = 0;
+          if (seek_ties(step))
+            return false;
           equations.prepare(0, 1, 0);
           find_correction([](const StoppingRule &rule, const VectorType &) {
             return rule.last <= 1e-4 * rule.first;
@@ -162,6 +202,16 @@ namespace Kerf
           equations,
           unknowns.materials,
           u.high));
+
+        bool is_loose = false;
+        for (unsigned int i = 0; i < unknowns.materials.size(); ++i)
+          is_loose =
+            is_loose || (responds(i) && equations.floating_parts().floats(i));
+        if (on_any_rank(equations.parts().communicator, is_loose))
+          report.warning(
+            "In a part of the domain, no loss grows with u at the values that "
+            "the iteration has reached. The level of u there is one of many, "
+            "or has run away until the sources vanished.");
       }
 
       /** The sources outside the floating parts. */
@@ -227,6 +277,9 @@ namespace Kerf
       InitialValues    unknowns;
       PreciseVector    u;
       CorrectionSolver solver;
+
+      /** For each connected part, a positive number if responds(). */
+      std::vector<double> responses;
     };
   } // namespace
 

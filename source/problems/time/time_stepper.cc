@@ -99,7 +99,8 @@ namespace Kerf
   void
   TimeStepper::iterate()
   {
-    const auto linearize = [&](const VectorType &u) {
+    std::optional<Start> start;
+    const auto           linearize = [&](const VectorType &u) {
       if (enthalpy)
         enthalpy->evaluate(u);
       equations.linearize(u);
@@ -108,6 +109,8 @@ namespace Kerf
       past.predict(new_time, new_order, change, rate);
       set_rate();
       equations.compute_residual(u, &rate, solver.residual);
+      if (!start && changes_with_solution(equations.present_form()).any())
+        start = {u, enthalpy ? enthalpy->values : u, solver.residual};
       return solver.residual.l2_norm();
     };
     const auto find_step = [&](const VectorType &u, VectorType &step) {
@@ -132,6 +135,30 @@ namespace Kerf
                                 equations,
                                 unknowns.materials,
                                 prediction));
+    if (start)
+      check_growth(*start);
+  }
+
+  void
+  TimeStepper::check_growth(Start &start)
+  {
+    // The whole update d solves (J + shift M) d = r for the first residual r.
+    // So d . r tells the rate at which the Jacobian J lets d grow.
+    start.u.sadd(-1, prediction);
+    start.enthalpy.sadd(-1, enthalpy ? enthalpy->values : prediction);
+    const double work = start.u * start.residual;
+    equations.multiply_by_mass(start.residual,
+                               past.shift(new_time, new_order),
+                               start.enthalpy);
+
+    // What the iteration has left undone must not count.
+    constexpr double least_share = 0.7, margin = 10;
+    if (spread.norm(start.u) > margin * spread.norm(solver.correction) &&
+        work < least_share * (start.u * start.residual))
+      throw solver_error(
+        "The solution grows faster than any time step can follow, and reaches ",
+        prediction.linfty_norm(),
+        ".\nLook for a solution that blows up.");
   }
 
   double

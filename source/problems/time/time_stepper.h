@@ -129,6 +129,17 @@ namespace Kerf
     void
     iterate();
 
+    /** The first iterate of iterate(), its H and its residual. */
+    struct Start
+    {
+      VectorType u, enthalpy, residual;
+    };
+
+    /** Throw if the step is too long for a growing mode, which a BDF would damp
+     * or turn over. The @p start is overwritten. */
+    void
+    check_growth(Start &start);
+
     /** The error that the solvers may leave in a @p solution. */
     double
     negligible(const SolutionSpread::Extent &solution) const;
