@@ -188,6 +188,8 @@ def electrode(image: ArrayLike | os.PathLike[str],
     Raises:
         InputError, ConvergenceError or Error.
     """
+    if isinstance(frequencies, range):
+        frequencies = list(frequencies)
     problem = _image_problem(image, coefficients, settings, {
         "voxel_size": {"Image/Voxel size": voxel_size},
         "inlet": {"Analysis/Electrode inlet": inlet},

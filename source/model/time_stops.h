@@ -9,6 +9,8 @@ namespace Kerf
    * whole time. A source that moves could pass unseen otherwise. */
   constexpr double longest_step_share = 0.02;
 
+  constexpr unsigned int most_output_times = 1000;
+
   /** A time on which a step must end. */
   struct TimeStop
   {

@@ -9,7 +9,6 @@
 #include <fstream>
 #include <iomanip>
 #include <regex>
-#include <set>
 
 namespace Kerf
 {
@@ -90,19 +89,28 @@ namespace Kerf
     return concatenate(stem, "-t", std::setfill('0'), std::setw(4), number);
   }
 
-  bool
-  has_series(const std::filesystem::path &directory,
-             const std::string           &stem,
-             const std::size_t            n)
+  std::uintmax_t
+  series_bytes(const std::filesystem::path &directory,
+               const std::string           &stem,
+               const std::size_t            number)
   {
-    std::set<std::string> starts;
+    const std::string last = series_stem(stem, number);
+    std::uintmax_t    sum  = 0;
+    std::error_code   ignored;
     for (const std::filesystem::path &file : series_files(directory, stem))
-      starts.insert(
-        file.filename().string().substr(0, series_stem(stem, 0).size()));
-    for (std::size_t number = 0; number < n; ++number)
-      if (starts.count(series_stem(stem, number)) == 0)
-        return false;
-    return true;
+      if (file.extension() != ".pvd" &&
+          file.filename().string().substr(0, last.size()) <= last)
+        sum += std::filesystem::file_size(file, ignored);
+    return sum;
+  }
+
+  std::vector<std::filesystem::path>
+  checkpoint_files(const std::filesystem::path &directory,
+                   const std::string           &stem)
+  {
+    return files_with_ending(directory,
+                             stem,
+                             std::regex(R"(-t\d+\.\d+\.checkpoint)"));
   }
 
   void
@@ -110,8 +118,7 @@ namespace Kerf
                      const std::string           &stem)
   {
     std::error_code ignored;
-    for (const auto &file : files_with_ending(
-           directory, stem, std::regex(R"(-t\d+\.\d+\.checkpoint)")))
+    for (const auto &file : checkpoint_files(directory, stem))
       std::filesystem::remove(file, ignored);
   }
 } // namespace Kerf

@@ -39,13 +39,17 @@ namespace Kerf
   std::string
   series_stem(const std::string &stem, std::size_t number);
 
-  /** Whether a series has fields for its first @p n output times. */
-  bool
-  has_series(const std::filesystem::path &directory,
-             const std::string           &stem,
-             std::size_t                  n);
+  /** The size of all fields of the output times up to this @p number. */
+  std::uintmax_t
+  series_bytes(const std::filesystem::path &directory,
+               const std::string           &stem,
+               std::size_t                  number);
 
-  /** Remove the files of the Checkpoints with this @p stem. */
+  /** The files of the Checkpoints with this @p stem. */
+  std::vector<std::filesystem::path>
+  checkpoint_files(const std::filesystem::path &directory,
+                   const std::string           &stem);
+
   void
   remove_checkpoints(const std::filesystem::path &directory,
                      const std::string           &stem);

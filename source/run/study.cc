@@ -13,6 +13,7 @@
 #include "model/backend_kind.h"
 #include "output/files.h"
 #include "output/html_report.h"
+#include "problems/time/checkpoint.h"
 #include "run/shared_images.h"
 #include "run/stored_run.h"
 
@@ -151,16 +152,40 @@ namespace Kerf
       compare_with_saved_run();
 
       for (const std::filesystem::path &directory : directories)
-        if (tables.count(directory) == 0)
-          {
-            check_writable(directory);
-            const ResultsTable table(directory, swept_names, columns, resume);
-            tables.emplace(directory, table);
-            if (resume && table.n_kept_rows() == 0)
-              std::cout << "There are no rows of this sweep to resume in "
-                        << directory.string() << std::endl;
-          }
-      is_done = find_done_runs();
+        check_writable(directory);
+      const auto open_tables = [&](const bool keeps_rows) {
+        tables.clear();
+        for (const std::filesystem::path &directory : directories)
+          tables.try_emplace(
+            directory, directory, swept_names, columns, keeps_rows);
+        is_done = find_done_runs();
+      };
+
+      // A call that is killed in its first run leaves the tables of the call
+      // before it.
+      const bool is_begun =
+        resume &&
+        !checkpoint_files(directories[0], files_of(0).stem("solution"))
+           .empty() &&
+        has_checkpoint(directories[0],
+                       {files_of(0).stem("solution"),
+                        run_fingerprint(Settings(variants[0].entries),
+                                        files_of(0),
+                                        *input_checksums)});
+      try
+        {
+          open_tables(resume);
+        }
+      catch (const Error &)
+        {
+          if (!is_begun)
+            throw;
+          open_tables(false);
+        }
+      for (const auto &[directory, table] : tables)
+        if (resume && table.n_kept_rows() == 0 && !is_begun)
+          std::cout << "There are no rows of this sweep to resume in "
+                    << directory.string() << std::endl;
     });
     return join_all(communicator, is_done);
   }

@@ -89,6 +89,7 @@ def damage(name):
 @pytest.mark.parametrize("change, options, cause", [
     (lambda: damage("solution-t2.0.checkpoint"), {}, "is incomplete"),
     (lambda: (OUTPUT / "solution-t0001.vtu").unlink(), {}, "has lost"),
+    (lambda: (OUTPUT / "solution-t0002.vtu").write_text("<"), {}, "has lost"),
     (lambda: None, {"ranks": 2}, "comes from another number of ranks")])
 def test_an_unfit_checkpoint_is_not_used(change, options, cause):
     stop_early()
@@ -104,6 +105,15 @@ def test_other_parameters_start_again():
         "Material core/Capacity = 5", resume=True)
     stop_early()
     assert "Resumed" not in call()
+
+
+def test_the_tables_of_an_earlier_call_are_no_obstacle():
+    call("Material core/Capacity = 5", "Output/Directory = earlier")
+    stop_early()
+    for name in "results.csv", "details.csv", "parameters.prm":
+        shutil.copy(Path("earlier", name), OUTPUT)
+    assert "Resumed" in call(resume=True)
+    assert "Run 1" not in call(resume=True)
 
 
 def test_a_stored_checkpoint_of_version_1():

@@ -144,6 +144,21 @@ namespace Kerf
                "depends on the mesh"));
   }
 
+  TEST(Electrode, AirBeyondTheSampleIsWarnedOf)
+  {
+    const Input padded = slit + Input{"Mesh/Subdivisions = 13, 20",
+                                      "Materials = air, pore, solid",
+                                      "Material air/Coefficient = 0",
+                                      "Material air/Outside = true",
+                                      "Analysis/Frequencies = "};
+    EXPECT_TRUE(contains(console_output(
+                           padded + Input{"Material air/Level set = y - 9e-6"}),
+                         "whole length of the box"));
+    EXPECT_FALSE(contains(
+      console_output(padded + Input{"Material air/Level set = x - 0.2e-6"}),
+      "Warning"));
+  }
+
   TEST(Electrode, Refusals)
   {
     for (const auto &[input, cause] :

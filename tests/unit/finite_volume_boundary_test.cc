@@ -105,6 +105,7 @@ namespace Kerf
                                "All materials/Coefficient = 1 + 2*t",
                                "All materials/Capacity = 4",
                                "All materials/Initial value = 5 + cos(pi*y)",
+                               "Analysis/Probe points = 0.5, 0.5",
                                "Time/End = 0.5"});
     EXPECT_NEAR(results.at("max_matrix"),
                 5 +

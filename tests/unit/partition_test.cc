@@ -128,6 +128,20 @@ namespace Kerf
       }
   }
 
+  TEST(Partition, AFloatingPartHasTheSameLevelInEachBackend)
+  {
+    // u / s falls by 1/40, 1/4 and 1/10 across the layers, and has the mean 0.
+    for (const Input &method : each_discretization)
+      EXPECT_NEAR(solve(three_layers + method +
+                        Input{"Interface a and b/Partition coefficient = 5",
+                              "All boundaries/Flux = 0",
+                              "Boundary left/Flux = 1",
+                              "Boundary right/Flux = -1"})
+                    .at("mean_c"),
+                  0.05 - (0.25 * 0.3625 + 0.25 * 0.225 + 0.5 * 0.05),
+                  1e-6);
+  }
+
   TEST(Partition, Refusals)
   {
     const std::string given = "Interface a and b/Partition coefficient = 4";

@@ -128,6 +128,13 @@ namespace Kerf
             report.warning(cause);
           }
 
+        if (parameters.homogenization == Homogenization::none &&
+            has_level_sets(parameters))
+          report.note(
+            "Finite volumes give each cell the material at its centre, and "
+            "lose a wall or a gap that is thinner than a cell without a "
+            "warning. The backend 'linear' follows the shapes.");
+
         return std::make_unique<FiniteVolumeBackend>(parameters,
                                                      communicator,
                                                      report);

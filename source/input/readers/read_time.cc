@@ -2,6 +2,7 @@
 
 #include "input/readers/steps.h"
 #include "model/form_changes.h"
+#include "model/time_stops.h"
 
 namespace Kerf
 {
@@ -9,7 +10,7 @@ namespace Kerf
   {
     namespace
     {
-      constexpr unsigned int most_outputs = 1000, default_outputs = 10;
+      constexpr unsigned int default_outputs = 10;
 
       /** The default outputs fall on the ends of fixed steps, so that they
        * shorten none. */
@@ -17,7 +18,7 @@ namespace Kerf
       evenly_spaced_outputs(const Setting &setting, const TimeParameters &time)
       {
         const unsigned int  n       = setting.is_given() ?
-                                        setting.integer(1, most_outputs) :
+                                        setting.integer(1, most_output_times) :
                                         default_outputs;
         const double        n_parts = time.step && !setting.is_given() ?
                                         std::ceil(time.end / *time.step * (1 - 1e-9)) :
@@ -36,8 +37,10 @@ namespace Kerf
         if (outputs.empty() ||
             (outputs.size() == 1 && outputs[0] == std::round(outputs[0])))
           outputs = evenly_spaced_outputs(setting, time);
-        if (outputs.size() > most_outputs)
-          throw setting.error("there are more than ", most_outputs, " times.");
+        if (outputs.size() > most_output_times)
+          throw setting.error("there are more than ",
+                              most_output_times,
+                              " times.");
         for (double &output : outputs)
           if (output < 0 || output > time.end * (1 + 1e-12))
             throw setting.error("the time ",

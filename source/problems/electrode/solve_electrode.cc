@@ -44,6 +44,7 @@ namespace Kerf
       {
         find_resistance();
         report.electrode(found);
+        check_far_side();
         if (const ElectrodeParameters &wanted = parameters.electrode.value();
             wanted.chooses_frequencies || !wanted.frequencies.empty())
           {
@@ -127,23 +128,60 @@ namespace Kerf
       double
       resolved_frequency() const
       {
-        const Domain &domain = equations.backend.domain();
-        const double  width =
+        const double width =
           2 * parameters.mesh.width_range(parameters.dimension)[1] /
           parameters.discretization.degree;
-        double rate = turning_rate() * std::pow(length() / width, 2);
-        for (const BoundaryParameters &wall : parameters.boundaries)
-          for (unsigned int m = 0; m < parameters.materials.size(); ++m)
-            if (const auto alpha =
-                  parameters.materials[m].coefficient.mean(inlet() / 2);
-                alpha > 0 && domain.volumes[m] > 0 &&
-                wall.conditions[m].flux.is_constant() &&
-                !wall.conditions[m].flux.is_zero())
-              rate =
-                std::min(rate,
-                         *alpha / width /
+        const std::optional<double> conducting = conducting_volume();
+        if (!conducting)
+          return turning_rate() * std::pow(length() / width, 2) /
+                 radians_per_cycle;
+
+        // The ionic resistance would tell of the narrowest throat instead.
+        constexpr double usual_tortuosity = 2;
+        double           pores = 0, largest_capacitance = 0;
+        for (unsigned int m = 0; m < parameters.materials.size(); ++m)
+          if (!parameters.materials[m].is_void())
+            {
+              pores += equations.backend.domain().volumes[m];
+              for (const BoundaryParameters &wall : parameters.boundaries)
+                largest_capacitance =
+                  std::max(largest_capacitance,
                            wall.conditions[m].flux.components()[0].value());
-        return rate / radians_per_cycle;
+            }
+        return *conducting / width / radians_per_cycle /
+               std::max(usual_tortuosity * found.capacitance * width,
+                        largest_capacitance * pores);
+      }
+
+      /** Warn if what lies outside the sample covers the side opposite the
+       * inlet. */
+      void
+      check_far_side() const
+      {
+        const Domain &domain      = equations.backend.domain();
+        bool          has_outside = false;
+        for (unsigned int m = 0; m < parameters.materials.size(); ++m)
+          has_outside = has_outside || (parameters.materials[m].is_outside &&
+                                        domain.volumes[m] > 0);
+        if (!has_outside || !found.tortuosity)
+          return;
+
+        constexpr unsigned int n    = 97;
+        const unsigned int     axis = inlet() / 2, dim = parameters.dimension;
+        std::vector<Position>  points(dim == 2 ? n : n * n, domain.origin);
+        for (unsigned int p = 0; p < points.size(); ++p)
+          {
+            points[p][axis] += (inlet() % 2 == 0 ? 0.995 : 0.005) * length();
+            for (unsigned int k = 1, rest = p; k < dim; ++k, rest /= n)
+              points[p][(axis + k) % dim] +=
+                (rest % n + 0.5) / n * domain.lengths[(axis + k) % dim];
+          }
+        const auto samples = equations.backend.sample(0, points);
+        if (std::all_of(samples.begin(), samples.end(), std::logical_not<>()))
+          report.warning(
+            "The pores end before the side opposite the inlet, but the "
+            "electrode tortuosity refers to the whole length of the box. Crop "
+            "what lies outside the sample there.");
       }
 
       /** From where the walls charge evenly to the limit of the mesh. */

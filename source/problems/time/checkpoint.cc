@@ -6,6 +6,7 @@
 
 #include <fstream>
 
+#include "model/time_stops.h"
 #include "output/files.h"
 
 namespace Kerf
@@ -83,6 +84,22 @@ namespace Kerf
             slice.voids);
   }
 
+  bool
+  has_checkpoint(const std::filesystem::path &directory,
+                 const CheckpointParameters  &parameters)
+  {
+    for (const std::filesystem::path &path :
+         checkpoint_files(directory, parameters.stem))
+      {
+        std::ifstream in(path, std::ios::binary);
+        std::string   line;
+        if (std::getline(std::getline(in, line), line) &&
+            line == "parameters " + parameters.fingerprint)
+          return true;
+      }
+    return false;
+  }
+
   Checkpoints::Checkpoints(const Parameters &parameters,
                            const VectorType &model,
                            std::string       method)
@@ -107,8 +124,14 @@ namespace Kerf
   }
 
   std::string
-  Checkpoints::header() const
+  Checkpoints::header(const std::size_t number) const
   {
+    const std::uintmax_t field_bytes =
+      rank == 0 && parameters.write_solution ?
+        series_bytes(parameters.output_directory,
+                     parameters.checkpoint.value().stem,
+                     number) :
+        0;
     return concatenate(format_line,
                        "parameters ",
                        parameters.checkpoint.value().fingerprint,
@@ -118,6 +141,8 @@ namespace Kerf
                        n_unknowns,
                        ' ',
                        method,
+                       "\nfields ",
+                       field_bytes,
                        '\n');
   }
 
@@ -130,7 +155,7 @@ namespace Kerf
       std::error_code ignored;
       std::filesystem::create_directories(parameters.output_directory, ignored);
       write_file(path(number), std::ios::trunc, [&](std::ostream &out) {
-        out << header();
+        out << header(number);
         CheckpointFile file(out);
         transfer(file);
       });
@@ -149,12 +174,13 @@ namespace Kerf
   Checkpoints::inspect(const std::size_t number) const
   {
     std::ifstream      in(path(number), std::ios::binary);
-    std::istringstream expected(header());
+    std::istringstream expected(header(number));
     for (const char *const cause :
          {"has another format",
           "comes from other parameters or input files",
           "comes from another number of ranks",
-          "comes from another storage or method"})
+          "comes from another storage or method",
+          "has lost some fields of earlier times"})
       {
         std::string line, wanted;
         std::getline(expected, wanted);
@@ -177,7 +203,7 @@ namespace Kerf
   {
     if (!parameters.checkpoint)
       return false;
-    for (std::size_t number = parameters.time.value().outputs.size();
+    for (std::size_t number = most_output_times;
          number > 0 && parameters.checkpoint->resumes;
          --number)
       if (std::error_code ignored;
@@ -187,16 +213,10 @@ namespace Kerf
           const std::string flaw = inspect(number);
           if (on_any_rank(communicator, !flaw.empty()))
             obstacle = flaw.empty() ? "is incomplete" : flaw;
-          else if (on_any_rank(communicator,
-                               parameters.write_solution &&
-                                 !has_series(parameters.output_directory,
-                                             parameters.checkpoint->stem,
-                                             number + 1)))
-            obstacle = "has lost the fields of earlier times";
           else
             {
               std::ifstream in(path(number), std::ios::binary);
-              in.seekg(static_cast<std::streamoff>(header().size()));
+              in.seekg(static_cast<std::streamoff>(header(number).size()));
               CheckpointFile file(in);
               transfer(file);
               return true;

@@ -98,6 +98,12 @@ namespace Kerf
     std::ostream *out = nullptr;
   };
 
+  /** Whether a @p directory has a checkpoint that fits the @p parameters of a
+   * run. It is not collective. */
+  bool
+  has_checkpoint(const std::filesystem::path &directory,
+                 const CheckpointParameters  &parameters);
+
   /**
    * The state of a problem in time at its last output time, with a file for
    * each rank. A new state replaces the old one only once all its files are
@@ -130,7 +136,7 @@ namespace Kerf
 
     /** The first lines of a file, with the version of its format. */
     std::string
-    header() const;
+    header(std::size_t number) const;
 
     /** Why this rank's file is unfit, or nothing. It is not collective. */
     std::string
