@@ -77,7 +77,7 @@ def main() -> None:
     ratios: dict[str, list[float]] = {
         steps: [] for steps in ("Time/Tolerance = 1e-3",
                                 "Time/Tolerance = 1e-4",
-                                f"Time/Step = {END} / 100")}
+                                f"Time/Step = {END / 100:g}")}
     for _ in range(arguments.problems):
         problem = draw(rng)
         _, exact = solve(arguments.output, [*problem, "Time/Tolerance = 1e-7"])

@@ -327,6 +327,13 @@ namespace Kerf
         equations.mass.apply_slopes(solver.correction);
         error += solver.correction;
       }
+
+    // The error's own equation is solved only roughly. Where steps and orders
+    // vary, its solution can pass through zero before or after the true error.
+    constexpr double safety = 2, memory = 0.8;
+    estimate =
+      std::max(safety * norm(error),
+               equations.parameters.time.value().step ? 0 : memory * estimate);
     return fluxes;
   }
 
@@ -356,14 +363,6 @@ namespace Kerf
            (time() - past.time(1)) / spread.for_control(extent) / allowed;
   }
 
-  double
-  TimeStepper::estimated_error() const
-  {
-    // The error's own equation is solved only roughly.
-    constexpr double safety = 2;
-    return safety * norm(error);
-  }
-
   void
   TimeStepper::transfer(CheckpointFile &file)
   {
@@ -376,7 +375,7 @@ namespace Kerf
          worst.convergence_rate,
          worst.true_residual,
          worst.residuals);
-    file(most_nonlinear_iterations, equations.prepared_shift);
+    file(estimate, most_nonlinear_iterations, equations.prepared_shift);
     if (enthalpy)
       file(unknowns.values);
   }

@@ -96,7 +96,10 @@ namespace Kerf
 
     /** The estimated largest error of the solution() from all steps so far. */
     double
-    estimated_error() const;
+    estimated_error() const
+    {
+      return estimate;
+    }
 
     /** The spread of the solution(). */
     double
@@ -195,7 +198,7 @@ namespace Kerf
     unsigned int           new_order = 1;
     SolutionSpread::Extent extent;
 
-    double guess_time = 0;
+    double guess_time = 0, estimate = 0;
 
     /** The extent of the solution(). */
     SolutionSpread::Extent past_extent;
