@@ -5,8 +5,8 @@ from pathlib import Path
 from .runner import PARAMETER_FILES, Row, run, table
 from .scans import KINDS, Scans
 
-# Title: the file, and the cells per side that give a million unknowns.
-MESHES = {"Disc": ("circle.prm", 1000), "Sphere": ("sphere.prm", 100)}
+# Title: the dimension, and the cells per side that give a million unknowns.
+MESHES = {"Disc": (2, 1000), "Sphere": (3, 100)}
 
 STEPS = {"Steady": [],
          "100 fixed steps": ["Time/End = 0.1", "Time/Step = 0.001"],
@@ -32,19 +32,23 @@ def costs(rows: dict[str, Row]) -> list[list[str]]:
 
 
 def in_time(output: Path, shrink: int, repeats: int) -> str:
-    """A body warms up from 0 toward the steady solution."""
+    """A body with a source warms up from 0 toward its steady state."""
     lines = []
-    for title, (file, n) in MESHES.items():
+    for title, (dimension, n) in MESHES.items():
         rows = {name: min(
-            (run(PARAMETER_FILES / "benchmark" / file, output / "runs", [
-                f"Mesh/Subdivisions = {n >> shrink}", "Mesh/Refinements = 0",
-                "Solver/Tolerance = ", "All materials/Initial value = 0",
-                *settings])[0]
+            (run(PARAMETER_FILES / "benchmark" / "warming.prm",
+                 output / "runs",
+                 [f"Dimension = {dimension}",
+                  f"Mesh/Subdivisions = {n >> shrink}",
+                  "Material core/Level set = " + " + ".join(
+                      f"({x}-0.5)^2" for x in "xyz"[:dimension]) + " - 0.09",
+                  *settings])[0]
              for _ in range(1 if settings else repeats)),
             key=lambda row: float(row["time_total"]))
             for name, settings in STEPS.items()}
-        lines += [[f"{title}: {rows[name]['dofs']}" if name == "Steady" else "",
-                   name, rows[name]["steps_in_time"], *figures]
+        case = f"{title}: {rows['Steady']['dofs']}"
+        lines += [[case if name == "Steady" else "", name,
+                   rows[name]["steps_in_time"], *figures]
                   for name, *figures in costs(rows)]
     return table(["Case: unknowns", "Run", "Steps in time", "Seconds",
                   "Over steady", "Peak (MB)", "Over steady"], lines)

@@ -25,14 +25,17 @@ namespace Kerf
     else
       in_numbers =
         std::make_unique<LeanMultigrid<Number>>(form, side_dofs, cycle);
-    own_product = Vector(in_floats ? form.dofs.size() : 0);
+    own_product = Vector();
   }
 
   template <typename Number>
   typename LeanEquations<Number>::Vector &
   LeanEquations<Number>::product() const
   {
-    return in_floats ? own_product : in_numbers->product;
+    if (!in_floats)
+      return in_numbers->product;
+    own_product.resize(form.dofs.size());
+    return own_product;
   }
 
   template <typename Number>

@@ -58,7 +58,7 @@ namespace Kerf
               (has_walls ? on_faces({{70, 0}}, {{650, 0}}) : 0);
 
     if (needs_discrete_equations(parameters))
-      form += (parameters.time ? 130 : 70) * n_unknowns;
+      form += (parameters.time ? 160 : 70) * n_unknowns;
 
     const auto [narrowest, widest] = mesh.width_range(3);
     const double n_in_band =

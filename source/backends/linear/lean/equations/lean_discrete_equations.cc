@@ -166,7 +166,10 @@ namespace Kerf
     void
     set_up_preconditioner() override
     {
+      // The set-up is the peak of the memory.
       multigrid.reset();
+      u                            = {};
+      work                         = std::vector<double>();
       std::vector<double> &shifted = lean_operator().row_sums = row_sums;
       if (prepared_shift > 0)
         {
@@ -179,6 +182,8 @@ namespace Kerf
       multigrid.emplace(lean_operator(),
                         owner.plan.cycle_for(lean_operator(),
                                              owner.parameters));
+      u.high.resize(dofs.size());
+      work.resize(dofs.size());
       multigrid->fix_sides(LeanOperator::prescribed_side);
       report.result.n_levels = multigrid->n_levels();
     }
@@ -308,6 +313,9 @@ namespace Kerf
                        lean_operator(),
                        std::move(owner.loads.value()));
       }
+    for (std::vector<float> *const unused :
+         {&system->loads.magnitudes, &system->loads.masses})
+      *unused = std::vector<float>();
     row_sums = lean_operator().row_sums;
     gather(system->loads.sources, sources, lean_operator().unit);
 
