@@ -130,9 +130,7 @@ namespace Kerf
     }
 
     Fluxes
-    fluxes_of(const VectorType &high,
-              const VectorType &low,
-              VectorType && /*net*/) override;
+    fluxes_of(const VectorType &high, const VectorType &low) override;
 
     LatticeNetwork<Number> &
     network() const
@@ -322,8 +320,7 @@ namespace Kerf
   template <typename Number>
   Fluxes
   FiniteVolumeBackend::Equations<Number>::fluxes_of(const VectorType &high,
-                                                    const VectorType &low,
-                                                    VectorType && /*net*/)
+                                                    const VectorType &low)
   {
     Fluxes fluxes;
     fluxes.boundaries.resize(parameters.boundaries.size());

@@ -130,10 +130,12 @@ namespace Kerf
       void
       compute_imbalance(const VectorType &u, VectorType &imbalance) override
       {
-        system.rhs_without_ambient = sources;
-        const VectorType zero      = system.matrix.range.make_vector();
+        VectorType &zero = net_sources;
+        zero.reinit(u);
+        system.rhs.swap(sources);
         DifferenceForm::whole_residual(
           system, GhostedVector(u, zero, system.matrix.ghosts), imbalance);
+        system.rhs.swap(sources);
       }
 
       void
@@ -146,12 +148,12 @@ namespace Kerf
       set_up_preconditioner() override;
 
       Fluxes
-      fluxes_of(const VectorType &high,
-                const VectorType &low,
-                VectorType      &&net) override
+      fluxes_of(const VectorType &high, const VectorType &low) override
       {
-        system.rhs_without_ambient.emplace().swap(net);
-        return flux_meter(high, low);
+        system.rhs.swap(net_sources);
+        Fluxes fluxes = flux_meter(high, low);
+        system.rhs.swap(net_sources);
+        return fluxes;
       }
 
       AssemblingBackend                    &assembler;
@@ -181,7 +183,9 @@ namespace Kerf
         assembler.assemble_loads(assembler.present_form(), system);
       if (changes.stiffness || changes.loads)
         {
+          // The system borrows the sources as its rhs whenever it needs them.
           sources = system.sources();
+          system.rhs_without_ambient.reset();
           for (VectorType *const unused :
                {&system.rhs, &system.rhs_magnitude, &system.mass})
             VectorType().swap(*unused);

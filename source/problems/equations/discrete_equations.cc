@@ -266,10 +266,10 @@ namespace Kerf
                                     const VectorType *const rate)
   {
     // The storage counts as a sink, so that the reactions include it.
-    VectorType net = sources;
+    net_sources = sources;
     if (rate != nullptr)
-      mass.multiply_add(net, -1, *rate);
-    return fluxes_of(high, low, std::move(net));
+      mass.multiply_add(net_sources, -1, *rate);
+    return fluxes_of(high, low);
   }
 
   void

@@ -204,12 +204,14 @@ namespace Kerf
     {
     }
 
-    /** The fluxes of @p high + @p low, if the @p net sources take the place of
+    /** The fluxes of @p high + @p low, if the #net_sources take the place of
      * the #sources. */
     virtual Fluxes
-    fluxes_of(const VectorType &high,
-              const VectorType &low,
-              VectorType      &&net) = 0;
+    fluxes_of(const VectorType &high, const VectorType &low) = 0;
+
+    /** The sources less the storage. Outside fluxes_of(), it is free for any
+     * use. */
+    VectorType net_sources;
 
     /** The owned unknowns that have a Dirichlet value, with that value. */
     std::vector<std::pair<unsigned int, double>> prescribed;

@@ -84,8 +84,13 @@ namespace Kerf
   {
     if (matrix)
       {
+        // With keeps_cut_cell_mass(), nearly all rows are zero.
         matrix->vmult(product, src);
-        dst.add(factor, product);
+        for (const StencilMatrix::Run &run : matrix->runs)
+          if (run.diagonal != 0)
+            for (unsigned int i = run.first_row; i < run.first_row + run.length;
+                 ++i)
+              dst.local_element(i) += factor * product.local_element(i);
       }
     if (!is_lumped)
       return;

@@ -54,6 +54,8 @@ namespace Kerf
     cycle.has_strong_smoother =
       !is_conductivity || goal.tolerance.value_or(1) <= tight ||
       (matches_assembled && !has_label_terms(parameters));
+    if (parameters.electrode && has_label_terms(parameters) && !goal.tolerance)
+      cycle.has_strong_smoother = false;
     cycle.joining = cycle.has_strong_smoother && has_label_terms(parameters) ?
                       Joining::by_quality :
                       Joining::by_strength;

@@ -168,8 +168,9 @@ namespace Kerf
     {
       // The set-up is the peak of the memory.
       multigrid.reset();
-      u                            = {};
-      work                         = std::vector<double>();
+      u    = {};
+      work = std::vector<double>();
+      VectorType().swap(net_sources);
       std::vector<double> &shifted = lean_operator().row_sums = row_sums;
       if (prepared_shift > 0)
         {
@@ -196,16 +197,15 @@ namespace Kerf
     }
 
     Fluxes
-    fluxes_of(const VectorType &high,
-              const VectorType &low,
-              VectorType      &&net) override
+    fluxes_of(const VectorType &high, const VectorType &low) override
     {
       scatter_with_ghosts(high, u.high);
       scatter_with_ghosts(low, u.low);
       system.value().compute_residual(u, work);
-      net -= sources;
       for (const auto &[row, value] : prescribed)
-        work[places[row]] += net.local_element(row) / lean_operator().unit;
+        work[places[row]] +=
+          (net_sources.local_element(row) - sources.local_element(row)) /
+          lean_operator().unit;
       return system->measure_fluxes(u.high, u.low, work);
     }
 
