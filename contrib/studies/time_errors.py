@@ -86,8 +86,9 @@ def main() -> None:
             found.append(estimate / abs(numpy.subtract(values, exact)).max())
     print(table(
         ["Steps", "Covered", "Least ratio", "Median", "Largest"],
-        [[f"`{steps}`", f"{sum(ratio >= 1 for ratio in found)} of {len(found)}",
-          *(f"{pick(found):.2g}" for pick in (min, median, max))]
+        [[f"`{steps}`",
+          f"{sum(ratio >= 1 for ratio in found)} of {len(found)}",
+          f"{min(found):.2g}", f"{median(found):.2g}", f"{max(found):.2g}"]
          for steps, found in ratios.items()]))
 
 

@@ -1,4 +1,4 @@
-"""Problems in time beside steady ones, and electrodes beside a conductivity."""
+"""Runs in time beside steady ones, and electrodes beside conductivities."""
 
 from pathlib import Path
 
@@ -8,9 +8,10 @@ from .scans import KINDS, Scans
 # Title: the dimension, and the cells per side that give a million unknowns.
 MESHES = {"Disc": (2, 1000), "Sphere": (3, 100)}
 
-STEPS = {"Steady": [],
-         "100 fixed steps": ["Time/End = 0.1", "Time/Step = 0.001"],
-         "Adaptive steps": ["Time/End = 0.1"]}
+STEPS: dict[str, list[str]] = {
+    "Steady": [],
+    "100 fixed steps": ["Time/End = 0.1", "Time/Step = 0.001"],
+    "Adaptive steps": ["Time/End = 0.1"]}
 
 ELECTRODE = ["Analysis/Effective conductivity = none",
              "Analysis/Electrode inlet = bottom"]

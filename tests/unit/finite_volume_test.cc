@@ -295,7 +295,7 @@ namespace Kerf
 
   TEST(FiniteVolumes, RefusalsNameTheOtherBackend)
   {
-    for (const char *const line : {"Analysis/Effective conductivity = none",
+    for (const char *const line : {"Solver/Method = richardson",
                                    "Mesh/Cell shape = simplex",
                                    "All materials/Coefficient = 2, 1; 1, 2",
                                    "Solver/Preconditioner = jacobi",
