@@ -8,8 +8,8 @@
 #include <iomanip>
 #include <sstream>
 
-#include "output/html.h"
-#include "output/plot.h"
+#include "output/markup/html.h"
+#include "output/markup/plot.h"
 #include "output/report.h"
 #include "results/block_statistics.h"
 

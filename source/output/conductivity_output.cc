@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <iomanip>
 
-#include "output/html.h"
+#include "output/markup/html.h"
 #include "output/rounding.h"
 #include "results/best_conductivity.h"
 

@@ -3,8 +3,8 @@
 #include <iomanip>
 #include <sstream>
 
-#include "output/html.h"
-#include "output/plot.h"
+#include "output/markup/html.h"
+#include "output/markup/plot.h"
 #include "output/report.h"
 
 namespace Kerf

@@ -3,7 +3,7 @@
 
 #include <cmath>
 
-#include "output/html_report.h"
+#include "output/html_report/html_report.h"
 #include "run/field_analysis.h"
 
 namespace Kerf

@@ -12,7 +12,7 @@
 #include "input/scans/load_image.h"
 #include "model/backend_kind.h"
 #include "output/files.h"
-#include "output/html_report.h"
+#include "output/html_report/html_report.h"
 #include "problems/time/checkpoint.h"
 #include "run/shared_images.h"
 #include "run/stored_run.h"

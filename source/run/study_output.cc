@@ -11,7 +11,7 @@
 #include "output/electrode_output.h"
 #include "output/files.h"
 #include "output/history_output.h"
-#include "output/html_report.h"
+#include "output/html_report/html_report.h"
 #include "output/probe_table.h"
 #include "run/stored_run.h"
 

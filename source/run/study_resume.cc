@@ -6,7 +6,7 @@
 
 #include <iostream>
 
-#include "output/html_report.h"
+#include "output/html_report/html_report.h"
 #include "run/stored_run.h"
 
 namespace Kerf

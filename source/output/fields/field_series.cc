@@ -5,7 +5,7 @@
 #include <iomanip>
 
 #include "output/files.h"
-#include "output/html.h"
+#include "output/markup/html.h"
 
 namespace Kerf
 {

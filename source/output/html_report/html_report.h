@@ -1,5 +1,5 @@
-#ifndef kerf_output_html_report_h
-#define kerf_output_html_report_h
+#ifndef kerf_output_html_report_html_report_h
+#define kerf_output_html_report_html_report_h
 
 #include <kerf/results/result.h>
 

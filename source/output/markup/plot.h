@@ -1,5 +1,5 @@
-#ifndef kerf_output_plot_h
-#define kerf_output_plot_h
+#ifndef kerf_output_markup_plot_h
+#define kerf_output_markup_plot_h
 
 #include <kerf/base/config.h>
 

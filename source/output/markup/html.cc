@@ -1,4 +1,4 @@
-#include "output/html.h"
+#include "output/markup/html.h"
 
 #include <kerf/base/exceptions.h>
 

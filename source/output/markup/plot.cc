@@ -1,4 +1,4 @@
-#include "output/plot.h"
+#include "output/markup/plot.h"
 
 #include <kerf/base/exceptions.h>
 
@@ -6,7 +6,7 @@
 #include <cmath>
 #include <iomanip>
 
-#include "output/html.h"
+#include "output/markup/html.h"
 
 namespace Kerf
 {

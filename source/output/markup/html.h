@@ -1,5 +1,5 @@
-#ifndef kerf_output_html_h
-#define kerf_output_html_h
+#ifndef kerf_output_markup_html_h
+#define kerf_output_markup_html_h
 
 #include <kerf/base/config.h>
 

@@ -1,4 +1,4 @@
-#include "output/sweep_summary.h"
+#include "output/html_report/sweep_summary.h"
 
 #include <kerf/base/exceptions.h>
 #include <kerf/base/text.h>
@@ -11,8 +11,8 @@
 #include <regex>
 #include <set>
 
-#include "output/html.h"
-#include "output/plot.h"
+#include "output/markup/html.h"
+#include "output/markup/plot.h"
 #include "output/rounding.h"
 
 namespace Kerf

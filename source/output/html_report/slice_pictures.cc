@@ -1,4 +1,4 @@
-#include "output/slice_pictures.h"
+#include "output/html_report/slice_pictures.h"
 
 #include <kerf/base/text.h>
 
@@ -8,7 +8,7 @@
 
 #include <set>
 
-#include "output/html.h"
+#include "output/markup/html.h"
 #include "output/report.h"
 
 namespace Kerf

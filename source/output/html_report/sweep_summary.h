@@ -1,7 +1,7 @@
-#ifndef kerf_output_sweep_summary_h
-#define kerf_output_sweep_summary_h
+#ifndef kerf_output_html_report_sweep_summary_h
+#define kerf_output_html_report_sweep_summary_h
 
-#include "output/html_report.h"
+#include "output/html_report/html_report.h"
 
 namespace Kerf
 {

@@ -1,5 +1,5 @@
-#ifndef kerf_output_slice_pictures_h
-#define kerf_output_slice_pictures_h
+#ifndef kerf_output_html_report_slice_pictures_h
+#define kerf_output_html_report_slice_pictures_h
 
 #include <kerf/results/result.h>
 

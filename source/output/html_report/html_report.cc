@@ -1,4 +1,4 @@
-#include "output/html_report.h"
+#include "output/html_report/html_report.h"
 
 #include <kerf/base/text.h>
 
@@ -8,11 +8,11 @@
 #include "output/conductivity_output.h"
 #include "output/electrode_output.h"
 #include "output/history_output.h"
-#include "output/html.h"
-#include "output/plot.h"
+#include "output/html_report/slice_pictures.h"
+#include "output/html_report/sweep_summary.h"
+#include "output/markup/html.h"
+#include "output/markup/plot.h"
 #include "output/report.h"
-#include "output/slice_pictures.h"
-#include "output/sweep_summary.h"
 
 namespace Kerf
 {
