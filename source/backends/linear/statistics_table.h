@@ -34,6 +34,7 @@ namespace Kerf
                       std::vector<SolutionSums> &sums) const;
 
   private:
+    /** What the statistics need of one piece of a cut cell. */
     struct CutPiece
     {
       std::array<unsigned int, LinearElement<dim>::max_vertices> entries;
