@@ -41,8 +41,8 @@ namespace Kerf
     fall_of(const Field &gain)
     {
       const Expression u =
-                         Expression::coordinate(Expression::solution_direction),
-                       tangent = -slope_of(gain);
+        Expression::coordinate(Expression::solution_direction);
+      Expression tangent = -slope_of(gain);
       if (tangent.is_constant() || !formula_of(gain).at_solution(0).is(0))
         return tangent;
       return Expression::apply(Op::max,
