@@ -41,9 +41,15 @@ namespace Kerf
                   const auto [known, is_new] = places.try_emplace(other, place);
                   if (is_new)
                     open.push_back(other);
+                  if (known->second.periods == place.periods)
+                    continue;
+                  Junction loop{first, first};
                   for (unsigned int d = 0; d < 3; ++d)
-                    if (known->second.periods[d] != place.periods[d])
+                    if (loop.periods[d] =
+                          place.periods[d] - known->second.periods[d];
+                        loop.periods[d] != 0)
                       reach |= Reach::winding(d);
+                  loops.insert(loop);
                 }
             }
         }
@@ -54,6 +60,13 @@ namespace Kerf
   {
     const auto place = places.find(part);
     return place == places.end() ? part : place->second.first_of_cluster;
+  }
+
+  std::array<int, 3>
+  JoinedParts::periods_of(const std::uint64_t part) const
+  {
+    const auto place = places.find(part);
+    return place == places.end() ? std::array<int, 3>{} : place->second.periods;
   }
 
   std::pair<unsigned int, std::vector<unsigned int>>

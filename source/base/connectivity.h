@@ -94,8 +94,17 @@ namespace Kerf
     std::pair<unsigned int, std::vector<unsigned int>>
     number_clusters(unsigned int n_parts) const;
 
+    /** The periods by which a @p part must move to join the first part of its
+     * cluster, along one of the paths between the two. */
+    std::array<int, 3>
+    periods_of(std::uint64_t part) const;
+
     /** The axes round which each cluster winds. */
     std::vector<Reach::Bits> windings;
+
+    /** The periods by which closed paths lead a cluster into its own copies.
+     * Each is a Junction from the first part of the cluster to itself. */
+    std::set<Junction> loops;
 
   private:
     /** A part's cluster, and the period in which the search first met it. */

@@ -53,11 +53,19 @@ namespace Kerf
   }
 
   void
-  reset_heap([[maybe_unused]] const double bytes)
+  return_free_memory()
   {
 #ifdef __GLIBC__
-
     malloc_trim(0);
+#endif
+  }
+
+  void
+  reset_heap([[maybe_unused]] const double bytes)
+  {
+    return_free_memory();
+#ifdef __GLIBC__
+
 
     // Growing the heap only reserves addresses, and the advice to use huge
     // pages stays with them after free().

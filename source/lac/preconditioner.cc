@@ -26,19 +26,23 @@ namespace Kerf
   }
 
   void
+  check_diagonal_entry(const double entry)
+  {
+    if (!std::isfinite(entry))
+      throw solver_error(
+        "The matrix has an entry that is not finite, so no residual was "
+        "computed.\nRescale the coefficients or the lengths.");
+    if (entry <= 0)
+      throw indefinite_matrix_error(concatenate(
+        "a diagonal entry is ", entry, ", so no residual was computed."));
+  }
+
+  void
   check_diagonal(const StencilMatrix &matrix)
   {
     collectively(matrix.range.communicator, [&]() {
       for (const StencilMatrix::Run &run : matrix.runs)
-        if (!std::isfinite(run.diagonal))
-          throw solver_error(
-            "The matrix has an entry that is not finite, so no residual was "
-            "computed.\nRescale the coefficients or the lengths.");
-        else if (run.diagonal <= 0)
-          throw indefinite_matrix_error(
-            concatenate("a diagonal entry is ",
-                        run.diagonal,
-                        ", so no residual was computed."));
+        check_diagonal_entry(run.diagonal);
     });
   }
 } // namespace Kerf

@@ -6,15 +6,21 @@
 namespace Kerf
 {
   RankColoring::RankColoring(const StencilMatrix &matrix)
-    : of_rank(matrix.range.starts.size() - 1, 0)
+    : RankColoring(matrix.domain, matrix.ghosts)
   {
-    const MPI_Comm     communicator = matrix.range.communicator;
+  }
+
+  RankColoring::RankColoring(const IndexPartition &columns,
+                             const GhostIndices   &ghosts)
+    : of_rank(columns.starts.size() - 1, 0)
+  {
+    const MPI_Comm     communicator = columns.communicator;
     const unsigned int rank = Utilities::MPI::this_mpi_process(communicator);
     std::set<std::array<unsigned int, 2>> pairs;
-    for (const GlobalIndex ghost : matrix.ghosts.indices)
-      pairs.insert(std::array<unsigned int, 2>{
-        {std::max(rank, matrix.domain.owner(ghost)),
-         std::min(rank, matrix.domain.owner(ghost))}});
+    for (const GlobalIndex ghost : ghosts.indices)
+      pairs.insert(
+        std::array<unsigned int, 2>{{std::max(rank, columns.owner(ghost)),
+                                     std::min(rank, columns.owner(ghost))}});
 
     std::vector<std::vector<unsigned int>> lower_neighbors(of_rank.size());
     for (const auto &[higher, lower] :

@@ -24,6 +24,11 @@ namespace Kerf
   void
   reset_heap(double bytes);
 
+  /** Give the holes of the heap back to the system. They are too small for the
+   * vectors that a solve allocates next. */
+  void
+  return_free_memory();
+
   /** The sum of the ranks' peak resident memory, in units of 2^20 bytes.
    * Collective. */
   double

@@ -38,6 +38,10 @@ namespace Kerf
   bool
   is_indefinite_matrix_error(const Error &error);
 
+  /** Throw unless an @p entry of a diagonal is positive and finite. */
+  void
+  check_diagonal_entry(double entry);
+
   /** Throw unless the diagonal of @p matrix is positive and finite. Collective.
    */
   void

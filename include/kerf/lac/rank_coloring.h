@@ -12,6 +12,9 @@ namespace Kerf
     /** Collective. */
     explicit RankColoring(const StencilMatrix &matrix);
 
+    /** For any matrix with these columns. Collective. */
+    RankColoring(const IndexPartition &columns, const GhostIndices &ghosts);
+
     /**
      * The phase of a sweep in which to relax @p run, so that no row it couples
      * to is relaxed on another rank at the same time: this rank's color if the

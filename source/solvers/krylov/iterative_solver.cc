@@ -21,7 +21,7 @@ namespace Kerf
       {
       };
 
-      StoppingPreconditioner(const StencilMatrix    &matrix,
+      StoppingPreconditioner(const MatrixAction     &matrix,
                              const Preconditioner   &preconditioner,
                              const SolverParameters &parameters,
                              const SolverMonitor    &monitor)
@@ -58,7 +58,7 @@ namespace Kerf
       mutable StoppingRule rule;
 
     private:
-      const StencilMatrix    &matrix;
+      const MatrixAction     &matrix;
       const Preconditioner   &preconditioner;
       const SolverParameters &parameters;
     };
@@ -67,7 +67,7 @@ namespace Kerf
      * deal.II's SolverCG, watched for a matrix that is not positive definite.
      */
     void
-    run_cg(const StencilMatrix          &matrix,
+    run_cg(const MatrixAction           &matrix,
            const StoppingPreconditioner &preconditioner,
            VectorType                   &solution,
            const VectorType             &rhs)
@@ -101,7 +101,7 @@ namespace Kerf
      * of the last two corrections.
      */
     void
-    run_richardson(const StencilMatrix          &matrix,
+    run_richardson(const MatrixAction           &matrix,
                    const StoppingPreconditioner &preconditioner,
                    VectorType                   &solution,
                    const VectorType             &rhs,
@@ -129,13 +129,13 @@ namespace Kerf
     /** Guards against an updated residual that has drifted from the true one,
      * or a norm that is blind to it. */
     void
-    check_true_residual(const StencilMatrix &matrix,
-                        const VectorType    &solution,
-                        const VectorType    &rhs,
-                        const double         tolerance,
-                        SolverReport        &report)
+    check_true_residual(const MatrixAction &matrix,
+                        const VectorType   &solution,
+                        const VectorType   &rhs,
+                        const double        tolerance,
+                        SolverReport       &report)
     {
-      VectorType residual = matrix.range.make_vector();
+      VectorType residual = rhs;
       matrix.vmult(residual, solution);
       residual -= rhs;
       const double rhs_norm = rhs.l2_norm(), norm = residual.l2_norm();
@@ -151,7 +151,7 @@ namespace Kerf
 
       // Rounding the solution alone leaves a residual of this order.
       constexpr double round_off = 1e-13;
-      for (unsigned int i = 0; i < matrix.range.n_owned; ++i)
+      for (unsigned int i = 0; i < rhs.locally_owned_size(); ++i)
         residual.local_element(i) =
           matrix.diagonal(i) * solution.local_element(i);
       if (!(norm <= round_off * residual.l2_norm()))
@@ -188,7 +188,25 @@ namespace Kerf
                    const SolverMonitor    &monitor)
   {
     AssertDimension(rhs.size(), matrix.m());
-    AssertDimension(solution.size(), matrix.m());
+    return solve_with_action(
+      {[&](VectorType &dst, const VectorType &src) { matrix.vmult(dst, src); },
+       [&](const unsigned int i) { return matrix.diagonal(i); }},
+      preconditioner,
+      parameters,
+      solution,
+      rhs,
+      monitor);
+  }
+
+  SolverReport
+  solve_with_action(const MatrixAction     &matrix,
+                    const Preconditioner   &preconditioner,
+                    const SolverParameters &parameters,
+                    VectorType             &solution,
+                    const VectorType       &rhs,
+                    const SolverMonitor    &monitor)
+  {
+    AssertDimension(solution.size(), rhs.size());
     const StoppingPreconditioner stopping(matrix,
                                           preconditioner,
                                           parameters,

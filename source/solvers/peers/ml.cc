@@ -16,7 +16,10 @@ namespace Kerf
     {
     public:
       SmoothedAggregation(const StencilMatrix                 &source,
-                          const std::map<std::string, double> &settings)
+                          const std::map<std::string, double> &settings,
+                          const unsigned int                   n_components = 1,
+                          std::vector<double> given_motions = {})
+        : motions(std::move(given_motions))
       {
         const double start = MPI_Wtime();
         copy_to_trilinos(source, matrix);
@@ -42,6 +45,15 @@ namespace Kerf
                                                  "Chebyshev");
         list.set("smoother: sweeps", static_cast<int>(settings.at("sweeps")));
         list.set("coarse: max size", 2000);
+        if (n_components > 1)
+          {
+            // A rank without rows must still pass an address.
+            motions.push_back(0);
+            list.set("PDE equations", static_cast<int>(n_components));
+            list.set("null space: type", "pre-computed");
+            list.set("null space: dimension", n_components == 2 ? 3 : 6);
+            list.set("null space: vectors", motions.data());
+          }
         amg.initialize(matrix, list);
       }
 
@@ -59,6 +71,9 @@ namespace Kerf
       }
 
     private:
+      /** See CoarseSpaces::rigid_motions(). */
+      std::vector<double> motions;
+
       TrilinosWrappers::SparseMatrix    matrix;
       TrilinosWrappers::PreconditionAMG amg;
       double                            scale = 1, time_matrix_copy = 0;
@@ -87,9 +102,18 @@ namespace Kerf
             const CoarseSpaces      &coarse_spaces,
             const SolverParameters  &parameters) const override
       {
-        return make_ml(system.matrix,
-                       coarse_spaces.dimension(),
-                       parameters.amg_settings);
+        if (coarse_spaces.n_components() == 1)
+          return make_ml(system.matrix,
+                         coarse_spaces.dimension(),
+                         parameters.amg_settings);
+        std::map<std::string, double> settings = parameters.amg_settings;
+        settings.insert({{"threshold", 0}, {"sweeps", 1}, {"symmetric", 1}});
+        check_diagonal(system.matrix);
+        return std::make_unique<SmoothedAggregation>(
+          system.matrix,
+          settings,
+          coarse_spaces.n_components(),
+          coarse_spaces.rigid_motions());
       }
     };
 

@@ -40,6 +40,22 @@ namespace Kerf
     virtual unsigned int
     dimension() const = 0;
 
+    /** The unknowns of a node, which come in succession. Elasticity has one for
+     * each dimension. */
+    virtual unsigned int
+    n_components() const
+    {
+      return 1;
+    }
+
+    /** For elasticity, the owned unknowns in each rigid motion, one motion
+     * after the other. */
+    virtual std::vector<double>
+    rigid_motions() const
+    {
+      return {};
+    }
+
     /** Whether a W-cycle is known to be safe, and to cost less than the steps
      * that it saves. */
     virtual bool

@@ -51,6 +51,25 @@ namespace Kerf
                    VectorType             &solution,
                    const VectorType       &rhs,
                    const SolverMonitor    &monitor = {});
+
+  /** A symmetric matrix, as far as an iteration needs it. */
+  struct MatrixAction
+  {
+    /** Collective. */
+    std::function<void(VectorType &dst, const VectorType &src)> vmult;
+
+    /** The diagonal entry of an owned row. */
+    std::function<double(unsigned int)> diagonal;
+  };
+
+  /** As solve_from_guess(), for a matrix in any format. Collective. */
+  SolverReport
+  solve_with_action(const MatrixAction     &matrix,
+                    const Preconditioner   &preconditioner,
+                    const SolverParameters &parameters,
+                    VectorType             &solution,
+                    const VectorType       &rhs,
+                    const SolverMonitor    &monitor = {});
 } // namespace Kerf
 
 #endif
