@@ -1,0 +1,27 @@
+#ifndef kerf_solvers_rigid_motions_rigid_motion_multigrid_h
+#define kerf_solvers_rigid_motions_rigid_motion_multigrid_h
+
+#include <kerf/lac/preconditioner.h>
+#include <kerf/model/solver_parameters.h>
+
+#include "lac/blocks/block_matrix.h"
+#include "solvers/rigid_motions/node_cloud.h"
+
+namespace Kerf
+{
+  /**
+   * A multigrid for elasticity, whose coarse spaces hold the rigid motions of
+   * each connected piece of each material. See coarsening.h. The rows that are
+   * marked in @p is_at_interface get more smoothing. On a lattice, the first
+   * coarse cells are @p stride cells wide. Collective.
+   */
+  template <int dim>
+  std::unique_ptr<Preconditioner>
+  make_rigid_motion_multigrid(const BlockMatrix<dim>    &matrix,
+                              const NodeCloud<dim>      &nodes,
+                              const std::vector<char>   &is_at_interface,
+                              const MultigridParameters &parameters,
+                              unsigned int               stride);
+} // namespace Kerf
+
+#endif
