@@ -6,10 +6,19 @@
 
 #include <mpi.h>
 
+#include <variant>
+
 namespace Kerf
 {
   class Backend;
   class Report;
+  template <int dim>
+  class Discretization;
+
+  /** A Discretization in the dimension of a run. */
+  using AnyDiscretization =
+    std::variant<std::shared_ptr<const Discretization<2>>,
+                 std::shared_ptr<const Discretization<3>>>;
 
   /**
    * A choice of <tt>Discretization/Backend</tt>: what it takes, how much memory
@@ -70,11 +79,23 @@ namespace Kerf
     virtual void
     check_size(const Parameters &parameters, MPI_Comm communicator) const = 0;
 
-    /** Create the Backend for one run. Collective. */
+    /** Create the Backend for one run of diffusion. Collective. */
     virtual std::unique_ptr<Backend>
     make(const Parameters &parameters,
          MPI_Comm          communicator,
          Report           &report) const = 0;
+
+    /** The finite elements for any other physics. They refer to the @p
+     * parameters. A backend that Traits::fills_whole_cells has none.
+     * Collective. */
+    virtual AnyDiscretization
+    discretize(const GeometryParameters & /*parameters*/,
+               MPI_Comm /*communicator*/,
+               Report & /*report*/) const
+    {
+      AssertThrow(false, ExcNotImplemented());
+      return {};
+    }
 
     /** The relative error that the backend's own solver and storage may leave
      * in a conductivity, whatever the tolerance. */

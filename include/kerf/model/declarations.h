@@ -4,11 +4,19 @@
 #include <kerf/base/config.h>
 
 #include <iosfwd>
+#include <optional>
 #include <string>
 #include <vector>
 
 namespace Kerf
 {
+  /** The choices of <tt>Physics</tt>. */
+  enum class PhysicsType
+  {
+    diffusion,
+    elasticity
+  };
+
   /** A parameter that users can set. */
   struct Declaration
   {
@@ -31,6 +39,9 @@ namespace Kerf
       list,
       image
     } paths = Paths::none;
+
+    /** Set if one physics alone takes the parameter. */
+    std::optional<PhysicsType> physics = {};
   };
 
   /** The kinds of subsection. The title of some holds names that the user

@@ -5,6 +5,7 @@
 #include <kerf/formats/meshes/gmsh_file.h>
 #include <kerf/formats/tables/particles.h>
 #include <kerf/model/coefficient.h>
+#include <kerf/model/declarations.h>
 #include <kerf/model/solver_parameters.h>
 
 #include <deal.II/base/bounding_box.h>
@@ -22,6 +23,8 @@ namespace Kerf
   class Settings;
   class NitscheMethod;
   class VolumeTerm;
+  struct ElasticCondition;
+  struct ElasticMaterial;
   struct ParticleFile;
 
   // Setting::choice() relies on the enumerators following the order of the
@@ -66,7 +69,8 @@ namespace Kerf
     staircase
   };
 
-  /** The kind of effective conductivity, if one is asked for. */
+  /** The kind of effective conductivity or stiffness, if one is asked for. The
+   * counterpart of insulated sides is the uniaxial test. */
   enum class Homogenization
   {
     none,
@@ -228,6 +232,13 @@ namespace Kerf
     /** The factor of c that depends on u, which is not in the #capacity. */
     Field capacity_factor = {{1}};
 
+    /**
+     * In elasticity, the data of any material but a void. The #coefficient is
+     * then the mean of c_1111, c_2222 and c_3333, which tells the geometry the
+     * voids and the contrasts. A solid counts as a material that conducts.
+     */
+    std::shared_ptr<const ElasticMaterial> elastic = {};
+
     bool
     has_diagonal_coefficient() const
     {
@@ -242,6 +253,14 @@ namespace Kerf
     takes_from_image() const
     {
       return grey_values || !labels.empty();
+    }
+
+    /** Whether the shape is the same in any part of the box. Particles and
+     * surfaces are placed for the whole box and its period. */
+    bool
+    has_local_shape() const
+    {
+      return takes_from_image() || level_set;
     }
 
     bool
@@ -272,6 +291,11 @@ namespace Kerf
     Field resistance;
     Field value_jump;
     Field flux_jump;
+
+    /** In elasticity, the jump of the displacement over the traction. The
+     * #resistance is then their sum, which tells the geometry what is parted.
+     */
+    Field normal_compliance = {}, tangential_compliance = {};
   };
 
   /**
@@ -300,6 +324,10 @@ namespace Kerf
     Field        value;
     Field        flux;
     Field        transfer_coefficient;
+
+    /** In elasticity, null for a free or periodic surface. The #type is
+     * dirichlet if any component is prescribed. */
+    std::shared_ptr<const ElasticCondition> elastic = {};
   };
 
   /**
@@ -507,6 +535,12 @@ namespace Kerf
      * MaterialParameters::solubility alone. */
     std::map<std::pair<unsigned int, unsigned int>, double>
       partition_coefficients = {};
+
+    PhysicsType physics = PhysicsType::diffusion;
+
+    /** Whether elasticity in 2D is that of a thin sheet, and not plane strain.
+     */
+    bool is_plane_stress = false;
   };
 
   /** All that the weak form depends on, on any mesh. */
@@ -526,6 +560,14 @@ namespace Kerf
     /** The axes along which the conductivity is wanted. */
     std::vector<unsigned int>
     axes() const;
+
+    /** Whether LocalFunctions::period_offsets are needed. */
+    bool
+    needs_period_offsets() const
+    {
+      return homogenization == Homogenization::periodic ||
+             physics == PhysicsType::elasticity;
+    }
 
     /** Unset for a steady problem. */
     std::optional<TimeParameters> time = {};

@@ -1,7 +1,7 @@
 #ifndef kerf_results_result_h
 #define kerf_results_result_h
 
-#include <kerf/base/config.h>
+#include <kerf/results/elasticity.h>
 
 #include <array>
 #include <complex>
@@ -160,6 +160,15 @@ namespace Kerf
   /** What one mesh of an adaptive run has given. */
   struct CycleRecord
   {
+    /** That of the #conductivity or the #stiffness, if it is known. */
+    std::optional<double>
+    relative_error() const
+    {
+      if (conductivity)
+        return conductivity->error;
+      return stiffness ? stiffness->error : std::nullopt;
+    }
+
     std::uint64_t n_dofs;
     unsigned int  n_iterations;
 
@@ -169,6 +178,7 @@ namespace Kerf
 
     std::optional<ErrorNorms>            errors;
     std::optional<EffectiveConductivity> conductivity;
+    std::optional<EffectiveStiffness>    stiffness = {};
   };
 
   /** What a run has taken. */
@@ -422,6 +432,10 @@ namespace Kerf
     std::optional<unsigned int> n_nonlinear_iterations;
 
     std::optional<Electrode> electrode;
+
+    /** Set if that is the physics. There are then no fluxes, #statistics or
+     * #probes, and the samples of the #slice tell the materials alone. */
+    std::optional<Elasticity> elasticity;
   };
 } // namespace Kerf
 
