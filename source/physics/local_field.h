@@ -1,15 +1,10 @@
 #ifndef kerf_physics_local_field_h
 #define kerf_physics_local_field_h
 
-#include <kerf/base/communication.h>
-#include <kerf/base/interruption.h>
-#include <kerf/model/parameters.h>
-#include <kerf/physics/dof_layout.h>
 #include <kerf/physics/output_field.h>
-#include <kerf/physics/shape_values.h>
-#include <kerf/results/result.h>
 
 #include "lac/precise_vector.h"
+#include "physics/piece_points.h"
 
 namespace Kerf
 {
@@ -79,39 +74,35 @@ namespace Kerf
     std::vector<double> differences;
   };
 
-  /** Evaluates fields at a few points of a piece, once a backend has set
-   * #functions and #shapes. */
+  /** Evaluates fields at its points, once a backend has set them. */
   template <int dim>
-  class FieldSampler
+  class FieldSampler : public PiecePoints<dim>
   {
   public:
+    using PiecePoints<dim>::material;
+    using PiecePoints<dim>::functions;
+    using PiecePoints<dim>::shapes;
+
     FieldSampler(const DofLayout &layout, const MediumParameters &medium)
       : layout(layout)
       , medium(medium)
     {
     }
 
-    /**
-     * The values and fluxes of @p field at the points of #shapes. The
-     * coefficient is taken at the mean of the points, since it may be undefined
-     * on the rim of its material.
-     */
+    /** The values and fluxes of a @p field. */
     const std::vector<Sample> &
     sample(const OutputField &field)
     {
       local.reinit(layout, field, functions);
-      const MaterialParameters &own = medium.materials[material];
-      Point<dim>                center;
+      const MaterialParameters &own  = medium.materials[material];
       double                    mean = 0;
-      for (unsigned int q = 0, n = shapes.n_points(); q < n; ++q)
-        {
-          center += shapes.points[q] / static_cast<double>(n);
-          if (own.coefficient.depends_on_solution())
-            mean += own.solubility * local.value(shapes, q) / n;
-        }
+      for (unsigned int q = 0, n = shapes.n_points();
+           q < n && own.coefficient.depends_on_solution();
+           ++q)
+        mean += own.solubility * local.value(shapes, q) / n;
       solution.assign(1, mean);
       coefficient.reinit(own.coefficient,
-                         {center},
+                         {this->center()},
                          shapes.cell_center,
                          solution);
 
@@ -127,10 +118,6 @@ namespace Kerf
       return samples;
     }
 
-    unsigned int        material = 0;
-    LocalFunctions<dim> functions;
-    ShapeValues<dim>    shapes;
-
   private:
     const DofLayout        &layout;
     const MediumParameters &medium;
@@ -139,54 +126,6 @@ namespace Kerf
     std::vector<double>     solution;
     std::vector<Sample>     samples;
   };
-
-  /** Give all ranks the @p samples that any rank has found. Collective. */
-  inline void
-  share_samples(std::vector<std::optional<Sample>> &samples,
-                const MPI_Comm                      communicator)
-  {
-    if (Utilities::MPI::n_mpi_processes(communicator) == 1)
-      return;
-
-    // A point where ranks meet is found by several, and all keep the same hit.
-    struct Hit
-    {
-      std::size_t point;
-      Sample      sample;
-    };
-    std::vector<Hit> hits;
-    for (std::size_t p = 0; p < samples.size(); ++p)
-      if (samples[p])
-        hits.push_back({p, *samples[p]});
-    for (const Hit &hit : join_all(communicator, hits))
-      samples[hit.point] = hit.sample;
-  }
-
-  /**
-   * Backend::sample(), given <tt>sample_locally(point)</tt>, which finds what
-   * this rank's cells hold. Collective.
-   */
-  template <int dim, typename Function>
-  std::vector<std::optional<Sample>>
-  sample_on_all_ranks(const MPI_Comm               communicator,
-                      const std::vector<Position> &points,
-                      const Function              &sample_locally)
-  {
-    std::vector<std::optional<Sample>> result(points.size());
-    collectively(communicator, [&]() {
-      for (std::size_t p = 0; p < points.size(); ++p)
-        {
-          if (p % 1024 == 0)
-            InterruptionWatch::check();
-          Point<dim> point;
-          for (unsigned int d = 0; d < dim; ++d)
-            point[d] = points[p][d];
-          result[p] = sample_locally(point);
-        }
-    });
-    share_samples(result, communicator);
-    return result;
-  }
 } // namespace Kerf
 
 #endif

@@ -202,6 +202,24 @@ namespace Kerf
       return {};
     }
 
+    virtual Point<dim>
+    cell_center(const CellPiece &piece) const = 0;
+
+    /** A number that whole cells share if they are translates of each other. */
+    virtual std::optional<unsigned int>
+    shape_class(const CellPiece & /*piece*/) const
+    {
+      return {};
+    }
+
+    /** As evaluate(), but with the same bits for all pieces of a shape_class(),
+     * and so at other points. */
+    virtual const ShapeValues<dim> &
+    evaluate_shape_class(const CellPiece &piece)
+    {
+      return evaluate(piece);
+    }
+
     /** The shape values on a @p face. They may have no points. */
     virtual const ShapeValues<dim> &
     evaluate_face(const BoundaryFace &face) = 0;
@@ -217,6 +235,10 @@ namespace Kerf
      * functions of its first piece and then its second. */
     virtual const FullMatrix<double> &
     ghost_penalty() = 0;
+
+    /** The normal of the face of the passage that walk() is at. */
+    virtual Tensor<1, dim>
+    passage_normal() const = 0;
 
     /** The counterpart of ghost_penalty() for the mass matrix (u, v). Only
      * degrees above 1 need it. */

@@ -24,6 +24,22 @@ namespace Kerf
         }
       return ranges;
     }
+
+    template <int dim>
+    std::vector<typename VtuGrid<dim>::Quantity>
+    quantities_for(const std::vector<FieldRange> &ranges)
+    {
+      const std::vector<VtkArray>                  arrays = arrays_for(ranges);
+      std::vector<typename VtuGrid<dim>::Quantity> quantities;
+      for (std::size_t f = 0; f < ranges.size(); ++f)
+        {
+          quantities.push_back(
+            {arrays[2 * f],
+             std::array<double, 2>{{ranges[f].low, ranges[f].high}}});
+          quantities.push_back({arrays[2 * f + 1]});
+        }
+      return quantities;
+    }
   } // namespace
 
   std::vector<VtkArray>
@@ -57,14 +73,13 @@ namespace Kerf
                             const MPI_Comm                 communicator,
                             const std::filesystem::path   &directory,
                             const std::string             &stem)
-    : file(dim, domain, cell_size, communicator, directory, stem)
-    , samples(ranges.size())
+    : grid(quantities_for<dim>(ranges),
+           domain,
+           cell_size,
+           communicator,
+           directory,
+           stem)
   {
-    Vtk::remove_earlier_files(directory, stem, "u", communicator);
-    file.point_data = arrays_for(ranges);
-    for (const auto &[suffix, low, high] : ranges)
-      tolerances.push_back(1e-9 * (high - low) +
-                           1e-15 * std::max(std::abs(low), std::abs(high)));
   }
 
   template <int dim>
@@ -74,75 +89,24 @@ namespace Kerf
                       const std::vector<OutputField> &fields,
                       const VtuLoop<dim>             &for_each_cell)
   {
-    AssertDimension(fields.size(), samples.size());
-    FieldSampler<dim> sampler(layout, medium);
-    for_each_cell(sampler, [&]() { add_cell(sampler, fields); });
-  }
-
-  template <int dim>
-  void
-  VtuWriter<dim>::add_cell(FieldSampler<dim>              &sampler,
-                           const std::vector<OutputField> &fields)
-  {
-    if (file.is_full())
-      {
-        file.write_part();
-        weights.clear();
-      }
-    for (std::size_t f = 0; f < fields.size(); ++f)
-      samples[f] = sampler.sample(fields[f]);
-
-    // Weigh the flux by the cell's size, since a sliver's gradient can be
-    // wild.
-    const std::vector<Point<dim>> &points = sampler.shapes.points;
-    Simplex<dim>                   frame;
-    for (unsigned int d = 0; d <= dim; ++d)
-      frame[d] = points[points.size() == dim + 1 || d == 0 ? d : 1U << (d - 1)];
-    const double weight =
-      std::abs(signed_measure<dim>(frame)) + std::numeric_limits<double>::min();
-
-    corners.clear();
-    for (std::size_t q = 0; q < points.size(); ++q)
-      corners.push_back(add_point(points[q], q, sampler.material, weight));
-    file.add_cell(corners);
-  }
-
-  template <int dim>
-  unsigned int
-  VtuWriter<dim>::add_point(const Point<dim>  &point,
-                            const std::size_t  q,
-                            const unsigned int material,
-                            const double       weight)
-  {
-    std::vector<VtkArray> &arrays  = file.point_data;
-    const auto             is_same = [&](const unsigned int other) {
-      for (std::size_t f = 0; f < samples.size(); ++f)
-        if (std::abs(arrays[2 * f].values[other] - samples[f][q].value) >
-            tolerances[f])
-          return false;
-      return arrays.back().values[other] == material;
-    };
-    const std::size_t number =
-      file.find_point({{point[0], point[1], dim == 3 ? point[dim - 1] : 0}},
-                      std::cref(is_same));
-    if (number == weights.size())
-      {
-        weights.push_back(0);
-        arrays.back().values.push_back(material);
-        for (std::size_t f = 0; f < samples.size(); ++f)
-          {
-            arrays[2 * f].values.push_back(samples[f][q].value);
-            arrays[2 * f + 1].values.resize(3 * weights.size());
-          }
-      }
-    weights[number] += weight;
-    for (std::size_t f = 0; f < samples.size(); ++f)
-      for (unsigned int d = 0; d < dim; ++d)
+    FieldSampler<dim>   sampler(layout, medium);
+    std::vector<double> values;
+    for_each_cell(sampler, [&]() {
+      // Each field has its value and three fluxes at each corner.
+      const std::size_t n = sampler.shapes.n_points();
+      values.resize(4 * fields.size() * n);
+      for (std::size_t f = 0; f < fields.size(); ++f)
         {
-          double &mean = arrays[2 * f + 1].values[3 * number + d];
-          mean += weight / weights[number] * (samples[f][q].flux[d] - mean);
+          const std::vector<Sample> &samples = sampler.sample(fields[f]);
+          for (std::size_t q = 0; q < n; ++q)
+            {
+              double *const place = &values[4 * (q * fields.size() + f)];
+              *place              = samples[q].value;
+              std::copy_n(samples[q].flux.begin(), 3, place + 1);
+            }
         }
-    return number;
+      grid.add_cell(sampler, values);
+    });
   }
 
   template <int dim>

@@ -3,22 +3,14 @@
 
 #include <deal.II/base/bounding_box.h>
 
-#include "output/fields/vtu_file.h"
 #include "physics/local_field.h"
+#include "physics/vtu_grid.h"
 
 namespace Kerf
 {
   /** Empty arrays in the precision that the @p fields need. Collective. */
   std::vector<VtkArray>
   field_arrays(const std::vector<OutputField> &fields, MPI_Comm communicator);
-
-  /**
-   * A backend's loop over the VTK cells of its owned pieces. For each, it moves
-   * the sampler to the corners, and calls the second argument.
-   */
-  template <int dim>
-  using VtuLoop =
-    std::function<void(FieldSampler<dim> &, const std::function<void()> &)>;
 
   /** The suffix of a field's name, and the field's least and greatest value on
    * all ranks. */
@@ -33,12 +25,8 @@ namespace Kerf
   std::vector<VtkArray>
   arrays_for(const std::vector<FieldRange> &ranges);
 
-  /**
-   * Writes fields, their fluxes and the material number, from a mesh that may
-   * come in parts. VTK cells share a point only if their material and their
-   * values agree there, so that jumps show. The point's flux is the weighted
-   * mean of their fluxes.
-   */
+  /** Writes fields and their fluxes to a VtuGrid, from a mesh that may come in
+   * parts. */
   template <int dim>
   class VtuWriter
   {
@@ -64,32 +52,11 @@ namespace Kerf
     std::string
     finish()
     {
-      return file.finish();
+      return grid.finish();
     }
 
   private:
-    /** Add the cell whose corners are the points of the @p sampler. */
-    void
-    add_cell(FieldSampler<dim>              &sampler,
-             const std::vector<OutputField> &fields);
-
-    unsigned int
-    add_point(const Point<dim> &point,
-              std::size_t       q,
-              unsigned int      material,
-              double            weight);
-
-    VtuFile file;
-
-    /** For each field, how far values at a shared point may differ. */
-    std::vector<double> tolerances;
-
-    /** For each point, the total size of its cells. */
-    std::vector<double> weights;
-
-    // The samples of each field and the point numbers of the current cell.
-    std::vector<std::vector<Sample>> samples;
-    std::vector<unsigned int>        corners;
+    VtuGrid<dim> grid;
   };
 
   /** A VtuWriter's work for a mesh that comes whole. Collective. */

@@ -20,6 +20,15 @@ namespace Kerf
                                        partition.n_owned + ghosts.position(dof);
     }
 
+    /** The reverse of local_index(). */
+    GlobalIndex
+    global_index(const unsigned int local) const
+    {
+      return local < partition.n_owned ?
+               partition.first + local :
+               ghosts.indices[local - partition.n_owned];
+    }
+
     /** The owned entries of @p vector, followed by the ghost entries.
      * Collective. */
     std::vector<double>

@@ -1,5 +1,7 @@
 #include "physics/diffusion/assembler.h"
 
+#include "physics/speck_guard.h"
+
 namespace Kerf
 {
   template <int dim>
@@ -158,26 +160,10 @@ namespace Kerf
                                               const FullMatrix<double> &local,
                                               const unsigned int        first)
   {
-    constexpr double noise = 1e-14;
     if (!piece.is_speck)
       return;
     select(piece);
-    std::vector<double> weights(n_first);
-    for (unsigned int i = 0; i < weights.size(); ++i)
-      for (unsigned int j = 0; j < local.n(); ++j)
-        weights[i] += noise * std::abs(local(first + i, j));
-    const auto r =
-      std::max_element(weights.begin(), weights.end()) - weights.begin();
-
-    FullMatrix<double> star(weights.size());
-    for (unsigned int i = 0; i < weights.size(); ++i)
-      if (i != r)
-        {
-          star(i, i) = weights[i];
-          star(i, r) = star(r, i) = -weights[i];
-          star(r, r) += weights[i];
-        }
-    terms.add_matrix(star, false);
+    terms.add_matrix(speck_guard(local, first, n_first), false);
   }
 
   template class DiffusionAssembler<2>;

@@ -52,16 +52,8 @@ namespace Kerf
     void
     select(const PiecePair<dim> &pair);
 
-    /**
-     * A speck, such as the cap of a particle that barely enters the box, has no
-     * full cell for the ghost penalty to lean on. Round-off could make the
-     * matrix of its polynomials indefinite. So each @p local matrix, in which
-     * the speck's functions start at @p first, is followed by
-     *
-     *     noise sum_ij |local_ij| (u_i - u_r) (v_i - v_r)
-     *
-     * where r is the function with the largest row.
-     */
+    /** Add the speck_guard() for a @p local matrix, in which the functions of a
+     * @p piece start at @p first, if that is a speck. */
     void
     outweigh_round_off(const CellPiece          &piece,
                        const FullMatrix<double> &local,

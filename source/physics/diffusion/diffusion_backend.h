@@ -6,13 +6,14 @@
 #include "physics/diffusion/flux_meter.h"
 #include "physics/diffusion/initial_values.h"
 #include "physics/diffusion/mass_terms.h"
+#include "physics/discretization.h"
 #include "physics/local_field.h"
-#include "problems/backend.h"
 
 namespace Kerf
 {
   /**
-   * The functions of an AssemblingBackend that need nothing but its PieceSpace.
+   * The functions of an AssemblingBackend that need nothing but its
+   * Discretization.
    * @p Base is AssemblingBackend, or a class that derives from it.
    */
   template <int dim, typename Base = AssemblingBackend>
@@ -22,6 +23,38 @@ namespace Kerf
     explicit DiffusionBackend(GeometryParameters geometry)
       : parameters(std::move(geometry))
     {
+    }
+
+    const Domain &
+    domain() const final
+    {
+      return discretization().domain();
+    }
+
+    const CoarseSpaces &
+    coarse_spaces() const final
+    {
+      return discretization().coarse_spaces();
+    }
+
+    DirichletValues
+    constrain(const std::vector<BoundaryParameters> &boundaries) const final
+    {
+      return discretization().constrain(boundaries);
+    }
+
+    std::vector<std::optional<Sample>>
+    sample(const unsigned int           field,
+           const std::vector<Position> &points) const final
+    {
+      const DofLayout  &dofs = pieces().layout;
+      FieldSampler<dim> sampler(dofs, parameters);
+      return sample_on_all_ranks<dim>(
+        dofs.partition.communicator, points, [&](const Point<dim> &point) {
+          return discretization().locate(point, sampler) ?
+                   std::optional(sampler.sample(fields.at(field))[0]) :
+                   std::nullopt;
+        });
     }
 
     GlobalIndex
@@ -121,8 +154,14 @@ namespace Kerf
     }
 
   protected:
-    virtual PieceSpace<dim>
-    pieces() const = 0;
+    virtual const Discretization<dim> &
+    discretization() const = 0;
+
+    PieceSpace<dim>
+    pieces() const
+    {
+      return discretization().pieces();
+    }
 
     /** That of the pieces(). */
     virtual DofLayout &
