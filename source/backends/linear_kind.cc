@@ -5,16 +5,19 @@
 #include "backends/linear/lean/lean_size.h"
 #include "backends/linear/lean/lean_storage.h"
 #include "backends/linear/linear_backend.h"
+#include "backends/linear/linear_discretization.h"
 #include "model/backend_kind.h"
 
 namespace Kerf
 {
   namespace
   {
+    /** Elasticity has a lean storage of its own. See has_lean_elasticity(). */
     bool
     takes_lean_storage(const Parameters &parameters)
     {
-      return wants_lean_storage(parameters) &&
+      return parameters.physics == PhysicsType::diffusion &&
+             wants_lean_storage(parameters) &&
              !obstacle_for_lean_storage(parameters);
     }
 
@@ -36,7 +39,8 @@ namespace Kerf
                const Parameters &parameters) const override
       {
         if (const auto what = obstacle_for_lean_storage(parameters);
-            what && parameters.mesh.storage == Storage::lean)
+            what && parameters.mesh.storage == Storage::lean &&
+            parameters.physics == PhysicsType::diffusion)
           return settings.get({SectionKind::mesh}, "Storage")
             .error("'lean' takes no ", *what, ". Remove this line.");
         return {};
@@ -59,7 +63,9 @@ namespace Kerf
         catch (const Error &error)
           {
             if (const auto what = obstacle_for_lean_storage(parameters);
-                what && wants_lean_storage(parameters) && !parameters.mesh.file)
+                what && wants_lean_storage(parameters) &&
+                !parameters.mesh.file &&
+                parameters.physics == PhysicsType::diffusion)
               throw error.reworded("",
                                    "\nLean storage would need a third of that "
                                    "or less, but takes no " +
@@ -88,6 +94,20 @@ namespace Kerf
         if (parameters.dimension == 2)
           return make_linear_backend<2>(parameters, communicator, report);
         return make_linear_backend<3>(parameters, communicator, report);
+      }
+
+      AnyDiscretization
+      discretize(const GeometryParameters &parameters,
+                 const MPI_Comm            communicator,
+                 Report                   &report) const override
+      {
+        if (parameters.dimension == 2)
+          return std::make_shared<LinearDiscretization<2>>(parameters,
+                                                           communicator,
+                                                           report);
+        return std::make_shared<LinearDiscretization<3>>(parameters,
+                                                         communicator,
+                                                         report);
       }
 
       double

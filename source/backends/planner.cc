@@ -4,6 +4,7 @@
 #include <kerf/model/extensions.h>
 
 #include "backends/voxels/voxel_census.h"
+#include "problems/elasticity/elastic_backend.h"
 
 namespace Kerf
 {
@@ -69,7 +70,8 @@ namespace Kerf
   Planner::halves_cells() const
   {
     return parameters.adaptivity.accuracy &&
-           !parameters.discretization.backend_kind().traits().is_adaptive;
+           (!parameters.discretization.backend_kind().traits().is_adaptive ||
+            parameters.physics == PhysicsType::elasticity);
   }
 
   void
@@ -109,7 +111,9 @@ namespace Kerf
     const BackendKind &kind = parameters.discretization.backend_kind();
     kind.check_size(parameters, communicator);
     std::unique_ptr<Backend> backend =
-      kind.make(parameters, communicator, report);
+      parameters.physics == PhysicsType::elasticity ?
+        make_elastic_backend(parameters, communicator, report) :
+        kind.make(parameters, communicator, report);
     if (parameters.image && report.result.connectivity.empty())
       {
         report.progress.enter("analysis");

@@ -1,16 +1,12 @@
 #include "backends/hp/hp_backend.h"
 
-#include <kerf/base/text.h>
-
 #include <numeric>
 
 #include "backends/hp/energy_errors.h"
-#include "backends/hp/hp_coarse_spaces.h"
+#include "backends/hp/hp_discretization.h"
 #include "backends/hp/hp_forms.h"
-#include "backends/hp/hp_pieces.h"
-#include "base/memory_check.h"
-#include "model/box_cells.h"
 #include "physics/diffusion/diffusion_backend.h"
+#include "physics/vtu_writer.h"
 
 namespace Kerf
 {
@@ -33,29 +29,10 @@ namespace Kerf
                 const MPI_Comm     communicator,
                 Report            &report)
         : Base(std::move(geometry))
-        , mesh(parameters, communicator)
+        , elements(parameters, communicator, report)
+        , mesh(elements.mesh)
       {
-        measure_domain(report);
-        distribute_dofs(report);
-      }
-
-      const Domain &
-      domain() const override
-      {
-        return body;
-      }
-
-      const CoarseSpaces &
-      coarse_spaces() const override
-      {
-        return *hierarchy;
-      }
-
-      DirichletValues
-      constrain(
-        const std::vector<BoundaryParameters> &boundaries) const override
-      {
-        return interpolate_dirichlet_values(*space, boundaries);
+        report.unknowns(this->n_dofs());
       }
 
       std::filesystem::path
@@ -63,21 +40,21 @@ namespace Kerf
                    const std::string           &stem,
                    Progress & /*progress*/) const override
       {
-        return directory / write_vtu(*space, fields, directory, stem);
-      }
-
-      std::vector<std::optional<Sample>>
-      sample(const unsigned int           field,
-             const std::vector<Position> &points) const override
-      {
-        return sample_field(*space, fields.at(field), points);
+        return directory / write_vtu_files<dim>(*elements.space,
+                                                parameters,
+                                                fields,
+                                                mesh.forest.domain,
+                                                elements.smallest_cell(),
+                                                directory,
+                                                stem,
+                                                elements.vtu_cells());
       }
 
       void
       add_solution_sums(const unsigned int         field,
                         std::vector<SolutionSums> &sums) const override
       {
-        Kerf::add_solution_sums(*space, fields.at(field), sums);
+        Kerf::add_solution_sums(*elements.space, fields.at(field), sums);
       }
 
       std::vector<Estimate>
@@ -97,7 +74,8 @@ namespace Kerf
         std::vector<Estimate> estimates;
         for (const OutputField &field : fields)
           {
-            const Indicators found = Kerf::estimate_errors(*space, field);
+            const Indicators found =
+              Kerf::estimate_errors(*elements.space, field);
             indicators.push_back(energy_errors ? (*energy_errors)(found) :
                                                  found.residual_squares);
             estimates.push_back(
@@ -124,25 +102,22 @@ namespace Kerf
         report.progress.enter("cut");
         indicators.clear();
         fields.clear();
-        hierarchy.reset();
-        space.reset();
-        mesh.refine(flags);
-        measure_domain(report);
-        distribute_dofs(report);
+        elements.refine(flags, report);
+        report.unknowns(this->n_dofs());
         return true;
       }
 
     private:
-      PieceSpace<dim>
-      pieces() const override
+      const Discretization<dim> &
+      discretization() const override
       {
-        return hp_pieces(*space);
+        return elements;
       }
 
       DofLayout &
       layout() override
       {
-        return *space;
+        return *elements.space;
       }
 
       /**
@@ -160,113 +135,13 @@ namespace Kerf
         return sums[1] / (sums[0] + sums[1]);
       }
 
-      /** Collective. */
-      MaterialPairs
-      find_touching() const
-      {
-        const std::size_t   n = parameters.materials.size();
-        std::vector<double> counts(n * n);
-        const auto count = [&](const unsigned int a, const unsigned int b) {
-          ++counts[std::min(a, b) * n + std::max(a, b)];
-        };
-        for (unsigned int c = 0; c < mesh.geometry.size(); ++c)
-          if (mesh.geometry[c].is_cut())
-            count(mesh.material({c, 0}), mesh.material({c, 1}));
-        for (const auto &patch : mesh.face_patches)
-          count(mesh.material(patch.pieces[0]), mesh.material(patch.pieces[1]));
-        sum_in_place(mesh.forest.communicator, counts);
-        return touching_pairs(parameters, counts);
-      }
-
-      /** Report on the cut, and refuse it if it is too large for memory. */
-      void
-      measure_domain(Report &report)
-      {
-        const BoxForest<dim>    &forest = mesh.forest;
-        std::vector<long double> volumes(parameters.materials.size());
-        std::vector<double>      counts(2);
-        for (unsigned int c = 0; c < forest.cells.size(); ++c)
-          if (forest.cells[c].is_owned)
-            {
-              for (unsigned int side = 0; side < mesh.geometry[c].n_sides();
-                   ++side)
-                {
-                  volumes[mesh.material({c, side})] +=
-                    mesh.fraction({c, side}) * forest.cells[c].box.volume();
-                  counts[0] += mesh.conducts({c, side}) ? 1 : 0;
-                }
-              counts[1] += mesh.geometry[c].is_cut() ? 1 : 0;
-            }
-        body             = {{}, {volumes.begin(), volumes.end()}, true};
-        body.thin_places = mesh.lost_gaps;
-        body.touching    = find_touching();
-        sum_in_place(forest.communicator, body.volumes);
-        sum_in_place(forest.communicator, counts);
-        for (unsigned int d = 0; d < dim; ++d)
-          {
-            body.lengths.push_back(forest.domain.side_length(d));
-            body.origin[d] = forest.domain.lower_bound(d);
-          }
-
-        const std::uint64_t n_cells =
-          forest.triangulation().n_global_active_cells();
-        report.geometry(n_cells,
-                        {static_cast<std::uint64_t>(counts[0]),
-                         static_cast<std::uint64_t>(counts[1])},
-                        body.volumes,
-                        parameters);
-        for (const std::string &note : mesh.notes)
-          report.note(note);
-        for (const std::string &warning : mesh.warnings)
-          report.warning(warning);
-        report.empty_materials(body.volumes, parameters);
-        check_hp_size(parameters, forest.communicator, counts[0], counts[1]);
-      }
-
-      void
-      distribute_dofs(Report &report)
-      {
-        report.progress.enter("unknowns");
-        space.emplace(mesh, parameters.discretization.degree);
-        hierarchy.emplace(*space);
-        report.unknowns(this->n_dofs());
-      }
-
-      CutForest<dim>                     mesh;
-      Domain                             body;
-      std::optional<HpSpace<dim>>        space;
-      std::optional<HpCoarseSpaces<dim>> hierarchy;
+      HpDiscretization<dim> elements;
+      const CutForest<dim> &mesh;
 
       /** The estimated error of each field in each cell. */
       std::vector<std::vector<double>> indicators;
     };
   } // namespace
-
-  void
-  check_hp_size(const GeometryParameters   &parameters,
-                const MPI_Comm              communicator,
-                const std::optional<double> n_cells,
-                const double                n_cut_cells)
-  {
-    // A row has (p + 2)^dim entries on average, which are held up to three
-    // times. A cut cell takes the memory of several plain cells, for the ghost
-    // penalty on its faces and for its vertex patch.
-    constexpr double bytes_per_cell = 500, bytes_per_entry = 30,
-                     cells_per_cut_cell = 8;
-    const double dim                    = parameters.dimension,
-                 p                      = parameters.discretization.degree,
-                 cells = n_cells.value_or(count_box_cells(parameters));
-    const double needed =
-      cells * bytes_per_cell + (cells + cells_per_cut_cell * n_cut_cells) *
-                                 bytes_per_entry * std::pow(p * (p + 2), dim);
-    check_demand(
-      {cells,
-       // DiscreteEquations hold A and M beside their sum.
-       needs_discrete_equations(parameters) ? 2 * needed : needed,
-       0,
-       "Use a coarser mesh, a lower degree or fewer adaptive cycles."},
-      communicator);
-  }
 
   template <int dim>
   std::unique_ptr<AdaptiveBackend>

@@ -52,24 +52,6 @@ namespace Kerf
   estimate_errors(const HpSpace<dim> &space, const OutputField &field);
 
   /**
-   * Write the @p fields as write_vtu_files() does. Cut cells are written as
-   * small simplices, which follow the curved interface.
-   */
-  template <int dim>
-  std::string
-  write_vtu(const HpSpace<dim>             &space,
-            const std::vector<OutputField> &fields,
-            const std::filesystem::path    &directory,
-            const std::string              &stem);
-
-  /** See Backend::sample(). */
-  template <int dim>
-  std::vector<std::optional<Sample>>
-  sample_field(const HpSpace<dim>          &space,
-               const OutputField           &field,
-               const std::vector<Position> &points);
-
-  /**
    * See Backend::add_solution_sums(). The range is taken over the quadrature
    * points of the pieces and the interface, and over degree + 1 equidistant
    * points per axis of each cell. Not collective.
@@ -79,6 +61,18 @@ namespace Kerf
   add_solution_sums(const HpSpace<dim>        &space,
                     const OutputField         &field,
                     std::vector<SolutionSums> &sums);
+
+  /** Give some @p points the material and the functions of a @p piece. */
+  template <int dim>
+  void
+  select_piece(const HpSpace<dim>                 &space,
+               const typename HpSpace<dim>::Piece &piece,
+               PiecePoints<dim>                   &points)
+  {
+    points.material = space.mesh.material(piece);
+    points.functions.clear();
+    space.append(piece, points.functions);
+  }
 
   /**
    * Call <tt>visit(piece, face, rule)</tt> for the parts of the domain's

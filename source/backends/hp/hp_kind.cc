@@ -2,7 +2,7 @@
 #include <kerf/model/extensions.h>
 
 #include "backends/hp/hp_backend.h"
-#include "backends/hp/mesh/cut_forest.h"
+#include "backends/hp/hp_discretization.h"
 #include "model/backend_kind.h"
 
 namespace Kerf
@@ -79,6 +79,21 @@ namespace Kerf
         if (parameters.dimension == 2)
           return make_hp_backend<2>(parameters, communicator, report);
         return make_hp_backend<3>(parameters, communicator, report);
+      }
+
+      AnyDiscretization
+      discretize(const GeometryParameters &parameters,
+                 const MPI_Comm            communicator,
+                 Report                   &report) const override
+      {
+        report.progress.enter("cut");
+        if (parameters.dimension == 2)
+          return std::make_shared<HpDiscretization<2>>(parameters,
+                                                       communicator,
+                                                       report);
+        return std::make_shared<HpDiscretization<3>>(parameters,
+                                                     communicator,
+                                                     report);
       }
     };
 

@@ -81,6 +81,18 @@ namespace Kerf
         space.append(side_of(piece), functions, shift);
       }
 
+      Point<dim>
+      cell_center(const CellPiece &piece) const override
+      {
+        return mesh.forest.cells[piece.cell].box.center();
+      }
+
+      Tensor<1, dim>
+      passage_normal() const override
+      {
+        return Point<dim>::unit_vector(contact->link.face / 2);
+      }
+
       const ShapeValues<dim> &
       evaluate_face(const BoundaryFace &face) override
       {

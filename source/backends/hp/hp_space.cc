@@ -366,8 +366,8 @@ namespace Kerf
   {
     const ArrayView<const GlobalIndex> list = dofs(piece);
     functions.dofs.insert(functions.dofs.end(), list.begin(), list.end());
-    for (std::size_t j = 0; j < list.size() && mesh.parameters.homogenization ==
-                                                 Homogenization::periodic;
+    for (std::size_t j = 0;
+         j < list.size() && mesh.parameters.needs_period_offsets();
          ++j)
       {
         Tensor<1, dim> &offset = functions.period_offsets.emplace_back(shift);

@@ -15,7 +15,7 @@ namespace Kerf
                const unsigned int             cell,
                const unsigned int             piece,
                const std::vector<Point<dim>> &points,
-               FieldSampler<dim>             &sampler)
+               PiecePoints<dim>              &sampler)
   {
     const BackgroundMesh<dim> &mesh = space.mesh;
     sampler.material                = space.cut_mesh.material(piece);
@@ -31,6 +31,20 @@ namespace Kerf
       }
   }
 
+  /** See Discretization::locate(), for the cells of a @p locator. */
+  template <int dim>
+  bool
+  move_to_point(const EnrichedSpace<dim> &space,
+                PieceLocator<dim>        &locator,
+                const Point<dim>         &point,
+                PiecePoints<dim>         &found)
+  {
+    const auto place = locator.find(point);
+    if (place)
+      move_sampler(space, place->cell, place->piece, {place->reference}, found);
+    return place.has_value();
+  }
+
   /** A @p field at a @p point, if the cells of the @p locator conduct there. */
   template <int dim>
   std::optional<Sample>
@@ -40,11 +54,9 @@ namespace Kerf
             PieceLocator<dim>        &locator,
             const Point<dim>         &point)
   {
-    const auto place = locator.find(point);
-    if (!place)
-      return {};
     FieldSampler<dim> sampler(space, medium);
-    move_sampler(space, place->cell, place->piece, {place->reference}, sampler);
+    if (!move_to_point(space, locator, point, sampler))
+      return {};
     return sampler.sample(field)[0];
   }
 } // namespace Kerf

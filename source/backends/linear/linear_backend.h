@@ -7,8 +7,7 @@
 namespace Kerf
 {
   /**
-   * The backend <tt>linear</tt>: Q1 or P1 elements on a uniform mesh, whose
-   * cells are clipped into connected pieces. It keeps a copy of @p parameters.
+   * Diffusion on a LinearDiscretization. It keeps a copy of @p parameters.
    * Collective.
    */
   template <int dim>

@@ -63,8 +63,8 @@ namespace Kerf
   {
     contact                  = &passage;
     const auto [first, last] = passage.cells;
-    const bool may_wrap = form.homogenization == Homogenization::periodic &&
-                          passage.face != passage.no_face;
+    const bool may_wrap =
+      form.needs_period_offsets() && passage.face != passage.no_face;
     return {{{piece(first, passage.pieces[0]), piece(last, passage.pieces[1])}},
             may_wrap ? FaceLink<dim>(space.mesh, first, passage.face).shift :
                        Tensor<1, dim>()};
@@ -155,7 +155,7 @@ namespace Kerf
     functions.dofs.insert(functions.dofs.end(),
                           piece.dofs,
                           piece.dofs + mesh.element.n_vertices);
-    if (form.homogenization == Homogenization::periodic)
+    if (form.needs_period_offsets())
       for (unsigned int v = 0; v < mesh.element.n_vertices; ++v)
         functions.period_offsets.push_back(
           period_offset(mesh, mesh.vertex_index(piece.cell, v)) + shift);
@@ -239,6 +239,57 @@ namespace Kerf
         return {&stiffness, masses.data()};
       }
     return {};
+  }
+
+  template <int dim>
+  Point<dim>
+  LinearPieceValues<dim>::cell_center(const CellPiece &piece) const
+  {
+    const BackgroundMesh<dim> &mesh = space.mesh;
+    Point<dim>                 sum;
+    for (unsigned int v = 0; v < mesh.element.n_vertices; ++v)
+      sum += mesh.vertices[mesh.vertex_index(piece.cell, v)];
+    return sum / mesh.element.n_vertices;
+  }
+
+  template <int dim>
+  std::optional<unsigned int>
+  LinearPieceValues<dim>::shape_class(const CellPiece &piece) const
+  {
+    const std::optional<Lattice> &lattice = space.mesh.lattice;
+    if (!lattice || piece.is_cut)
+      return {};
+    return 8 * (piece.cell % lattice->cells_per_box) +
+           lattice->narrow_axes(piece.cell);
+  }
+
+  template <int dim>
+  const ShapeValues<dim> &
+  LinearPieceValues<dim>::evaluate_shape_class(const CellPiece &piece)
+  {
+    // The edges of all cells are multiples of half the lattice's spacing.
+    const BackgroundMesh<dim> &mesh     = space.mesh;
+    auto                       vertices = mesh.mapping(piece.cell).vertices;
+    const Point<dim>           origin   = vertices[0];
+    for (unsigned int v = 0; v < mesh.element.n_vertices; ++v)
+      for (unsigned int d = 0; d < dim; ++d)
+        {
+          const double step = mesh.lattice.value().axes[d].spacing / 2;
+          vertices[v][d] =
+            step * std::round((vertices[v][d] - origin[d]) / step);
+        }
+    class_shapes.reinit(CellMapping<dim>(mesh.element, vertices, true),
+                        rules.on_whole_cell());
+    return class_shapes;
+  }
+
+  template <int dim>
+  Tensor<1, dim>
+  LinearPieceValues<dim>::passage_normal() const
+  {
+    const Tensor<1, dim> area =
+      space.mesh.mapping(contact->cells[0]).face_area_vector(contact->face);
+    return area / area.norm();
   }
 
   template <int dim>

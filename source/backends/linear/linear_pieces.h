@@ -59,6 +59,18 @@ namespace Kerf
     typename PieceValues<dim>::Integrals
     known_integrals(const CellPiece &piece) override;
 
+    Point<dim>
+    cell_center(const CellPiece &piece) const override;
+
+    std::optional<unsigned int>
+    shape_class(const CellPiece &piece) const override;
+
+    const ShapeValues<dim> &
+    evaluate_shape_class(const CellPiece &piece) override;
+
+    Tensor<1, dim>
+    passage_normal() const override;
+
     const ShapeValues<dim> &
     evaluate_face(const BoundaryFace &face) override;
 
@@ -89,7 +101,7 @@ namespace Kerf
     const BulkStencils<dim> *stencils;
     CutQuadratureRules<dim>  rules;
     GhostPenalty<dim>        penalty;
-    ShapeValues<dim>         face_shapes;
+    ShapeValues<dim>         face_shapes, class_shapes;
 
     /** The values of #batch_field on the #batch, which ends no later than
      * the present walk. */

@@ -1,5 +1,6 @@
 #include <kerf/backends/linear/problem_size.h>
 #include <kerf/base/exceptions.h>
+#include <kerf/model/extensions.h>
 
 #include <deal.II/base/mpi.h>
 
@@ -80,6 +81,39 @@ namespace Kerf
       return bytes * std::pow(nodes_per_voxel, (dim - 1) / dim) *
              (dim == 2 ? 0.2 : 1);
     }
+
+    /** The memory of elasticity, as measured on scans and packs. Only the rows
+     * at interfaces, and where the law varies, have values of their own. */
+    double
+    elastic_bytes(const GeometryParameters  &parameters,
+                  const double               n_nodes,
+                  const double               n_cut_boxes,
+                  const std::vector<double> &volumes)
+    {
+      const bool is_flat = parameters.dimension == 2;
+      double     solid = 0, all = 0;
+      for (std::size_t m = 0; m < volumes.size(); ++m)
+        {
+          all += volumes[m];
+          solid += parameters.materials[m].is_void() ? 0 : volumes[m];
+        }
+      const double per_node     = is_flat ? 700 : 750,
+                   per_own_row  = is_flat ? 300 : 2200,
+                   per_cut_cell = is_flat ? 3e3 : 1.5e4,
+                   own_share    = parameters.mesh.use_triangulation ?
+                                    1 :
+                                    varying_share(parameters, volumes),
+                   n_doubled_faces =
+                     parameters.image_has_labels &&
+                         parameters.discretization.method().is_enriched() ?
+                       parameters.n_image_interface_faces[1] :
+                       0;
+
+      // The mesh alone takes a quarter of what a solid does.
+      return n_nodes * (per_node * std::max(all > 0 ? solid / all : 0, 0.25) +
+                        own_share * per_own_row) +
+             (n_cut_boxes + n_doubled_faces) * per_cut_cell;
+    }
   } // namespace
 
   double
@@ -108,12 +142,19 @@ namespace Kerf
          at_faces + n_cut_cells / cells_per_node * bytes_per_cut_cell);
 
     // DiscreteEquations keep more vectors, and the matrix twice.
-    const double needed =
+    double needed =
       needs_discrete_equations(parameters) ? 1.7 * steady : steady;
+    const bool is_elastic = parameters.physics == PhysicsType::elasticity;
+    if (is_elastic)
+      needed = elastic_bytes(parameters,
+                             n_nodes,
+                             n_cut_cells / cells_per_node,
+                             volumes);
     check_demand({n_cells, needed}, communicator);
     if (n_cells / n_ranks > 2e9 ||
-        n_nodes > 0.5 * static_cast<double>(
-                          std::numeric_limits<types::global_dof_index>::max()))
+        (is_elastic ? dim : 1) * n_nodes >
+          0.5 * static_cast<double>(
+                  std::numeric_limits<types::global_dof_index>::max()))
       throw input_error(
         "The mesh is too large: its ",
         n_cells,

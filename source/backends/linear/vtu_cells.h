@@ -12,7 +12,7 @@ namespace Kerf
   VtuLoop<dim>
   vtu_cells(const EnrichedSpace<dim> &space)
   {
-    return [&space](FieldSampler<dim>           &sampler,
+    return [&space](PiecePoints<dim>            &sampler,
                     const std::function<void()> &add) {
       const CutMesh<dim> &cut_mesh = space.cut_mesh;
       cut_mesh.for_each_owned_piece([&](const unsigned int cell,

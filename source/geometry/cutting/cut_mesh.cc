@@ -198,6 +198,16 @@ namespace Kerf
     warnings               = std::move(thin.warnings);
     thin_places            = std::move(thin.places);
 
+    if (const auto &places = layout.necks().unresolved_places; !places.empty())
+      warnings.push_back(concatenate(
+        "The mesh does not resolve ",
+        places.size(),
+        " neck(s) between particles that touch or nearly touch, the first at (",
+        places[0],
+        "). Elasticity has no model of necks, so what they bear depends on the "
+        "mesh. Refine it until each neck is four cells across, or let the "
+        "particles overlap more."));
+
     Bridges<dim> bridges(layout.necks());
     bridges.add_areas(*this, [&](const Patch &patch) {
       return mesh.is_owned(patch.cells[0]);

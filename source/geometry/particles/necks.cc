@@ -163,6 +163,9 @@ namespace Kerf
       parameters.interface(first.material, second.material);
     neck.constriction.contact_resistance =
       unchecked_value(interface.resistance, neck.center);
+    if (parameters.physics == PhysicsType::elasticity &&
+        is_unresolved(neck, background))
+      unresolved_places.push_back(neck.center);
     const bool is_bridged =
       height > 0 && height < distance && interface.value_jump.is_zero() &&
       interface.flux_jump.is_zero() &&
@@ -170,6 +173,30 @@ namespace Kerf
     if (is_bridged || (gap < 0 && first.material == second.material &&
                        !interface.resistance.is_zero()))
       add(neck, second.source, second.periods);
+  }
+
+  template <int dim>
+  bool
+  Necks<dim>::is_unresolved(const Neck<dim>  &neck,
+                            const Background &background) const
+  {
+    constexpr double    least_cells = 2, harmless_contrast = 3;
+    const Constriction &shape = neck.constriction;
+    const double        h     = cell_width.value();
+    if (shape.gap >
+          max_gap * h * h * (1 / shape.radii[0] + 1 / shape.radii[1]) ||
+        shape.neck_radius >
+          std::min(least_cells * h,
+                   max_neck_share * std::min(shape.radii[0], shape.radii[1])) ||
+        !domain.point_inside(neck.center))
+      return false;
+    const auto modulus = [&](const unsigned int material) {
+      return parameters.materials[material].coefficient.tensor(
+        neck.center)[0][0];
+    };
+    return std::min(modulus(grains[neck.grains[0]].material),
+                    modulus(grains[neck.grains[1]].material)) >
+           harmless_contrast * modulus(background(neck.center, neck.grains));
   }
 
   template <int dim>

@@ -128,6 +128,9 @@ namespace Kerf
     std::vector<Neck<dim>> necks;
     unsigned int           n_ids = 0;
 
+    /** In elasticity, which has no bridges: the necks that would need one. */
+    std::vector<Point<dim>> unresolved_places;
+
     /** The index in #necks for a pair of grains, the lower number first. */
     std::map<std::array<unsigned int, 2>, unsigned int> neck_of;
 
@@ -154,6 +157,11 @@ namespace Kerf
      */
     void
     try_wall(unsigned int a, unsigned int side, const Background &background);
+
+    /** Whether a neck between stiff grains is under two cells in radius, or a
+     * gap so narrow that the mesh changes it. */
+    bool
+    is_unresolved(const Neck<dim> &neck, const Background &background) const;
 
     /** Complete a neck whose geometry is set, and return whether it needs a
      * bridge. */
