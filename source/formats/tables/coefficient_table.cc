@@ -130,7 +130,7 @@ namespace Kerf
                               " is not understood. Give the tensor in the axes "
                               "of the image, as '",
                               expected_columns,
-                              "'.");
+                              "'. Rotations go into an 'Orientation table'.");
         for (unsigned int d = 0; d < 3; ++d)
           if (columns.size() == 1 ||
               (!entries.empty() && has(d, d) != (d < dim)))
@@ -211,6 +211,26 @@ namespace Kerf
     }
   } // namespace
 
+  CoefficientTable
+  tensors_by_label(
+    const NumberTable                              &table,
+    const std::function<Tensor<2, 3>(std::size_t)> &tensor_in_row)
+  {
+    CoefficientTable tensors;
+    for (std::size_t r = 0; r < table.n_rows(); ++r)
+      {
+        const double label = table.row(r)[0];
+        if (label != std::round(label) || std::abs(label) >= 1 << 24)
+          throw table.error(r,
+                            "the label ",
+                            label,
+                            " is no whole number below 2^24.");
+        if (!tensors.emplace(label, tensor_in_row(r)).second)
+          throw table.error(r, "the label ", label, " has an earlier row too.");
+      }
+    return tensors;
+  }
+
   CoefficientFile
   read_coefficient_table(const std::filesystem::path &path,
                          const unsigned int           dim)
@@ -221,18 +241,10 @@ namespace Kerf
                         path.string(),
                         layout);
     check_coefficient_units(table);
-    CoefficientTable tensors;
-    for (std::size_t r = 0; r < table.n_rows(); ++r)
-      {
-        const double label = table.row(r)[0];
-        if (label != std::round(label) || std::abs(label) >= 1 << 24)
-          throw table.error(r,
-                            "the label ",
-                            label,
-                            " is no whole number below 2^24.");
-        if (!tensors.emplace(label, read_tensor(table, r, layout, dim)).second)
-          throw table.error(r, "the label ", label, " has an earlier row too.");
-      }
+    CoefficientTable tensors =
+      tensors_by_label(table, [&](const std::size_t r) {
+        return read_tensor(table, r, layout, dim);
+      });
 
     CoefficientFile file{std::move(tensors), table.notes, table.warnings};
     file.notes.insert(file.notes.begin(),

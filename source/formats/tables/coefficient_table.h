@@ -6,14 +6,15 @@
 #include <deal.II/base/tensor.h>
 
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <unordered_map>
 #include <vector>
 
 namespace Kerf
 {
-  /** A symmetric, positive definite tensor for each label. In 2D, it has a 1 at
-   * zz. */
+  /** A tensor for each label. A coefficient is symmetric and positive definite,
+   * and in 2D has a 1 at zz. */
   using CoefficientTable = std::unordered_map<float, Tensor<2, 3>>;
 
   /** All that a table of coefficients says. */
@@ -22,6 +23,14 @@ namespace Kerf
     CoefficientTable         tensors;
     std::vector<std::string> notes, warnings;
   };
+
+  struct NumberTable;
+
+  /** The tensors of a @p table whose first column has distinct labels. */
+  CoefficientTable
+  tensors_by_label(
+    const NumberTable                              &table,
+    const std::function<Tensor<2, 3>(std::size_t)> &tensor_in_row);
 
   /**
    * Read a table with the columns "label" and "k", or "kxx", "kyy", "kxy" and

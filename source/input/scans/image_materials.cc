@@ -188,7 +188,8 @@ namespace Kerf
                 "labels contradict Image/Type = grey. Use 'Grey values'.");
           }
       check_labels(settings, parameters);
-      for (const char *const name : {"Coefficient image", "Coefficient table"})
+      for (const char *const name :
+           {"Coefficient image", "Coefficient table", "Orientation table"})
         if (const auto section = first_material_with(settings, name))
           {
             if (type.choice<Type>() == Type::grey || smoothing.number() != 0)

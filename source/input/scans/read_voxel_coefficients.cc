@@ -78,17 +78,22 @@ namespace Kerf
           cached(cache.shapes[concatenate("coefficients ", dim, path)],
                  [&]() { return read_coefficient_table(path, dim); });
         pass_on_messages(table, parameters);
-        const auto no_row = [origin = file.origin()](const double label) {
-          return input_error(origin,
-                             ": the table has no row for the label ",
-                             std::setprecision(8),
-                             label,
-                             '.');
-        };
         return table_coefficient(
-          parameters, m, table.tensors, file.origin(), no_row);
+          parameters, m, table.tensors, file.origin(), missing_row(file));
       }
     } // namespace
+
+    std::function<Error(double)>
+    missing_row(const Setting &file)
+    {
+      return [origin = file.origin()](const double label) {
+        return input_error(origin,
+                           ": the table has no row for the label ",
+                           std::setprecision(8),
+                           label,
+                           '.');
+      };
+    }
 
     void
     read_voxel_coefficients(const Settings &settings,

@@ -20,6 +20,17 @@ namespace Kerf
                              InputCache     &cache,
                              Parameters     &parameters);
 
+    /** Makes the error for a label that the table in a @p file lacks. */
+    std::function<Error(double)>
+    missing_row(const Setting &file);
+
+    /** Turn the grains of the materials that have an 'Orientation table'. This
+     * follows read_scan(). */
+    void
+    read_orientations(const Settings &settings,
+                      InputCache     &cache,
+                      Parameters     &parameters);
+
     /**
      * Give each material the coefficient from its 'Coefficient image' or
      * 'Coefficient table', if it has one. The mesh must have been fitted to the
