@@ -6,6 +6,7 @@
 
 #include <ostream>
 
+#include "input/elastic_declarations.h"
 #include "model/backend_kind.h"
 
 namespace Kerf
@@ -19,6 +20,18 @@ namespace Kerf
     {
       a.insert(a.end(), b.begin(), b.end());
       return a;
+    }
+
+    /** Mark all of a @p list as parameters of diffusion, but for the @p shared.
+     */
+    Declarations
+    for_diffusion(Declarations                    list,
+                  const std::vector<std::string> &shared = {})
+    {
+      for (Declaration &declaration : list)
+        if (!find_name(declaration.name, shared))
+          declaration.physics = PhysicsType::diffusion;
+      return list;
     }
 
     /** The parameter that selects an extension of a @p Kind, and then their own
@@ -43,6 +56,10 @@ namespace Kerf
     {
       return {
         {"Dimension", "2", "The space dimension.", {"2", "3"}},
+        {"Physics",
+         "diffusion",
+         "The equation: -div(alpha grad u) = f, or linear elasticity.",
+         {"diffusion", "elasticity"}},
         {"Constants",
          "",
          "Named numbers for all expressions, as in 'r = 0.25, area = pi*r^2'. "
@@ -197,7 +214,8 @@ namespace Kerf
                 "exact solution. 0 if unset."},
                {"Exact solution",
                 "",
-                "The solution u, if known. Errors are computed when all "
+                "The solution u, if known, or in elasticity the components of "
+                "the displacement. Errors are computed when all "
                 "materials have one."},
                {"Boundary value",
                 "",
@@ -234,6 +252,18 @@ namespace Kerf
                "A table with a coefficient for each label of Image/File, in "
                "place of 'Coefficient'. Its columns are 'label', and 'k' or "
                "the entries 'kxx', 'kyy', 'kxy' and so on.",
+               {},
+               Declaration::Paths::one}};
+    }
+
+    Declarations
+    orientations()
+    {
+      return {{"Orientation table",
+               "",
+               "A table that turns the 'Coefficient' or the 'Stiffness' for "
+               "each label of Image/File. Its columns are 'label', and Bunge's "
+               "'phi1', 'Phi', 'phi2' or a quaternion 'qw', 'qx', 'qy', 'qz'.",
                {},
                Declaration::Paths::one}};
     }
@@ -326,7 +356,7 @@ namespace Kerf
                 "'modelled' gives the narrow contacts between particles their "
                 "constriction conductance. 'meshed' leaves them to the mesh, "
                 "which "
-                "must then resolve them.",
+                "must then resolve them. Elasticity has no such model.",
                 {"modelled", "meshed"}}};
     }
 
@@ -415,16 +445,17 @@ namespace Kerf
          {"none", "periodic", "insulated sides"}},
         {"Directions",
          "all",
-         "The axes along which the conductivity is wanted, such as 'x, z'."},
+         "The axes along which the conductivity or the stiffness is wanted, "
+         "such as 'x, z'."},
         {"Error estimate",
          "true",
          "Give the conductivity its estimated relative error k_error, and for "
-         "a labelled image its bounds.",
+         "a labelled image its bounds. A stiffness gets c_error.",
          {"false", "true"}},
         {"Accuracy",
          "",
          "Refine until k_error, the estimated relative error of the "
-         "effective conductivity, is below this."},
+         "effective conductivity, is below this, or c_error of a stiffness."},
         {"Blocks",
          "1",
          "Also solve each of n x n (x n) equal parts of a scan. Their spread "
@@ -441,7 +472,8 @@ namespace Kerf
         {"Statistics",
          "automatic",
          "Give the mean, the minimum and the maximum of the solution in each "
-         "material. 'automatic' does so unless a conductivity or an electrode "
+         "material, or in elasticity the mean stress. 'automatic' does so "
+         "unless an effective property or an electrode "
          "is asked for.",
          {"automatic", "false", "true"}},
         {"Probe points",
@@ -500,47 +532,69 @@ namespace Kerf
   const std::vector<SectionDeclaration> &
   declared_sections()
   {
+    const auto data = []() {
+      return for_diffusion(material_data(), {"Exact solution"}) +
+             elastic_parameters(SectionKind::material);
+    };
+    const auto conditions = []() {
+      return for_diffusion(boundary(), {"Type"}) +
+             elastic_parameters(SectionKind::boundary);
+    };
     static const std::vector<SectionDeclaration> sections = {
-      {"", "These stand outside any subsection.", top_level()},
+      {"",
+       "These stand outside any subsection.",
+       top_level() + elastic_parameters(SectionKind::top)},
       {"Mesh", "The background mesh, which ignores the interfaces.", mesh()},
       {"Image", "A scan that gives the geometry.", image()},
-      {"All materials", "Defaults for the materials.", material_data()},
+      {"All materials", "Defaults for the materials.", data()},
       {"Material NAME",
        "Each material but the last needs exactly one of `" +
          join(Registry<ShapeKind>::names(), "`, `") + "`.",
-       material_shape() + material_data() + voxel_coefficients()},
+       material_shape() + data() + for_diffusion(voxel_coefficients()) +
+         orientations()},
       {"Interface A and B",
        "The conditions between two materials. Values may vary in space. "
-       "`Interface A and A` takes a resistance between the particles or grains "
+       "`Interface A and A` takes a resistance or springs between the "
+       "particles or grains "
        "of A.",
-       interface()},
+       for_diffusion(interface()) + elastic_parameters(SectionKind::interface)},
       {"All boundaries",
        "The condition on boundaries that have none of their own.",
-       boundary()},
+       conditions()},
       {"Boundary NAME",
        "The sides of a box are `left` and `right` (x), `bottom` and `top` (the "
        "last axis), and in 3D `front` and `back` (y); or `xmin`, `xmax`, "
        "`ymin` and so on. A Gmsh boundary goes by its physical name or number. "
        "The name of a void stands for its surface, which `All boundaries` does "
        "not reach.",
-       boundary()},
+       conditions()},
       {"Boundary NAME/Material NAME",
        "A different condition where one material meets this boundary.",
-       boundary()},
+       conditions()},
       {"Time",
        "With an `End`, the data of materials, interfaces and boundaries may "
        "depend on the time `t`.",
-       time_stepping()},
+       for_diffusion(time_stepping())},
       {"Discretization", "The finite element method.", discretization()},
       {"Solver", "The linear solver.", solver()},
       {"Multigrid",
        "Details of the two multigrid preconditioners.",
        multigrid()},
-      {"Analysis", "What to compute besides the solution.", analysis()},
+      {"Analysis",
+       "What to compute besides the solution.",
+       for_diffusion(analysis(),
+                     {"Directions",
+                      "Error estimate",
+                      "Accuracy",
+                      "Statistics",
+                      "Probe points",
+                      "Probe lines"}) +
+         elastic_parameters(SectionKind::analysis)},
       {"Output", "What to write.", output()},
       {"All interfaces",
        "The default for all pairs of materials.",
-       all_interfaces()}};
+       for_diffusion(all_interfaces()) +
+         elastic_parameters(SectionKind::all_interfaces)}};
     return sections;
   }
 

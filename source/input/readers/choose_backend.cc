@@ -2,6 +2,7 @@
 #include <kerf/input/readers.h>
 #include <kerf/model/extensions.h>
 
+#include "input/readers/steps.h"
 #include "model/backend_kind.h"
 
 namespace Kerf
@@ -28,9 +29,12 @@ namespace Kerf
           return adaptivity;
 
         if (parameters.homogenization == Homogenization::none)
-          throw accuracy.error(
-            "this is the accuracy of an 'Effective conductivity', and none is "
-            "asked for. Use Mesh/Adaptive cycles.");
+          throw accuracy.error("this is the accuracy of an '",
+                               effective_property(parameters),
+                               "', and none is asked for. Use Mesh/",
+                               parameters.physics == PhysicsType::elasticity ?
+                                 "Refinements." :
+                                 "Adaptive cycles.");
         adaptivity.accuracy = accuracy.positive_number();
         if (*adaptivity.accuracy >= 1 || *adaptivity.accuracy < 1e-10)
           throw accuracy.error("the accuracy is relative, and must lie between "
@@ -97,6 +101,7 @@ namespace Kerf
         {
           const bool takes_adaptive =
             needs_adaptive || (adaptivity.accuracy &&
+                               parameters.physics == PhysicsType::diffusion &&
                                !adaptive_kind.obstacle(settings, parameters));
           form.backend = takes_adaptive ? adaptive : general;
           parameters.adaptivity.may_change_backend = takes_adaptive;

@@ -22,10 +22,9 @@ namespace Kerf
                             "another geometry, sweep Mesh/Lower corner and "
                             "Mesh/Upper corner with insulated sides.");
 
-      // Particles and surfaces are placed for the whole box and its period.
       for (unsigned int m = 0; m + 1 < parameters.materials.size(); ++m)
         if (const MaterialParameters &material = parameters.materials[m];
-            !material.takes_from_image() && !material.level_set)
+            !material.has_local_shape())
           throw setting.error(
             "blocks take an image and level sets, but material ",
             quote(material.name),

@@ -1,6 +1,7 @@
 #include <kerf/base/text.h>
 #include <kerf/input/readers.h>
 
+#include "input/readers/elastic_steps.h"
 #include "input/readers/steps.h"
 
 namespace Kerf
@@ -70,12 +71,15 @@ namespace Kerf
             {
               if (material.is_void())
                 return {};
-              throw input_error(
-                section.location,
-                ": material ",
-                quote(material.name),
-                " conducts, so its surface is an interface. Give it "
-                "Coefficient = 0 to make that a boundary.");
+              throw input_error(section.location,
+                                ": material ",
+                                quote(material.name),
+                                parameters.physics == PhysicsType::elasticity ?
+                                  " is a solid" :
+                                  " conducts",
+                                ", so its surface is an interface. Give it ",
+                                void_setting(parameters),
+                                " to make that a boundary.");
             }
         throw input_error(section.location,
                           ": the mesh has no boundary ",
@@ -91,10 +95,10 @@ namespace Kerf
        * the type follows from the parameters that it does set.
        */
       BoundaryCondition
-      read_condition(const Settings           &settings,
-                     const Settings::Section  &section,
-                     const MaterialParameters &material,
-                     const unsigned int        dim)
+      read_scalar_condition(const Settings           &settings,
+                            const Settings::Section  &section,
+                            const MaterialParameters &material,
+                            const unsigned int        dim)
       {
         const Setting type     = settings.get(section, "Type"),
                       value    = settings.get(section, "Value"),
@@ -128,10 +132,29 @@ namespace Kerf
                                  '.');
         if (is_robin && !transfer.is_given())
           throw type.error("a Robin condition needs a 'Transfer coefficient'.");
+        return condition;
+      }
+
+      /** The condition of either physics that @p section gives to the material
+       * @p m. */
+      BoundaryCondition
+      read_condition(const Settings          &settings,
+                     const Settings::Section &section,
+                     const unsigned int       m,
+                     const Parameters        &parameters)
+      {
+        BoundaryCondition condition =
+          (parameters.physics == PhysicsType::elasticity ?
+             read_support :
+             read_scalar_condition)(settings,
+                                    section,
+                                    parameters.materials[m],
+                                    parameters.dimension);
         if (condition.type == BoundaryType::periodic &&
             section.kind == SectionKind::boundary_material)
-          throw type.error("contradictory boundary conditions: a side is "
-                           "periodic for all materials or for none.");
+          throw settings.get(section, "Type")
+            .error("contradictory boundary conditions: a side is "
+                   "periodic for all materials or for none.");
         return condition;
       }
 
@@ -273,10 +296,7 @@ namespace Kerf
               if (section.materials.empty() || section.materials[0] == m)
                 {
                   surface.conditions[m] =
-                    read_condition(settings,
-                                   section,
-                                   parameters.materials[m],
-                                   parameters.dimension);
+                    read_condition(settings, section, m, parameters);
                   if (surface.conditions[m].type == BoundaryType::periodic)
                     throw settings.get(section, "Type")
                       .error("the surface of a void cannot be periodic.");
@@ -294,19 +314,21 @@ namespace Kerf
       set_up_homogenization(const Settings &settings, Parameters &parameters)
       {
         const Setting analysis =
-          settings.get({SectionKind::analysis}, "Effective conductivity");
+          settings.get({SectionKind::analysis}, effective_property(parameters));
         for (const SectionKind kind : {SectionKind::all_boundaries,
                                        SectionKind::boundary,
                                        SectionKind::boundary_material})
           for (const Settings::Section &section : settings.sections(kind))
-            throw input_error(
-              section.location,
-              ": contradictory boundary conditions: 'Effective conductivity = ",
-              analysis.text(),
-              "' sets its own. Remove this subsection.");
+            throw input_error(section.location,
+                              ": contradictory boundary conditions: '",
+                              analysis.name(),
+                              " = ",
+                              analysis.text(),
+                              "' sets its own. Remove this subsection.");
         if (parameters.mesh.file)
-          throw analysis.error(
-            "the effective conductivity needs a box, not a mesh file.");
+          throw analysis.error("the ",
+                               canonical(analysis.name()),
+                               " needs a box, not a mesh file.");
 
         BoundaryCondition condition;
         condition.type = parameters.homogenization == Homogenization::periodic ?
@@ -381,10 +403,7 @@ namespace Kerf
           locations.push_back(chosen[b][0].location);
           for (unsigned int m = 0; m < parameters.materials.size(); ++m)
             parameters.boundaries[b].conditions.push_back(
-              read_condition(settings,
-                             chosen[b][m],
-                             parameters.materials[m],
-                             parameters.dimension));
+              read_condition(settings, chosen[b][m], m, parameters));
         }
       find_periodic_axes(locations, parameters);
       if (parameters.mesh.file)

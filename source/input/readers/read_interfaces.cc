@@ -2,6 +2,7 @@
 #include <kerf/input/readers.h>
 #include <kerf/model/extensions.h>
 
+#include "input/readers/elastic_steps.h"
 #include "input/readers/steps.h"
 
 namespace Kerf
@@ -24,15 +25,29 @@ namespace Kerf
             " has a continuous solution, and takes no interface conditions.");
       }
 
-      Field
-      read_resistance(const Setting &setting, const Parameters &parameters)
+      /** The conditions of a @p section, but for a partition coefficient. */
+      InterfaceParameters
+      read_interface(const Settings          &settings,
+                     const Settings::Section &section,
+                     const Parameters        &parameters)
       {
-        Field resistance =
-          non_negative(setting,
-                       read_field_in_time(setting, parameters.dimension));
-        if (!resistance.is_zero())
-          check_enrichment(setting.origin(), parameters);
-        return resistance;
+        const unsigned int  dim = parameters.dimension;
+        const auto          get = settings.in(section);
+        InterfaceParameters interface;
+        if (parameters.physics == PhysicsType::elasticity)
+          interface = read_springs(settings, section, dim);
+        else
+          interface.resistance =
+            non_negative(get("Resistance"),
+                         read_field_in_time(get("Resistance"), dim));
+        if (!interface.resistance.is_zero())
+          check_enrichment(interface.resistance.origin(), parameters);
+        if (section.kind == SectionKind::interface)
+          {
+            interface.value_jump = read_field_in_time(get("Value jump"), dim);
+            interface.flux_jump  = read_field_in_time(get("Flux jump"), dim);
+          }
+        return interface;
       }
 
       void
@@ -75,9 +90,8 @@ namespace Kerf
     void
     read_interfaces(const Settings &settings, Parameters &parameters)
     {
-      const unsigned int dim                  = parameters.dimension;
-      parameters.default_interface.resistance = read_resistance(
-        settings.get({SectionKind::all_interfaces}, "Resistance"), parameters);
+      parameters.default_interface =
+        read_interface(settings, {SectionKind::all_interfaces}, parameters);
 
       for (const Settings::Section &section :
            settings.sections(SectionKind::interface))
@@ -90,11 +104,8 @@ namespace Kerf
               ": this interface is also described with its materials in the "
               "other order. Use one subsection.");
 
-          InterfaceParameters interface {
-            read_resistance(settings.get(section, "Resistance"), parameters),
-              read_field_in_time(settings.get(section, "Value jump"), dim),
-              read_field_in_time(settings.get(section, "Flux jump"), dim)
-          };
+          InterfaceParameters interface =
+            read_interface(settings, section, parameters);
           if (a == b)
             check_contacts_within(parameters.materials[a],
                                   interface,

@@ -2,7 +2,9 @@
 #include <kerf/input/readers.h>
 #include <kerf/model/extensions.h>
 
+#include "input/readers/elastic_steps.h"
 #include "input/readers/steps.h"
+#include "model/elasticity/elastic_data.h"
 
 namespace Kerf
 {
@@ -10,25 +12,6 @@ namespace Kerf
   {
     namespace
     {
-      /**
-       * Whether @p a and @p b agree at an arbitrary point. The symmetry of a
-       * tensor is judged by value, since a*b and b*a are different trees.
-       */
-      bool
-      are_equal(const Expression  &a,
-                const Expression  &b,
-                const std::string &origin)
-      {
-        const Point<3>   arbitrary(0.31830988, 0.57721566, 0.69314718);
-        constexpr double time = 0.41421356, u = 0.73205081;
-        const double
-          first =
-            Field({a.at_time(time).at_solution(u)}, origin).value(arbitrary),
-          second =
-            Field({b.at_time(time).at_solution(u)}, origin).value(arbitrary);
-        return std::abs(first - second) <= 1e-12 * std::abs(first);
-      }
-
       /** One component, or a symmetric tensor from its diagonal or its rows. */
       Field
       read_coefficient(const Setting &setting, const unsigned int dim)
@@ -36,58 +19,10 @@ namespace Kerf
         if (!setting.is_given())
           return {{1}};
 
-        const std::vector<std::string> formulas = split(setting.text(), ",;");
-        // Read as one value per axis, a decimal comma would silently give a
-        // wrong material.
-        if (const std::string &text = setting.text();
-            formulas.size() == 2 &&
-            text.find_first_of(" \t;") == std::string::npos &&
-            formulas[0].find_first_not_of("0123456789") == std::string::npos &&
-            formulas[1].find('.') == std::string::npos &&
-            to_number(formulas[1]))
-          throw setting.error(quote(text),
-                              " is ambiguous. Write ",
-                              formulas[0],
-                              '.',
-                              formulas[1],
-                              " for one number, or '",
-                              formulas[0],
-                              ", ",
-                              formulas[1],
-                              "' for one per axis.");
-
-        std::vector<Expression> values;
-        values.reserve(formulas.size());
-        for (const std::string &formula : formulas)
-          values.push_back(setting.expression_of_solution(formula, dim));
-
-        if (values.size() == dim)
-          {
-            std::vector<Expression> tensor(std::size_t(dim) * dim);
-            for (std::size_t d = 0; d < dim; ++d)
-              tensor[d * (dim + 1)] = values[d];
-            values = tensor;
-          }
-        else if (values.size() == std::size_t(dim) * dim)
-          {
-            for (unsigned int i = 0; i < dim; ++i)
-              for (unsigned int j = 0; j < i; ++j)
-                if (!are_equal(values[i * dim + j],
-                               values[j * dim + i],
-                               setting.origin()))
-                  throw setting.error("the tensor ",
-                                      quote(setting.text()),
-                                      " is not symmetric.");
-          }
-        else if (values.size() != 1)
-          throw setting.error("expected 1, ",
-                              dim,
-                              " or ",
-                              dim * dim,
-                              " values, but found ",
-                              values.size(),
-                              '.');
-
+        const std::vector<Expression> values =
+          read_symmetric_tensor(setting, dim, [&](const std::string &formula) {
+            return setting.expression_of_solution(formula, dim);
+          });
         for (std::size_t i = 0; i < values.size(); i += dim + 1)
           if (values[i].is_constant() && values[i].value() < 0)
             throw setting.error(quote(setting.text()),
@@ -338,17 +273,26 @@ namespace Kerf
           MaterialParameters &material = parameters.materials.emplace_back();
           material.name                = name;
           read_shape(settings, index, parameters.dimension, cache, material);
-          read_data(settings, index, parameters.dimension, material);
+          if (parameters.physics == PhysicsType::elasticity)
+            read_solid(settings, index, parameters);
+          else
+            read_data(settings, index, parameters.dimension, material);
           const Setting outside =
             settings.get({SectionKind::material, {index}}, "Outside");
           material.is_outside = outside.choice<bool>();
           if (material.is_outside && !material.is_void())
             throw outside.error("only a void can lie outside the sample. Set "
-                                "its Coefficient = 0.");
+                                "its ",
+                                void_setting(parameters),
+                                '.');
           if (material.is_void())
             continue;
           ++n_conducting;
-          n_exact += material.exact_solution ? 1 : 0;
+          n_exact +=
+            material.exact_solution ||
+                (material.elastic && material.elastic->exact_solution) ?
+              1 :
+              0;
 
           if (parameters.homogenization != Homogenization::none)
             {
@@ -365,8 +309,9 @@ namespace Kerf
       warn_of_contrast(parameters);
       if (n_conducting == 0)
         throw settings.get({}, "Materials")
-          .error("every material has Coefficient = 0, so there is nothing to "
-                 "solve.");
+          .error("every material has ",
+                 void_setting(parameters),
+                 ", so there is nothing to solve.");
       if (n_exact > 0 && n_exact < n_conducting)
         parameters.warnings.emplace_back(
           "Only some materials have an exact solution, so no errors are "

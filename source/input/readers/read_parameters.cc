@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "input/readers/elastic_steps.h"
 #include "input/readers/steps.h"
 #include "input/scans/scan_steps.h"
 #include "model/partition.h"
@@ -21,8 +22,9 @@ namespace Kerf
       if (text == "all")
         return {{true, true, true}};
       if (parameters.homogenization == Homogenization::none)
-        throw setting.error("these are the directions of an 'Effective "
-                            "conductivity', and none is asked for.");
+        throw setting.error("these are the directions of an '",
+                            Readers::effective_property(parameters),
+                            "', and none is asked for.");
       const std::string names =
         std::string("xyz").substr(0, parameters.dimension);
       if (text.find_first_not_of(names + " ,;") != std::string::npos ||
@@ -67,10 +69,13 @@ namespace Kerf
         settings.get({SectionKind::output}, "Solution").choice<bool>())
   {
     const auto analysis = settings.in({SectionKind::analysis});
-    dimension      = 2 + settings.get({}, "Dimension").choice<unsigned int>();
+    dimension = 2 + settings.get({}, "Dimension").choice<unsigned int>();
+    Readers::read_physics(settings, *this);
     discretization = Readers::read_discretization(settings);
+    if (physics == PhysicsType::elasticity)
+      discretization.models_necks = false;
     homogenization =
-      analysis("Effective conductivity").choice<Homogenization>();
+      analysis(Readers::effective_property(*this)).choice<Homogenization>();
     directions       = read_directions(analysis("Directions"), *this);
     estimates_error  = analysis("Error estimate").choice<bool>();
     solver.multigrid = Readers::read_multigrid(settings, dimension, cache);
@@ -78,6 +83,7 @@ namespace Kerf
     Readers::read_interfaces(settings, *this);
     Readers::read_mesh(settings, cache, *this);
     Readers::read_scan(settings, cache, *this);
+    Readers::read_orientations(settings, cache, *this);
     Readers::read_boundaries(settings, *this);
     Readers::smooth_image(settings, cache, *this);
     Readers::place_particles(settings, *this);
@@ -92,6 +98,8 @@ namespace Kerf
     Readers::read_time(settings, *this);
     Readers::read_nonlinearity(settings, *this);
     apply_partition_coefficients(*this);
+    if (physics == PhysicsType::elasticity)
+      Readers::prepare_elasticity(settings, *this);
     Readers::choose_backend(settings, *this);
   }
 } // namespace Kerf

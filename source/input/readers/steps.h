@@ -49,6 +49,40 @@ namespace Kerf
     Field
     read_field_of_solution(const Setting &setting, unsigned int dim);
 
+    /**
+     * Whether @p a and @p b agree at an arbitrary point. The symmetry of a
+     * tensor is judged by value, since a*b and b*a are different trees.
+     */
+    bool
+    are_equal(const Expression  &a,
+              const Expression  &b,
+              const std::string &origin);
+
+    /** One value, or all entries of a tensor with @p dim rows. The user gives
+     * its diagonal or its rows, whose formulas go to @p parse. */
+    std::vector<Expression>
+    read_symmetric_tensor(
+      const Setting                                        &setting,
+      unsigned int                                          dim,
+      const std::function<Expression(const std::string &)> &parse);
+
+    /** For messages: the setting that makes a void. */
+    inline const char *
+    void_setting(const MediumParameters &medium)
+    {
+      return medium.physics == PhysicsType::elasticity ? "Young modulus = 0" :
+                                                         "Coefficient = 0";
+    }
+
+    /** The name of the parameter that sets FormParameters::homogenization. */
+    inline const char *
+    effective_property(const MediumParameters &medium)
+    {
+      return medium.physics == PhysicsType::elasticity ?
+               "Effective stiffness" :
+               "Effective conductivity";
+    }
+
     /** The @p field of a @p setting. A negative constant is refused. */
     Field
     non_negative(const Setting &setting, Field field);
