@@ -203,20 +203,25 @@ namespace Kerf
                   const std::string &cause,
                   Result            &result)
   {
-    const EffectiveConductivity k = result.cycles.back().conductivity.value();
-    result.converged              = false;
+    const CycleRecord          &last  = result.cycles.back();
+    const std::optional<double> error = last.relative_error();
+    result.converged                  = false;
     result.conductivity.reset();
-    return solver_error("The conductivity has ",
-                        k.error ?
-                          concatenate("an estimated error of ", *k.error) :
-                          "an unknown error",
+    result.elasticity.reset();
+    return solver_error(last.stiffness ? "The stiffness has " :
+                                         "The conductivity has ",
+                        error ? concatenate("an estimated error of ", *error) :
+                                "an unknown error",
                         " after ",
                         result.cycles.size(),
                         " mesh(es); wanted was ",
                         accuracy,
-                        k.error ?
+                        error ?
                           "" :
-                          ". It is unknown since " + k.why_error_is_unknown,
+                          ". It is unknown since " +
+                            (last.stiffness ?
+                               last.stiffness->why_error_is_unknown :
+                               last.conductivity.value().why_error_is_unknown),
                         ". details.csv has the result of each mesh.\n",
                         cause);
   }

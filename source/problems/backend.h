@@ -81,6 +81,15 @@ namespace Kerf
     virtual std::vector<std::optional<Sample>>
     sample(unsigned int field, const std::vector<Position> &points) const = 0;
 
+    /** The counterpart of sample() for elasticity, whose fields are those of
+     * Elasticity::loads. */
+    virtual std::vector<std::optional<ElasticSample>>
+    sample_solid(unsigned int /*load*/,
+                 const std::vector<Position> & /*points*/) const
+    {
+      AssertThrow(false, ExcNotImplemented());
+    }
+
     /** Add this rank's part of a field to the @p sums of each material. */
     virtual void
     add_solution_sums(unsigned int               field,
