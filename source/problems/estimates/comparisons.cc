@@ -5,28 +5,33 @@
 #include "geometry/level_sets/measured_shape.h"
 #include "model/backend_kind.h"
 #include "model/box_cells.h"
+#include "model/elasticity/elastic_data.h"
 #include "problems/estimates/doubtful_cells.h"
 #include "problems/estimates/mesh_trend.h"
 
 namespace Kerf
 {
+  void
+  check_for_lost_shapes(const MediumParameters &parameters,
+                        const Result           &result)
+  {
+    for (const MaterialParameters &material : parameters.materials)
+      if (const auto *const shape =
+            std::any_cast<MeasuredShape>(&material.shape);
+          shape != nullptr && shape->volume > 0 &&
+          result.volume(material.name) == 0)
+        throw solver_error("the mesh has lost all of material ",
+                           quote(material.name));
+  }
+
   namespace
   {
-    /**
-     * Throw if a shape with a volume has none in @p result. A plate as thin as
-     * the round-off of its file escapes every mesh and every search.
-     */
-    void
-    check_for_lost_shapes(const MediumParameters &parameters,
-                          const Result           &result)
+    /** The arguments of Trial::k() that a problem has. */
+    std::vector<unsigned int>
+    compared_axes(const FormParameters &form)
     {
-      for (const MaterialParameters &material : parameters.materials)
-        if (const auto *const shape =
-              std::any_cast<MeasuredShape>(&material.shape);
-            shape != nullptr && shape->volume > 0 &&
-            result.volume(material.name) == 0)
-          throw solver_error("the mesh has lost all of material ",
-                             quote(material.name));
+      return form.physics == PhysicsType::elasticity ? applied_strains(form) :
+                                                       form.axes();
     }
   } // namespace
 
@@ -162,7 +167,7 @@ namespace Kerf
                           return std::abs(a.value - b.value) <= 0.2 * a.value;
                         });
     };
-    for (const unsigned int d : parameters.axes())
+    for (const unsigned int d : compared_axes(parameters))
       if ((own.k(d) > 0) != (other.k(d) > 0))
         return false;
     return are_alike(own.result.volumes, other.result.volumes) &&
@@ -197,7 +202,7 @@ namespace Kerf
     result.is_sharp = keeps_near && most_cells >= least_cells;
     if (!keeps_near)
       result.doubt = "shapes that a mesh with twice the cell width loses";
-    for (const unsigned int d : parameters.axes())
+    for (const unsigned int d : compared_axes(parameters))
       if (own.k(d) > 0)
         {
           const Trend trend({{own.k(d), near.k(d), far.k(d)}},
@@ -232,7 +237,7 @@ namespace Kerf
       return;
 
     const Trial finer = solve(refined), &near = trial(scale / 2);
-    for (const unsigned int d : parameters.axes())
+    for (const unsigned int d : compared_axes(parameters))
       if (near.k(d) > 0)
         bracket.widen(d, Trend::safety * std::abs(finer.k(d) / near.k(d) - 1));
       else
@@ -265,7 +270,7 @@ namespace Kerf
     result.doubt              = media->cause;
     result.has_cells_in_doubt = true;
     result.is_sharp           = false;
-    for (const unsigned int d : parameters.axes())
+    for (const unsigned int d : compared_axes(parameters))
       {
         // The margin is for the means in the cells, which are sampled.
         constexpr double margin = 0.25;

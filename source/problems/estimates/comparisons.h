@@ -10,12 +10,17 @@
 
 namespace Kerf
 {
-  /** A solved conductivity, as far as an error estimate needs it. */
+  /** A solved conductivity or stiffness, as far as an error estimate needs it.
+   */
   struct Trial
   {
+    /** For a stiffness, the @p axis is that of EffectiveStiffness::diagonal().
+     */
     double
     k(const unsigned int axis) const
     {
+      if (result.elasticity)
+        return result.elasticity->stiffness.value().diagonal(axis);
       return result.conductivity.value().axes[axis].value;
     }
 
@@ -48,7 +53,7 @@ namespace Kerf
     widen(unsigned int axis, double error);
 
     /** The limits of the conductivity along each axis. */
-    std::array<double, 3> low{}, high{};
+    std::array<double, 6> low{}, high{};
 
     /** What the meshes fail to resolve, if anything. */
     std::string doubt;
@@ -118,10 +123,11 @@ namespace Kerf
     Bracket
     bracket(double scale);
 
-  private:
+    /** The problem on the mesh with this @p scale. */
     Parameters
     rescaled(double scale) const;
 
+  private:
     Bracket
     compare_with_coarser(double scale);
 
@@ -137,6 +143,14 @@ namespace Kerf
     const TrialSolver       solve;
     std::map<double, Trial> trials;
   };
+
+  /**
+   * Throw if a shape with a volume has none in @p result. A plate as thin as
+   * the round-off of its file escapes every mesh and every search.
+   */
+  void
+  check_for_lost_shapes(const MediumParameters &parameters,
+                        const Result           &result);
 
   /** Whether the interfaces follow the faces of the cells, so that the error
    * has the order 1. */

@@ -59,6 +59,7 @@ namespace Kerf
           find_lost_features(medium, communicator);
         for (const Position &place : thin_places)
           in_features.push_back(point_at<dim>(place));
+        has_lost_features = !in_features.empty();
         for (const Point<dim> &point : in_features)
           {
             add(point, "a feature thinner than a cell");
@@ -124,7 +125,7 @@ namespace Kerf
             media.better =
               fill_cells(std::move(media.better), std::move(arithmetic));
           }
-        return {std::move(media), variation};
+        return {std::move(media), variation, has_lost_features};
       }
 
     private:
@@ -345,8 +346,9 @@ namespace Kerf
 
       std::vector<RoughResistance> resistances;
 
-      /** See Doubts::variation. */
-      double variation = 0;
+      // See Doubts.
+      double variation         = 0;
+      bool   has_lost_features = false;
 
       /** Why the first cell is in doubt, for the warning. */
       std::string cause;

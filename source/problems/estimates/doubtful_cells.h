@@ -38,6 +38,9 @@ namespace Kerf
      * not in doubt.
      */
     double variation = 0;
+
+    /** Whether a feature is too thin for the cells. */
+    bool has_lost_features = false;
   };
 
   /**

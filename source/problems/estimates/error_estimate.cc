@@ -315,7 +315,7 @@ namespace Kerf
         std::vector<Trial> trials = {own};
         if (may_conduct_through_corners())
           trials.push_back(solve_with_plain_elements(linear));
-        const auto [media, variation] =
+        const auto [media, variation, has_lost_features] =
           find_doubts(linear, own.thin_places, communicator);
         if (media)
           {
