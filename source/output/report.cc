@@ -203,9 +203,15 @@ namespace Kerf
                    values.samples.end(),
                    std::nullopt) ==
         static_cast<std::ptrdiff_t>(values.samples.size()))
-      warning("The probe " + quote(values.name) +
-              " lies in a void or outside the domain, and has no value.");
+      empty_probe(values.name);
     result.probes.push_back(std::move(values));
+  }
+
+  void
+  Report::empty_probe(const std::string &name)
+  {
+    warning("The probe " + quote(name) +
+            " lies in a void or outside the domain, and has no value.");
   }
 
   void

@@ -151,6 +151,23 @@ namespace Kerf
     void
     probe(ProbeValues values);
 
+    /** print_stiffness() shows it. */
+    void
+    stiffness(const EffectiveStiffness &found);
+
+    void
+    loose_clusters(unsigned int n, double share);
+
+    void
+    reactions(std::vector<Elasticity::Reaction> list, unsigned int dim);
+
+    void
+    stresses(const std::vector<Elasticity::MaterialStress> &list,
+             unsigned int                                   dim);
+
+    void
+    probe(Elasticity::Probe values, unsigned int dim);
+
     /** Record the present figures as those of one mesh of an adaptive run. */
     void
     cycle(double estimate);
@@ -176,6 +193,10 @@ namespace Kerf
     Result   &result;
 
   private:
+    /** Warn of a probe without any value. */
+    void
+    empty_probe(const std::string &name);
+
     std::vector<double> residuals;
   };
 } // namespace Kerf

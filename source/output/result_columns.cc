@@ -5,7 +5,9 @@
 
 #include <cmath>
 
+#include "output/elastic_output.h"
 #include "output/report.h"
+#include "output/stiffness_output.h"
 #include "results/best_conductivity.h"
 #include "results/block_statistics.h"
 
@@ -92,6 +94,8 @@ namespace Kerf
           if (cycles[c].estimate)
             figures.columns["estimate"] = *cycles[c].estimate;
           tabulate(part, figures);
+          if (const auto &stiffness = cycles[c].stiffness)
+            tabulate_stiffness(*stiffness, figures);
           for (const auto &[name, value] : figures.columns)
             row.details.emplace_back(concatenate("cycle_", c, '_', name),
                                      value);
@@ -247,6 +251,14 @@ namespace Kerf
         if (const auto spread =
               worst_spread(result.blocks, *result.conductivity))
           row.columns["k_spread"] = *spread;
+      }
+
+    if (const auto &elasticity = result.elasticity;
+        elasticity && result.converged)
+      {
+        tabulate_elasticity(*elasticity, row);
+        if (elasticity->stiffness)
+          tabulate_stiffness(*elasticity->stiffness, row);
       }
 
     if (const auto &evolution = result.evolution; evolution && evolution->error)

@@ -6,6 +6,7 @@
 
 #include "output/block_output.h"
 #include "output/conductivity_output.h"
+#include "output/elastic_output.h"
 #include "output/electrode_output.h"
 #include "output/history_output.h"
 #include "output/html_report/slice_pictures.h"
@@ -13,6 +14,7 @@
 #include "output/markup/html.h"
 #include "output/markup/plot.h"
 #include "output/report.h"
+#include "output/stiffness_output.h"
 
 namespace Kerf
 {
@@ -172,6 +174,9 @@ namespace Kerf
                   skips ? k > 0 : k >= 0)
                 names.push_back(trim(along(d)));
           }
+      if (result.elasticity &&
+          result.elasticity->loads.size() == result.solves.size())
+        names = result.elasticity->loads;
       names.resize(result.solves.size());
 
       Plot history{"The solver's residual, relative to the first",
@@ -193,8 +198,8 @@ namespace Kerf
       for (const CycleRecord &cycle : result.cycles)
         meshes.curves[0].marks.push_back(
           {static_cast<double>(cycle.n_dofs),
-           (cycle.conductivity ? cycle.conductivity->error : cycle.estimate)
-             .value_or(0)});
+           cycle.relative_error().value_or(
+             cycle.conductivity ? 0 : cycle.estimate.value_or(0))});
       return Html::table({"Backend",
                           "Unknowns",
                           "Cut cells",
@@ -220,6 +225,11 @@ namespace Kerf
                                "Effective conductivity",
                                conductivity_tables(*result.conductivity)) +
                        section(tag, "Blocks", block_figures(result));
+          if (result.elasticity && result.elasticity->stiffness)
+            content +=
+              section(tag,
+                      "Effective stiffness",
+                      stiffness_figures(*result.elasticity->stiffness));
           if (result.electrode)
             content +=
               section(tag, "Electrode", electrode_figures(*result.electrode));
@@ -240,6 +250,10 @@ namespace Kerf
                                              number(errors->energy, 4)}}));
           if (result.slice)
             content += section(tag, "Pictures", slice_pictures(result));
+          if (result.elasticity)
+            content +=
+              section(tag, "Forces", force_tables(*result.elasticity)) +
+              section(tag, "Probes", elastic_probe_figures(result));
           content += section(tag, "Fluxes", flux_table(result)) +
                      section(tag, "Probes", probe_figures(result));
         }

@@ -8,6 +8,7 @@
 
 #include <set>
 
+#include "output/elastic_output.h"
 #include "output/markup/html.h"
 #include "output/report.h"
 
@@ -116,19 +117,21 @@ namespace Kerf
     }
 
     /**
-     * A picture of <tt>value_of(sample)</tt>. The @p share of the pixels with
-     * the largest values lies beyond the colour scale, since a singularity
-     * would take up the whole scale.
+     * A picture of <tt>value_of(sample)</tt> for the @p samples on a @p slice.
+     * The @p share of the pixels with the largest values lies beyond the colour
+     * scale, since a singularity would take up the whole scale.
      */
+    template <typename Value, typename Function>
     std::string
-    picture_of_values(const Slice                                 &slice,
-                      const std::string                           &title,
-                      const Ramp                                  &ramp,
-                      const double                                 share,
-                      const std::function<double(const Sample &)> &value_of)
+    picture_of_values(const Slice                             &slice,
+                      const std::vector<std::optional<Value>> &samples,
+                      const std::string                       &title,
+                      const Ramp                              &ramp,
+                      const double                             share,
+                      const Function                          &value_of)
     {
       std::vector<double> values;
-      for (const std::optional<Sample> &sample : slice.samples)
+      for (const std::optional<Value> &sample : samples)
         if (sample)
           values.push_back(value_of(*sample));
       if (values.empty())
@@ -144,7 +147,7 @@ namespace Kerf
       const double range = std::max(
         {high - low, 1e-5 * share * high, 1e-11 * std::abs(high), 1e-300});
       std::vector<png_byte> pixels;
-      for (const std::optional<Sample> &sample : slice.samples)
+      for (const std::optional<Value> &sample : samples)
         pixels.push_back(
           sample ?
             1 + std::lround(std::min(1., (value_of(*sample) - low) / range) *
@@ -193,6 +196,52 @@ namespace Kerf
                                  Html::number(high, n_digits) +
                                    (is_cut_off ? " or more" : ""))));
     }
+
+    /** The share of the pixels that a singular derivative may leave out. */
+    constexpr double singular_share = 0.005;
+
+    std::string
+    pictures_of_solution(const Slice &slice)
+    {
+      return picture_of_values(slice,
+                               slice.samples,
+                               "Solution" + along(slice.axis),
+                               solution_ramp,
+                               0,
+                               std::mem_fn(&Sample::value)) +
+             picture_of_values(slice,
+                               slice.samples,
+                               "Size of the flux",
+                               flux_ramp,
+                               singular_share,
+                               [](const Sample &sample) {
+                                 return std::hypot(sample.flux[0],
+                                                   sample.flux[1],
+                                                   sample.flux[2]);
+                               });
+    }
+
+    std::string
+    pictures_of_solid(const Slice &slice, const Elasticity &elasticity)
+    {
+      const std::string load = under(elasticity.loads[0]);
+      return picture_of_values(slice,
+                               elasticity.pixels,
+                               "Size of the displacement" + load,
+                               solution_ramp,
+                               0,
+                               [](const ElasticSample &sample) {
+                                 const std::array<double, 3> &u =
+                                   sample.displacement;
+                                 return std::hypot(u[0], u[1], u[2]);
+                               }) +
+             picture_of_values(slice,
+                               elasticity.pixels,
+                               "Von Mises stress" + load,
+                               flux_ramp,
+                               singular_share,
+                               std::mem_fn(&ElasticSample::von_mises));
+    }
   } // namespace
 
   std::string
@@ -201,6 +250,7 @@ namespace Kerf
     std::string pictures;
     for (const auto &[time, slice] : snapshots)
       pictures += picture_of_values(slice,
+                                    slice.samples,
                                     concatenate("Solution at t = ", time),
                                     solution_ramp,
                                     0,
@@ -234,22 +284,8 @@ namespace Kerf
     return Html::text_element("p class=aside", place) +
            Html::element("div class=figures",
                          picture_of_materials(result) +
-                           picture_of_values(slice,
-                                             "Solution" + along(slice.axis),
-                                             solution_ramp,
-                                             0,
-                                             [](const Sample &sample) {
-                                               return sample.value;
-                                             }) +
-                           picture_of_values(slice,
-                                             "Size of the flux",
-                                             flux_ramp,
-                                             0.005,
-                                             [](const Sample &sample) {
-                                               return std::hypot(
-                                                 sample.flux[0],
-                                                 sample.flux[1],
-                                                 sample.flux[2]);
-                                             }));
+                           (result.elasticity ?
+                              pictures_of_solid(slice, *result.elasticity) :
+                              pictures_of_solution(slice)));
   }
 } // namespace Kerf

@@ -23,7 +23,11 @@ namespace Kerf
 
     const Names error_columns        = {"l2_error", "h1_error", "energy_error"},
                 conductivity_columns = {"k_xx", "k_yy", "k_zz"},
-                best_columns         = {"k_best_xx", "k_best_yy", "k_best_zz"};
+                best_columns         = {"k_best_xx", "k_best_yy", "k_best_zz"},
+                tensor_columns       = {"c_1111", "c_2222", "c_3333", "c_1212"},
+                modulus_columns      = {"young_modulus_x",
+                                        "young_modulus_y",
+                                        "young_modulus_z"};
 
     /**
      * For each run, the first number in the value of a swept parameter that
@@ -128,15 +132,22 @@ namespace Kerf
                                                    std::nullopt;
       }
 
-      /** The absolute error, if a @p column holds a conductivity that has one.
+      /** The absolute error, if a @p column holds a conductivity or a stiffness
+       * that has one.
        */
       std::optional<double>
       error(const std::size_t r, const std::string &column) const
       {
         if (find_name(column, best_columns))
           return value(r, "k_half_width_" + column.substr(column.size() - 2));
-        const auto k = value(r, column), relative = value(r, "k_error");
-        if (k && relative && find_name(column, conductivity_columns))
+        // Only a uniaxial test has the error of its moduli.
+        const bool is_stiffness =
+          find_name(column, tensor_columns) ||
+          (find_name(column, modulus_columns) && !value(r, "bulk_modulus"));
+        const auto k        = value(r, column),
+                   relative = value(r, is_stiffness ? "c_error" : "k_error");
+        if (k && relative &&
+            (is_stiffness || find_name(column, conductivity_columns)))
           return *k * *relative;
         return {};
       }
@@ -335,7 +346,9 @@ namespace Kerf
             "unknown" :
             Html::number(sweep.value(r, "k_error"), 2));
       }
-    add_columns({"k_spread", "error_in_time"}, 2, false);
+    add_columns(tensor_columns, 6, true);
+    add_columns(modulus_columns, 6, false);
+    add_columns({"c_error", "k_spread", "error_in_time"}, 2, false);
     add_columns(error_columns, 4, true);
     const std::string errors = sweep.plot("Errors", error_columns);
     if (errors.empty())
@@ -348,6 +361,9 @@ namespace Kerf
                         best_columns) +
                sweep.plot("Effective conductivity, with its estimated error",
                           conductivity_columns) +
+               sweep.plot("Effective stiffness, in tensor components",
+                          tensor_columns) +
+               sweep.plot("Young's modulus", modulus_columns) +
                (errors.empty() ? sweep.plot("Mean of the solution", means) :
                                  errors) +
                sweep.plot("Condition number", {"condition_number"}) +
