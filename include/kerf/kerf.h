@@ -26,7 +26,9 @@ namespace Kerf
    *
    * A boundary value problem has one field. An effective conductivity has one
    * for each @p axis, 0 for x. With insulated sides, it falls from 1 to 0 along
-   * that axis. In a periodic cell, it has the mean gradient 1 there.
+   * that axis. In a periodic cell, it has the mean gradient 1 there. Elasticity
+   has one field for each of Elasticity::loads.
+
    *
    * The functions of points are collective, and all ranks pass the same points.
    * A point on an interface gets either side. The interfaces are those that the
@@ -60,6 +62,17 @@ namespace Kerf
     VoxelField
     on_voxels(std::optional<unsigned int> axis = {}) const;
 
+    /** In elasticity, the displacement and the stress at many points. The @p
+     * load may be left out if there is only one. */
+    std::vector<std::optional<ElasticSample>>
+    sample_solid(const std::vector<Position>      &points,
+                 const std::optional<std::string> &load = {}) const;
+
+    /** The same at the centres of the voxels. Throws if the problem has no
+     * image. */
+    SolidVoxels
+    solid_on_voxels(const std::optional<std::string> &load = {}) const;
+
     /** The text of report.html for the runs of one sweep, or for a lone one.
      * Collective. */
     static std::string
@@ -84,6 +97,10 @@ namespace Kerf
     /** Throws if there is none. */
     unsigned int
     field_of(std::optional<unsigned int> axis) const;
+
+    /** The position among Elasticity::loads. Throws if there is none. */
+    unsigned int
+    field_of_load(const std::optional<std::string> &load) const;
 
     Sample
     sample_or_throw(const Position             &point,

@@ -48,7 +48,7 @@ namespace Kerf
     std::optional<Slice>
     take_slice(const Backend    &backend,
                const Parameters &parameters,
-               const Result     &result)
+               Result           &result)
     {
       Slice slice;
       slice.axis = axes_of_fields(parameters)[0];
@@ -91,11 +91,70 @@ namespace Kerf
               center_of_part(domain, slice.axes[1], j, slice.size[1]);
             points.push_back(point);
           }
-      slice.samples = backend.sample(0, points);
+      if (result.elasticity)
+        for (const std::optional<ElasticSample> &pixel :
+             result.elasticity->pixels = backend.sample_solid(0, points))
+          slice.samples.push_back(
+            pixel ? std::optional(Sample{pixel->material, std::nan(""), {}}) :
+                    std::nullopt);
+      else
+        slice.samples = backend.sample(0, points);
       for (const MaterialParameters &material : parameters.materials)
         if (material.is_void())
           slice.voids.push_back(material.name);
       return slice;
+    }
+
+    /** Those of a batch of the image's voxels, from the @p first on. */
+    std::vector<Position>
+    voxel_centers(const Domain     &domain,
+                  const Parameters &parameters,
+                  const std::size_t first)
+    {
+      constexpr std::size_t              batch = 1 << 18;
+      const std::array<unsigned int, 3> &size  = parameters.image->size;
+      std::vector<Position>              points(
+        std::min(batch, parameters.image->n_voxels() - first));
+      for (std::size_t p = 0; p < points.size(); ++p)
+        for (std::size_t d = 0, rest = first + p; d < parameters.dimension;
+             rest /= size[d++])
+          points[p][d] = center_of_part(domain, d, rest % size[d], size[d]);
+      return points;
+    }
+
+    void
+    analyze_solution(const Backend    &backend,
+                     const Parameters &parameters,
+                     const MPI_Comm    communicator,
+                     Report           &report)
+    {
+      if (parameters.wants_statistics)
+        report.statistics(find_statistics(backend, parameters, communicator));
+      for (const Probe &probe : parameters.probes)
+        {
+          unsigned int field = 0;
+          for (const std::optional<unsigned int> &axis :
+               axes_of_fields(parameters))
+            report.probe({probe.name,
+                          axis,
+                          probe.points,
+                          backend.sample(field++, probe.points)});
+        }
+    }
+
+    /** The backend has reported the stresses with its solve. */
+    void
+    analyze_solid(const Backend    &backend,
+                  const Parameters &parameters,
+                  Report           &report)
+    {
+      const std::vector<std::string> &loads =
+        report.result.elasticity.value().loads;
+      for (const auto &[name, points] : parameters.probes)
+        for (unsigned int load = 0; load < loads.size(); ++load)
+          report.probe(
+            {name, loads[load], points, backend.sample_solid(load, points)},
+            parameters.dimension);
     }
   } // namespace
 
@@ -127,18 +186,10 @@ namespace Kerf
       return;
     if (parameters.wants_statistics || !parameters.probes.empty())
       report.progress.enter("analysis");
-    if (parameters.wants_statistics)
-      report.statistics(find_statistics(backend, parameters, communicator));
-    for (const Probe &probe : parameters.probes)
-      {
-        unsigned int field = 0;
-        for (const std::optional<unsigned int> &axis :
-             axes_of_fields(parameters))
-          report.probe({probe.name,
-                        axis,
-                        probe.points,
-                        backend.sample(field++, probe.points)});
-      }
+    if (parameters.physics == PhysicsType::elasticity)
+      analyze_solid(backend, parameters, report);
+    else
+      analyze_solution(backend, parameters, communicator, report);
     if (parameters.wants_pictures)
       {
         report.progress.enter("pictures");
@@ -188,23 +239,31 @@ namespace Kerf
         return result;
       }
 
-    constexpr std::size_t batch = 1 << 18;
-    for (std::size_t first = 0; first < n; first += batch)
-      {
-        std::vector<Position> points(std::min(batch, n - first));
-        for (std::size_t p = 0; p < points.size(); ++p)
-          for (std::size_t d = 0, rest = first + p; d < dim; rest /= size[d++])
-            points[p][d] =
-              center_of_part(backend.domain(), d, rest % size[d], size[d]);
-        std::size_t i = first;
-        for (const std::optional<Sample> &sample :
-             backend.sample(field, points))
-          {
-            if (sample)
-              std::copy_n(sample->flux.begin(), dim, &result.fluxes[dim * i]);
-            result.values[i++] = sample ? sample->value : std::nan("");
-          }
-      }
+    for (std::size_t i = 0; i < n;)
+      for (const std::optional<Sample> &sample :
+           backend.sample(field,
+                          voxel_centers(backend.domain(), parameters, i)))
+        {
+          if (sample)
+            std::copy_n(sample->flux.begin(), dim, &result.fluxes[dim * i]);
+          result.values[i++] = sample ? sample->value : std::nan("");
+        }
+    return result;
+  }
+
+  SolidVoxels
+  sample_solid_voxels(const Backend     &backend,
+                      const Parameters  &parameters,
+                      const unsigned int load)
+  {
+    Assert(parameters.image != nullptr, ExcNotInitialized());
+    SolidVoxels result{parameters.image->size, {}};
+    auto       &samples = result.samples;
+    samples.reserve(parameters.image->n_voxels());
+    while (samples.size() < parameters.image->n_voxels())
+      for (const std::optional<ElasticSample> &sample : backend.sample_solid(
+             load, voxel_centers(backend.domain(), parameters, samples.size())))
+        samples.push_back(sample);
     return result;
   }
 } // namespace Kerf

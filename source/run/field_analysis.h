@@ -33,6 +33,12 @@ namespace Kerf
                 const Parameters &parameters,
                 unsigned int      field,
                 MPI_Comm          communicator);
+
+  /** The same for the field of a @p load in elasticity. */
+  SolidVoxels
+  sample_solid_voxels(const Backend    &backend,
+                      const Parameters &parameters,
+                      unsigned int      load);
 } // namespace Kerf
 
 #endif

@@ -7,8 +7,10 @@
 #include "output/conductivity_output.h"
 #include "output/fields/field_series.h"
 #include "output/fields/vtk_xml.h"
+#include "output/stiffness_output.h"
 #include "problems/drivers.h"
 #include "problems/estimates/error_estimate.h"
+#include "problems/estimates/stiffness_error.h"
 #include "run/blocks.h"
 #include "run/field_analysis.h"
 #include "run/time_outputs.h"
@@ -73,6 +75,8 @@ namespace Kerf
     {
       if (result.converged && result.conductivity)
         print_conductivity(*result.conductivity, progress);
+      if (result.converged && result.elasticity && result.elasticity->stiffness)
+        print_stiffness(*result.elasticity->stiffness, progress);
       if (table_row != nullptr)
         tabulate(result, *table_row);
     };
@@ -111,14 +115,16 @@ namespace Kerf
   void
   Simulation<dim>::estimate_error()
   {
-    if (!parameters.estimates_error || !result.conductivity)
+    if (!parameters.estimates_error ||
+        parameters.homogenization == Homogenization::none)
       return;
     progress.enter("estimate");
     const std::vector<Position> thin_places = backend->domain().thin_places;
     if (!parameters.keep_solution)
       backend.reset();
     Report report(progress, result);
-    estimate_conductivity_error(
+    (result.elasticity ? estimate_stiffness_error :
+                         estimate_conductivity_error)(
       parameters,
       thin_places,
       communicator,

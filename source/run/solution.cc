@@ -1,3 +1,4 @@
+#include <kerf/base/text.h>
 #include <kerf/kerf.h>
 #include <kerf/output/results_table.h>
 
@@ -15,6 +16,27 @@ namespace Kerf
     {
       return concatenate('(', point[0], ", ", point[1], ", ", point[2], ')');
     }
+
+    void
+    check_points(const std::vector<Position> &points, const unsigned int dim)
+    {
+      for (const Position &point : points)
+        if (!std::isfinite(point[0] + point[1] + point[2]))
+          throw input_error("The point ", describe(point), " is not finite.");
+        else if (dim == 2 && point[2] != 0)
+          throw input_error("The point ",
+                            describe(point),
+                            " has a z, but Dimension is 2.");
+    }
+
+    void
+    check_has_voxels(const Parameters &parameters)
+    {
+      if (!parameters.image)
+        throw input_error("This problem has no image, and so no voxels. Sample "
+                          "the solution at points.");
+    }
+
   } // namespace
 
   unsigned int
@@ -27,6 +49,9 @@ namespace Kerf
   Solution::field_of(const std::optional<unsigned int> axis) const
   {
     const unsigned int dim = dimension();
+    if (figures.elasticity)
+      throw input_error("Elasticity has no scalar solution and no flux. Ask "
+                        "for the displacement or the stress.");
     if (!figures.conductivity && axis)
       throw input_error(
         "A boundary value problem has one solution. Give no axis.");
@@ -53,23 +78,49 @@ namespace Kerf
                    const std::optional<unsigned int> axis) const
   {
     const unsigned int field = field_of(axis);
-    for (const Position &point : points)
-      if (!std::isfinite(point[0] + point[1] + point[2]))
-        throw input_error("The point ", describe(point), " is not finite.");
-      else if (dimension() == 2 && point[2] != 0)
-        throw input_error("The point ",
-                          describe(point),
-                          " has a z, but Dimension is 2.");
+    check_points(points, dimension());
     return backend->sample(field, points);
   }
 
   VoxelField
   Solution::on_voxels(const std::optional<unsigned int> axis) const
   {
-    if (!parameters->image)
-      throw input_error("This problem has no image, and so no voxels. Sample "
-                        "the solution at points.");
+    check_has_voxels(*parameters);
     return sample_voxels(*backend, *parameters, field_of(axis), communicator);
+  }
+
+  unsigned int
+  Solution::field_of_load(const std::optional<std::string> &load) const
+  {
+    if (!figures.elasticity)
+      throw input_error("Diffusion has no displacement and no stress.");
+    const std::vector<std::string> &loads = figures.elasticity->loads;
+    if (!load && loads.size() == 1)
+      return 0;
+    if (const auto found = find_name(load.value_or(""), loads))
+      return *found;
+    if (loads[0].empty())
+      throw input_error(
+        "A boundary value problem has one solution. Give no load.");
+    throw input_error("There is one solution for each load. Name one of ",
+                      join(loads, ", "),
+                      '.');
+  }
+
+  std::vector<std::optional<ElasticSample>>
+  Solution::sample_solid(const std::vector<Position>      &points,
+                         const std::optional<std::string> &load) const
+  {
+    const unsigned int field = field_of_load(load);
+    check_points(points, dimension());
+    return backend->sample_solid(field, points);
+  }
+
+  SolidVoxels
+  Solution::solid_on_voxels(const std::optional<std::string> &load) const
+  {
+    check_has_voxels(*parameters);
+    return sample_solid_voxels(*backend, *parameters, field_of_load(load));
   }
 
   std::string

@@ -13,6 +13,7 @@
 #include "model/backend_kind.h"
 #include "output/files.h"
 #include "output/html_report/html_report.h"
+#include "output/stiffness_output.h"
 #include "problems/time/checkpoint.h"
 #include "run/shared_images.h"
 #include "run/stored_run.h"
@@ -52,12 +53,15 @@ namespace Kerf
   Study::read_variants()
   {
     std::vector<std::string> materials;
-    unsigned int             dim = 2;
+    unsigned int             dim            = 2;
+    bool                     has_elasticity = false;
     for (const Variant &variant : variants)
       {
         const Settings    settings(variant.entries);
         const Parameters &parameters = last_parameters.emplace(settings, cache);
         dim                          = std::max(dim, parameters.dimension);
+        has_elasticity =
+          has_elasticity || parameters.physics == PhysicsType::elasticity;
         directories.push_back(
           std::filesystem::absolute(parameters.output_directory / "")
             .lexically_normal());
@@ -80,6 +84,9 @@ namespace Kerf
           wants_report[run] :
           0);
     columns = result_columns(materials, dim);
+    if (has_elasticity)
+      for (const std::string &name : stiffness_columns(dim))
+        columns.push_back(name);
     if (n_runs() > 1)
       last_parameters.reset();
   }

@@ -8,6 +8,7 @@
 #include <iostream>
 
 #include "output/block_output.h"
+#include "output/elastic_output.h"
 #include "output/electrode_output.h"
 #include "output/files.h"
 #include "output/history_output.h"
@@ -46,7 +47,11 @@ namespace Kerf
             write_whole_file(written.emplace_back(files.table(kind)),
                              format(result));
         };
+      // Both physics have a probes.csv, so the one with rows comes last.
+      write("probes", elastic_probe_table, false);
       write("probes", probe_table, !result.probes.empty());
+      if (result.elasticity && !result.elasticity->probes.empty())
+        write("probes", elastic_probe_table, true);
       write("blocks", block_table, !result.blocks.empty());
       write("history", history_table, result.evolution.has_value());
       write("impedance",

@@ -21,7 +21,7 @@ namespace Kerf
       if (cycles.size() < 3 || cycles.back().n_dofs < large)
         return false;
       const auto error = [&](const std::size_t back) {
-        return cycles[cycles.size() - 1 - back].conductivity->error.value_or(1);
+        return cycles[cycles.size() - 1 - back].relative_error().value_or(1);
       };
       const double gain       = std::max(error(2), error(1)) / error(0),
                    n_halvings = std::ceil(
@@ -69,14 +69,16 @@ namespace Kerf
             throw missed_accuracy(accuracy, error.what(), result);
           }
 
-        cycles.push_back({result.n_dofs.value(),
-                          result.most_iterations(),
-                          {},
-                          {},
-                          result.conductivity});
+        cycles.push_back(
+          {result.n_dofs.value(),
+           result.most_iterations(),
+           {},
+           {},
+           result.conductivity,
+           result.elasticity ? result.elasticity->stiffness : std::nullopt});
         result.cycles = cycles;
 
-        if (const std::optional<double> error = result.conductivity->error;
+        if (const std::optional<double> error = cycles.back().relative_error();
             error && *error <= accuracy)
           return;
         if (cycle == parameters.adaptivity.max_cycles)
@@ -86,7 +88,7 @@ namespace Kerf
         if (is_out_of_reach(parameters, cycles, communicator))
           throw missed_accuracy(
             accuracy,
-            !result.conductivity->error ?
+            !cycles.back().relative_error() ?
               "Remove Analysis/Accuracy, and compare meshes yourself." :
               "The error falls too slowly for any mesh that "
               "fits into memory. Ask "
