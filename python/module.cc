@@ -192,6 +192,53 @@ namespace Kerf
       return flat;
     }
 
+    /** For each point its material or -1, three displacements, six stresses and
+     * the von Mises stress. */
+    Numbers
+    flatten(const std::vector<std::optional<ElasticSample>> &samples)
+    {
+      constexpr std::size_t width = 11;
+      Numbers flat{std::vector<double>(width * samples.size(), std::nan(""))};
+      for (std::size_t p = 0; p < samples.size(); ++p)
+        {
+          double                             *next   = &flat.values[width * p];
+          const std::optional<ElasticSample> &sample = samples[p];
+          *next++ = sample ? double(sample->material) : -1;
+          if (!sample)
+            continue;
+          next = std::copy_n(sample->displacement.begin(), 3, next);
+          *std::copy_n(sample->stress.begin(), 6, next) = sample->von_mises();
+        }
+      return flat;
+    }
+
+    /** From a C-contiguous buffer with three coordinates for each. */
+    std::vector<Position>
+    to_points(const py::buffer &coordinates)
+    {
+      const py::buffer_info buffer = coordinates.request();
+      std::vector<Position> points(buffer.size / 3);
+      for (std::size_t p = 0; p < points.size(); ++p)
+        std::copy_n(static_cast<const double *>(buffer.ptr) + 3 * p,
+                    3,
+                    points[p].begin());
+      return points;
+    }
+
+    /** The loads and the probes, or None for diffusion. */
+    py::object
+    describe_elasticity(const Solution &solution)
+    {
+      const std::optional<Elasticity> &elasticity =
+        solution.result().elasticity;
+      if (!elasticity)
+        return py::none();
+      py::list probes;
+      for (const auto &[name, load, points, samples] : elasticity->probes)
+        probes.append(py::make_tuple(name, load, points, flatten(samples)));
+      return py::make_tuple(elasticity->loads, probes);
+    }
+
     py::dict
     describe(const Solution &solution)
     {
@@ -224,8 +271,10 @@ namespace Kerf
                                {result.electrode->frequencies[k],
                                 result.electrode->impedances[k].real(),
                                 result.electrode->impedances[k].imag()});
-      const std::string why_unknown =
+      std::string why_unknown =
         result.conductivity ? result.conductivity->why_error_is_unknown : "";
+      if (result.elasticity && result.elasticity->stiffness)
+        why_unknown = result.elasticity->stiffness->why_error_is_unknown;
       using py::arg;
       return py::dict(arg("dimension")            = solution.dimension(),
                       arg("backend")              = result.backend,
@@ -284,6 +333,7 @@ namespace Kerf
     define_solution(py::module_ &module)
     {
       using Axis = std::optional<unsigned int>;
+      using Load = std::optional<std::string>;
       py::class_<Numbers>(module, "Numbers", py::buffer_protocol())
         .def_buffer([](Numbers &numbers) {
           return py::buffer_info(numbers.values.data(),
@@ -304,14 +354,26 @@ namespace Kerf
              [](const Solution   &solution,
                 const py::buffer &coordinates,
                 const Axis        axis) {
-               const py::buffer_info buffer = coordinates.request();
-               std::vector<Position> points(buffer.size / 3);
-               for (std::size_t p = 0; p < points.size(); ++p)
-                 std::copy_n(static_cast<const double *>(buffer.ptr) + 3 * p,
-                             3,
-                             points[p].begin());
+               const std::vector<Position> points = to_points(coordinates);
                return interruptibly(
                  [&]() { return flatten(solution.sample(points, axis)); });
+             })
+        .def("describe_elasticity", &describe_elasticity)
+        .def("solid_on_voxels",
+             [](const Solution &solution, const Load &load) {
+               return interruptibly([&]() {
+                 const SolidVoxels voxels = solution.solid_on_voxels(load);
+                 return std::pair(voxels.size, flatten(voxels.samples));
+               });
+             })
+        .def("sample_solid",
+             [](const Solution   &solution,
+                const py::buffer &coordinates,
+                const Load       &load) {
+               const std::vector<Position> points = to_points(coordinates);
+               return interruptibly([&]() {
+                 return flatten(solution.sample_solid(points, load));
+               });
              });
       module.def("rounded_with_error", &rounded_with_error);
       module.def("report",

@@ -19,7 +19,8 @@ class ImageSource:
     """What the problem depends on, the same for an array and for its file."""
 
     def __init__(self, image: ArrayLike | os.PathLike[str],
-                 settings: Mapping[str, object]) -> None:
+                 settings: Mapping[str, object] | None) -> None:
+        self.settings = settings = {} if settings is None else settings
         _settings.check_mapping(settings, "settings")
         self._options = {
             "/".join(_settings.split_name(name)).lower().lstrip("/"): value

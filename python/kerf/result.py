@@ -190,15 +190,7 @@ class Result:
     def sample(self, points: ArrayLike,
                direction: str | None = None) -> Samples:
         """The solution at points, whose last axis holds x, y (and z)."""
-        try:
-            given = numpy.array(points, dtype=numpy.float64)
-        except (TypeError, ValueError) as error:
-            raise InputError(f"points: {error}") from None
-        if given.shape[-1:] != (self.dimension,) or given.size == 0:
-            raise InputError(f"points: expected {self.dimension} coordinates "
-                             f"along the last axis, not shape {given.shape}.")
-        padded = numpy.zeros((*given.shape[:-1], 3))
-        padded[..., :self.dimension] = given
+        given, padded = self._read_points(points)
         with exclusively():
             return _as_samples(
                 given, self._fields().sample(padded, self._axis(direction)))
@@ -219,13 +211,8 @@ class Result:
                  for axis, value, width
                  in zip(self._axes, self.k_best, self.k_half_width)
                  if not numpy.isnan(value)]
-        for axis, k in zip(self._axes, self.k):
-            if self.k_error * k > 1e-6 * k:
-                digits = _core.rounded_with_error(k, self.k_error * k)[0]
-                parts.append(f"k_{2 * axis}={digits}")
-            elif not numpy.isnan(k):
-                n_digits = 3 if self.why_error_is_unknown else 6
-                parts.append(f"k_{2 * axis}={k:.{n_digits}g}")
+        parts += [f"k_{2 * axis}={self._rounded(k, self.k_error)}"
+                  for axis, k in zip(self._axes, self.k) if not numpy.isnan(k)]
         if self.why_error_is_unknown:
             parts.append("k_error=unknown")
         parts += [f"{name}={self.figures[name]:{form}}"
@@ -247,6 +234,25 @@ class Result:
     def __getstate__(self) -> dict[str, Any]:
         """A pickled or copied result keeps its figures, and no fields."""
         return {**self.__dict__, "_solution": None}
+
+    def _rounded(self, value: float, relative_error: float) -> str:
+        """The digits that the error supports."""
+        if relative_error * value > 1e-6 * value:
+            return _core.rounded_with_error(value, relative_error * value)[0]
+        return f"{value:.{3 if self.why_error_is_unknown else 6}g}"
+
+    def _read_points(self, points: ArrayLike) -> tuple[Floats, Floats]:
+        """The points as given, and with three coordinates each."""
+        try:
+            given = numpy.array(points, dtype=numpy.float64)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"points: {error}") from None
+        if given.shape[-1:] != (self.dimension,) or given.size == 0:
+            raise InputError(f"points: expected {self.dimension} coordinates "
+                             f"along the last axis, not shape {given.shape}.")
+        padded = numpy.zeros((*given.shape[:-1], 3))
+        padded[..., :self.dimension] = given
+        return given, padded
 
     def _by_axis(self, prefix: str) -> Floats:
         return numpy.array([self.figures.get(prefix + 2 * axis, numpy.nan)

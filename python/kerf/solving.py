@@ -8,14 +8,15 @@ import sys
 import time
 import warnings
 from pathlib import Path
-from typing import Any, Callable, Literal, Mapping, Sequence
+from typing import Any, Callable, Literal, Mapping, Sequence, cast
 
 from numpy.typing import ArrayLike
 
 from . import _core, _settings
 from ._image_source import ImageSource
 from ._lock import exclusively
-from ._materials import material_settings
+from ._materials import conductor_settings, solid_settings
+from .elastic_result import ElasticResult
 from .errors import InputError, ResultWarning
 from .result import Result
 
@@ -43,7 +44,9 @@ def _solve(runs: list[_core.Problem], title: str,
         if len(runs) > 1:
             write(f"Run {number} of {len(runs)}\n")
         with exclusively():
-            result = Result(problem.solve(write), title)
+            solution = problem.solve(write)
+            kind = ElasticResult if solution.describe_elasticity() else Result
+            result = kind(solution, title)
         for text in result.warnings:
             warnings.warn(text, ResultWarning, stacklevel=3)
         results.append(result)
@@ -71,21 +74,20 @@ def _asks_for_depth(settings: Mapping[str, object]) -> bool:
     return False
 
 
-def _image_problem(image: ArrayLike | os.PathLike[str],
-                   coefficients: Mapping[Any, object] | Literal["image"],
-                   settings: Mapping[str, object] | None,
+def _conductors(source: ImageSource,
+                coefficients: Mapping[Any, object] | Literal["image"]
+                ) -> dict[str, object]:
+    if isinstance(coefficients, str) and coefficients == "image":
+        return source.coefficient_settings()
+    return conductor_settings(coefficients)
+
+
+def _image_problem(source: ImageSource,
                    others: dict[str, Mapping[str, object]]) -> _core.Problem:
     """The others are the settings that each further argument stands for."""
-    settings = {} if settings is None else settings
-    source = ImageSource(image, settings)
-    if isinstance(coefficients, str) and coefficients == "image":
-        materials = source.coefficient_settings()
-    else:
-        materials = material_settings(coefficients)
-
     by_argument: dict[str, Mapping[str, object]] = {
         "image": {"Image/File": source.value, "Dimension": source.n_axes},
-        "coefficients": materials, **others, "settings": settings}
+        **others, "settings": source.settings}
     problem = _core.Problem()
     for origin, values in by_argument.items():
         _settings.apply(problem, values, origin)
@@ -156,7 +158,9 @@ def conductivity(image: ArrayLike | os.PathLike[str],
     Raises:
         InputError, ConvergenceError or Error.
     """
-    problem = _image_problem(image, coefficients, settings, {
+    source = ImageSource(image, settings)
+    problem = _image_problem(source, {
+        "coefficients": _conductors(source, coefficients),
         "voxel_size": {"Image/Voxel size": voxel_size},
         "directions": {"Analysis/Directions": directions},
         "periodic": {"Analysis/Effective conductivity":
@@ -190,9 +194,43 @@ def electrode(image: ArrayLike | os.PathLike[str],
     """
     if isinstance(frequencies, range):
         frequencies = list(frequencies)
-    problem = _image_problem(image, coefficients, settings, {
+    source = ImageSource(image, settings)
+    problem = _image_problem(source, {
+        "coefficients": _conductors(source, coefficients),
         "voxel_size": {"Image/Voxel size": voxel_size},
         "inlet": {"Analysis/Electrode inlet": inlet},
         "frequencies": {"Analysis/Frequencies": frequencies},
         "capacitance": {"All boundaries/Capacitance": capacitance}})
     return _solve(_lone_run(problem, "electrode"), "Electrode", progress)[0]
+
+
+def stiffness(image: ArrayLike | os.PathLike[str],
+              materials: Mapping[Any, object], *,
+              voxel_size: float | Sequence[float] | None = None,
+              directions: str | Sequence[str] = "all",
+              periodic: bool = True,
+              settings: Mapping[str, object] | None = None,
+              progress: bool | None = None) -> ElasticResult:
+    """The effective stiffness of an image. A picture is in plane strain.
+
+    Args:
+        image, voxel_size, directions, settings, progress: As for
+            conductivity().
+        materials: The solids, by keys as for conductivity(). A value is a pair
+            (Young's modulus, Poisson ratio), a stiffness of 6 x 6 as in
+            ElasticResult, 0 for a void, or a dictionary of a material's
+            parameters, such as "Young modulus" and "Thermal expansion".
+        periodic: Whether the image repeats, which gives the whole tensor. If
+            not, uniaxial tests give its Young moduli.
+
+    Raises:
+        InputError, ConvergenceError or Error.
+    """
+    problem = _image_problem(ImageSource(image, settings), {
+        "materials": {"Physics": "elasticity", **solid_settings(materials)},
+        "voxel_size": {"Image/Voxel size": voxel_size},
+        "directions": {"Analysis/Directions": directions},
+        "periodic": {"Analysis/Effective stiffness":
+                     "periodic" if periodic else "uniaxial"}})
+    return cast(ElasticResult, _solve(_lone_run(problem, "stiffness"),
+                                      "Effective stiffness", progress)[0])
