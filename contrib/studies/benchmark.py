@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import median
 from typing import Sequence
 
-from . import fans, ranks, shapes, transients
+from . import elasticity, fans, ranks, shapes, transients
 from .runner import (PARAMETER_FILES, Row, executable, group, iterations, run,
                      table)
 from .scans import Scans
@@ -285,6 +285,9 @@ class Benchmark:
             return "The periodic images need --fans.\n\n"
         return fans.report(self.scan_runs(), self.fans)
 
+    def elasticity(self) -> str:
+        return elasticity.report(self.scan_runs(), self.fans)
+
     def shapes(self) -> str:
         return shapes.report(self.scan_runs())
 
@@ -316,8 +319,8 @@ class Benchmark:
 
 def main() -> None:
     parts = ["solvers", "degree", "robustness", "scaling", "storage",
-             "scans", "whole", "time", "periodic", "shapes", "components",
-             "ranks"]
+             "scans", "whole", "time", "periodic", "elasticity", "shapes",
+             "components", "ranks"]
     parser = argparse.ArgumentParser("benchmark", description=__doc__)
     parser.add_argument("--only", choices=[*parts, "tuning"],
                         help="one part; 'tuning' varies the peers' settings")

@@ -23,23 +23,22 @@ COEFFICIENTS = {"1": [1.0, 0.0], "2": [0.0257, 12.0]}
 TOLERANCE = 1e-3
 
 
-def run_fans(program: Path, folder: Path, is_solid: NDArray[numpy.bool_],
-             coefficients: list[float]) -> tuple[float, float]:
-    """The mean conductivity of the three axes, and the seconds."""
+def run_job(program: Path, folder: Path, is_solid: NDArray[numpy.bool_],
+            kind: str, material: dict[str, object],
+            loads: NDArray[numpy.float64]) -> tuple[list[list[float]], float]:
+    """The mean flux or stress under each of the loads, and the seconds."""
     import h5py
 
     folder.mkdir(parents=True, exist_ok=True)
     with h5py.File(folder / "scan.h5", "w") as file:
         file["labels"] = is_solid.astype(numpy.uint16)
     (folder / "job.json").write_text(json.dumps({
-        "problem_type": "thermal", "FE_type": "HEX8", "strain_type": "small",
+        "problem_type": kind, "FE_type": "HEX8", "strain_type": "small",
         "method": "cg", "n_it": 10000, "results": ["stress_average"],
         "microstructure": {
             "filepath": "scan.h5", "datasetname": "/labels", "L": [1, 1, 1]},
-        "materials": [{
-            "matmodel": "LinearThermalIsotropic", "phases": [0, 1],
-            "material_properties": {"conductivity": coefficients}}],
-        "macroscale_loading": numpy.eye(3)[:, None].tolist(),
+        "materials": [{"phases": [0, 1], **material}],
+        "macroscale_loading": loads[:, None].tolist(),
         "error_parameters": {
             "type": "relative", "measure": "L2", "tolerance": TOLERANCE}}))
     start = time.perf_counter()
@@ -48,19 +47,44 @@ def run_fans(program: Path, folder: Path, is_solid: NDArray[numpy.bool_],
         env={**os.environ, "OMP_NUM_THREADS": "1", "OMPI_MCA_pml": "ob1",
              "OMPI_MCA_btl": "self"})
     seconds = time.perf_counter() - start
-    fluxes = re.findall(r"Effective Stress \.\. \((.*)\)", printed)
-    return sum(float(flux.split()[d])
-               for d, flux in enumerate(fluxes)) / 3, seconds
+    return [list(map(float, line.split())) for line in re.findall(
+        r"Effective Stress \.\. \((.*)\)", printed)], seconds
+
+
+def run_fans(program: Path, folder: Path, is_solid: NDArray[numpy.bool_],
+             coefficients: list[float]) -> tuple[float, float]:
+    """The mean conductivity of the three axes, and the seconds."""
+    fluxes, seconds = run_job(
+        program, folder, is_solid, "thermal",
+        {"matmodel": "LinearThermalIsotropic",
+         "material_properties": {"conductivity": coefficients}}, numpy.eye(3))
+    return float(numpy.trace(fluxes)) / 3, seconds
+
+
+def fans_stiffness(program: Path, folder: Path, is_solid: NDArray[numpy.bool_],
+                   moduli: list[float], strains: list[int]
+                   ) -> tuple[list[list[float]], float]:
+    """Rows in Mandel's notation, at the Poisson ratio 0.3, and the seconds."""
+    return run_job(
+        program, folder, is_solid, "mechanical",
+        {"matmodel": "LinearElasticIsotropic", "material_properties": {
+            "bulk_modulus": [modulus / 1.2 for modulus in moduli],
+            "shear_modulus": [modulus / 2.6 for modulus in moduli]}},
+        numpy.eye(6)[strains])
+
+
+def porous_solid(scans: Scans) -> tuple[str, NDArray[numpy.bool_]]:
+    """The name and the solid voxels of a scan of 256^3."""
+    import tifffile
+
+    if scans.public:
+        return "Electrode", tifffile.imread(
+            scans.public / "electrode.tiff") != 0
+    return "Felt", numpy.pad(scans.felt > 119, (0, 208), "symmetric")
 
 
 def report(scans: Scans, program: Path) -> str:
-    import tifffile
-
-    title = "Felt"
-    is_solid = numpy.pad(scans.felt > 119, (0, 128), "symmetric")
-    if scans.public:
-        title = "Electrode"
-        is_solid = tifffile.imread(scans.public / "electrode.tiff") != 0
+    title, is_solid = porous_solid(scans)
     image = (scans.output / "periodic.npy").resolve()
     lines = []
     for n in 64 >> scans.shrink, 128 >> scans.shrink:
