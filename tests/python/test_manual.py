@@ -276,6 +276,42 @@ def check_adaptive(rows):
     assert error < column(rows, "k_error")[0] < 1e-4
 
 
+def check_fibres(rows):
+    # Of two phases, the expansion follows from the bulk modulus (Levin, 1967).
+    ratios = numpy.array([0.22, 0.35])
+    softness = 2 * (1 + ratios) * (1 - 2 * ratios) / [72e9, 3.5e9]
+    glass, epoxy = (1 + ratios) * [5e-6, 60e-6]
+    share = ((1 / column(rows, "bulk_modulus")[0] - softness[1])
+             / (softness[0] - softness[1]))
+    assert column(rows, "expansion_xx")[0] == pytest.approx(
+        epoxy + share * (glass - epoxy), rel=1e-6)
+
+    exact = kerf.run("fibres.prm", {"Mesh/Subdivisions": 16,
+                                    "Discretization/Degree": 3})
+    for row, r in zip(rows, exact):
+        assert float(row["c_1111"]) == pytest.approx(
+            r["c_1111"], rel=float(row["c_error"]))
+    assert "modulus by direction" in Path("output/report.html").read_text()
+
+
+def check_stiffness(soaked, dry):
+    row, = soaked
+    for axes in "1111", "3333", "1212":
+        assert (float(row[f"reuss_{axes}"]) < float(row[f"c_{axes}"])
+                < float(row[f"voigt_{axes}"]))
+    assert 0 < column(dry, "young_modulus_x")[0] < (
+        float(row["young_modulus_x"]) - 3e9 * float(row["fraction_resin"]))
+
+
+def test_elasticity():
+    page = (DOC / "elasticity.md").read_text(encoding="utf-8")
+    (row,), = Reader(page.partition("\n## ")[0]).follow().results
+    assert float(row["reaction_x at left"]) == pytest.approx(-100e6)
+    finer = kerf.run("hole.prm", {"Mesh/Refinements": 1})
+    assert float(row["stress_xx at point 1"]) == pytest.approx(
+        finer["stress_xx at point 1"], rel=0.01)
+
+
 @pytest.mark.parametrize("name", sorted(
     page.stem.partition("-")[2] for page in DOC.glob("cookbook-*.md")))
 def test_cookbook(name):
@@ -310,6 +346,9 @@ INPUTS = {
     "Data that depend on u": {**NO_CONDUCTIVITY, "Material a/Source": "-u^3"},
     "An electrode": {**NO_CONDUCTIVITY, "Material a/Coefficient": 0,
                      "Analysis/Electrode inlet": "top"},
+    "Elasticity": {**NO_CONDUCTIVITY, "Physics": "elasticity",
+                   "All materials/Young modulus": 1,
+                   "All materials/Poisson ratio": 0.3},
     "A partition coefficient": {"Interface a and b/Partition coefficient": 2},
     "A Value jump or a Flux jump": {
         **NO_CONDUCTIVITY, "Interface a and b/Value jump": 1},
