@@ -110,7 +110,7 @@ namespace Kerf
     result.elasticity.value().loose_share      = share;
     note(concatenate(n,
                      " loose cluster(s), with ",
-                     std::setprecision(2),
+                     std::setprecision(3),
                      100 * share,
                      "% of the solids' volume, carry no load."));
   }

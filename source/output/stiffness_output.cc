@@ -55,7 +55,11 @@ namespace Kerf
     /** Some figures of one kind: its title, and the start of their columns. */
     struct ModulusGroup
     {
-      std::string             title, column;
+      std::string title, column;
+
+      /** Whether each figure has its own relative error. If not, all are as
+       * uncertain as the largest. */
+      bool                    is_modulus;
       std::vector<NamedValue> values = {};
     };
 
@@ -63,9 +67,10 @@ namespace Kerf
     engineering_figures(const EffectiveStiffness &stiffness,
                         const unsigned int        dim)
     {
-      ModulusGroup young{"Young", "young_modulus_"},
-        shear{"Shear", "shear_modulus_"}, poisson{"Poisson", "poisson_ratio_"},
-        expansion{"Expansion", "expansion_"};
+      ModulusGroup young{"Young", "young_modulus_", true},
+        shear{"Shear", "shear_modulus_", true},
+        poisson{"Poisson", "poisson_ratio_", false},
+        expansion{"Expansion", "expansion_", false};
       for (const unsigned int k : voigt_indices(dim))
         {
           if (k < 3)
@@ -84,7 +89,7 @@ namespace Kerf
       return {young,
               shear,
               poisson,
-              {"Bulk", "bulk_modulus", {{"", stiffness.bulk_modulus}}},
+              {"Bulk", "bulk_modulus", true, {{"", stiffness.bulk_modulus}}},
               expansion};
     }
 
@@ -137,14 +142,12 @@ namespace Kerf
     engineering_rows(const EffectiveStiffness &stiffness)
     {
       TextRows rows;
-      for (const auto &[title, column, values] :
+      for (const auto &[title, column, is_modulus, values] :
            engineering_figures(stiffness, dimension_of(stiffness)))
         {
-          // Expansions and Poisson ratios are as uncertain as their largest.
           double largest = 0;
           for (const NamedValue &figure : values)
             largest = std::max(largest, std::abs(figure.value));
-          const bool is_modulus = column.find("modulus") != std::string::npos;
           std::vector<std::string> parts;
           for (const auto &[axes, value] : values)
             if (!std::isnan(value))
@@ -162,8 +165,8 @@ namespace Kerf
     std::string
     modulus_by_direction(const VoigtMatrix &tensor, const unsigned int dim)
     {
-      const Compliance compliance(tensor, dim);
-      Plot             plot{"Young's modulus by direction",
+      const InverseStiffness compliance(tensor, dim);
+      Plot                   plot{"Young's modulus by direction",
                 "Angle from the plane's first axis [\u00B0]"};
       for (unsigned int k = 5; k >= (dim == 2 ? 5 : 3); --k)
         {

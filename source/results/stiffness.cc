@@ -30,12 +30,14 @@ namespace Kerf
     return std::sqrt(sum);
   }
 
-  Compliance::Compliance(const VoigtMatrix &stiffness, const unsigned int dim)
+  InverseStiffness::InverseStiffness(const VoigtMatrix &stiffness,
+                                     const unsigned int dim)
   {
     // With a unit diagonal, a soft axis is not lost beside a stiff one.
     const std::vector<unsigned int> indices = voigt_indices(dim);
     const unsigned int              n       = indices.size();
     std::vector<double>             scales;
+    scales.reserve(n);
     for (const unsigned int i : indices)
       scales.push_back(stiffness[i][i] > 0 ? std::sqrt(stiffness[i][i]) : 1);
     LAPACKFullMatrix<double> matrix(n);
@@ -58,7 +60,7 @@ namespace Kerf
   }
 
   std::optional<Voigt>
-  Compliance::strain_under(const Voigt &stress) const
+  InverseStiffness::strain_under(const Voigt &stress) const
   {
     for (const Mode &mode : free_modes)
       if (std::pow(dot(mode.strain, stress), 2) >
@@ -69,7 +71,7 @@ namespace Kerf
   }
 
   Voigt
-  Compliance::nearest_strain(const Voigt &stress) const
+  InverseStiffness::nearest_strain(const Voigt &stress) const
   {
     Voigt strain{};
     for (const Mode &mode : stiff_modes)
@@ -79,14 +81,14 @@ namespace Kerf
   }
 
   double
-  Compliance::modulus_under(const Voigt &stress) const
+  InverseStiffness::modulus_under(const Voigt &stress) const
   {
     const std::optional<Voigt> strain = strain_under(stress);
     return strain ? 1 / dot(*strain, stress) : 0;
   }
 
   double
-  Compliance::young_modulus(const std::array<double, 3> &direction) const
+  InverseStiffness::young_modulus(const std::array<double, 3> &direction) const
   {
     Voigt stress{};
     for (unsigned int i = 0; i < 6; ++i)
@@ -95,7 +97,7 @@ namespace Kerf
   }
 
   bool
-  Compliance::determines(const unsigned int voigt_index) const
+  InverseStiffness::determines(const unsigned int voigt_index) const
   {
     Voigt unit{};
     unit[voigt_index] = 1;
@@ -117,8 +119,8 @@ namespace Kerf
   void
   add_engineering_moduli(const unsigned int dim, EffectiveStiffness &stiffness)
   {
-    const Compliance compliance(stiffness.tensor.value(), dim);
-    Voigt            pressure{};
+    const InverseStiffness compliance(stiffness.tensor.value(), dim);
+    Voigt                  pressure{};
     for (const unsigned int i : voigt_indices(dim))
       {
         Voigt stress{};

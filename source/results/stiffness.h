@@ -7,11 +7,11 @@ namespace Kerf
 {
   /** Finds the strain that a stiffness takes under a stress. The stiffness may
    * be singular, as that of a sample which does not percolate. */
-  class Compliance
+  class InverseStiffness
   {
   public:
     /** Only the voigt_indices() of @p dim count. */
-    Compliance(const VoigtMatrix &stiffness, unsigned int dim);
+    InverseStiffness(const VoigtMatrix &stiffness, unsigned int dim);
 
     /** The engineering_strain(), unless the @p stress cannot be borne. */
     std::optional<Voigt>

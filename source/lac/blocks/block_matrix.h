@@ -37,9 +37,11 @@ namespace Kerf
         return first + distances[k];
       }
 
-      /** From #first, modulo 2^32. */
+      /** Of each column from the first, modulo 2^32. */
       const unsigned int *distances;
-      unsigned int        first;
+
+      /** In an operator the number of the row, and else 0. */
+      unsigned int first;
     };
 
     /** The entries of one row. In an operator, the diagonal comes first. */

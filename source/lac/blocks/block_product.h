@@ -157,16 +157,22 @@ namespace Kerf
                   });
   }
 
+  /** The unknowns of a coarse node, if a fine one has @p size and a block of
+   * the prolongation has @p n columns. A scalar acts on each unknown alike. */
+  constexpr int
+  coarse_block_size(const int size, const int n)
+  {
+    return n == 1 ? size : n;
+  }
+
   /**
-   * Equation (20) in blocks: transpose(P) A P. The coarse nodes have @p n
-   * unknowns, or as many as the fine ones if the entries of P are scalars.
-   * Collective.
+   * Equation (20) in blocks: transpose(P) A P. Collective.
    */
   template <int size, int m, int n>
-  BlockMatrix<n == 1 ? size : n>
+  BlockMatrix<coarse_block_size(size, n)>
   galerkin_product(const BlockMatrix<size> &A, const BlockMatrix<m, n> &P)
   {
-    constexpr int coarse_size = n == 1 ? size : n;
+    constexpr int coarse_size = coarse_block_size(size, n);
     using Result              = BlockMatrix<coarse_size>;
     const GhostedBlockRows<m, n> all_rows(P, A.ghosts);
 

@@ -147,6 +147,7 @@ namespace Kerf
       const double range = std::max(
         {high - low, 1e-5 * share * high, 1e-11 * std::abs(high), 1e-300});
       std::vector<png_byte> pixels;
+      pixels.reserve(samples.size());
       for (const std::optional<Value> &sample : samples)
         pixels.push_back(
           sample ?

@@ -240,7 +240,8 @@ namespace Kerf
 
     surface.integrate_support(patch, *condition);
     add_term(result.matrices->matrices.emplace_back(surface.matrix));
-    add_loads(surface.forces, surface.thermal_forces);
+    add_loads({}, surface.forces);
+    add_loads({}, surface.thermal_forces);
     for (unsigned int i = 0; i < shapes.n_dofs; ++i)
       {
         // Each function is held where it is largest on the patch.
@@ -370,7 +371,7 @@ namespace Kerf
   template <int dim>
   void
   ElasticAssembler<dim>::add_loads(const std::vector<double> &forces,
-                                   const std::vector<double> &thermal_forces,
+                                   const std::vector<double> &balanced_forces,
                                    const std::vector<double> &masses)
   {
     for (unsigned int i = 0; i < nodes.size(); ++i)
@@ -380,12 +381,12 @@ namespace Kerf
         load.mass  = masses.empty() ? 0 : masses[i];
         for (unsigned int d = 0; d < dim && !forces.empty(); ++d)
           load.force[d] = forces[dim * i + d];
-        for (unsigned int d = 0; d < dim && !thermal_forces.empty(); ++d)
-          load.thermal_force[d] = thermal_forces[dim * i + d];
+        for (unsigned int d = 0; d < dim && !balanced_forces.empty(); ++d)
+          load.balanced_force[d] = balanced_forces[dim * i + d];
         if (!wraps)
           continue;
         const Tensor<2, dim> moment =
-          outer_product(load.thermal_force,
+          outer_product(load.balanced_force,
                         functions.period_offsets[i] -
                           functions.period_offsets[0]);
         for (unsigned int a = 0; a < dim; ++a)

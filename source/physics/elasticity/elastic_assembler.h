@@ -17,7 +17,7 @@ namespace Kerf
     {
       unsigned int   node;
       double         mass;
-      Tensor<1, dim> force, thermal_force;
+      Tensor<1, dim> force, balanced_force;
     };
 
     /** One component is prescribed at a point near the node of a @p row. The
@@ -129,7 +129,7 @@ namespace Kerf
     /** Each of the lists may be empty. */
     void
     add_loads(const std::vector<double> &forces,
-              const std::vector<double> &thermal_forces,
+              const std::vector<double> &balanced_forces,
               const std::vector<double> &masses = {});
 
     /** Record the selected functions as a piece with this @p modulus. */
@@ -140,7 +140,8 @@ namespace Kerf
     void
     add_junction(unsigned int i, unsigned int j);
 
-    /** Add a speck_guard() for each speck of the selected @p pair. */
+    /** Add @p factor times a speck_guard() for each speck of the selected @p
+     * pair. The @p local matrix has @p width rows for each function. */
     void
     guard_specks(const PiecePair<dim>     &pair,
                  const FullMatrix<double> &local,

@@ -128,19 +128,27 @@ namespace Kerf
     {
       const ShapeValues<dim> &at = this->shapes;
       local.reinit(field, this->functions);
+
+      // A formula may jump or be undefined on the rim of a piece.
+      constexpr double inward = 1e-6;
+      const Point<dim> center = this->center();
+      inner_points            = at.points;
+      for (Point<dim> &point : inner_points)
+        point += inward * (center - point);
       laws.reinit(*medium.materials[this->material].elastic,
-                  {this->center()},
+                  inner_points,
                   at.cell_center);
       samples.resize(at.n_points());
       for (unsigned int q = 0; q < at.n_points(); ++q)
         samples[q] = {this->material,
                       as_triple(local.value(at, q)),
-                      local.stress(at, q, laws[0])};
+                      local.stress(at, q, laws[q])};
       return samples;
     }
 
   private:
     const MediumParameters    &medium;
+    std::vector<Point<dim>>    inner_points;
     LawValues<dim>             laws;
     LocalDisplacement<dim>     local;
     std::vector<ElasticSample> samples;

@@ -41,20 +41,20 @@ namespace Kerf
       {
         if (form.homogenization == Homogenization::none)
           forces.emplace(layout.partition, layout.ghosts, dim);
-        if (has_thermal_expansion(form))
-          thermal_forces.emplace(layout.partition, layout.ghosts, dim);
+        if (forces || has_thermal_expansion(form))
+          balanced_forces.emplace(layout.partition, layout.ghosts, dim);
       }
 
       void
       add(const ElasticContributions<dim> &part)
       {
-        for (const auto &[node, mass, force, thermal_force] : part.loads)
+        for (const auto &[node, mass, force, balanced_force] : part.loads)
           {
             masses[node] += mass;
             for (unsigned int d = 0; d < dim && forces; ++d)
               (*forces)[node][d] += force[d];
-            for (unsigned int d = 0; d < dim && thermal_forces; ++d)
-              (*thermal_forces)[node][d] += thermal_force[d];
+            for (unsigned int d = 0; d < dim && balanced_forces; ++d)
+              (*balanced_forces)[node][d] += balanced_force[d];
           }
         for (const unsigned int node : part.interface_nodes)
           interface_marks[node] = 1;
@@ -78,8 +78,8 @@ namespace Kerf
           system.masses.push_back(std::abs(mass));
         for (const double mark : layout.compress(std::move(interface_marks)))
           system.is_at_interface.push_back(mark != 0 ? 1 : 0);
-        system.forces         = owned_part(forces, system.unknowns);
-        system.thermal_forces = owned_part(thermal_forces, system.unknowns);
+        system.forces          = owned_part(forces, system.unknowns);
+        system.balanced_forces = owned_part(balanced_forces, system.unknowns);
 
         collect_by_row(partition, supports);
         for (const auto &[row, component, point] : supports)
@@ -137,7 +137,7 @@ namespace Kerf
       }
 
       /** Without enrichment, or where a formula jumps, a soft piece has nodes
-       * of a stiff one. It holds none of those together. */
+       * of a stiff one. The soft piece is no bond between such nodes. */
       RaggedArray<unsigned int>
       firm_bonds() const
       {
@@ -161,7 +161,7 @@ namespace Kerf
 
       const DofLayout                   &layout;
       std::vector<double>                masses, interface_marks;
-      std::optional<NodeVector>          forces, thermal_forces;
+      std::optional<NodeVector>          forces, balanced_forces;
       typename SolidClusters<dim>::Links links;
       RaggedArray<unsigned int>          bonds;
       std::vector<double>                bond_moduli;

@@ -67,9 +67,14 @@ namespace Kerf
     /** Where displacements are prescribed at voids. */
     std::vector<HeldPoint<dim>> held_points;
 
-    /** An effective stiffness has no #forces, and the #thermal_forces need a
-     * thermal expansion. Such vectors have the size 0. */
-    VectorType forces, thermal_forces;
+    /** Of body forces, tractions and pressures. An effective stiffness leaves
+     * the vector empty. */
+    VectorType forces;
+
+    /** Of thermal stresses, and of the displacements at voids. Neither does
+     * work in a free motion. An effective stiffness without expansion leaves
+     * the vector empty. */
+    VectorType balanced_forces;
 
     /** For a periodic cell. A node may have several. */
     std::vector<SeamForce<dim>> seam_forces;

@@ -12,6 +12,8 @@ namespace Kerf
     expands        = false;
     for (unsigned int s = 0; s < 2; ++s)
       {
+        Assert(form.materials[patch.pieces[s].material].elastic != nullptr,
+               ExcMessage("At a void, both pieces stand for the solid."));
         const ElasticMaterial &solid =
           *form.materials[patch.pieces[s].material].elastic;
         laws[s].reinit(solid,

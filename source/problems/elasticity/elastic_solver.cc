@@ -66,7 +66,7 @@ namespace Kerf
     , task(task)
     , system(task.system)
     , is_constrained(std::move(constrained))
-    , is_held_at_void(system.matrix.range.n_owned, 0)
+    , resists_at_void(system.matrix.range.n_owned, 0)
     , ghosted(system.matrix.domain, system.matrix.ghosts, dim)
   {
     AssertDimension(is_constrained.size(), system.unknowns.n_owned);
@@ -80,11 +80,11 @@ namespace Kerf
         return_free_memory();
       }
     for (const HeldPoint<dim> &point : system.held_points)
-      is_held_at_void[point.node] = 1;
-    hold_matrix();
-    users = make_preconditioner(parameters.solver);
-    if (users->n_levels() > 0)
-      task.report.result.n_levels = users->n_levels();
+      resists_at_void[point.node] = 1;
+    make_definite();
+    chosen = make_preconditioner(parameters.solver);
+    if (chosen->n_levels() > 0)
+      task.report.result.n_levels = chosen->n_levels();
     if (!is_lean)
       return;
 
@@ -96,7 +96,7 @@ namespace Kerf
 
   template <int dim>
   void
-  ElasticSolver<dim>::hold_matrix()
+  ElasticSolver<dim>::make_definite()
   {
     const BlockMatrix<dim> &matrix = system.matrix;
     collectively(matrix.range.communicator, [&]() {
@@ -106,11 +106,11 @@ namespace Kerf
             matrix.row(i).size > 0 ? matrix.row(i).blocks[0](d, d) : 0);
     });
 
-    // The springs carry nothing, and weak ones leave the rigid motions smooth.
-    constexpr double  spring = 0.01;
-    std::vector<char> has_spring(is_constrained.size(), 0);
-    for (const unsigned int unknown : free_motions.choose_grounded(matrix))
-      has_spring[unknown] = 1;
+    // The anchors carry nothing, and weak ones leave the rigid motions smooth.
+    constexpr double  firmness = 0.01;
+    std::vector<char> has_anchor(is_constrained.size(), 0);
+    for (const unsigned int unknown : free_motions.choose_anchors(matrix))
+      has_anchor[unknown] = 1;
 
     std::copy(is_constrained.begin(), is_constrained.end(), ghosted[0]);
     ghosted.update_ghosts();
@@ -119,7 +119,7 @@ namespace Kerf
       for (unsigned int k = 0; k < matrix.row(i).size; ++k)
         for (unsigned int d = 0; d < dim; ++d)
           if (ghosted[matrix.row(i).columns[k]][d] != 0 ||
-              has_spring[i * dim + d] != 0)
+              has_anchor[i * dim + d] != 0)
             changes[i] = 1;
     definite = matrix.with_changed_rows(
       changes, [&](const unsigned int i, Block<dim> *const blocks) {
@@ -128,13 +128,14 @@ namespace Kerf
           for (int r = 0; r < dim; ++r)
             for (int c = 0; c < dim; ++c)
               if (k == 0 && r == c)
-                blocks[0](r, r) *= 1 + spring * has_spring[i * dim + r];
+                blocks[0](r, r) *= 1 + firmness * has_anchor[i * dim + r];
               else if (ghosted[i][r] != 0 || ghosted[row.columns[k]][c] != 0)
                 blocks[k](r, c) = 0;
       });
-    is_held = std::move(changes);
-    for (unsigned int i = 0; i < is_held.size(); ++i)
-      is_held[i] = std::max(is_held[i], is_held_at_void[i]);
+    resists_translation = std::move(changes);
+    for (unsigned int i = 0; i < resists_translation.size(); ++i)
+      resists_translation[i] =
+        std::max(resists_translation[i], resists_at_void[i]);
   }
 
   template <int dim>
@@ -158,11 +159,11 @@ namespace Kerf
 
   template <int dim>
   const Preconditioner &
-  ElasticSolver<dim>::judge()
+  ElasticSolver<dim>::error_estimator()
   {
     const SolverParameters &solver = task.parameters.solver;
     if (is_automatic(solver) || solver.method == SolverMethod::direct)
-      return *users;
+      return *chosen;
     if (!automatic)
       automatic = make_preconditioner({});
     return *automatic;
@@ -171,7 +172,7 @@ namespace Kerf
   template <int dim>
   void
   ElasticSolver<dim>::multiply(const BlockMatrix<dim>  &matrix,
-                               const std::vector<char> &held,
+                               const std::vector<char> &resists,
                                VectorType              &dst,
                                const VectorType        &src)
   {
@@ -180,8 +181,8 @@ namespace Kerf
     double *const       result = dst.begin();
     for_each_row(matrix.range.n_owned, [&](const std::size_t i) {
       const auto product =
-        held[i] != 0 ? row_product<dim, dim>(matrix.row(i), x) :
-                       row_product<dim, dim>(matrix.row(i), x, x + i * dim);
+        resists[i] != 0 ? row_product<dim, dim>(matrix.row(i), x) :
+                          row_product<dim, dim>(matrix.row(i), x, x + i * dim);
       std::copy(product.begin(), product.end(), result + i * dim);
     });
   }
@@ -194,15 +195,15 @@ namespace Kerf
                               VectorType             &u,
                               const SolverMonitor    &monitor)
   {
-    const MatrixAction action{[&](VectorType &dst, const VectorType &src) {
-                                multiply(definite, is_held, dst, src);
-                              },
-                              [&](const unsigned int i) {
-                                return definite.row(i / dim).blocks[0](i % dim,
-                                                                       i % dim);
-                              }};
-    VectorType         correction = system.unknowns.make_vector();
-    SolverReport       outcome    = solve_with_action(
+    const MatrixAction action{
+      [&](VectorType &dst, const VectorType &src) {
+        multiply(definite, resists_translation, dst, src);
+      },
+      [&](const unsigned int i) {
+        return definite.row(i / dim).blocks[0](i % dim, i % dim);
+      }};
+    VectorType   correction = system.unknowns.make_vector();
+    SolverReport outcome    = solve_with_action(
       action, preconditioner, solver, correction, residual, monitor);
     for (unsigned int i = 0; i < is_constrained.size(); ++i)
       if (is_constrained[i] == 0)
@@ -221,12 +222,14 @@ namespace Kerf
     Outcome           outcome{system.unknowns.make_vector()};
     VectorType       &residual = outcome.residual;
 
-    // Round-off leaves a net force, which the weak springs would magnify.
+
     const auto find_residual = [&]() {
-      multiply(system.matrix, is_held_at_void, residual, u);
+      multiply(system.matrix, resists_at_void, residual, u);
       residual *= -1;
       add_load(residual);
     };
+
+    // Round-off leaves a net force, which the weak anchors would magnify.
     const auto reduce = [&](VectorType &vector) {
       free_motions.balance(vector);
       for (unsigned int i = 0; i < is_constrained.size(); ++i)
@@ -241,7 +244,7 @@ namespace Kerf
     reduce(residual);
     const double       first_norm = residual.l2_norm();
     const SolverReport first =
-      correct(*users, solver, residual, u, report.monitor(solver.tolerance));
+      correct(*chosen, solver, residual, u, report.monitor(solver.tolerance));
     const unsigned int degree = parameters.discretization.degree;
     const std::size_t  number =
       report.solve({first.n_iterations,
@@ -253,14 +256,14 @@ namespace Kerf
     if (!first.met_stopping_rule)
       throw Error(*first.failure);
     if (number == 0)
-      report.result.preconditioner_statistics = users->statistics();
+      report.result.preconditioner_statistics = chosen->statistics();
 
     // The first residual has the energy of the stiffest solid, so at high
     // contrast a tolerance says little. Round-off ends the gains at last.
     report.progress.enter("analysis");
     const double     goal    = settled_error(parameters, solver.tolerance);
     unsigned int     n_steps = 0;
-    SolverParameters again;
+    SolverParameters refinement;
     for (double before = std::numeric_limits<double>::infinity();;)
       {
         find_residual();
@@ -269,7 +272,7 @@ namespace Kerf
         double error = 0;
         {
           VectorType estimate = system.unknowns.make_vector();
-          judge().vmult(estimate, residual);
+          error_estimator().vmult(estimate, residual);
           error = std::abs(residual * estimate);
         }
         outcome.relative_error      = error > 0 ? error / whole : 0;
@@ -285,11 +288,15 @@ namespace Kerf
             return outcome;
           }
         before = error;
-        again.tolerance =
+        refinement.tolerance =
           std::max(std::sqrt(goal / outcome.relative_error / least_gain),
                    least_tolerance);
         const SolverReport further =
-          correct(judge(), again, residual, u, report.monitor(again.tolerance));
+          correct(error_estimator(),
+                  refinement,
+                  residual,
+                  u,
+                  report.monitor(refinement.tolerance));
         if (!further.met_stopping_rule)
           throw Error(*further.failure);
         n_steps += further.n_iterations;

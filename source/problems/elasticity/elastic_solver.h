@@ -56,16 +56,16 @@ namespace Kerf
   private:
     /** Set #definite. */
     void
-    hold_matrix();
+    make_definite();
 
     /**
-     * A row that is not marked as @p is_held gives no force for a translation.
-     * It is applied to differences, or at high contrast its round-off would act
-     * as a spring.
+     * Only the rows that are marked in @p resists give a force for a
+     * translation. The others are applied to differences, or at high contrast
+     * their round-off would act as anchors.
      */
     void
     multiply(const BlockMatrix<dim>  &matrix,
-             const std::vector<char> &is_held,
+             const std::vector<char> &resists,
              VectorType              &dst,
              const VectorType        &src);
 
@@ -82,21 +82,24 @@ namespace Kerf
 
     /** The preconditioner whose B r is a fair estimate of the error. */
     const Preconditioner &
-    judge();
+    error_estimator();
 
     const ElasticTask<dim>   &task;
     const ElasticSystem<dim> &system;
     const std::vector<char>   is_constrained;
 
-    /** The matrix without its constrained rows and columns, and with a spring
-     * for each free motion. */
+    /** The matrix without its constrained rows and columns, and with a weak
+     * anchor for each free motion. */
     BlockMatrix<dim> definite;
 
     /** See multiply(), for the system's matrix and for #definite. */
-    std::vector<char> is_held_at_void, is_held;
+    std::vector<char> resists_at_void, resists_translation;
 
-    NodeVector                      ghosted;
-    std::unique_ptr<Preconditioner> users, automatic;
+    NodeVector ghosted;
+
+    /** The user's preconditioner, and the automatic one if the
+     * error_estimator() needs a second. */
+    std::unique_ptr<Preconditioner> chosen, automatic;
   };
 } // namespace Kerf
 

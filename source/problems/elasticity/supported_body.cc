@@ -115,8 +115,7 @@ namespace Kerf
 
     VectorType load = system.forces;
     solver.free_motions.balance(load);
-    if (system.thermal_forces.size() > 0)
-      load += system.thermal_forces;
+    load += system.balanced_forces;
     const auto add_load = [&](VectorType &sum) { sum += load; };
     auto [reactions, error] =
       solver.solve(add_load, u, [&](const VectorType &residual) {

@@ -68,14 +68,14 @@ namespace Kerf
                              [&](const auto &a, const auto &b) {
                                return square(a) < square(b);
                              });
-          const std::array<double, n> held = *largest;
-          if (square(held) <= round_off * trace)
+          const std::array<double, n> pivot = *largest;
+          if (square(pivot) <= round_off * trace)
             break;
           rest.erase(largest);
           for (std::array<double, n> &v : rest)
             subtract_multiple(v,
-                              product_in(gram, v, held) / square(held),
-                              held);
+                              product_in(gram, v, pivot) / square(pivot),
+                              pivot);
         }
       return rest;
     }
@@ -232,7 +232,7 @@ namespace Kerf
 
   template <int dim>
   std::vector<unsigned int>
-  FreeMotions<dim>::choose_grounded(const BlockMatrix<dim> &matrix) const
+  FreeMotions<dim>::choose_anchors(const BlockMatrix<dim> &matrix) const
   {
     /** The layout of MPI_DOUBLE_INT. */
     struct Candidate
@@ -243,7 +243,7 @@ namespace Kerf
     const int rank =
       static_cast<int>(Utilities::MPI::this_mpi_process(communicator));
     std::vector<std::vector<Motion>> left = motions;
-    std::vector<unsigned int>        grounded;
+    std::vector<unsigned int>        anchors;
     while (std::any_of(left.begin(), left.end(), [](const auto &list) {
       return !list.empty();
     }))
@@ -275,7 +275,7 @@ namespace Kerf
         for (std::size_t c = 0; c < left.size(); ++c)
           if (!left[c].empty() && best[c].rank == rank)
             {
-              grounded.push_back(unknowns[c]);
+              anchors.push_back(unknowns[c]);
               for (std::size_t k = 0; k < left[c].size(); ++k)
                 moves[c * n + k] =
                   displacement_in(left[c][k],
@@ -293,7 +293,7 @@ namespace Kerf
               left[c].pop_back();
             }
       }
-    return grounded;
+    return anchors;
   }
 
   template <int dim>
@@ -311,8 +311,16 @@ namespace Kerf
         for (std::size_t k = 0; k < motions[c].size(); ++k)
           {
             const Tensor<1, dim> move = displacement_in(motions[c][k], i);
-            sums[c * n + k] +=
-              of_magnitudes ? force.norm() * move.norm() : force * move;
+            double              &sum  = sums[c * n + k];
+            for (unsigned int d = 0; d < dim; ++d)
+              sum += of_magnitudes ? std::abs(force[d] * move[d]) :
+                                     force[d] * move[d];
+
+            // A force across the motion counts a little, since its direction
+            // has round-off.
+            constexpr double crosswise = 1e-3;
+            if (of_magnitudes)
+              sum += crosswise * force.norm() * move.norm();
           }
       }
     sum_in_place(communicator, sums);

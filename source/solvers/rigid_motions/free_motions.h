@@ -39,11 +39,12 @@ namespace Kerf
     n_floating() const;
 
     /**
-     * For each free motion, an owned unknown on some rank. Springs at these
-     * make the @p matrix definite, and carry nothing under a balanced load.
+     * For each free motion, an owned unknown on some rank. Weak anchors at
+     * these make the @p matrix definite, and carry nothing under a balanced
+     * load.
      */
     std::vector<unsigned int>
-    choose_grounded(const BlockMatrix<dim> &matrix) const;
+    choose_anchors(const BlockMatrix<dim> &matrix) const;
 
     /** How far a load is from balance. */
     struct Imbalance

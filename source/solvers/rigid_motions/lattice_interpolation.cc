@@ -31,7 +31,8 @@ namespace Kerf
             p % stride != 0 && p < last)
           {
             // Equal rows need equal bits, which round-off would spoil.
-            constexpr double   steps = 105 << 20;
+            // Multiples of 1 / steps hold all halves, thirds and quarters.
+            constexpr double   steps = 3 << 24;
             const unsigned int below = p - p % stride,
                                above = std::min(below + stride, last);
             const double upper =

@@ -107,7 +107,7 @@ namespace Kerf
       }
 
     private:
-      static constexpr int coarse_size = n == 1 ? size : n;
+      static constexpr int coarse_size = coarse_block_size(size, n);
 
       /** Sweeps alternate in direction, and the last takes the interfaces
        * alone. Those after the coarse correction are the transpose of those

@@ -1,87 +1,15 @@
 #include <kerf/results/conductivity.h>
 
-#include <iomanip>
 #include <numeric>
 
 #include "problems/elasticity/elastic_solver.h"
+#include "problems/elasticity/stiffness_results.h"
 #include "results/stiffness.h"
 
 namespace Kerf
 {
   namespace
   {
-    /** A stiffness with the bounds of the sample, and nothing else. */
-    template <int dim>
-    EffectiveStiffness
-    bounded_stiffness(const ElasticTask<dim> &task)
-    {
-      const MediumParameters    &medium    = task.parameters;
-      const std::vector<double> &volumes   = task.domain.volumes;
-      const double               volume    = sample_volume(medium, volumes);
-      bool                       is_porous = false;
-      for (unsigned int m = 0; m < volumes.size(); ++m)
-        is_porous =
-          is_porous || (medium.materials[m].is_void() &&
-                        !medium.materials[m].is_outside && volumes[m] > 0);
-      const ElasticTotals &totals = task.system.totals;
-      const VoigtMatrix    inverse =
-        is_porous ?
-             VoigtMatrix() :
-             inverse_if_definite(totals.compliance, dim).value_or(VoigtMatrix());
-
-      EffectiveStiffness stiffness = unknown_stiffness();
-      for (const unsigned int i : voigt_indices(dim))
-        for (const unsigned int j : voigt_indices(dim))
-          {
-            stiffness.voigt_bound[i][j] = totals.stiffness[i][j] / volume;
-            stiffness.reuss_bound[i][j] = inverse[i][j] * volume;
-          }
-      return stiffness;
-    }
-
-    /** Report the clusters that do not @p bear any load. Collective. */
-    template <int dim>
-    void
-    report_loose_clusters(const ElasticTask<dim>  &task,
-                          const std::vector<char> &bears)
-    {
-      const ElasticSystem<dim> &system = task.system;
-      std::vector<double>       masses(2);
-      for (unsigned int i = 0; i < system.masses.size(); ++i)
-        masses[bears[system.clusters.of_node(i)]] += system.masses[i];
-      sum_in_place(system.unknowns.communicator, masses);
-      if (const unsigned int n = std::count(bears.begin(), bears.end(), 0);
-          n > 0)
-        task.report.loose_clusters(n, masses[0] / (masses[0] + masses[1]));
-    }
-
-    /**
-     * Raise EffectiveStiffness::algebraic_error for the diagonal entry @p k,
-     * whose solve has left this @p relative_error. Throw if too few digits are
-     * left.
-     */
-    void
-    add_algebraic_error(const unsigned int  k,
-                        const double        relative_error,
-                        EffectiveStiffness &stiffness)
-    {
-      // The solver's estimate can be low by the cycle's condition number. The
-      // factor of the round-off is measured on stiff discs and spheres.
-      constexpr double underrating = 20, round_off = 1e-14, least = 1e-12,
-                       too_much = 0.01;
-      const double value        = stiffness.diagonal(k),
-                   error        = least + underrating * relative_error +
-                           round_off * stiffness.voigt_bound[k][k] / value;
-      if (!(value > 0 && error < too_much))
-        throw solver_error(
-          "The stiffness is lost to round-off: it is ",
-          std::setprecision(2),
-          value / stiffness.voigt_bound[k][k],
-          " of the solids' mean. Bring the moduli within a factor of 1e9. A "
-          "solid that bears nothing is a void, with Young modulus = 0.");
-      stiffness.algebraic_error = std::max(stiffness.algebraic_error, error);
-    }
-
     /** The cell problems of solve_periodic_strains(). */
     template <int dim>
     class PeriodicStrains
@@ -149,10 +77,14 @@ namespace Kerf
       }
 
       /**
-       * For each strain k so far, a(u_k, u) less the work of any load in u_k,
-       * over the volume. That is the mean stress of the solution @p u, whose
-       * own growth and load give the @p constants. With the @p residual, its
-       * error is the product of the two solutions' errors.
+       * The mean stress of a solution @p u with this @p residual r, for each
+       * strain k that is solved so far:
+       *
+       *     sigma_k = (constants_k + a(g_k, u) - u_k . r) / volume
+       *
+       * The @p constants are the work in g_k of the solution's own growth and
+       * load. The last term leaves an error that is the product of those of u
+       * and u_k.
        */
       Voigt
       mean_stress(const VectorType &u,
@@ -249,7 +181,7 @@ namespace Kerf
                                  {},
                                  true};
         VectorType       &u    = solution.values;
-        const VectorType &load = system.thermal_forces;
+        const VectorType &load = system.balanced_forces;
         const auto outcome = solver.solve([&](VectorType &sum) { sum += load; },
                                           u,
                                           [&](const VectorType & /*residual*/) {
@@ -258,10 +190,11 @@ namespace Kerf
         Voigt      constants = system.totals.seam_works;
         for (double &constant : constants)
           constant = -constant;
-        const Compliance compliance(tensor, dim);
-        const Voigt      strain = compliance.nearest_strain(
+        const InverseStiffness compliance(tensor, dim);
+        const Voigt            strain = compliance.nearest_strain(
           mean_stress(u, outcome.residual, constants));
 
+        // Subtracting from 0 keeps "-0" out of the tables.
         Voigt &expansion = stiffness.expansion.emplace();
         expansion.fill(std::nan(""));
         for (const unsigned int k : strains)
@@ -274,6 +207,7 @@ namespace Kerf
           return;
         solver.center(u,
                       [](unsigned int /*node*/) { return Tensor<1, dim>(); });
+        AssertDimension(task.solutions.size(), strains.size());
         for (std::size_t s = 0; s < strains.size(); ++s)
           u.add(-strain[strains[s]], task.solutions[s].values);
         task.solutions.push_back(std::move(solution));
@@ -293,98 +227,6 @@ namespace Kerf
        * small residuals, so single precision will do. */
       std::map<unsigned int, std::vector<float>> rough_solutions;
     };
-
-    /** Where a uniaxial test holds a node. */
-    enum class Platen : char
-    {
-      none,
-      lower,
-      upper
-    };
-
-    /** For each owned node, in the test along an @p axis. Collective. */
-    template <int dim>
-    std::vector<Platen>
-    find_platens(const ElasticTask<dim> &task, const unsigned int axis)
-    {
-      const DirichletValues ends =
-        task.mesh.get().constrain(unit_difference(task.parameters, axis));
-      std::vector<Platen> platens(ends.is_constrained.size(), Platen::none);
-      for (unsigned int i = 0; i < platens.size(); ++i)
-        if (ends.is_constrained[i] != 0)
-          platens[i] =
-            ends.values.local_element(i) > 0 ? Platen::lower : Platen::upper;
-      return platens;
-    }
-
-    /** One test of solve_uniaxial_tests(). It marks the clusters that @p bear
-     * the load. Collective. */
-    template <int dim>
-    void
-    stretch_along(const unsigned int         axis,
-                  const std::vector<Platen> &platens,
-                  const ElasticTask<dim>    &task,
-                  std::vector<char>         &bears,
-                  EffectiveStiffness        &stiffness)
-    {
-      const ElasticSystem<dim> &system   = task.system;
-      const SolidClusters<dim> &clusters = system.clusters;
-      std::vector<double>       contacts(2 * std::size_t(clusters.size));
-      std::vector<char>         is_constrained(system.unknowns.n_owned, 0);
-      for (unsigned int i = 0; i < platens.size(); ++i)
-        if (platens[i] != Platen::none)
-          {
-            is_constrained[i * dim + axis] = 1;
-            ++contacts[2 * clusters.of_node(i) +
-                       (platens[i] == Platen::upper ? 1 : 0)];
-          }
-      sum_in_place(system.unknowns.communicator, contacts);
-      const auto spans = [&](const std::size_t c) {
-        return contacts[2 * c] > 0 && contacts[2 * c + 1] > 0;
-      };
-      bool percolates = false;
-      for (unsigned int c = 0; c < clusters.size; ++c)
-        if (spans(c))
-          bears[c] = percolates = true;
-
-      // A cluster that touches one side alone goes with that side.
-      ElasticSolution solution{std::string(1, "xyz"[axis]),
-                               system.unknowns.make_vector()};
-      VectorType     &u      = solution.values;
-      const auto      affine = [&](const unsigned int i) {
-        Tensor<1, dim> displacement;
-        displacement[axis] =
-          system.nodes.positions[i][axis] - task.domain.origin[axis];
-        return displacement;
-      };
-      for (unsigned int i = 0; i < platens.size(); ++i)
-        if (const std::size_t c = clusters.of_node(i); spans(c))
-          u.local_element(i * dim + axis) = affine(i)[axis];
-        else if (contacts[2 * c + 1] > 0)
-          u.local_element(i * dim + axis) = task.domain.lengths[axis];
-
-      const bool is_kept           = task.solutions.size() < task.n_kept();
-      stiffness.young_moduli[axis] = 0;
-      if (!percolates && !is_kept)
-        return;
-      ElasticSolver<dim> solver(task, std::move(is_constrained));
-      if (percolates)
-        {
-          const auto energy = [&](const VectorType &residual) {
-            return -(u * residual);
-          };
-          const auto outcome =
-            solver.solve([](VectorType & /*sum*/) {}, u, energy);
-          stiffness.young_moduli[axis] =
-            energy(outcome.residual) /
-            sample_volume(task.parameters, task.domain.volumes);
-          add_algebraic_error(axis, outcome.relative_error, stiffness);
-        }
-      if (!is_kept)
-        return;
-      solver.center(u, affine);
-      task.solutions.push_back(std::move(solution));
-    }
   } // namespace
 
   template <int dim>
@@ -394,23 +236,5 @@ namespace Kerf
     task.report.stiffness(PeriodicStrains<dim>(task).solve());
   }
 
-  template <int dim>
-  void
-  solve_uniaxial_tests(const ElasticTask<dim> &task)
-  {
-    // Lean storage has no mesh once the first solver is set up.
-    std::map<unsigned int, std::vector<Platen>> platens;
-    for (const unsigned int axis : task.parameters.axes())
-      platens[axis] = find_platens(task, axis);
-
-    EffectiveStiffness stiffness = bounded_stiffness(task);
-    std::vector<char>  bears(task.system.clusters.size, 0);
-    for (const auto &[axis, of_node] : platens)
-      stretch_along(axis, of_node, task, bears, stiffness);
-    report_loose_clusters(task, bears);
-    task.report.stiffness(stiffness);
-  }
-
   KERF_INSTANTIATE(solve_periodic_strains);
-  KERF_INSTANTIATE(solve_uniaxial_tests);
 } // namespace Kerf
