@@ -86,15 +86,18 @@ namespace Kerf
             setting.expression(formulas[k], dim);
         for (unsigned int i = 0; i < 6; ++i)
           for (unsigned int j = 0; j < i; ++j)
-            if (!are_equal(law.stiffness[i][j],
-                           law.stiffness[j][i],
-                           setting.origin()))
+            if (!are_mirrored({{law.stiffness[i][j], law.stiffness[j][i]}},
+                              {{law.stiffness[i][i], law.stiffness[j][j]}},
+                              setting.origin()))
               throw setting.error("the stiffness is not symmetric: its entries "
                                   "for ",
                                   voigt_name(j),
                                   " and ",
                                   voigt_name(i),
                                   " differ.");
+            else
+              law.stiffness[i][j] = law.stiffness[j][i];
+
         return given_dim;
       }
 
@@ -183,11 +186,11 @@ namespace Kerf
           law = read_isotropic_law(setting,
                                    settings.of_material(m, "Poisson ratio"),
                                    parameters);
-        else if (const Setting ratio =
+        else if (const Setting own =
                    settings.get({SectionKind::material, {m}}, "Poisson ratio");
-                 ratio.is_given())
-          throw ratio.error("this needs a 'Young modulus', but the material "
-                            "has the 'Stiffness' of 'All materials'.");
+                 own.is_given())
+          throw own.error("this needs a 'Young modulus', but the material "
+                          "has the 'Stiffness' of 'All materials'.");
         else
           given_dim = read_stiffness(setting, parameters.dimension, law);
         check_definite(law, given_dim, setting);
@@ -202,14 +205,24 @@ namespace Kerf
                          parameters);
         solid.expands = !Field({expansion.begin(), expansion.end()}).is_zero();
         law.set_expansion(expansion);
-        solid.set_law(law, setting.origin());
+
+        // A law that fails at some point blames the formula that varies.
+        const Setting ratio = settings.of_material(m, "Poisson ratio");
+        const bool    blames_ratio =
+          setting.name() == "Young modulus" &&
+          read_field(setting, parameters.dimension).is_constant() &&
+          !read_field(ratio, parameters.dimension).is_constant();
+        const std::string origin = (blames_ratio ? ratio : setting).origin();
+        solid.set_law(law, origin);
+
+        // A grain must be turned before it is reduced to plane stress.
         if (given_dim == 3)
           solid.crystal = solid.constant;
         if (given_dim == 3 && parameters.is_plane_stress &&
             !solid.formulas.is_zero())
           {
             law.make_plane_stress();
-            solid.set_law(law, setting.origin());
+            solid.set_law(law, origin);
           }
         return law;
       }

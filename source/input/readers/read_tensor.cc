@@ -7,18 +7,21 @@ namespace Kerf
   namespace Readers
   {
     bool
-    are_equal(const Expression  &a,
-              const Expression  &b,
-              const std::string &origin)
+    are_mirrored(const std::array<Expression, 2> &entries,
+                 const std::array<Expression, 2> &diagonals,
+                 const std::string               &origin)
     {
-      const Point<3>   arbitrary(0.31830988, 0.57721566, 0.69314718);
-      constexpr double time = 0.41421356, u = 0.73205081;
-      const double
-        first =
-          Field({a.at_time(time).at_solution(u)}, origin).value(arbitrary),
-        second =
-          Field({b.at_time(time).at_solution(u)}, origin).value(arbitrary);
-      return std::abs(first - second) <= 1e-12 * std::abs(first);
+      const auto value = [&](const Expression &formula) {
+        const Point<3>   arbitrary(0.31830988, 0.57721566, 0.69314718);
+        constexpr double time = 0.41421356, u = 0.73205081;
+        return Field({formula.at_time(time).at_solution(u)}, origin)
+          .value(arbitrary);
+      };
+      double size = std::abs(value(entries[0]));
+      if (diagonals[0].is_constant() && diagonals[1].is_constant())
+        size += std::sqrt(std::abs(diagonals[0].value())) *
+                std::sqrt(std::abs(diagonals[1].value()));
+      return std::abs(value(entries[0]) - value(entries[1])) <= 1e-12 * size;
     }
 
     std::vector<Expression>
@@ -62,9 +65,9 @@ namespace Kerf
         {
           for (unsigned int i = 0; i < dim; ++i)
             for (unsigned int j = 0; j < i; ++j)
-              if (!are_equal(values[i * dim + j],
-                             values[j * dim + i],
-                             setting.origin()))
+              if (!are_mirrored({{values[i * dim + j], values[j * dim + i]}},
+                                {{values[i * dim + i], values[j * dim + j]}},
+                                setting.origin()))
                 throw setting.error("the tensor ",
                                     quote(setting.text()),
                                     " is not symmetric.");

@@ -50,13 +50,14 @@ namespace Kerf
     read_field_of_solution(const Setting &setting, unsigned int dim);
 
     /**
-     * Whether @p a and @p b agree at an arbitrary point. The symmetry of a
-     * tensor is judged by value, since a*b and b*a are different trees.
+     * Whether two mirrored @p entries of a tensor agree at an arbitrary point,
+     * up to the round-off of their @p diagonals. Symmetry is judged by value,
+     * since a*b and b*a are different trees.
      */
     bool
-    are_equal(const Expression  &a,
-              const Expression  &b,
-              const std::string &origin);
+    are_mirrored(const std::array<Expression, 2> &entries,
+                 const std::array<Expression, 2> &diagonals,
+                 const std::string               &origin);
 
     /** One value, or all entries of a tensor with @p dim rows. The user gives
      * its diagonal or its rows, whose formulas go to @p parse. */
