@@ -5,7 +5,7 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 
 project(Kerf VERSION 0.3.0 LANGUAGES C CXX
-  DESCRIPTION "Diffusion across interfaces that the mesh does not follow")
+  DESCRIPTION "Diffusion and elasticity across interfaces that the mesh does not follow")
 
 option(KERF_WITH_HYPRE "Offer BoomerAMG if hypre is found" ON)
 option(KERF_WARNINGS_AS_ERRORS "Turn compiler warnings into errors" OFF)

@@ -13,7 +13,7 @@ namespace Kerf
   namespace
   {
     constexpr const char *help =
-      R"(Kerf solves diffusion problems across interfaces that the mesh does not follow.
+      R"(Kerf solves diffusion and elasticity across interfaces that the mesh does not follow.
 
 Usage: kerf FILE.prm [--set "Solver/Tolerance = 1e-8"]... [--resume]
        kerf --validate FILE.prm [--set ...]...

@@ -105,7 +105,7 @@ namespace Kerf
       return slice;
     }
 
-    /** Those of a batch of the image's voxels, from the @p first on. */
+    /** The centres of a batch of the image's voxels, from the @p first on. */
     std::vector<Position>
     voxel_centers(const Domain     &domain,
                   const Parameters &parameters,

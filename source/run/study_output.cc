@@ -47,11 +47,14 @@ namespace Kerf
             write_whole_file(written.emplace_back(files.table(kind)),
                              format(result));
         };
-      // Both physics have a probes.csv, so the one with rows comes last.
-      write("probes", elastic_probe_table, false);
-      write("probes", probe_table, !result.probes.empty());
-      if (result.elasticity && !result.elasticity->probes.empty())
-        write("probes", elastic_probe_table, true);
+
+      // An earlier run of the other physics may have left its probes.
+      const auto &solid = result.elasticity;
+      remove_own_file(files.table("probes"),
+                      (solid ? probe_table : elastic_probe_table)(Result()));
+      write("probes",
+            solid ? elastic_probe_table : probe_table,
+            solid ? !solid->probes.empty() : !result.probes.empty());
       write("blocks", block_table, !result.blocks.empty());
       write("history", history_table, result.evolution.has_value());
       write("impedance",

@@ -190,6 +190,12 @@ namespace Kerf
                    max_neck_share * std::min(shape.radii[0], shape.radii[1])) ||
         !domain.point_inside(neck.center))
       return false;
+
+    // A neck on a periodic side has an image on the opposite one.
+    for (unsigned int d = 0; d < dim; ++d)
+      if (parameters.mesh.periodic[d] &&
+          neck.center[d] > domain.upper_bound(d) - 1e-9 * h)
+        return false;
     const auto modulus = [&](const unsigned int material) {
       return parameters.materials[material].coefficient.tensor(
         neck.center)[0][0];

@@ -33,7 +33,8 @@ namespace Kerf
   /** Solves a problem without printing anything. Collective. */
   using TrialSolver = std::function<Trial(const Parameters &)>;
 
-  /** Where the true conductivity is estimated to lie. */
+  /** Where the true conductivity is estimated to lie. A stiffness takes its
+   * place as in Trial::k(). */
   struct Bracket
   {
     /** The worst relative error of @p trial along the @p axes. It is infinite

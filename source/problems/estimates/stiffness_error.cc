@@ -3,6 +3,8 @@
 #include <kerf/base/interruption.h>
 #include <kerf/results/conductivity.h>
 
+#include <boost/algorithm/string.hpp>
+
 #include <iomanip>
 
 #include "model/backend_kind.h"
@@ -40,7 +42,10 @@ namespace Kerf
           return by_split_voxels();
         if (parameters.discretization.backend_kind().traits().is_adaptive &&
             parameters.discretization.degree > 1)
-          return at_higher_degree();
+          {
+            check_for_lost_shapes(parameters, run.result);
+            return at_higher_degree();
+          }
         return by_trend();
       }
 
@@ -300,9 +305,11 @@ namespace Kerf
     catch (const Error &error)
       {
         InterruptionWatch::check();
-        stiffness.why_error_is_unknown = error.what();
-        finding                        = concatenate(
-          "The error of the stiffness is unknown: ", error.what(), ". ");
+        stiffness.why_error_is_unknown =
+          boost::trim_right_copy_if(std::string(error.what()),
+                                    boost::is_any_of("."));
+        finding = "The error of the stiffness is unknown: " +
+                  stiffness.why_error_is_unknown + ". ";
       }
     if (!search.doubt.empty())
       finding += "The mesh does not resolve " + search.doubt + ". ";
