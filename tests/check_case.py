@@ -14,7 +14,8 @@ from pathlib import Path
 from studies.runner import run
 
 COUNTS = ["dofs", "cells", "cut_cells", "converged"]
-NUMBERS = ["l2_error", "h1_error", "energy_error", "condition_number", "k_xx"]
+NUMBERS = ["l2_error", "h1_error", "energy_error", "condition_number", "k_xx",
+           "c_1111"]
 RATE = "convergence_rate"
 
 

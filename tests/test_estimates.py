@@ -1,9 +1,12 @@
-"""k_error beside the true error, on random problems with known answers. The
-seed is not among those that have set the factors of the estimates."""
+"""k_error and c_error beside the true error, on random problems. The seeds are
+not among those that have set the factors of the estimates."""
 
 import statistics
+import tempfile
 import unittest
+from pathlib import Path
 
+from studies import stiffness_errors
 from studies.estimates import draw, overratings
 
 SEED, N_CASES = 13, 112
@@ -34,6 +37,15 @@ class Estimates(unittest.TestCase):
         self.assertGreater(len(passed), 5)
         for outcome in passed:
             self.assertLessEqual(outcome.error, outcome.accuracy, outcome)
+
+
+class StiffnessEstimates(unittest.TestCase):
+    def test_the_true_error_is_covered_and_not_much_overrated(self):
+        with tempfile.TemporaryDirectory() as folder:
+            ratios = sum(stiffness_errors.study(SEED, 10, Path(folder))
+                         .values(), [])
+        self.assertGreaterEqual(sum(ratio >= 1 for ratio in ratios), 9)
+        self.assertLessEqual(statistics.median(ratios), 4)
 
 
 if __name__ == "__main__":

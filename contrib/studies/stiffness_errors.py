@@ -136,7 +136,8 @@ def main() -> None:
         known = [ratio for ratio in ratios if not math.isnan(ratio)]
         lines.append([kind, len(ratios), len(ratios) - len(known),
                       sum(ratio >= 1 for ratio in known),
-                      *(f"{pick(known):.2g}" for pick in (min, median, max))])
+                      *(f"{ratio:.2g}"
+                        for ratio in (min(known), median(known), max(known)))])
     print(table(["Kind", "Cases", "Unknown", "Covered",
                  "Least estimate over the error", "Median", "Most"], lines))
 

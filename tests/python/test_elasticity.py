@@ -11,7 +11,6 @@ import pytest
 import kerf
 from studies.vtu import read_vtu
 
-NO_ESTIMATE = {"Analysis/Error estimate": False}
 PAIRS = [(0, 0), (1, 1), (2, 2), (1, 2), (0, 2), (0, 1)]
 
 
@@ -52,7 +51,9 @@ def test_tensor_of_random_voxels():
     root = random.normal(size=(6, 6))
     laws = [isotropic(2, 0.3), root @ root.T + numpy.eye(6)]
     r = kerf.stiffness(labels, {0: (2, 0.3), 1: laws[1]},
-                       voxel_size=(1, 2, 1.5), settings=NO_ESTIMATE)
+                       voxel_size=(1, 2, 1.5),
+                       settings={"Analysis/Error estimate": False,
+                                 "Discretization/Method": "fem"})
     exact = voxel_stiffness(labels, laws, numpy.array([1, 2, 1.5]))
     assert r.tensor == pytest.approx(exact, abs=1e-8)
     compliance = numpy.linalg.inv(exact)
@@ -82,7 +83,8 @@ def test_fields_of_a_column():
     u = r.displacement()
     assert numpy.isnan(u[~image]).all()
     assert u[4, 2, 3] - u[1, 1, 2] == pytest.approx([-0.25, -0.25, 3])
-    assert r.probe("point 1").stress[0] == pytest.approx(
+    copy = pickle.loads(pickle.dumps(r))
+    assert copy.probe("point 1", "z").stress[0] == pytest.approx(
         numpy.diag([0, 0, 8]), abs=1e-7)
     assert list(r.sample([[3, 2, 3], [1, 1, 1]]).material) == [1, -1]
 
@@ -133,3 +135,39 @@ def test_files(command):
     assert float(middle["von_mises"]) == pytest.approx(42**0.5)
     assert "von Mises" in Path("output/report.html").read_text()
     assert command(settings, "--resume") == [row]
+
+
+def test_a_graded_bar_has_one_stress(command):
+    command({"Physics": "elasticity", "Materials": "a",
+             "Material a/Young modulus": "1 / (1 + 3*x)",
+             "Material a/Poisson ratio": 0, "Discretization/Degree": 2,
+             "Material a/Thermal expansion": "x, 0, 0",
+             "Boundary left/Displacement": 0,
+             "Boundary right/Traction": "1, 0"})
+    assert read_vtu(Path("output/solution.vtu"))["von_mises"] == (
+        pytest.approx(1, abs=1e-5))
+
+
+def test_voxels_of_lean_storage(command, pores):
+    numpy.save("pores.npy", pores)
+    row, = command({
+        "Physics": "elasticity", "Dimension": 3, "Materials": "a, b",
+        "Image/File": "pores.npy", "Material a/Labels": 255,
+        "Material a/Young modulus": 0, "Material b/Young modulus": 1,
+        "Material b/Poisson ratio": 0.3, "Mesh/Storage": "lean",
+        "Analysis/Effective stiffness": "periodic",
+        "Analysis/Error estimate": "false"})
+    fields = read_vtu(Path("output/solution.vti"))
+    assert list(fields["material"] == -1) == list(pores.flat == 255)
+    assert fields["stress_yz"].mean(0)[[1, 4]] == pytest.approx(
+        [float(row["c_2223"]), float(row["c_2323"])], abs=1e-3)
+
+
+def test_the_error_of_a_large_image_comes_from_samples():
+    cell = numpy.ones((8, 8), dtype=bool)
+    cell[1:5, 2:5] = False
+    materials = {0: 0, 1: (1, 0.3)}
+    exact = kerf.stiffness(cell, materials, settings={
+        "Mesh/Refinements": 5, "Analysis/Error estimate": False})
+    r = kerf.stiffness(numpy.tile(cell, (40, 40)), materials, directions="x")
+    assert 1 < r.c_error / (r["c_1111"] / exact["c_1111"] - 1) < 3

@@ -78,7 +78,19 @@ namespace Kerf
     for (const auto &[change, cause] :
          std::vector<std::pair<Input, std::string>>{
            {{"Material a/Poisson ratio = 0.5"}, "not positive definite"},
-           {{"Material a/Poisson ratio = 0.2 + x"}, "not positive definite"},
+           {{"Material a/Poisson ratio = 0.2 + x"},
+            "Poisson ratio: the stiffness is not positive definite"},
+           {{"Material a/Young modulus = 1e14 + x"}, "beyond round-off"},
+           {{"Material a/Young modulus = 1e3",
+             "Discretization/Method = hansbo"},
+            "locks"},
+           {supported + Input{"Material a/Young modulus = 0",
+                              "Boundary a/Displacement = 1e3, free",
+                              "Boundary top/Traction = 0, 1e-4"},
+            "free to move"},
+           {supported + Input{"Boundary left/Displacement = 0, free",
+                              "Boundary right/Traction = 1, 1e-4"},
+            "free to move"},
            {{"Material a/Poisson ratio ="}, "needs a 'Poisson ratio'"},
            {{"Material a/Young modulus = -1"}, "must not be negative"},
            {{"Material a/Young modulus = 1e14"}, "beyond round-off"},
@@ -113,6 +125,13 @@ namespace Kerf
   TEST(ElasticInput, DoubtsAreWarnedOf)
   {
     EXPECT_EQ(messages(two_solids), "");
+    EXPECT_EQ(messages(
+                two_solids +
+                Input{"Plane = stress",
+                      "Material a/Young modulus =",
+                      "Material a/Poisson ratio =",
+                      "Material a/Stiffness = 3,1,1e-17; 1,3,0; -2e-17,0,1"}),
+              "");
     EXPECT_TRUE(
       contains(messages(two_solids + Input{"Material a/Young modulus = 1e11"}),
                "round-off"));
@@ -121,7 +140,8 @@ namespace Kerf
       "Material a/Particles = " +
         scratch_file("pair.csv", "x,y,radius\n0.3,0.5,0.201\n0.7,0.5,0.201\n")
           .string()};
-    EXPECT_TRUE(contains(console_output(two_solids + touching), "neck"));
+    EXPECT_TRUE(contains(console_output(two_solids + touching),
+                         "does not resolve 1 neck(s)"));
   }
 
   TEST(ElasticInput, ASolutionHasOneFieldForEachLoad)
@@ -164,11 +184,32 @@ namespace Kerf
       }
   }
 
+  TEST(ElasticInput, EachGrainHasItsOrientationAndItsSprings)
+  {
+    // Layers across x without lateral strain, whose stiff axes lie along x and
+    // y
+    const Input table = turned_grain(
+      "label,phi1 [deg],Phi [deg],phi2 [deg]\n1,0,0,0\n2,90,0,0\n");
+    const Input grains =
+      table +
+      raw_image({{4, 2, 2}}, [](auto x, auto, auto) { return x < 1 ? 1 : 2; }) +
+      TestSolid{1, 0, Point<3>(2, 0, 0)}.as("a") +
+      Input{"Physics = elasticity",
+            "Material a/Labels = 1, 2",
+            "Analysis/Effective stiffness = periodic"};
+    EXPECT_NEAR(4 / solve(grains).at("c_1111"), 1. / 17 + 3, 1e-8);
+    EXPECT_NEAR(4 / solve(grains +
+                          Input{"Interface a and a/Normal compliance = 0.5"})
+                      .at("c_1111"),
+                1. / 17 + 4,
+                1e-8);
+  }
+
   TEST(ElasticInput, BadOrientations)
   {
     for (const auto &[table, cause] :
          std::vector<std::pair<std::string, std::string>>{
-           {"label,phi1,Phi,phi2\n6,30,50,70\n", "7"},
+           {"label,phi1,Phi,phi2\n6,30,50,70\n", "no row for the label 7"},
            {"label,qw,qx,qy,qz\n7,1,1,0,0\n", "must have 1"},
            {"7,1,0,0,0\n", "Add a header row"},
            {"label,phi1 [deg],Phi [rad],phi2 [deg]\n7,1,0,0\n",

@@ -180,18 +180,15 @@ namespace Kerf
     // modulus, so the traction is continuous.
     for (const unsigned int dim : {2, 3})
       {
-        const std::string level =
-                            dim == 2 ?
-                              "((x-0.48)^2 + (y-0.51)^2 - 0.1)" :
-                              "((x-0.48)^2 + (y-0.51)^2 + (z-0.5)^2 - 0.1)",
-                          field = level + "*sin(x + 2*y)/E, " + level +
-                                  "*exp(x - y)/E" +
-                                  (dim == 2 ? "" : ", " + level + "*z/E");
-        const auto with_modulus = [&](const std::string &modulus) {
-          std::string text = field;
-          for (std::size_t at = 0; (at = text.find('E')) != std::string::npos;)
-            text.replace(at, 1, modulus);
-          return text;
+        const std::string level        = setting("((x-0.48)^2 + (y-0.51)^2",
+                                          dim == 2 ? "" : " + (z-0.5)^2",
+                                          " - 0.1)");
+        const auto        with_modulus = [&](const double modulus) {
+          std::vector<std::string> components;
+          for (const char *const factor : {"sin(x + 2*y)", "exp(x - y)", "z"})
+            components.push_back(setting(level, '*', factor, '/', modulus));
+          components.resize(dim);
+          return join(components, ", ");
         };
         const Input input =
           TestSolid{10, 0.3}.as("a") + TestSolid{1, 0.3}.as("b") +
@@ -201,8 +198,8 @@ namespace Kerf
                 "Mesh/Subdivisions = 4",
                 "All materials/Body force = manufactured",
                 "Material a/Level set = " + level,
-                "Material a/Exact solution = " + with_modulus("10"),
-                "Material b/Exact solution = " + with_modulus("1")};
+                "Material a/Exact solution = " + with_modulus(10),
+                "Material b/Exact solution = " + with_modulus(1)};
         for (unsigned int degree = 1; degree <= (dim == 2 ? 3 : 1); ++degree)
           expect_optimal_order(input,
                                dim == 2 && degree == 1 ? 3 :
@@ -271,13 +268,30 @@ namespace Kerf
                });
   }
 
+  TEST(ElasticLoads, PeriodicSidesAndAMeshFile)
+  {
+    // A layer under a shear stress slides by that over mu = 80.
+    EXPECT_NEAR(solve(solid_block(2) + Input{"Boundary left/Type = periodic",
+                                             "Boundary right/Type = periodic",
+                                             "Boundary bottom/Displacement = 0",
+                                             "Boundary top/Traction = 4, 0",
+                                             "Analysis/Probe points = 0.3, 1"})
+                  .at("displacement_x at point 1"),
+                0.05,
+                1e-10);
+    expect_exact(solve(
+      flat_solids({1, 0.37}, 0.61, stiff_solid, soft_solid, {{0.1, 0.7}}) +
+      Input{"Mesh/Subdivisions =",
+            "Mesh/File = ../parameter_files/meshes/square.msh"}));
+  }
+
   TEST(ElasticLoads, AVoidHoldsTheBody)
   {
     solve_each(elastic_array(2, 0.2) + soft_solid.as("b") +
                  Input{"Analysis/Effective stiffness = none",
                        "Material a/Young modulus = 0",
                        "Mesh/Subdivisions = 12",
-                       "Boundary a/Displacement = 0",
+                       "Boundary a/Displacement = 5 + y, -x",
                        "Boundary top/Traction = 2, -1",
                        "Discretization/Degree = {1 | 2}"},
                [](const Results &results) {

@@ -188,6 +188,34 @@ namespace Kerf
                });
   }
 
+  TEST(Stiffness, StiffVoxelsThatMeetInEdgesAreNotHinged)
+  {
+    const Input board =
+      elastic_labels({{8, 8, 1}},
+                     [](auto x, auto y, auto) { return (x / 4 + y / 4) % 2; }) +
+      TestSolid{1e6, 0.3}.as("a");
+    const double modulus = solve(board).at("young_modulus_x");
+    EXPECT_LT(modulus, 10);
+    solve_each(board + Input{"Material a/Young modulus = {1e6 | 1e6 + 1e-9*x}",
+                             "Mesh/Storage = {automatic | lean}"},
+               [&](const Results &results) {
+                 EXPECT_NEAR(results.at("young_modulus_x") / modulus, 1, 1e-4);
+               });
+  }
+
+  TEST(Stiffness, AnOutsideIsNoPartOfTheSample)
+  {
+    const Results rod =
+      solve(elastic_array(2, 0.2) + resin.as("b") +
+            Input{"Material a/Level set = 0.27 - abs(y - 0.5)",
+                  "Material a/Young modulus = 0",
+                  "Material a/Outside = true",
+                  "Plane = stress",
+                  "Analysis/Effective stiffness = uniaxial",
+                  "Analysis/Directions = x"});
+    EXPECT_NEAR(rod.at("young_modulus_x"), 1, 1e-8);
+  }
+
   TEST(Stiffness, TheSameInAnyUnits)
   {
     const ElasticArray &array  = disc_arrays.back();
@@ -222,6 +250,22 @@ namespace Kerf
                     array.input() + Input{"Mesh/Subdivisions = 16",
                                           "Discretization/Degree = 3"})),
                   2e-5);
+      }
+  }
+
+  TEST(ClassicalSolids, AnAccuracyIsReached)
+  {
+    const ElasticArray &array = disc_arrays[0];
+    for (const auto &[degree, accuracy] : {std::pair(1, 1e-3), {2, 1e-5}})
+      {
+        const EffectiveStiffness found = stiffness_of(
+          array.input() + Input{"Mesh/Subdivisions = 8",
+                                "Analysis/Error estimate = true",
+                                setting("Discretization/Degree = ", degree),
+                                setting("Analysis/Accuracy = ", accuracy)});
+        EXPECT_LT(found.error.value(), accuracy);
+        EXPECT_LT(std::abs(found.diagonal(0) / array.c_1111 - 1),
+                  found.error.value());
       }
   }
 
