@@ -8,7 +8,6 @@
 
 #include "output/report.h"
 #include "problems/estimates/comparisons.h"
-#include "problems/estimates/voxel_box.h"
 #include "results/block_statistics.h"
 
 namespace Kerf
@@ -16,6 +15,32 @@ namespace Kerf
   namespace
   {
     using Triple = std::array<unsigned int, 3>;
+
+    /** A box of the voxels of an image. */
+    struct VoxelBox
+    {
+      /**
+       * The box's part of a list with an entry for each voxel. An empty list
+       * gives an empty part.
+       */
+      template <typename T>
+      std::vector<T>
+      cut(const T *const all) const
+      {
+        std::vector<T> part;
+        for (std::size_t z = 0; z < size[2]; ++z)
+          for (std::size_t y = 0; y < size[1]; ++y)
+            {
+              const T *const line =
+                &all[((first[2] + z) * whole[1] + first[1] + y) * whole[0] +
+                     first[0]];
+              part.insert(part.end(), line, line + size[0]);
+            }
+        return part;
+      }
+
+      Triple whole, first, size;
+    };
 
     /** What all blocks share: the conductivity alone, by the method and on the
      * cells that have given the @p result of the whole. */
@@ -26,6 +51,58 @@ namespace Kerf
       parameters.mesh.refinements +=
         std::max<std::size_t>(result.cycles.size(), 1) - 1;
       return for_conductivity_alone(std::move(parameters));
+    }
+
+    /**
+     * The parameters of the block in @p box. The block keeps its place in
+     * space, so that formulas and the coefficients of voxels stay as they are.
+     * So do the smoothed shapes, and the values that decide on thresholds.
+     */
+    Parameters
+    restrict_to(const VoxelBox &box, const Parameters &whole)
+    {
+      Parameters part  = whole;
+      const auto image = std::make_shared<Image>();
+      image->size      = box.size;
+      whole.image->with_voxels([&](const auto *const all) {
+        auto lists = std::tie(image->values, image->words, image->bytes);
+        std::get<decltype(box.cut(all)) &>(lists) = box.cut(all);
+      });
+      image->distinct_values = whole.image->distinct_values;
+      part.image             = image;
+      if (whole.smooth_shapes)
+        {
+          std::map<unsigned int, std::vector<float>> shapes;
+          for (const auto &[material, level_set] : *whole.smooth_shapes)
+            shapes[material] = box.cut(level_set.data());
+          part.smooth_shapes =
+            std::make_shared<const decltype(shapes)>(std::move(shapes));
+        }
+      for (double &n_faces : part.n_image_interface_faces)
+        n_faces *= static_cast<double>(image->n_voxels()) /
+                   static_cast<double>(whole.image->n_voxels());
+
+      const MeshParameters &mesh           = whole.mesh;
+      const unsigned int    ends           = mesh.half_end_cells ? 1 : 0;
+      bool                  follows_voxels = true;
+      for (unsigned int d = 0; d < whole.dimension; ++d)
+        follows_voxels =
+          follows_voxels && mesh.subdivisions[d] == box.whole[d] + ends;
+      part.mesh.refinements = follows_voxels ? mesh.refinements : 0;
+      for (unsigned int d = 0; d < whole.dimension; ++d)
+        {
+          const double width =
+            (mesh.upper_corner[d] - mesh.lower_corner[d]) / box.whole[d];
+          part.mesh.lower_corner[d] =
+            mesh.lower_corner[d] + width * box.first[d];
+          part.mesh.upper_corner[d] =
+            part.mesh.lower_corner[d] + width * box.size[d];
+          part.mesh.subdivisions[d] =
+            follows_voxels ? box.size[d] + ends :
+                             static_cast<unsigned int>(std::ceil(
+                               mesh.n_cells(d) * box.size[d] / box.whole[d]));
+        }
+      return part;
     }
 
     /**

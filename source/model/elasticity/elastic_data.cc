@@ -48,6 +48,23 @@ namespace Kerf
                        });
   }
 
+  bool
+  has_directed_springs(const MediumParameters &medium)
+  {
+    for (unsigned int a = 0; a < medium.materials.size(); ++a)
+      for (unsigned int b = 0; b <= a; ++b)
+        {
+          const Field &normal = medium.interface(a, b).normal_compliance,
+                      &tangential =
+                        medium.interface(a, b).tangential_compliance;
+          if (!normal.is_constant() || !tangential.is_constant() ||
+              normal.components()[0].value() !=
+                tangential.components()[0].value())
+            return true;
+        }
+    return false;
+  }
+
   std::vector<unsigned int>
   applied_strains(const FormParameters &form)
   {

@@ -67,6 +67,10 @@ namespace Kerf
   bool
   has_thermal_expansion(const MediumParameters &medium);
 
+  /** Whether the normal and the tangential compliance may differ anywhere. */
+  bool
+  has_directed_springs(const MediumParameters &medium);
+
   /**
    * The positions in a Voigt of the mean strains that an effective stiffness
    * solves for. A uniaxial test has those of its axes.

@@ -5,12 +5,15 @@
 namespace Kerf
 {
   template <int dim>
-  ElasticAssembler<dim>::ElasticAssembler(const PieceSpace<dim>     &space,
-                                          const FormParameters      &form,
-                                          ElasticContributions<dim> &result)
+  ElasticAssembler<dim>::ElasticAssembler(
+    const PieceSpace<dim>          &space,
+    const FormParameters           &form,
+    const SmoothNormals<dim> *const normals,
+    ElasticContributions<dim>      &result)
     : values(space.make_values(0))
     , layout(space.layout)
     , form(form)
+    , normals(normals)
     , domain(space.domain)
     , result(result)
     , elastic(*values, form)
@@ -211,7 +214,7 @@ namespace Kerf
     if (patch.void_side)
       return on_void(patch);
 
-    surface.integrate_springs(patch);
+    surface.integrate_springs(patch, normals);
     add_term(result.matrices->matrices.emplace_back(surface.matrix));
     add_loads({}, surface.thermal_forces);
     add_junction(0, n_first);

@@ -61,8 +61,10 @@ namespace Kerf
   class ElasticAssembler : public PieceWorker<dim>
   {
   public:
+    /** See SurfaceTerms::integrate_springs() for the @p normals. */
     ElasticAssembler(const PieceSpace<dim>     &space,
                      const FormParameters      &form,
+                     const SmoothNormals<dim>  *normals,
                      ElasticContributions<dim> &result);
 
     /** Assemble all terms of the items from @p begin to @p end. */
@@ -154,6 +156,7 @@ namespace Kerf
     const std::unique_ptr<PieceValues<dim>> values;
     const DofLayout                        &layout;
     const FormParameters                   &form;
+    const SmoothNormals<dim> *const         normals;
     const BoundingBox<dim>                  domain;
     ElasticContributions<dim>              &result;
     ElasticValues<dim>                      elastic;

@@ -73,9 +73,9 @@ namespace Kerf
       void
       finish(ElasticSystem<dim> &system)
       {
-        const IndexPartition &partition = layout.partition;
-        for (const double mass : layout.compress(std::move(masses)))
-          system.masses.push_back(std::abs(mass));
+        const IndexPartition &partition    = layout.partition;
+        const VectorType      owned_masses = layout.compress(std::move(masses));
+        system.masses.assign(owned_masses.begin(), owned_masses.end());
         for (const double mark : layout.compress(std::move(interface_marks)))
           system.is_at_interface.push_back(mark != 0 ? 1 : 0);
         system.forces          = owned_part(forces, system.unknowns);
@@ -173,7 +173,7 @@ namespace Kerf
 
   template <int dim>
   ElasticSystem<dim>::ElasticSystem(const Discretization<dim> &elements,
-                                    const FormParameters      &form,
+                                    const GeometryParameters  &form,
                                     const Tensor<1, dim>      &periods)
     : unknowns(unknowns_of(elements.pieces().layout.partition, dim))
     , nodes{elements.nodes(),
@@ -190,18 +190,25 @@ namespace Kerf
     ContributionSums<dim>            sums(space.layout, form);
     std::optional<RowSummation<dim>> rows;
     collectively(unknowns.communicator, [&]() {
+      std::optional<SmoothNormals<dim>> normals;
+      if (form.discretization.degree == 1 && has_directed_springs(form))
+        normals.emplace(form, space.domain);
       rows.emplace(space, chunk_size);
-      parallel_loop(
-        space.n_items,
-        chunk_size,
-        [&](const std::size_t begin, const std::size_t end) {
-          const auto part = std::make_shared<ElasticContributions<dim>>();
-          ElasticAssembler<dim>(space, form, *part).assemble(begin, end);
-          return [&, part]() {
-            sums.add(*part);
-            rows->add(part->matrices);
-          };
-        });
+      parallel_loop(space.n_items,
+                    chunk_size,
+                    [&](const std::size_t begin, const std::size_t end) {
+                      const auto part =
+                        std::make_shared<ElasticContributions<dim>>();
+                      ElasticAssembler<dim>(space,
+                                            form,
+                                            normals ? &*normals : nullptr,
+                                            *part)
+                        .assemble(begin, end);
+                      return [&, part]() {
+                        sums.add(*part);
+                        rows->add(part->matrices);
+                      };
+                    });
     });
     matrix = rows->finish();
     rows.reset();

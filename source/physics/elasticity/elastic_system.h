@@ -50,7 +50,7 @@ namespace Kerf
   {
     /** Integrate the @p form. Collective. */
     ElasticSystem(const Discretization<dim> &elements,
-                  const FormParameters      &form,
+                  const GeometryParameters  &form,
                   const Tensor<1, dim>      &periods);
 
     BlockMatrix<dim>   matrix;
@@ -58,7 +58,8 @@ namespace Kerf
     NodeCloud<dim>     nodes;
     SolidClusters<dim> clusters;
 
-    /** The size of the integral of each node's function. */
+    /** The integral of each node's function. Above degree 1, it may be
+     * negative. */
     std::vector<double> masses;
 
     /** Marks the nodes whose rows have more than the terms of whole cells. */

@@ -131,12 +131,19 @@ namespace Kerf
 
   template <int dim>
   void
-  SurfaceTerms<dim>::integrate_springs(const PiecePair<dim> &patch)
+  SurfaceTerms<dim>::integrate_springs(const PiecePair<dim>           &patch,
+                                       const SmoothNormals<dim> *const smooth)
   {
     start(patch);
     std::vector<Directions> normals, tangents;
-    for (const Tensor<1, dim> &normal : values.patch_shapes[0].normals)
+    const ShapeValues<dim> &surface = values.patch_shapes[0];
+    for (unsigned int q = 0; q < surface.n_points(); ++q)
       {
+        const Tensor<1, dim> normal = smooth != nullptr ?
+                                        smooth->at(surface.points[q],
+                                                   surface.normals[q],
+                                                   values.patch_diameter) :
+                                        surface.normals[q];
         normals.push_back({{{normal}}, 1});
         if constexpr (dim == 2)
           tangents.push_back({{{cross_product_2d(normal)}}, 1});

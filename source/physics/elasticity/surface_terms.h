@@ -1,6 +1,7 @@
 #ifndef kerf_physics_elasticity_surface_terms_h
 #define kerf_physics_elasticity_surface_terms_h
 
+#include "geometry/medium/smooth_normals.h"
 #include "physics/elasticity/elastic_values.h"
 
 namespace Kerf
@@ -28,9 +29,15 @@ namespace Kerf
     }
 
     /** The terms between two solids, for the functions of the first piece and
-     * then the second. */
+     * then the second.
+     *
+     * Along the kinked normals of flat facets, a stiff tangential spring would
+     * block a soft normal one, and the reverse. So the springs follow the @p
+     * smooth normals, unless that pointer is null.
+     */
     void
-    integrate_springs(const PiecePair<dim> &patch);
+    integrate_springs(const PiecePair<dim>     &patch,
+                      const SmoothNormals<dim> *smooth);
 
     /** The displacement that a @p condition prescribes at a void, by Nitsche's
      * method. */

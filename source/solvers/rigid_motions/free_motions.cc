@@ -194,7 +194,9 @@ namespace Kerf
       if (!motions[clusters.of_node(i)].empty())
         {
           Block<dim, n> weighted;
-          add_product(weighted, motions_at(i), Block<1>{{{masses[i]}}});
+          add_product(weighted,
+                      motions_at(i),
+                      Block<1>{{{std::abs(masses[i])}}});
           add_transposed_product(inertias[clusters.of_node(i)],
                                  weighted,
                                  motions_at(i));
@@ -367,7 +369,7 @@ namespace Kerf
   {
     for_each_displacement(works(load), [&](const auto i, const auto &move) {
       for (unsigned int d = 0; d < dim; ++d)
-        load.local_element(i * dim + d) -= masses[i] * move[d];
+        load.local_element(i * dim + d) -= std::abs(masses[i]) * move[d];
     });
   }
 

@@ -27,7 +27,8 @@ namespace Kerf
   class FreeMotions
   {
   public:
-    /** Refers to the first three arguments. The @p masses are positive. */
+    /** Refers to the first three arguments. The inertia comes from the sizes of
+     * the @p masses, which keeps it definite. */
     FreeMotions(const SolidClusters<dim>          &clusters,
                 const std::vector<Point<dim>>     &positions,
                 const std::vector<double>         &masses,
