@@ -272,6 +272,8 @@ namespace Kerf
           named_entries("reuss_", stiffness.reuss_bound, dim)})
       for (const auto &[name, value] : bound)
         row.details.emplace_back(name, value);
+    if (stiffness.roughness > 0)
+      row.details.emplace_back("roughness", stiffness.roughness);
   }
 
   std::string

@@ -57,6 +57,10 @@ namespace Kerf
 
     /** The part of the #error that the solver and round-off leave. */
     double algebraic_error = 0;
+
+    /** For the #error of a labelled image: the share of the energy that lies in
+     * the variation of the strain within the cells, at worst. */
+    double roughness = 0;
   };
 
   /** The state of a solid at a point. */

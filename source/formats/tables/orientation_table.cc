@@ -34,6 +34,7 @@ namespace Kerf
               words_of("phi1deg phideg phi2deg"),
               words_of("phi1rad phirad phi2rad"),
               words_of("euler1 euler2 euler3"),
+              words_of("eulerangles0 eulerangles1 eulerangles2"),
               words_of("qw qx qy qz"),
               words_of("q0 q1 q2 q3"),
               words_of("w x y z")})
@@ -104,6 +105,11 @@ namespace Kerf
       };
       const bool names_degrees = count("deg") + count("\u00B0") > 0,
                  names_radians = count("rad") > 0;
+      if (count("gon") + count("grad") + count("turn") + count("mrad") > 0)
+        throw input_error(table.file,
+                          ": ",
+                          table.describe_columns(),
+                          " must be in degrees or in radians.");
       if (names_degrees && names_radians)
         throw input_error(table.file,
                           ": ",

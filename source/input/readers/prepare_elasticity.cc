@@ -195,6 +195,11 @@ namespace Kerf
         throw cycles.error(
           "the estimate that steers these knows diffusion alone. Use "
           "Mesh/Refinements, Discretization/Degree or Analysis/Accuracy.");
+      if (parameters.homogenization == Homogenization::periodic &&
+          form.degree == 1 && count_box_cells(parameters) == 1)
+        throw settings.get({SectionKind::analysis}, "Effective stiffness")
+          .error("a periodic box needs more than one cell. Set "
+                 "Mesh/Refinements = 1.");
       check_solver(settings, parameters);
       check_method(settings, parameters);
       check_contrast(settings, parameters);

@@ -56,12 +56,12 @@ namespace Kerf
                             const std::string         &location)
       {
         if (!material.particles && material.labels.empty())
-          throw input_error(
-            location,
-            ": material ",
-            quote(material.name),
-            " has no 'Particles' or 'Labels', and so no contacts with itself. "
-            "Fibres and ellipsoids that touch are one body.");
+          throw input_error(location,
+                            ": material ",
+                            quote(material.name),
+                            " has no 'Particles' that are balls and no "
+                            "'Labels', and so no contacts with itself. "
+                            "Fibres and ellipsoids that touch are one body.");
         if (!interface.value_jump.is_zero() || !interface.flux_jump.is_zero())
           throw input_error(
             location,

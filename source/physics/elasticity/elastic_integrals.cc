@@ -2,6 +2,8 @@
 
 #include <kerf/base/parallel_loop.h>
 
+#include <boost/container/small_vector.hpp>
+
 namespace Kerf
 {
   namespace
@@ -219,6 +221,44 @@ namespace Kerf
     return stresses;
   }
 
+  template <int dim>
+  double
+  integrate_strain_variation(const PieceSpace<dim>   &space,
+                             const MediumParameters  &medium,
+                             const ElasticField<dim> &field)
+  {
+    return Utilities::MPI::sum(
+      PieceDisplacement<dim>::sum(
+        space,
+        medium,
+        field,
+        0,
+        1,
+        [](auto &piece, auto &terms) {
+          const ShapeValues<dim> &shapes = *piece.shapes;
+          boost::container::small_vector<Tensor<2, dim>, 8> gradients;
+          Tensor<2, dim>                                    integral;
+          double volume = 0, energy = 0;
+          for (unsigned int q = 0; q < shapes.n_points(); ++q)
+            {
+              integral += gradients.emplace_back(piece.u.gradient(shapes, q)) *
+                          shapes.JxW[q];
+              volume += shapes.JxW[q];
+            }
+          for (unsigned int q = 0; q < shapes.n_points() && volume > 0; ++q)
+            {
+              const Voigt strain = engineering_strain(gradients[q] -
+                                                      integral / volume),
+                          stress = multiply(piece.laws[q].stiffness, strain);
+              for (unsigned int k = 0; k < 6; ++k)
+                energy += strain[k] * stress[k] * shapes.JxW[q];
+            }
+          terms.emplace_back(0, energy);
+        })[0],
+      space.layout.partition.communicator);
+  }
+
+  KERF_INSTANTIATE(integrate_strain_variation);
   KERF_INSTANTIATE(integrate_displacement_errors);
   KERF_INSTANTIATE(integrate_error_moments);
   KERF_INSTANTIATE(integrate_stresses);

@@ -31,6 +31,13 @@ namespace Kerf
                      const MediumParameters  &medium,
                      const ElasticField<dim> &field);
 
+  /** The energy a(u, u) of the strain less its mean in each piece. */
+  template <int dim>
+  double
+  integrate_strain_variation(const PieceSpace<dim>   &space,
+                             const MediumParameters  &medium,
+                             const ElasticField<dim> &field);
+
   /**
    * The forces of the boundaries that prescribe a displacement. They come from
    * the @p nodal_reactions A u - f, and so balance the loads exactly. Where

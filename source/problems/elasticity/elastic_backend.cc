@@ -1,5 +1,7 @@
 #include "problems/elasticity/elastic_backend.h"
 
+#include <kerf/results/conductivity.h>
+
 #include "model/backend_kind.h"
 #include "model/elasticity/elastic_storage.h"
 #include "physics/elasticity/elastic_files.h"
@@ -83,7 +85,8 @@ namespace Kerf
           throw input_error(
             "The whole domain is void, so there is nothing to solve.");
         report.result.elasticity = Elasticity{load_names(given)};
-        solve_for_all_loads(given, report);
+        for (const auto &[k, rough] : solve_for_all_loads(given, report))
+          add_roughness(k, rough, report);
         if (!given.wants_statistics)
           return;
         for (const ElasticSolution &solution : solutions)
@@ -139,26 +142,55 @@ namespace Kerf
       }
 
     private:
-      /** Assemble, and call the driver that the parameters ask for. */
+      /** Raise EffectiveStiffness::roughness to that of the solution for the
+       * diagonal entry @p k. */
       void
+      add_roughness(const unsigned int   k,
+                    const RoughSolution &rough,
+                    Report              &report) const
+      {
+        report.progress.enter("estimate");
+        const PieceSpace<dim> space = mesh.get().pieces();
+        ElasticSolution       solution{
+          "", unknowns_of(space.layout.partition, dim).make_vector()};
+        for (unsigned int i = 0; i < solution.values.locally_owned_size(); ++i)
+          solution.values.local_element(i) = rough[i];
+        if (parameters.homogenization == Homogenization::periodic)
+          solution.mean_strain[k] = 1;
+
+        EffectiveStiffness &stiffness =
+          report.result.elasticity.value().stiffness.value();
+        stiffness.roughness =
+          std::max(stiffness.roughness,
+                   integrate_strain_variation<dim>(space,
+                                                   parameters,
+                                                   {space.layout, solution}) /
+                     (stiffness.diagonal(k) *
+                      sample_volume(parameters, body.volumes)));
+      }
+
+      /** Assemble, and call the driver that the parameters ask for. Returns the
+       * ElasticTask::rough_solutions, if the error needs them. */
+      std::map<unsigned int, RoughSolution>
       solve_for_all_loads(const Parameters &given, Report &report)
       {
         report.progress.enter("assembly");
         Tensor<1, dim> periods;
         for (unsigned int d = 0; d < dim; ++d)
           periods[d] = parameters.mesh.periodic[d] ? body.lengths[d] : 0;
-        ElasticSystem<dim>     system(mesh.get(), parameters, periods);
-        const ElasticTask<dim> task{
-          given, body, mesh, system, report, solutions};
-        switch (parameters.homogenization)
-          {
-            case Homogenization::none:
-              return solve_supported_body(task);
-            case Homogenization::periodic:
-              return solve_periodic_strains(task);
-            case Homogenization::insulated_sides:
-              return solve_uniaxial_tests(task);
-          }
+        ElasticSystem<dim> system(mesh.get(), parameters, periods);
+        std::map<unsigned int, RoughSolution> rough;
+        const ElasticTask<dim>                task{
+          given, body, mesh, system, report, solutions, rough};
+        if (parameters.homogenization == Homogenization::none)
+          solve_supported_body(task);
+        else if (parameters.homogenization == Homogenization::periodic)
+          solve_periodic_strains(task);
+        else
+          solve_uniaxial_tests(task);
+        if (!task.needs_roughness())
+          rough.clear();
+        return rough;
       }
 
       const GeometryParameters     parameters;

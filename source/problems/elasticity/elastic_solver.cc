@@ -254,7 +254,11 @@ namespace Kerf
                    !first.met_stopping_rule,
                    name_of_preconditioner(solver, degree));
     if (!first.met_stopping_rule)
-      throw Error(*first.failure);
+      throw Error(
+        first.failure->status,
+        concatenate(
+          first.failure->what(),
+          "\nSlender parts that bend may need Solver/Method = direct."));
     if (number == 0)
       report.result.preconditioner_statistics = chosen->statistics();
 
@@ -309,15 +313,37 @@ namespace Kerf
     VectorType                                        &u,
     const std::function<Tensor<1, dim>(unsigned int)> &reference) const
   {
-    VectorType moments = system.unknowns.make_vector();
-    for (unsigned int i = 0; i < system.masses.size(); ++i)
+    approach(u, [&]() {
+      VectorType moments = system.unknowns.make_vector();
+      for (unsigned int i = 0; i < system.masses.size(); ++i)
+        {
+          const Tensor<1, dim> wanted = reference(i);
+          for (unsigned int d = 0; d < dim; ++d)
+            moments.local_element(i * dim + d) =
+              system.masses[i] * (wanted[d] - u.local_element(i * dim + d));
+        }
+      return moments;
+    });
+  }
+
+  template <int dim>
+  void
+  ElasticSolver<dim>::approach(
+    VectorType                        &u,
+    const std::function<VectorType()> &find_moments) const
+  {
+    // Each round gains what the lumped inertia of the free motions loses.
+    constexpr unsigned int most_rounds = 200;
+    for (unsigned int round = 0;
+         round < most_rounds && free_motions.n_floating() > 0;
+         ++round)
       {
-        const Tensor<1, dim> wanted = reference(i);
-        for (unsigned int d = 0; d < dim; ++d)
-          moments.local_element(i * dim + d) =
-            system.masses[i] * (wanted[d] - u.local_element(i * dim + d));
+        VectorType change = system.unknowns.make_vector();
+        free_motions.add_fit(find_moments(), change);
+        u += change;
+        if (change.l2_norm() <= 1e-12 * u.l2_norm())
+          return;
       }
-    free_motions.add_fit(moments, u);
   }
 
   template class ElasticSolver<2>;

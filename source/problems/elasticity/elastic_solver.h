@@ -51,6 +51,12 @@ namespace Kerf
     center(VectorType                                        &u,
            const std::function<Tensor<1, dim>(unsigned int)> &reference) const;
 
+    /** Add free motions to @p u until it is nearest to some target. @p
+     * find_moments integrates the target less u, times each function. */
+    void
+    approach(VectorType                        &u,
+             const std::function<VectorType()> &find_moments) const;
+
     const FreeMotions<dim> free_motions;
 
   private:

@@ -36,6 +36,32 @@ namespace Kerf
     std::shared_ptr<const Discretization<dim>> elements;
   };
 
+  /** A displacement in single precision and half the memory. That will do to
+   * weigh a residual, or to estimate an error. */
+  class RoughSolution
+  {
+  public:
+    /** The entries of @p u have about the size @p scale. */
+    RoughSolution(const VectorType &u, const double scale)
+      : scale(scale)
+      , values(u.locally_owned_size())
+    {
+      for (unsigned int i = 0; i < values.size(); ++i)
+        values[i] = static_cast<float>(u.local_element(i) / scale);
+    }
+
+    /** An owned entry. */
+    double
+    operator[](const unsigned int i) const
+    {
+      return scale * values[i];
+    }
+
+  private:
+    double             scale;
+    std::vector<float> values;
+  };
+
   /** What each kind of problem in elasticity works with. Compare Task. */
   template <int dim>
   struct ElasticTask
@@ -49,6 +75,13 @@ namespace Kerf
       return parameters.wants_pictures ? 1 : 0;
     }
 
+    /** Whether the error needs EffectiveStiffness::roughness. */
+    bool
+    needs_roughness() const
+    {
+      return parameters.estimates_error && parameters.image_has_labels;
+    }
+
     const Parameters   &parameters;
     const Domain       &domain;
     MeshOnDemand<dim>  &mesh;
@@ -57,6 +90,10 @@ namespace Kerf
 
     /** Where the driver leaves the first n_kept() solutions. */
     std::vector<ElasticSolution> &solutions;
+
+    /** If needs_roughness(), where the driver leaves the solution for each
+     * EffectiveStiffness::diagonal() that is not 0. */
+    std::map<unsigned int, RoughSolution> &rough_solutions;
   };
 
   /** With the user's supports and loads. It yields errors and reactions. */

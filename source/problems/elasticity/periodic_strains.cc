@@ -1,7 +1,5 @@
 #include <kerf/results/conductivity.h>
 
-#include <numeric>
-
 #include "problems/elasticity/elastic_solver.h"
 #include "problems/elasticity/stiffness_results.h"
 #include "results/stiffness.h"
@@ -92,16 +90,15 @@ namespace Kerf
                   const Voigt      &constants) const
       {
         Voigt stress{};
-        for (const auto &[k, earlier] : rough_solutions)
+        for (const auto &[k, earlier] : task.rough_solutions)
           {
-            const double correction =
-              Utilities::MPI::sum(std::inner_product(earlier.begin(),
-                                                     earlier.end(),
-                                                     residual.begin(),
-                                                     0.),
-                                  system.unknowns.communicator);
+            double correction = 0;
+            for (unsigned int i = 0; i < system.unknowns.n_owned; ++i)
+              correction += earlier[i] * residual.local_element(i);
             stress[k] =
-              (constants[k] - seam_work(k, u) - correction * scale) / volume;
+              (constants[k] - seam_work(k, u) -
+               Utilities::MPI::sum(correction, system.unknowns.communicator)) /
+              volume;
           }
         return stress;
       }
@@ -148,27 +145,17 @@ namespace Kerf
         if (is_borne[k])
           {
             const Voigt stress = mean_stress(u, outcome.residual, constants);
-            for (const auto &[l, earlier] : rough_solutions)
+            for (const auto &[l, earlier] : task.rough_solutions)
               tensor[k][l] = tensor[l][k] = stress[l];
             tensor[k][k] = energy(outcome.residual) / volume;
             add_algebraic_error(k, outcome.relative_error, stiffness);
-            if (voigt_name(k) != names.back())
-              std::transform(u.begin(),
-                             u.end(),
-                             std::back_inserter(reserved(rough_solutions[k])),
-                             [&](const double value) { return value / scale; });
+            if (voigt_name(k) != names.back() || task.needs_roughness())
+              task.rough_solutions.try_emplace(k, u, task.domain.lengths[0]);
           }
         if (!is_kept)
           return;
         solver.center(u, affine);
         task.solutions.push_back(std::move(solution));
-      }
-
-      std::vector<float> &
-      reserved(std::vector<float> &list) const
-      {
-        list.reserve(system.unknowns.n_owned);
-        return list;
       }
 
       /** The cell is heated at the mean strain 0. It expands by the strain that
@@ -217,15 +204,11 @@ namespace Kerf
       const ElasticSystem<dim>       &system;
       const std::vector<unsigned int> strains;
       const std::vector<std::string>  names;
-      const double                    volume, scale = task.domain.lengths[0];
+      const double                    volume;
       ElasticSolver<dim>              solver;
       EffectiveStiffness              stiffness;
       VoigtMatrix                    &tensor;
       std::array<bool, 6>             is_borne{};
-
-      /** The solutions so far over #scale, by their strains. They only weigh
-       * small residuals, so single precision will do. */
-      std::map<unsigned int, std::vector<float>> rough_solutions;
     };
   } // namespace
 

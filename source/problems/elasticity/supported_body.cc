@@ -65,30 +65,6 @@ namespace Kerf
                       share,
                       " of their size. The rest is spread over its volume."));
     }
-
-    /** Give the floating clusters the rigid motion of the exact solution. Each
-     * round gains what lumping the masses loses. */
-    template <int dim>
-    void
-    match_exact_solution(const ElasticTask<dim> &task,
-                         const FreeMotions<dim> &free_motions,
-                         ElasticSolution        &solution)
-    {
-      constexpr unsigned int most_rounds = 30;
-      const PieceSpace<dim>  space       = task.mesh.get().pieces();
-      for (unsigned int round = 0; round < most_rounds; ++round)
-        {
-          VectorType change = task.system.unknowns.make_vector();
-          free_motions.add_fit(integrate_error_moments<dim>(space,
-                                                            task.parameters,
-                                                            {space.layout,
-                                                             solution}),
-                               change);
-          solution.values += change;
-          if (change.l2_norm() <= 1e-12 * solution.values.l2_norm())
-            return;
-        }
-    }
   } // namespace
 
   template <int dim>
@@ -131,10 +107,14 @@ namespace Kerf
       });
     reactions *= -1;
     solver.center(u, [](unsigned int /*node*/) { return Tensor<1, dim>(); });
-    if (is_known && n_floating > 0)
-      match_exact_solution(task, solver.free_motions, solution);
+    const PieceSpace<dim> space = task.mesh.get().pieces();
+    if (is_known)
+      solver.approach(u, [&]() {
+        return integrate_error_moments<dim>(space,
+                                            task.parameters,
+                                            {space.layout, solution});
+      });
 
-    const PieceSpace<dim>   space = task.mesh.get().pieces();
     const ElasticField<dim> field(space.layout, solution);
     if (is_known)
       report.errors(

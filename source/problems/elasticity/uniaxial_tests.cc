@@ -93,6 +93,10 @@ namespace Kerf
             energy(outcome.residual) /
             sample_volume(task.parameters, task.domain.volumes);
           add_algebraic_error(axis, outcome.relative_error, stiffness);
+          if (task.needs_roughness())
+            task.rough_solutions.try_emplace(axis,
+                                             u,
+                                             task.domain.lengths[axis]);
         }
       if (!is_kept)
         return;

@@ -55,6 +55,7 @@ namespace Kerf
         , communicator(communicator)
       {
         add_rough_coefficients();
+        has_rough_coefficients = !cells.empty();
         std::vector<Point<dim>> in_features =
           find_lost_features(medium, communicator);
         for (const Position &place : thin_places)
@@ -69,6 +70,7 @@ namespace Kerf
         for (const Pinch &pinch : find_pinches(medium, communicator))
           if (is_doubtful(pinch, medium.width))
             {
+              has_pinches = true;
               add(point_at<dim>(pinch.place),
                   pinch.kind == Pinch::Kind::contact ?
                     "a narrow contact" :
@@ -125,7 +127,11 @@ namespace Kerf
             media.better =
               fill_cells(std::move(media.better), std::move(arithmetic));
           }
-        return {std::move(media), variation, has_lost_features};
+        return {std::move(media),
+                variation,
+                has_lost_features,
+                has_rough_coefficients || !resistances.empty(),
+                has_pinches};
       }
 
     private:
@@ -348,7 +354,8 @@ namespace Kerf
 
       // See Doubts.
       double variation         = 0;
-      bool   has_lost_features = false;
+      bool   has_lost_features = false, has_rough_coefficients = false,
+           has_pinches = false;
 
       /** Why the first cell is in doubt, for the warning. */
       std::string cause;

@@ -41,6 +41,12 @@ namespace Kerf
 
     /** Whether a feature is too thin for the cells. */
     bool has_lost_features = false;
+
+    /** Whether a coefficient or a resistance jumps or peaks within a cell. */
+    bool has_rough_data = false;
+
+    /** Whether a Pinch is in doubt. */
+    bool has_pinches = false;
   };
 
   /**

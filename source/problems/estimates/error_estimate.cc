@@ -315,13 +315,13 @@ namespace Kerf
         std::vector<Trial> trials = {own};
         if (may_conduct_through_corners())
           trials.push_back(solve_with_plain_elements(linear));
-        const auto [media, variation, has_lost_features] =
+        const Doubts doubts =
           find_doubts(linear, own.thin_places, communicator);
-        if (media)
+        if (doubts.media)
           {
-            trials.push_back(solve(media->poorer));
-            trials.push_back(solve(media->better));
-            bracket.doubt = media->cause;
+            trials.push_back(solve(doubts.media->poorer));
+            trials.push_back(solve(doubts.media->better));
+            bracket.doubt = doubts.media->cause;
           }
 
         for (const unsigned int d : parameters.axes())
@@ -336,7 +336,7 @@ namespace Kerf
 
             // If a coefficient varies along the flux within a voxel, finite
             // volumes and 'linear' both take the same wrong mean of it.
-            bracket.widen(d, variation);
+            bracket.widen(d, doubts.variation);
           }
         return bracket;
       }

@@ -8,11 +8,9 @@
 #include <iomanip>
 
 #include "model/backend_kind.h"
-#include "model/box_cells.h"
 #include "model/elasticity/elastic_data.h"
 #include "problems/estimates/doubtful_cells.h"
 #include "problems/estimates/mesh_trend.h"
-#include "problems/estimates/voxel_box.h"
 
 namespace Kerf
 {
@@ -39,14 +37,9 @@ namespace Kerf
       find()
       {
         if (parameters.image_has_labels)
-          return by_split_voxels();
-        if (parameters.discretization.backend_kind().traits().is_adaptive &&
-            parameters.discretization.degree > 1)
-          {
-            check_for_lost_shapes(parameters, run.result);
-            return at_higher_degree();
-          }
-        return by_trend();
+          return std::max(of_voxels(), of_edge_contacts());
+        return parameters.discretization.degree > 1 ? at_higher_degree() :
+                                                      by_trend();
       }
 
       /** What the mesh does not resolve, if anything. */
@@ -94,10 +87,18 @@ namespace Kerf
         const Doubts doubts =
           find_doubts(mesh, trial.thin_places, communicator);
         doubt = doubts.media ? doubts.media->cause : "";
-        if (doubts.has_lost_features)
+
+        // The backend hp refines round thin parts by itself.
+        const bool is_linear = mesh.discretization.degree == 1;
+        if (is_linear ? doubts.has_lost_features : !trial.thin_places.empty())
           throw solver_error("the mesh misses a part of the sample");
+        if (doubts.has_rough_data)
+          throw solver_error("a formula jumps or peaks within a cell, where it "
+                             "needs a material of its own");
         constexpr double at_pinches = 3;
-        return doubts.media ? at_pinches : 1;
+        if (!doubts.has_pinches)
+          doubt.clear();
+        return doubts.has_pinches ? at_pinches : 1;
       }
 
       /** From two coarser meshes, or from finer ones while those are cheap. */
@@ -130,18 +131,23 @@ namespace Kerf
       }
 
       /**
-       * From the halved cells if those are cheap, and else from the lower
-       * degrees. A smooth solution gains far more with the last degree than
+       * From the next degree if that is cheap, and else from the lower ones.
+       * Halved cells would not do, since hp has refined round thin parts
+       * already. A smooth solution gains far more with the last degree than
        * with the one before, so the root of that gain is a cautious guess.
        */
       double
       at_higher_degree()
       {
+        check_for_lost_shapes(parameters, run.result);
+        if (margin_for_doubts(parameters, run) > 1)
+          throw solver_error(
+            "all degrees converge slowly at a contact or a corner");
         Parameters other = for_comparison(parameters);
         other.solver.tolerance /= 100;
-        if (is_cheap(2))
+        if (other.discretization.degree < 4 && is_cheap(1.5))
           {
-            ++other.mesh.refinements;
+            ++other.discretization.degree;
             return Trend::safety * distance(run, solve(other));
           }
         --other.discretization.degree;
@@ -178,85 +184,59 @@ namespace Kerf
         return safety / (1 - std::exp2(-order));
       }
 
-      /** The error against the exact solid of the voxels. A large image is
-       * judged by samples of it. */
+      /**
+       * The error against the exact solid of the voxels, from split voxels if
+       * those are cheap. Else the roughness tells, which is about what
+       * splitting would gain, wherever in the image the energy lies.
+       */
       double
-      by_split_voxels()
+      of_voxels()
       {
-        Parameters whole       = for_comparison(parameters);
-        whole.solver.tolerance = 1e-3;
+        const bool is_uniform =
+          std::all_of(parameters.materials.begin(),
+                      parameters.materials.end(),
+                      [](const MaterialParameters &material) {
+                        return material.is_void() || material.elastic->constant;
+                      });
+        const bool has_only_labels =
+          std::all_of(parameters.materials.begin(),
+                      parameters.materials.end() - 1,
+                      std::mem_fn(&MaterialParameters::takes_from_image));
+        if (!is_uniform || !has_only_labels)
+          margin_for_doubts(parameters, run);
         if (is_cheap(1))
           {
-            whole.solver.tolerance = 1e-5;
-            ++whole.mesh.refinements;
-            return error_over_gain() * distance(run, solve(whole));
+            Parameters split = for_comparison(parameters);
+            ++split.mesh.refinements;
+            return error_over_gain() * distance(run, solve(split));
           }
+        if (!is_uniform || !has_only_labels ||
+            parameters.mesh.cell_shape == CellShape::simplex)
+          throw solver_error("the image is too large to split its voxels, and "
+                             "has formulas, other shapes or simplices");
 
-        // The samples count by their stiffness, as they do in the whole.
-        std::array<Voigt, 2> sums{};
-        for (const VoxelBox &box : sample_boxes())
-          {
-            Parameters part = restrict_to(box, whole);
-            for (unsigned int split = 0; split < 2 && has_solid(part); ++split)
-              {
-                const Trial trial = solve(part);
-                for (const unsigned int k : entries)
-                  sums[split][k] += trial.k(k);
-                ++part.mesh.refinements;
-              }
-          }
-        double worst = 0;
-        for (const unsigned int k : entries)
-          if (run.k(k) > 0 && sums[1][k] == 0)
-            throw solver_error("the image is too large to split its voxels, "
-                               "and its samples do not hold together");
-          else if (run.k(k) > 0)
-            worst = std::max(worst, std::abs(sums[0][k] / sums[1][k] - 1));
-        return error_over_gain() * worst;
+        // Random images show 0.6 to 1.2.
+        constexpr double gain_over_roughness = 1.1;
+        return error_over_gain() * gain_over_roughness *
+               run.result.elasticity->stiffness->roughness;
       }
 
-      static bool
-      has_solid(const Parameters &part)
+      /**
+       * Stiff voxels that meet in an edge are apart on any mesh, but a bonded
+       * soft solid passes ever more force round that edge. Shared unknowns
+       * hinge them, which bounds the stiffness from above.
+       */
+      double
+      of_edge_contacts() const
       {
-        for (std::size_t voxel = 0; voxel < part.image->n_voxels(); ++voxel)
-          if (!part
-                 .materials[material_of_grey_value((*part.image)[voxel],
-                                                   part.materials)]
-                 .is_void())
-            return true;
-        return false;
-      }
-
-      /** A few boxes across the image, which take a share of the run's time. */
-      std::vector<VoxelBox>
-      sample_boxes() const
-      {
-        for (unsigned int m = 0; m + 1 < parameters.materials.size(); ++m)
-          if (!parameters.materials[m].has_local_shape())
-            throw solver_error("the image is too large to split its voxels, "
-                               "and has other shapes beside it");
-        constexpr unsigned int n_boxes = 4;
-        const unsigned int     dim     = parameters.dimension;
-        const Image           &image   = *parameters.image;
-        const double           n_cells = count_box_cells(parameters),
-                     cells_in_box =
-                       std::clamp(n_cells / 64, dim == 2 ? 1.6e4 : 8e3, 1.1e5),
-                     share = std::pow(cells_in_box / n_cells, 1. / dim);
-
-        // The boxes stand at alternate corners of an inner cube.
-        std::vector<VoxelBox> boxes(n_boxes, {image.size, {}, image.size});
-        for (unsigned int b = 0; b < n_boxes; ++b)
-          for (unsigned int d = 0; d < dim; ++d)
-            {
-              const unsigned int n = image.size[d];
-              const bool upper = d < 2 ? (b >> d & 1U) != 0 : b == 1 || b == 2;
-              boxes[b].size[d] =
-                std::clamp<unsigned int>(std::lround(share * n),
-                                         std::min(n, 3U),
-                                         n);
-              boxes[b].first[d] = (n - boxes[b].size[d]) * (upper ? 5 : 1) / 6;
-            }
-        return boxes;
+        constexpr double harmless = 10;
+        if (!parameters.discretization.method().is_enriched() ||
+            parameters.has_resistance() ||
+            parameters.contrast(1).value_or(2 * harmless) <= harmless)
+          return 0;
+        Parameters hinged             = for_comparison(parameters);
+        hinged.discretization.variant = NitscheVariant::fem;
+        return distance(run, solve(hinged));
       }
 
       const Parameters               &parameters;
@@ -285,10 +265,21 @@ namespace Kerf
     constexpr double    tolerable = 0.05;
     EffectiveStiffness &stiffness =
       report.result.elasticity.value().stiffness.value();
+    const TrialSolver solve_other = [&](const Parameters &other) {
+      try
+        {
+          return solve(other);
+        }
+      catch (const Error &error)
+        {
+          InterruptionWatch::check();
+          throw solver_error("the mesh for a comparison says: ", error.what());
+        }
+    };
     StiffnessError search(parameters,
                           {report.result, thin_places},
                           communicator,
-                          solve);
+                          solve_other);
     std::string    finding;
     try
       {
