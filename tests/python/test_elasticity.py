@@ -163,7 +163,7 @@ def test_voxels_of_lean_storage(command, pores):
         [float(row["c_2223"]), float(row["c_2323"])], abs=1e-3)
 
 
-def test_the_error_of_a_large_image_comes_from_samples():
+def test_the_error_of_an_image_that_is_too_large_to_split():
     cell = numpy.ones((8, 8), dtype=bool)
     cell[1:5, 2:5] = False
     materials = {0: 0, 1: (1, 0.3)}

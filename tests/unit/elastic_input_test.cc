@@ -211,6 +211,8 @@ namespace Kerf
          std::vector<std::pair<std::string, std::string>>{
            {"label,phi1,Phi,phi2\n6,30,50,70\n", "no row for the label 7"},
            {"label,qw,qx,qy,qz\n7,1,1,0,0\n", "must have 1"},
+           {"label,phi1 [gon],Phi [gon],phi2 [gon]\n7,100,0,0\n",
+            "in degrees or in radians"},
            {"7,1,0,0,0\n", "Add a header row"},
            {"label,phi1 [deg],Phi [rad],phi2 [deg]\n7,1,0,0\n",
             "different units"}})

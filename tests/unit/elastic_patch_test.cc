@@ -174,6 +174,28 @@ namespace Kerf
         }
   }
 
+  TEST(ElasticPatch, ANormalSpringAloneDoesNotLock)
+  {
+    // Lame's solution round a disc under the stress 1, whose spring opens by 1
+    solve_each(
+      TestSolid{100, 0.25}.as("a") + TestSolid{100, 0.25}.as("b") +
+        springs(1, 0) +
+        Input{
+          "Physics = elasticity",
+          "Plane = stress",
+          "Materials = a, b",
+          "Mesh/Subdivisions = 32",
+          both_shapes,
+          "Constants = k = 100/0.75, b = 1/0.3/(1 + 80/k), a = (1 + 80*b)/k",
+          "Material a/Level set = (x-0.5)^2 + (y-0.5)^2 - 0.09",
+          "Material a/Exact solution = (x-0.5)/k, (y-0.5)/k",
+          "Material b/Exact solution = (a + b*0.09/((x-0.5)^2 + "
+          "(y-0.5)^2))*(x-0.5), (a + b*0.09/((x-0.5)^2 + (y-0.5)^2))*(y-0.5)"},
+      [](const Results &results) {
+        EXPECT_NEAR(results.at("mean stress_xx in a"), 1, 0.01);
+      });
+  }
+
   TEST(ElasticPatch, OptimalOrders)
   {
     // The displacement vanishes on the interface. Its gradient falls with the
@@ -283,6 +305,21 @@ namespace Kerf
       flat_solids({1, 0.37}, 0.61, stiff_solid, soft_solid, {{0.1, 0.7}}) +
       Input{"Mesh/Subdivisions =",
             "Mesh/File = ../parameter_files/meshes/square.msh"}));
+  }
+
+  TEST(ElasticLoads, AFreeStripExpandsAboutItsCentre)
+  {
+    solve_each(soft_solid.as("b") + Input{"Physics = elasticity",
+                                          "Materials = a, b",
+                                          "Mesh/Subdivisions = 5",
+                                          "Material a/Level set = y - 0.57",
+                                          "Material a/Young modulus = 0",
+                                          "Material b/Thermal expansion = 1",
+                                          "Analysis/Probe points = 0.5, 0.785",
+                                          "Discretization/Degree = {1 | 3}"},
+               [](const Results &results) {
+                 EXPECT_NEAR(results.at("displacement_y at point 1"), 0, 1e-8);
+               });
   }
 
   TEST(ElasticLoads, AVoidHoldsTheBody)

@@ -196,11 +196,53 @@ namespace Kerf
       TestSolid{1e6, 0.3}.as("a");
     const double modulus = solve(board).at("young_modulus_x");
     EXPECT_LT(modulus, 10);
+
+    // The exact solid is far stiffer, by about the root of the contrast.
+    EXPECT_GT(
+      solve(board + Input{"Analysis/Error estimate = true"}).at("c_error"),
+      0.99);
+
     solve_each(board + Input{"Material a/Young modulus = {1e6 | 1e6 + 1e-9*x}",
                              "Mesh/Storage = {automatic | lean}"},
                [&](const Results &results) {
                  EXPECT_NEAR(results.at("young_modulus_x") / modulus, 1, 1e-4);
                });
+  }
+
+  TEST(Stiffness, TheErrorKnowsOfSmallFeatures)
+  {
+    const Input estimated = {"Analysis/Error estimate = true",
+                             "Analysis/Directions = x"};
+    const Input crack     = elastic_labels({{200, 200, 1}},
+                                       [](auto x, auto y, auto) {
+                                         return x != 99 || y == 100 ? 1 : 0;
+                                       }) +
+                        estimated + Input{"Material a/Young modulus = 0"};
+    const Results bridged = solve(crack);
+    const double  gain =
+      bridged.at("c_1111") /
+        solve(crack +
+              Input{"Mesh/Refinements = 1", "Analysis/Error estimate = false"})
+          .at("c_1111") -
+      1;
+    EXPECT_NEAR(bridged.at("c_error") / gain, 3, 1);
+
+    const Input pore =
+      elastic_array(2, 1e-3) + resin.as("b") + estimated +
+      Input{"Material a/Young modulus = 0",
+            "Material a/Level set = sqrt((x-0.53)^2 + (y-0.47)^2) - 0.02"};
+    const Results quadratic = solve(pore + Input{"Discretization/Degree = 2"});
+    EXPECT_NEAR(quadratic.at("c_1111") /
+                  solve(pore + Input{"Discretization/Degree = 4"}).at("c_1111"),
+                1,
+                quadratic.at("c_error"));
+
+    solve_each(
+      elastic_array(2, 0.2) + resin.as("a") + resin.as("b") + estimated +
+        Input{"Material b/Young modulus = if(abs(x - 0.533) < 0.002, 1e-3, 1)",
+              "Mesh/Subdivisions = 11",
+              "Discretization/Degree = {1 | 2}"},
+      [](const Results &results) { EXPECT_EQ(results.count("c_error"), 0); });
   }
 
   TEST(Stiffness, AnOutsideIsNoPartOfTheSample)
