@@ -121,6 +121,16 @@ namespace Kerf
               30);
   }
 
+  TEST(ElasticSteps, SpheresThatSeamsCutCoarsenToTheEnd)
+  {
+    const Results results = solve(stretched_pack("spheres.csv", 3) +
+                                  Input{"Mesh/Subdivisions = 28",
+                                        "Multigrid/Levels = 6",
+                                        "Material a/Young modulus = 100"});
+    EXPECT_LE(results.at("iterations"), 30);
+    EXPECT_LT(results.at("level_0_unknowns"), 500);
+  }
+
   TEST(ElasticSteps, AllPreconditionersAgree)
   {
     const Input pack =

@@ -71,18 +71,21 @@ namespace Kerf
 
       std::vector<unsigned int> of_node;
       unsigned int              size = 0;
+
+      /** A guest has #none, and joins the aggregate of its host on another
+       * rank. This gives each guest the column of its host. */
+      std::map<unsigned int, unsigned int> hosts;
     };
 
     /**
-     * A node without bonds is a particle, or the part of one, that has shrunk
-     * to one node. It joins the neighbor to which it couples most, unless that
-     * coupling is weak beside the stiffness of either.
+     * For each node without an aggregate, the column to which it couples most,
+     * or the node itself if all its couplings are weak. Collective.
      */
     template <int dim, int size>
-    void
-    place_lone_nodes(const NodeCloud<dim>    &nodes,
-                     const BlockMatrix<size> &matrix,
-                     NodeAggregates          &aggregates)
+    std::map<unsigned int, unsigned int>
+    find_partners(const NodeCloud<dim>    &nodes,
+                  const BlockMatrix<size> &matrix,
+                  const NodeAggregates    &aggregates)
     {
       constexpr double weak      = 0.02;
       const auto       stiffness = [](const Block<size> &block) {
@@ -91,31 +94,81 @@ namespace Kerf
           trace += block(d, d);
         return std::abs(trace);
       };
+
+      // Each node's position, and the root of its stiffness
+      NodeVector data(matrix.domain, matrix.ghosts, dim + 1);
+      for (unsigned int i = 0; i < matrix.range.n_owned; ++i)
+        {
+          for (unsigned int d = 0; d < dim; ++d)
+            data[i][d] = nodes.positions[i][d];
+          data[i][dim] = std::sqrt(stiffness(matrix.row(i).blocks[0]));
+        }
+      data.update_ghosts();
       const auto are_side_by_side = [&](const unsigned int i,
                                         const unsigned int j) {
         for (unsigned int d = 0; d < dim; ++d)
           if (nodes.periods[d] > 0 &&
-              std::abs(nodes.positions[i][d] - nodes.positions[j][d]) >
-                nodes.periods[d] / 2)
+              std::abs(data[i][d] - data[j][d]) > nodes.periods[d] / 2)
             return false;
         return true;
       };
 
+      std::map<unsigned int, unsigned int> partners;
       for (unsigned int i = 0; i < aggregates.of_node.size(); ++i)
         if (aggregates.of_node[i] == NodeAggregates::none)
           {
-            const auto   row       = matrix.row(i);
-            unsigned int partner   = i;
-            double       strongest = weak;
+            const auto    row     = matrix.row(i);
+            unsigned int &partner = partners[i] = i;
+            double        strongest             = weak;
             for (unsigned int k = 1; k < row.size; ++k)
-              if (const unsigned int j = row.columns[k];
-                  j < matrix.range.n_owned && are_side_by_side(i, j))
-                if (const double strength =
-                      stiffness(row.blocks[k]) /
-                      std::sqrt(stiffness(row.blocks[0])) /
-                      std::sqrt(stiffness(matrix.row(j).blocks[0]));
-                    strength > strongest)
+              {
+                const unsigned int j = row.columns[k];
+                const double       strength =
+                  stiffness(row.blocks[k]) / data[i][dim] / data[j][dim];
+                if (strength > strongest && are_side_by_side(i, j))
                   std::tie(strongest, partner) = std::pair(strength, j);
+              }
+          }
+      return partners;
+    }
+
+    /**
+     * A node without bonds is a particle that has shrunk to one node, or the
+     * part of one that a seam between ranks has cut off. It joins its partner,
+     * on another rank too. Joining some other body would pin that body to the
+     * particle. Collective.
+     */
+    template <int dim, int size>
+    void
+    place_lone_nodes(const NodeCloud<dim>    &nodes,
+                     const BlockMatrix<size> &matrix,
+                     NodeAggregates          &aggregates)
+    {
+      const auto         partners = find_partners(nodes, matrix, aggregates);
+      const unsigned int n_owned  = matrix.range.n_owned;
+
+      // A host must be no guest. Of two nodes that both want to leave their
+      // rank, the later one may.
+      NodeVector leaves(matrix.domain, matrix.ghosts, 1);
+      for (const auto &[i, partner] : partners)
+        *leaves[i] = partner >= n_owned ? 1 : 0;
+      leaves.update_ghosts();
+      for (const auto &[i, partner] : partners)
+        if (*leaves[partner] != 0 &&
+            matrix.global_column(partner) > matrix.global_column(i))
+          *leaves[i] = 0;
+      leaves.update_ghosts();
+      for (const auto &[i, partner] : partners)
+        if (*leaves[i] != 0 && *leaves[partner] == 0)
+          aggregates.hosts[i] = partner;
+
+      for (const auto &[i, wanted] : partners)
+        if (aggregates.of_node[i] == NodeAggregates::none &&
+            aggregates.hosts.count(i) == 0)
+          {
+            const unsigned int partner =
+              wanted >= n_owned || aggregates.hosts.count(wanted) > 0 ? i :
+                                                                        wanted;
             if (aggregates.of_node[partner] == NodeAggregates::none)
               aggregates.of_node[partner] = aggregates.size++;
             aggregates.of_node[i] = aggregates.of_node[partner];
@@ -136,7 +189,8 @@ namespace Kerf
       const auto     members = RaggedArray<unsigned int>::gather(
         aggregates.size, [&](const auto &add) {
           for (unsigned int i = 0; i < aggregates.of_node.size(); ++i)
-            add(aggregates.of_node[i], i);
+            if (aggregates.of_node[i] != NodeAggregates::none)
+              add(aggregates.of_node[i], i);
         });
       std::vector<unsigned int> last_seen_by(aggregates.size, aggregates.size);
       for (unsigned int a = 0; a < aggregates.size; ++a)
@@ -176,16 +230,23 @@ namespace Kerf
       using Result    = BlockMatrix<size, n>;
       const IndexPartition domain(aggregates.size, matrix.range.communicator);
 
-      // Each node's arm from the centre of its aggregate, and that aggregate
+      // The centre of each node's aggregate and its number, and then the node's
+      // arm from that centre
       NodeVector arms(matrix.domain, matrix.ghosts, dim + 1);
       for (unsigned int i = 0; i < matrix.range.n_owned; ++i)
-        {
-          const unsigned int a = aggregates.of_node[i];
-          for (unsigned int d = 0; d < dim; ++d)
-            arms[i][d] =
-              (nodes.positions[i][d] - coarse.positions[a][d]) / nodes.length;
-          arms[i][dim] = domain.first + a;
-        }
+        if (const unsigned int a = aggregates.of_node[i];
+            a != NodeAggregates::none)
+          {
+            for (unsigned int d = 0; d < dim; ++d)
+              arms[i][d] = coarse.positions[a][d];
+            arms[i][dim] = domain.first + a;
+          }
+      arms.update_ghosts();
+      for (const auto &[guest, host] : aggregates.hosts)
+        std::copy_n(arms[host], dim + 1, arms[guest]);
+      for (unsigned int i = 0; i < matrix.range.n_owned; ++i)
+        for (unsigned int d = 0; d < dim; ++d)
+          arms[i][d] = (nodes.positions[i][d] - arms[i][d]) / nodes.length;
       arms.update_ghosts();
       const auto tentative = [&](const unsigned int i) {
         return std::pair(static_cast<GlobalIndex>(arms[i][dim]),
