@@ -1,5 +1,6 @@
 #include "problems/elasticity/elastic_backend.h"
 
+#include <kerf/base/memory.h>
 #include <kerf/results/conductivity.h>
 
 #include "model/backend_kind.h"
@@ -39,6 +40,7 @@ namespace Kerf
   {
     if (!elements)
       {
+        return_free_memory();
         Progress silence(nullptr);
         Result   unused;
         Report   report(silence, unused);

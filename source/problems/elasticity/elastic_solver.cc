@@ -140,7 +140,7 @@ namespace Kerf
 
   template <int dim>
   std::unique_ptr<Preconditioner>
-  ElasticSolver<dim>::make_preconditioner(const SolverParameters &solver) const
+  ElasticSolver<dim>::make_preconditioner(const SolverParameters &solver)
   {
     // On scans, wider coarse cells save 40% of the memory, and no time is lost.
     const unsigned int stride = has_lean_elasticity(task.parameters) ? 4 : 2;
@@ -149,7 +149,8 @@ namespace Kerf
                                          system.nodes,
                                          system.is_at_interface,
                                          solver.multigrid,
-                                         stride);
+                                         stride,
+                                         ghosted);
     return make_componentwise_preconditioner(solver,
                                              definite,
                                              is_constrained,
@@ -219,8 +220,10 @@ namespace Kerf
   {
     Report           &report     = task.report;
     const Parameters &parameters = task.parameters;
-    Outcome           outcome{system.unknowns.make_vector()};
-    VectorType       &residual = outcome.residual;
+    if (has_lean_elasticity(parameters))
+      return_free_memory();
+    Outcome     outcome{system.unknowns.make_vector()};
+    VectorType &residual = outcome.residual;
 
 
     const auto find_residual = [&]() {

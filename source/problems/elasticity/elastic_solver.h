@@ -76,7 +76,7 @@ namespace Kerf
              const VectorType        &src);
 
     std::unique_ptr<Preconditioner>
-    make_preconditioner(const SolverParameters &solver) const;
+    make_preconditioner(const SolverParameters &solver);
 
     /** Add to @p u what CG finds for a @p residual, which it overwrites. */
     SolverReport
@@ -101,6 +101,7 @@ namespace Kerf
     /** See multiply(), for the system's matrix and for #definite. */
     std::vector<char> resists_at_void, resists_translation;
 
+    /** The workspace of multiply() and of the multigrid. */
     NodeVector ghosted;
 
     /** The user's preconditioner, and the automatic one if the

@@ -77,15 +77,21 @@ namespace Kerf
     class SmoothedLevel : public BlockLevel
     {
     public:
+      /** A level without a @p workspace makes its own. */
       SmoothedLevel(std::unique_ptr<const RelaxedMatrix<size>> relaxed,
                     BlockMatrix<m, n>                          transfer,
                     std::unique_ptr<BlockLevel>                next,
-                    const LevelEffort                         &effort)
+                    const LevelEffort                         &effort,
+                    NodeVector *const                          workspace)
         : own(std::move(relaxed))
         , prolongation(std::move(transfer))
         , next(std::move(next))
         , effort(effort)
-        , x(own->matrix.domain, own->matrix.ghosts, size)
+        , own_workspace(
+            workspace != nullptr ?
+              NodeVector() :
+              NodeVector(own->matrix.domain, own->matrix.ghosts, size))
+        , x(workspace != nullptr ? *workspace : own_workspace)
         , coarse(prolongation.domain, prolongation.ghosts, coarse_size)
         , coarse_rhs(std::size_t(prolongation.domain.n_owned) * coarse_size)
       {
@@ -185,7 +191,9 @@ namespace Kerf
       const BlockMatrix<m, n>                          prolongation;
       const std::unique_ptr<BlockLevel>                next;
       const LevelEffort                                effort;
-      NodeVector                                       x, coarse;
+      NodeVector                                       own_workspace;
+      NodeVector                                      &x;
+      NodeVector                                       coarse;
       std::vector<double>                              coarse_rhs;
     };
 
@@ -198,9 +206,11 @@ namespace Kerf
                            const NodeCloud<dim>      &nodes,
                            const std::vector<char>   &is_at_interface,
                            const MultigridParameters &parameters,
-                           const unsigned int         stride)
+                           const unsigned int         stride,
+                           NodeVector                &workspace)
         : parameters(parameters)
         , stride(stride)
+        , workspace(workspace)
       {
         finest = make_level(matrix, nodes, &is_at_interface);
       }
@@ -287,18 +297,21 @@ namespace Kerf
                                  n_levels() == 1 ?
                                    parameters.smoothing_steps.value_or(1) :
                                    1};
-        auto next =
+        NodeVector *const shared = n_levels() == 1 ? &workspace : nullptr;
+        auto              next =
           make_level(galerkin_product(own->matrix, coarse.prolongation),
                      coarse.nodes);
         return std::make_unique<SmoothedLevel<size, m, n>>(
           std::move(own),
           std::move(coarse.prolongation),
           std::move(next),
-          effort);
+          effort,
+          shared);
       }
 
       const MultigridParameters parameters;
       const unsigned int        stride;
+      NodeVector               &workspace;
 
       /** From the finest level down: unknowns, entries and stored entries. */
       std::vector<std::array<double, 3>> sizes;
@@ -312,10 +325,11 @@ namespace Kerf
                               const NodeCloud<dim>      &nodes,
                               const std::vector<char>   &is_at_interface,
                               const MultigridParameters &parameters,
-                              const unsigned int         stride)
+                              const unsigned int         stride,
+                              NodeVector                &workspace)
   {
     return std::make_unique<RigidMotionMultigrid<dim>>(
-      matrix, nodes, is_at_interface, parameters, stride);
+      matrix, nodes, is_at_interface, parameters, stride, workspace);
   }
 
   KERF_INSTANTIATE(make_rigid_motion_multigrid);
