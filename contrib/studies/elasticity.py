@@ -27,7 +27,7 @@ ACCURACY = 3e-3
 def solve(scans: Scans, settings: list[str], ranks: int = 1) -> Row:
     """The row also has the seconds of the whole call."""
     start = time.perf_counter()
-    row, = run(PARAMETER_FILES / "benchmark" / "solids.prm",
+    row, = run(PARAMETER_FILES / "benchmark" / "solids.inc",
                scans.output / "runs", settings, ranks)
     return {**row, "seconds": str(time.perf_counter() - start)}
 
