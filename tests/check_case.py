@@ -32,7 +32,7 @@ def observe(file, directory):
         record["iterations_on_two_ranks"] = two["iterations"]
         record[RATE] = f"{float(one[RATE] or 0):.3g}"
         record.update({name: f"{float(one[name]):.7g}"
-                       for name in NUMBERS if one[name]})
+                       for name in NUMBERS if one.get(name)})
         records.append(record)
     return records
 
