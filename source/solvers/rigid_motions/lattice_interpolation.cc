@@ -25,7 +25,8 @@ namespace Kerf
                const std::vector<std::vector<double>> &planes,
                const unsigned int                      stride)
     {
-      Parents parents = {{place, 1}};
+      Parents parents;
+      parents.push_back({place, 1});
       for (unsigned int d = 0; d < dim; ++d)
         if (const unsigned int p = place[d], last = planes[d].size() - 1;
             p % stride != 0 && p < last)
