@@ -27,8 +27,7 @@ namespace Kerf
    * A boundary value problem has one field. An effective conductivity has one
    * for each @p axis, 0 for x. With insulated sides, it falls from 1 to 0 along
    * that axis. In a periodic cell, it has the mean gradient 1 there. Elasticity
-   has one field for each of Elasticity::loads.
-
+   * has one field for each of Elasticity::loads.
    *
    * The functions of points are collective, and all ranks pass the same points.
    * A point on an interface gets either side. The interfaces are those that the
